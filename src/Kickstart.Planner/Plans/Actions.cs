@@ -1,0 +1,44 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>Runs a program. No argument holds a secret.</summary>
+internal sealed record RunTool(string Tool, ImmutableArray<string> Arguments) : PlanAction
+{
+    public ToolInput? Input { get; init; }
+
+    /// <summary>Whether the program is the new system's own, run inside it.</summary>
+    public bool InTarget { get; init; }
+
+    /// <summary>Whether it is safe to run again after a fault that is known to pass, such as a busy device.</summary>
+    public bool Repeatable { get; init; }
+
+    /// <summary>Whether a failure is only a warning.</summary>
+    public bool Optional { get; init; }
+
+    public ImmutableArray<int> SuccessCodes { get; init; } = [0];
+
+    /// <summary>The memory it takes, when that is enough to limit what runs beside it.</summary>
+    public ByteSize Memory { get; init; }
+}
+
+/// <summary>Waits until a node exists and, where they are given, sysfs shows this size and partition offset.</summary>
+internal sealed record WaitForDevice(string Path, ByteSize? Size = null, ByteSize? Start = null) : PlanAction;
+
+/// <summary>Mounts a file system at a path of the new system, making the folder first.</summary>
+internal sealed record Mount(string Device, string MountPoint, string FsType, string? Options) : PlanAction;
+
+/// <summary>Unmounts a path of the new system.</summary>
+internal sealed record Unmount(string MountPoint) : PlanAction;
+
+/// <summary>Reads the machine again; a difference from the plan's devices is a failure.</summary>
+internal sealed record VerifyStorage : PlanAction;
+
+/// <summary>Writes a file at a path of the new system, making the folders above it.</summary>
+internal sealed record WriteFile(string Path, string Text) : PlanAction
+{
+    public UnixFileMode Mode { get; init; } = (UnixFileMode)0b110_100_100;
+}
+
+/// <summary>Reads the facts of the unpacked image, and runs the second plan that the Planner makes of them.</summary>
+internal sealed record ConfigureSystem : PlanAction;

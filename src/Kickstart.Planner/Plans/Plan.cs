@@ -1,0 +1,54 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>All that a run will do, as data. The preview prints it and the Executor runs it.</summary>
+public sealed record Plan
+{
+    /// <summary>Where the new system is mounted while it is installed on the machine we run on.</summary>
+    internal const string DefaultTargetRoot = "/mnt/sysimage";
+
+    internal Plan(Inventory machine) => Machine = machine;
+
+    /// <summary>A hash of what it would do, without seeded values and secrets. Empty when it is refused.</summary>
+    public string Id { get; internal init; } = "";
+
+    /// <summary>The machine it was made for.</summary>
+    public Inventory Machine { get; }
+
+    /// <summary>What is destroyed, kept and made, parents first.</summary>
+    public ImmutableArray<Device> Devices { get; internal init; } = [];
+
+    /// <summary>The steps, each after all that it needs. None when it is refused.</summary>
+    public ImmutableArray<PlanAction> Actions { get; internal init; } = [];
+
+    /// <summary>What the Planner found.</summary>
+    public ImmutableArray<Diagnostic> Diagnostics { get; internal init; } = [];
+
+    /// <summary>Whether a diagnostic is an error.</summary>
+    public bool IsRefused => Diagnostics.Any(diagnostic => diagnostic.Severity == Severity.Error);
+
+    internal ulong Seed { get; init; }
+
+    internal string TargetRoot { get; init; } = DefaultTargetRoot;
+
+    /// <summary>The tools and kernel modules that it needs.</summary>
+    internal Requirements Requires { get; init; } = Requirements.None;
+
+    internal ImmutableArray<DiskChoice> DiskChoices { get; init; } = [];
+
+    /// <summary>Steps that depend on what the OS image holds, in words.</summary>
+    internal ImmutableArray<string> Intentions { get; init; } = [];
+
+    /// <summary>Why <c>apply</c> will refuse a plan that can still be previewed, such as one that asks for packages.</summary>
+    internal ImmutableArray<Diagnostic> ApplyBlockers { get; init; } = [];
+}
+
+/// <summary>Why a disk was chosen or passed over.</summary>
+internal sealed record DiskChoice(string Disk, bool Chosen, string Reason);
+
+/// <summary>Programs by their name on the PATH, and kernel modules by name or alias; each sorted.</summary>
+internal sealed record Requirements(ImmutableArray<string> Tools, ImmutableArray<string> Modules)
+{
+    public static Requirements None { get; } = new([], []);
+}
