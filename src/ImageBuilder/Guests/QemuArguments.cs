@@ -1,0 +1,73 @@
+using Kickstart.Planner;
+
+namespace Kickstart.Images;
+
+/// <summary>Turns a guest into QEMU's command line.</summary>
+internal static class QemuArguments
+{
+    // x86-64-v2 and no more, since wider vectors are slower to emulate. As an AMD model it needs no page table isolation.
+    private const string EmulatedProcessor = "qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+cx16,+aes,+pclmulqdq,+rdrand,-svm";
+
+    public static ImmutableArray<string> For(Guest guest, bool kvm, UefiFirmware? uefi, IReadOnlyList<string> serialSockets) =>
+    [
+        "-nodefaults", "-no-user-config", "-display", "none",
+        .. Machine(guest, kvm),
+        .. uefi is null ? ["-boot", "menu=off,strict=on"] : Flash(uefi),
+        .. Serial(guest, serialSockets),
+        .. QemuDisks.For(guest),
+        .. guest.Nics.SelectMany((nic, index) => Nic(nic, index, boots: index == 0 && guest.Boot is NetworkBoot)),
+        .. guest.Boot is KernelBoot kernel ? Kernel(kernel) : [],
+        .. guest.SurvivesReboot ? [] : (string[])["-no-reboot"],
+        .. guest.ExtraArguments,
+    ];
+
+    /// <summary>Joins the settings that are present. QEMU reads a doubled comma as part of a value.</summary>
+    public static string Settings(params IEnumerable<string?> settings) =>
+        string.Join(',', settings.OfType<string>().Select(setting => setting.Replace(",", ",,", StringComparison.Ordinal)));
+
+    private static string[] Machine(Guest guest, bool kvm)
+    {
+        var (board, emulated) = guest.Arch == Architecture.X64
+            ? ("q35,sata=off,smbus=off,usb=off,vmport=off,smm=off,graphics=off", EmulatedProcessor)
+            : ("virt,gic-version=max", "cortex-a72");
+        var memory = $"{guest.Memory.Bytes >> 20}M";
+        return
+        [
+            "-machine", $"{board},memory-backend=ram", "-accel", kvm ? "kvm" : "tcg", "-cpu", kvm ? "host" : emulated,
+            "-smp", $"{guest.Processors}", "-m", memory, "-object", $"memory-backend-ram,id=ram,size={memory},reserve=off",
+        ];
+    }
+
+    private static string[] Flash(UefiFirmware uefi) =>
+    [
+        "-drive", Settings("if=pflash", "format=raw", "readonly=on", $"file={uefi.Code}"),
+        "-drive", Settings("if=pflash", "format=raw", "cache=unsafe", $"file={uefi.Variables}"),
+        // OVMF takes its countdown from here only when the menu is on.
+        "-boot", "menu=on,splash-time=0",
+    ];
+
+    private static IEnumerable<string> Serial(Guest guest, IReadOnlyList<string> sockets) =>
+    [
+        "-chardev", "stdio,id=console,signal=off", "-serial", "chardev:console",
+        .. sockets.SelectMany<string, string>((path, index) =>
+        [
+            "-chardev", Settings("socket", $"id=serial{index}", $"path={path}"),
+            .. guest.Arch == Architecture.X64 ? ["-serial", $"chardev:serial{index}"] : (string[])["-device", $"pci-serial,chardev=serial{index}"],
+        ]),
+    ];
+
+    private static string[] Nic(GuestNic nic, int index, bool boots) =>
+    [
+        "-netdev", Settings([
+            nic.Tap is null ? "user" : "tap", $"id=net{index}",
+            .. nic.Tap is null
+                ? nic.Forwards.Select(ports => $"hostfwd=tcp:127.0.0.1:{ports.Host}-:{ports.Guest}")
+                : [$"ifname={nic.Tap}", "script=no", "downscript=no"],
+            .. nic.Settings]),
+        // A boot ROM costs seconds even when it is not booted from.
+        "-device", Settings(nic.Model, $"netdev=net{index}", nic.Mac is null ? null : $"mac={nic.Mac}", boots ? "bootindex=0" : "romfile="),
+    ];
+
+    private static string[] Kernel(KernelBoot boot) =>
+        ["-kernel", boot.Kernel, .. boot.Initramfs is null ? [] : (string[])["-initrd", boot.Initramfs], "-append", boot.Arguments];
+}
