@@ -1,0 +1,56 @@
+# shellcheck shell=bash disable=SC2154 # common.sh sets the variables
+# Fetches packages through an apt of our own and unpacks them. No maintainer script runs, so a kernel,
+# GRUB or mdadm cannot touch this machine's boot, and no root is needed.
+
+apt_state=$cache/apt
+distribution=$(sed -n 's/^ID=//p' /etc/os-release | tr -d '"')
+
+private_apt() {
+    local tool=$1
+    shift
+    "$tool" -o "Dir::State=$apt_state" -o "Dir::State::status=$apt_state/status" -o "Dir::Cache=$apt_state" \
+        -o "Dir::Etc::sourcelist=$apt_state/sources.list" -o "Dir::Etc::sourceparts=$apt_state/sources.list.d" \
+        -o Dir::Cache::pkgcache=pkgcache.bin -o Dir::Cache::srcpkgcache=srcpkgcache.bin \
+        -o APT::Install-Recommends=false -o "APT::Sandbox::User=$(id -un)" -o Debug::NoLocking=true "$@"
+}
+
+# Uses this machine's own mirrors, so that the tree's libraries match those our binary was linked with.
+update_private_apt() {
+    mkdir -p "$apt_state"/{lists/partial,archives/partial,sources.list.d}
+    : >"$apt_state/status"
+    cat /etc/apt/sources.list >"$apt_state/sources.list" 2>/dev/null || true
+    cp /etc/apt/sources.list.d/"$distribution"*.{sources,list} "$apt_state/sources.list.d/" 2>/dev/null || true
+    if [ "$distribution" = debian ]; then
+        # ZFS is in contrib.
+        find "$apt_state"/sources.list* -type f -exec sed -i -E '/^(deb |Components:)/{/contrib/!s/ main/ main contrib/}' {} +
+    fi
+    private_apt apt-get update -qq
+}
+
+is_available() { [[ $(private_apt apt-cache show "$1" 2>/dev/null) == *Filename:* ]]; }
+
+# unpack_debs TREE DEB...: into a tree with a merged /usr.
+unpack_debs() {
+    local tree=$1 folder
+    shift
+    for folder in bin sbin lib lib64; do
+        mkdir -p "$tree/usr/$folder"
+        ln -sfn "usr/$folder" "$tree/$folder"
+    done
+    # shellcheck disable=SC2016 # the inner shell expands its own arguments
+    printf '%s\0' "$@" | xargs -0 -n1 -P"$(nproc)" bash -o pipefail -c 'dpkg-deb --fsys-tarfile "$1" |
+        tar -x -C "$0" --keep-directory-symlink --no-same-owner --exclude=./usr/share/{doc,info,locale}' "$tree"
+}
+
+# unpack_packages TREE PACKAGE...: those packages alone.
+unpack_packages() {
+    local tree=$1 debs
+    shift
+    debs=$(mktemp -d "$apt_state/debs.XXXXXX")
+    (cd "$debs" && private_apt apt-get download -qq "$@")
+    unpack_debs "$tree" "$debs"/*.deb
+    rm -r "$debs"
+}
+
+# Prints the packages with all that they depend on.
+with_dependencies() { private_apt apt-get install --simulate "$@" | awk '$1 == "Inst" { print $2 }'; }
