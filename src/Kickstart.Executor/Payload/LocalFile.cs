@@ -1,0 +1,67 @@
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>A file or a block device of this machine.</summary>
+internal sealed class LocalFile : IDownload
+{
+    private readonly string path;
+    private readonly FileStream file;
+
+    public LocalFile(string path)
+    {
+        this.path = path;
+        try
+        {
+            file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan);
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw Unreadable(fault);
+        }
+    }
+
+    public long? Length => file.CanSeek && file.Length > 0 ? file.Length : null;
+
+    /// <summary>The path that a file or dir URL names.</summary>
+    public static string PathOf(MaskedUrl url)
+    {
+        if (url.Scheme is not ("" or "file" or "dir"))
+        {
+            throw new RunException(PayloadCodes.BadSource.At(null, $"cannot read {url}", "use an http://, https:// or file:// URL"));
+        }
+
+        if (url.Scheme == "")
+        {
+            return url.Reveal();
+        }
+
+        // People write two slashes as often as three, and leave a '%' or a space as it is in the file's name.
+        var path = url.Reveal()[(url.Scheme.Length + 1)..];
+        path = "/" + (path.StartsWith("//localhost/", StringComparison.Ordinal) ? path["//localhost".Length..] : path).TrimStart('/');
+        return Path.Exists(path) ? path : Uri.UnescapeDataString(path);
+    }
+
+    public async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellation)
+    {
+        try
+        {
+            return await file.ReadAsync(buffer, cancellation);
+        }
+        catch (IOException fault)
+        {
+            throw Unreadable(fault);
+        }
+    }
+
+    public void Dispose() => file.Dispose();
+
+    private RunException Unreadable(Exception fault) => new(PayloadCodes.Unreachable.At(null,
+        $"cannot read {path}: " + fault switch
+        {
+            FileNotFoundException or DirectoryNotFoundException or ArgumentException => "there is no such file",
+            UnauthorizedAccessException => Directory.Exists(path) ? "it is a folder" : "permission denied",
+            _ => fault.Message,
+        },
+        "check the path, and that its medium is mounted"));
+}

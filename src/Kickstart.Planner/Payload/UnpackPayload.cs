@@ -1,0 +1,18 @@
+namespace Kickstart.Planner;
+
+/// <summary>Fetches the OS image and unpacks it into the new system's mounted tree.</summary>
+internal sealed record UnpackPayload(MaskedUrl Url) : PlanAction
+{
+    /// <summary>The SHA-256 of the file as it is served, in lower case.</summary>
+    public string? Checksum { get; init; }
+
+    public MaskedUrl? Proxy { get; init; }
+
+    public bool VerifyCertificate { get; init; } = true;
+
+    /// <summary>The mount points of file systems that hold data already: the image only adds what they lack.</summary>
+    public ImmutableArray<string> KeptMounts { get; init; } = [];
+
+    /// <summary>The mount points of FAT file systems, which hold no owners, modes or links.</summary>
+    public ImmutableArray<string> FatMounts { get; init; } = [];
+}
