@@ -1,0 +1,27 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>A change to the new system's files, made without running a program.</summary>
+internal abstract record FileAction : PlanAction;
+
+/// <summary>Copies a file's bytes within the new system, or into it from the installer.</summary>
+internal sealed record CopyFile(string From, string To) : FileAction
+{
+    public bool FromInstaller { get; init; }
+}
+
+/// <summary>Removes a file, if it is there.</summary>
+internal sealed record RemoveFile(string Path) : FileAction;
+
+/// <summary>Writes a file that is not text, given in hex.</summary>
+internal sealed record WriteBytes(string Path, string Hex) : FileAction;
+
+/// <summary>Writes a file that only root may read, and that no plan or log shows.</summary>
+internal sealed record WritePrivateFile(string Path, Secret Text) : FileAction
+{
+    public bool Executable { get; init; }
+}
+
+/// <summary>Copies all that the mounted ESP holds to another, which is mounted only meanwhile.</summary>
+internal sealed record MirrorEsp(string From, string Device) : FileAction;

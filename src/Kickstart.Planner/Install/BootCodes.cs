@@ -1,0 +1,34 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>The codes for making the new system boot.</summary>
+internal static class BootCodes
+{
+    public static readonly DiagnosticKind CannotBoot =
+        new("KS0801", Severity.Error, "The layout or the image cannot take the bootloader that the file asks for.");
+
+    public static readonly DiagnosticKind NoBootloader =
+        new("KS0802", Severity.Warning, "No bootloader is installed, because the layout or the image cannot take one.");
+
+    public static readonly DiagnosticKind NoSystem =
+        new("KS0803", Severity.Warning, "A command or script is meant for the new system, but the file installs none.");
+
+    public static readonly DiagnosticKind ScriptNeedsSystem =
+        new("KS0804", Severity.Error, "A %post without --nochroot has no system to run in, and may not run on this machine instead.");
+
+    public static readonly DiagnosticKind OptionHasNoEffect =
+        new("KS0805", Severity.Warning, "A bootloader option cannot act as written on this machine or with this bootloader.");
+
+    public static readonly DiagnosticKind BadKernelArguments =
+        new("KS0806", Severity.Error, "The text of a bootloader option cannot be put in a boot menu.");
+
+    public static readonly DiagnosticKind NoKexec =
+        new("KS0807", Severity.Warning, "There is no kernel for --kexec to start, so the machine reboots through its firmware.");
+
+    public static readonly DiagnosticKind MirrorNotWhole =
+        new("KS0808", Severity.Warning, "A disk of a mirror cannot boot alone, now or after a kernel update.");
+
+    public static readonly DiagnosticKind FileFailed =
+        new("KS0809", Severity.Error, "A file of the new system could not be read or written.");
+}

@@ -1,0 +1,104 @@
+namespace Kickstart.Planner;
+
+/// <summary>The planned devices, as the system that will boot from them sees them.</summary>
+internal sealed class SystemLayout
+{
+    private const string EspGuid = "c12a7328-f81f-11d2-ba4b-00a0c93ec93b";
+    private const string BiosBootGuid = "21686148-6449-6e6f-744e-656564454649";
+
+    private readonly Dictionary<string, Device> byId;
+
+    public SystemLayout(ImmutableArray<Device> planned)
+    {
+        Devices = [.. planned.Where(device => device.State != DeviceState.Destroy)];
+        byId = Devices.DistinctBy(device => device.Id).ToDictionary(device => device.Id);
+        Mounted =
+        [
+            .. Devices.Where(device => device.MountPoint is ['/', ..]).OrderBy(device => device.MountPoint, StringComparer.Ordinal),
+        ];
+    }
+
+    public ImmutableArray<Device> Devices { get; }
+
+    /// <summary>What has a mount point, each after the one that holds it.</summary>
+    public ImmutableArray<Device> Mounted { get; }
+
+    public Device? Root => At("/");
+
+    /// <summary>The swap that the file asked for, and not one that merely stays on a disk.</summary>
+    public IEnumerable<Device> Swaps =>
+        Devices.Where(device => device.FsType == "swap" && (device.Formatted || device.Source is not null || device.MountPoint == "swap"));
+
+    public Device? Resume => Swaps.FirstOrDefault(device => device.Resume);
+
+    /// <summary>The ESP that the new system mounts.</summary>
+    public Device? Esp => new[] { At("/boot/efi"), At("/efi"), At("/boot") }.FirstOrDefault(device => device?.FsType == "vfat");
+
+    /// <summary>The ESPs that this plan made beside the mounted one, so that each disk of a mirror can boot.</summary>
+    public IEnumerable<Device> SpareEsps => Devices.Where(device => device is { Formatted: true, FsType: "vfat", MountPoint: null } && IsEsp(device));
+
+    /// <summary>All that the new system uses, parents first.</summary>
+    public ImmutableArray<Device> InUse => Beneath([.. Mounted, .. Swaps, .. Devices.Where(device => device.Source is not null)]);
+
+    /// <summary>All that the initramfs must start, parents first.</summary>
+    public ImmutableArray<Device> Early => Beneath([Root, At("/usr"), Resume]);
+
+    public static bool IsEsp(Device device) => device.PartitionType is EspGuid or "0xef";
+
+    public Device? At(string mountPoint) => Mounted.FirstOrDefault(device => device.MountPoint == mountPoint);
+
+    /// <summary>The file system that holds a path. There must be a root.</summary>
+    public Device Holding(string path) => Mounted.Last(device =>
+        (path + "/").StartsWith(device.MountPoint!.TrimEnd('/') + "/", StringComparison.Ordinal));
+
+    public IEnumerable<Device> Parents(Device device) => device.Parents.Select(byId.GetValueOrDefault).OfType<Device>();
+
+    /// <summary>These devices and all that they lie on, parents first.</summary>
+    public ImmutableArray<Device> Beneath(IEnumerable<Device?> tops)
+    {
+        var found = new HashSet<string>();
+        var waiting = new Stack<Device>(tops.OfType<Device>());
+        while (waiting.TryPop(out var device))
+        {
+            foreach (var parent in found.Add(device.Id) ? Parents(device) : [])
+            {
+                waiting.Push(parent);
+            }
+        }
+
+        return [.. Devices.Where(device => found.Contains(device.Id))];
+    }
+
+    public IEnumerable<Device> Beneath(Device top, DeviceKind kind) => Beneath([top]).Where(device => device.Kind == kind);
+
+    public bool HasBiosBoot(Device disk) => Devices.Any(device => device.PartitionType == BiosBootGuid && device.Parents.Contains(disk.Id));
+
+    /// <summary>The device that carries a file system's UUID: for a subvolume, its btrfs.</summary>
+    public Device FileSystemOf(Device device) =>
+        device.Kind == DeviceKind.Subvolume && Parents(device).FirstOrDefault() is { } parent ? FileSystemOf(parent) : device;
+
+    /// <summary>How fstab and the kernel's arguments name a device.</summary>
+    public string NameOf(Device device) => FileSystemOf(device) switch
+    {
+        { Kind: DeviceKind.Dataset or DeviceKind.Zpool } dataset => dataset.Name,
+        // A snapshot has the same UUID as its origin, so a logical volume goes by name.
+        { Kind: DeviceKind.LogVol } volume => $"/dev/mapper/{GroupOf(volume).Replace("-", "--")}-{volume.Name.Replace("-", "--")}",
+        { Uuid: { } uuid } => $"UUID={uuid}",
+        { Kind: DeviceKind.Partition, OwnUuid: { } uuid } => $"PARTUUID={uuid}",
+        { Path: { } path } => path,
+        var other => Parents(other).Select(NameOf).FirstOrDefault() ?? other.Name,
+    };
+
+    public string GroupOf(Device volume) =>
+        Parents(volume).First() is var parent && parent.Kind == DeviceKind.VolGroup ? parent.Name : GroupOf(parent);
+
+    public static bool IsZfs(Device device) => device.Kind is DeviceKind.Dataset or DeviceKind.Zpool;
+
+    public static string FsTypeOf(Device device) =>
+        IsZfs(device) ? "zfs" : device.Kind is DeviceKind.Subvolume or DeviceKind.Btrfs ? "btrfs" : device.FsType ?? "auto";
+
+    /// <summary>An array's UUID as mdadm spells it.</summary>
+    public static string? MdUuid(Device array) => array.OwnUuid is { } uuid
+        ? string.Join(':', uuid.Where(char.IsAsciiHexDigit).Chunk(8).Select(group => new string(group)))
+        : null;
+}
