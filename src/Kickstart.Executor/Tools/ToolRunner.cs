@@ -1,6 +1,8 @@
+using System.ComponentModel;
 using System.Diagnostics;
+using System.Text;
 using CliWrap;
-using CliWrap.Buffered;
+using CliWrap.Builders;
 using Serilog;
 
 namespace Kickstart.Executor;
@@ -22,25 +24,79 @@ internal sealed class ToolRunner(ILogger log)
         : (Environment.GetEnvironmentVariable("PATH") ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries)
             .Concat(SystemFolders).Select(folder => Path.Combine(folder, tool)).FirstOrDefault(File.Exists);
 
+    /// <summary>Leaves out of an environment all that describes our system and not the new one.</summary>
+    public static void ForNewSystem(EnvironmentVariablesBuilder variables)
+    {
+        foreach (var name in Environment.GetEnvironmentVariables().Keys.Cast<string>())
+        {
+            if (name != "TERM" && !name.EndsWith("_proxy", StringComparison.OrdinalIgnoreCase))
+            {
+                variables.Set(name, null);
+            }
+        }
+
+        variables.Set("PATH", string.Join(':', TargetRoot.ProgramFolders)).Set("HOME", "/root");
+    }
+
     /// <summary>Runs a program to its end. One that is missing ends with 127, as in a shell. The input is never logged.</summary>
-    public async Task<ToolResult> RunAsync(string tool, IReadOnlyList<string> arguments, byte[]? input, CancellationToken cancellation)
+    public Task<ToolResult> RunAsync(string tool, IReadOnlyList<string> arguments, byte[]? input, CancellationToken cancellation)
     {
         if (Find(tool) is not { } path)
         {
-            return new ToolResult(127, "", $"{tool}: not found");
+            return Task.FromResult(new ToolResult(127, "", $"{tool}: not found"));
         }
 
-        var started = Stopwatch.GetTimestamp();
-        var ended = await Cli.Wrap(path).WithArguments(arguments)
-            .WithEnvironmentVariables(variables => variables.Set("LC_ALL", "C.UTF-8"))
-            .WithStandardInputPipe(input is null ? PipeSource.Null : PipeSource.FromBytes(input))
-            .WithValidation(CommandResultValidation.None)
-            .ExecuteBufferedAsync(cancellation);
-        log.Debug("Ran {Tool} {Arguments}: exit {ExitCode} in {Milliseconds} ms {Output} {Errors}", tool, string.Join(' ', arguments),
-            ended.ExitCode, (long)Stopwatch.GetElapsedTime(started).TotalMilliseconds, ended.StandardOutput, ended.StandardError);
-        return new ToolResult(ended.ExitCode, ended.StandardOutput, ended.StandardError);
+        var command = Cli.Wrap(path).WithArguments(arguments).WithEnvironmentVariables(variables => variables.Set("LC_ALL", "C.UTF-8"));
+        return RunAsync(command, tool, arguments, input, cancellation);
     }
 
     public Task<ToolResult> RunAsync(string tool, IReadOnlyList<string> arguments, CancellationToken cancellation) =>
         RunAsync(tool, arguments, input: null, cancellation);
+
+    /// <summary>Runs a program of the new system inside it.</summary>
+    public Task<ToolResult> RunInsideAsync(
+        TargetRoot target, Enclosure enclosure, string program, IReadOnlyList<string> arguments, byte[]? input, CancellationToken cancellation)
+    {
+        var words = enclosure.Inside(target, [program, .. arguments]);
+        var command = Cli.Wrap(words[0]).WithArguments(words.Skip(1)).WithEnvironmentVariables(ForNewSystem);
+        return RunAsync(command, program, arguments, input, cancellation);
+    }
+
+    private async Task<ToolResult> RunAsync(
+        Command command, string tool, IReadOnlyList<string> arguments, byte[]? input, CancellationToken cancellation)
+    {
+        var (started, output, errors) = (Stopwatch.GetTimestamp(), new MemoryStream(), new MemoryStream());
+        var exitCode = -1;
+        try
+        {
+            var ended = await command.WithStandardInputPipe(input is null ? PipeSource.Null : PipeSource.FromBytes(input))
+                .WithStandardOutputPipe(PipeTarget.ToStream(output)).WithStandardErrorPipe(PipeTarget.ToStream(errors))
+                .WithValidation(CommandResultValidation.None).ExecuteAsync(cancellation);
+            exitCode = ended.ExitCode;
+            return new ToolResult(exitCode, Text(output), Text(errors));
+        }
+        catch (Win32Exception cannotStart)
+        {
+            var cause = new Win32Exception(((Win32Exception)cannotStart.GetBaseException()).NativeErrorCode).Message;
+            return new ToolResult(exitCode = 126, "", $"{tool}: cannot be started: {cause}");
+        }
+        catch (OperationCanceledException)
+        {
+            throw new ToolStoppedException(Text(output) + Text(errors), cancellation);
+        }
+        finally
+        {
+            log.Debug("Ran {Tool} {Arguments}: exit {ExitCode} in {Milliseconds} ms {Output} {Errors}", tool, CommandText.Of(arguments),
+                exitCode, (long)Stopwatch.GetElapsedTime(started).TotalMilliseconds, Text(output), Text(errors));
+        }
+    }
+
+    private static string Text(MemoryStream stream) => Encoding.UTF8.GetString(stream.GetBuffer(), 0, (int)stream.Length);
+}
+
+/// <summary>A program was killed because its caller stopped waiting.</summary>
+internal sealed class ToolStoppedException(string output, CancellationToken cancellation) : OperationCanceledException(cancellation)
+{
+    /// <summary>What it had printed.</summary>
+    public string Output { get; } = output;
 }
