@@ -25,6 +25,12 @@ internal sealed record RunTool(string Tool, ImmutableArray<string> Arguments) : 
 /// <summary>Waits until a node exists and, where they are given, sysfs shows this size and partition offset.</summary>
 internal sealed record WaitForDevice(string Path, ByteSize? Size = null, ByteSize? Start = null) : PlanAction;
 
+/// <summary>Overwrites parts of a device with zeros and flushes them. Other partitions of a disk may be in use meanwhile.</summary>
+internal sealed record Erase(string Path, ImmutableArray<ByteRange> Ranges) : PlanAction;
+
+/// <summary>A part of a device, in whole sectors.</summary>
+internal readonly record struct ByteRange(ByteSize Start, ByteSize Size);
+
 /// <summary>Mounts a file system at a path of the new system, making the folder first.</summary>
 internal sealed record Mount(string Device, string MountPoint, string FsType, string? Options) : PlanAction;
 

@@ -116,6 +116,9 @@ public sealed record Device(string Id, string Name, DeviceKind Kind, ByteSize Si
     /// <summary>The table that a disk has when the plan is done.</summary>
     internal TableKind? Table { get; init; }
 
+    /// <summary>Whether it is the disk that the <c>bootloader</c> command names.</summary>
+    internal bool BootDrive { get; init; }
+
     /// <summary>A partition's number.</summary>
     internal int? Number { get; init; }
 
@@ -145,6 +148,9 @@ public sealed record Device(string Id, string Name, DeviceKind Kind, ByteSize Si
 
     /// <summary>In an inventory: whether what lies on it could not be seen, as in a locked container or a stopped array.</summary>
     internal bool Unseen { get; init; }
+
+    /// <summary>In an inventory: how many of its members were not found.</summary>
+    internal int Missing { get; init; }
 
     /// <summary>In an inventory: how far its file system can shrink.</summary>
     internal ByteSize? MinSize { get; init; }

@@ -51,4 +51,11 @@ internal sealed record DiskChoice(string Disk, bool Chosen, string Reason);
 internal sealed record Requirements(ImmutableArray<string> Tools, ImmutableArray<string> Modules)
 {
     public static Requirements None { get; } = new([], []);
+
+    /// <summary>All that any plan may need.</summary>
+    public static Requirements Everything => Union(StorageNeeds.Everything, InstallPlanner.Everything);
+
+    public static Requirements Union(params Requirements[] parts) => new(
+        [.. parts.SelectMany(part => part.Tools).Distinct().Order(StringComparer.Ordinal)],
+        [.. parts.SelectMany(part => part.Modules).Distinct().Order(StringComparer.Ordinal)]);
 }
