@@ -19,7 +19,13 @@ internal sealed partial record MaskedUrl
 
     public override string ToString() => Scheme is "file" or "dir" || Reveal().StartsWith('/')
         ? Reveal()
-        : SignedQuery().Replace(UserInfo().Replace(Reveal(), "$1***@"), "$1***");
+        : UserInfo().Replace(Reveal(), "$1***@").Split('?') switch
+        {
+            [var plain] => plain,
+
+            // A signed URL carries its key in the query.
+            var parts => $"{parts[0]}?***",
+        };
 
     [GeneratedRegex("^([a-zA-Z][a-zA-Z0-9+.-]*):/")]
     private static partial Regex SchemePart();
@@ -27,7 +33,4 @@ internal sealed partial record MaskedUrl
     // The name goes too, since a token often stands there alone. People leave '/', '#' and '@' unescaped in a password.
     [GeneratedRegex(@"^([a-zA-Z][a-zA-Z0-9+.-]*://)?(?:[^/]*|[^/:\[]*:(?!//|\d+/).*)@")]
     private static partial Regex UserInfo();
-
-    [GeneratedRegex("([?&][^=&]*(?:sig|token|key|pass|secret|credential|auth)[^=&]*=)[^&]*", RegexOptions.IgnoreCase)]
-    private static partial Regex SignedQuery();
 }

@@ -10,6 +10,9 @@ internal sealed record UnpackPayload(MaskedUrl Url) : PlanAction
 
     public bool VerifyCertificate { get; init; } = true;
 
+    /// <summary>All mount points below the root. No hard link can cross one.</summary>
+    public ImmutableArray<string> Mounts { get; init; } = [];
+
     /// <summary>The mount points of file systems that hold data already: the image only adds what they lack.</summary>
     public ImmutableArray<string> KeptMounts { get; init; } = [];
 

@@ -1,0 +1,106 @@
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>
+/// Kept and FAT file systems are covered with empty folders while the image is unpacked, so that no entry of it can reach them.
+/// Once it is verified, they get the files that they lack. So an ESP holds no loader from an image that proved corrupt.
+/// </summary>
+internal sealed class HeldMounts(UnpackPayload action, TargetRoot target, Workspace workspace, Extractor extractor)
+{
+    private static readonly EnumerationOptions Everything = new() { AttributesToSkip = 0, IgnoreInaccessible = false };
+
+    private readonly List<string> held = [.. action.KeptMounts.Union(action.FatMounts).Order(StringComparer.Ordinal)];
+
+    /// <summary>The paths where the image has a file and a kept file system has one too.</summary>
+    public List<string> Clashes { get; } = [];
+
+    public void Cover()
+    {
+        foreach (var mount in held.Where(mount => !held.Any(other => other != mount && PayloadPlanner.IsWithin(mount, other))))
+        {
+            workspace.Bind(Directory.CreateDirectory(workspace.PathTo($"held{mount}")).FullName, target.Resolve(mount));
+        }
+    }
+
+    /// <summary>Call it when they are uncovered again.</summary>
+    public void Merge()
+    {
+        // The innermost first, so that each part of the tree is treated as its own file system needs.
+        foreach (var mount in Enumerable.Reverse(held))
+        {
+            var staged = new TargetRoot(workspace.PathTo("held")).Resolve(mount);
+            if (!Directory.Exists(staged))
+            {
+                continue;
+            }
+
+            if (action.FatMounts.Contains(mount))
+            {
+                CopyToFat(staged, mount);
+            }
+            else if (Missing(staged, mount, ".").ToList() is [_, ..] missing)
+            {
+                extractor.Copy(staged, missing, target.Resolve(mount), []);
+            }
+
+            Directory.Delete(staged, recursive: true);
+        }
+    }
+
+    private static bool IsFolder(string path) => new DirectoryInfo(path) is { Exists: true, LinkTarget: null };
+
+    /// <summary>The topmost entries that the kept file system lacks. A link there is never followed.</summary>
+    private IEnumerable<string> Missing(string staged, string mount, string folder)
+    {
+        foreach (var entry in Directory.EnumerateFileSystemEntries(Path.Join(staged, folder), "*", Everything))
+        {
+            var name = $"{folder}/{Path.GetFileName(entry)}";
+            var kept = Path.Join(target.Resolve(mount), name);
+            if (!Path.Exists(kept))
+            {
+                yield return name;
+            }
+            else if (IsFolder(entry) && IsFolder(kept))
+            {
+                foreach (var inner in Missing(staged, mount, name))
+                {
+                    yield return inner;
+                }
+            }
+            else
+            {
+                Clashes.Add(mount + name[1..]);
+            }
+        }
+    }
+
+    private void CopyToFat(string staged, string folder)
+    {
+        foreach (var entry in new DirectoryInfo(staged).EnumerateFileSystemInfos("*", Everything))
+        {
+            var path = $"{folder}/{entry.Name}";
+            var copy = target.Resolve(path, followLast: false);
+            if (entry.LinkTarget is not null)
+            {
+                extractor.Losses.Add($"{path} is a symbolic link, which FAT cannot hold");
+            }
+            else if (entry is DirectoryInfo && !File.Exists(copy))
+            {
+                Directory.CreateDirectory(copy);
+                CopyToFat(entry.FullName, path);
+            }
+            else if (Path.Exists(copy))
+            {
+                Clashes.Add(path);
+            }
+            else
+            {
+                // A device or a FIFO has no length, and must not be opened.
+                using var to = new FileStream(copy, FileMode.CreateNew);
+                using var from = entry is FileInfo { Length: > 0 } file ? file.OpenRead() : Stream.Null;
+                from.CopyTo(to);
+            }
+        }
+    }
+}

@@ -1,0 +1,74 @@
+namespace Kickstart.Executor;
+
+/// <summary>A folder on the target's disk for what must not sit in RAM, and the mounts that unpacking makes.</summary>
+internal sealed class Workspace(string root) : IDisposable
+{
+    // A name that no archive can know, and so cannot replace with a link.
+    private readonly string folder = Path.Combine(root, $".kickstart-{Guid.NewGuid():N}");
+    private readonly Stack<string> mounts = [];
+
+    public string PathTo(string name) =>
+        Path.Join(Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute).FullName, name);
+
+    /// <summary>Writes a source to a file, with holes for its zeros: a raw file system is mostly empty.</summary>
+    public string Spool(ByteSource source)
+    {
+        var (path, buffer, length) = (PathTo("image"), new byte[128 << 10], 0L);
+        using var file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.Write);
+        for (; source(buffer) is > 0 and var count; length += count)
+        {
+            if (buffer.AsSpan(0, count).ContainsAnyExcept((byte)0))
+            {
+                RandomAccess.Write(file, buffer.AsSpan(0, count), length);
+            }
+        }
+
+        RandomAccess.SetLength(file, length);
+        return path;
+    }
+
+    public void Bind(string from, string onto)
+    {
+        Libc.Check(Libc.Mount(from, onto, null, Libc.MS_BIND, null), $"cover {onto}");
+        mounts.Push(onto);
+    }
+
+    /// <summary>Mounts an image read-only and returns where, or null and the cause. Its loop device goes with the mount.</summary>
+    public (string? Folder, string Cause) Mount(string image, PayloadFormat format)
+    {
+        var point = Directory.CreateDirectory(PathTo($"mount{mounts.Count}")).FullName;
+
+        // Not cancellable: a mount that we did not note could not be undone.
+        using var mount = new Filter(
+            ["mount", "-n", "-t", format.Name, "-o", $"loop,nodev,noexec,nosuid,{format.MountOptions}", image, point], CancellationToken.None);
+        if (mount.Wait() != 0)
+        {
+            return (null, mount.Complaints.FirstOrDefault()?.Replace($"{point}: ", "", StringComparison.Ordinal) ?? mount.Failure);
+        }
+
+        mounts.Push(point);
+        return (point, "");
+    }
+
+    public void UnmountAll()
+    {
+        while (mounts.TryPeek(out var point))
+        {
+            if (Libc.Umount2(point, Libc.UMOUNT_NOFOLLOW) < 0)
+            {
+                Libc.Check(Libc.Umount2(point, Libc.UMOUNT_NOFOLLOW | Libc.MNT_DETACH), $"unmount {point}");
+            }
+
+            mounts.Pop();
+        }
+    }
+
+    public void Dispose()
+    {
+        UnmountAll();
+        if (Directory.Exists(folder))
+        {
+            Directory.Delete(folder, recursive: true);
+        }
+    }
+}

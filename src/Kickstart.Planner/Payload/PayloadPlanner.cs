@@ -1,0 +1,65 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>The step that unpacks the image, with no id or order yet; null when the file has no liveimg.</summary>
+internal sealed record PayloadPlan(UnpackPayload? Action, ImmutableArray<Diagnostic> Diagnostics, Requirements Requires);
+
+internal static class PayloadPlanner
+{
+    public static PayloadPlan Plan(Document document, ImmutableArray<Device> devices)
+    {
+        if (document.Last<LiveImgCommand>() is not { } liveimg)
+        {
+            return new PayloadPlan(null, [], Requirements.None);
+        }
+
+        var url = new MaskedUrl(liveimg.Url.Full.Reveal());
+        var mounted = devices.Where(device => device.State != DeviceState.Destroy && device.MountPoint is ['/', _, ..]).ToList();
+        var action = new UnpackPayload(url)
+        {
+            Checksum = liveimg.Checksum,
+            Proxy = liveimg.Proxy is { } proxy ? new MaskedUrl(proxy.Full.Reveal()) : null,
+            VerifyCertificate = !liveimg.NoVerifySsl,
+            Mounts = MountPoints(mounted),
+            KeptMounts = KeptMounts(devices),
+            FatMounts = MountPoints(mounted.Where(device => device.FsType == "vfat")),
+            Phase = Phase.Payload,
+            Source = liveimg.Span,
+            Summary = $"Unpack {url}{(liveimg.Checksum is null ? "" : " and verify its SHA-256")}",
+        };
+        return new PayloadPlan(action, [.. Check(liveimg, url)], PayloadNeeds.For(url));
+    }
+
+    /// <summary>The mount points, below the root, of file systems that hold data already.</summary>
+    public static ImmutableArray<string> KeptMounts(ImmutableArray<Device> devices) => MountPoints(devices.Where(device =>
+        device is { State: DeviceState.Keep or DeviceState.Resize, Formatted: false, MountPoint: ['/', _, ..] }));
+
+    /// <summary>Whether a path is that folder or lies under it.</summary>
+    public static bool IsWithin(string path, string folder) =>
+        (path + "/").StartsWith(folder.TrimEnd('/') + "/", StringComparison.Ordinal);
+
+    private static ImmutableArray<string> MountPoints(IEnumerable<Device> devices) =>
+        [.. devices.Select(device => device.MountPoint!).Distinct().Order(StringComparer.Ordinal)];
+
+    private static IEnumerable<Diagnostic> Check(LiveImgCommand liveimg, MaskedUrl url)
+    {
+        if (url.Scheme is not ("" or "file" or "dir" or "http" or "https"))
+        {
+            yield return PayloadCodes.BadSource.At(liveimg.SpanOf("--url"), $"an image cannot be fetched by {url.Scheme}",
+                "serve it by http or https, or mount it in %pre and use file://");
+        }
+
+        if (url.Scheme == "dir" && liveimg.Checksum is not null)
+        {
+            yield return PayloadCodes.BadSource.At(liveimg.SpanOf("--checksum"), "a folder has no checksum",
+                "remove --checksum, or pack the folder into an archive");
+        }
+
+        if (url.Scheme == "https" && liveimg is { NoVerifySsl: true, Checksum: null })
+        {
+            yield return PayloadCodes.Unverified.At(liveimg.SpanOf("--noverifyssl"), "neither the server nor the image is verified",
+                "add --checksum with the image's SHA-256");
+        }
+    }
+}
