@@ -1,0 +1,140 @@
+using Kickstart.Parser;
+using static Kickstart.Planner.Wording;
+
+namespace Kickstart.Planner;
+
+/// <summary>How a line of the text preview is meant to be taken; a terminal shows it as a colour.</summary>
+internal enum Tone
+{
+    Plain,
+    Heading,
+    Danger,
+    Safe,
+    Quiet,
+}
+
+internal readonly record struct PreviewLine(string Text, Tone Tone = Tone.Plain);
+
+/// <summary>The plan for a person: what is destroyed first, then what is kept, the result and the steps.</summary>
+internal static class TextPreview
+{
+    private const int BarWidth = 72;
+
+    public static string Render(Plan plan) => string.Concat(Lines(plan).Select(line => line.Text + "\n"));
+
+    public static IEnumerable<PreviewLine> Lines(Plan plan)
+    {
+        var view = new StorageView(plan);
+        IEnumerable<PreviewLine> lines = plan.IsRefused
+            ? [new($"No plan for {Machine(plan.Machine)}: refused.", Tone.Danger), .. Section("Disks", Choices(plan))]
+            :
+            [
+                new($"Plan {plan.Id} for {Machine(plan.Machine)}", Tone.Heading),
+                .. Destroyed(view),
+                .. Section("Kept", Table(view.Kept.Select(KeptRow), Tone.Safe), Tone.Safe),
+                .. Section("Not touched", Table(view.Untouched.Select(disk => DiskRow(plan, disk)))),
+                .. Section("Disks", Bars(plan, view)),
+                .. Section("Result", Result(view)),
+                .. Section("Steps", Steps(plan)),
+                .. Section("Once the image is unpacked, as far as it allows", plan.Intentions.Select(text => new PreviewLine($"- {text}"))),
+                .. Section("'apply' will refuse this file", plan.ApplyBlockers.Select(why => new PreviewLine($"- {why.Message}")), Tone.Danger),
+            ];
+        return lines.Select(line => line with { Text = Printable(line.Text).TrimEnd() });
+    }
+
+    private static IEnumerable<PreviewLine> Section(string title, IEnumerable<PreviewLine> body, Tone tone = Tone.Heading) =>
+        body.ToArray() is { Length: > 0 } lines ? [new(""), new(title, tone), .. lines.Select(line => line with { Text = "  " + line.Text })] : [];
+
+    private static IEnumerable<PreviewLine> Destroyed(StorageView view) => view.Losses.IsEmpty
+        ? [new(""), new("Nothing will be destroyed.", Tone.Safe)]
+        : Section("WILL BE DESTROYED", Table(view.Losses.Select(loss =>
+            (string[])[loss.Device.Name, loss.Size.ToString(), Kind(loss.Device), loss.Held, loss.How]), Tone.Danger), Tone.Danger);
+
+    private static string[] KeptRow(Device device) =>
+        [device.Name, Size(device), Kind(device), Holds(device), Join(", ", device.MountPoint, Resized(device))];
+
+    private static string? Resized(Device device) => device is { State: DeviceState.Resize, OldSize: { } old }
+        ? $"{(old < device.Size ? "grown" : "shrunk")} from {old}"
+        : null;
+
+    private static string[] DiskRow(Plan plan, Disk disk) => [disk.Name, disk.Size.ToString(), Identity(disk), Reason(plan, disk.Name)];
+
+    private static string Reason(Plan plan, string disk) => plan.DiskChoices.FirstOrDefault(choice => choice.Disk == disk)?.Reason ?? "";
+
+    private static IEnumerable<PreviewLine> Choices(Plan plan) => Table(plan.Machine.Disks.Select(disk => DiskRow(plan, disk)));
+
+    private static IEnumerable<PreviewLine> Bars(Plan plan, StorageView view)
+    {
+        foreach (var disk in view.Disks)
+        {
+            var stretches = view.Stretches(disk).ToArray();
+            var widths = StorageView.Widths([.. stretches.Select(stretch => stretch.Size)], BarWidth, least: 4);
+            yield return new(Join("  ", disk.Name, Size(disk), Identity(disk.Disk), Reason(plan, disk.Name) is { Length: > 0 } why ? $"({why})" : null));
+            yield return new(string.Concat(stretches.Select((stretch, index) => Segment(stretch, widths[index]))) + "|");
+        }
+
+        if (!view.Disks.IsEmpty)
+        {
+            yield return new("█ new   ▒ kept   · free", Tone.Quiet);
+        }
+    }
+
+    private static string Segment(Stretch stretch, int width)
+    {
+        var fill = stretch.Device is null ? '·' : stretch.Device.State == DeviceState.Create || stretch.Device.Formatted ? '█' : '▒';
+        var number = stretch.Device?.Number?.ToString();
+        string?[] captions = [Join(" ", number, stretch.Device?.MountPoint, stretch.Size.ToString()), Join(" ", number, stretch.Device?.MountPoint)];
+        var caption = captions.FirstOrDefault(text => text!.Length > 0 && text.Length + 3 < width) is { } fitting ? fitting + " " : number;
+        return $"|{caption}".PadRight(width, fill);
+    }
+
+    // A device on several others is a tree of its own below them, so that each is shown once.
+    private static IEnumerable<PreviewLine> Result(StorageView view)
+    {
+        var rows = new List<string[]>();
+        foreach (var root in view.Disks.Concat(view.Remaining.Where(device => device.Parents.Length > 1)))
+        {
+            Add(root, "", "");
+        }
+
+        PreviewLine[] footnote = view.Remaining.Any(device => device.Estimated) ? [new("~ is an estimate; every other size is exact.", Tone.Quiet)] : [];
+        return [.. Table(rows), .. footnote];
+
+        void Add(Device device, string branch, string trunk)
+        {
+            var above = view.Children(device).ToLookup(child => child.Parents.Length == 1);
+            rows.Add([branch + device.Name, Size(device), Kind(device), Holds(device), Join(", ",
+                device.MountPoint,
+                device.Resume ? "resume" : null,
+                above[false].Any() ? "in " + Join(" ", above[false].Select(child => child.Name)) : null,
+                device.Parents.Length > 1 ? "on " + Join(" ", view.Parents(device).Select(parent => parent.Name)) : null,
+                device.Free > ByteSize.Zero ? $"{device.Free} free" : null,
+                Resized(device) ?? (device.State == DeviceState.Keep && device.Kind != DeviceKind.Disk ? device.Formatted ? "reused" : "kept" : null))]);
+            var own = above[true].ToArray();
+            foreach (var (index, child) in own.Index())
+            {
+                var last = index == own.Length - 1;
+                Add(child, trunk + (last ? "└─" : "├─"), trunk + (last ? "  " : "│ "));
+            }
+        }
+    }
+
+    private static IEnumerable<PreviewLine> Steps(Plan plan)
+    {
+        var digits = plan.Actions.Length.ToString().Length;
+        return plan.Actions.Select((action, index) => new PreviewLine(
+            $"{(index + 1).ToString().PadLeft(digits)}{(action.Destructive ? '!' : '.')} {action.Summary}{(action.Source is { } at ? $"  ({Place(at)})" : "")}",
+            action.Destructive ? Tone.Danger : Tone.Plain));
+    }
+
+    private static string Place(SourceSpan span) => span.IncludedFrom is null ? $"line {span.Line}" : $"{span.File}:{span.Line}";
+
+    /// <summary>Aligns rows of name, size and further words. A column that is empty throughout takes no room.</summary>
+    private static IEnumerable<PreviewLine> Table(IEnumerable<string[]> source, Tone tone = Tone.Plain)
+    {
+        var rows = source.Select(row => row.Select(Printable).ToArray()).ToArray();
+        var widths = Enumerable.Range(0, rows.FirstOrDefault()?.Length ?? 0).Select(column => rows.Max(row => row[column].Length)).ToArray();
+        return rows.Select(row => new PreviewLine(
+            Join("  ", row.Select((cell, column) => column == 1 ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column]))), tone));
+    }
+}

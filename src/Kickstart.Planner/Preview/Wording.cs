@@ -1,0 +1,66 @@
+using System.Globalization;
+using System.Text;
+
+namespace Kickstart.Planner;
+
+/// <summary>The words that every preview uses for devices.</summary>
+internal static class Wording
+{
+    /// <summary>Escapes what could end a line, move a cursor or hide text. Labels and serials come from disks, and may hold anything.</summary>
+    public static string Printable(string text)
+    {
+        var shown = new StringBuilder(text.Length);
+        foreach (var rune in text.EnumerateRunes())
+        {
+            var hidden = Rune.GetUnicodeCategory(rune) is UnicodeCategory.Control or UnicodeCategory.Format
+                or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator or UnicodeCategory.OtherNotAssigned;
+            shown.Append(hidden ? $"\\u{rune.Value:x4}" : rune.ToString());
+        }
+
+        return shown.ToString();
+    }
+
+    public static string Machine(Inventory machine) =>
+        $"{(machine.Arch == Architecture.X64 ? "x86_64" : "aarch64")}, {machine.Firmware.ToString().ToUpperInvariant()}, {machine.Memory} of memory";
+
+    public static string Size(Device device) => device.Estimated ? $"~{device.Size}" : device.Size.ToString();
+
+    /// <summary>What it is: "GPT", "partition", "raid1", "volume group".</summary>
+    public static string Kind(Device device) => device.Kind switch
+    {
+        DeviceKind.Disk => device.Table switch { TableKind.Gpt => "disk, GPT", TableKind.Dos => "disk, dos", _ => "disk" },
+        DeviceKind.Partition => IsExtended(device) ? "extended" : "partition",
+        DeviceKind.Raid => device.Level ?? "RAID",
+        DeviceKind.Luks => device.Metadata?.ToUpperInvariant() ?? "LUKS",
+        DeviceKind.VolGroup => "volume group",
+        DeviceKind.LogVol => "volume",
+        DeviceKind.ThinPool => "thin pool",
+        DeviceKind.Btrfs => Join(" ", "btrfs", device.Level),
+        DeviceKind.Subvolume => "subvolume",
+        DeviceKind.Zpool => Join(" ", "ZFS pool", device.Level),
+        DeviceKind.Dataset => "dataset",
+        _ => "ZFS volume",
+    };
+
+    /// <summary>What it directly holds: <c>ext4 "home"</c>, "LVM member"; empty when nothing.</summary>
+    public static string Holds(Device device) => Signature(device.FsType ?? device.MemberType, device.Label) is { Length: > 0 } held
+        ? held
+        : device.PartitionType == "21686148-6449-6e6f-744e-656564454649" ? "BIOS boot" : "";
+
+    public static string Signature(string? type, string? label) => Join(" ", type switch
+    {
+        "LVM2_member" => "LVM member",
+        "linux_raid_member" => "RAID member",
+        "crypto_LUKS" => "LUKS header",
+        "zfs_member" => "ZFS member",
+        _ => type,
+    }, label is null ? null : $"\"{label}\"");
+
+    /// <summary>The model and serial by which a person finds a disk.</summary>
+    public static string Identity(Disk? disk) => Join(", ", disk?.Model, disk?.Serial is { } serial ? $"serial {serial}" : null);
+
+    public static bool IsExtended(Device device) => device.PartitionType is "0x5" or "0x05" or "0xf" or "0x0f" or "0x85";
+
+    public static string Join(string separator, params IEnumerable<string?> parts) =>
+        string.Join(separator, parts.Where(part => !string.IsNullOrEmpty(part)));
+}

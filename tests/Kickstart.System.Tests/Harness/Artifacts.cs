@@ -1,0 +1,27 @@
+namespace Kickstart.SystemTests;
+
+/// <summary>What <c>scripts/test</c> builds and caches before these tests run.</summary>
+internal static class Artifacts
+{
+    public static string Cache { get; } = Path.Combine(
+        Environment.GetEnvironmentVariable("XDG_CACHE_HOME") ?? Path.Combine(Environment.GetEnvironmentVariable("HOME")!, ".cache"), "kickstart");
+
+    public static string Kickstart => Made(Repository.PathTo("artifacts", "kickstart"), "scripts/build");
+
+    /// <summary>An image with the <c>virtual</c> drivers and no kickstart file.</summary>
+    public static string Initramfs => Made(Repository.PathTo("artifacts", "initramfs.img"), "scripts/tiny-os");
+
+    public static string TinyOs => Made(Repository.PathTo("artifacts", "tiny-os.tar"), "scripts/tiny-os");
+
+    /// <summary>The unpacked kernel and tools.</summary>
+    public static string GuestRoot => Made(Path.Combine(Cache, "root"), "scripts/build");
+
+    public static string Kernel => Directory.GetFiles(Path.Combine(GuestRoot, "boot"), "vmlinuz-*").Single();
+
+    /// <summary>A real Debian root, made when it is first asked for.</summary>
+    public static async Task<string> DebianAsync(params string[] variant) =>
+        (await Host.CheckAsync(Repository.PathTo("scripts", "debian-image"), variant)).Trim();
+
+    private static string Made(string path, string script) =>
+        Path.Exists(path) ? path : throw new FileNotFoundException($"{path} is missing; run {script}, or run the tests through scripts/test.");
+}
