@@ -49,7 +49,8 @@ internal static class StorageTables
         if (SystemLayout.IsZfs(device))
         {
             // Left to zfs-mount.service alone, /var would be mounted after services have written under it.
-            options.AddRange(["zfsutil", "x-systemd.after=zfs-import.target", "x-systemd.before=zfs-mount.service"]);
+            options.AddRange(device.Metadata == "legacy" ? [] : ["zfsutil"]);
+            options.AddRange(["x-systemd.after=zfs-import.target", "x-systemd.before=zfs-mount.service"]);
         }
 
         if (device == layout.Esp && device.MountOptions is null)

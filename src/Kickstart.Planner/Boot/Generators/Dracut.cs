@@ -1,0 +1,45 @@
+namespace Kickstart.Planner;
+
+/// <summary>Red Hat's and SUSE's generator, and an option on Debian.</summary>
+internal sealed class Dracut : Generator
+{
+    private const string Modules = "/usr/lib/dracut/modules.d";
+
+    public override string InitrdFor(BootJob job, Kernel kernel) =>
+        job.Facts.Has("/etc/debian_version") ? $"/boot/initrd.img-{kernel.Name}" : $"/boot/initramfs-{kernel.Name}.img";
+
+    public override Obstacle? Lack(BootJob job) => base.Lack(job) ??
+        FirstMissing(job.Early.Zfs && !job.Facts.List(Modules).Any(name => name is [_, _, 'z', 'f', 's']) ? ["zfs-dracut"] : []);
+
+    public override IEnumerable<string> Arguments(BootJob job) => KernelArguments.DracutStyle(job.Layout);
+
+    public override IEnumerable<PlanAction> Configure(BootJob job)
+    {
+        var modules = job.Early.Choose("mdraid", "crypt", "lvm", "zfs", "btrfs").Concat(job.Layout.Resume is null ? [] : ["resume"]).ToList();
+        return modules.Count == 0
+            ? []
+            : [BootJob.Write("/etc/dracut.conf.d/90-kickstart.conf", $"add_dracutmodules+=\" {string.Join(' ', modules)} \"\n")];
+    }
+
+    public override RunTool? Build(BootJob job, Kernel kernel)
+    {
+        if (kernel.Initrd is not null && !job.Early.IsSpecific && !MayBeHostOnly(job.Facts))
+        {
+            return null;
+        }
+
+        // A disk image will not boot on the hardware that makes it.
+        string[] scope = job.Options.Mode == RunMode.DiskImage ? ["--no-hostonly"] : [];
+        return Building(kernel, "dracut", ["--force", .. scope, kernel.Initrd ?? InitrdFor(job, kernel), kernel.Version]);
+    }
+
+    private static bool MayBeHostOnly(ImageFacts facts)
+    {
+        string[] folders = ["/usr/lib/dracut/dracut.conf.d", "/etc/dracut.conf.d"];
+        var files = folders.SelectMany(folder => facts.List(folder).Select(name => (Name: name, Path: $"{folder}/{name}")))
+            .Where(file => file.Name.EndsWith(".conf", StringComparison.Ordinal)).OrderBy(file => file.Name, StringComparer.Ordinal);
+        var text = string.Join('\n', files.Select(file => file.Path).Prepend("/etc/dracut.conf").Select(facts.Read));
+        // Its default has changed between versions, so only a plain "no" counts.
+        return ShellSettings.Get(text, "hostonly") != "no";
+    }
+}

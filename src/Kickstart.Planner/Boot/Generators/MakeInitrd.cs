@@ -1,0 +1,16 @@
+namespace Kickstart.Planner;
+
+/// <summary>ALT's generator. It works out what it needs from the mounted root, so it is always run.</summary>
+internal sealed class MakeInitrd : Generator
+{
+    private const string Settings = "/etc/initrd.mk";
+
+    public override string InitrdFor(BootJob job, Kernel kernel) => $"/boot/initrd-{kernel.Version}.img";
+
+    public override IEnumerable<PlanAction> Configure(BootJob job) =>
+        string.Join(' ', job.Early.Choose("mdadm", "luks", "lvm", "zfs", "btrfs")) is [_, ..] features
+            ? [BootJob.Write(Settings, $"{job.Facts.Read(Settings) ?? "AUTODETECT = all\n"}\nFEATURES += {features}\n")]
+            : [];
+
+    public override RunTool Build(BootJob job, Kernel kernel) => Building(kernel, "make-initrd", "-k", kernel.Version);
+}

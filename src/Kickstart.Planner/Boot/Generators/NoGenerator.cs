@@ -1,0 +1,29 @@
+namespace Kickstart.Planner;
+
+/// <summary>An image that cannot build an initramfs. The one it brings must take dracut's arguments, as ours does.</summary>
+internal sealed class NoGenerator : Generator
+{
+    public override string? InitrdFor(BootJob job, Kernel kernel) => null;
+
+    public override Obstacle? Lack(BootJob job) => job.DefaultKernel.Initrd is null && OnlyPartition(job) is null
+        ? new("the image has neither an initramfs nor a generator, and a kernel alone finds a root only on a plain partition",
+            "add a generator to the image, or an initramfs from 'kickstart image build'")
+        : null;
+
+    // A kernel alone knows partitions' UUIDs, but not file systems'.
+    public override IEnumerable<string> RootArguments(BootJob job) => job.DefaultKernel.Initrd is null && OnlyPartition(job) is { } partition
+        ? [$"root=PARTUUID={partition.OwnUuid}", "rootwait", "ro"]
+        : base.RootArguments(job);
+
+    public override IEnumerable<string> Arguments(BootJob job) =>
+        KernelArguments.DracutStyle(job.Layout).Concat(job.Early.Zfs ? [$"spl.spl_hostid=0x{ZfsFiles.HostId(job):x8}"] : []);
+
+    public override IEnumerable<PlanAction> Configure(BootJob job) => [];
+
+    public override RunTool? Build(BootJob job, Kernel kernel) => null;
+
+    private static Device? OnlyPartition(BootJob job) =>
+        job.Early is { IsSpecific: false, Lvm: false, SpreadBtrfs: false }
+            ? job.Layout.Beneath(job.Layout.Root!, DeviceKind.Partition).FirstOrDefault(partition => partition.OwnUuid is not null)
+            : null;
+}

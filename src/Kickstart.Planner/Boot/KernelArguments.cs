@@ -1,0 +1,80 @@
+using System.Text.RegularExpressions;
+
+namespace Kickstart.Planner;
+
+/// <summary>Kernel command lines, as lists of arguments without their quotes.</summary>
+internal static partial class KernelArguments
+{
+    /// <summary>Splits as the kernel does: at blanks outside double quotes.</summary>
+    public static IEnumerable<string> Split(string? line) => Argument().Matches(line ?? "").Select(match => match.Value.Replace("\"", ""));
+
+    public static string Join(IEnumerable<string> arguments) => string.Join(' ', arguments.Select(argument =>
+        argument.AsSpan().ContainsAny(' ', '\t') ? argument.Insert(argument.IndexOf('=') + 1, "\"") + '"' : argument));
+
+    public static string KeyOf(string argument) => argument.Split('=')[0];
+
+    /// <summary>What names the root, and what grub-mkconfig works out for itself.</summary>
+    public static IEnumerable<string> Root(SystemLayout layout) => SystemLayout.IsZfs(layout.Root!)
+        ? [$"root=ZFS={layout.Root!.Name}", "rw"]
+        : [$"root={layout.NameOf(layout.Root!)}", "ro"];
+
+    /// <summary>What every initramfs understands besides: the root's mount options and where to resume from.</summary>
+    public static IEnumerable<string> Storage(SystemLayout layout)
+    {
+        var flags = StorageTables.MountOptions(layout.Root!).Where(option => FixedAtMount().IsMatch(option)).ToList();
+        if (flags.Count > 0)
+        {
+            yield return $"rootflags={string.Join(',', flags)}";
+        }
+
+        if (layout.Resume is { } swap)
+        {
+            yield return $"resume={layout.NameOf(swap)}";
+        }
+    }
+
+    /// <summary>What dracut, and our own initramfs, must be told to start.</summary>
+    public static IEnumerable<string> DracutStyle(SystemLayout layout) => layout.Early.SelectMany(IEnumerable<string> (device) => device switch
+    {
+        { Kind: DeviceKind.Raid, OwnUuid: not null } => [$"rd.md.uuid={SystemLayout.MdUuid(device)}"],
+        { Kind: DeviceKind.Luks, OwnUuid: { } uuid } => [$"rd.luks.uuid={uuid}", $"rd.luks.name={uuid}={device.Name}"],
+        { Kind: DeviceKind.Raid or DeviceKind.Luks } => ["rd.auto"],
+        { Kind: DeviceKind.LogVol } => [$"rd.lvm.lv={layout.GroupOf(device)}/{device.Name}"],
+        _ => [],
+    });
+
+    /// <summary>The image's own arguments, without those about the disks of the machine that it was made on.</summary>
+    public static IEnumerable<string> Portable(string? line) => Split(line).Where(argument => !NotPortable().IsMatch(argument));
+
+    /// <summary>The installer's arguments that the new system needs too, unless the file gives its own.</summary>
+    public static IEnumerable<string> CarriedOver(string installer, IReadOnlyList<string> appended)
+    {
+        var arguments = Split(installer).TakeWhile(argument => argument != "--").ToList();
+        var hasSerial = arguments.Any(argument => KeyOf(argument) == "console" && !VirtualConsole().IsMatch(argument));
+        // The network settings name interfaces as the installer saw them.
+        return arguments.Where(argument => KeyOf(argument) is "net.ifnames" or "biosdevname" || (hasSerial && KeyOf(argument) == "console"))
+            .Where(argument => !appended.Any(given => KeyOf(given) == KeyOf(argument)));
+    }
+
+    /// <summary>The last PC serial port that is a console, for the boot menu to use too.</summary>
+    public static (string Unit, string Speed)? SerialPort(IEnumerable<string> arguments) =>
+        arguments.Select(argument => SerialConsole().Match(argument)).LastOrDefault(match => match.Success) is { } port
+            ? (port.Groups[1].Value, port.Groups[2].Success ? port.Groups[2].Value : "9600")
+            : null;
+
+    [GeneratedRegex("""(?:[^\s"]|"[^"]*")+""")]
+    private static partial Regex Argument();
+
+    // Options that the remount from fstab comes too late for.
+    [GeneratedRegex("^(subvol=|degraded$|data=|logbsize=|[a-z]*quota$|[ugp]qnoenforce$)")]
+    private static partial Regex FixedAtMount();
+
+    [GeneratedRegex(@"^(ro$|rw$|(root|rootflags|rootfstype|resume|resume_offset|cryptdevice|BOOT_IMAGE)=|rd\.(md|luks|lvm|live)\b)|[$`\\]")]
+    private static partial Regex NotPortable();
+
+    [GeneratedRegex(@"^console=tty[0-9]*$")]
+    private static partial Regex VirtualConsole();
+
+    [GeneratedRegex("^console=ttyS([0-3])(?:,([0-9]+).*)?$")]
+    private static partial Regex SerialConsole();
+}

@@ -1,0 +1,162 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>GRUB 2, under Debian's names (grub) or Red Hat's (grub2).</summary>
+internal sealed class Grub(BootJob job) : Loader(job)
+{
+    private const string Entries = "/boot/loader/entries";
+
+    public override LoaderKind Kind => LoaderKind.Grub;
+
+    public override bool IsInImage => (Job.Boot.IsUefi && ReadyMadeVendor is not null) ||
+        (Facts.Program($"{Name}-install") is not null && (Facts.Has($"/usr/lib/grub/{Target}") || Facts.Has($"/usr/share/grub2/{Target}")));
+
+    private string Name => Facts.Program("grub2-install") is null && Facts.Program("grub2-mkconfig") is null ? "grub" : "grub2";
+
+    private string Folder => $"/boot/{Name}";
+
+    private string Target => !Job.Boot.IsUefi ? "i386-pc" : Job.IsArm ? "arm64-efi" : "x86_64-efi";
+
+    private string Esp => Job.Layout.Esp!.MountPoint!;
+
+    private bool ReadsEntries => GrubSettings.Get(Facts, "GRUB_ENABLE_BLSCFG") == "true";
+
+    private bool HasMkconfig => Facts.Program($"{Name}-mkconfig") is not null && Facts.Has("/etc/grub.d");
+
+    // With no udev to name the root by UUID, grub-mkconfig would write a loop device into a disk image's menu.
+    private bool RunsMkconfig => HasMkconfig && Job.Options.Mode != RunMode.DiskImage;
+
+    /// <summary>The folder of the ESP in which Red Hat's packages put a signed GRUB, which grub2-install must not replace.</summary>
+    private string? ReadyMadeVendor => Name != "grub2" ? null : Facts.List($"{Esp}/EFI")
+        .Where(vendor => !vendor.Equals("BOOT", StringComparison.OrdinalIgnoreCase) && Facts.Has($"{Esp}/EFI/{vendor}/grub{Job.EfiArch}.efi"))
+        .OrderByDescending(vendor => vendor == Job.SystemId || vendor == "redhat").FirstOrDefault();
+
+    private string? DefaultEntry => Job.NamedKernel switch
+    {
+        // Anything else may be the title of an entry that only GRUB knows.
+        null => RunsMkconfig ? Job.Command?.Default : null,
+        var kernel when ReadsEntries => EntryName(kernel),
+        var kernel when !RunsMkconfig => $"{Job.Kernels.IndexOf(kernel)}",
+        var kernel when kernel == Job.Kernels[0] => "0",
+        var kernel => (GrubSettings.Get(Facts, "GRUB_DISABLE_SUBMENU") is "y" or "true" ? "" : $"gnulinux-advanced-{RootUuid}>") +
+            $"gnulinux-{kernel.Name}-advanced-{RootUuid}",
+    };
+
+    private string? RootUuid => Job.Layout.FileSystemOf(Job.Layout.Root!).Uuid;
+
+    public override IEnumerable<Diagnostic> Warnings() => RunsMkconfig ? [] : UnknownDefault();
+
+    public override IEnumerable<PlanAction> Install() =>
+    [
+        BootJob.Write($"{Folder}/{GrubScript.Unfinished}", "GRUB boots this system unattended once this file is gone.\n"),
+        .. Settings(),
+        .. Job.Boot.IsUefi ? InstallForUefi() : InstallForBios(),
+        RunsMkconfig
+            ? BootJob.InTarget($"Write the boot menu with {Name}-mkconfig", $"{Name}-mkconfig", "-o", $"{Folder}/grub.cfg")
+            : Write($"{Folder}/grub.cfg", GrubScript.Menu(Job, ReadsEntries, DefaultEntry), executable: false),
+        .. RememberForUpgrades(),
+    ];
+
+    public override IEnumerable<PlanAction> Finish() =>
+    [
+        .. Job.Boot.IsUefi ? Uefi.MirrorEsps(Job) : [],
+        new RemoveFile($"{Folder}/{GrubScript.Unfinished}") { Summary = "Let GRUB boot the new system" },
+    ];
+
+    private string EntryName(Kernel kernel) => $"{Job.SystemId}-{kernel.Version}";
+
+    private IEnumerable<PlanAction> Settings()
+    {
+        if (HasMkconfig || Job.Boot.IsEncrypted)
+        {
+            yield return GrubSettings.Write(Job, RunsMkconfig || ReadsEntries ? DefaultEntry : null);
+        }
+
+        if (HasMkconfig)
+        {
+            yield return Write("/etc/grub.d/01_kickstart", $"#!/bin/sh\ncat <<'END'\n{GrubScript.Preamble(Job)}END\n", executable: true);
+        }
+
+        PlanAction[] entries = !ReadsEntries ? [] :
+        [
+            KernelInstallArguments(),
+            .. RemoveImageEntries(Entries),
+            .. Job.Kernels.Select(kernel => BootJob.Write($"{Entries}/{EntryName(kernel)}.conf",
+                Entry(kernel, Job.LoaderPath(kernel.Path), kernel.Initrd is null ? null : Job.LoaderPath(kernel.Initrd)) +
+                "grub_users $grub_users\ngrub_arg --unrestricted\n")),
+        ];
+        foreach (var action in entries)
+        {
+            yield return action;
+        }
+    }
+
+    private PlanAction Write(string path, string text, bool executable) => Job.Command?.Password is not null
+        ? new WritePrivateFile(path, new Secret(text)) { Executable = executable, Summary = $"Write {path}" }
+        : executable ? BootJob.WriteProgram(path, text) : BootJob.Write(path, text);
+
+    private RunTool GrubInstall(string where, params IEnumerable<string> arguments) =>
+        BootJob.InTarget($"Install GRUB {where}", $"{Name}-install", [$"--target={Target}", .. arguments]);
+
+    private IEnumerable<PlanAction> InstallForBios()
+    {
+        if (Job.Boot.WritesMbr)
+        {
+            return Job.Boot.MbrDisks.Select(disk => GrubInstall($"on {disk.Name}", disk.Path!) with { Writes = [disk.Id] });
+        }
+
+        var partitions = Job.Layout.Beneath(Job.Boot.Boot, DeviceKind.Partition);
+        return Job.Boot.IsInPartition
+            // A partition has no gap for the core image, so GRUB must be allowed to point at its blocks.
+            ? partitions.Select(partition => GrubInstall($"on {partition.Name}", "--force", partition.Path!) with { Writes = [partition.Id] })
+            : [GrubInstall("without its boot sector", "--no-bootsector", Job.Layout.Beneath(Job.Boot.Boot, DeviceKind.Disk).First().Path!)];
+    }
+
+    private List<PlanAction> InstallForUefi()
+    {
+        var (grub, shim) = ($"grub{Job.EfiArch}.efi", $"shim{Job.EfiArch}.efi");
+        var vendor = $"/EFI/{ReadyMadeVendor ?? Job.SystemId}";
+        var hasShim = ReadyMadeVendor is not null
+            ? Facts.Has($"{Esp}{vendor}/{shim}")
+            : Facts.Has($"/usr/lib/shim/{shim}.signed") && Facts.Has($"/usr/lib/grub/{Target}-signed/{grub}.signed");
+        string[] secure = hasShim ? ["--uefi-secure-boot"] : [];
+        List<PlanAction> actions =
+        [
+            ReadyMadeVendor is not null
+                ? BootJob.Write($"{Esp}{vendor}/grub.cfg", GrubScript.Stub(Job, Folder))
+                : GrubInstall("on the ESP", [$"--efi-directory={Esp}", $"--bootloader-id={Job.SystemId}", "--no-nvram", .. secure]),
+        ];
+        if (Uefi.FallbackPath(Job) is { } fallback)
+        {
+            // shim starts the GRUB that lies beside it, and a signed GRUB reads the grub.cfg beside itself.
+            string[] beside = hasShim ? [grub, "grub.cfg"] : ReadyMadeVendor is null ? [] : ["grub.cfg"];
+            actions.AddRange(beside.Select(file => BootJob.Copy($"{Esp}{vendor}/{file}", $"{Esp}/EFI/BOOT/{file}")));
+            actions.Add(BootJob.Copy($"{Esp}{vendor}/{(hasShim ? shim : grub)}", fallback));
+        }
+
+        return [.. actions, .. Uefi.Register(Job, $"{vendor}/{(hasShim ? shim : grub)}")];
+    }
+
+    // Debian's GRUB packages install themselves again at each upgrade, to where debconf says.
+    private IEnumerable<PlanAction> RememberForUpgrades()
+    {
+        var package = !Job.Boot.IsUefi ? "grub-pc" : Job.IsArm ? "grub-efi-arm64" : "grub-efi-amd64";
+        if (!Facts.Has($"/var/lib/dpkg/info/{package}.list") || !(Job.Boot.IsUefi ? Uefi.FallbackPath(Job) is not null : Job.Boot.WritesMbr) ||
+            (!Job.Boot.IsUefi && Job.Options.Mode == RunMode.DiskImage))
+        {
+            yield break;
+        }
+
+        var disks = Job.Boot.MbrDisks.Select(disk =>
+            disk.Disk?.Links.FirstOrDefault(link => link.StartsWith("/dev/disk/by-id/", StringComparison.Ordinal)) ?? disk.Path);
+        var answer = Job.Boot.IsUefi
+            ? "grub2/force_efi_extra_removable boolean true"
+            : $"grub-pc/install_devices multiselect {string.Join(", ", disks)}";
+        yield return BootJob.InTarget("Tell debconf where GRUB is installed", "debconf-set-selections") with
+        {
+            Input = new ToolInput.Text($"{package} {answer}\n"),
+            Optional = true,
+        };
+    }
+}

@@ -1,0 +1,37 @@
+namespace Kickstart.Planner;
+
+/// <summary>/etc/default/grub, from which the system rebuilds its menu at each kernel update.</summary>
+internal static class GrubSettings
+{
+    private const string Main = "/etc/default/grub";
+    private const string DropIns = "/etc/default/grub.d";
+
+    public static string? Get(ImageFacts facts, string key) => ShellSettings.Get(
+        string.Join('\n', facts.List(DropIns).Where(name => name.EndsWith(".cfg", StringComparison.Ordinal))
+            .Select(name => $"{DropIns}/{name}").Prepend(Main).Select(facts.Read)),
+        key);
+
+    public static WriteFile Write(BootJob job, string? defaultEntry)
+    {
+        // grub-mkconfig cannot name a pool whose features GRUB does not know.
+        var arguments = job.Early.Zfs ? job.Arguments : job.ExtraArguments;
+        var serial = GrubScript.SerialCommand(job);
+        (string Key, string? Value)[] wanted =
+        [
+            ("GRUB_CMDLINE_LINUX", GrubScript.Words(arguments)),
+            ("GRUB_DISTRIBUTOR", Get(job.Facts, "GRUB_DISTRIBUTOR") is null ? job.Title.Replace(" GNU/Linux", "") : null),
+            ("GRUB_TIMEOUT", job.Command?.Timeout?.ToString()),
+            ("GRUB_DEFAULT", defaultEntry),
+            ("GRUB_TERMINAL", serial is null ? null : "console serial"),
+            ("GRUB_SERIAL_COMMAND", serial),
+            ("GRUB_ENABLE_CRYPTODISK", job.Boot.IsEncrypted ? "y" : null),
+            // Cloud images pin the partition that they were made on.
+            ("GRUB_FORCE_PARTUUID", Get(job.Facts, "GRUB_FORCE_PARTUUID") is null ? null : ""),
+        ];
+        var settings = wanted.Where(setting => setting.Value is not null).Select(setting => (setting.Key, setting.Value!)).ToList();
+        // Debian's package owns the main file, and would ask about our changes at every upgrade.
+        return job.Facts.Has(DropIns)
+            ? BootJob.Write($"{DropIns}/zz-kickstart.cfg", ShellSettings.Set("", settings))
+            : BootJob.Write(Main, ShellSettings.Set(job.Facts.Read(Main) ?? "", settings));
+    }
+}

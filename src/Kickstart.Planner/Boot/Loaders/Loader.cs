@@ -1,0 +1,67 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>A bootloader of the image. Between <see cref="Install"/> and <see cref="Finish"/>, the system does not boot.</summary>
+internal abstract class Loader(BootJob job)
+{
+    public abstract LoaderKind Kind { get; }
+
+    /// <summary>Whether the image has it, for this firmware.</summary>
+    public abstract bool IsInImage { get; }
+
+    protected BootJob Job { get; } = job;
+
+    protected ImageFacts Facts => Job.Facts;
+
+    /// <summary>The loaders that may serve, best first.</summary>
+    public static ImmutableArray<Loader> Candidates(BootJob job) => job.Boot.Preferred switch
+    {
+        LoaderKind.SystemdBoot => [new SystemdBoot(job)],
+        LoaderKind.Extlinux => [new Extlinux(job)],
+        _ => [new Grub(job), job.Boot.IsUefi ? new SystemdBoot(job) : new Extlinux(job)],
+    };
+
+    /// <summary>What comes before %post.</summary>
+    public abstract IEnumerable<PlanAction> Install();
+
+    /// <summary>What comes after %post.</summary>
+    public abstract IEnumerable<PlanAction> Finish();
+
+    /// <summary>The options that it cannot carry out as written.</summary>
+    public virtual IEnumerable<Diagnostic> Warnings()
+    {
+        if (Job.Command is { Password: not null } command)
+        {
+            yield return BootCodes.OptionHasNoEffect.At(command.SpanOf("--password"),
+                $"{BootLayout.NameOf(Kind)} has no password, so editing the kernel's arguments at boot is turned off for all", "use GRUB");
+        }
+
+        foreach (var warning in UnknownDefault())
+        {
+            yield return warning;
+        }
+    }
+
+    protected IEnumerable<Diagnostic> UnknownDefault() => Job is { Command.Default: { } name, NamedKernel: null }
+        ?
+        [
+            BootCodes.OptionHasNoEffect.At(Job.Command.SpanOf("--default"), $"the image has no kernel '{name}', so its newest is the default",
+                $"name one of: {string.Join(", ", Job.Kernels.Select(kernel => kernel.Version))}"),
+        ]
+        : [];
+
+    /// <summary>A file of the Boot Loader Specification.</summary>
+    protected string Entry(Kernel kernel, string linux, string? initrd) =>
+        $"title {Job.Title} ({kernel.Version})\nversion {kernel.Version}\nlinux {linux}\n" +
+        (initrd is null ? "" : $"initrd {initrd}\n") + $"options {KernelArguments.Join(Job.Arguments)}\n";
+
+    /// <summary>Removes the entries that came with the image, which name the root of the machine that it was made on.</summary>
+    protected IEnumerable<PlanAction> RemoveImageEntries(string folder) => Job.Layout.Holding(folder) is var holder &&
+        Job.Layout.FileSystemOf(holder) is { Formatted: true } or { State: DeviceState.Create }
+            ? Facts.List(folder).Where(name => name.EndsWith(".conf", StringComparison.Ordinal)).Select(name => BootJob.Remove($"{folder}/{name}"))
+            : [];
+
+    /// <summary>What kernel-install gives to the kernels that come later.</summary>
+    protected WriteFile KernelInstallArguments() => BootJob.Write("/etc/kernel/cmdline", KernelArguments.Join(Job.Arguments) + "\n");
+}

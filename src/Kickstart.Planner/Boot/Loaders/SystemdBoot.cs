@@ -1,0 +1,53 @@
+namespace Kickstart.Planner;
+
+/// <summary>systemd-boot, laid out as bootctl and kernel-install would, so that they can keep it up to date.</summary>
+internal sealed class SystemdBoot(BootJob job) : Loader(job)
+{
+    public override LoaderKind Kind => LoaderKind.SystemdBoot;
+
+    public override bool IsInImage => Facts.Has(Packaged) || Facts.Has($"{Packaged}.signed");
+
+    private string Packaged => $"/usr/lib/systemd/boot/efi/systemd-boot{Job.EfiArch}.efi";
+
+    private string Installed => $"/EFI/systemd/systemd-boot{Job.EfiArch}.efi";
+
+    private string Esp => Job.Layout.Esp!.MountPoint!;
+
+    private bool KernelsAreOnEsp => Esp == "/boot";
+
+    public override IEnumerable<PlanAction> Install() =>
+    [
+        KernelInstallArguments(),
+        BootJob.Write("/etc/kernel/entry-token", $"{Job.SystemId}\n"),
+        BootJob.Write($"{Esp}/loader/entries.srel", "type1\n"),
+        BootJob.Write($"{Esp}/loader/loader.conf",
+            $"timeout {Job.Timeout}\ndefault {Job.SystemId}-{(Job.NamedKernel is { } named ? $"{named.Name}.conf" : "*")}\n" +
+            (Job.Command?.Password is null ? "" : "editor no\n")),
+        .. RemoveImageEntries($"{Esp}/loader/entries"),
+        .. Job.Kernels.Select(WriteEntry),
+        .. Uefi.Register(Job, Installed),
+    ];
+
+    // The kernels are copied only now, because %post may have changed them, and the loader last, because then the disk boots.
+    public override IEnumerable<PlanAction> Finish()
+    {
+        var program = Facts.Has($"{Packaged}.signed") ? $"{Packaged}.signed" : Packaged;
+        var files = Job.Found.SelectMany(kernel => new[] { kernel.Path, kernel.Initrd }.OfType<string>().Select(file => (kernel, file)));
+        return
+        [
+            .. KernelsAreOnEsp ? [] : files.Select(pair => BootJob.Copy(pair.file, Esp + OnEsp(pair.kernel, pair.file))),
+            .. Job.Found.Where(kernel => !Facts.Has(EntryPath(kernel))).Select(WriteEntry),
+            .. new[] { Esp + Installed, Uefi.FallbackPath(Job) }.OfType<string>().Select(path => BootJob.Copy(program, path)),
+            .. Uefi.MirrorEsps(Job),
+        ];
+    }
+
+    private string EntryPath(Kernel kernel) => $"{Esp}/loader/entries/{Job.SystemId}-{kernel.Name}.conf";
+
+    private WriteFile WriteEntry(Kernel kernel) => BootJob.Write(
+        EntryPath(kernel), Entry(kernel, OnEsp(kernel, kernel.Path), kernel.Initrd is { } initrd ? OnEsp(kernel, initrd) : null));
+
+    private string OnEsp(Kernel kernel, string file) => KernelsAreOnEsp
+        ? Job.LoaderPath(file)
+        : $"/{Job.SystemId}/{kernel.Name}/{(file == kernel.Path ? "linux" : Path.GetFileName(file))}";
+}

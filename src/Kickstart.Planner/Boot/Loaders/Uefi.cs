@@ -1,0 +1,52 @@
+namespace Kickstart.Planner;
+
+/// <summary>How the firmware finds a loader: by an entry of its own, or else at the fallback path of any ESP.</summary>
+internal static class Uefi
+{
+    /// <summary>Null when a kept ESP has another system's loader there.</summary>
+    public static string? FallbackPath(BootJob job)
+    {
+        var path = $"{job.Layout.Esp!.MountPoint}/EFI/BOOT/BOOT{job.EfiArch.ToUpperInvariant()}.EFI";
+        return !job.Layout.Esp.Formatted && job.Facts.Has(path) ? null : path;
+    }
+
+    public static IEnumerable<PlanAction> MirrorEsps(BootJob job) => job.Layout.SpareEsps.Select(spare =>
+        new MirrorEsp(job.Layout.Esp!.MountPoint!, spare.Path!) { Summary = $"Copy the ESP to {spare.Name}", Writes = [spare.Id] });
+
+    /// <summary>An entry for each ESP, in place of those that lead nowhere now. A firmware that refuses still has the fallback.</summary>
+    public static IEnumerable<PlanAction> Register(BootJob job, string loader)
+    {
+        if (job.Options.Mode == RunMode.DiskImage)
+        {
+            yield break;
+        }
+
+        var wiped = job.Plan.Devices.Where(device => device.Kind == DeviceKind.Partition && (device.State == DeviceState.Destroy || device.Formatted))
+            .Select(device => device.OwnUuid).OfType<string>().ToHashSet(StringComparer.OrdinalIgnoreCase);
+        var stale = job.Facts.FirmwareEntries.Where(entry => entry.PartitionUuid is { } uuid && wiped.Contains(uuid))
+            .Select(entry => entry.Number).ToList();
+        foreach (var number in stale)
+        {
+            yield return Efibootmgr($"Remove the firmware's entry {number:X4}, whose partition is gone", "--bootnum", $"{number:X4}", "--delete-bootnum");
+        }
+
+        var others = job.Facts.BootOrder.Except(stale).ToList();
+        var free = Enumerable.Range(0, ushort.MaxValue).Except(job.Facts.FirmwareEntries.Select(entry => entry.Number)).Except(others);
+        var entries = job.Boot.EspPartitions.Zip(free).ToList();
+        foreach (var (partition, number) in entries)
+        {
+            var disk = job.Layout.Parents(partition).First();
+            yield return Efibootmgr(
+                $"Add a firmware boot entry for {partition.Name}", "--create-only", "--bootnum", $"{number:X4}", "--disk", disk.Path!,
+                "--part", $"{partition.Number}", "--label", entries.Count > 1 ? $"{job.Title} ({disk.Name})" : job.Title,
+                "--loader", loader.Replace('/', '\\'));
+        }
+
+        var ours = entries.Select(entry => entry.Second);
+        var order = job.Command is { LeaveBootOrder: true } ? others.Concat(ours) : ours.Concat(others);
+        yield return Efibootmgr("Set the firmware's boot order", "--bootorder", string.Join(',', order.Select(number => $"{number:X4}")));
+    }
+
+    private static RunTool Efibootmgr(string summary, params IEnumerable<string> arguments) =>
+        new("efibootmgr", ["--quiet", .. arguments]) { Summary = summary, Optional = true };
+}

@@ -1,0 +1,140 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>What the first plan can already say about booting: what is meant to happen, what it needs and what is in the way.</summary>
+internal sealed record BootIntent(
+    ImmutableArray<string> Intentions, ImmutableArray<Diagnostic> Diagnostics, Requirements Requires, ImmutableArray<string> Writes)
+{
+    public static BootIntent Of(Document document, SystemLayout layout, Inventory machine, bool configures, RunMode mode)
+    {
+        var command = document.Last<BootloaderCommand>();
+        var kexec = document.Last<PowerCommand>() is { Kexec: true } power ? power : null;
+        List<Diagnostic> found = [.. BadText(command), .. configures ? [] : WithoutSystem(document, command, kexec)];
+        if (layout.Root is null || (!configures && command is null))
+        {
+            return new([], [.. found], Requirements.None, []);
+        }
+
+        var boot = new BootLayout(layout, machine, command);
+        var loader = boot.Preferred;
+        var obstacle = boot.IsWanted ? boot.ObstacleTo(loader) : null;
+        var installs = boot.IsWanted && obstacle is null;
+        found.AddRange(obstacle is null ? [] : [boot.Report(obstacle)]);
+        if (!configures)
+        {
+            return new([], [.. found], Requirements.None, []);
+        }
+
+        found.AddRange(installs ? Warnings(boot, layout, command) : []);
+        var makesEntries = installs && boot.IsUefi && mode != RunMode.DiskImage;
+        string[] tools =
+        [
+            .. makesEntries ? ["efibootmgr"] : Array.Empty<string>(),
+            .. installs && loader == LoaderKind.Extlinux ? ["dd", "sfdisk"] : Array.Empty<string>(),
+            .. kexec is not null && mode == RunMode.Initramfs ? ["kexec"] : Array.Empty<string>(),
+        ];
+        return new(
+            [.. Describe(boot, layout, command, installs)],
+            [.. found],
+            new Requirements([.. tools], makesEntries ? ["efivarfs"] : []),
+            installs ? [.. LoaderHomes(boot, layout).Select(device => device.Id)] : []);
+    }
+
+    private static IEnumerable<Device> LoaderHomes(BootLayout boot, SystemLayout layout) =>
+        boot.IsUefi ? boot.EspPartitions
+        : !boot.WritesMbr ? layout.Beneath(boot.Boot, DeviceKind.Partition)
+        : boot.Preferred == LoaderKind.Grub ? boot.MbrDisks
+        : layout.Beneath(boot.Boot, DeviceKind.Disk);
+
+    private static IEnumerable<string> Describe(BootLayout boot, SystemLayout layout, BootloaderCommand? command, bool installs)
+    {
+        if (layout.InUse.Any(device => device.Kind == DeviceKind.Zpool))
+        {
+            yield return "Write the ZFS host id and pool cache";
+        }
+
+        yield return EarlyStorage.Of(layout).IsSpecific
+            ? "Rebuild the initramfs with the image's own generator"
+            : "Keep the image's initramfs if it suits this layout, or else rebuild it";
+        if (!installs)
+        {
+            yield return "Install no bootloader";
+            yield break;
+        }
+
+        var homes = string.Join(", ", LoaderHomes(boot, layout).Select(device => device.Name));
+        var other = BootLayout.NameOf(boot.IsUefi ? LoaderKind.SystemdBoot : LoaderKind.Extlinux);
+        yield return $"Install {BootLayout.NameOf(boot.Preferred)} for {(boot.IsUefi ? "UEFI" : "BIOS")} on {homes}" +
+            (boot.Preferred == LoaderKind.Grub ? $" ({other} if the image has only that)" : "");
+        if (boot.IsUefi)
+        {
+            yield return $"Add a firmware boot entry, {(command is { LeaveBootOrder: true } ? "last" : "first")} in the boot order";
+        }
+
+        var arguments = KernelArguments.Root(layout).Concat(KernelArguments.Storage(layout)).Concat(KernelArguments.Split(command?.Append));
+        yield return $"Boot with: {KernelArguments.Join(arguments)}";
+    }
+
+    private static IEnumerable<Diagnostic> WithoutSystem(Document document, BootloaderCommand? command, PowerCommand? kexec)
+    {
+        // A file that asks for packages has been told already, and one with an unread include may yet get its image.
+        if (!document.ApplyRefusals.IsEmpty || !document.UnresolvedIncludes.IsEmpty || document.Last<LiveImgCommand>() is not null)
+        {
+            yield break;
+        }
+
+        if (command is { Location: not BootloaderLocation.None })
+        {
+            yield return BootCodes.NoSystem.At(command.Span, "no bootloader is installed, because the file installs no image", "add 'liveimg'");
+        }
+
+        if (kexec is not null)
+        {
+            yield return BootCodes.NoKexec.At(
+                kexec.SpanOf("--kexec"), "the file installs no image, so the machine reboots through its firmware", "leave out --kexec");
+        }
+    }
+
+    private static IEnumerable<Diagnostic> BadText(BootloaderCommand? command)
+    {
+        foreach (var (option, text) in new[] { ("--append", command?.Append), ("--default", command?.Default) })
+        {
+            if (text is not null && text.Any(letter => char.IsControl(letter) && letter != '\t'))
+            {
+                yield return BootCodes.BadKernelArguments.At(
+                    command!.SpanOf(option), $"{option} holds a line break or another control character", "write it on one line");
+            }
+        }
+
+        if (command?.Append?.Count(letter => letter == '"') % 2 == 1)
+        {
+            yield return BootCodes.BadKernelArguments.At(
+                command!.SpanOf("--append"), "--append has a double quote that is never closed", "close it, or take it out");
+        }
+    }
+
+    private static IEnumerable<Diagnostic> Warnings(BootLayout boot, SystemLayout layout, BootloaderCommand? command)
+    {
+        var span = command?.Span ?? boot.Boot.Source;
+        foreach (var disk in boot.UnbootableMirrorDisks(boot.Preferred))
+        {
+            yield return BootCodes.MirrorNotWhole.At(
+                span, $"{disk.Name} holds a copy of /boot but has no {(boot.IsUefi ? "ESP" : "room for GRUB")}, so it cannot boot alone",
+                "let 'reqpart' make the boot partitions");
+        }
+
+        if (boot.Preferred == LoaderKind.SystemdBoot && layout.SpareEsps.Any())
+        {
+            yield return BootCodes.MirrorNotWhole.At(
+                span, "systemd-boot keeps kernels on the ESP, and updates will reach only the mounted one", "put /boot/efi on a RAID 1");
+        }
+
+        if (boot.IsUefi && command is { NoMbr: true } or { Location: BootloaderLocation.Partition })
+        {
+            var option = command.NoMbr ? "--nombr" : "--location";
+            yield return BootCodes.OptionHasNoEffect.At(
+                command.SpanOf(option), $"{option} is for BIOS; on UEFI the loader always goes on the ESP", $"leave out {option}");
+        }
+    }
+}

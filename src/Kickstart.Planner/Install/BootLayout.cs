@@ -1,0 +1,130 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+internal enum LoaderKind
+{
+    Grub,
+    SystemdBoot,
+    Extlinux,
+}
+
+/// <summary>Why the new system cannot be made to boot, and what would help.</summary>
+internal sealed record Obstacle(string Cause, string Help);
+
+/// <summary>What the file and the layout say about booting, before anything is known of the image. There must be a root.</summary>
+internal sealed class BootLayout(SystemLayout layout, Inventory machine, BootloaderCommand? command)
+{
+    public bool IsWanted => command?.Location != BootloaderLocation.None;
+
+    public bool IsUefi => machine.Firmware == Firmware.Uefi;
+
+    /// <summary>The loader that the file names, else GRUB.</summary>
+    public LoaderKind Preferred =>
+        command is { SystemdBoot: true } ? LoaderKind.SystemdBoot : command is { Extlinux: true } ? LoaderKind.Extlinux : LoaderKind.Grub;
+
+    /// <summary>The file system that holds the kernels.</summary>
+    public Device Boot => layout.Holding("/boot");
+
+    public bool IsInPartition => !IsUefi && command?.Location == BootloaderLocation.Partition;
+
+    public bool WritesMbr => !IsUefi && !IsInPartition && command is not { NoMbr: true };
+
+    public bool IsEncrypted => layout.Beneath(Boot, DeviceKind.Luks).Any();
+
+    /// <summary>The partitions that the firmware may start the loader from, the mounted one first.</summary>
+    public IEnumerable<Device> EspPartitions => layout.Beneath(layout.Esp!, DeviceKind.Partition).Concat(layout.SpareEsps);
+
+    /// <summary>The disks whose first sector gets GRUB: the boot drive, and all of several that hold /boot.</summary>
+    public IEnumerable<Device> MbrDisks => MbrCandidates.Where(TakesGrub);
+
+    private List<Device> BootDisks => [.. layout.Beneath(Boot, DeviceKind.Disk)];
+
+    private IEnumerable<Device> MbrCandidates => layout.Devices.FirstOrDefault(device => device.BootDrive) is { } named
+        ? (BootDisks.Count > 1 ? BootDisks.Prepend(named).Distinct() : [named])
+        : BootDisks;
+
+    public static string NameOf(LoaderKind loader) =>
+        loader switch { LoaderKind.Grub => "GRUB", LoaderKind.SystemdBoot => "systemd-boot", _ => "extlinux" };
+
+    public Obstacle? ObstacleTo(LoaderKind loader) => loader switch
+    {
+        LoaderKind.SystemdBoot when !IsUefi => new("systemd-boot needs UEFI, and this machine boots through BIOS", "leave out --sdboot"),
+        LoaderKind.SystemdBoot => EspObstacle(),
+        LoaderKind.Extlinux when IsUefi => new("extlinux needs BIOS, and this machine boots through UEFI", "leave out --extlinux"),
+        LoaderKind.Extlinux => ExtlinuxObstacle(),
+        _ => (IsUefi ? EspObstacle() : BiosObstacle()) ?? UnreadableByGrub(),
+    };
+
+    /// <summary>An error when the file asks for a bootloader, and a warning when it is only our default.</summary>
+    public Diagnostic Report(Obstacle obstacle) => command is null
+        ? BootCodes.NoBootloader.At(layout.Root!.Source, $"no bootloader is installed: {obstacle.Cause}",
+            $"{obstacle.Help}; or say 'bootloader --disabled'")
+        : BootCodes.CannotBoot.At(command.Span, $"the new system could not boot: {obstacle.Cause}", obstacle.Help);
+
+    /// <summary>The disks of a mirrored /boot that get no loader.</summary>
+    public IEnumerable<Device> UnbootableMirrorDisks(LoaderKind loader)
+    {
+        var mirrored = layout.Beneath([Boot]).Any(device => device.Level is "raid1" or "mirror");
+        var served = IsUefi ? layout.Beneath(EspPartitions) : loader == LoaderKind.Grub && WritesMbr ? [.. MbrDisks] : [.. BootDisks];
+        return mirrored ? BootDisks.Except(served) : [];
+    }
+
+    private bool TakesGrub(Device disk) => disk.Table == TableKind.Dos || (disk.Table == TableKind.Gpt && layout.HasBiosBoot(disk));
+
+    // What reads a file system without assembling anything sees a mirror's member as plain only when the superblock is last.
+    private bool IsPlain(Device device) => device.Kind == DeviceKind.Partition ||
+        (device is { Kind: DeviceKind.Raid, Level: "raid1", Metadata: "1.0" or "0.90" } && layout.Parents(device).All(IsPlain));
+
+    private Obstacle? EspObstacle() => layout.Esp switch
+    {
+        null => new("this machine boots through UEFI, and no EFI system partition is mounted", "add 'reqpart', or 'part /boot/efi'"),
+        var esp when !IsPlain(esp) => new(
+            $"the firmware cannot read {esp.MountPoint}", "make it a plain partition, or a RAID 1 of plain partitions"),
+        _ => null,
+    };
+
+    private Obstacle? BiosObstacle()
+    {
+        if (IsInPartition)
+        {
+            return layout.Beneath([Boot]).Any(device => device.Kind is DeviceKind.Raid or DeviceKind.Luks or DeviceKind.VolGroup) ||
+                SystemLayout.FsTypeOf(Boot) is not ("ext2" or "ext3" or "ext4" or "btrfs") || !layout.Beneath(Boot, DeviceKind.Partition).Any()
+                ? new("--location=partition needs /boot on a plain partition with ext2, ext3, ext4 or btrfs", "use --location=mbr")
+                : null;
+        }
+
+        var first = MbrCandidates.FirstOrDefault();
+        return !WritesMbr || (first is { BootDrive: true } ? TakesGrub(first) : MbrDisks.Any()) ? null
+            : first?.Table == TableKind.Gpt
+                ? new($"this machine boots through BIOS, and the GPT disk {first.Name} has no biosboot partition", "add 'reqpart'")
+                : new($"{first?.Name ?? "the disk under /boot"} has no partition table, so GRUB has no room", "put /boot on a partition");
+    }
+
+    private Obstacle? UnreadableByGrub()
+    {
+        var where = layout.Beneath([Boot]).Select(device => device switch
+        {
+            { Kind: DeviceKind.Luks, Metadata: "luks2" } => "a LUKS2 container",
+            { Kind: DeviceKind.ThinPool } => "a thin volume",
+            { Kind: DeviceKind.Zvol } => "a ZFS volume",
+            { Kind: DeviceKind.Zpool, Level: ['d', 'r', 'a', 'i', 'd', ..] } => "a dRAID pool",
+            _ => null,
+        }).FirstOrDefault(name => name is not null);
+        return where is null
+            ? null
+            : new($"GRUB cannot read /boot in {where}", $"add 'part /boot'{(IsUefi ? ", or use 'bootloader --sdboot'" : "")}");
+    }
+
+    private Obstacle? ExtlinuxObstacle()
+    {
+        if (!IsPlain(Boot) || Boot.FsType is not ("ext2" or "ext3" or "ext4"))
+        {
+            return new("extlinux needs /boot on ext2, ext3 or ext4, on a plain partition or a RAID 1 with metadata 1.0", "add 'part /boot'");
+        }
+
+        return layout.Devices.FirstOrDefault(device => device.BootDrive) is { } named && !BootDisks.Contains(named)
+            ? new($"extlinux starts only from the disk that holds /boot, and that is not {named.Name}", "leave out --boot-drive")
+            : null;
+    }
+}
