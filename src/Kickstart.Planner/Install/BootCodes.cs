@@ -31,4 +31,7 @@ internal static class BootCodes
 
     public static readonly DiagnosticKind FileFailed =
         new("KS0809", Severity.Error, "A file of the new system could not be read or written.");
+
+    public static readonly DiagnosticKind NoRoot =
+        new("KS0810", Severity.Error, "The file has a liveimg, but no file system to mount on /.");
 }

@@ -62,11 +62,14 @@ internal static class InstallPlanner
         {
             Actions = [.. actions.Select((action, index) => action with { After = index == 0 ? [] : [actions[index - 1].Id] })],
             Power = power is null ? null : PowerStep(power),
-            Intentions = configures ? [.. SettingsPlanner.Intentions(document), .. boot.Intentions] : [],
+            Intentions = configures ? [.. boot.Intentions] : [],
             Diagnostics =
             [
                 .. payload.Diagnostics,
                 .. boot.Diagnostics,
+                .. payload.Action is { } unpack && layout.Root is null && document.UnresolvedIncludes.IsEmpty
+                    ? [BootCodes.NoRoot.At(unpack.Source, "the image has nowhere to go: the file mounts no '/'", "add 'autopart', or 'part /'")]
+                    : Array.Empty<Diagnostic>(),
                 .. homeless.Select(script => BootCodes.NoSystem.At(
                     script.Span, "the file mounts no '/', so this %post runs in the installer", "add --nochroot to say so")),
             ],

@@ -27,6 +27,8 @@ internal sealed class Extlinux(BootJob job) : Loader(job)
 
         """;
 
+    private static readonly string[] HookPaths = ["/etc/kernel/postinst.d/zz-extlinux", "/etc/kernel/postrm.d/zz-extlinux"];
+
     private static readonly string[] MbrFolders =
         ["/usr/lib/syslinux/mbr", "/usr/lib/EXTLINUX", "/usr/share/syslinux", "/usr/lib/syslinux/bios", "/usr/lib/syslinux"];
 
@@ -39,9 +41,7 @@ internal sealed class Extlinux(BootJob job) : Loader(job)
     public override IEnumerable<PlanAction> Install() =>
     [
         BootJob.Write(Config, Menu()),
-        .. Facts.Program("linux-version") is null
-            ? []
-            : new[] { "postinst.d", "postrm.d" }.Select(hooks => BootJob.WriteProgram($"/etc/kernel/{hooks}/zz-extlinux", KernelHook)),
+        .. Facts.Program("linux-version") is null ? [] : HookPaths.Select(path => BootJob.WriteProgram(path, KernelHook)),
     ];
 
     // The boot sectors come last, because then the disk boots.
