@@ -1,8 +1,43 @@
 using System.CommandLine;
+using Kickstart.Executor;
+using Kickstart.Planner;
 
 namespace Kickstart.Cli;
 
 internal static class InventoryCommand
 {
-    public static Command Create() => new("inventory");
+    public static Command Create()
+    {
+        var afterReboot = new Option<bool>("--after-reboot")
+        {
+            Description = "Describe the machine as the installer will find it, with nothing mounted, assembled or unlocked.",
+        };
+        var command = new Command("inventory", "Prints this machine's disks and what lies on them as JSON. Writes nothing.") { afterReboot };
+        command.SetAction(async (parsed, cancellation) =>
+        {
+            var (inventory, findings) = await MachineReader.ForThisMachine(new ToolRunner(Serilog.Core.Logger.None)).ReadAsync(cancellation);
+            if (parsed.GetValue(afterReboot))
+            {
+                inventory = inventory with
+                {
+                    Disks = [.. inventory.Disks.Select(disk => disk with { InUse = null })],
+                    Devices = [.. inventory.Devices.Select(device => device.Stopped())],
+                };
+            }
+            else if (inventory.Disks.FirstOrDefault(disk => disk.InUse is not null) is { } used)
+            {
+                findings = findings.Add(MachineCodes.InUse.At(null, $"no plan will write to {used.Name}: {used.InUse}",
+                    "to preview a reinstall of this running system, add --after-reboot"));
+            }
+
+            foreach (var finding in findings)
+            {
+                await Console.Error.WriteLineAsync(finding.Render());
+            }
+
+            await Console.Out.WriteAsync(InventoryJson.Write(inventory));
+            return (int)ExitCode.Done;
+        });
+        return command;
+    }
 }

@@ -84,6 +84,9 @@ public sealed record Partition(string Name, int Number, ByteSize Start, ByteSize
     /// <summary>The type: a GUID in lower case, or a dos code such as <c>0x83</c>.</summary>
     public string? Type { get; init; }
 
+    /// <summary>Whether a dos label marks it as active.</summary>
+    public bool Bootable { get; init; }
+
     /// <summary>What <c>PARTUUID=</c> matches.</summary>
     public string? Uuid { get; init; }
 

@@ -1,0 +1,51 @@
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>The last check before the first write: a name may have passed to another disk while a person read the preview.</summary>
+internal static class DiskDrift
+{
+    public static void Check(Plan plan, MachineReading now)
+    {
+        var written = plan.Actions.SelectMany(action => action.Writes).ToHashSet();
+        foreach (var device in plan.Devices.Reverse().Where(device => written.Contains(device.Id)))
+        {
+            written.UnionWith(device.Parents);
+        }
+
+        foreach (var planned in plan.Machine.Disks.Where(disk => written.Contains(disk.Name)))
+        {
+            if (now.Diagnostics.FirstOrDefault(finding => finding.Code == MachineCodes.SecondHand.Code) is { } unread)
+            {
+                throw new RunException(MachineCodes.Unconfirmed.At(null, $"{planned.Name} cannot be written: {unread.Message}", unread.Help));
+            }
+
+            if (Change(planned, now.Inventory.Disks.FirstOrDefault(disk => disk.Name == planned.Name)) is { } change)
+            {
+                throw new RunException(MachineCodes.Changed.At(null, $"{planned.Name} changed after the plan was made: {change}",
+                    "nothing was written; run again to plan for the machine as it is now"));
+            }
+        }
+    }
+
+    private static string? Change(Disk then, Disk? now) => now switch
+    {
+        null => "it is gone",
+        _ when now.Serial != then.Serial => $"its serial number is {now.Serial ?? "unknown"}, not {then.Serial ?? "unknown"}",
+        _ when now.Wwn != then.Wwn => $"its WWN is {now.Wwn ?? "unknown"}, not {then.Wwn ?? "unknown"}",
+        _ when now.Size != then.Size => $"it has {now.Size.Bytes} bytes, not {then.Size.Bytes}",
+        _ when now.LogicalSector != then.LogicalSector => $"its sectors have {now.LogicalSector} bytes, not {then.LogicalSector}",
+        { ReadOnly: true } => "it is read-only",
+        { InUse: { } use } => use,
+        _ when (now.Table, now.TableUuid) != (then.Table, then.TableUuid) || !now.Partitions.Select(Place).SequenceEqual(then.Partitions.Select(Place)) =>
+            "it has another partition table",
+        _ when !Signatures(now).SequenceEqual(Signatures(then)) => "it holds other file systems or signatures",
+        _ => null,
+    };
+
+    private static (int, long, long, string?) Place(Partition partition) =>
+        (partition.Number, partition.Start.Bytes, partition.Size.Bytes, partition.Uuid);
+
+    private static IEnumerable<(string?, string?)> Signatures(Disk disk) =>
+        disk.Partitions.Select(partition => partition.Content).Append(disk.Content).Select(content => (content?.Type, content?.Uuid));
+}

@@ -1,0 +1,47 @@
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>
+/// Waits for disks while a machine boots. Controllers are probed side by side and nothing announces the last disk, so the set
+/// counts as steady once it has not changed for a while.
+/// </summary>
+/// <param name="glance">A cheap summary of the disks, which changes when one comes or goes.</param>
+internal sealed class DiskWatch(Func<string> glance, Func<CancellationToken, Task<MachineReading>> read, TimeProvider time)
+{
+    public static readonly TimeSpan Quiet = TimeSpan.FromSeconds(1);
+
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(100);
+
+    /// <summary>udev makes a disk's links after the kernel lists it, so they count too.</summary>
+    public static string Glance() => string.Join(' ', SystemFiles.Names("/sys/class/block")
+        .Concat(SystemFiles.Names("/sys/block").Select(name => new BlockNode(name)["size"]))
+        .Concat(SystemFiles.Names("/dev/disk").SelectMany(kind => SystemFiles.Names($"/dev/disk/{kind}"))));
+
+    public async Task<MachineReading> WaitAsync(Func<Inventory, bool> enough, TimeSpan patience, Action<string> say, CancellationToken cancellation)
+    {
+        var started = time.GetTimestamp();
+        while (true)
+        {
+            var (seen, since) = (glance(), time.GetTimestamp());
+            var reading = await read(cancellation);
+            var complete = enough(reading.Inventory);
+            if (!complete)
+            {
+                var names = string.Join(", ", reading.Inventory.Disks.Select(disk => disk.Name).DefaultIfEmpty("none"));
+                say($"Waiting up to {(patience - time.GetElapsedTime(started)).TotalSeconds:0} s for the disks that the file needs; so far: {names}");
+            }
+
+            do
+            {
+                if (time.GetElapsedTime(started) >= patience || (complete && time.GetElapsedTime(since) >= Quiet && glance() == seen))
+                {
+                    return reading;
+                }
+
+                await Task.Delay(Interval, time, cancellation);
+            }
+            while (glance() == seen);
+        }
+    }
+}

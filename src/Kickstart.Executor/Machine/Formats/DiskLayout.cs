@@ -1,0 +1,58 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>Reads a disk's table and signatures from its bytes, whatever the kernel has made of them.</summary>
+internal static class DiskLayout
+{
+    public static Disk Read(Disk disk, Region bytes, List<Diagnostic> findings)
+    {
+        var table = Blkid.Table(bytes);
+        disk = disk with { Content = Blkid.Content(bytes) };
+
+        // The table that shows through a whole-disk member of an array is the array's, and the kernel's partitions are an accident.
+        if (disk.Content?.Type.EndsWith("_raid_member", StringComparison.Ordinal) == true)
+        {
+            return disk;
+        }
+
+        var read = disk with
+        {
+            Table = table?.Type switch { null => null, "gpt" => TableKind.Gpt, "dos" => TableKind.Dos, _ => TableKind.Other },
+            TableUuid = table?.Uuid,
+            Partitions = [.. (table?.Partitions ?? []).Select(partition => partition with { Name = disk.PartitionName(partition.Number) })],
+        };
+        if (Damage(read, table, bytes) is { } damage)
+        {
+            findings.Add(MachineCodes.DamagedTable.At(null, $"{disk.Name} {damage}; it is not blank, and offers no free space",
+                "repair the table with gdisk or fdisk to keep its partitions, or let 'clearpart --all' remove it"));
+            return disk with { Table = TableKind.Other };
+        }
+
+        return read with
+        {
+            Partitions =
+            [
+                .. read.Partitions.Select(partition => partition.IsExtended()
+                    ? partition
+                    : partition with { Content = Blkid.Content(bytes.Slice(partition.Start.Bytes, partition.Size.Bytes)) }),
+            ],
+        };
+    }
+
+    private static string? Damage(Disk disk, FoundTable? table, Region bytes) => table switch
+    {
+        null when disk.Content is null && HasGptHeader(bytes) => "has the remains of a GPT",
+        null => null,
+        { Type: "PMBR" } => "has a protective MBR but no valid GPT",
+
+        // The kernel and the firmware would not see the partitions that the backup lists.
+        { Type: "gpt" } when table.MagicOffset > bytes.Sector => "has a GPT whose first copy is damaged",
+        { Type: "gpt" or "dos" } => DiskFacts.Fault(disk) is var (partition, problem) ? $"has a table in which {partition.Name} {problem}" : null,
+        _ => $"has a partition table of the kind '{table.Type}'",
+    };
+
+    private static bool HasGptHeader(Region bytes) =>
+        new[] { 512, 4096, bytes.Length - bytes.Sector }.Any(offset => bytes.Read(offset, 8).Has(0, "EFI PART"u8));
+}

@@ -1,0 +1,79 @@
+using System.Text.RegularExpressions;
+
+namespace Kickstart.Executor;
+
+/// <summary>
+/// Tells why a device cannot be taken over. An array, mapping or volume that is assembled but idle is no reason: a plan takes it down.
+/// </summary>
+/// <param name="known">The nodes that the inventory lists, which are those that a plan can take down.</param>
+/// <param name="claimed">The members of imported pools, which ZFS holds exclusively.</param>
+internal sealed partial class DeviceUse(IReadOnlySet<BlockNode> known, IReadOnlySet<BlockNode> claimed)
+{
+    private readonly List<Mounted> mounts = [.. SystemFiles.Lines("/proc/self/mountinfo").Select(ReadMount)];
+
+    private readonly HashSet<BlockNode?> swaps =
+        [.. SystemFiles.Lines("/proc/swaps").Skip(1).Select(line => BlockNode.At(Unescape(line.Split(' ', '\t')[0])))];
+
+    private readonly Dictionary<BlockNode, string?> reasons = [];
+
+    /// <summary>The use of a node, of its partitions or of anything stacked on them; null when there is none.</summary>
+    public string? Of(BlockNode node)
+    {
+        if (!reasons.TryGetValue(node, out var reason))
+        {
+            reasons[node] = reason = Visible(node) ?? Hidden(node);
+        }
+
+        return reason;
+    }
+
+    public string? OfPool(string pool) =>
+        mounts.FirstOrDefault(mount => mount.Type == "zfs" && mount.Source.Split('/', '@')[0] == pool) is { } found
+            ? $"{found.Source} is mounted on {found.Point}"
+            : null;
+
+    private string? Visible(BlockNode node)
+    {
+        // btrfs shows a device number of its own, so the source counts too.
+        var number = node["dev"];
+        return mounts.FirstOrDefault(mount => mount.Number == number || mount.Node == node) is { } found
+                ? $"{node.Shown} is mounted on {found.Point}"
+            : swaps.Contains(node) ? $"{node.Shown} is in use as swap"
+            : node.Partitions.Concat(node.Holders).Select(Visible).FirstOrDefault(reason => reason is not null);
+    }
+
+    /// <summary>A mount in another namespace, a member of a mounted btrfs and a virtual machine's disk show in no table of ours.</summary>
+    private string? Hidden(BlockNode node)
+    {
+        if (node.Holders.FirstOrDefault(holder => !known.Contains(holder)) is { } stranger)
+        {
+            return $"{node.Shown} is held by {stranger.Shown}";
+        }
+
+        return node.Partitions.Concat(node.Holders).Select(Of).FirstOrDefault(reason => reason is not null)
+            ?? (!IsHeld(node) && IsBusy(node) ? $"{node.Shown} is open for exclusive use by a program or by a mount that we cannot see" : null);
+    }
+
+    private bool IsHeld(BlockNode node) => claimed.Contains(node) || node.Holders.Any() || node.Partitions.Any(IsHeld);
+
+    private static bool IsBusy(BlockNode node)
+    {
+        var descriptor = Libc.Open(node.Path, Libc.O_RDONLY | Libc.O_EXCL | Libc.O_NONBLOCK | Libc.O_CLOEXEC);
+        return descriptor < 0 ? Libc.Errno == Libc.EBUSY : Libc.Close(descriptor) != 0;
+    }
+
+    private static Mounted ReadMount(string line)
+    {
+        var fields = line.Split(' ');
+        var dash = Array.IndexOf(fields, "-", 6);
+        var source = Unescape(fields[dash + 2]);
+        return new Mounted(fields[2], Unescape(fields[4]), fields[dash + 1], source, BlockNode.At(source));
+    }
+
+    private static string Unescape(string field) => Octal().Replace(field, escape => $"{(char)Convert.ToInt32(escape.Value[1..], 8)}");
+
+    [GeneratedRegex(@"\\[0-7]{3}")]
+    private static partial Regex Octal();
+
+    private sealed record Mounted(string Number, string Point, string Type, string Source, BlockNode? Node);
+}

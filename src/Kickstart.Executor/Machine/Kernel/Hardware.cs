@@ -1,0 +1,58 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using Kickstart.Parser;
+using Kickstart.Planner;
+using Architecture = Kickstart.Planner.Architecture;
+
+namespace Kickstart.Executor;
+
+/// <summary>What the Planner knows of a machine besides its disks.</summary>
+internal static class Hardware
+{
+    private const byte MemoryArray = 16, MemoryDevice = 17, EndOfTable = 127, SystemMemory = 3;
+
+    public static Inventory Read()
+    {
+        var line = SystemFiles.Lines("/proc/meminfo").FirstOrDefault(line => line.StartsWith("MemTotal:", StringComparison.Ordinal));
+        var usable = ByteSize.KiB(line?.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [_, var count, ..] ? long.Parse(count) : 0);
+        return new Inventory([])
+        {
+            Arch = RuntimeInformation.OSArchitecture == System.Runtime.InteropServices.Architecture.Arm64 ? Architecture.Arm64 : Architecture.X64,
+            Firmware = Directory.Exists("/sys/firmware/efi") ? Firmware.Uefi : Firmware.Bios,
+            Memory = InstalledMemory(SystemFiles.Bytes("/sys/firmware/dmi/tables/DMI") ?? [], usable),
+        };
+    }
+
+    /// <summary>
+    /// The sum of SMBIOS's memory modules. Without them, or when they are less than the kernel has, what the kernel has is
+    /// rounded up to an eighth of the next power of two, and to at least 64 MiB: it never sees what firmware and its own image take.
+    /// </summary>
+    public static ByteSize InstalledMemory(byte[] smbios, ByteSize usable)
+    {
+        var structures = Structures(smbios).ToList();
+        var otherArrays = structures.Where(one => one is [MemoryArray, _, _, _, _, not SystemMemory, ..]).Select(one => one.U16(2)).ToHashSet();
+        var modules = new ByteSize(structures.Where(one => one[0] == MemoryDevice && one.Length >= 14 && !otherArrays.Contains(one.U16(4)))
+            .Sum(ModuleSize));
+        var step = ByteSize.Max(ByteSize.MiB(64), new ByteSize((long)BitOperations.RoundUpToPowerOf2((ulong)usable.Bytes) / 8));
+        return modules >= usable && modules > ByteSize.Zero ? modules : ByteSize.Max(step, usable.AlignUp(step));
+    }
+
+    private static long ModuleSize(byte[] module) => module.U16(12) switch
+    {
+        0xffff => 0,
+        0x7fff when module.Length >= 32 => (module.U32(28) & 0x7fffffff) << 20,
+        >= 0x8000 and var kibibytes => (kibibytes & 0x7fffL) << 10,
+        var mebibytes => (long)mebibytes << 20,
+    };
+
+    /// <summary>Each structure is its fields, whose length it gives, then strings up to two zeros.</summary>
+    private static IEnumerable<byte[]> Structures(byte[] table)
+    {
+        for (var at = 0; at + 4 <= table.Length && table[at] != EndOfTable && table[at + 1] >= 4 && at + table[at + 1] <= table.Length;)
+        {
+            var end = at + table[at + 1];
+            yield return table[at..end];
+            at = table.AsSpan(end).IndexOf([(byte)0, (byte)0]) is >= 0 and var strings ? end + strings + 2 : table.Length;
+        }
+    }
+}

@@ -1,0 +1,150 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>An image file's loop device, and the disk name that it goes by.</summary>
+internal sealed record LoopDisk(string Name, string Device);
+
+/// <summary>A machine as it was found, and what could not be read of it.</summary>
+internal sealed record MachineReading(Inventory Inventory, ImmutableArray<Diagnostic> Diagnostics);
+
+/// <summary>Reads a machine without writing or assembling anything.</summary>
+internal sealed class MachineReader
+{
+    private readonly ImmutableArray<LoopDisk>? loops;
+
+    private MachineReader(ToolRunner tools, ImmutableArray<LoopDisk>? loops) => (Tools, this.loops) = (tools, loops);
+
+    public ToolRunner Tools { get; }
+
+    public static MachineReader ForThisMachine(ToolRunner tools) => new(tools, null);
+
+    /// <summary>A reader that opens these devices, and what is stacked on them, and no other.</summary>
+    public static MachineReader ForLoopDevices(ToolRunner tools, IEnumerable<LoopDisk> disks) => new(tools, [.. disks]);
+
+    public Task<MachineReading> ReadAsync(CancellationToken cancellation) => ReadAsync(checkUse: true, cancellation);
+
+    /// <summary>Reads the machine once its disks have stopped changing and are enough, or when patience runs out.</summary>
+    public Task<MachineReading> WaitAsync(Func<Inventory, bool> enough, TimeSpan patience, Action<string> say, CancellationToken cancellation) =>
+        loops is not null
+            ? ReadAsync(cancellation)
+            : new DiskWatch(DiskWatch.Glance, ReadAsync, TimeProvider.System).WaitAsync(enough, patience, say, cancellation);
+
+    /// <summary>Throws unless every disk that the plan writes to is still the disk, and in the state, that it was planned for.</summary>
+    public async Task ConfirmAsync(Plan plan, CancellationToken cancellation) => DiskDrift.Check(plan, await ReadAsync(cancellation));
+
+    /// <param name="checkUse">False while our own steps run: the exclusive open that tests for use could make one of them fail.</param>
+    public async Task<MachineReading> ReadAsync(bool checkUse, CancellationToken cancellation)
+    {
+        var findings = new List<Diagnostic>();
+        var links = loops is null ? AttachedDisks.Links() : Array.Empty<string>().ToLookup(link => link);
+        var attached = loops?.Select(Describe).ToList()
+            ?? [.. AttachedDisks.InBusOrder().Select(node => (node, AttachedDisks.Describe(node, links)))];
+        using var stack = new FoundStack(findings);
+        var disks = new List<Disk>();
+        var hindrance = Blkid.IsPresent ? null : $"{Blkid.Library} is not installed";
+        foreach (var (node, disk) in attached.TakeWhile(_ => hindrance is null))
+        {
+            try
+            {
+                disks.Add(Read(node, disk, links, stack, findings, isAnotherPath: disks.Any(other => IsSameDisk(disk, other))));
+            }
+            catch (IOException failure) when (failure.HResult is Libc.EACCES or Libc.EPERM)
+            {
+                hindrance = Environment.IsPrivilegedProcess ? failure.Message : "only root may read disks";
+            }
+            catch (IOException failure)
+            {
+                findings.Add(MachineCodes.Unreadable.At(null, $"{disk.Name} cannot be read: {failure.Message}", "see the kernel's log"));
+                disks.Add(disk with { Table = TableKind.Other, InUse = $"it cannot be read: {failure.Message}" });
+            }
+        }
+
+        if (hindrance is not null)
+        {
+            return await UdevRecords.ReadAsync(attached, hindrance, loops is null ? Tools : null, cancellation);
+        }
+
+        await StackReader.ReadAsync(stack, Tools, cancellation);
+        var uses = checkUse ? FindUses(attached, disks, stack) : [];
+        var inventory = Hardware.Read() with
+        {
+            Disks = [.. disks.Select(disk => disk with { InUse = disk.InUse ?? uses.GetValueOrDefault(disk.Name) })],
+            Devices = [.. stack.Devices.Values],
+        };
+        return new MachineReading(inventory, [.. findings]);
+    }
+
+    private static bool IsSameDisk(Disk one, Disk other) => one.Wwn is not null && one.Wwn == other.Wwn && one.Size == other.Size;
+
+    private static (BlockNode Node, Disk Disk) Describe(LoopDisk loop)
+    {
+        var node = BlockNode.At(loop.Device) ?? throw new IOException($"{loop.Device} is not a block device");
+        return (node, new Disk(loop.Name, new ByteSize(node.Size))
+        {
+            LogicalSector = node.Sector,
+            ReadOnly = node["ro"] == "1",
+            LoopDevice = loop.Device,
+        });
+    }
+
+    private static Disk Read(BlockNode node, Disk disk, ILookup<string, string> links, FoundStack stack, List<Diagnostic> findings, bool isAnotherPath)
+    {
+        var bytes = stack.Open(node);
+        disk = DiskLayout.Read(disk, bytes, findings);
+        disk = disk with { Partitions = [.. disk.Partitions.Select(partition => partition with { Links = [.. links[partition.Name]] })] };
+        if (isAnotherPath)
+        {
+            return disk;
+        }
+
+        stack.Add(new Carrier(disk.Name, disk.Size.Bytes, bytes, node, disk.Content));
+        var registered = node.Partitions.ToLookup(partition => (partition.Number("partition"), partition.Number("start") * 512));
+        foreach (var (name, number, start, size) in disk.Partitions)
+        {
+            stack.Add(new Carrier(name, size.Bytes, bytes.Slice(start.Bytes, size.Bytes), registered[(number, start.Bytes)].FirstOrDefault(),
+                disk.Partitions.First(partition => partition.Number == number).Content));
+        }
+
+        return disk;
+    }
+
+    /// <summary>Why each disk is in use. A stack is taken down whole, so a use of any part of it counts for every disk under it.</summary>
+    private static Dictionary<string, string> FindUses(List<(BlockNode Node, Disk Disk)> attached, List<Disk> disks, FoundStack stack)
+    {
+        var use = new DeviceUse(stack.Known, stack.PoolMembers);
+        var reasons = new Dictionary<string, string>();
+        void Mark(string id, string? reason)
+        {
+            if (reason is not null)
+            {
+                reasons.TryAdd(id, reason);
+            }
+        }
+
+        attached.ForEach(one => Mark(one.Disk.Name, use.Of(one.Node)));
+        foreach (var device in stack.Devices.Values.Reverse())
+        {
+            Mark(device.Id, device is { Kind: DeviceKind.Zpool, Active: true } ? use.OfPool(device.Name)
+                : stack.Carriers.GetValueOrDefault(device.Id)?.Node is { } node ? use.Of(node) : null);
+            foreach (var parent in device.Parents)
+            {
+                Mark(parent, reasons.GetValueOrDefault(device.Id));
+            }
+        }
+
+        foreach (var disk in disks)
+        {
+            Mark(disk.Name, disk.Partitions.Select(partition => reasons.GetValueOrDefault(partition.Name)).FirstOrDefault(why => why is not null));
+        }
+
+        foreach (var disk in disks)
+        {
+            Mark(disk.Name, disks.Where(other => IsSameDisk(disk, other)).Select(other => reasons.GetValueOrDefault(other.Name))
+                .FirstOrDefault(why => why is not null));
+        }
+
+        return reasons;
+    }
+}

@@ -1,0 +1,141 @@
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>A way in which a machine is not what a plan says of a device.</summary>
+internal sealed record Difference(Device Device, string Text);
+
+/// <summary>Pairs each device of a plan with one that was found, by what it lies on, and lists where they differ.</summary>
+internal sealed class PlanComparison(Plan plan, Inventory machine)
+{
+    private readonly List<Device> found = [.. machine.AllDevices()];
+    private readonly Dictionary<string, Device> pairs = [];
+    private readonly List<Difference> differences = [];
+
+    public List<Difference> Differences()
+    {
+        var children = found.SelectMany(device => device.Parents.DefaultIfEmpty("").Select(parent => (parent, device)))
+            .ToLookup(edge => edge.parent, edge => edge.device);
+        var used = UsedIds();
+        var planned = plan.Devices.Where(device => device.State != DeviceState.Destroy).ToList();
+        foreach (var device in planned.Where(device => device.Parents.All(pairs.ContainsKey)))
+        {
+            var parents = device.Parents.Select(parent => Holder(device, pairs[parent]).Id).ToList();
+            if (parents.DefaultIfEmpty("").SelectMany(parent => children[parent]).FirstOrDefault(other => Matches(device, other)) is { } pair)
+            {
+                pairs[device.Id] = pair;
+                if (used.Contains(device.Id))
+                {
+                    Compare(device, pair, parents);
+                }
+            }
+            else if (used.Contains(device.Id) && device is not { Kind: DeviceKind.Subvolume, State: DeviceState.Keep })
+            {
+                Report(device, "is not there");
+            }
+        }
+
+        // What should be gone, or was never asked for, shows as a child that no planned device pairs with.
+        var paired = pairs.Values.Select(pair => pair.Id).ToHashSet();
+        foreach (var device in planned.Where(device => used.Contains(device.Id) && pairs.ContainsKey(device.Id)))
+        {
+            foreach (var extra in children[pairs[device.Id].Id].Where(child => !paired.Contains(child.Id) && IsUnwanted(device, child)))
+            {
+                Report(device, $"has the {Word(extra.Kind)} {extra.Name}, which is not in the plan");
+            }
+        }
+
+        return differences;
+    }
+
+    /// <summary>What the plan makes, changes, names or writes to, with all beneath it. The rest may stay locked, or go away.</summary>
+    private HashSet<string> UsedIds()
+    {
+        var used = plan.Actions.SelectMany(action => action.Writes).ToHashSet();
+        foreach (var device in plan.Devices.Reverse())
+        {
+            if (used.Contains(device.Id) || device.State != DeviceState.Keep || device.Formatted || device.MountPoint is not null)
+            {
+                used.UnionWith(device.Parents.Append(device.Id));
+            }
+        }
+
+        // A partition that stays beside new ones must not have moved.
+        used.UnionWith([.. plan.Devices.Where(device => device.Kind == DeviceKind.Partition && used.Contains(device.Parents[0])).Select(device => device.Id)]);
+        return used;
+    }
+
+    private bool IsUnwanted(Device parent, Device child) => child.Kind switch
+    {
+        DeviceKind.Partition => true,
+        DeviceKind.LogVol or DeviceKind.ThinPool => parent.State == DeviceState.Create
+            || plan.Devices.Any(device => device.State == DeviceState.Destroy && device.Name == child.Name && device.Parents.Contains(parent.Id)),
+
+        // Every btrfs is a device in an inventory, and datasets and subvolumes get the parents that their names imply.
+        DeviceKind.Btrfs or DeviceKind.Subvolume or DeviceKind.Dataset => false,
+        _ => (parent.Formatted || parent.State == DeviceState.Create) && differences.Count == 0,
+    };
+
+    /// <summary>An inventory hangs every subvolume and dataset on its file system or pool; a plan may nest them.</summary>
+    private Device Holder(Device device, Device parent) =>
+        device.Kind is DeviceKind.Subvolume or DeviceKind.Dataset or DeviceKind.Zvol && parent.Kind is DeviceKind.Subvolume or DeviceKind.Dataset
+            ? found.First(other => other.Id == parent.Parents[0])
+            : parent;
+
+    private static bool Matches(Device planned, Device other) => planned.Kind == other.Kind && planned.Kind switch
+    {
+        DeviceKind.Partition => planned.Number == other.Number,
+        DeviceKind.Raid or DeviceKind.Luks or DeviceKind.Btrfs => true,
+        _ => planned.Name == other.Name,
+    };
+
+    private void Compare(Device planned, Device actual, List<string> parents)
+    {
+        Same("starts at byte", planned.Start?.Bytes, actual.Start?.Bytes);
+        Same("has the size", planned.Estimated || actual.Estimated ? null : planned.Size.Bytes, actual.Size.Bytes);
+        Same("has the table", planned.Table, actual.Table);
+        Same("has the type", planned.PartitionType, actual.PartitionType);
+        Same("has the UUID", planned.Kind == DeviceKind.Btrfs ? null : planned.OwnUuid, actual.OwnUuid);
+        if (planned.Kind is DeviceKind.Raid or DeviceKind.Luks)
+        {
+            Same("has the level", planned.Level, actual.Level);
+            Same("has the metadata", planned.Metadata, actual.Metadata);
+        }
+
+        if (planned.Kind == DeviceKind.Zpool && actual.Level is { } shape)
+        {
+            Same("has the shape", planned.Level is "raidz" or "draid" ? $"{planned.Level}1" : planned.Level?.Split(':')[0], shape);
+        }
+
+        if (planned is { Kind: DeviceKind.VolGroup, Estimated: false })
+        {
+            Same("has extents of", planned.ExtentSize?.Bytes, actual.ExtentSize?.Bytes);
+            Same("has free bytes:", planned.Free?.Bytes, actual.Free?.Bytes);
+        }
+
+        // ZFS's spares and cache devices carry no signature that blkid knows; being the pool's parents is their proof.
+        if (planned.Kind is not (DeviceKind.Subvolume or DeviceKind.Dataset or DeviceKind.Zpool)
+            && !(actual.Unseen && planned.State == DeviceState.Keep && !planned.Formatted)
+            && (planned.MemberType, actual.FsType ?? actual.MemberType) is not ("zfs_member", null))
+        {
+            Same("holds", planned.FsType ?? planned.MemberType, actual.FsType ?? actual.MemberType);
+            Same("has the label", planned.FsType is null ? null : planned.Label, actual.Label);
+            Same("holds a file system with the UUID", planned.FsType is null ? null : planned.Uuid, actual.Uuid);
+        }
+
+        Same("lies on", string.Join(", ", parents.Order(StringComparer.Ordinal)), string.Join(", ", actual.Parents.Order(StringComparer.Ordinal)));
+        Same("lacks members:", planned.State == DeviceState.Create && planned.Kind != DeviceKind.Raid ? 0 : null, actual.Missing);
+
+        void Same(string what, object? wanted, object? got)
+        {
+            if (wanted is not null && !string.Equals($"{wanted}", $"{got}", StringComparison.OrdinalIgnoreCase))
+            {
+                Report(planned, $"{what} {got ?? "(none)"}, not {wanted}");
+            }
+        }
+    }
+
+    private void Report(Device device, string text) => differences.Add(new Difference(device, $"{Word(device.Kind)} {device.Name} {text}"));
+
+    private static string Word(DeviceKind kind) => kind.ToString().ToLowerInvariant();
+}

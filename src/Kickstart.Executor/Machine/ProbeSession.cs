@@ -1,0 +1,103 @@
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>Starts arrays, containers and volumes read-only, and stops all that it started, last first.</summary>
+internal sealed class ProbeSession(ToolRunner tools, Func<ToolInput, CancellationToken, Task<byte[]>> readKey)
+{
+    private const int BadPassphrase = 2;
+
+    private readonly Stack<(string Tool, string[] Arguments)> undo = [];
+    private readonly HashSet<string> unlocked = [];
+
+    /// <summary>Gives a device a node. Its parents have theirs already.</summary>
+    /// <param name="planned">The same device in the plan, which has its line and its key.</param>
+    /// <returns>Whether anything was started.</returns>
+    public async Task<bool> StartAsync(Inventory machine, Device device, Device? planned, CancellationToken cancellation)
+    {
+        switch (device)
+        {
+            case { Kind: DeviceKind.Disk, Disk: { } disk } when disk.Partitions.Any(one => !File.Exists(disk.PartitionPath(one.Number))):
+                // Some kernels read no partition tables. partx fails for the partitions that are there already.
+                await tools.RunAsync("partx", ["--add", disk.Path], cancellation);
+                return false;
+            case { Kind: DeviceKind.Raid, Active: false }:
+                var node = Enumerable.Range(0, 512).Select(number => $"md{511 - number}").First(name => !Directory.Exists($"/sys/block/{name}"));
+                undo.Push(("mdadm", ["--stop", $"/dev/{node}"]));
+                await RunAsync(planned, $"assemble the array {device.Name}", "mdadm",
+                    ["--assemble", $"/dev/{node}", "--readonly", "--run", "--config=none", .. device.Parents.Select(machine.PathOf)], null, cancellation);
+                return true;
+            case { Kind: DeviceKind.Raid, Path: { } path } when BlockNode.At(path) is { Size: 0 }:
+                throw new RunException(MachineCodes.CannotProbe.At(planned?.Source, $"the array {device.Name} is only half assembled",
+                    $"stop it with 'mdadm --stop {path}' and run again"));
+            case { Kind: DeviceKind.Luks } when planned?.Key is { } key && unlocked.Add(device.Id):
+                return await UnlockAsync(machine.PathOf(device.Parents[0]), device, planned, await readKey(key, cancellation), cancellation);
+            case { Kind: DeviceKind.LogVol, Active: false }:
+                await ActivateAsync(machine, device, planned, cancellation);
+                return true;
+            default:
+                return false;
+        }
+    }
+
+    /// <summary>Not to be cancelled: whatever stayed open would be in the way of the next run.</summary>
+    public async Task CloseAsync()
+    {
+        while (undo.TryPop(out var step))
+        {
+            // udev looks at each new device for a moment, and holds it open meanwhile.
+            if (!(await tools.RunAsync(step.Tool, step.Arguments, CancellationToken.None)).Succeeded)
+            {
+                await tools.RunAsync("udevadm", ["settle", "--timeout=30"], CancellationToken.None);
+                await tools.RunAsync(step.Tool, step.Arguments, CancellationToken.None);
+            }
+        }
+    }
+
+    private async Task<bool> UnlockAsync(string container, Device device, Device planned, byte[] key, CancellationToken cancellation)
+    {
+        // One that is open already still needs its key tried: the new system will ask for it.
+        string[] arguments = device.Active ? ["--test-passphrase", container] : ["--readonly", container, device.Name];
+        await RunAsync(planned, $"unlock {container}", "cryptsetup", ["open", "--type=luks", "--key-file=-", .. arguments], key, cancellation);
+        if (!device.Active)
+        {
+            undo.Push(("cryptsetup", ["close", device.Name]));
+        }
+
+        return !device.Active;
+    }
+
+    private async Task ActivateAsync(Inventory machine, Device volume, Device? planned, CancellationToken cancellation)
+    {
+        var group = volume;
+        while (group.Kind != DeviceKind.VolGroup)
+        {
+            group = machine.Devices.First(device => device.Id == group.Parents[0]);
+        }
+
+        string[] confined =
+        [
+            "--devices", string.Join(',', group.Parents.Select(machine.PathOf)), "--config",
+            $"activation{{read_only_volume_list=[\"{group.Name}\"] monitoring=0}} global{{metadata_read_only=1}} backup{{backup=0 archive=0}}",
+        ];
+        var name = $"{group.Name}/{volume.Name}";
+        undo.Push(("lvm", group.Active ? ["lvchange", "--activate=n", .. confined, name] : ["vgchange", "--activate=n", .. confined, group.Name]));
+        await RunAsync(planned, $"activate {name}", "lvm", ["lvchange", "--activate=y", "--ignoreactivationskip", .. confined, name], null, cancellation);
+    }
+
+    private async Task RunAsync(Device? planned, string purpose, string tool, string[] arguments, byte[]? input, CancellationToken cancellation)
+    {
+        var result = await tools.RunAsync(tool, arguments, input, cancellation);
+        if (tool == "cryptsetup" && result.ExitCode == BadPassphrase)
+        {
+            throw new RunException(MachineCodes.WrongKey.At(planned?.Source, $"cannot {purpose}: the passphrase or key is not one of its own",
+                "a container that is kept needs the key that it has now"));
+        }
+
+        if (!result.Succeeded)
+        {
+            throw new RunException(MachineCodes.CannotProbe.At(planned?.Source, $"cannot {purpose} to look at what is kept: {result.Errors.Trim()}",
+                ToolRunner.Find(tool) is null ? $"install {tool}" : "repair it, or let the file make it anew"));
+        }
+    }
+}

@@ -1,0 +1,104 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>Gathers LVM's physical volumes into groups, and lists their logical volumes.</summary>
+internal sealed class FoundGroups(FoundStack stack)
+{
+    private readonly List<(Carrier Carrier, LvmLabel Label)> members = [];
+
+    /// <summary>Lists one more group, if there is one.</summary>
+    public bool AddNext(bool whole)
+    {
+        members.AddRange(stack.Read("LVM2_member", carrier => LvmLabel.Read(carrier.Bytes)));
+        foreach (var copies in members.Where(member => member.Label.Group is not null).GroupBy(member => member.Label.Group!.Text("id")))
+        {
+            var newest = copies.MaxBy(copy => copy.Label.Group!.Number("seqno")).Label;
+            var listed = newest.Group!.Section("physical_volumes").Sections.Select(volume => Plain(volume.Section)).ToHashSet();
+            var found = members.FindAll(member => listed.Contains(member.Label.Uuid));
+            var missing = listed.Count - found.DistinctBy(member => member.Label.Uuid).Count();
+            if (!whole || missing == 0)
+            {
+                // A volume that was dropped while it was away still has an old copy, and is a member no more.
+                members.RemoveAll(member => listed.Contains(member.Label.Uuid) || member.Label.Group?.Text("id") == copies.Key);
+                stack.Guard($"the volume group {newest.GroupName}", () => Add(newest.GroupName!, newest.Group, found, missing));
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private static string Plain(MetadataTree owner) => owner.Text("id").Replace("-", "", StringComparison.Ordinal);
+
+    private static IEnumerable<MetadataTree> Segments(MetadataTree volume) => volume.Sections.Select(segment => segment.Section);
+
+    private static string TypeOf(MetadataTree segment) => segment.Text("type").Split('+')[0];
+
+    private void Add(string name, MetadataTree group, List<(Carrier Carrier, LvmLabel Label)> found, int missing)
+    {
+        var extent = new ByteSize(group.Number("extent_size")) * 512;
+        var volumes = group.Section("logical_volumes").Sections.ToList();
+        var size = extent * group.Section("physical_volumes").Sections.Sum(volume => volume.Section.Number("pe_count"));
+
+        // Only striped segments, which include the linear ones, take extents; all other kinds lie on hidden volumes.
+        var used = extent * volumes.SelectMany(volume => Segments(volume.Section)).Where(segment => TypeOf(segment) == "striped")
+            .Sum(segment => segment.Number("extent_count"));
+        if (found.Count == 0 || extent < ByteSize.KiB(1) || used > size || used < ByteSize.Zero)
+        {
+            throw new InvalidDataException("its metadata contradicts itself");
+        }
+
+        var prefix = $"LVM-{Plain(group)}";
+        var mapped = found.SelectMany(member => member.Carrier.Node?.Above() ?? []).Distinct().Select(node => (Node: node, Uuid: node["dm/uuid"]))
+            .Where(map => map.Uuid?.StartsWith(prefix, StringComparison.Ordinal) == true).ToLookup(map => map.Uuid![prefix.Length..], map => map.Node);
+        stack.Known.UnionWith(mapped.SelectMany(nodes => nodes));
+        var groupId = stack.Add(new Device($"vg:{name}", name, DeviceKind.VolGroup, size)
+        {
+            Parents = [.. found.Select(member => member.Carrier.Id)],
+            Missing = missing,
+            OwnUuid = group.Text("id"),
+            ExtentSize = extent,
+            Free = size - used,
+            Active = mapped.Count > 0,
+        });
+
+        var pools = new Dictionary<string, string>();
+        var visible = volumes.Where(volume => volume.Section.List("status").Contains("VISIBLE") && Segments(volume.Section).Any())
+            .Select(volume => (volume.Name, Volume: volume.Section, First: Segments(volume.Section).First()));
+        foreach (var (volumeName, volume, first) in visible.Where(one => TypeOf(one.First) != "snapshot").OrderBy(one => TypeOf(one.First) == "thin"))
+        {
+            var (type, uuid) = (TypeOf(first), Plain(volume));
+            var device = new Device($"lv:{name}/{volumeName}", volumeName, DeviceKind.LogVol,
+                extent * Segments(volume).Sum(segment => segment.Number("extent_count")))
+            {
+                Parents = [pools.GetValueOrDefault(first.Text("thin_pool"), groupId)],
+                Path = $"/dev/{name}/{volumeName}",
+                Level = type == "thin-pool" || first.Number("stripe_count") == 1 ? null : type,
+            };
+            if (type == "thin-pool")
+            {
+                var active = mapped.Any(nodes => nodes.Key.StartsWith(uuid, StringComparison.Ordinal));
+                pools[volumeName] = stack.Add(device with { Kind = DeviceKind.ThinPool, Active = active });
+            }
+            else
+            {
+                stack.Add(device, mapped[uuid].FirstOrDefault(), Beginning(group, first, found, extent), found[0].Carrier);
+            }
+        }
+    }
+
+    /// <summary>A linear segment is a stretch of one physical volume, so it can be read without activating it.</summary>
+    private static Region? Beginning(MetadataTree group, MetadataTree segment, List<(Carrier Carrier, LvmLabel Label)> found, ByteSize extent)
+    {
+        if (segment.List("stripes") is not [string name, long first])
+        {
+            return null;
+        }
+
+        var physical = group.Section("physical_volumes").Section(name);
+        return found.Find(member => member.Label.Uuid == Plain(physical)).Carrier?.Bytes
+            .Slice(checked((physical.Number("pe_start") * 512) + (extent * first).Bytes), (extent * segment.Number("extent_count")).Bytes);
+    }
+}

@@ -1,0 +1,34 @@
+using System.Text;
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>Describes disks that we cannot read from what udev noted of them, which lsblk shows to anyone. Good for a preview only.</summary>
+internal static class UdevRecords
+{
+    /// <param name="tools">Null when lsblk must not look at the machine's disks.</param>
+    public static async Task<MachineReading> ReadAsync(
+        List<(BlockNode Node, Disk Disk)> attached, string hindrance, ToolRunner? tools, CancellationToken cancellation)
+    {
+        var recorded = tools is not null && Directory.Exists("/run/udev/data")
+            && await tools.RunAsync("lsblk", ["--json", "--bytes", "--output-all"], cancellation) is { Succeeded: true } lsblk
+                ? InventoryJson.Read("lsblk", Encoding.UTF8.GetBytes(lsblk.Output)).Inventory
+                : null;
+        if (recorded is not null && !recorded.Disks.Select(disk => disk.Name).ToHashSet().SetEquals(attached.Select(one => one.Disk.Name)))
+        {
+            recorded = null;
+        }
+
+        var use = new DeviceUse(attached.SelectMany(one => one.Node.Partitions.Append(one.Node)).SelectMany(node => node.Above()).ToHashSet(),
+            new HashSet<BlockNode>());
+        var disks = attached.Select(one => (recorded?.Disks.First(disk => disk.Name == one.Disk.Name) is { } known
+            ? one.Disk with { Table = known.Table, TableUuid = known.TableUuid, Content = known.Content, Partitions = known.Partitions }
+            : one.Disk with { Table = TableKind.Other }) with { InUse = use.Of(one.Node) });
+        var outcome = recorded is null ? "what they hold is not known, and none counts as blank" : "they are described from udev's records";
+        return new MachineReading(Hardware.Read() with { Disks = [.. disks], Devices = recorded?.Devices ?? [] },
+        [
+            MachineCodes.SecondHand.At(null, $"the disks were not read ({hindrance}), so {outcome}",
+                Blkid.IsPresent ? "run as root for an exact inventory" : "install libblkid, which is part of util-linux"),
+        ]);
+    }
+}

@@ -1,0 +1,96 @@
+using System.Globalization;
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>The rules that every reader of disks shares, so that all describe one machine in the same words.</summary>
+internal static class DiskFacts
+{
+    private static readonly ByteSize Grain = ByteSize.MiB(1);
+
+    public static bool IsExtended(this Partition partition) => partition.Type is "0x5" or "0xf" or "0x85";
+
+    /// <summary>A type as <see cref="Partition.Type"/> spells it; null when it is neither a GUID nor a dos code.</summary>
+    public static string? PartitionType(string text) =>
+        Guid.TryParse(text, out var guid) ? guid.ToString()
+        : byte.TryParse(text.StartsWith("0x", StringComparison.OrdinalIgnoreCase) ? text[2..] : text,
+            NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var code) ? $"0x{code:x}"
+        : null;
+
+    /// <summary>The number that a partition's name ends in.</summary>
+    public static int? NumberIn(string name) =>
+        int.TryParse(name.AsSpan(name.AsSpan().LastIndexOfAnyExceptInRange('0', '9') + 1), out var number) && number > 0 ? number : null;
+
+    /// <summary>Where partitioning tools put the partition that follows these. A logical one comes after its own boot record.</summary>
+    public static ByteSize NextStart(IReadOnlyList<Partition> earlier, bool logical) => earlier switch
+    {
+        [] => Grain,
+        _ when logical && earlier[^1].Number <= 4 && earlier.FirstOrDefault(IsExtended) is { } extended => extended.Start + Grain,
+        _ => (earlier[^1].Start + earlier[^1].Size).AlignUp(Grain) + (logical ? Grain : ByteSize.Zero),
+    };
+
+    /// <summary>The first partition that no valid table could hold, and why.</summary>
+    public static (Partition Partition, string Problem)? Fault(Disk disk)
+    {
+        var extended = disk.Partitions.FirstOrDefault(IsExtended);
+        var (primary, logical) = ((Partition?)null, (Partition?)null);
+        foreach (var partition in disk.Partitions.OrderBy(partition => partition.Start))
+        {
+            var end = partition.Start + partition.Size;
+            var isLogical = disk.Table == TableKind.Dos && partition.Number > 4;
+            ref var before = ref isLogical ? ref logical : ref primary;
+            var problem = partition switch
+            {
+                _ when partition.Size == ByteSize.Zero => "has no size",
+                _ when end > disk.Size => $"ends {end - disk.Size} past the end of {disk.Name}",
+                _ when partition.Start.Bytes % disk.LogicalSector != 0 || partition.Size.Bytes % disk.LogicalSector != 0 =>
+                    $"does not start and end on a sector of {disk.LogicalSector} bytes",
+                _ when before is not null && partition.Start < before.Start + before.Size => $"overlaps {before.Name}",
+                _ when isLogical && (extended is null || partition.Start < extended.Start || end > extended.Start + extended.Size) =>
+                    "is a logical partition outside an extended one",
+                _ => null,
+            };
+            if (problem is not null)
+            {
+                return (partition, problem);
+            }
+
+            before = partition;
+        }
+
+        return null;
+    }
+
+    /// <summary>The device with a signature on it: a file system, or the mark of a member of something else.</summary>
+    public static Device Holding(this Device device, Content? content) => content switch
+    {
+        null => device,
+        _ when content.Type == "crypto_LUKS" || content.Type.EndsWith("_member", StringComparison.Ordinal) =>
+            device with { MemberType = content.Type },
+        _ => device with { FsType = content.Type, Label = content.Label, Uuid = content.Uuid },
+    };
+
+    /// <summary>The device as it is when nothing has assembled, unlocked or activated it.</summary>
+    public static Device Stopped(this Device device) => device switch
+    {
+        { Kind: DeviceKind.Raid } => device with { Active = false, Path = $"/dev/md/{device.Name}" },
+        { Kind: DeviceKind.Luks, OwnUuid: { } uuid } =>
+            device with { Active = false, Name = $"luks-{uuid}", Path = $"/dev/mapper/luks-{uuid}" },
+        _ => device with { Active = false },
+    };
+
+    /// <summary>An array's name without the "host:" that mdadm puts before it.</summary>
+    public static string ArrayName(string label) => label[(label.IndexOf(':') + 1)..];
+
+    /// <summary>The id, or the first of "id#2", "id#3" and so on that is free. It is added to those taken.</summary>
+    public static string UniqueId(HashSet<string> taken, string id)
+    {
+        var unique = id;
+        for (var count = 2; !taken.Add(unique); count++)
+        {
+            unique = $"{id}#{count}";
+        }
+
+        return unique;
+    }
+}

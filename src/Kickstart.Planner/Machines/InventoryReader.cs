@@ -1,0 +1,207 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>Reads our own format, which people also write by hand, and refuses what the Planner could not rely on.</summary>
+internal sealed class InventoryReader
+{
+    private readonly Dictionary<string, (DeviceKind Kind, string Place)> ids = [];
+    private readonly Dictionary<string, Device> devices = [];
+
+    public Inventory Read(JsonField root)
+    {
+        if (root["version"] is { } version && version.Number(1, int.MaxValue) != InventoryJson.Version)
+        {
+            throw version.Error(InventoryCodes.NotAnInventory, $"is {version.Text()}, and this program reads {InventoryJson.Version}",
+                "use the kickstart that wrote the file, or a newer one");
+        }
+
+        var defaults = new Inventory([]);
+        var inventory = new Inventory([.. root.Items("disks", InventoryJson.MaxDisks).Select(ReadDisk)])
+        {
+            Arch = root["arch"]?.OneOf(InventoryJson.Architectures) ?? defaults.Arch,
+            Firmware = root["firmware"]?.OneOf(InventoryJson.Firmwares) ?? defaults.Firmware,
+            Memory = root["memory"] is { } memory ? AtLeast(memory, ByteSize.MiB(16)) : defaults.Memory,
+            Devices = [.. root.Items("devices", InventoryJson.MaxDevices).Select(ReadDevice)],
+        };
+        root.WarnOfUnknown();
+        return inventory;
+    }
+
+    /// <summary>A kernel name, with or without <c>/dev/</c>.</summary>
+    public static string KernelName(JsonField field)
+    {
+        var name = field.Text().Trim();
+        name = name.StartsWith("/dev/", StringComparison.Ordinal) ? name[5..] : name;
+        return name.Length is > 0 and <= 128 && char.IsAsciiLetter(name[0])
+            && name.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_.!/".Contains(letter))
+            ? name
+            : throw field.Wrong("a kernel name such as sda or nvme0n1");
+    }
+
+    public static int Sector(JsonField? field) => field?.Number(0, int.MaxValue) switch
+    {
+        null => 512,
+        var size and (512 or 1024 or 2048 or 4096) => size.Value,
+        _ => throw field.Wrong("512, 1024, 2048 or 4096"),
+    };
+
+    // A tiny value is a size in GiB or MiB far more often than it is true.
+    private static ByteSize AtLeast(JsonField field, ByteSize least) => field.Size() is var size && size >= least
+        ? size
+        : throw field.Wrong($"at least {least}", "write it in bytes: 1 GiB is 1073741824");
+
+    private Disk ReadDisk(JsonField field)
+    {
+        var name = Claim(field, KernelName(field.Required("name")), DeviceKind.Disk);
+        var sector = Sector(field["logicalSector"]);
+        var disk = new Disk(name, AtLeast(field.Required("size"), new ByteSize(sector)).AlignDown(new ByteSize(sector)))
+        {
+            LogicalSector = sector,
+            Rotational = field["rotational"]?.Flag(),
+            Removable = field["removable"]?.Flag() ?? false,
+            ReadOnly = field["readOnly"]?.Flag() ?? false,
+            InUse = field["inUse"]?.Trimmed(),
+            Transport = field["transport"]?.Trimmed(),
+            Model = field["model"]?.Trimmed(),
+            Serial = field["serial"]?.Trimmed(),
+            Wwn = field["wwn"]?.Trimmed(),
+            Links = [.. field.Items("links").Select(link => link.Text())],
+            Table = field["table"]?.OneOf(InventoryJson.Tables),
+            TableUuid = field["tableUuid"]?.Trimmed(),
+            Content = ReadContent(field["content"]),
+        };
+        disk = WithPartitions(disk, [.. field.Items("partitions", InventoryJson.MaxPartitions)]);
+        field.WarnOfUnknown();
+        return disk;
+    }
+
+    private Disk WithPartitions(Disk disk, List<JsonField> fields)
+    {
+        var partitions = new List<Partition>();
+        foreach (var field in fields)
+        {
+            partitions.Add(ReadPartition(field, disk, partitions));
+        }
+
+        var hasDosTypes = partitions.Any(partition => partition.Type is ['0', 'x', ..]);
+        disk = disk with
+        {
+            Table = disk.Table ?? (partitions.Count == 0 ? null : hasDosTypes ? TableKind.Dos : TableKind.Gpt),
+            Partitions = [.. partitions.OrderBy(partition => partition.Number)],
+        };
+        return DiskFacts.Fault(disk) is var (faulty, problem)
+            ? throw fields[partitions.IndexOf(faulty)].Error(InventoryCodes.Impossible, $"({faulty.Name}) {problem}",
+                "\"start\" and \"size\" are in bytes, not sectors")
+            : disk;
+    }
+
+    private Partition ReadPartition(JsonField field, Disk disk, List<Partition> earlier)
+    {
+        var name = field["name"] is { } given ? KernelName(given) : null;
+        var number = field["number"]?.Number(1, InventoryJson.MaxPartitions)
+            ?? (name is null ? null : DiskFacts.NumberIn(name)) ?? (earlier.Count == 0 ? 1 : earlier[^1].Number + 1);
+        if (name is not null && name != disk.PartitionName(number))
+        {
+            throw field.Error(InventoryCodes.Impossible, $"is named {name}, but partition {number} of {disk.Name} is {disk.PartitionName(number)}",
+                "correct the name or the number, or leave one out");
+        }
+
+        var start = field["start"]?.Size() ?? DiskFacts.NextStart(earlier, number > 4 && earlier.Any(DiskFacts.IsExtended));
+        var partition = new Partition(Claim(field, disk.PartitionName(number), DeviceKind.Partition), number, start, field.Required("size").Size())
+        {
+            Type = field["type"] is { } type ? DiskFacts.PartitionType(type.Text()) ?? throw type.Wrong("a GUID or a code such as 0x83") : null,
+            Bootable = field["bootable"]?.Flag() ?? false,
+            Uuid = field["uuid"]?.Trimmed(),
+            Label = field["label"]?.Text(),
+            Links = [.. field.Items("links").Select(link => link.Text())],
+            Content = ReadContent(field["content"]),
+        };
+        field.WarnOfUnknown();
+        return partition;
+    }
+
+    private static Content? ReadContent(JsonField? field)
+    {
+        var content = field is null ? null : new Content(field.Required("type").Text())
+        {
+            Label = field["label"]?.Text(),
+            Uuid = field["uuid"]?.Trimmed(),
+            MinSize = field["minSize"]?.Size(),
+            Empty = field["empty"]?.Flag(),
+        };
+        field?.WarnOfUnknown();
+        return content;
+    }
+
+    private Device ReadDevice(JsonField field)
+    {
+        var name = field.Required("name").Trimmed() ?? throw field.Required("name").Wrong("a name");
+        var kind = field.Required("kind").OneOf(InventoryJson.Kinds);
+        var parents = ReadParents(field, kind);
+        var device = new Device(Claim(field, field["id"]?.Trimmed() ?? name, kind), name, kind, field.Required("size").Size())
+        {
+            State = field["state"]?.OneOf([("keep", DeviceState.Keep)]) ?? DeviceState.Keep,
+            Parents = parents,
+            Missing = field["missing"]?.Number(0, InventoryJson.MaxDevices) ?? 0,
+            Estimated = field["estimated"]?.Flag() ?? false,
+            Path = field["path"]?.Trimmed() ?? UsualPath(kind, name, parents[0]),
+            Active = field["active"]?.Flag() ?? false,
+            Unseen = field["unseen"]?.Flag() ?? false,
+            OwnUuid = field["ownUuid"]?.Trimmed(),
+            Level = field["level"]?.Trimmed(),
+            Metadata = field["metadata"]?.Trimmed(),
+            ExtentSize = field["extentSize"] is { } extent ? AtLeast(extent, ByteSize.KiB(1)) : null,
+            Free = field["free"]?.Size(),
+            MemberType = field["memberType"]?.Trimmed(),
+            FsType = field["fstype"]?.Trimmed(),
+            Label = field["label"]?.Text(),
+            Uuid = field["uuid"]?.Trimmed(),
+            MinSize = field["minSize"]?.Size(),
+            Empty = field["empty"]?.Flag(),
+        };
+        field.WarnOfUnknown();
+        return devices[device.Id] = device;
+    }
+
+    private ImmutableArray<string> ReadParents(JsonField field, DeviceKind kind)
+    {
+        DeviceKind[] allowed = kind switch
+        {
+            DeviceKind.LogVol => [DeviceKind.VolGroup, DeviceKind.ThinPool],
+            DeviceKind.ThinPool => [DeviceKind.VolGroup],
+            DeviceKind.Subvolume => [DeviceKind.Btrfs],
+            DeviceKind.Dataset or DeviceKind.Zvol => [DeviceKind.Zpool],
+            _ => [DeviceKind.Disk, DeviceKind.Partition, DeviceKind.Raid, DeviceKind.Luks, DeviceKind.LogVol, DeviceKind.Zvol],
+        };
+        var parents = field.Items("parents").Select(parent =>
+            !ids.TryGetValue(parent.Text(), out var found)
+                ? throw parent.Wrong("the name of a disk or a partition, or the id of an earlier device", "list each device after its parents")
+            : !allowed.Contains(found.Kind)
+                ? throw parent.Error(InventoryCodes.Impossible, $"is a {Word(found.Kind)}, on which a {Word(kind)} cannot lie",
+                    $"name a {string.Join(" or ", allowed.Select(Word))}")
+            : parent.Text()).Distinct().ToImmutableArray();
+        var takesMany = kind is DeviceKind.Raid or DeviceKind.VolGroup or DeviceKind.Btrfs or DeviceKind.Zpool;
+        return parents.Length == 1 || (takesMany && parents.Length > 1)
+            ? parents
+            : throw field.Error(InventoryCodes.Impossible, $"has {parents.Length} \"parents\"",
+                $"a {Word(kind)} lies on {(takesMany ? "at least" : "exactly")} one device");
+
+        static string Word(DeviceKind kind) => kind.ToString().ToLowerInvariant();
+    }
+
+    private string? UsualPath(DeviceKind kind, string name, string parentId) => (kind, devices.GetValueOrDefault(parentId)) switch
+    {
+        (DeviceKind.Raid, _) => $"/dev/md/{name}",
+        (DeviceKind.Luks, _) => $"/dev/mapper/{name}",
+        (DeviceKind.Zvol, _) => $"/dev/zvol/{name}",
+        (DeviceKind.Btrfs, var parent) => parent?.Path ?? $"/dev/{parentId}",
+        (DeviceKind.LogVol, { Kind: DeviceKind.ThinPool } pool) => $"/dev/{devices[pool.Parents[0]].Name}/{name}",
+        (DeviceKind.LogVol or DeviceKind.ThinPool, { } group) => $"/dev/{group.Name}/{name}",
+        _ => null,
+    };
+
+    private string Claim(JsonField field, string id, DeviceKind kind) => ids.TryAdd(id, (kind, field.Path))
+        ? id
+        : throw field.Error(InventoryCodes.Impossible, $"is called {id}, and so is {ids[id].Place}", "give each a name or an \"id\" of its own");
+}

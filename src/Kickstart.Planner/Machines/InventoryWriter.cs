@@ -1,0 +1,174 @@
+using System.Text.Json;
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>Writes our own format, leaving out what is unknown, false or empty.</summary>
+internal sealed class InventoryWriter(Utf8JsonWriter json)
+{
+    public void Write(Inventory inventory)
+    {
+        json.WriteStartObject();
+        json.WriteNumber("version", InventoryJson.Version);
+        Word("arch", inventory.Arch, InventoryJson.Architectures);
+        Word("firmware", inventory.Firmware, InventoryJson.Firmwares);
+        Size("memory", inventory.Memory);
+        Objects("disks", inventory.Disks, Write, evenEmpty: true);
+        Objects("devices", inventory.Devices, Write);
+        json.WriteEndObject();
+    }
+
+    private void Write(Disk disk)
+    {
+        Text("name", disk.Name);
+        Size("size", disk.Size);
+        json.WriteNumber("logicalSector", disk.LogicalSector);
+        Flag("rotational", disk.Rotational);
+        Flag("removable", disk.Removable);
+        Flag("readOnly", disk.ReadOnly);
+        Text("inUse", disk.InUse);
+        Text("transport", disk.Transport);
+        Text("model", disk.Model);
+        Text("serial", disk.Serial);
+        Text("wwn", disk.Wwn);
+        Texts("links", disk.Links);
+        Word("table", disk.Table, InventoryJson.Tables);
+        Text("tableUuid", disk.TableUuid);
+        Write(disk.Content);
+        Objects("partitions", disk.Partitions, Write);
+    }
+
+    private void Write(Partition partition)
+    {
+        Text("name", partition.Name);
+        json.WriteNumber("number", partition.Number);
+        Size("start", partition.Start);
+        Size("size", partition.Size);
+        Text("type", partition.Type);
+        Flag("bootable", partition.Bootable ? true : null);
+        Text("uuid", partition.Uuid);
+        Text("label", partition.Label);
+        Texts("links", partition.Links);
+        Write(partition.Content);
+    }
+
+    private void Write(Content? content, string name = "content")
+    {
+        if (content is not null)
+        {
+            json.WriteStartObject(name);
+            Text("type", content.Type);
+            Text("label", content.Label);
+            Text("uuid", content.Uuid);
+            Size("minSize", content.MinSize);
+            Flag("empty", content.Empty);
+            json.WriteEndObject();
+        }
+    }
+
+    /// <summary>The members of a device's object, a plan's too. Its key is never written.</summary>
+    public void Write(Device device)
+    {
+        Text("id", device.Id);
+        Text("name", device.Name);
+        Text("kind", device.Kind.ToString().ToLowerInvariant());
+        Text("state", device.State.ToString().ToLowerInvariant());
+        Texts("parents", device.Parents, evenEmpty: true);
+        Number("missing", device.Missing > 0 ? device.Missing : null);
+        Number("number", device.Number);
+        Size("start", device.Start);
+        Size("size", device.Size);
+        Flag("estimated", device.Estimated ? true : null);
+        Text("path", device.Path);
+        Flag("active", device.Active ? true : null);
+        Flag("unseen", device.Unseen ? true : null);
+        Text("ownUuid", device.OwnUuid);
+        Text("level", device.Level);
+        Text("metadata", device.Metadata);
+        Size("extentSize", device.ExtentSize);
+        Size("free", device.Free);
+        Text("memberType", device.MemberType);
+        Text("fstype", device.FsType);
+        Text("label", device.Label);
+        Text("uuid", device.Uuid);
+        Size("minSize", device.MinSize);
+        Flag("empty", device.Empty);
+        Text("mountpoint", device.MountPoint);
+        Text("mountOptions", device.MountOptions);
+        Word("table", device.Table, InventoryJson.Tables);
+        Text("partitionType", device.PartitionType);
+        Flag("formatted", device.Formatted ? true : null);
+        Flag("resume", device.Resume ? true : null);
+        Size("oldSize", device.OldSize);
+        Write(device.Replaces, "replaces");
+        Text("model", device.Disk?.Model);
+        Text("serial", device.Disk?.Serial);
+        Text("wwn", device.Disk?.Wwn);
+        if (device.Source is { } source)
+        {
+            json.WriteStartObject("source");
+            Text("file", source.File);
+            Number("line", source.Line);
+            json.WriteEndObject();
+        }
+    }
+
+    private void Objects<T>(string name, ImmutableArray<T> items, Action<T> write, bool evenEmpty = false)
+    {
+        if (evenEmpty || !items.IsEmpty)
+        {
+            json.WriteStartArray(name);
+            foreach (var item in items)
+            {
+                json.WriteStartObject();
+                write(item);
+                json.WriteEndObject();
+            }
+
+            json.WriteEndArray();
+        }
+    }
+
+    private void Texts(string name, ImmutableArray<string> texts, bool evenEmpty = false)
+    {
+        if (evenEmpty || !texts.IsEmpty)
+        {
+            json.WriteStartArray(name);
+            foreach (var text in texts)
+            {
+                json.WriteStringValue(text);
+            }
+
+            json.WriteEndArray();
+        }
+    }
+
+    private void Word<T>(string name, T? value, (string Word, T Value)[] words)
+        where T : struct => Text(name, words.FirstOrDefault(word => word.Value.Equals(value)).Word);
+
+    private void Text(string name, string? text)
+    {
+        if (text is not null)
+        {
+            json.WriteString(name, text);
+        }
+    }
+
+    private void Size(string name, ByteSize? size) => Number(name, size?.Bytes);
+
+    private void Number(string name, long? number)
+    {
+        if (number is { } known)
+        {
+            json.WriteNumber(name, known);
+        }
+    }
+
+    private void Flag(string name, bool? flag)
+    {
+        if (flag is { } known)
+        {
+            json.WriteBoolean(name, known);
+        }
+    }
+}

@@ -1,0 +1,90 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using System.Text.Json;
+using System.Text.Unicode;
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>Ends the reading of an inventory at its first error.</summary>
+internal sealed class InventoryException(Diagnostic diagnostic) : Exception(diagnostic.Message)
+{
+    public Diagnostic Diagnostic { get; } = diagnostic;
+}
+
+/// <summary>A JSON file in any usual encoding, which knows the line and column of each of its values.</summary>
+internal sealed class JsonSource(string name, ReadOnlySpan<byte> bytes)
+{
+    private static readonly JsonDocumentOptions Lenient = new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true };
+
+    private readonly byte[] text = ToUtf8(bytes);
+
+    public List<Diagnostic> Findings { get; } = [];
+
+    public JsonDocument Parse()
+    {
+        try
+        {
+            return JsonDocument.Parse(text, Lenient);
+        }
+        catch (JsonException wrong)
+        {
+            var offset = 0;
+            for (var line = 0; line < wrong.LineNumber; line++)
+            {
+                offset += text.AsSpan(offset).IndexOf((byte)'\n') + 1;
+            }
+
+            offset = Math.Min(text.Length, offset + (int)(wrong.BytePositionInLine ?? 0));
+            throw new InventoryException(InventoryCodes.NotJson.At(At(offset), $"the inventory is not JSON: {Cause(wrong, offset)}",
+                $"save the whole output of 'kickstart inventory' or of '{LsblkReader.Command}', and nothing else"));
+        }
+    }
+
+    public SourceSpan At(JsonElement element) => At(text.AsSpan().Overlaps(JsonMarshal.GetRawUtf8Value(element), out var at) ? at : 0);
+
+    private SourceSpan At(int offset)
+    {
+        var before = text.AsSpan(0, offset);
+        var column = Encoding.UTF8.GetCharCount(before[(before.LastIndexOf((byte)'\n') + 1)..]);
+        return new SourceSpan(name, before.Count((byte)'\n') + 1, column + 1, 1);
+    }
+
+    private string Cause(JsonException wrong, int offset)
+    {
+        if (text.AsSpan().Trim(" \t\r\n"u8).IsEmpty)
+        {
+            return "the file is empty";
+        }
+
+        if (wrong.Message.Contains("maximum configured depth", StringComparison.Ordinal))
+        {
+            return "it nests more than 64 deep";
+        }
+
+        Rune.DecodeFromUtf8(text.AsSpan(offset), out var found, out var length);
+        return found.Value switch
+        {
+            _ when length == 0 => "it ends too early",
+            '“' or '”' or '‘' or '’' => $"{found} is a typographic quote, where JSON needs \"",
+            '\u00a0' => "it has a no-break space here",
+            '\n' or '\r' => "a quote is not closed on its line",
+            _ when Rune.IsControl(found) => $"it has the control character U+{found.Value:X4} here",
+            _ => $"'{found}' cannot stand here",
+        };
+    }
+
+    // Windows PowerShell saves redirected output as UTF-16. JSON starts with ASCII, so a zero shows that even without a BOM.
+    private static byte[] ToUtf8(ReadOnlySpan<byte> bytes) => bytes switch
+    {
+        [0xEF, 0xBB, 0xBF, .. var rest] => ToUtf8Text(rest),
+        [0xFF, 0xFE, .. var rest] => Encoding.UTF8.GetBytes(Encoding.Unicode.GetString(rest)),
+        [0xFE, 0xFF, .. var rest] => Encoding.UTF8.GetBytes(Encoding.BigEndianUnicode.GetString(rest)),
+        [not 0, 0, ..] => Encoding.UTF8.GetBytes(Encoding.Unicode.GetString(bytes)),
+        [0, not 0, ..] => Encoding.UTF8.GetBytes(Encoding.BigEndianUnicode.GetString(bytes)),
+        _ => ToUtf8Text(bytes),
+    };
+
+    private static byte[] ToUtf8Text(ReadOnlySpan<byte> bytes) =>
+        Utf8.IsValid(bytes) ? bytes.ToArray() : Encoding.UTF8.GetBytes(Encoding.Latin1.GetString(bytes));
+}

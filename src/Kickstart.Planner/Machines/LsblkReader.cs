@@ -1,0 +1,193 @@
+using System.Text.RegularExpressions;
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>
+/// Reads lsblk's output. It comes from a running system and is used to preview a reinstall, so it is read as the installer
+/// will find the machine after a reboot: nothing is mounted, assembled or unlocked.
+/// </summary>
+internal sealed partial class LsblkReader(List<Diagnostic> findings)
+{
+    public const string Command = "lsblk --json --bytes --output-all";
+
+    private const string EspType = "c12a7328-f81f-11d2-ba4b-00a0c93ec93b";
+
+    /// <summary>The inventory's id for each of lsblk's disks and partitions.</summary>
+    private readonly OrderedDictionary<LsblkNode, string> ids = [];
+
+    public Inventory Read(JsonField root)
+    {
+        var nodes = LsblkNode.ReadAll(root);
+        var found = nodes.Where(node => node.Type == "disk" && node.Size > ByteSize.Zero && !NoDisk().IsMatch(node.Name)).ToList();
+        if (found.Count > InventoryJson.MaxDisks)
+        {
+            throw root.Error(InventoryCodes.OverLimit, $"has {found.Count} disks, past the limit of {InventoryJson.MaxDisks}", null);
+        }
+
+        // lsblk does not tell the bus order. Within a family of names, the kernel's own order is the nearest thing.
+        ImmutableArray<Disk> disks =
+        [
+            .. found.GroupBy(node => node.Name[..Math.Min(2, node.Name.Length)])
+                .SelectMany(family => family.OrderBy(node => node.Name.Length).ThenBy(node => node.Name, StringComparer.Ordinal))
+                .Select(ReadDisk),
+        ];
+        if (disks.Select(disk => disk.Name).Concat(disks.SelectMany(disk => disk.Partitions).Select(partition => partition.Name))
+            .CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
+        {
+            throw root.Error(InventoryCodes.Impossible, $"has two devices called {repeated}", LsblkNode.Rerun);
+        }
+
+        WarnOfUnreadContents(found);
+        return new Inventory(disks) { Devices = new LsblkStack(ids).Read(), Firmware = InferFirmware(disks) };
+    }
+
+    private Disk ReadDisk(LsblkNode node)
+    {
+        // The partitions of a multipath disk hang under its map, which all its paths share.
+        var map = node.Children.FirstOrDefault(child => child.Type == "mpath") ?? node;
+        var parts = map.Children.Where(child => child.Type == "part").ToList();
+        var disk = new Disk(InventoryReader.KernelName(node.Json.Required("name")), node.Size)
+        {
+            LogicalSector = InventoryReader.Sector(node.Json["log-sec"]),
+            Rotational = node.Json["rota"]?.Flag(),
+            Removable = node.Json["rm"]?.Flag() ?? false,
+            ReadOnly = node.Json["ro"]?.Flag() ?? false,
+            InUse = parts.Append(map).Any(part => part["fstype"] == "iso9660" && part.MountPoints.Any()) ? "it holds the boot medium" : null,
+            Transport = node["tran"] ?? (node.Name.StartsWith("vd", StringComparison.Ordinal) ? "virtio" : null),
+            Model = node["model"],
+            Serial = node["serial"],
+            Wwn = node["wwn"] ?? (map == node ? null : map.Name),
+            Links = Links(node),
+            Table = TableOf(map, parts),
+            TableUuid = map["ptuuid"],
+            Content = map.Content,
+        };
+        ids.TryAdd(map, disk.Name);
+        return disk.Table is null or TableKind.Other ? disk : WithPartitions(disk, parts);
+    }
+
+    private static TableKind? TableOf(LsblkNode disk, List<LsblkNode> parts) => disk["pttype"] switch
+    {
+        "gpt" => TableKind.Gpt,
+        "dos" => TableKind.Dos,
+        not null => TableKind.Other,
+        null when parts.Count == 0 => null,
+        // PTTYPE came with util-linux 2.33.
+        null => parts.Any(part => part["parttype"] is ['0', 'x', ..] || IsExtendedStub(part)) ? TableKind.Dos : TableKind.Gpt,
+    };
+
+    // The kernel shows an extended partition as its first sector or two.
+    private static bool IsExtendedStub(LsblkNode part) => part["parttype"] is null && part.Size == ByteSize.KiB(1);
+
+    private Disk WithPartitions(Disk disk, List<LsblkNode> parts)
+    {
+        var partitions = new List<Partition>();
+        var numbered = parts.Select(part => (Node: part, Number: NumberOf(part))).OrderBy(part => part.Number).ToList();
+        foreach (var (node, number) in numbered)
+        {
+            var start = node.Json["start"]?.Size(LsblkNode.Rerun) * 512
+                ?? DiskFacts.NextStart(partitions, disk.Table == TableKind.Dos && number > 4);
+            partitions.Add(new Partition(disk.PartitionName(number), number, start, node.Size)
+            {
+                Type = node["parttype"] is { } type ? DiskFacts.PartitionType(type) : IsExtendedStub(node) ? "0x5" : null,
+                Bootable = disk.Table == TableKind.Dos && node["partflags"] == "0x80",
+                Uuid = node["partuuid"],
+                Label = node["partlabel"],
+                Links = Links(node),
+                Content = node.Content,
+            });
+        }
+
+        var read = disk with { Partitions = Extend(partitions) };
+        if (parts.FirstOrDefault(part => part.Json["start"] is null) is { } unplaced)
+        {
+            read = DiskFacts.Fault(read) is null ? read : disk with { Partitions = Extend(Packed(partitions, disk)) };
+            findings.Add(InventoryCodes.LsblkLacks.At(unplaced.Json.Span,
+                $"lsblk does not tell where the partitions of {disk.Name} start, so they are taken to follow each other in order",
+                "a plan that clears the disk is still exact; for others use util-linux 2.38 or later, or 'kickstart inventory'"));
+        }
+
+        if (DiskFacts.Fault(read) is var (faulty, problem))
+        {
+            findings.Add(InventoryCodes.LsblkLacks.At(parts[0].Json.Span, $"{faulty.Name} {problem}, so the table is taken as damaged",
+                "use 'kickstart inventory' to read the table itself"));
+            return disk with { Table = TableKind.Other };
+        }
+
+        numbered.ForEach(part => ids.TryAdd(part.Node, disk.PartitionName(part.Number)));
+        return read;
+    }
+
+    private static int NumberOf(LsblkNode part) => part.Json["partn"]?.Number(1, InventoryJson.MaxPartitions)
+        ?? (DiskFacts.NumberIn(part.Name) is <= InventoryJson.MaxPartitions and var number
+            ? number.Value
+            : throw part.Json.Required("name").Wrong("a partition's name, which ends in its number"));
+
+    /// <summary>Without gaps, for a table that older tools wrote with no alignment, or out of order.</summary>
+    private static List<Partition> Packed(List<Partition> partitions, Disk disk)
+    {
+        var next = new ByteSize(disk.LogicalSector);
+        return [.. partitions.OrderBy(partition => partition.Number > 4 ? 2 : partition.IsExtended() ? 1 : 0)
+            .Select(partition => partition with { Start = (next += partition.Size) - partition.Size }).OrderBy(partition => partition.Number)];
+    }
+
+    /// <summary>Gives the extended partition the least size that it can really have.</summary>
+    private static ImmutableArray<Partition> Extend(List<Partition> partitions) =>
+    [
+        .. partitions.Select(partition => partition.IsExtended()
+            ? partition with
+            {
+                Size = partitions.Where(other => other.Number > 4).Select(other => other.Start + other.Size - partition.Start)
+                    .Append(partition.Size).Max(),
+            }
+            : partition),
+    ];
+
+    private static ImmutableArray<string> Links(LsblkNode node)
+    {
+        var suffix = node.Type == "part" ? $"-part{NumberOf(node)}" : "";
+        string?[] names =
+        [
+            node["id-link"],
+            node["wwn"] switch
+            {
+                ['0', 'x', ..] and var wwn => $"wwn-{wwn}{suffix}",
+                ['e', 'u', 'i', '.', ..] and var eui => $"nvme-{eui}{suffix}",
+                _ => null,
+            },
+        ];
+        return [.. names.OfType<string>().Distinct().Order(StringComparer.Ordinal).Select(name => $"/dev/disk/by-id/{name}")];
+    }
+
+    /// <summary>Without udev's records or root, lsblk shows a used disk as blank; a mount gives that away.</summary>
+    private void WarnOfUnreadContents(List<LsblkNode> disks)
+    {
+        if (disks.Concat(ids.Keys).FirstOrDefault(node => !node.Json.Has("fstype") || (node["fstype"] is null && node.MountPoints.Any()))
+            is { } unread)
+        {
+            findings.Add(InventoryCodes.LsblkLacks.At(unread.Json.Span,
+                $"lsblk does not tell what {unread.Name} holds, so disks that are used may look blank",
+                $"{LsblkNode.Rerun} on a system with udev, or use 'kickstart inventory'"));
+        }
+    }
+
+    private Firmware InferFirmware(ImmutableArray<Disk> disks)
+    {
+        var partitions = disks.SelectMany(disk => disk.Partitions).ToList();
+        var installed = ids.Keys.Concat(ids.Keys.SelectMany(node => node.Children)).Any(node => node.MountPoints.Any(at => at is "/" or "/boot"));
+        if (!installed || partitions.Count == 0
+            || partitions.Any(partition => partition.Type is null or EspType or "0xef" || partition.Content?.Type == "vfat"))
+        {
+            return Firmware.Uefi;
+        }
+
+        findings.Add(InventoryCodes.Assumed.At(null, "the system that lsblk ran on has no EFI system partition, so it is taken to boot by BIOS",
+            "--firmware overrides this"));
+        return Firmware.Bios;
+    }
+
+    /// <summary>What lsblk calls a disk and no installer would: RAM, network and ZFS devices, floppies, an eMMC's boot areas.</summary>
+    [GeneratedRegex(@"^((z?ram|nbd|rbd|drbd|zd|fd|loop|bcache|mtdblock)\d+|mmcblk\d+(boot\d+|rpmb))$")]
+    private static partial Regex NoDisk();
+}
