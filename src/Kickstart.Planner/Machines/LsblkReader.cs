@@ -121,7 +121,7 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
 
     private static int NumberOf(LsblkNode part) => part.Json["partn"]?.Number(1, InventoryJson.MaxPartitions)
         ?? (DiskFacts.NumberIn(part.Name) is <= InventoryJson.MaxPartitions and var number
-            ? number.Value
+            ? number
             : throw part.Json.Required("name").Wrong("a partition's name, which ends in its number"));
 
     /// <summary>Without gaps, for a table that older tools wrote with no alignment, or out of order.</summary>
