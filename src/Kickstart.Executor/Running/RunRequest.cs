@@ -48,6 +48,12 @@ internal sealed record RunRequest(string FileName, byte[] Bytes, RunMode Mode)
     /// </summary>
     public Func<Document?, CancellationToken, Task>? NeedNetwork { get; init; }
 
+    /// <summary>Fetches an included URL in place of <see cref="Downloader"/>, or throws a <see cref="RunException"/>.</summary>
+    public Func<string, CancellationToken, Task<byte[]>>? FetchUrl { get; init; }
+
+    /// <summary>Whether the console also shows each command and its output.</summary>
+    public bool Verbose { get; init; }
+
     /// <summary>Hears of the run's events, one at a time. It must not block.</summary>
     public Action<RunEvent>? Observer { get; init; }
 
@@ -56,6 +62,12 @@ internal sealed record RunRequest(string FileName, byte[] Bytes, RunMode Mode)
 
     /// <summary>Where diagnostics, progress and the output of scripts go.</summary>
     public TextWriter Errors { get; init; } = Console.Error;
+
+    /// <summary>Whether <see cref="Errors"/> is a terminal on which a line can be rewritten.</summary>
+    public bool Terminal { get; init; }
+
+    /// <summary>How long any one program may take, in place of the deadline for its kind.</summary>
+    public TimeSpan? ToolDeadline { get; init; }
 
     /// <summary>The log that the run adds to, one JSON object a line. Null keeps it only until the record is written.</summary>
     public string? LogPath { get; init; }

@@ -3,6 +3,7 @@ using System.Diagnostics;
 using System.Text;
 using CliWrap;
 using CliWrap.Builders;
+using Kickstart.Planner;
 using Serilog;
 
 namespace Kickstart.Executor;
@@ -14,7 +15,8 @@ internal sealed record ToolResult(int ExitCode, string Output, string Errors)
 }
 
 /// <summary>Runs programs from argument lists, and logs each with its output and duration.</summary>
-internal sealed class ToolRunner(ILogger log)
+/// <param name="trace">Also hears of each command line, and then of its output.</param>
+internal sealed class ToolRunner(ILogger log, Action<string>? trace = null)
 {
     private static readonly string[] SystemFolders = ["/usr/sbin", "/usr/bin", "/sbin", "/bin"];
 
@@ -67,6 +69,7 @@ internal sealed class ToolRunner(ILogger log)
     {
         var (started, output, errors) = (Stopwatch.GetTimestamp(), new MemoryStream(), new MemoryStream());
         var exitCode = -1;
+        trace?.Invoke($"$ {ShellWords.Join([tool, .. arguments])}");
         try
         {
             var ended = await command.WithStandardInputPipe(input is null ? PipeSource.Null : PipeSource.FromBytes(input))
@@ -80,14 +83,19 @@ internal sealed class ToolRunner(ILogger log)
             var cause = new Win32Exception(((Win32Exception)cannotStart.GetBaseException()).NativeErrorCode).Message;
             return new ToolResult(exitCode = 126, "", $"{tool}: cannot be started: {cause}");
         }
-        catch (OperationCanceledException)
+        catch (Exception stopped) when (stopped is OperationCanceledException or TimeoutException)
         {
+            // CliWrap gives up with a timeout on a process that is stuck in the kernel, and so cannot be killed.
             throw new ToolStoppedException(Text(output) + Text(errors), cancellation);
         }
         finally
         {
-            log.Debug("Ran {Tool} {Arguments}: exit {ExitCode} in {Milliseconds} ms {Output} {Errors}", tool, CommandText.Of(arguments),
+            log.Debug("Ran {Tool} {Arguments}: exit {ExitCode} in {Milliseconds} ms {Output} {Errors}", tool, ShellWords.Join(arguments),
                 exitCode, (long)Stopwatch.GetElapsedTime(started).TotalMilliseconds, Text(output), Text(errors));
+            foreach (var line in trace is null ? [] : (Text(output) + Text(errors)).Split('\n', StringSplitOptions.RemoveEmptyEntries))
+            {
+                trace!($"{tool}: {line}");
+            }
         }
     }
 

@@ -1,0 +1,51 @@
+namespace Kickstart.Executor;
+
+/// <summary>Loads the drivers that a plan needs, and finds those that the kernel lacks.</summary>
+/// <param name="root">The folder that holds /proc, /sys and /lib/modules.</param>
+internal sealed class KernelModules(ToolRunner tools, string root = "/")
+{
+    public async Task<List<string>> MissingAsync(IEnumerable<string> modules, CancellationToken cancellation)
+    {
+        var present = Present();
+        var wanted = modules.Where(module => !present.Contains(Plain(module)) && !Directory.Exists($"{root}/sys/module/{Plain(module)}")).ToList();
+        if (wanted.Count == 0 || (await tools.RunAsync("modprobe", ["-a", "--", .. wanted], cancellation)).Succeeded)
+        {
+            return [];
+        }
+
+        var missing = new List<string>();
+        foreach (var module in wanted)
+        {
+            // A cipher has several drivers, and the one for another processor refuses to load: it is enough that there are some.
+            string[] dryRun = module.StartsWith("crypto-", StringComparison.Ordinal) ? ["-n"] : [];
+            if (!(await tools.RunAsync("modprobe", [.. dryRun, "--", module], cancellation)).Succeeded)
+            {
+                missing.Add(module);
+            }
+        }
+
+        return missing;
+    }
+
+    private static string Plain(string module) => module.Replace('-', '_');
+
+    /// <summary>What is built in or loaded. A kernel without a module tree still shows most of that in /proc.</summary>
+    private HashSet<string> Present()
+    {
+        var release = Lines("proc/sys/kernel/osrelease").FirstOrDefault();
+        var fileSystems = Lines("proc/filesystems").Select(line => line.Split('\t')[^1]).ToList();
+        IEnumerable<string> names =
+        [
+            .. Lines($"lib/modules/{release}/modules.builtin").Select(path => Path.GetFileNameWithoutExtension(path)),
+            .. fileSystems,
+            .. fileSystems.Select(name => $"fs-{name}"),
+            .. Lines("proc/crypto").Where(line => line.StartsWith("name ", StringComparison.Ordinal)).Select(line => $"crypto-{line.Split(' ')[^1]}"),
+            .. Lines("proc/misc").Where(line => line.EndsWith(" device-mapper", StringComparison.Ordinal)).Select(_ => "dm_mod"),
+            .. Lines("proc/mdstat").Take(1).SelectMany(line => line.Split(['[', ']', ' ']).Append("md_mod"))
+                .Select(name => name == "raid5" ? "raid456" : name),
+        ];
+        return [.. names.Select(Plain)];
+    }
+
+    private string[] Lines(string path) => Path.Join(root, path) is var file && File.Exists(file) ? File.ReadAllLines(file) : [];
+}

@@ -1,0 +1,118 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>Checks all that can be checked before the first write, and reports every problem at once.</summary>
+internal sealed class Preflight(Run run, Document document, Plan plan)
+{
+    public static IEnumerable<Diagnostic> Expectation(Plan plan, string? expected)
+    {
+        if (expected is not null && !plan.IsRefused && !plan.Id.Equals(expected.Trim(), StringComparison.OrdinalIgnoreCase))
+        {
+            yield return RunCodes.Unexpected.At(null, $"this machine gets the plan {plan.Id}, not the expected {expected}",
+                "the file, its variables or the machine differ from those that were reviewed; compare the plan above with that one");
+        }
+    }
+
+    /// <summary>Whether the scripts may run, and can. Those inside the new system bring their interpreter with the image.</summary>
+    /// <param name="onlyPre">Judges only the interpreters of %pre, which may yet install the others.</param>
+    public static IEnumerable<Diagnostic> Scripts(Document document, RunRequest request, bool onlyPre)
+    {
+        if (request is { Mode: RunMode.DiskImage, RunScripts: false, DryRun: false } && document.Scripts is [var first, ..])
+        {
+            return
+            [
+                RunCodes.ScriptsNotAllowed.At(first.Span, "the file has scripts, which would run as root on this machine",
+                    "read them, then add --run-scripts; they see no disk but the images, yet can change this machine's files"),
+            ];
+        }
+
+        return document.Scripts.Where(script => !onlyPre || script.Kind == ScriptKind.Pre).Select(RunScript.From)
+            .Where(script => !script.InTarget && Interpreter.For(script, ToolRunner.Find) is null)
+            .Select(script => RunCodes.NoInterpreter.At(script.Source,
+                $"the interpreter of this {script.Section}, {script.Interpreter ?? "sh"}, is not on this machine",
+                "only a %post without --nochroot can use the new system's programs"));
+    }
+
+    /// <summary>A %pre in a file that %pre wrote would never run.</summary>
+    public static IEnumerable<Diagnostic> NoLatePre(Document before, Document after) =>
+        after.Scripts.Where(script => script.Kind == ScriptKind.Pre && !before.Scripts.Any(ran => ran.Span == script.Span))
+            .Select(script => RunCodes.ScriptWarning.At(script.Span, "this %pre is not run: it appeared only after %pre had run"));
+
+    public async Task CheckAsync(PayloadInstaller? payload, CancellationToken cancellation)
+    {
+        using var timed = run.Reporter.Clock.Time("check");
+        run.Judge(
+        [
+            .. MissingTools(),
+            .. await MissingModulesAsync(cancellation),
+            .. await BadKeyFilesAsync(cancellation),
+            .. Scripts(document, run.Request, onlyPre: false),
+            .. TargetInUse(),
+        ]);
+        if (run.Images?.Guard(plan) is { } guard)
+        {
+            plan.Actions.ToList().ForEach(guard.Check);
+        }
+
+        if (plan.Actions.Any(action => action is UnpackPayload { Url.IsRemote: true } || (action is RunScript && ScriptRunner.WantNetwork(document))))
+        {
+            await run.NeedNetworkAsync(document, cancellation);
+        }
+
+        await (payload?.CheckAsync(cancellation) ?? Task.CompletedTask);
+    }
+
+    private IEnumerable<Diagnostic> MissingTools()
+    {
+        var steps = plan.Actions.OfType<RunTool>().Where(step => !step.InTarget).ToLookup(step => step.Tool);
+        var enclosing = plan.Actions.Any(action => action is RunScript or ConfigureSystem or RunTool { InTarget: true }) ? Enclosure.Tools : [];
+        foreach (var tool in plan.Requires.Tools.Union(steps.Select(uses => uses.Key)).Union(enclosing))
+        {
+            var needed = !steps.Contains(tool) || steps[tool].Any(step => !step.Optional);
+            if (needed && ToolRunner.Find(tool) is null)
+            {
+                var package = ToolPackages.Of(tool) is { } name ? $"the package {name}" : "it";
+                yield return RunCodes.MissingTool.At(steps[tool].FirstOrDefault()?.Source, $"the plan needs {tool}, which is not installed",
+                    run.Request.Mode == RunMode.Initramfs ? $"install {package} where the image is built, and build it again" : $"install {package}");
+            }
+        }
+    }
+
+    private async Task<IEnumerable<Diagnostic>> MissingModulesAsync(CancellationToken cancellation)
+    {
+        var missing = await new KernelModules(run.Tools).MissingAsync(plan.Requires.Modules, cancellation);
+        var help = run.Request.Mode switch
+        {
+            RunMode.Initramfs => "build the image with that module, or with 'image build --kickstart' and this file",
+            RunMode.DiskImage => "'kickstart try --keep DIR' builds the same disks in a virtual machine, with a kernel that has it",
+            _ => "install the running kernel's modules, or boot Kickstart's own image",
+        };
+        return missing.Count == 0
+            ? []
+            : [RunCodes.MissingModule.At(null, $"the plan needs {string.Join(", ", missing)}, which this kernel does not have", help)];
+    }
+
+    private async Task<List<Diagnostic>> BadKeyFilesAsync(CancellationToken cancellation)
+    {
+        var found = new List<Diagnostic>();
+        foreach (var step in plan.Actions.OfType<RunTool>().Where(step => step.Input is ToolInput.KeyFile).DistinctBy(step => step.Input))
+        {
+            try
+            {
+                await run.Keys.ReadAsync(step.Input!, cancellation);
+            }
+            catch (RunException unreadable)
+            {
+                found.Add(unreadable.Diagnostic with { Span = step.Source });
+            }
+        }
+
+        return found;
+    }
+
+    private IEnumerable<Diagnostic> TargetInUse() => plan.Actions.OfType<Mount>().Take(1)
+        .SelectMany(_ => Mounts.Under(run.Target.Path).Take(1))
+        .Select(path => RunCodes.TargetInUse.At(null, $"{path} is mounted, and the new system goes to {run.Target.Path}", "unmount it first"));
+}

@@ -1,0 +1,167 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>A plan that has passed every check, with what carrying it out takes.</summary>
+internal sealed record Job(ParsedFile File, Plan Plan, PlanOptions Options, MachineReader Reader, PayloadInstaller? Payload);
+
+/// <summary>The part of a run that writes: each action of the plan, and the way back out after a failure.</summary>
+internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
+{
+    private readonly Mounts mounts = new(run.Target);
+    private readonly ToolStep toolStep = new(run);
+    private readonly InstallRecord record = new(run, job.File, job.Plan);
+    private readonly HashSet<PlanAction> done = new(ReferenceEqualityComparer.Instance);
+    private readonly HashSet<string> touched = [];
+    private bool unpacked;
+
+    public bool RootMounted => mounts.Has("/");
+
+    public async Task RunAsync(CancellationToken cancellation)
+    {
+        var steps = job.Plan.Actions.Where(action => action.Phase != Phase.Power).ToLookup(action => action.Phase == Phase.Release);
+        run.Reporter.Expect(steps.Sum(part => part.Count()));
+        using var resync = run.Request.Mode == RunMode.Initramfs ? ResyncHold.Begin() : null;
+        var scheduler = new Scheduler(Scheduler.FreeMemory(), StepAsync);
+        await scheduler.RunAsync([.. steps[false]], cancellation);
+        WriteRecord();
+
+        // The system is whole by now, so a signal would only turn a finished job into a failed one.
+        await scheduler.RunAsync([.. steps[true]], CancellationToken.None);
+        Flush();
+    }
+
+    /// <summary>Lets go of all that the run had mounted, opened or assembled when it failed, as far as each step can.</summary>
+    public async Task AbandonAsync()
+    {
+        using var timed = run.Reporter.Clock.Time("release");
+        WriteRecord();
+        run.Reporter.Report(await mounts.ReleaseAllAsync());
+        var left = job.Plan.Actions.OfType<RunTool>()
+            .Where(step => step.Phase == Phase.Release && !done.Contains(step) && (step.Writes.IsEmpty || step.Writes.Any(touched.Contains)));
+        foreach (var step in left)
+        {
+            try
+            {
+                run.Images?.Guard(job.Plan).Check(step);
+                await toolStep.RunAsync(step with { Optional = false }, CancellationToken.None);
+            }
+            catch (RunException failed)
+            {
+                // Most failures here mean that the run never came to make the thing; a busy one is still there.
+                if (ToolStep.SaysBusy(failed.Message))
+                {
+                    run.Reporter.Report(RunCodes.NotReleased.At(step.Source, failed.Message));
+                }
+            }
+        }
+
+        Flush();
+    }
+
+    private void Flush()
+    {
+        if (run.Images is { } images)
+        {
+            images.Flush();
+        }
+        else
+        {
+            Libc.Sync();
+        }
+    }
+
+    private void WriteRecord()
+    {
+        if (unpacked && RootMounted)
+        {
+            record.Write();
+        }
+    }
+
+    private async Task StepAsync(PlanAction action, CancellationToken cancellation)
+    {
+        using var timed = run.Reporter.Clock.Time(action.Phase.ToString().ToLowerInvariant());
+        run.Reporter.Begin(action);
+        try
+        {
+            run.Images?.Guard(job.Plan).Check(action);
+            lock (done)
+            {
+                touched.UnionWith(action.Phase == Phase.Teardown ? [] : action.Writes);
+            }
+
+            await PerformAsync(action, cancellation);
+            lock (done)
+            {
+                done.Add(action);
+            }
+        }
+        catch (Exception problem)
+        {
+            // Ctrl-C reaches the tools too, and one may die of it before we hear.
+            var cause = cancellation.IsCancellationRequested && (problem as RunException)?.Diagnostic.Code != RunCodes.Interrupted.Code
+                ? new OperationCanceledException(null, problem)
+                : problem;
+            run.Log.Error(problem, "Step {Id} fails", action.Id);
+            throw new RunException(RunCodes.Explain(cause, action.Summary, action.Source));
+        }
+        finally
+        {
+            run.Reporter.End(action);
+        }
+    }
+
+    private Task PerformAsync(PlanAction action, CancellationToken cancellation) => action switch
+    {
+        RunTool tool => toolStep.RunAsync(tool, cancellation),
+        WaitForDevice wait => DeviceWait.RunAsync(wait, DeviceWait.Patience, cancellation),
+        Erase erase => Blocking(() => Eraser.Run(erase)),
+        Mount mount => Blocking(() => mounts.Mount(mount)),
+        Unmount unmount => mounts.UnmountAsync(unmount.MountPoint),
+        VerifyStorage => StorageVerifier.VerifyAsync(job.Reader, job.Plan, cancellation),
+        UnpackPayload => UnpackAsync(cancellation),
+        WriteFile file => Blocking(() => run.Target.WriteText(file.Path, file.Text, file.Mode)),
+        FileAction file => Blocking(() => FileActions.Run(file, run.Target)),
+        RunScript script => scripts.RunAsync(script, job.File.Document, RootMounted, cancellation),
+        ConfigureSystem => FollowAsync(SystemPlanner.Plan, cancellation),
+        FinishSystem => FinishAsync(cancellation),
+        _ => throw new NotSupportedException($"there is no way to carry out a {action.GetType().Name}"),
+    };
+
+    private static Task Blocking(Action work) => Task.Run(work, CancellationToken.None);
+
+    private async Task UnpackAsync(CancellationToken cancellation)
+    {
+        TransferProgress? last = null;
+        var warnings = await job.Payload!.UnpackAsync(run.Target.Path, progress => run.Reporter.Status($"{last = progress}"), cancellation);
+        unpacked = true;
+        if (last is not null)
+        {
+            run.Reporter.Status($"{last}", final: true);
+        }
+
+        run.Reporter.Report(warnings);
+    }
+
+    private Task FinishAsync(CancellationToken cancellation)
+    {
+        // The files must exist before SELinux labels are set; writing them again at the end keeps the labels.
+        WriteRecord();
+        return FollowAsync(SystemPlanner.Finish, cancellation);
+    }
+
+    /// <summary>Reads the image as it is now, and runs the plan that is made of that.</summary>
+    private async Task FollowAsync(Func<Document, Plan, ImageFacts, PlanOptions, SystemPlan> planner, CancellationToken cancellation)
+    {
+        var second = planner(job.File.Document, job.Plan, ImageInspector.Inspect(run.Target, job.Options.Mode), job.Options);
+        run.Judge(second.Diagnostics);
+        run.Reporter.Expect(second.Actions.Length);
+        foreach (var action in second.Actions)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            await StepAsync(action with { Phase = Phase.Configure }, cancellation);
+        }
+    }
+}

@@ -1,0 +1,101 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+using Serilog;
+using Serilog.Core;
+
+namespace Kickstart.Executor;
+
+/// <summary>What all the parts of one run share, and what it holds until its end.</summary>
+internal sealed class Run : IDisposable
+{
+    private readonly Logger log;
+
+    public Run(RunRequest request)
+    {
+        Request = request;
+
+        // Not under /tmp, which scripts like to empty.
+        var parent = Environment.IsPrivilegedProcess ? "/run" : Path.GetTempPath();
+        Scratch = Path.Combine(parent, $"kickstart-{Guid.NewGuid().ToString("N")[..8]}");
+        LogPath = request.LogPath ?? Path.Combine(Scratch, "log.jsonl");
+        if (request.LogPath is null)
+        {
+            MakeScratch();
+        }
+
+        log = RunLog.Open(LogPath, Mask);
+        MakeScratch();
+        Reporter = new Reporter(request, log);
+        Tools = new ToolRunner(log, request.Verbose ? line => Reporter.Detail(Mask.Apply(line)) : null);
+        Keys = new KeyRing(request, Mask);
+        Images = request.Mode == RunMode.DiskImage ? new ImageDisks(Tools, Path.Combine(Scratch, "dev")) : null;
+        Enclosure = Images is null ? Enclosure.OfThisMachine : new Enclosure(Images.ShowDevices);
+        Target = new TargetRoot(Images is null ? Plan.DefaultTargetRoot : Path.Combine(Scratch, "root"), Tools, Enclosure);
+    }
+
+    public RunRequest Request { get; }
+
+    /// <summary>A folder of the run's own, which only root can enter.</summary>
+    public string Scratch { get; }
+
+    public string LogPath { get; }
+
+    public ILogger Log => log;
+
+    public SecretMask Mask { get; } = new();
+
+    public ToolRunner Tools { get; }
+
+    public Reporter Reporter { get; }
+
+    public KeyRing Keys { get; }
+
+    /// <summary>Null unless the disks are image files.</summary>
+    public ImageDisks? Images { get; }
+
+    public Enclosure Enclosure { get; }
+
+    public TargetRoot Target { get; }
+
+    public DownloadOptions Downloads => new() { Notice = Reporter.Detail };
+
+    /// <summary>Reports findings, and ends the run if one of them is an error.</summary>
+    public void Judge(IEnumerable<Diagnostic> findings)
+    {
+        var all = findings.ToList();
+        Reporter.Report(all);
+        if (all.Find(finding => finding.Severity == Severity.Error) is { } error)
+        {
+            throw new RunException(error);
+        }
+    }
+
+    public Task NeedNetworkAsync(Document? document, CancellationToken cancellation) =>
+        Request.NeedNetwork?.Invoke(document, cancellation) ?? Task.CompletedTask;
+
+    public void Dispose()
+    {
+        Images?.Dispose();
+        log.Dispose();
+        try
+        {
+            // Never by recursion: were anything still mounted here, that would empty the new system.
+            var folder = new DirectoryInfo(Scratch);
+            folder.GetFiles().ToList().ForEach(file => file.Delete());
+            foreach (var inner in folder.GetDirectories())
+            {
+                _ = Libc.Umount2(inner.FullName, Libc.MNT_DETACH);
+                inner.Delete();
+            }
+
+            folder.Delete();
+        }
+        catch (IOException)
+        {
+            // An empty folder in /run does no harm.
+        }
+    }
+
+    private void MakeScratch() =>
+        Directory.CreateDirectory(Scratch, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+}

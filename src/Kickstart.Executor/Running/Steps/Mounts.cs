@@ -1,0 +1,103 @@
+using System.Text.RegularExpressions;
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>Carries out <see cref="Planner.Mount"/> and <see cref="Unmount"/>, and remembers what is still mounted.</summary>
+internal sealed partial class Mounts(TargetRoot target)
+{
+    private ImmutableList<(string MountPoint, string Path)> mounted = [];
+
+    /// <summary>Where anything is mounted at or under a folder, in the order of mounting.</summary>
+    public static List<string> Under(string folder) =>
+    [
+        .. File.ReadLines("/proc/self/mounts")
+            .Select(line => Escape().Replace(line.Split(' ')[1], match => ((char)Convert.ToInt32(match.Groups[1].Value, 8)).ToString()))
+            .Where(path => path == folder || path.StartsWith(folder + "/", StringComparison.Ordinal)),
+    ];
+
+    public bool Has(string mountPoint) => mounted.Exists(entry => entry.MountPoint == mountPoint);
+
+    public void Mount(Mount mount)
+    {
+        var path = Path.TrimEndingDirectorySeparator(target.CreateDirectory(mount.MountPoint));
+        var (flags, data) = MountWords.Parse(mount.Options);
+        if (Libc.Mount(mount.Device, path, mount.FsType, flags, data) < 0)
+        {
+            var help = Libc.Errno == Libc.EINVAL && data is not null ? $"check that {mount.FsType} takes the options '{data}'" : null;
+            var message = $"cannot mount {mount.Device} as {mount.FsType} on {mount.MountPoint}: {Libc.LastError}";
+            throw new RunException(RunCodes.StepFailed.At(mount.Source, message, help ?? "the kernel's log (dmesg) may say why"));
+        }
+
+        ImmutableInterlocked.Update(ref mounted, all => all.Add((mount.MountPoint, path)));
+    }
+
+    /// <summary>Also unmounts whatever a script left mounted below it.</summary>
+    public async Task UnmountAsync(string mountPoint)
+    {
+        // The path is the one it was mounted at: the image may have put a link in its way since.
+        var entry = mounted.FindLast(entry => entry.MountPoint == mountPoint);
+        foreach (var path in Enumerable.Reverse(Under(entry.Path ?? target.Resolve(mountPoint))))
+        {
+            var error = await ToolStep.RetryWhile<int>(error => error == Libc.EBUSY)
+                .ExecuteAsync(async _ => await Task.Run(() => Libc.Umount2(path, 0) < 0 ? Libc.Errno : 0, CancellationToken.None));
+
+            // With shared mounts, one may already have gone along with its peer.
+            if (error is not (0 or Libc.EINVAL or Libc.ENOENT))
+            {
+                throw new IOException($"cannot unmount {mountPoint}: {System.Runtime.InteropServices.Marshal.GetPInvokeErrorMessage(error)}");
+            }
+        }
+
+        ImmutableInterlocked.Update(ref mounted, all => all.Remove(entry));
+        if (!Has("/"))
+        {
+            RemoveFolders(entry.Path);
+        }
+    }
+
+    /// <summary>Unmounts all that is left, and names what would not go.</summary>
+    public async Task<List<Diagnostic>> ReleaseAllAsync()
+    {
+        var stuck = new List<Diagnostic>();
+        foreach (var (mountPoint, path) in mounted.Reverse())
+        {
+            try
+            {
+                await UnmountAsync(mountPoint);
+            }
+            catch (IOException busy)
+            {
+                _ = Libc.Umount2(path, Libc.MNT_DETACH);
+                stuck.Add(RunCodes.NotReleased.At(null, busy.Message, "it is detached, and goes when the last process that uses it ends"));
+            }
+        }
+
+        return stuck;
+    }
+
+    // Folders made for mount points outside any file system of the plan's would be litter on the machine we run on.
+    private void RemoveFolders(string? path)
+    {
+        for (; path is not null && path.Length > target.Path.Length; path = Path.GetDirectoryName(path))
+        {
+            if (mounted.Exists(entry => path.StartsWith(entry.Path + "/", StringComparison.Ordinal)))
+            {
+                return;
+            }
+
+            try
+            {
+                Directory.Delete(path);
+            }
+            catch (IOException)
+            {
+                return;
+            }
+        }
+    }
+
+    [GeneratedRegex(@"\\([0-7]{3})")]
+    private static partial Regex Escape();
+}

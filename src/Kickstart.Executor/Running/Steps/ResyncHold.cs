@@ -1,0 +1,25 @@
+namespace Kickstart.Executor;
+
+/// <summary>Holds back the first sync of new arrays, which would take the disks from the install. It goes on after the next boot.</summary>
+internal sealed class ResyncHold(ImmutableArray<(string Path, string Value)> before) : IDisposable
+{
+    private static readonly string[] Limits = ["/proc/sys/dev/raid/speed_limit_min", "/proc/sys/dev/raid/speed_limit_max"];
+
+    /// <summary>The limits exist once md is loaded, as it is by now if the plan has an array.</summary>
+    public static ResyncHold Begin()
+    {
+        var hold = new ResyncHold([.. Limits.Where(File.Exists).Select(path => (path, File.ReadAllText(path)))]);
+        hold.Set(_ => "1");
+        return hold;
+    }
+
+    public void Dispose() => Set(value => value);
+
+    private void Set(Func<string, string> choose)
+    {
+        foreach (var (path, value) in before)
+        {
+            File.WriteAllText(path, choose(value));
+        }
+    }
+}

@@ -1,0 +1,41 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>Reads the machine that a run is for, and plans the file on it.</summary>
+internal sealed class Survey(Run run, Document document, PlanOptions options)
+{
+    private static readonly TimeSpan DiskPatience = TimeSpan.FromSeconds(30);
+
+    public MachineReader Reader { get; } = run.Images is { } images
+        ? MachineReader.ForLoopDevices(run.Tools, images.Disks)
+        : MachineReader.ForThisMachine(run.Tools);
+
+    public async Task<Plan> PlanAsync(CancellationToken cancellation)
+    {
+        using var timed = run.Reporter.Clock.Time("plan");
+        var reading = run.Request.Mode == RunMode.Initramfs
+            ? await Reader.WaitAsync(machine => !LacksDisks(Plan(AsTold(machine))), DiskPatience, run.Reporter.Say, cancellation)
+            : await Reader.ReadAsync(cancellation);
+        run.Judge(reading.Diagnostics);
+
+        var machine = AsTold(reading.Inventory);
+        run.Reporter.Tell(new RunEvent.MachineRead(machine));
+        return Plan(await new KeptProbe(Reader, run.Tools, run.Keys.ReadAsync).ProbeAsync(machine, Plan, cancellation));
+    }
+
+    private static bool LacksDisks(Plan plan) => plan.IsRefused;
+
+    private Plan Plan(Inventory machine) => Planning.Plan(document, machine, options);
+
+    /// <summary>The machine with what the request knows better.</summary>
+    private Inventory AsTold(Inventory machine) => machine with
+    {
+        Firmware = run.Request.Firmware ?? machine.Firmware,
+        Disks = [.. machine.Disks.Select(disk => WhyOutOfReach(disk) is { } reason ? disk with { InUse = reason } : disk)],
+    };
+
+    private string? WhyOutOfReach(Disk disk) => disk.Partitions.Select(partition => partition.Name).Prepend(disk.Name)
+        .Select(name => run.Request.OutOfReach.GetValueOrDefault(name)).FirstOrDefault(reason => reason is not null);
+}
