@@ -1,0 +1,116 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>Turns the network lines into interfaces, each after those that it is stacked on.</summary>
+internal sealed class NetworkLinks(SettingsDraft draft)
+{
+    private readonly List<NetworkLink> links = [];
+
+    public static List<NetworkLink> Of(SettingsDraft draft)
+    {
+        var all = new NetworkLinks(draft);
+        foreach (var line in draft.Document.All<NetworkCommand>().Where(line => !line.HostnameOnly))
+        {
+            all.Add(line);
+        }
+
+        return [.. all.links.OrderBy(link => all.Height(link, all.links.Count))];
+    }
+
+    private static string? AsMac(string? text) =>
+        text?.Split(':', '-') is { Length: 6 } bytes && bytes.All(part => part.Length == 2 && part.All(char.IsAsciiHexDigit))
+            ? string.Join(':', bytes).ToLowerInvariant()
+            : null;
+
+    private int Height(NetworkLink link, int limit) => limit == 0 ? 0 : links
+        .Where(below => below.Master?.Id == link.Id || below.Id == link.Parent).Select(below => 1 + Height(below, limit - 1)).DefaultIfEmpty().Max();
+
+    private void Add(NetworkCommand line)
+    {
+        var ports = line.BondSlaves.IsEmpty ? line.BridgeSlaves : line.BondSlaves;
+        var kind = ports.IsEmpty ? LinkKind.Ethernet : line.BondSlaves.IsEmpty ? LinkKind.Bridge : LinkKind.Bond;
+        var link = ports.IsEmpty ? Find(line, line.Device) : new NetworkLink(line.Device ?? (kind == LinkKind.Bond ? "bond0" : "br0"), kind, line);
+        if (line.VlanId is not null && link.Name is null)
+        {
+            Warn(line, "this line is not carried out: a VLAN needs the name of its interface", "give --device a name, such as enp1s0");
+            return;
+        }
+
+        if (!line.BondSlaves.IsEmpty && !line.BridgeSlaves.IsEmpty)
+        {
+            Warn(line, "--bridgeslaves is not carried out on a bond's line", "give the bridge a line of its own, with the bond as its port");
+        }
+
+        if ((kind != LinkKind.Bond && !line.BondOptions.IsEmpty) || (kind != LinkKind.Bridge && !line.BridgeOptions.IsEmpty)
+            || (line.VlanId is null && line.InterfaceName is not null))
+        {
+            Warn(line, "an option is not carried out: this line does not make the bond, bridge or VLAN that it is for",
+                "add --bondslaves, --bridgeslaves or --vlanid");
+        }
+
+        foreach (var port in ports.Select(name => Find(line, name)))
+        {
+            Put((Known(port) ?? port) with { Master = link, Addressed = false });
+        }
+
+        if (line.VlanId is not { } vlan)
+        {
+            // A port stays a port, whichever of the two lines comes first.
+            var master = Known(link)?.Master;
+            Put(link with { Master = master, Addressed = master is null });
+            if (link is { Name: null, Mac: null } && line.Protocol == BootProtocol.Static)
+            {
+                Warn(line, "no interface is named, so the address may go to the wrong one of several", "give --device a name or a MAC address");
+            }
+
+            return;
+        }
+
+        Put(ports.IsEmpty ? Known(link) ?? link : link);
+
+        // The kernel takes names of up to 15 characters.
+        var name = line.InterfaceName ?? ($"{link.Name}.{vlan}" is { Length: <= 15 } dotted ? dotted : $"vlan{vlan}");
+        Put(new NetworkLink(name, LinkKind.Vlan, line) { Parent = link.Name, Addressed = true });
+    }
+
+    private NetworkLink? Known(NetworkLink link) => links.Find(other => other.Id == link.Id);
+
+    private void Put(NetworkLink link)
+    {
+        links.RemoveAll(other => other.Id == link.Id);
+        links.Add(link);
+    }
+
+    /// <summary>An interface that is not named is pinned by its MAC address, which holds whatever the new system calls it.</summary>
+    private NetworkLink Find(NetworkCommand line, string? device)
+    {
+        var ports = draft.Facts.Ports;
+        var booted = draft.Image.InstallerArguments.Split(' ', '\n').LastOrDefault(word => word.StartsWith("BOOTIF=01-", StringComparison.Ordinal));
+        var unnamed = device?.ToLowerInvariant() is null or "link" or "bootif";
+        var mac = AsMac(device) ?? (string.Equals(device, "bootif", StringComparison.OrdinalIgnoreCase) ? AsMac(booted?[10..]) : null)
+            ?? (unnamed ? (ports.Length == 1 ? ports[0] : ports.FirstOrDefault(port => port.HasCarrier))?.Mac : null);
+        if (unnamed || mac is not null)
+        {
+            return new NetworkLink(ports.FirstOrDefault(port => port.Mac == mac)?.Name, LinkKind.Ethernet, line) { Mac = mac };
+        }
+
+        var named = new NetworkLink(device, LinkKind.Ethernet, line);
+        var present = ports.FirstOrDefault(port => port.Name == device);
+        var made = draft.Document.All<NetworkCommand>().Any(other => device == other.InterfaceName || device == $"{other.Device}.{other.VlanId}"
+            || (device == other.Device && other.BondSlaves.Length + other.BridgeSlaves.Length > 0));
+        if (present is null && !made && !ports.IsEmpty)
+        {
+            Warn(line, $"this machine has no interface {device}, but {string.Join(", ", ports.Select(port => port.Name))}",
+                "unless the new system names them otherwise, use one of these, a MAC address or --device=link");
+        }
+        else if (present is null && !made && line.BindToMac)
+        {
+            Warn(line, $"--bindto is not carried out: the MAC address of {device} is not known here", "give it as --device");
+        }
+
+        return named with { Mac = line.BindToMac ? present?.Mac : null };
+    }
+
+    private void Warn(NetworkCommand line, string message, string help) => draft.Report(SettingsCodes.Network.At(line.Span, message, help));
+}

@@ -1,0 +1,75 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>The settings' actions and findings so far, and the image as it will be after them.</summary>
+internal sealed class SettingsDraft(Document document, ImageFacts image, SettingsFacts facts, ImmutableArray<Device> devices)
+{
+    public const UnixFileMode Public = (UnixFileMode)0b110_100_100, Private = (UnixFileMode)0b110_000_000;
+
+    private readonly List<PlanAction> actions = [];
+    private readonly List<Diagnostic> diagnostics = [];
+    private readonly Dictionary<string, string> written = [];
+
+    public Document Document => document;
+
+    public ImageFacts Image => image;
+
+    public SettingsFacts Facts => facts;
+
+    public ImmutableArray<Device> Devices => devices;
+
+    public ImmutableArray<string> KeptMounts { get; } = PayloadPlanner.KeptMounts(devices);
+
+    public bool IsDebian => image.Has("/etc/debian_version");
+
+    public bool IsKept(string path) => KeptMounts.Any(mount => PayloadPlanner.IsWithin(image.Resolve(path), image.Resolve(mount)));
+
+    /// <summary>A file's text with our changes so far; empty when it is not there.</summary>
+    public string Read(string path) => written.GetValueOrDefault(image.Resolve(path)) ?? image.Read(path) ?? "";
+
+    public string[] Lines(string path) => Read(path).TrimEnd('\n') is { Length: > 0 } text ? text.Split('\n') : [];
+
+    public void Add(SourceSpan? source, string summary, PlanAction action) =>
+        actions.Add(action with { Id = $"settings-{actions.Count + 1}", Summary = summary, Source = source, Phase = Phase.Configure });
+
+    public void Write(SourceSpan? source, string path, IEnumerable<string> lines, UnixFileMode mode = Public)
+    {
+        var text = written[image.Resolve(path)] = string.Concat(lines.Select(line => line + "\n"));
+        Add(source, $"Write {path}", new WriteFile(path, text) { Mode = mode });
+    }
+
+    /// <summary>Sets <c>KEY=value</c> lines, and keeps the rest of the file. The values must need no quoting.</summary>
+    public void Assign(SourceSpan? source, string path, params (string Key, string Value)[] settings) => Write(source, path,
+    [
+        .. Lines(path).Where(line => !settings.Any(setting => line.TrimStart().StartsWith($"{setting.Key}=", StringComparison.Ordinal))),
+        .. settings.Select(setting => $"{setting.Key}={setting.Value}"),
+    ]);
+
+    public void Remove(string path)
+    {
+        if (image.Has(path) && !IsKept(path))
+        {
+            Add(null, $"Remove the image's {path}", new RemoveFile(path));
+        }
+    }
+
+    /// <summary>Runs one of the image's programs, or warns that it has none of that name.</summary>
+    public void Run(SourceSpan? source, string summary, RunTool tool)
+    {
+        if (image.Program(tool.Tool) is null)
+        {
+            Lacks(source, $"cannot {char.ToLowerInvariant(summary[0])}{summary[1..]}: the image has no {tool.Tool}", $"add {tool.Tool} to it");
+        }
+        else
+        {
+            Add(source, summary, tool with { InTarget = true });
+        }
+    }
+
+    public void Lacks(SourceSpan? source, string message, string help) => Report(SettingsCodes.ImageLacks.At(source, message, help));
+
+    public void Report(Diagnostic diagnostic) => diagnostics.Add(diagnostic);
+
+    public SettingsPlan ToPlan() => new([.. actions], [.. diagnostics]);
+}

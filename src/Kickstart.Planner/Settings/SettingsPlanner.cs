@@ -1,0 +1,69 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>Actions that run in order.</summary>
+internal sealed record SettingsPlan(ImmutableArray<PlanAction> Actions, ImmutableArray<Diagnostic> Diagnostics);
+
+/// <summary>Turns the file's accounts, region, network, services and SELinux mode into changes to the unpacked image.</summary>
+internal static class SettingsPlanner
+{
+    /// <summary>What is wrong whatever the image holds, for the first plan: it must be refused before a disk is written.</summary>
+    public static ImmutableArray<Diagnostic> Check(Document document) => [.. SettingsCheck.Run(document)];
+
+    /// <summary>What <see cref="Plan"/> will do, in words, for the preview.</summary>
+    public static ImmutableArray<string> Intentions(Document document) =>
+    [
+        "Make a fresh machine-id, SSH host keys and random seed",
+        .. document.Typed.Select(Describe).OfType<string>(),
+    ];
+
+    public static SettingsPlan Plan(Document document, ImageFacts image, SettingsFacts facts, ImmutableArray<Device> devices)
+    {
+        if (Check(document) is [_, ..] errors)
+        {
+            return new SettingsPlan([], errors);
+        }
+
+        var draft = new SettingsDraft(document, image, facts, devices);
+        Identity.Plan(draft);
+        Accounts.Plan(draft);
+        Clock.Plan(draft);
+        Locale.Plan(draft);
+        Keyboard.Plan(draft);
+        NetworkSettings.Plan(draft);
+
+        // Last, so that the file's own word on a service outranks what another setting did to it.
+        Services.Plan(draft);
+        Selinux.Plan(draft);
+        return draft.ToPlan();
+    }
+
+    /// <summary>What must follow every other write, those of %post included.</summary>
+    public static SettingsPlan Finish(Document document, ImageFacts image, ImmutableArray<Device> devices)
+    {
+        var draft = new SettingsDraft(document, image, new SettingsFacts(), devices);
+        Selinux.Relabel(draft);
+        return draft.ToPlan();
+    }
+
+    private static string? Describe(TypedCommand command) => command switch
+    {
+        RootPwCommand root => root.Lock ? "Lock root's password" : "Set root's password",
+        GroupCommand group => $"Add the group {group.Name}",
+        UserCommand user => $"Add the user {user.Name}",
+        SshKeyCommand key => $"Authorize an SSH key for {key.UserName}",
+        TimezoneCommand time => time.Zone is null ? "Set up the clock" : $"Set the time zone to {time.Zone}",
+        LangCommand lang => $"Set the language to {lang.Locale}",
+        KeyboardCommand keys => $"Set the keyboard to {keys.Keymap ?? string.Join(", ", keys.XLayouts)}",
+        ServicesCommand services => "Services: " + string.Join(", ",
+            services.Disabled.Select(name => $"disable {name}").Concat(services.Enabled.Select(name => $"enable {name}"))),
+        SelinuxCommand selinux => $"Set SELinux to {Selinux.Word(selinux.Mode)}",
+        NetworkCommand { HostnameOnly: true } network => $"Name the host {network.Hostname}",
+        NetworkCommand network => $"Configure {(network.Device is null or "link" ? "the wired network" : network.Device)}"
+            + (network.VlanId is { } vlan ? $", VLAN {vlan}," : "")
+            + (network.NoIpv4 ? " without IPv4" : network.Protocol == BootProtocol.Static ? $" as {network.Ip}" : " by DHCP")
+            + (network.Hostname is { } host ? $", and name the host {host}" : ""),
+        _ => null,
+    };
+}
