@@ -9,6 +9,7 @@ internal static class ImageInspector
     public static ImageFacts Inspect(TargetRoot target, RunMode mode)
     {
         var facts = new TargetFacts(target) { Entropy = [.. RandomNumberGenerator.GetBytes(32)] };
+        facts.Settings = SettingsInspector.Inspect(target, mode);
         if (mode != RunMode.DiskImage)
         {
             facts.InstallerArguments = File.ReadAllText("/proc/cmdline");

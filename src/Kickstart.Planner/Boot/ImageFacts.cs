@@ -18,6 +18,8 @@ internal abstract class ImageFacts
 
     public ImmutableArray<int> BootOrder { get; set; } = [];
 
+    public SettingsFacts Settings { get; set; } = new();
+
     /// <summary>An image that holds just these files, and the folders above them.</summary>
     public static ImageFacts Of(IReadOnlyDictionary<string, string> files) => new Listed(files);
 

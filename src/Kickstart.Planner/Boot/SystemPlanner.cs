@@ -12,7 +12,7 @@ internal static class SystemPlanner
     public static SystemPlan Plan(Document document, Plan plan, ImageFacts facts, PlanOptions options)
     {
         var job = new BootJob(document, plan, facts, options);
-        var settings = new SystemPlan([], []);
+        var settings = SettingsPlanner.Plan(document, facts, plan.Devices);
         var (loader, obstacle) = ChooseLoader(job);
         return Numbered("system", [.. settings.Actions, .. StorageFiles(job), .. Initramfs(job), .. loader?.Install() ?? []],
             [.. settings.Diagnostics, .. obstacle is null ? loader?.Warnings() ?? [] : [job.Boot.Report(obstacle)]]);
@@ -22,7 +22,7 @@ internal static class SystemPlanner
     public static SystemPlan Finish(Document document, Plan plan, ImageFacts facts, PlanOptions options)
     {
         var job = new BootJob(document, plan, facts, options);
-        var settings = new SystemPlan([], []);
+        var settings = SettingsPlanner.Finish(document, facts, plan.Devices);
         var (loader, obstacle) = ChooseLoader(job);
         List<PlanAction> actions = [.. settings.Actions, .. loader?.Finish() ?? []];
         // Without the command, the plan before this one has given the warning.

@@ -62,10 +62,11 @@ internal static class InstallPlanner
         {
             Actions = [.. actions.Select((action, index) => action with { After = index == 0 ? [] : [actions[index - 1].Id] })],
             Power = power is null ? null : PowerStep(power),
-            Intentions = configures ? [.. boot.Intentions] : [],
+            Intentions = configures ? [.. SettingsPlanner.Intentions(document), .. boot.Intentions] : [],
             Diagnostics =
             [
                 .. payload.Diagnostics,
+                .. SettingsPlanner.Check(document),
                 .. boot.Diagnostics,
                 .. payload.Action is { } unpack && layout.Root is null && document.UnresolvedIncludes.IsEmpty
                     ? [BootCodes.NoRoot.At(unpack.Source, "the image has nowhere to go: the file mounts no '/'", "add 'autopart', or 'part /'")]

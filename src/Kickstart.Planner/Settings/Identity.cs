@@ -22,8 +22,7 @@ internal static class Identity
         var systemd = image.Program("systemctl") is not null;
 
         // Not left for the first boot to make: systemd would then apply its presets, and undo the 'services' command.
-        var id = new Guid(Derive(image, "machine-id").AsSpan(0, 16), bigEndian: true).ToString("N");
-        id = $"{id[..12]}4{id[13..16]}8{id[17..]}";
+        var id = MachineId(image);
         if (systemd || image.Has("/etc/machine-id"))
         {
             draft.Write(null, "/etc/machine-id", [id], (UnixFileMode)0b100_100_100);
@@ -42,6 +41,12 @@ internal static class Identity
 
         Array.ForEach(Leftovers, draft.Remove);
         HostKeys(draft);
+    }
+
+    public static string MachineId(ImageFacts image)
+    {
+        var hex = Convert.ToHexStringLower(Derive(image, "machine-id"));
+        return $"{hex[..12]}4{hex[13..16]}8{hex[17..32]}";
     }
 
     /// <summary>The machine-id is no secret, so it must tell nothing of the seed.</summary>

@@ -3,7 +3,7 @@ using Kickstart.Parser;
 namespace Kickstart.Planner;
 
 /// <summary>The settings' actions and findings so far, and the image as it will be after them.</summary>
-internal sealed class SettingsDraft(Document document, ImageFacts image, SettingsFacts facts, ImmutableArray<Device> devices)
+internal sealed class SettingsDraft(Document document, ImageFacts image, ImmutableArray<Device> devices)
 {
     public const UnixFileMode Public = (UnixFileMode)0b110_100_100, Private = (UnixFileMode)0b110_000_000;
 
@@ -15,7 +15,7 @@ internal sealed class SettingsDraft(Document document, ImageFacts image, Setting
 
     public ImageFacts Image => image;
 
-    public SettingsFacts Facts => facts;
+    public SettingsFacts Facts => image.Settings;
 
     public ImmutableArray<Device> Devices => devices;
 

@@ -9,7 +9,16 @@ internal sealed record SettingsPlan(ImmutableArray<PlanAction> Actions, Immutabl
 internal static class SettingsPlanner
 {
     /// <summary>What is wrong whatever the image holds, for the first plan: it must be refused before a disk is written.</summary>
-    public static ImmutableArray<Diagnostic> Check(Document document) => [.. SettingsCheck.Run(document)];
+    public static ImmutableArray<Diagnostic> Check(Document document) =>
+        document.Last<LiveImgCommand>() is not null || !document.UnresolvedIncludes.IsEmpty ? [.. SettingsCheck.Run(document)]
+
+        // A network line also serves the installer, and a file that asks for packages has been told that it will not run.
+        : document.ApplyRefusals.IsEmpty && document.Typed.FirstOrDefault(line => line is not NetworkCommand && Describe(line) is not null) is { } first
+            ? [SettingsCodes.NoImage.At(first.Span, "settings are not carried out: the file installs no image", "add a liveimg line")]
+            : [];
+
+    /// <summary>The id that <see cref="Plan"/> gives the system, from the same facts: a random UUID without dashes.</summary>
+    public static string MachineId(ImageFacts image) => Identity.MachineId(image);
 
     /// <summary>What <see cref="Plan"/> will do, in words, for the preview.</summary>
     public static ImmutableArray<string> Intentions(Document document) =>
@@ -18,14 +27,14 @@ internal static class SettingsPlanner
         .. document.Typed.Select(Describe).OfType<string>(),
     ];
 
-    public static SettingsPlan Plan(Document document, ImageFacts image, SettingsFacts facts, ImmutableArray<Device> devices)
+    public static SettingsPlan Plan(Document document, ImageFacts image, ImmutableArray<Device> devices)
     {
-        if (Check(document) is [_, ..] errors)
+        if (SettingsCheck.Run(document).ToImmutableArray() is [_, ..] errors)
         {
             return new SettingsPlan([], errors);
         }
 
-        var draft = new SettingsDraft(document, image, facts, devices);
+        var draft = new SettingsDraft(document, image, devices);
         Identity.Plan(draft);
         Accounts.Plan(draft);
         Clock.Plan(draft);
@@ -42,7 +51,7 @@ internal static class SettingsPlanner
     /// <summary>What must follow every other write, those of %post included.</summary>
     public static SettingsPlan Finish(Document document, ImageFacts image, ImmutableArray<Device> devices)
     {
-        var draft = new SettingsDraft(document, image, new SettingsFacts(), devices);
+        var draft = new SettingsDraft(document, image, devices);
         Selinux.Relabel(draft);
         return draft.ToPlan();
     }
