@@ -28,7 +28,8 @@ internal static class UdevRecords
         return new MachineReading(Hardware.Read() with { Disks = [.. disks], Devices = recorded?.Devices ?? [] },
         [
             MachineCodes.SecondHand.At(null, $"the disks were not read ({hindrance}), so {outcome}",
-                Blkid.IsPresent ? "run as root for an exact inventory" : "install libblkid, which is part of util-linux"),
+                !Blkid.IsPresent ? "install libblkid, which is part of util-linux"
+                : Environment.IsPrivilegedProcess ? "a container must be given access to the disks" : "run as root for an exact inventory"),
         ]);
     }
 }

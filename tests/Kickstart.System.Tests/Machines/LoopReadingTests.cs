@@ -1,0 +1,151 @@
+using Kickstart.Executor;
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.SystemTests;
+
+/// <summary>The reader on a loop device of the test's own, prepared by the real tools.</summary>
+public sealed class LoopReadingTests : IAsyncLifetime, IDisposable
+{
+    private const string Gpt = """printf 'label: gpt\n,100M,U\n,300M,L\n' | sfdisk -q --no-reread --no-tell-kernel "$1" """;
+
+    private readonly ScratchFolder folder = new();
+    private string loop = "";
+
+    private MachineReader Reader => MachineReader.ForLoopDevices(new ToolRunner(Serilog.Core.Logger.None), [new LoopDisk("sda", loop)]);
+
+    public async Task InitializeAsync()
+    {
+        await Host.CheckAsync("truncate", "--size=512M", folder.PathTo("disk.img"));
+        loop = (await Host.CheckAsync("losetup", "--find", "--show", "--partscan", folder.PathTo("disk.img"))).Trim();
+    }
+
+    public Task DisposeAsync() => Host.CheckAsync("losetup", "--detach", loop);
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public async Task A_blank_image_is_the_only_disk()
+    {
+        var (machine, findings) = await Reader.ReadAsync(default);
+
+        var disk = machine.Disks.Single();
+        Assert.Equal(("sda", ByteSize.MiB(512), loop, null, null, null), (disk.Name, disk.Size, disk.Path, disk.Table, disk.Content, disk.InUse));
+        Assert.Empty(findings);
+    }
+
+    [Fact]
+    public async Task Partitions_and_their_contents_are_read_without_device_nodes()
+    {
+        await RunAsync("""
+            printf 'label: dos\nlabel-id: 0x01020304\n,100M,83,*\n,300M,5\n,50M,82\n' | sfdisk -q --no-reread --no-tell-kernel "$1"
+            mkfs.ext4 -qF -L 'my root' -E offset=1048576,nodiscard "$1" 100M
+            """);
+
+        var disk = await DiskAsync();
+        Assert.Equal((TableKind.Dos, "01020304"), (disk.Table, disk.TableUuid));
+        Assert.Equal(
+            ["sda1 1 MiB 100 MiB 0x83 True my root", "sda2 101 MiB 300 MiB 0x5 False ", "sda5 102 MiB 50 MiB 0x82 False "],
+            disk.Partitions.Select(one => $"{one.Name} {one.Start} {one.Size} {one.Type} {one.Bootable} {one.Content?.Label}"));
+    }
+
+    [Theory]
+    [InlineData("seek=1 count=1", "has a GPT whose first copy is damaged")]
+    [InlineData("count=2048", "has the remains of a GPT")]
+    [InlineData("seek=1 count=1; dd if=/dev/zero of=$1 seek=1048575 count=1", "has a protective MBR but no valid GPT")]
+    public async Task A_damaged_table_is_not_blank(string zeroed, string damage)
+    {
+        await RunAsync($"{Gpt}; dd if=/dev/zero of=$1 {zeroed}");
+
+        var (machine, findings) = await Reader.ReadAsync(default);
+        Assert.Equal((TableKind.Other, 0), (machine.Disks[0].Table, machine.Disks[0].Partitions.Length));
+        Assert.StartsWith($"sda {damage}", findings.Single().Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task A_table_copied_to_a_larger_disk_is_valid()
+    {
+        await RunAsync($"{Gpt}; truncate --size=1G $2/disk.img; losetup --set-capacity $1");
+
+        var disk = await DiskAsync();
+        Assert.Equal((TableKind.Gpt, 2, ByteSize.GiB(1)), (disk.Table, disk.Partitions.Length, disk.Size));
+    }
+
+    [Fact]
+    public async Task A_mount_or_an_exclusive_open_puts_a_disk_in_use()
+    {
+        await RunAsync($"{Gpt}; partx --update $1; mkfs.ext4 -q $1p2; mkdir \"$2/my mount\"; mount $1p2 \"$2/my mount\"");
+        var mounted = await DiskAsync();
+        await RunAsync("umount \"$2/my mount\"");
+        var descriptor = Libc.Check(Libc.Open($"{loop}p1", Libc.O_RDONLY | Libc.O_EXCL | Libc.O_CLOEXEC), "open the partition");
+        var opened = await DiskAsync();
+        Libc.Close(descriptor);
+
+        Assert.EndsWith($"p2 is mounted on {folder.Path}/my mount", mounted.InUse, StringComparison.Ordinal);
+        Assert.Contains("p1 is open for exclusive use", opened.InUse, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task A_disk_that_changes_after_planning_is_refused()
+    {
+        var machine = (await Reader.ReadAsync(default)).Inventory;
+        var plan = new Plan(machine) { Actions = [new VerifyStorage { Writes = ["sda"] }] };
+        await Reader.ConfirmAsync(plan, default);
+        await RunAsync("mkswap $1");
+
+        var refusal = await Assert.ThrowsAsync<RunException>(() => Reader.ConfirmAsync(plan, default));
+        Assert.Equal("sda changed after the plan was made: it holds other file systems or signatures", refusal.Message);
+    }
+
+    [Fact]
+    public async Task The_verifier_names_each_difference()
+    {
+        await RunAsync($"{Gpt}; mkfs.ext4 -qF -E offset=1048576,nodiscard $1 100M");
+        var machine = (await Reader.ReadAsync(default)).Inventory;
+        var built = machine.AllDevices().Select(device => device with { State = DeviceState.Create }).ToList();
+        await StorageVerifier.VerifyAsync(Reader, new Plan(machine) { Devices = [.. built] }, default);
+
+        var other = new Plan(machine)
+        {
+            Devices =
+            [
+                built[0], built[1] with { Size = ByteSize.MiB(101), FsType = "xfs" },
+                new Device("sda3", "sda3", DeviceKind.Partition, ByteSize.MiB(1)) { Parents = ["sda"], Number = 3, State = DeviceState.Create },
+            ],
+        };
+        var failure = await Assert.ThrowsAsync<RunException>(() => StorageVerifier.VerifyAsync(Reader, other, default));
+        Assert.Equal(
+            "the storage is not what was planned: partition sda1 has the size 104857600, not 105906176; partition sda1 holds ext4, not xfs; "
+            + "partition sda3 is not there; disk sda has the partition sda2, which is not in the plan",
+            failure.Message);
+    }
+
+    [Fact]
+    public async Task The_probe_learns_sizes_emptiness_and_subvolumes_and_changes_no_byte()
+    {
+        await RunAsync($"""
+            {Gpt}; partx --update $1; mkdir $2/m
+            mkfs.ext4 -q $1p1; mount $1p1 $2/m; head -c 30M /dev/urandom >$2/m/file; umount $2/m
+            mkfs.btrfs -q $1p2; mount $1p2 $2/m; btrfs -q subvolume create $2/m/root; btrfs -q subvolume create "$2/m/root/my home"
+            mkdir $2/m/root/boot; touch "$2/m/root/my home/.profile"; umount $2/m; partx --delete $1
+            """);
+        var before = await Host.Sha256Async(folder.PathTo("disk.img"));
+        Plan KeepAll(Inventory machine) => new(machine)
+        {
+            Devices = [.. machine.AllDevices().Select(one => one with { Source = new("a.ks", 1, 1, 1), State = DeviceState.Resize, MountPoint = "/" })],
+        };
+
+        var probed = await new KeptProbe(Reader, Reader.Tools, (_, _) => throw new InvalidOperationException("No key is needed."))
+            .ProbeAsync((await Reader.ReadAsync(default)).Inventory, KeepAll, default);
+
+        var ext4 = probed.Disks[0].Partitions[0].Content!;
+        Assert.False(ext4.Empty);
+        Assert.InRange(ext4.MinSize!.Value, ByteSize.MiB(30), ByteSize.MiB(60));
+        Assert.Equal([("root", true), ("root/my home", false)], probed.Devices.Skip(1).Select(one => (one.Name, one.Empty!.Value)));
+        Assert.Equal(before, await Host.Sha256Async(folder.PathTo("disk.img")));
+    }
+
+    private async Task<Disk> DiskAsync() => (await Reader.ReadAsync(default)).Inventory.Disks.Single();
+
+    private Task<string> RunAsync(string commands) => Host.CheckAsync("bash", "-ec", commands, "bash", loop, folder.Path);
+}
