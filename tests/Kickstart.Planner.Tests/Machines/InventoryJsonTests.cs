@@ -147,8 +147,8 @@ public class InventoryJsonTests
     public void No_wrong_value_crashes_the_reader()
     {
         string[] texts = [InventoryJson.Write(Full), LsblkTests.Server];
-        var values = Gen.OneOfConst("null", "[]", "{}", "-1", "0", "1.5", "1e99", "1125899906842624", "\"\"", "\"\\ud800\"", "true", "\"sda\"", "[1]");
-        Gen.Select(Gen.OneOfConst(texts), Gen.Int[0, 10_000], values).Sample((text, index, value) =>
+        var values = Gen.OneOf("null", "[]", "{}", "-1", "0", "1.5", "1e99", "1125899906842624", "\"\"", "\"\\ud800\"", "true", "\"sda\"", "[1]");
+        Gen.Select(Gen.OneOf(texts), Gen.Int[0, 10_000], values).Sample((text, index, value) =>
         {
             var scalars = Regex.Matches(text, "(?<=\": ?)(\"[^\"]*\"|[0-9a-z]+)");
             var scalar = scalars[index % scalars.Count];

@@ -140,7 +140,7 @@ public sealed class LoopReadingTests : IAsyncLifetime, IDisposable
 
         var ext4 = probed.Disks[0].Partitions[0].Content!;
         Assert.False(ext4.Empty);
-        Assert.InRange(ext4.MinSize!.Value, ByteSize.MiB(30), ByteSize.MiB(60));
+        Assert.InRange(ext4.MinSize!.Value / ByteSize.MiB(1), 30, 60);
         Assert.Equal([("root", true), ("root/my home", false)], probed.Devices.Skip(1).Select(one => (one.Name, one.Empty!.Value)));
         Assert.Equal(before, await Host.Sha256Async(folder.PathTo("disk.img")));
     }
