@@ -38,7 +38,7 @@ public sealed class LoopReadingTests : IAsyncLifetime, IDisposable
     public async Task Partitions_and_their_contents_are_read_without_device_nodes()
     {
         await RunAsync("""
-            printf 'label: dos\nlabel-id: 0x01020304\n,100M,83,*\n,300M,5\n,50M,82\n' | sfdisk -q --no-reread --no-tell-kernel "$1"
+            printf 'label: dos\nlabel-id: 0x01020304\n,100M,83,*\n,300M,5\n102M,50M,82\n' | sfdisk -q --no-reread --no-tell-kernel "$1"
             mkfs.ext4 -qF -L 'my root' -E offset=1048576,nodiscard "$1" 100M
             """);
 
@@ -125,7 +125,7 @@ public sealed class LoopReadingTests : IAsyncLifetime, IDisposable
     {
         await RunAsync($"""
             {Gpt}; partx --update $1; mkdir $2/m
-            mkfs.ext4 -q $1p1; mount $1p1 $2/m; head -c 30M /dev/urandom >$2/m/file; umount $2/m
+            mkfs.ext4 -q -b 1024 $1p1; mount $1p1 $2/m; head -c 30M /dev/urandom >$2/m/file; umount $2/m
             mkfs.btrfs -q $1p2; mount $1p2 $2/m; btrfs -q subvolume create $2/m/root; btrfs -q subvolume create "$2/m/root/my home"
             mkdir $2/m/root/boot; touch "$2/m/root/my home/.profile"; umount $2/m; partx --delete $1
             """);
@@ -140,7 +140,7 @@ public sealed class LoopReadingTests : IAsyncLifetime, IDisposable
 
         var ext4 = probed.Disks[0].Partitions[0].Content!;
         Assert.False(ext4.Empty);
-        Assert.InRange(ext4.MinSize!.Value / ByteSize.MiB(1), 30, 60);
+        Assert.EndsWith($": {ext4.MinSize!.Value / ByteSize.KiB(1)}\n", await RunAsync("resize2fs -P $1p1"), StringComparison.Ordinal);
         Assert.Equal([("root", true), ("root/my home", false)], probed.Devices.Skip(1).Select(one => (one.Name, one.Empty!.Value)));
         Assert.Equal(before, await Host.Sha256Async(folder.PathTo("disk.img")));
     }

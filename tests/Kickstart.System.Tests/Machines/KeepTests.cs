@@ -1,0 +1,130 @@
+using Xunit.Abstractions;
+
+namespace Kickstart.SystemTests;
+
+/// <summary>A first file builds a file system labelled "keep", which gets some data; a second file must keep that data.</summary>
+public class KeepTests(ITestOutputHelper output)
+{
+    private const string Luks = Workbench.Luks;
+    private const string Key = "--encrypted --passphrase=sesame-123";
+    private const string Mirror = "part raid.1 --ondisk=vda --size=100\npart raid.2 --ondisk=vdb --size=100\n";
+    private const string OldMirror = "part raid.1 --onpart=vda1 --noformat\npart raid.2 --onpart=vdb1 --noformat\n";
+    private const string Group = "part pv.1 --ondisk=vda --grow\nvolgroup vg pv.1\n";
+    private const string OldGroup = "volgroup vg --useexisting\n";
+    private const string Home = "logvol /home --vgname=vg --name=home";
+
+    private static readonly Case Partitions = new("partitions beside a cleared and a reformatted one", "",
+        "part / --ondisk=vda --size=50\npart /home --ondisk=vda --size=100 --label=keep\npart /var --ondisk=vda --size=50",
+        "clearpart --list=vda1\npart / --ondisk=vda --size=40\npart /home --onpart=vda2 --noformat\npart /var --onpart=vda3 --fstype=ext3", 100);
+
+    private static readonly Case ShrunkVolume = new("a volume in LUKS on a mirror shrinks, and a new one takes its room", "raid luks lvm",
+        $"{Mirror}raid pv.1 --device=md --level=1 {Luks} raid.1 raid.2\nvolgroup vg pv.1\n{Home} --grow --label=keep",
+        $"{OldMirror}raid pv.1 --device=md --noformat {Key} raid.1 raid.2\nvolgroup vg pv.1 --useexisting\n{Home} --noformat --resize --size=48\n"
+        + "logvol / --vgname=vg --name=root --grow", 48);
+
+    private static readonly Case[] Others =
+    [
+        new("a dos partition shrinks", "", "part /home --ondisk=vda --size=300 --label=keep",
+            "part /home --onpart=vda1 --noformat --resize --size=90\npart / --ondisk=vda --grow", 90, Label: "msdos"),
+        new("a logical partition stays while another goes", "",
+            string.Concat("abcd".Select(name => $"part /{name} --ondisk=vda --size=20\n")) + "part /home --ondisk=vda --size=60 --label=keep",
+            "clearpart --list=vda1,vda5\npart / --ondisk=vda --size=20\npart /home --onpart=LABEL=keep --noformat", 60, Label: "msdos"),
+        new("xfs grows", "", "part /home --ondisk=vda --size=300 --fstype=xfs --label=keep",
+            "part /home --onpart=vda1 --noformat --resize --size=400", 400),
+        new("btrfs shrinks", "", "part /home --ondisk=vda --size=450 --fstype=btrfs --label=keep",
+            "part /home --onpart=vda1 --noformat --resize --size=350", 350),
+        new("LUKS grows", "luks", $"part /home --ondisk=vda --size=100 --label=keep {Luks}",
+            $"part /home --onpart=vda1 --noformat --resize --size=216 {Key}", 200),
+        new("LUKS shrinks", "luks", $"part /home --ondisk=vda --size=300 --label=keep {Luks}",
+            $"part /home --onpart=vda1 --noformat --resize --size=116 {Key}", 100),
+        new("a stopped stripe", "raid", $"{Mirror}raid /home --device=md --level=0 --label=keep raid.1 raid.2",
+            $"{OldMirror}raid /home --device=md --useexisting --noformat raid.1 raid.2", null),
+        new("an active volume grows beside a reformatted one", "lvm", $"{Group}{Home} --size=60 --label=keep\nlogvol / --vgname=vg --name=root --size=60",
+            $"{OldGroup}{Home} --noformat --resize --size=200\nlogvol / --vgname=vg --name=root --useexisting --reformat", 200, Active: true),
+        new("a thin volume", "lvm",
+            $"{Group}logvol none --vgname=vg --name=pool --thinpool --size=200\n{Home} --thin --poolname=pool --size=100 --label=keep",
+            $"{OldGroup}{Home} --noformat", 100),
+        new("a btrfs mirror gets a subvolume", "btrfs",
+            "part btrfs.1 --ondisk=vda --size=300\npart btrfs.2 --ondisk=vdb --size=300\nbtrfs none --data=raid1 --label=keep btrfs.1 btrfs.2\n"
+            + "btrfs /home --subvol --name=home LABEL=keep",
+            "part btrfs.1 --onpart=vda1 --noformat\npart btrfs.2 --onpart=vdb1 --noformat\nbtrfs none --label=keep --noformat btrfs.1 btrfs.2\n"
+            + "btrfs /home --subvol --name=home --noformat LABEL=keep\nbtrfs / --subvol --name=root LABEL=keep", 300),
+    ];
+
+    [Fact]
+    public Task A_sample_of_kept_file_systems_keep_their_files() => KeepAsync(Partitions, ShrunkVolume);
+
+    [Fact, Trait("Tier", "All")]
+    public Task Every_kind_of_kept_file_system_keeps_its_files() => KeepAsync(Others);
+
+    [Fact, Trait("Tier", "All")]
+    public async Task A_refusal_after_the_probe_leaves_every_byte_and_nothing_open()
+    {
+        await using var bench = await Workbench.StartAsync(110, 110);
+        (await bench.ApplyAsync($"""
+            {Mirror}raid pv.1 --device=md --level=0 {Luks} raid.1 raid.2
+            volgroup vg pv.1
+            {Home} --size=60 --label=keep
+            logvol none --vgname=vg --name=pool --thinpool --size=60
+            logvol /srv --vgname=vg --name=srv --thin --poolname=pool --size=40
+            """)).Expect(0);
+
+        // A file system that was never unmounted has a journal that a careless mount would replay.
+        await bench.RunAsync("""
+            up raid luks lvm; mount /dev/vg/home /m; head -c 30M /dev/urandom >/m/data; sync
+            dd if=/dev/vg/home of=/run/dirty bs=1M iflag=direct; umount /m; dd if=/run/dirty of=/dev/vg/home bs=1M; rm /run/dirty; down
+            """);
+        var before = await bench.HashesAsync();
+        var file = $"{OldMirror}raid pv.1 --device=md --noformat {Key} raid.1 raid.2\nvolgroup vg pv.1 --useexisting\n"
+            + $"{Home} --noformat --resize --size=16\nlogvol /srv --vgname=vg --name=srv --noformat";
+
+        Assert.Contains("error KS0541", (await bench.ApplyAsync(file.Replace("sesame", "barley", StringComparison.Ordinal))).Expect(1).Errors);
+        Assert.Matches("error KS04.*shrink", (await bench.ApplyAsync(file)).Expect(1).Errors);
+        Assert.Equal("", await bench.RunAsync("ls /sys/block | grep '^md\\|^dm' || true"));
+        Assert.Equal(before, await bench.HashesAsync());
+    }
+
+    private async Task KeepAsync(params Case[] cases)
+    {
+        await using var bench = await Workbench.StartAsync(500, 320, 8);
+        await bench.RunAsync("mkfs.ext4 -q /dev/vdc; head -c 6M /dev/urandom >/run/data");
+        var ignored = await bench.HashesAsync(2..);
+        var failures = new List<string>();
+        foreach (var one in cases)
+        {
+            output.WriteLine($"{DateTime.Now:T} {one.Name}");
+            if (await Record.ExceptionAsync(() => KeepAsync(bench, one)) is { } failure)
+            {
+                failures.Add($"== {one.Name}: {failure.Message}");
+                await bench.RunAsync("umount /m || true; down");
+            }
+        }
+
+        Assert.True(failures.Count == 0, string.Join('\n', failures));
+        Assert.Equal(ignored, await bench.HashesAsync(2..));
+    }
+
+    private static async Task KeepAsync(Workbench bench, Case one)
+    {
+        const string Ignore = "ignoredisk --drives=vdc\n";
+        var mount = $"up {one.Layers}; device=$(blkid -c /dev/null -t LABEL=keep -o device | sort | sed -n 1p); mount $device /m; cd /m; [ ! -d home ] || cd home";
+        (await bench.ApplyAsync($"{Ignore}clearpart --all --initlabel --disklabel={one.Label}\n{one.First}")).Expect(0);
+        await bench.RunAsync($"{mount}; cp /run/data data; cd /; umount /m; {(one.Active ? "" : "down")}");
+
+        (await bench.ApplyAsync(Ignore + one.Second)).Expect(0);
+
+        var sizes = await bench.RunAsync($"{mount}; cmp data /run/data; blockdev --getsize64 $device; stat -f -c '%b*%S' .; cd /; umount /m; down");
+        var numbers = sizes.Split('\n', '*').Select(long.Parse).ToArray();
+        if (one.Mebibytes is { } expected)
+        {
+            // The file system was resized with its device: only its own overhead parts the two.
+            Assert.Equal(expected << 20, numbers[0]);
+            Assert.InRange(numbers[1] * numbers[2], numbers[0] * 0.78, numbers[0]);
+        }
+    }
+
+    /// <param name="Layers">What must be started to reach the file system.</param>
+    /// <param name="Mebibytes">The size of the device that holds it afterwards.</param>
+    /// <param name="Active">Whether the second file finds the stack running.</param>
+    private sealed record Case(string Name, string Layers, string First, string Second, long? Mebibytes, string Label = "gpt", bool Active = false);
+}
