@@ -70,6 +70,15 @@ internal sealed class Extractor(UnpackPayload action, CancellationToken cancella
         }
 
         watcher.CrossingLinks.ForEach(link => CopyInsteadOfLinking(target, link.Path, link.Target));
+
+        // tar's own --delay-directory-restore takes time by the square of the number of folders.
+        foreach (var (path, modified) in watcher.Revisits ? watcher.Folders : [])
+        {
+            if (target.Resolve(path, followLast: false) is var made && new DirectoryInfo(made) is { Exists: true, LinkTarget: null })
+            {
+                Directory.SetLastWriteTimeUtc(made, DateTime.UnixEpoch.AddSeconds(modified));
+            }
+        }
     }
 
     /// <summary>Unpacks zip or cpio from a file, or from a source when the file is "-".</summary>
@@ -81,7 +90,8 @@ internal sealed class Extractor(UnpackPayload action, CancellationToken cancella
         bsdtar.Feed(source);
         if (bsdtar.Wait() != 0)
         {
-            throw Explain(bsdtar);
+            // libarchive has no message for a cpio that ends early.
+            throw bsdtar.Failure.Contains("(null)", StringComparison.Ordinal) ? Damaged(action.Url, "it ends too early") : Explain(bsdtar);
         }
 
         PayloadStream.Drain(source);

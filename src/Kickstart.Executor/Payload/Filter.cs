@@ -113,7 +113,7 @@ internal sealed class Filter : IDisposable
     private void Listen(Predicate<string>? ignore)
     {
         using var errors = process.StandardError;
-        while (errors.ReadLine() is { } line)
+        while (errors.ReadLine()?.Replace($"{process.StartInfo.FileName}:", $"{Name}:", StringComparison.Ordinal) is { } line)
         {
             if (line.Trim() != "" && ignore?.Invoke(line) != true && Complaints.Count < MostComplaints)
             {

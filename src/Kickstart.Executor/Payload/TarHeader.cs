@@ -29,6 +29,8 @@ internal static class TarHeader
 
     public static long DataSize(ReadOnlySpan<byte> block) => Number(block.Slice(124, 12));
 
+    public static long Modified(ReadOnlySpan<byte> block) => Number(block.Slice(136, 12));
+
     public static string Name(ReadOnlySpan<byte> block) => block[257..].StartsWith("ustar\0"u8) && block[345] != 0
         ? $"{Text(block.Slice(345, 155))}/{Text(block[..100])}"
         : Text(block[..100]);

@@ -9,7 +9,7 @@ namespace Kickstart.Executor;
 /// </summary>
 internal sealed class TarWatcher(ImmutableArray<string> mounts)
 {
-    private const int LargestMetadata = 1 << 20;
+    private const int LargestMetadata = 1 << 20, MostFolders = 50_000;
 
     private readonly Dictionary<string, string> records = [];
     private byte[] buffer = new byte[TarHeader.Size];
@@ -18,6 +18,7 @@ internal sealed class TarWatcher(ImmutableArray<string> mounts)
     private long skip;
     private long sparseData;
     private Part part;
+    private string previous = "/";
 
     private enum Part
     {
@@ -36,6 +37,12 @@ internal sealed class TarWatcher(ImmutableArray<string> mounts)
     public List<(string Path, string Target)> CrossingLinks { get; } = [];
 
     public List<TextAcl> Acls { get; } = [];
+
+    /// <summary>The first folders and their times.</summary>
+    public List<(string Path, long Modified)> Folders { get; } = [];
+
+    /// <summary>Whether the archive comes back to a folder that it has left, as bsdtar's do. GNU tar has set its time by then.</summary>
+    public bool Revisits { get; private set; }
 
     public void Watch(ReadOnlySpan<byte> bytes)
     {
@@ -95,11 +102,8 @@ internal sealed class TarWatcher(ImmutableArray<string> mounts)
             size = long.TryParse(records.GetValueOrDefault("size"), out var stated) && stated >= 0 ? stated : size;
             size = type is '1' or '5' ? 0 : Math.Max(0, Padded(size));
             (part, skip, sparseData) = type == 'S' && header[482] != 0 ? (Part.SparseMap, 0, size) : (Part.Header, size, 0L);
-            if (type == '1' || records.Count > 0)
-            {
-                NoteMember(header, type);
-                records.Clear();
-            }
+            NoteMember(header, type);
+            records.Clear();
         }
     }
 
@@ -123,13 +127,20 @@ internal sealed class TarWatcher(ImmutableArray<string> mounts)
     private void NoteMember(ReadOnlySpan<byte> header, char type)
     {
         var path = Absolute(records.GetValueOrDefault("GNU.sparse.name") ?? records.GetValueOrDefault("path") ?? TarHeader.Name(header));
+        Revisits |= !PayloadPlanner.IsWithin(previous, Path.GetDirectoryName(path) ?? "/");
+        previous = path;
+        if (type == '5' && Folders.Count < MostFolders && TarHeader.Modified(header) is >= 0 and <= uint.MaxValue and var modified)
+        {
+            Folders.Add((path, modified));
+        }
+
         if (type == '1' && Absolute(records.GetValueOrDefault("linkpath") ?? TarHeader.LinkName(header)) is var target
             && mounts.Any(mount => PayloadPlanner.IsWithin(path, mount) != PayloadPlanner.IsWithin(target, mount)))
         {
             CrossingLinks.Add((path, target));
         }
 
-        foreach (var kind in (ReadOnlySpan<string>)["access", "default"])
+        foreach (var kind in records.Count == 0 ? [] : (ReadOnlySpan<string>)["access", "default"])
         {
             // The binary form holds numbers, and tar restores it. An access ACL with no mask only repeats the mode.
             if (records.GetValueOrDefault($"SCHILY.acl.{kind}") is { Length: > 0 } acl
