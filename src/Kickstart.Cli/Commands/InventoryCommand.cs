@@ -23,6 +23,7 @@ internal static class InventoryCommand
                     Disks = [.. inventory.Disks.Select(disk => disk with { InUse = null })],
                     Devices = [.. inventory.Devices.Select(device => device.Stopped())],
                 };
+                inventory = inventory.WithBtrfsPaths();
             }
             else if (inventory.Disks.FirstOrDefault(disk => disk.InUse is not null) is { } used)
             {

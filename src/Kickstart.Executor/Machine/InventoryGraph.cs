@@ -26,6 +26,12 @@ internal static class InventoryGraph
 
     public static string PathOf(this Inventory machine, string id) => machine.AllDevices().First(device => device.Id == id).Path!;
 
+    /// <summary>A btrfs has no node of its own, and goes by its first member's.</summary>
+    public static Inventory WithBtrfsPaths(this Inventory machine) => machine with
+    {
+        Devices = [.. machine.Devices.Select(one => one.Kind == DeviceKind.Btrfs ? one with { Path = machine.PathOf(one.Parents[0]) } : one)],
+    };
+
     public static Device Subvolume(this Device btrfs, string name) =>
         new($"subvolume:{btrfs.Uuid}/{name}", name, DeviceKind.Subvolume, btrfs.Size) { Parents = [btrfs.Id], Estimated = true };
 }

@@ -162,10 +162,7 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
                 .. subvolumes.Values.SelectMany(found => found),
             ],
         };
-        return merged with
-        {
-            Devices = [.. merged.Devices.Select(one => one.Kind == DeviceKind.Btrfs ? one with { Path = merged.PathOf(one.Parents[0]) } : one)],
-        };
+        return merged.WithBtrfsPaths();
     }
 
     [GeneratedRegex(@"minimum size of the filesystem: (\d+)")]

@@ -73,7 +73,7 @@ internal sealed class MachineReader
             Disks = [.. disks.Select(disk => disk with { InUse = disk.InUse ?? uses.GetValueOrDefault(disk.Name) })],
             Devices = [.. stack.Devices.Values],
         };
-        return new MachineReading(inventory, [.. findings]);
+        return new MachineReading(inventory.WithBtrfsPaths(), [.. findings]);
     }
 
     private static bool IsSameDisk(Disk one, Disk other) => one.Wwn is not null && one.Wwn == other.Wwn && one.Size == other.Size;
@@ -101,10 +101,11 @@ internal sealed class MachineReader
 
         stack.Add(new Carrier(disk.Name, disk.Size.Bytes, bytes, node, disk.Content));
         var registered = node.Partitions.ToLookup(partition => (partition.Number("partition"), partition.Number("start") * 512));
-        foreach (var (name, number, start, size) in disk.Partitions)
+        foreach (var partition in disk.Partitions)
         {
-            stack.Add(new Carrier(name, size.Bytes, bytes.Slice(start.Bytes, size.Bytes), registered[(number, start.Bytes)].FirstOrDefault(),
-                disk.Partitions.First(partition => partition.Number == number).Content));
+            var (start, size) = (partition.Start.Bytes, partition.Size.Bytes);
+            var own = registered[(partition.Number, start)].FirstOrDefault();
+            stack.Add(new Carrier(partition.Name, size, bytes.Slice(start, size), own, partition.Content));
         }
 
         return disk;

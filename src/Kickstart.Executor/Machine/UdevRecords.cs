@@ -3,7 +3,7 @@ using Kickstart.Planner;
 
 namespace Kickstart.Executor;
 
-/// <summary>Describes disks that we cannot read from what udev noted of them, which lsblk shows to anyone. Good for a preview only.</summary>
+/// <summary>Describes unreadable disks from what udev noted of them, which lsblk shows to anyone. Good for a preview only.</summary>
 internal static class UdevRecords
 {
     /// <param name="tools">Null when lsblk must not look at the machine's disks.</param>

@@ -4,7 +4,7 @@ using Kickstart.Parser;
 
 namespace Kickstart.Planner;
 
-/// <summary>A JSON value with its path, such as <c>disks[0].size</c>. Reading it as the wrong type throws an error that names both.</summary>
+/// <summary>A JSON value with its path, such as <c>disks[0].size</c>. A wrong type is an error that names both.</summary>
 internal sealed class JsonField(JsonSource source, JsonElement element, string path)
 {
     private readonly HashSet<string> asked = [];

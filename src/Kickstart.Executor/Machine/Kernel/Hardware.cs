@@ -1,8 +1,6 @@
 using System.Numerics;
-using System.Runtime.InteropServices;
 using Kickstart.Parser;
 using Kickstart.Planner;
-using Architecture = Kickstart.Planner.Architecture;
 
 namespace Kickstart.Executor;
 
@@ -17,7 +15,7 @@ internal static class Hardware
         var usable = ByteSize.KiB(line?.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [_, var count, ..] ? long.Parse(count) : 0);
         return new Inventory([])
         {
-            Arch = RuntimeInformation.OSArchitecture == System.Runtime.InteropServices.Architecture.Arm64 ? Architecture.Arm64 : Architecture.X64,
+            Arch = System.Runtime.Intrinsics.Arm.ArmBase.Arm64.IsSupported ? Architecture.Arm64 : Architecture.X64,
             Firmware = Directory.Exists("/sys/firmware/efi") ? Firmware.Uefi : Firmware.Bios,
             Memory = InstalledMemory(SystemFiles.Bytes("/sys/firmware/dmi/tables/DMI") ?? [], usable),
         };

@@ -50,7 +50,6 @@ internal static class StackReader
             {
                 Parents = [.. members.Select(member => member.Carrier.Id)],
                 Missing = Math.Max(0, newest.U16(DeviceCount) - members.DistinctBy(member => member.Metadata.I64(DeviceId)).Count()),
-                Path = stack.Devices.GetValueOrDefault(first.Id)?.Path ?? first.Node?.Path ?? $"/dev/{first.Id}",
                 Estimated = true,
                 Unseen = true,
             }.Holding(first.Content));
