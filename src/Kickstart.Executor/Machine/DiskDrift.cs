@@ -17,7 +17,8 @@ internal static class DiskDrift
         {
             if (now.Diagnostics.FirstOrDefault(finding => finding.Code == MachineCodes.SecondHand.Code) is { } unread)
             {
-                throw new RunException(MachineCodes.Unconfirmed.At(null, $"{planned.Name} cannot be written: {unread.Message}", unread.Help));
+                throw new RunException(MachineCodes.Unconfirmed.At(null, $"{planned.Name} cannot be written: {unread.Message}",
+                    unread.Help));
             }
 
             if (Change(planned, now.Inventory.Disks.FirstOrDefault(disk => disk.Name == planned.Name)) is { } change)
@@ -37,7 +38,8 @@ internal static class DiskDrift
         _ when now.LogicalSector != then.LogicalSector => $"its sectors have {now.LogicalSector} bytes, not {then.LogicalSector}",
         { ReadOnly: true } => "it is read-only",
         { InUse: { } use } => use,
-        _ when (now.Table, now.TableUuid) != (then.Table, then.TableUuid) || !now.Partitions.Select(Place).SequenceEqual(then.Partitions.Select(Place)) =>
+        _ when (now.Table, now.TableUuid) != (then.Table, then.TableUuid)
+            || !now.Partitions.Select(Place).SequenceEqual(then.Partitions.Select(Place)) =>
             "it has another partition table",
         _ when !Signatures(now).SequenceEqual(Signatures(then)) => "it holds other file systems or signatures",
         _ => null,

@@ -18,7 +18,8 @@ internal sealed class DiskWatch(Func<string> glance, Func<CancellationToken, Tas
         .Concat(SystemFiles.Names("/sys/block").Select(name => new BlockNode(name)["size"]))
         .Concat(SystemFiles.Names("/dev/disk").SelectMany(kind => SystemFiles.Names($"/dev/disk/{kind}"))));
 
-    public async Task<MachineReading> WaitAsync(Func<Inventory, bool> enough, TimeSpan patience, Action<string> say, CancellationToken cancellation)
+    public async Task<MachineReading> WaitAsync(Func<Inventory, bool> enough, TimeSpan patience, Action<string> say,
+        CancellationToken cancellation)
     {
         var started = time.GetTimestamp();
         while (true)
@@ -29,7 +30,8 @@ internal sealed class DiskWatch(Func<string> glance, Func<CancellationToken, Tas
             if (!complete)
             {
                 var names = string.Join(", ", reading.Inventory.Disks.Select(disk => disk.Name).DefaultIfEmpty("none"));
-                say($"Waiting up to {(patience - time.GetElapsedTime(started)).TotalSeconds:0} s for the disks that the file needs; so far: {names}");
+                var left = patience - time.GetElapsedTime(started);
+                say($"Waiting up to {left.TotalSeconds:0} s for the disks that the file needs; so far: {names}");
             }
 
             do

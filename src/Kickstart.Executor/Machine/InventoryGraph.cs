@@ -29,7 +29,8 @@ internal static class InventoryGraph
     /// <summary>A btrfs has no node of its own, and goes by its first member's.</summary>
     public static Inventory WithBtrfsPaths(this Inventory machine) => machine with
     {
-        Devices = [.. machine.Devices.Select(one => one.Kind == DeviceKind.Btrfs ? one with { Path = machine.PathOf(one.Parents[0]) } : one)],
+        Devices = [.. machine.Devices.Select(one =>
+            one.Kind == DeviceKind.Btrfs ? one with { Path = machine.PathOf(one.Parents[0]) } : one)],
     };
 
     public static Device Subvolume(this Device btrfs, string name) =>

@@ -29,7 +29,8 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
                     visited.Add(device.Id);
                     foreach (var id in WithAncestors(now, device.Id))
                     {
-                        if (await session.StartAsync(now, now.AllDevices().First(one => one.Id == id), planned[id].FirstOrDefault(), cancellation))
+                        if (await session.StartAsync(now, now.AllDevices().First(one => one.Id == id), planned[id].FirstOrDefault(),
+                            cancellation))
                         {
                             now = now with { Devices = (await reader.ReadAsync(checkUse: false, cancellation)).Inventory.Devices };
                         }
@@ -60,7 +61,8 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
 
         // What a refused plan cannot find may lie on a stopped array, which a file that keeps a group need not name.
         var reachable = draft.DiskChoices.Where(choice => choice.Chosen).Select(choice => choice.Disk).ToHashSet();
-        var hiding = machine.Devices.Where(device => draft.IsRefused && device is { Kind: DeviceKind.Raid, Unseen: true, Active: false, Missing: 0 }
+        var hiding = machine.Devices.Where(device =>
+            draft.IsRefused && device is { Kind: DeviceKind.Raid, Unseen: true, Active: false, Missing: 0 }
             && WithAncestors(machine, device.Id).All(id => existing[id].Kind != DeviceKind.Disk || reachable.Contains(id)));
         return [.. named.Concat(hiding).DistinctBy(device => device.Id).Where(device => !visited.Contains(device.Id)
             && WithAncestors(machine, device.Id).All(id => existing[id].Disk?.InUse is null))];
@@ -90,7 +92,8 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
         {
             if (device.FsType == "btrfs")
             {
-                var btrfs = machine.Devices.First(one => one.Kind == DeviceKind.Btrfs && (one.Id == device.Id || one.Parents.Contains(device.Id)));
+                var btrfs = machine.Devices.First(one =>
+                    one.Kind == DeviceKind.Btrfs && (one.Id == device.Id || one.Parents.Contains(device.Id)));
                 using var mount = ReadOnlyMount.Untouched("btrfs", [.. btrfs.Parents.Select(machine.PathOf)]);
                 var names = await mount.SubvolumesAsync(tools, cancellation);
                 subvolumes[btrfs.Id] = [.. names.Select(name => btrfs.Subvolume(name) with { Empty = mount.IsEmpty(name, names) })];
@@ -107,7 +110,8 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
         }
         catch (IOException failure)
         {
-            throw new RunException(MachineCodes.CannotProbe.At(planned.Source, $"cannot look at the {device.FsType} on {device.Name}: {failure.Message}",
+            throw new RunException(MachineCodes.CannotProbe.At(planned.Source,
+                $"cannot look at the {device.FsType} on {device.Name}: {failure.Message}",
                 "check the file system, or let the file format it"));
         }
     }
@@ -139,7 +143,9 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
     {
         var active = before.Devices.Where(device => device.Active).Select(device => device.Id).ToHashSet();
         Content? Learnt(string id, Content? content) =>
-            content is not null && facts.TryGetValue(id, out var fact) ? content with { MinSize = fact.MinSize, Empty = fact.Empty } : content;
+            content is not null && facts.TryGetValue(id, out var fact)
+                ? content with { MinSize = fact.MinSize, Empty = fact.Empty }
+                : content;
 
         var merged = before with
         {

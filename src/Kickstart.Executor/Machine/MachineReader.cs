@@ -26,7 +26,8 @@ internal sealed class MachineReader
     public Task<MachineReading> ReadAsync(CancellationToken cancellation) => ReadAsync(checkUse: true, cancellation);
 
     /// <summary>Reads the machine once its disks have stopped changing and are enough, or when patience runs out.</summary>
-    public Task<MachineReading> WaitAsync(Func<Inventory, bool> enough, TimeSpan patience, Action<string> say, CancellationToken cancellation) =>
+    public Task<MachineReading> WaitAsync(Func<Inventory, bool> enough, TimeSpan patience, Action<string> say,
+        CancellationToken cancellation) =>
         loops is not null
             ? ReadAsync(cancellation)
             : new DiskWatch(DiskWatch.Glance, ReadAsync, TimeProvider.System).WaitAsync(enough, patience, say, cancellation);
@@ -89,7 +90,8 @@ internal sealed class MachineReader
         });
     }
 
-    private static Disk Read(BlockNode node, Disk disk, ILookup<string, string> links, FoundStack stack, List<Diagnostic> findings, bool isAnotherPath)
+    private static Disk Read(BlockNode node, Disk disk, ILookup<string, string> links, FoundStack stack, List<Diagnostic> findings,
+        bool isAnotherPath)
     {
         var bytes = stack.Open(node);
         disk = DiskLayout.Read(disk, bytes, findings);
@@ -137,7 +139,8 @@ internal sealed class MachineReader
 
         foreach (var disk in disks)
         {
-            Mark(disk.Name, disk.Partitions.Select(partition => reasons.GetValueOrDefault(partition.Name)).FirstOrDefault(why => why is not null));
+            Mark(disk.Name, disk.Partitions.Select(partition => reasons.GetValueOrDefault(partition.Name))
+                .FirstOrDefault(why => why is not null));
         }
 
         foreach (var disk in disks)

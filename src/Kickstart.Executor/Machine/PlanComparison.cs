@@ -21,7 +21,8 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
         foreach (var device in planned.Where(device => device.Parents.All(pairs.ContainsKey)))
         {
             var parents = device.Parents.Select(parent => Holder(device, pairs[parent]).Id).ToList();
-            if (parents.DefaultIfEmpty("").SelectMany(parent => children[parent]).FirstOrDefault(other => Matches(device, other)) is { } pair)
+            if (parents.DefaultIfEmpty("").SelectMany(parent => children[parent])
+                .FirstOrDefault(other => Matches(device, other)) is { } pair)
             {
                 pairs[device.Id] = pair;
                 if (used.Contains(device.Id))
@@ -61,7 +62,8 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
         }
 
         // A partition that stays beside new ones must not have moved.
-        used.UnionWith([.. plan.Devices.Where(device => device.Kind == DeviceKind.Partition && used.Contains(device.Parents[0])).Select(device => device.Id)]);
+        used.UnionWith([.. plan.Devices.Where(device => device.Kind == DeviceKind.Partition && used.Contains(device.Parents[0]))
+            .Select(device => device.Id)]);
         return used;
     }
 
@@ -69,7 +71,8 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
     {
         DeviceKind.Partition => true,
         DeviceKind.LogVol or DeviceKind.ThinPool => parent.State == DeviceState.Create
-            || plan.Devices.Any(device => device.State == DeviceState.Destroy && device.Name == child.Name && device.Parents.Contains(parent.Id)),
+            || plan.Devices.Any(device =>
+                device.State == DeviceState.Destroy && device.Name == child.Name && device.Parents.Contains(parent.Id)),
 
         // Every btrfs is a device in an inventory, and datasets and subvolumes get the parents that their names imply.
         DeviceKind.Btrfs or DeviceKind.Subvolume or DeviceKind.Dataset => false,
@@ -78,7 +81,8 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
 
     /// <summary>An inventory hangs every subvolume and dataset on its file system or pool; a plan may nest them.</summary>
     private Device Holder(Device device, Device parent) =>
-        device.Kind is DeviceKind.Subvolume or DeviceKind.Dataset or DeviceKind.Zvol && parent.Kind is DeviceKind.Subvolume or DeviceKind.Dataset
+        device.Kind is DeviceKind.Subvolume or DeviceKind.Dataset or DeviceKind.Zvol
+            && parent.Kind is DeviceKind.Subvolume or DeviceKind.Dataset
             ? found.First(other => other.Id == parent.Parents[0])
             : parent;
 
@@ -123,7 +127,8 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
             Same("holds a file system with the UUID", planned.FsType is null ? null : planned.Uuid, actual.Uuid);
         }
 
-        Same("lies on", string.Join(", ", parents.Order(StringComparer.Ordinal)), string.Join(", ", actual.Parents.Order(StringComparer.Ordinal)));
+        Same("lies on", string.Join(", ", parents.Order(StringComparer.Ordinal)),
+            string.Join(", ", actual.Parents.Order(StringComparer.Ordinal)));
         Same("lacks members:", planned.State == DeviceState.Create && planned.Kind != DeviceKind.Raid ? 0 : null, actual.Missing);
 
         void Same(string what, object? wanted, object? got)

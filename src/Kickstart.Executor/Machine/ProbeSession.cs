@@ -22,16 +22,19 @@ internal sealed class ProbeSession(ToolRunner tools, Func<ToolInput, Cancellatio
                 await tools.RunAsync("partx", ["--add", disk.Path], cancellation);
                 return false;
             case { Kind: DeviceKind.Raid, Active: false }:
-                var node = Enumerable.Range(0, 512).Select(number => $"md{511 - number}").First(name => !Directory.Exists($"/sys/block/{name}"));
+                var node = Enumerable.Range(0, 512).Select(number => $"md{511 - number}")
+                    .First(name => !Directory.Exists($"/sys/block/{name}"));
                 undo.Push(("mdadm", ["--stop", $"/dev/{node}"]));
                 await RunAsync(planned, $"assemble the array {device.Name}", "mdadm",
-                    ["--assemble", $"/dev/{node}", "--readonly", "--run", "--config=none", .. device.Parents.Select(machine.PathOf)], null, cancellation);
+                    ["--assemble", $"/dev/{node}", "--readonly", "--run", "--config=none", .. device.Parents.Select(machine.PathOf)], null,
+                        cancellation);
                 return true;
             case { Kind: DeviceKind.Raid, Path: { } path } when BlockNode.At(path) is { Size: 0 }:
                 throw new RunException(MachineCodes.CannotProbe.At(planned?.Source, $"the array {device.Name} is only half assembled",
                     $"stop it with 'mdadm --stop {path}' and run again"));
             case { Kind: DeviceKind.Luks } when planned?.Key is { } key && unlocked.Add(device.Id):
-                return await UnlockAsync(machine.PathOf(device.Parents[0]), device, planned, await readKey(key, cancellation), cancellation);
+                return await UnlockAsync(machine.PathOf(device.Parents[0]), device, planned, await readKey(key, cancellation),
+                    cancellation);
             case { Kind: DeviceKind.LogVol, Active: false }:
                 await ActivateAsync(machine, device, planned, cancellation);
                 return true;
@@ -58,7 +61,8 @@ internal sealed class ProbeSession(ToolRunner tools, Func<ToolInput, Cancellatio
     {
         // One that is open already still needs its key tried: the new system will ask for it.
         string[] arguments = device.Active ? ["--test-passphrase", container] : ["--readonly", container, device.Name];
-        await RunAsync(planned, $"unlock {container}", "cryptsetup", ["open", "--type=luks", "--key-file=-", .. arguments], key, cancellation);
+        await RunAsync(planned, $"unlock {container}", "cryptsetup", ["open", "--type=luks", "--key-file=-", .. arguments], key,
+            cancellation);
         if (!device.Active)
         {
             undo.Push(("cryptsetup", ["close", device.Name]));
@@ -78,25 +82,32 @@ internal sealed class ProbeSession(ToolRunner tools, Func<ToolInput, Cancellatio
         string[] confined =
         [
             "--devices", string.Join(',', group.Parents.Select(machine.PathOf)), "--config",
-            $"activation{{read_only_volume_list=[\"{group.Name}\"] monitoring=0}} global{{metadata_read_only=1}} backup{{backup=0 archive=0}}",
+            $"activation{{read_only_volume_list=[\"{group.Name}\"] monitoring=0}}"
+                + " global{metadata_read_only=1} backup{backup=0 archive=0}",
         ];
         var name = $"{group.Name}/{volume.Name}";
-        undo.Push(("lvm", group.Active ? ["lvchange", "--activate=n", .. confined, name] : ["vgchange", "--activate=n", .. confined, group.Name]));
-        await RunAsync(planned, $"activate {name}", "lvm", ["lvchange", "--activate=y", "--ignoreactivationskip", .. confined, name], null, cancellation);
+        undo.Push(("lvm", group.Active
+            ? ["lvchange", "--activate=n", .. confined, name]
+            : ["vgchange", "--activate=n", .. confined, group.Name]));
+        await RunAsync(planned, $"activate {name}", "lvm", ["lvchange", "--activate=y", "--ignoreactivationskip", .. confined, name], null,
+            cancellation);
     }
 
-    private async Task RunAsync(Device? planned, string purpose, string tool, string[] arguments, byte[]? input, CancellationToken cancellation)
+    private async Task RunAsync(Device? planned, string purpose, string tool, string[] arguments, byte[]? input,
+        CancellationToken cancellation)
     {
         var result = await tools.RunAsync(tool, arguments, input, cancellation);
         if (tool == "cryptsetup" && result.ExitCode == BadPassphrase)
         {
-            throw new RunException(MachineCodes.WrongKey.At(planned?.Source, $"cannot {purpose}: the passphrase or key is not one of its own",
+            throw new RunException(MachineCodes.WrongKey.At(planned?.Source,
+                $"cannot {purpose}: the passphrase or key is not one of its own",
                 "a container that is kept needs the key that it has now"));
         }
 
         if (!result.Succeeded)
         {
-            throw new RunException(MachineCodes.CannotProbe.At(planned?.Source, $"cannot {purpose} to look at what is kept: {result.Errors.Trim()}",
+            throw new RunException(MachineCodes.CannotProbe.At(planned?.Source,
+                $"cannot {purpose} to look at what is kept: {result.Errors.Trim()}",
                 ToolRunner.Find(tool) is null ? $"install {tool}" : "repair it, or let the file make it anew"));
         }
     }

@@ -19,8 +19,8 @@ internal static class UdevRecords
             recorded = null;
         }
 
-        var use = new DeviceUse(attached.SelectMany(one => one.Node.Partitions.Append(one.Node)).SelectMany(node => node.Above()).ToHashSet(),
-            new HashSet<BlockNode>());
+        var stacked = attached.SelectMany(one => one.Node.Partitions.Append(one.Node)).SelectMany(node => node.Above());
+        var use = new DeviceUse(known: stacked.ToHashSet(), claimed: new HashSet<BlockNode>());
         var disks = attached.Select(one => (recorded?.Disks.First(disk => disk.Name == one.Disk.Name) is { } known
             ? one.Disk with { Table = known.Table, TableUuid = known.TableUuid, Content = known.Content, Partitions = known.Partitions }
             : one.Disk with { Table = TableKind.Other }) with { InUse = use.Of(one.Node) });

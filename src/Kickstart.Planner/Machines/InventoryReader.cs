@@ -103,14 +103,18 @@ internal sealed class InventoryReader
             ?? (name is null ? null : DiskFacts.NumberIn(name)) ?? (earlier.Count == 0 ? 1 : earlier[^1].Number + 1);
         if (name is not null && name != disk.PartitionName(number))
         {
-            throw field.Error(InventoryCodes.Impossible, $"is named {name}, but partition {number} of {disk.Name} is {disk.PartitionName(number)}",
+            throw field.Error(InventoryCodes.Impossible,
+                $"is named {name}, but partition {number} of {disk.Name} is {disk.PartitionName(number)}",
                 "correct the name or the number, or leave one out");
         }
 
         var start = field["start"]?.Size() ?? DiskFacts.NextStart(earlier, number > 4 && earlier.Any(DiskFacts.IsExtended));
-        var partition = new Partition(Claim(field, disk.PartitionName(number), DeviceKind.Partition), number, start, field.Required("size").Size())
+        var partition = new Partition(Claim(field, disk.PartitionName(number), DeviceKind.Partition), number, start,
+            field.Required("size").Size())
         {
-            Type = field["type"] is { } type ? DiskFacts.PartitionType(type.Text()) ?? throw type.Wrong("a GUID or a code such as 0x83") : null,
+            Type = field["type"] is { } type
+                ? DiskFacts.PartitionType(type.Text()) ?? throw type.Wrong("a GUID or a code such as 0x83")
+                : null,
             Bootable = field["bootable"]?.Flag() ?? false,
             Uuid = field["uuid"]?.Trimmed(),
             Label = field["label"]?.Text(),
@@ -176,7 +180,8 @@ internal sealed class InventoryReader
         };
         var parents = field.Items("parents").Select(parent =>
             !ids.TryGetValue(parent.Text(), out var found)
-                ? throw parent.Wrong("the name of a disk or a partition, or the id of an earlier device", "list each device after its parents")
+                ? throw parent.Wrong("the name of a disk or a partition, or the id of an earlier device",
+                    "list each device after its parents")
             : !allowed.Contains(found.Kind)
                 ? throw parent.Error(InventoryCodes.Impossible, $"is a {Word(found.Kind)}, on which a {Word(kind)} cannot lie",
                     $"name a {string.Join(" or ", allowed.Select(Word))}")
@@ -203,5 +208,6 @@ internal sealed class InventoryReader
 
     private string Claim(JsonField field, string id, DeviceKind kind) => ids.TryAdd(id, (kind, field.Path))
         ? id
-        : throw field.Error(InventoryCodes.Impossible, $"is called {id}, and so is {ids[id].Place}", "give each a name or an \"id\" of its own");
+        : throw field.Error(InventoryCodes.Impossible, $"is called {id}, and so is {ids[id].Place}",
+            "give each a name or an \"id\" of its own");
 }

@@ -79,7 +79,8 @@ internal sealed class JsonField(JsonSource source, JsonElement element, string p
         {
             if (source.Findings.Count < MostWarnings)
             {
-                source.Findings.Add(InventoryCodes.UnknownField.At(source.At(value), $"{Child(name, value).Path} is not a field that we read",
+                source.Findings.Add(InventoryCodes.UnknownField.At(source.At(value),
+                    $"{Child(name, value).Path} is not a field that we read",
                     $"the fields here are {string.Join(", ", asked)}"));
             }
         }

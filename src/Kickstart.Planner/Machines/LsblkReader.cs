@@ -53,7 +53,9 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
             Rotational = node.Json["rota"]?.Flag(),
             Removable = node.Json["rm"]?.Flag() ?? false,
             ReadOnly = node.Json["ro"]?.Flag() ?? false,
-            InUse = parts.Append(map).Any(part => part["fstype"] == "iso9660" && part.MountPoints.Any()) ? "it holds the boot medium" : null,
+            InUse = parts.Append(map).Any(part => part["fstype"] == "iso9660" && part.MountPoints.Any())
+                ? "it holds the boot medium"
+                : null,
             Transport = node["tran"] ?? (node.Name.StartsWith("vd", StringComparison.Ordinal) ? "virtio" : null),
             Model = node["model"],
             Serial = node["serial"],
@@ -129,7 +131,8 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
     {
         var next = new ByteSize(disk.LogicalSector);
         return [.. partitions.OrderBy(partition => partition.Number > 4 ? 2 : partition.IsExtended() ? 1 : 0)
-            .Select(partition => partition with { Start = (next += partition.Size) - partition.Size }).OrderBy(partition => partition.Number)];
+            .Select(partition => partition with { Start = (next += partition.Size) - partition.Size })
+            .OrderBy(partition => partition.Number)];
     }
 
     /// <summary>Gives the extended partition the least size that it can really have.</summary>
@@ -175,14 +178,16 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
     private Firmware InferFirmware(ImmutableArray<Disk> disks)
     {
         var partitions = disks.SelectMany(disk => disk.Partitions).ToList();
-        var installed = ids.Keys.Concat(ids.Keys.SelectMany(node => node.Children)).Any(node => node.MountPoints.Any(at => at is "/" or "/boot"));
+        var installed = ids.Keys.Concat(ids.Keys.SelectMany(node => node.Children))
+            .Any(node => node.MountPoints.Any(at => at is "/" or "/boot"));
         if (!installed || partitions.Count == 0
             || partitions.Any(partition => partition.Type is null or EspType or "0xef" || partition.Content?.Type == "vfat"))
         {
             return Firmware.Uefi;
         }
 
-        findings.Add(InventoryCodes.Assumed.At(null, "the system that lsblk ran on has no EFI system partition, so it is taken to boot by BIOS",
+        findings.Add(InventoryCodes.Assumed.At(null,
+            "the system that lsblk ran on has no EFI system partition, so it is taken to boot by BIOS",
             "--firmware overrides this"));
         return Firmware.Bios;
     }

@@ -46,7 +46,8 @@ internal sealed partial class LsblkStack(OrderedDictionary<LsblkNode, string> id
     {
         var array = member.Children.FirstOrDefault(IsArray);
         var name = member["label"] is { } label ? DiskFacts.ArrayName(label) : array?.Name ?? member["uuid"] ?? member.Name;
-        Join(("raid", member["uuid"] ?? name), parent, array, () => new Device($"raid:{name}", name, DeviceKind.Raid, array?.Size ?? member.Size)
+        Join(("raid", member["uuid"] ?? name), parent, array,
+            () => new Device($"raid:{name}", name, DeviceKind.Raid, array?.Size ?? member.Size)
         {
             Estimated = array is null,
             Level = array?.Type,
@@ -134,7 +135,8 @@ internal sealed partial class LsblkStack(OrderedDictionary<LsblkNode, string> id
     private void Btrfs(LsblkNode member, string parent)
     {
         var uuid = member["uuid"] ?? member.Name;
-        var id = Join(("btrfs", uuid), parent, null, () => new Device($"btrfs:{uuid}", member["label"] ?? uuid, DeviceKind.Btrfs, ByteSize.Zero)
+        var id = Join(("btrfs", uuid), parent, null,
+            () => new Device($"btrfs:{uuid}", member["label"] ?? uuid, DeviceKind.Btrfs, ByteSize.Zero)
         {
             Estimated = true,
             Path = devices.GetValueOrDefault(parent)?.Path ?? $"/dev/{parent}",
@@ -178,7 +180,8 @@ internal sealed partial class LsblkStack(OrderedDictionary<LsblkNode, string> id
         for (var before = -1; before < sorted.Count;)
         {
             before = sorted.Count;
-            foreach (var device in devices.Values.Where(device => device.Parents.All(id => sorted.ContainsKey(id) || !devices.ContainsKey(id))))
+            foreach (var device in devices.Values.Where(device =>
+                device.Parents.All(id => sorted.ContainsKey(id) || !devices.ContainsKey(id))))
             {
                 sorted.TryAdd(device.Id, device.Free < ByteSize.Zero ? device with { Free = ByteSize.Zero } : device);
             }

@@ -29,9 +29,11 @@ public class DiskWatchTests
 
     private async Task<int> DisksFoundAsync(int needed, double[] arrivals)
     {
-        Inventory Now() => new([.. arrivals.Where(at => at <= clock.Seconds).Select((_, index) => new Disk($"sd{index}", ByteSize.GiB(1)))]);
+        Inventory Now() => new([.. arrivals.Where(at => at <= clock.Seconds)
+            .Select((_, index) => new Disk($"sd{index}", ByteSize.GiB(1)))]);
         var watch = new DiskWatch(() => $"{Now().Disks.Length}", _ => Task.FromResult(new MachineReading(Now(), [])), clock);
-        return (await watch.WaitAsync(machine => machine.Disks.Length >= needed, TimeSpan.FromSeconds(30), said.Add, default)).Inventory.Disks.Length;
+        return (await watch.WaitAsync(machine => machine.Disks.Length >= needed, TimeSpan.FromSeconds(30), said.Add,
+            default)).Inventory.Disks.Length;
     }
 
     /// <summary>Every delay passes at once.</summary>

@@ -13,7 +13,8 @@ public class HardwareTests
     [Fact]
     public void Memory_is_the_sum_of_the_modules_without_empty_slots_or_flash()
     {
-        byte[] table = [.. Bank(1, use: 3), .. Bank(2, use: 5), .. Module(1, 8192), .. Module(1, 0), .. Module(1, 0x7fff, 65536), .. Module(2, 16)];
+        byte[] table = [.. Bank(1, use: 3), .. Bank(2, use: 5), .. Module(1, 8192), .. Module(1, 0), .. Module(1, 0x7fff, 65536),
+            .. Module(2, 16)];
 
         Assert.Equal(ByteSize.GiB(72), Hardware.InstalledMemory(table, ByteSize.GiB(70)));
     }
@@ -49,5 +50,6 @@ public class HardwareTests
     private static byte[] Bank(byte handle, byte use) => [16, 7, handle, 0, 3, use, 3, 0, 0];
 
     private static byte[] Module(byte bank, ushort size, int extended = 0) =>
-        [17, 32, 0, 0, bank, .. new byte[7], .. BitConverter.GetBytes(size), .. new byte[14], .. BitConverter.GetBytes(extended), .. "DIMM\0\0"u8];
+        [17, 32, 0, 0, bank, .. new byte[7], .. BitConverter.GetBytes(size), .. new byte[14], .. BitConverter.GetBytes(extended),
+            .. "DIMM\0\0"u8];
 }

@@ -76,22 +76,26 @@ public class InventoryJsonTests
     [Fact]
     public void The_manuals_example_gets_the_stated_defaults()
     {
-        var example = Regex.Match(File.ReadAllText(Repository.PathTo("docs", "inventory.md")), "```json\n(.*?)```", RegexOptions.Singleline);
+        var example = Regex.Match(File.ReadAllText(Repository.PathTo("docs", "inventory.md")), "```json\n(.*?)```",
+            RegexOptions.Singleline);
         var machine = Clean(example.Groups[1].Value);
 
         Assert.True(FitsSchema(example.Groups[1].Value));
-        Assert.Equal((Architecture.X64, Firmware.Uefi, 512, null), (machine.Arch, machine.Firmware, machine.Disks[0].LogicalSector, machine.Disks[0].Table));
+        Assert.Equal((Architecture.X64, Firmware.Uefi, 512, null),
+            (machine.Arch, machine.Firmware, machine.Disks[0].LogicalSector, machine.Disks[0].Table));
         var (name, number, start, _) = machine.Disks[1].Partitions.Single();
         Assert.Equal(("sda1", 1, ByteSize.MiB(1)), (name, number, start));
         Assert.Equal("/dev/data/home", machine.Devices[1].Path);
     }
 
     [Theory]
-    [InlineData("utf-8", true), InlineData("utf-16", true), InlineData("utf-16", false), InlineData("utf-16BE", true), InlineData("latin1", false)]
+    [InlineData("utf-8", true), InlineData("utf-16", true), InlineData("utf-16", false), InlineData("utf-16BE", true),
+        InlineData("latin1", false)]
     public void A_file_as_Windows_saves_it_gives_the_same_machine(string encodingName, bool bom)
     {
         var (clean, encoding) = (InventoryJson.Write(Full), Encoding.GetEncoding(encodingName));
-        byte[] saved = [.. bom ? encoding.GetPreamble() : [], .. encoding.GetBytes(("// saved by hand\n" + clean).ReplaceLineEndings("\r\n"))];
+        byte[] saved = [.. bom ? encoding.GetPreamble() : [],
+            .. encoding.GetBytes(("// saved by hand\n" + clean).ReplaceLineEndings("\r\n"))];
 
         Assert.Equal(clean, InventoryJson.Write(InventoryJson.Read("m.json", saved).Inventory!));
     }
@@ -104,7 +108,8 @@ public class InventoryJsonTests
     [InlineData("[]", "1:1 KS0502 the inventory must be an object with \"disks\" or \"blockdevices\"")]
     [InlineData("{ 'version': 2, 'disks': [] }", "1:14 KS0502 version is 2, and this program reads 1")]
     [InlineData("{ 'disks': [\n { 'name': 'sda' } ] }", "2:2 KS0503 disks[0] has no \"size\"")]
-    [InlineData("{ 'disks': [ { 'name': 'sda',\n 'size': '500G' } ] }", "2:10 KS0503 disks[0].size must be a whole number of bytes, not \"500G\"")]
+    [InlineData("{ 'disks': [ { 'name': 'sda',\n 'size': '500G' } ] }",
+        "2:10 KS0503 disks[0].size must be a whole number of bytes, not \"500G\"")]
     [InlineData("{ 'disks': [ { 'name': 'sda', 'size': 500 } ] }", "KS0503 disks[0].size must be at least 512 B, not 500")]
     [InlineData("{ 'disks': [ { 'name': 'sda', 'size': 1e20 } ] }", "KS0505 disks[0].size is 1e20, past the limit of 1 PiB")]
     [InlineData("{ 'disks': [ { 'name': '--all', 'size': 512 } ] }", "KS0503 disks[0].name must be a kernel name")]
@@ -112,11 +117,16 @@ public class InventoryJsonTests
     [InlineData("{ 'disks': [ { 'name': 'a', 'size': 512, 'logicalSector': 520 } ] }", "must be 512, 1024, 2048 or 4096, not 520")]
     [InlineData("{ 'firmware': 'efi', 'disks': [] }", "KS0503 firmware must be one of uefi, bios, not \"efi\"")]
     [InlineData("{ 'memory': 16, 'disks': [] }", "KS0503 memory must be at least 16 MiB, not 16")]
-    [InlineData("{ 'disks': [ { 'name': 'a', 'size': 512 }, { 'name': 'a', 'size': 512 } ] }", "KS0504 disks[1] is called a, and so is disks[0]")]
-    [InlineData("{ 'disks': [ { 'name': 'a', 'size': 2097152, 'partitions': [ { 'size': 2097152 } ] } ] }", "(a1) ends 1 MiB past the end of a")]
-    [InlineData("{ 'disks': [ { 'name': 'a', 'size': 9e9, 'partitions': [ { 'size': 1024 }, { 'start': 1049088, 'size': 512 } ] } ] }", "(a2) overlaps a1")]
-    [InlineData("{ 'disks': [], 'devices': [ { 'name': 'v', 'kind': 'volgroup', 'size': 1, 'parents': ['x'] } ] }", "devices[0].parents[0] must be")]
-    [InlineData("{ 'disks': [ { 'name': 'a', 'size': 512 } ], 'devices': [ { 'name': 'v', 'kind': 'logvol', 'parents': ['a'] } ] }", "a logvol cannot lie")]
+    [InlineData("{ 'disks': [ { 'name': 'a', 'size': 512 }, { 'name': 'a', 'size': 512 } ] }",
+        "KS0504 disks[1] is called a, and so is disks[0]")]
+    [InlineData("{ 'disks': [ { 'name': 'a', 'size': 2097152, 'partitions': [ { 'size': 2097152 } ] } ] }",
+        "(a1) ends 1 MiB past the end of a")]
+    [InlineData("{ 'disks': [ { 'name': 'a', 'size': 9e9, 'partitions': [ { 'size': 1024 }, { 'start': 1049088, 'size': 512 } ] } ] }",
+        "(a2) overlaps a1")]
+    [InlineData("{ 'disks': [], 'devices': [ { 'name': 'v', 'kind': 'volgroup', 'size': 1, 'parents': ['x'] } ] }",
+        "devices[0].parents[0] must be")]
+    [InlineData("{ 'disks': [ { 'name': 'a', 'size': 512 } ], 'devices': [ { 'name': 'v', 'kind': 'logvol', 'parents': ['a'] } ] }",
+        "a logvol cannot lie")]
     public void Bad_input_is_refused_with_its_place_and_field(string json, string expected)
     {
         var (inventory, diagnostics) = Read(json.Replace('\'', '"'));
@@ -132,7 +142,8 @@ public class InventoryJsonTests
         var (inventory, diagnostics) = Read("""{ "$schema": "x", "disks": [ { "name": "/dev/sda", "size": 5e11, "rotatonal": true } ] }""");
 
         Assert.Equal(new Disk("sda", new ByteSize(500_000_000_000)), inventory!.Disks.Single() with { Links = [], Partitions = [] });
-        Assert.Equal((Severity.Warning, "disks[0].rotatonal is not a field that we read"), (diagnostics.Single().Severity, diagnostics[0].Message));
+        Assert.Equal((Severity.Warning, "disks[0].rotatonal is not a field that we read"),
+            (diagnostics.Single().Severity, diagnostics[0].Message));
     }
 
     [Fact]
@@ -147,7 +158,8 @@ public class InventoryJsonTests
     public void No_wrong_value_crashes_the_reader()
     {
         string[] texts = [InventoryJson.Write(Full), LsblkTests.Server];
-        var values = Gen.OneOf("null", "[]", "{}", "-1", "0", "1.5", "1e99", "1125899906842624", "\"\"", "\"\\ud800\"", "true", "\"sda\"", "[1]");
+        var values = Gen.OneOf("null", "[]", "{}", "-1", "0", "1.5", "1e99", "1125899906842624", "\"\"", "\"\\ud800\"", "true",
+            "\"sda\"", "[1]");
         Gen.Select(Gen.OneOf(texts), Gen.Int[0, 10_000], values).Sample((text, index, value) =>
         {
             var scalars = Regex.Matches(text, "(?<=\": ?)(\"[^\"]*\"|[0-9a-z]+)");

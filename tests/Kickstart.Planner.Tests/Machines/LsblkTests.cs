@@ -76,8 +76,10 @@ public class LsblkTests
             """);
 
         var disk = machine!.Disks.Single();
-        Assert.Equal((TableKind.Dos, true, true, Firmware.Bios), (disk.Table, disk.Rotational, disk.Partitions[0].Bootable, machine.Firmware));
-        Assert.Equal([(1, 512), (513, 1025), (514, 1024)], disk.Partitions.Select(one => ((int)(one.Start.Bytes >> 20), (int)(one.Size.Bytes >> 20))));
+        Assert.Equal((TableKind.Dos, true, true, Firmware.Bios),
+            (disk.Table, disk.Rotational, disk.Partitions[0].Bootable, machine.Firmware));
+        Assert.Equal([(1, 512), (513, 1025), (514, 1024)],
+            disk.Partitions.Select(one => ((int)(one.Start.Bytes >> 20), (int)(one.Size.Bytes >> 20))));
         Assert.Equal(["KS0507", "KS0508"], diagnostics.Select(diagnostic => diagnostic.Code));
     }
 

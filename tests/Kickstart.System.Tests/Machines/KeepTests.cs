@@ -27,7 +27,8 @@ public class KeepTests(ITestOutputHelper output)
         new("a dos partition shrinks", "", "part /home --ondisk=vda --size=300 --label=keep",
             "part /home --onpart=vda1 --noformat --resize --size=90\npart / --ondisk=vda --grow", 90, Label: "msdos"),
         new("a logical partition stays while another goes", "",
-            string.Concat("abcd".Select(name => $"part /{name} --ondisk=vda --size=20\n")) + "part /home --ondisk=vda --size=60 --label=keep",
+            string.Concat("abcd".Select(name => $"part /{name} --ondisk=vda --size=20\n"))
+                + "part /home --ondisk=vda --size=60 --label=keep",
             "clearpart --list=vda1,vda5\npart / --ondisk=vda --size=20\npart /home --onpart=LABEL=keep --noformat", 60, Label: "msdos"),
         new("xfs grows", "", "part /home --ondisk=vda --size=300 --fstype=xfs --label=keep",
             "part /home --onpart=vda1 --noformat --resize --size=400", 400),
@@ -39,8 +40,10 @@ public class KeepTests(ITestOutputHelper output)
             $"part /home --onpart=vda1 --noformat --resize --size=116 {Key}", 100),
         new("a stopped stripe", "raid", $"{Mirror}raid /home --device=md --level=0 --label=keep raid.1 raid.2",
             $"{OldMirror}raid /home --device=md --useexisting --noformat raid.1 raid.2", null),
-        new("an active volume grows beside a reformatted one", "lvm", $"{Group}{Home} --size=60 --label=keep\nlogvol / --vgname=vg --name=root --size=60",
-            $"{OldGroup}{Home} --noformat --resize --size=200\nlogvol / --vgname=vg --name=root --useexisting --reformat", 200, Active: true),
+        new("an active volume grows beside a reformatted one", "lvm",
+            $"{Group}{Home} --size=60 --label=keep\nlogvol / --vgname=vg --name=root --size=60",
+            $"{OldGroup}{Home} --noformat --resize --size=200\nlogvol / --vgname=vg --name=root --useexisting --reformat", 200,
+                Active: true),
         new("a thin volume", "lvm",
             $"{Group}logvol none --vgname=vg --name=pool --thinpool --size=200\n{Home} --thin --poolname=pool --size=100 --label=keep",
             $"{OldGroup}{Home} --noformat", 100),
@@ -78,7 +81,8 @@ public class KeepTests(ITestOutputHelper output)
         var file = $"{OldMirror}raid pv.1 --device=md --noformat {Key} raid.1 raid.2\nvolgroup vg pv.1 --useexisting\n"
             + $"{Home} --noformat --resize --size=16\nlogvol /srv --vgname=vg --name=srv --noformat";
 
-        Assert.Contains("error KS0541", (await bench.ApplyAsync(file.Replace("sesame", "barley", StringComparison.Ordinal))).Expect(1).Errors);
+        Assert.Contains("error KS0541",
+            (await bench.ApplyAsync(file.Replace("sesame", "barley", StringComparison.Ordinal))).Expect(1).Errors);
         Assert.Matches("error KS04.*shrink", (await bench.ApplyAsync(file)).Expect(1).Errors);
         Assert.Equal("", await bench.RunAsync("ls /sys/block | grep '^md\\|^dm' || true"));
         Assert.Equal(before, await bench.HashesAsync());
@@ -126,5 +130,6 @@ public class KeepTests(ITestOutputHelper output)
     /// <param name="Layers">What must be started to reach the file system.</param>
     /// <param name="Mebibytes">The size of the device that holds it afterwards.</param>
     /// <param name="Active">Whether the second file finds the stack running.</param>
-    private sealed record Case(string Name, string Layers, string First, string Second, long? Mebibytes, string Label = "gpt", bool Active = false);
+    private sealed record Case(string Name, string Layers, string First, string Second, long? Mebibytes, string Label = "gpt",
+        bool Active = false);
 }

@@ -30,7 +30,8 @@ public sealed class LoopReadingTests : IAsyncLifetime, IDisposable
         var (machine, findings) = await Reader.ReadAsync(default);
 
         var disk = machine.Disks.Single();
-        Assert.Equal(("sda", ByteSize.MiB(512), loop, null, null, null), (disk.Name, disk.Size, disk.Path, disk.Table, disk.Content, disk.InUse));
+        Assert.Equal(("sda", ByteSize.MiB(512), loop, null, null, null),
+            (disk.Name, disk.Size, disk.Path, disk.Table, disk.Content, disk.InUse));
         Assert.Empty(findings);
     }
 
@@ -110,7 +111,8 @@ public sealed class LoopReadingTests : IAsyncLifetime, IDisposable
             Devices =
             [
                 built[0], built[1] with { Size = ByteSize.MiB(101), FsType = "xfs" },
-                new Device("sda3", "sda3", DeviceKind.Partition, ByteSize.MiB(1)) { Parents = ["sda"], Number = 3, State = DeviceState.Create },
+                new Device("sda3", "sda3", DeviceKind.Partition, ByteSize.MiB(1)) { Parents = ["sda"], Number = 3,
+                    State = DeviceState.Create },
             ],
         };
         var failure = await Assert.ThrowsAsync<RunException>(() => StorageVerifier.VerifyAsync(Reader, other, default));
@@ -132,7 +134,8 @@ public sealed class LoopReadingTests : IAsyncLifetime, IDisposable
         var before = await Host.Sha256Async(folder.PathTo("disk.img"));
         Plan KeepAll(Inventory machine) => new(machine)
         {
-            Devices = [.. machine.AllDevices().Select(one => one with { Source = new("a.ks", 1, 1, 1), State = DeviceState.Resize, MountPoint = "/" })],
+            Devices = [.. machine.AllDevices()
+                .Select(one => one with { Source = new("a.ks", 1, 1, 1), State = DeviceState.Resize, MountPoint = "/" })],
         };
 
         var probed = await new KeptProbe(Reader, Reader.Tools, (_, _) => throw new InvalidOperationException("No key is needed."))

@@ -32,7 +32,8 @@ public class StackInventoryTests
             [
                 "Btrfs butter on vda3 vdb3: btrfs unseen", "Dataset tank/set on zpool:tank: zfs", "LogVol data on vg:plain: ext4",
                 "LogVol root on vg:my-vg: ext4", "LogVol thin thin on lv:my-vg/pool: ext4", "Luks luks1 on vda6: unseen",
-                "Luks luks2 on raid:sys: LVM2_member", "Raid md7 raid1 0.90 on vdb5: swap lacks 1", "Raid sys raid1 1.2 on vda1 vdb1: crypto_LUKS",
+                "Luks luks2 on raid:sys: LVM2_member", "Raid md7 raid1 0.90 on vdb5: swap lacks 1",
+                "Raid sys raid1 1.2 on vda1 vdb1: crypto_LUKS",
                 "Raid wide raid5 1.0 on vda2 vda5 vdb2: ext4", "ThinPool pool on vg:my-vg:", "VolGroup my-vg on luks:raid:sys:",
                 "VolGroup plain on vda7 vdb7:", "Zpool tank mirror on vda4 vdb4:", "Zvol tank/vol on zpool:tank:",
             ],
@@ -55,11 +56,13 @@ public class StackInventoryTests
         Assert.Equal(
             [
                 "Btrfs butter on vda3 vdb3: btrfs unseen", "LogVol data on vg:plain: ext4", "Luks luks1 on vda6: unseen",
-                "Luks luks2 on raid:sys: unseen", "Raid md7 raid1 0.90 on vdb5: swap lacks 1", "Raid sys raid1 1.2 on vda1 vdb1: crypto_LUKS",
+                "Luks luks2 on raid:sys: unseen", "Raid md7 raid1 0.90 on vdb5: swap lacks 1",
+                "Raid sys raid1 1.2 on vda1 vdb1: crypto_LUKS",
                 "Raid wide raid5 1.0 on vda2 vda5 vdb2: unseen", "VolGroup plain on vda7 vdb7:", "Zpool tank mirror on vda4 vdb4: unseen",
             ],
             Outline(stopped));
-        Assert.All(stopped.Devices, device => Assert.Equal((false, running.Devices.Single(one => one.Id == device.Id).Size), (device.Active, device.Size)));
+        Assert.All(stopped.Devices,
+            device => Assert.Equal((false, running.Devices.Single(one => one.Id == device.Id).Size), (device.Active, device.Size)));
     }
 
     private static async Task LsblkAgreesAsync(Workbench bench, Inventory ours)
@@ -70,14 +73,16 @@ public class StackInventoryTests
         var rebooted = await bench.InventoryAsync("kickstart inventory --after-reboot; umount /m");
 
         Assert.Equal(Facts(ours), Facts(theirs));
-        var file = Parser.KickstartParser.Parse("a.ks", "clearpart --all\npart pv.1 --grow\nvolgroup new pv.1\nlogvol / --vgname=new --name=a --grow", new());
+        var file = Parser.KickstartParser.Parse("a.ks",
+            "clearpart --all\npart pv.1 --grow\nvolgroup new pv.1\nlogvol / --vgname=new --name=a --grow", new());
         Assert.Equal(Made(rebooted), Made(theirs));
 
         string[] Made(Inventory machine)
         {
             var plan = Planning.Plan(file.Document, machine, new PlanOptions(1));
             Assert.False(plan.IsRefused, string.Join('\n', plan.Diagnostics.Select(diagnostic => diagnostic.Render())));
-            return [.. plan.Devices.Where(one => one.State == DeviceState.Create).Select(one => $"{one.Name} {one.Start?.Bytes} {one.Size.Bytes}")];
+            return [.. plan.Devices.Where(one => one.State == DeviceState.Create)
+                .Select(one => $"{one.Name} {one.Start?.Bytes} {one.Size.Bytes}")];
         }
 
         static IEnumerable<string> Facts(Inventory machine) =>

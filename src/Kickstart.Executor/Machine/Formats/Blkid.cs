@@ -93,7 +93,8 @@ internal static partial class Blkid
 
     private static int Checked(int result) => result == Failed ? throw new IOException(Libc.LastError) : result;
 
-    private static string? Value(nint probe, string name) => blkid_probe_lookup_value(probe, name, out var data, 0) == 0 ? Text(data) : null;
+    private static string? Value(nint probe, string name) =>
+        blkid_probe_lookup_value(probe, name, out var data, 0) == 0 ? Text(data) : null;
 
     private static string? Text(nint text) => Marshal.PtrToStringUTF8(text) is { Length: > 0 } found ? found : null;
 

@@ -49,7 +49,8 @@ internal static class DiskLayout
 
         // The kernel and the firmware would not see the partitions that the backup lists.
         { Type: "gpt" } when table.MagicOffset > bytes.Sector => "has a GPT whose first copy is damaged",
-        { Type: "gpt" or "dos" } => DiskFacts.Fault(disk) is var (partition, problem) ? $"has a table in which {partition.Name} {problem}" : null,
+        { Type: "gpt" or "dos" } =>
+            DiskFacts.Fault(disk) is var (partition, problem) ? $"has a table in which {partition.Name} {problem}" : null,
         _ => $"has a partition table of the kind '{table.Type}'",
     };
 

@@ -6,7 +6,8 @@ namespace Kickstart.Executor;
 /// <param name="Used">How much of each member a redundant array uses.</param>
 /// <param name="Role">The member's slot; null for a spare, a faulty member or one that is being rebuilt.</param>
 internal sealed record MdSuperblock(
-    string Version, string Name, int Level, int Layout, int Slots, long Chunk, long Used, long DataOffset, long DataSize, long Events, int? Role)
+    string Version, string Name, int Level, int Layout, int Slots, long Chunk, long Used, long DataOffset, long DataSize,
+    long Events, int? Role)
 {
     private static ReadOnlySpan<byte> Magic => [0xfc, 0x4e, 0x2b, 0xa9];
 
@@ -48,7 +49,8 @@ internal sealed record MdSuperblock(
         var role = block.U16(checked(256 + (2 * block.I32(160))));
         return checked(new MdSuperblock(version, DiskFacts.ArrayName(block.Text(32, 32)), Level: block.I32(72), Layout: block.I32(76),
             Slots: block.I32(92), Chunk: block.U32(88) * 512, Used: block.I64(80) * 512, DataOffset: block.I64(128) * 512,
-            DataSize: block.I64(136) * 512, Events: block.I64(200), role < FirstSpecialRole && (block.I32(8) & Rebuilding) == 0 ? role : null));
+            DataSize: block.I64(136) * 512, Events: block.I64(200),
+            role < FirstSpecialRole && (block.I32(8) & Rebuilding) == 0 ? role : null));
     }
 
     private static MdSuperblock ReadVersion0(byte[] block, long offset)

@@ -15,7 +15,8 @@ internal static partial class AttachedDisks
     public static List<BlockNode> InBusOrder() =>
     [
         .. SystemFiles.Names("/sys/block").Select(name => new BlockNode(name))
-            .Where(node => !NoDisk().IsMatch(node.Name) && Directory.Exists($"{node.Folder}/device") && node.Size > 0 && node["hidden"] != "1")
+            .Where(node => !NoDisk().IsMatch(node.Name) && Directory.Exists($"{node.Folder}/device") && node.Size > 0
+                && node["hidden"] != "1")
             .OrderBy(node => SortKey(BusPath(node)), StringComparer.Ordinal),
     ];
 
@@ -40,7 +41,8 @@ internal static partial class AttachedDisks
                 : node["device/model"] ?? node["device/name"],
             Serial = Udev("SCSI_IDENT_SERIAL", "ID_SCSI_SERIAL", "ID_SERIAL_SHORT", "ID_SERIAL")
                 ?? node["serial"] ?? node["device/serial"] ?? UnitSerial(node),
-            Wwn = Udev("ID_WWN_WITH_EXTENSION", "ID_WWN") ?? node["wwid"] ?? (node["device/wwid"] is ['n', 'a', 'a', '.', .. var naa] ? $"0x{naa}" : null),
+            Wwn = Udev("ID_WWN_WITH_EXTENSION", "ID_WWN") ?? node["wwid"]
+                ?? (node["device/wwid"] is ['n', 'a', 'a', '.', .. var naa] ? $"0x{naa}" : null),
             Links = [.. links[node.Name]],
         };
     }
@@ -60,13 +62,15 @@ internal static partial class AttachedDisks
 
         // An NVMe namespace that may have several paths is a virtual device; its subsystem links to the controllers.
         var parent = Path.GetDirectoryName(path)!;
-        return path.Contains("/nvme-subsystem/", StringComparison.Ordinal) && SystemFiles.Names(parent).FirstOrDefault(Controller().IsMatch) is { } first
+        return path.Contains("/nvme-subsystem/", StringComparison.Ordinal)
+            && SystemFiles.Names(parent).FirstOrDefault(Controller().IsMatch) is { } first
             ? $"{SystemFiles.Resolve($"{parent}/{first}")}/{node.Name}"
             : path;
     }
 
     private static string? UnitSerial(BlockNode node) =>
-        SystemFiles.Bytes($"{node.Folder}/device/vpd_pg80") is { Length: > 4 } page && page.Text(4, page.Length - 4).Trim() is { Length: > 0 } serial
+        SystemFiles.Bytes($"{node.Folder}/device/vpd_pg80") is { Length: > 4 } page
+            && page.Text(4, page.Length - 4).Trim() is { Length: > 0 } serial
             ? serial
             : null;
 

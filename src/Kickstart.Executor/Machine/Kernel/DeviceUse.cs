@@ -51,7 +51,9 @@ internal sealed partial class DeviceUse(IReadOnlySet<BlockNode> known, IReadOnly
         }
 
         return node.Partitions.Concat(node.Holders).Select(Of).FirstOrDefault(reason => reason is not null)
-            ?? (!IsHeld(node) && IsBusy(node) ? $"{node.Shown} is open for exclusive use by a program or by a mount that we cannot see" : null);
+            ?? (!IsHeld(node) && IsBusy(node)
+                ? $"{node.Shown} is open for exclusive use by a program or by a mount that we cannot see"
+                : null);
     }
 
     private bool IsHeld(BlockNode node) => claimed.Contains(node) || node.Holders.Any() || node.Partitions.Any(IsHeld);

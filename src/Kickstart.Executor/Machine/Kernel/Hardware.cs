@@ -28,7 +28,8 @@ internal static class Hardware
     public static ByteSize InstalledMemory(byte[] smbios, ByteSize usable)
     {
         var structures = Structures(smbios).ToList();
-        var otherArrays = structures.Where(one => one is [MemoryArray, _, _, _, _, not SystemMemory, ..]).Select(one => one.U16(2)).ToHashSet();
+        var otherArrays = structures.Where(one => one is [MemoryArray, _, _, _, _, not SystemMemory, ..])
+            .Select(one => one.U16(2)).ToHashSet();
         var modules = new ByteSize(structures.Where(one => one[0] == MemoryDevice && one.Length >= 14 && !otherArrays.Contains(one.U16(4)))
             .Sum(ModuleSize));
         var step = ByteSize.Max(ByteSize.MiB(64), new ByteSize((long)BitOperations.RoundUpToPowerOf2((ulong)usable.Bytes) / 8));

@@ -12,7 +12,8 @@ internal sealed class FoundArrays(FoundStack stack)
     public bool AddNext(bool whole)
     {
         members.AddRange(stack.Read("linux_raid_member", carrier => MdSuperblock.Read(carrier.Bytes)));
-        if (members.GroupBy(member => member.Carrier.Content!.Uuid).FirstOrDefault(array => !whole || Missing([.. array]) == 0) is not { } next)
+        if (members.GroupBy(member => member.Carrier.Content!.Uuid)
+            .FirstOrDefault(array => !whole || Missing([.. array]) == 0) is not { } next)
         {
             return false;
         }
@@ -22,13 +23,17 @@ internal sealed class FoundArrays(FoundStack stack)
         return true;
     }
 
-    private static int Missing(List<(Carrier Carrier, MdSuperblock Block)> array) => Math.Clamp(
-        array.MaxBy(member => member.Block.Events).Block.Slots - array.Select(member => member.Block.Role).OfType<int>().Distinct().Count(), 0, 4096);
+    private static int Missing(List<(Carrier Carrier, MdSuperblock Block)> array)
+    {
+        var filled = array.Select(member => member.Block.Role).OfType<int>().Distinct().Count();
+        return Math.Clamp(array.MaxBy(member => member.Block.Events).Block.Slots - filled, 0, 4096);
+    }
 
     private void Add(List<(Carrier Carrier, MdSuperblock Block)> array)
     {
         var (carrier, newest) = array.MaxBy(member => (member.Block.Role is not null, member.Block.Events));
-        var node = array.SelectMany(member => member.Carrier.Node?.Holders ?? []).FirstOrDefault(holder => holder["md/array_state"] is not null);
+        var node = array.SelectMany(member => member.Carrier.Node?.Holders ?? [])
+            .FirstOrDefault(holder => holder["md/array_state"] is not null);
         var size = node is { Size: > 0 } ? node.Size : newest.ArraySize(array.Select(member => member.Block));
         var name = newest.Name.Length > 0 ? newest.Name : carrier.Content!.Uuid ?? carrier.Id;
         var device = new Device($"raid:{name}", name, DeviceKind.Raid, new ByteSize(Math.Clamp(size, 0, InventoryJson.MaxSize.Bytes)))

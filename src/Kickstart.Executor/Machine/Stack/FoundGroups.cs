@@ -51,8 +51,10 @@ internal sealed class FoundGroups(FoundStack stack)
         }
 
         var prefix = $"LVM-{Plain(group)}";
-        var mapped = found.SelectMany(member => member.Carrier.Node?.Above() ?? []).Distinct().Select(node => (Node: node, Uuid: node["dm/uuid"]))
-            .Where(map => map.Uuid?.StartsWith(prefix, StringComparison.Ordinal) == true).ToLookup(map => map.Uuid![prefix.Length..], map => map.Node);
+        var mapped = found.SelectMany(member => member.Carrier.Node?.Above() ?? []).Distinct()
+            .Select(node => (Node: node, Uuid: node["dm/uuid"]))
+            .Where(map => map.Uuid?.StartsWith(prefix, StringComparison.Ordinal) == true)
+            .ToLookup(map => map.Uuid![prefix.Length..], map => map.Node);
         stack.Known.UnionWith(mapped.SelectMany(nodes => nodes));
         var groupId = stack.Add(new Device($"vg:{name}", name, DeviceKind.VolGroup, size)
         {
@@ -67,7 +69,8 @@ internal sealed class FoundGroups(FoundStack stack)
         var pools = new Dictionary<string, string>();
         var visible = volumes.Where(volume => volume.Section.List("status").Contains("VISIBLE") && Segments(volume.Section).Any())
             .Select(volume => (volume.Name, Volume: volume.Section, First: Segments(volume.Section).First()));
-        foreach (var (volumeName, volume, first) in visible.Where(one => TypeOf(one.First) != "snapshot").OrderBy(one => TypeOf(one.First) == "thin"))
+        foreach (var (volumeName, volume, first) in visible.Where(one => TypeOf(one.First) != "snapshot")
+            .OrderBy(one => TypeOf(one.First) == "thin"))
         {
             var (type, uuid) = (TypeOf(first), Plain(volume));
             var device = new Device($"lv:{name}/{volumeName}", volumeName, DeviceKind.LogVol,
@@ -90,7 +93,8 @@ internal sealed class FoundGroups(FoundStack stack)
     }
 
     /// <summary>A linear segment is a stretch of one physical volume, so it can be read without activating it.</summary>
-    private static Region? Beginning(MetadataTree group, MetadataTree segment, List<(Carrier Carrier, LvmLabel Label)> found, ByteSize extent)
+    private static Region? Beginning(MetadataTree group, MetadataTree segment, List<(Carrier Carrier, LvmLabel Label)> found,
+        ByteSize extent)
     {
         if (segment.List("stripes") is not [string name, long first])
         {

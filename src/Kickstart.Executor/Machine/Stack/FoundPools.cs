@@ -72,9 +72,11 @@ internal sealed class FoundPools(FoundStack stack, ToolRunner tools)
         // The labels of spares and cache devices do not name their pool.
         var nodes = layout.Output.Split('\n', '\t').Select(word => BlockNode.At(word.Trim())).OfType<BlockNode>().ToHashSet();
         stack.PoolMembers.UnionWith(nodes);
-        var members = stack.Carriers.Values.Where(carrier => carrier.Node is { } node && nodes.Contains(node)).Select(carrier => carrier.Id);
+        var members = stack.Carriers.Values.Where(carrier => carrier.Node is { } node && nodes.Contains(node))
+            .Select(carrier => carrier.Id);
         var id = stack.Add(pool with { Active = true, Parents = [.. pool.Parents.Union(members)] });
-        foreach (var row in datasets.Output.Split('\n').Select(line => line.Split('\t')).Where(row => row.Length == 3 && row[0] != pool.Name))
+        foreach (var row in datasets.Output.Split('\n').Select(line => line.Split('\t'))
+            .Where(row => row.Length == 3 && row[0] != pool.Name))
         {
             var isVolume = long.TryParse(row[1], out var volumeSize);
             var dataset = new Device($"zfs:{row[0]}", row[0], DeviceKind.Dataset, new ByteSize(isVolume ? volumeSize : long.Parse(row[2])))

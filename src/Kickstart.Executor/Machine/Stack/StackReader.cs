@@ -25,7 +25,8 @@ internal static class StackReader
         var containers = stack.Read("crypto_LUKS", carrier => LuksHeader.Read(carrier.Bytes, carrier.Size)).ToList();
         foreach (var (carrier, header) in containers)
         {
-            var node = carrier.Node?.Holders.FirstOrDefault(holder => holder["dm/uuid"]?.StartsWith("CRYPT-LUKS", StringComparison.Ordinal) == true);
+            var node = carrier.Node?.Holders.FirstOrDefault(holder =>
+                holder["dm/uuid"]?.StartsWith("CRYPT-LUKS", StringComparison.Ordinal) == true);
             var name = node?.Shown ?? $"luks-{carrier.Content!.Uuid}";
             stack.Add(new Device($"luks:{carrier.Id}", name, DeviceKind.Luks, new ByteSize(node?.Size ?? header.PayloadSize))
             {
@@ -42,7 +43,8 @@ internal static class StackReader
     private static void AddBtrfs(FoundStack stack)
     {
         const int Superblock = 0x10000, Generation = 0x48, TotalBytes = 0x70, DeviceCount = 0x88, DeviceId = 0xc9;
-        foreach (var members in stack.Read("btrfs", carrier => carrier.Bytes.Read(Superblock, 4096)).GroupBy(member => member.Carrier.Content!.Uuid))
+        foreach (var members in stack.Read("btrfs", carrier => carrier.Bytes.Read(Superblock, 4096))
+            .GroupBy(member => member.Carrier.Content!.Uuid))
         {
             var (first, newest) = (members.First().Carrier, members.MaxBy(member => member.Metadata.I64(Generation)).Metadata);
             var size = new ByteSize(Math.Clamp(newest.I64(TotalBytes), 0, InventoryJson.MaxSize.Bytes));
