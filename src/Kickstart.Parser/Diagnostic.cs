@@ -24,7 +24,6 @@ public sealed record Diagnostic(Severity Severity, string Code, string Message, 
     /// <summary>Other lines that take part, such as the first use of a name.</summary>
     public ImmutableArray<SourceSpan> Related { get; init; } = [];
 
-    /// <summary>The finding as a compiler would print it.</summary>
-    public string Render() =>
-        $"{(Span is null ? "" : $"{Span}: ")}{Severity.ToString().ToLowerInvariant()} {Code}: {Message}{(Help is null ? "" : $"\n  help: {Help}")}";
+    /// <summary>The finding as a compiler would print it: place, cause, the source line with a marker, and the fix.</summary>
+    public string Render() => DiagnosticText.Render(this);
 }

@@ -13,7 +13,7 @@ public static class KickstartParser
     /// <param name="content">Its bytes.</param>
     /// <param name="options">Variables and includes.</param>
     public static ParsedFile Parse(string name, ReadOnlyMemory<byte> content, ParseOptions? options = null) =>
-        throw new NotImplementedException();
+        new DocumentBuilder(options ?? new ParseOptions()).Build(name, content);
 
     /// <summary>Parses and checks text.</summary>
     /// <param name="name">Its path or URL, for diagnostics and for relative includes.</param>

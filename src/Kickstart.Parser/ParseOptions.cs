@@ -44,8 +44,6 @@ public sealed class IncludeResult
 
     internal string? Reason { get; private init; }
 
-    internal bool MayExist { get; private init; }
-
     /// <summary>The file was read.</summary>
     /// <param name="content">Its bytes.</param>
     /// <param name="name">The name for diagnostics and for its own includes, when that is not the location asked for.</param>
@@ -57,5 +55,5 @@ public sealed class IncludeResult
 
     /// <summary>The file was not looked for, as a URL is not in a preview.</summary>
     /// <param name="reason">Why, in a few words that hold no secret.</param>
-    public static IncludeResult Unavailable(string reason) => new() { Reason = reason, MayExist = true };
+    public static IncludeResult Unavailable(string reason) => new() { Reason = reason };
 }

@@ -1,8 +1,75 @@
 using System.CommandLine;
+using System.Text.Json;
+using Kickstart.Parser;
+using Kickstart.Planner;
+using Command = System.CommandLine.Command;
 
 namespace Kickstart.Cli;
 
 internal static class ValidateCommand
 {
-    public static Command Create() => new("validate");
+    public static Command Create()
+    {
+        var paths = new Argument<string[]>("FILE") { Description = "Kickstart files; - is standard input.", Arity = ArgumentArity.OneOrMore };
+        var strict = new Option<bool>("--strict") { Description = "Treat warnings as errors." };
+        var format = new Option<string>("--format") { Description = "How to report.", DefaultValueFactory = _ => "text" };
+        format.AcceptOnlyFromAmong("text", "json");
+
+        var command = new Command("validate", "Check kickstart files for all that needs no machine. Nothing is run or fetched.") { paths, strict, format };
+        var files = new FileOptions();
+        files.AddTo(command);
+        command.SetAction(parsed => (int)Run(parsed.GetRequiredValue(paths), files.Read(parsed), parsed.GetValue(strict), parsed.GetValue(format) == "json"));
+        return command;
+    }
+
+    private static ExitCode Run(string[] paths, ParseOptions options, bool strict, bool asJson)
+    {
+        if (Array.Find(paths, path => path.StartsWith("--", StringComparison.Ordinal) && !File.Exists(path)) is { } option)
+        {
+            throw new UsageException($"there is no option '{option.Split('=')[0]}'");
+        }
+
+        var all = new List<Diagnostic>();
+        foreach (var path in paths.Distinct())
+        {
+            var parsed = SourceFiles.Parse(path, options);
+            var found = ImmutableArray.CreateRange(parsed.Diagnostics, diagnostic =>
+                strict && diagnostic.Severity == Severity.Warning ? diagnostic with { Severity = Severity.Error } : diagnostic);
+            all.AddRange(found);
+            if (!asJson)
+            {
+                Console.Error.Write(string.Concat(found.Select(diagnostic => diagnostic.Render() + "\n")));
+                Console.Out.WriteLine($"{parsed.Document.Name}: {Verdict(found)}");
+            }
+        }
+
+        if (asJson)
+        {
+            WriteJson(all);
+        }
+
+        return all.Any(diagnostic => diagnostic.Severity == Severity.Error) ? ExitCode.Refused : ExitCode.Done;
+    }
+
+    private static string Verdict(ImmutableArray<Diagnostic> found)
+    {
+        var (errors, warnings) = (found.Count(one => one.Severity == Severity.Error), found.Count(one => one.Severity == Severity.Warning));
+        return (errors > 0 ? $"not valid, {Counted(errors, "error")}" : "valid") + (warnings > 0 ? $", {Counted(warnings, "warning")}" : "");
+    }
+
+    private static string Counted(int count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
+
+    private static void WriteJson(List<Diagnostic> diagnostics)
+    {
+        using var output = Console.OpenStandardOutput();
+        using (var json = new Utf8JsonWriter(output, new JsonWriterOptions { Indented = true, Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        {
+            json.WriteStartObject();
+            json.WriteNumber("version", 1);
+            DiagnosticJson.Write(json, diagnostics);
+            json.WriteEndObject();
+        }
+
+        output.Write("\n"u8);
+    }
 }

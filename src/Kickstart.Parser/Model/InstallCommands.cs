@@ -41,6 +41,8 @@ internal sealed record BootloaderCommand(Command Source) : TypedCommand(Source)
     public bool NoMbr { get; init; }
 
     public bool SystemdBoot { get; init; }
+
+    public bool Extlinux { get; init; }
 }
 
 internal enum PowerKind

@@ -32,7 +32,7 @@ internal static class Printer
         var arguments = command.Arguments.Select(argument => Quote(revealSecrets ? argument.Raw.Reveal() : argument.Value));
         var options = command.Options.Select(option =>
             option.Raw is null ? option.Name : $"{option.Name}={Quote(revealSecrets ? option.Raw.Reveal() : option.Value!)}");
-        return command.Arguments.Any(argument => (revealSecrets ? argument.Raw.Reveal() : argument.Value).StartsWith('-'))
+        return Language.Find(command.Name) is { FreeForm: false } && command.Arguments.Any(argument => argument.Raw.Reveal().StartsWith('-'))
             ? string.Join(' ', [command.Name, .. options, "--", .. arguments])
             : string.Join(' ', [command.Name, .. arguments, .. options]);
     }
@@ -41,5 +41,5 @@ internal static class Printer
     private static string Quote(string text) =>
         text.Length > 0 && !text.AsSpan().ContainsAnyExcept(Plain)
             ? text
-            : $"'{text.Replace("'", @"'\''").Replace("{", "{''").Replace("<%", "<''%")}'";
+            : $"'{text.Replace("'", @"'\''").Replace("{{", "{''{''")}'";
 }

@@ -1,0 +1,69 @@
+using System.CommandLine;
+using Kickstart.Parser;
+using Command = System.CommandLine.Command;
+
+namespace Kickstart.Cli;
+
+/// <summary>The options that complete a kickstart file: <c>--var</c> and <c>--include</c>.</summary>
+internal sealed class FileOptions
+{
+    private readonly Option<string[]> variables = new("--var")
+    {
+        Description = "The value of {{ NAME }}. May be repeated.",
+        HelpName = "NAME=VALUE",
+    };
+
+    private readonly Option<string[]> standIns = new("--include")
+    {
+        Description = "Read FILE where the kickstart file includes PATH, such as one that %pre writes. May be repeated.",
+        HelpName = "PATH=FILE",
+    };
+
+    public void AddTo(Command command, bool includes = true)
+    {
+        command.Add(variables);
+        if (includes)
+        {
+            command.Add(standIns);
+        }
+    }
+
+    /// <summary>The options of a preview: local includes are read, and no URL is fetched.</summary>
+    public ParseOptions Read(ParseResult parsed)
+    {
+        var values = new Dictionary<string, string>();
+        foreach (var setting in parsed.GetValue(variables) ?? [])
+        {
+            // The message leaves the text out, because it may be a passphrase.
+            values[setting.Split('=', 2) is [[_, ..] name, _] && name.All(WordGrammar.IsNameCharacter)
+                ? name
+                : throw new UsageException("--var takes NAME=VALUE, where NAME has only letters, digits and '_'")] = setting.Split('=', 2)[1];
+        }
+
+        var replacements = new Dictionary<string, IncludeResult>();
+        foreach (var setting in parsed.GetValue(standIns) ?? [])
+        {
+            // The last "=" divides them, because a URL may hold one.
+            var divider = setting.LastIndexOf('=');
+            if (divider <= 0 || divider == setting.Length - 1)
+            {
+                throw new UsageException("--include takes PATH=FILE: the path that the kickstart file includes, and the file to read in its place");
+            }
+
+            var file = setting[(divider + 1)..];
+            replacements[setting[..divider]] = IncludeResult.Found(SourceFiles.Read(file), file);
+        }
+
+        return new ParseOptions
+        {
+            Variables = values,
+            Includes = (location, written) => replacements.GetValueOrDefault(written) ?? replacements.GetValueOrDefault(location) ?? ReadLocal(location),
+        };
+    }
+
+    private static IncludeResult ReadLocal(string location) =>
+        IncludePath.IsUrl(location) ? IncludeResult.Unavailable("no URL is fetched before the install")
+        : SourceFiles.TryRead(location == SourceFiles.StandardInput ? "./-" : location, (int)KickstartParser.MaxSize.Bytes, out var reason) is { } content
+            ? IncludeResult.Found(content)
+            : IncludeResult.Missing(reason);
+}

@@ -1,0 +1,161 @@
+namespace Kickstart.Parser;
+
+/// <summary>Expands and checks the members of arrays, groups, btrfs file systems and pools.</summary>
+internal sealed class MemberCheck(TypedCommand[] commands, Declarations names, Dependencies graph, Undeclared undeclared, Findings findings)
+{
+    private readonly string[] sorted = [.. names.All(NameKind.Member).Order(StringComparer.Ordinal)];
+    private readonly Dictionary<string, SourceSpan> used = [];
+    private long globSteps;
+    private bool anyIsUnknown;
+
+    public static IEnumerable<Member> MembersOf(TypedCommand command) => command switch
+    {
+        RaidCommand array => array.Members,
+        VolGroupCommand group => group.Members,
+        BtrfsCommand volume => volume.Members,
+        ZpoolCommand pool => pool.Vdevs.SelectMany(vdev => vdev.Members),
+        _ => [],
+    };
+
+    /// <summary>The command with its patterns expanded.</summary>
+    public TypedCommand Resolve(int index)
+    {
+        switch (commands[index])
+        {
+            case RaidCommand array:
+                var least = array.Format.Existing ? 0 : RaidSpec.LeastMembers(array.Level!.Value) + array.Spares;
+                var what = $"RAID {array.Level}{array.Spares switch { 0 => "", 1 => " with a spare", var spares => $" with {spares} spares" }}";
+                return array with { Members = Resolve(index, array.Members, VolumeRole.RaidMember, (least, what)) };
+            case VolGroupCommand group:
+                return group with { Members = Resolve(index, group.Members, VolumeRole.PhysicalVolume, (group.Existing ? 0 : 1, "a new volume group")) };
+            case BtrfsCommand volume:
+                var level = new[] { volume.Data, volume.Metadata }.MaxBy(BtrfsSpec.LeastMembers);
+                var need = (volume.Format.Keep ? 0 : BtrfsSpec.LeastMembers(level), $"btrfs {level}".TrimEnd());
+                return volume with { Members = Resolve(index, volume.Members, VolumeRole.BtrfsMember, need) };
+            case ZpoolCommand pool:
+                return pool with
+                {
+                    Vdevs = ImmutableArray.CreateRange(pool.Vdevs, vdev =>
+                        vdev with { Members = Resolve(index, vdev.Members, VolumeRole.ZfsMember, (ZfsSpecs.LeastMembers(vdev.Type), $"a {vdev.Type} vdev")) }),
+                };
+            case PartCommand { OnPart: { } partition }:
+                Use(partition.Text, partition.Span);
+                break;
+        }
+
+        return commands[index];
+    }
+
+    public void WarnOfUnused()
+    {
+        foreach (var name in undeclared.AllIsKnown && !anyIsUnknown ? sorted.Where(name => !used.ContainsKey(name)) : [])
+        {
+            var volume = (VolumeCommand)commands[names.Find(NameKind.Member, name)!.Value];
+            var help = $"name it on a '{UserOf(volume.Target.Role)}' line, or remove this one";
+            findings.Add(ParserCodes.UnusedMember, volume.Target.Span, $"nothing uses {UserText.Quote(name)}", help);
+        }
+    }
+
+    private static string UserOf(VolumeRole role) => role switch
+    {
+        VolumeRole.RaidMember => "raid",
+        VolumeRole.PhysicalVolume => "volgroup",
+        VolumeRole.BtrfsMember => "btrfs",
+        _ => "zpool",
+    };
+
+    private ImmutableArray<Member> Resolve(int index, ImmutableArray<Member> written, VolumeRole role, (int Least, string What) need)
+    {
+        var (members, countIsKnown) = (ImmutableArray.CreateBuilder<Member>(), true);
+        foreach (var member in written.TakeWhile(_ => !findings.Stopped))
+        {
+            var found = Find(member, index);
+            members.AddRange(found.Select(maker => Take(index, member, maker, role)));
+            if (found.Count > 0)
+            {
+                countIsKnown &= undeclared.AllIsKnown || !Glob.IsPattern(member.Name);
+            }
+            else if (IsDevice(member.Name))
+            {
+                // The machine decides how many disks a pattern or a rule stands for.
+                var isOne = !Glob.IsPattern(member.Name) && (member.Name[0] != '@' || member.Name.Contains('.'));
+                countIsKnown &= isOne;
+                members.Add(member);
+                Use(member.Name, member.Span);
+            }
+            else
+            {
+                var help = $"make it with a line such as 'part {StorageWords.PrefixOf(role)}01'";
+                var unused = sorted.Take(1000).Where(name => !written.Any(other => other.Name == name)).OrderBy(used.ContainsKey);
+                undeclared.Report("member", member.Name, member.Span, unused, help);
+                graph.LacksFoundation(index);
+                (countIsKnown, anyIsUnknown) = (false, true);
+            }
+        }
+
+        if (members.Count < need.Least && countIsKnown)
+        {
+            var message = $"{need.What} needs at least {need.Least} member{(need.Least == 1 ? "" : "s")}, and has {members.Count}";
+            var help = need.Least == 1 ? $"name its members last on the line: {StorageWords.PrefixOf(role)}01" : "add members, or choose another level";
+            findings.Add(ParserCodes.TooFewMembers, written.FirstOrDefault()?.Span ?? commands[index].Span, message, help);
+        }
+
+        return members.ToImmutable();
+    }
+
+    // Any other word may be a device of the machine, unless it looks like a slip for a member's name.
+    private bool IsDevice(string name) =>
+        StorageWords.RoleOf(name) is null
+        && (StorageWords.LooksLikeStorage(name) || name.Contains('/') || (!name.Contains('.') && Spelling.Nearest(name, sorted) is null));
+
+    /// <summary>The commands that make what a name or pattern stands for, in file order.</summary>
+    private List<int> Find(Member member, int user)
+    {
+        if (!Glob.IsPattern(member.Name))
+        {
+            return names.Find(NameKind.Member, member.Name) is { } only ? [only] : [];
+        }
+
+        var (found, stem) = (new List<int>(), member.Name[..member.Name.AsSpan().IndexOfAny('*', '?', '[')]);
+        var first = Array.BinarySearch(sorted, stem, StringComparer.Ordinal);
+        for (var at = first < 0 ? ~first : first; at < sorted.Length && sorted[at].StartsWith(stem, StringComparison.Ordinal); at++)
+        {
+            if ((globSteps += (long)member.Name.Length * sorted[at].Length) > Limits.GlobSteps)
+            {
+                findings.Stop(member.Span, "too many member patterns over too many members", "write the members' names out");
+                break;
+            }
+
+            if (Glob.Matches(member.Name, sorted[at]) && names.Find(NameKind.Member, sorted[at]) is { } maker && maker != user)
+            {
+                found.Add(maker);
+            }
+        }
+
+        found.Sort();
+        return found;
+    }
+
+    private Member Take(int user, Member written, int maker, VolumeRole role)
+    {
+        var target = ((VolumeCommand)commands[maker]).Target;
+        if (target.Role != role)
+        {
+            var message = $"{UserText.Quote(target.Name)} is a member for '{UserOf(target.Role)}', not for '{UserOf(role)}'";
+            findings.Add(ParserCodes.WrongMember, written.Span, message, $"start its name with '{StorageWords.PrefixOf(role)}' on both lines", target.Span);
+        }
+
+        graph.Add(user, maker);
+        Use(target.Name, written.Span);
+        return new Member(target.Name, written.Span) { Declared = true };
+    }
+
+    private void Use(string name, SourceSpan span)
+    {
+        if (!used.TryAdd(Declarations.WithoutDev(name), span))
+        {
+            var first = used[Declarations.WithoutDev(name)];
+            findings.Add(ParserCodes.ReusedMember, span, $"{UserText.Quote(SecretText.Redact(name))} is used twice", "a device can be part of only one thing", first);
+        }
+    }
+}

@@ -1,0 +1,155 @@
+namespace Kickstart.Parser;
+
+/// <summary>Checks the commands against each other, and ties each name to the line that declares it.</summary>
+internal sealed class StorageCheck(TypedCommand[] commands, Undeclared undeclared, Findings findings)
+{
+    private readonly Declarations names = new(commands, findings);
+    private readonly Dependencies graph = new(commands.Length);
+
+    public ImmutableArray<TypedCommand> Run()
+    {
+        var members = new MemberCheck(commands, names, graph, undeclared, findings);
+        var subvolumes = new SubvolumeCheck(commands, names, graph, undeclared, findings);
+        for (var index = 0; index < commands.Length && !findings.Stopped; index++)
+        {
+            commands[index] = members.Resolve(index);
+            LinkNames(index);
+        }
+
+        subvolumes.ResolveAll();
+        members.WarnOfUnused();
+        foreach (var cycle in graph.Cycles())
+        {
+            var message = cycle.Count == 1 ? "this device is built on itself" : "this device is built on one that is built on it";
+            var other = cycle.Count == 1 ? null : commands[cycle[1]].Span;
+            findings.Add(ParserCodes.Cycle, commands[cycle[0]].Span, message, "give one of them members that do not depend on it", other);
+        }
+
+        var leftOut = graph.WithoutFoundation();
+        return [.. commands.Where((_, index) => !leftOut[index])];
+    }
+
+    private static IEnumerable<DeviceName?> DevicesOf(TypedCommand command) => command switch
+    {
+        IgnoreDiskCommand ignore => [.. ignore.Drives, .. ignore.OnlyUse],
+        ClearPartCommand clear => [.. clear.Drives, .. clear.List],
+        BootloaderCommand bootloader => [bootloader.BootDrive, .. bootloader.DriveOrder],
+        PartCommand part => [part.OnDisk, part.OnPart],
+        MountCommand mount => [mount.Device],
+        MakeFsCommand format => [format.Device],
+        CryptoCommand crypto => [crypto.Device],
+        _ => [.. MemberCheck.MembersOf(command).Where(member => !member.Declared).Select(member => member.AsDevice())],
+    };
+
+    private void LinkNames(int index)
+    {
+        foreach (var device in DevicesOf(commands[index]).OfType<DeviceName>())
+        {
+            if (names.Find(NameKind.Device, Declarations.WithoutDev(device.Text)) is { } maker)
+            {
+                graph.Add(index, maker);
+            }
+
+            foreach (var choice in device.Text.Split('|').Where(choice => choice.StartsWith('@')))
+            {
+                CheckRule(index, choice[1..].Split('.', 2), device.Span);
+            }
+        }
+
+        switch (commands[index])
+        {
+            case LogVolCommand volume:
+                LinkVolume(index, volume);
+                break;
+            case ZfsCommand dataset:
+                Link(index, NameKind.Pool, dataset.Pool, dataset.SpanOf(1), "make it with a 'zpool' line");
+                break;
+        }
+    }
+
+    private void LinkVolume(int index, LogVolCommand volume)
+    {
+        if (volume.Format.Existing && names.Find(NameKind.VolumeGroup, volume.VolumeGroup) is null)
+        {
+            return;
+        }
+
+        const string Help = "make it with a 'volgroup' line, or declare one that exists with 'volgroup NAME --useexisting'";
+        if (Link(index, NameKind.VolumeGroup, volume.VolumeGroup, volume.SpanOf("--vgname"), Help) is not VolGroupCommand group)
+        {
+            return;
+        }
+
+        if (volume.Format.Existing && !group.Existing)
+        {
+            var message = $"this volume cannot exist already, because its group {UserText.Quote(group.Name)} is new";
+            findings.Add(ParserCodes.Conflict, volume.Span, message, "add --useexisting to the 'volgroup' line, or make a new volume", group.Span);
+        }
+
+        if (volume.PoolName is not { } poolName)
+        {
+            return;
+        }
+
+        var pool = names.Find(NameKind.LogicalVolume, $"{group.Name}/{poolName}");
+        if (pool is { } other && commands[other] is not LogVolCommand { IsThinPool: true })
+        {
+            findings.Add(ParserCodes.WrongMember, volume.SpanOf("--poolname"), $"{UserText.Quote(poolName)} is not a thin pool", "add --thinpool to its line", commands[other].Span);
+        }
+        else if (pool is not null)
+        {
+            graph.Add(index, pool.Value);
+        }
+        else if (!group.Existing)
+        {
+            var pools = names.All(NameKind.LogicalVolume).Select(name => name[(name.IndexOf('/') + 1)..]).Where(name => name != poolName);
+            undeclared.Report("thin pool", poolName, volume.SpanOf("--poolname"), pools, "make it in the same group with 'logvol none --thinpool'");
+            graph.LacksFoundation(index);
+        }
+    }
+
+    private void CheckRule(int index, string[] nameAndNumber, SourceSpan span)
+    {
+        // A line that names disks is never left out of a preview: without it, other disks would be shown as written.
+        if (names.Find(NameKind.DiskRule, nameAndNumber[0]) is not { } found)
+        {
+            if (!undeclared.HasFaultyLines)
+            {
+                var help = Spelling.Suggest(nameAndNumber[0], names.All(NameKind.DiskRule), "declare it with a 'disk' line");
+                ReportRule(index, nameAndNumber[0], span, help);
+            }
+        }
+        else if (commands[found] is DiskRuleCommand rule && nameAndNumber is [_, var digits]
+            && !(int.TryParse(digits, out var number) && number >= 1 && number <= rule.Count))
+        {
+            var help = $"its disks are numbered from 1 to {rule.Count}, which is its --count";
+            findings.Add(ParserCodes.UnknownName, span, $"rule {UserText.Quote(rule.Name)} has no disk {UserText.Quote(digits)}", help, rule.Span);
+        }
+    }
+
+    private void ReportRule(int index, string name, SourceSpan span, string help)
+    {
+        if (undeclared.AllIsKnown)
+        {
+            findings.Add(ParserCodes.UnknownName, span, $"there is no disk rule {UserText.Quote(name)}", help);
+        }
+        else
+        {
+            var message = $"disk rule {UserText.Quote(name)} may be declared in an include that was not read; '{commands[index].Source.Name}' needs it to plan";
+            findings.Add(ParserCodes.UnseenName, span, message, "--include PATH=FILE gives a stand-in for the include");
+        }
+    }
+
+    private TypedCommand? Link(int index, NameKind kind, string name, SourceSpan span, string help)
+    {
+        if (names.Find(kind, name) is { } found)
+        {
+            graph.Add(index, found);
+            return commands[found];
+        }
+
+        undeclared.Report(Declarations.Describe(kind), name, span, names.All(kind), help);
+        graph.LacksFoundation(index);
+        return null;
+    }
+}

@@ -1,0 +1,106 @@
+using static Kickstart.Parser.OmissionKind;
+
+namespace Kickstart.Parser;
+
+/// <summary>Anaconda's commands that we accept and do not act on. Their options are known so that a typo still shows.</summary>
+internal static class AcceptedSpecs
+{
+    private const string Tls = "--noverifyssl --proxy= --sslcacert= --sslclientcert= --sslclientkey=";
+
+    private static readonly Positional<string> Words = new(Kinds.Text("WORD"), "") { IsRepeatable = true };
+    private static readonly Positional<Secret> SecretWords = new(Kinds.Secret, "") { IsRepeatable = true };
+
+    public static readonly ImmutableArray<CommandSpec> Screens =
+    [
+        Screen("autostep", "--autoscreenshot"),
+        Screen("cmdline", "--non-interactive"),
+        Screen("eula", "--agreed|--agree|--accepted|--accept"),
+        Screen("firstboot", "--enabled|--enable --disabled|--disable --reconfig"),
+        Screen("graphical", "--non-interactive"),
+        Screen("install", "--root-device="),
+        Screen("interactive"),
+        Screen("mediacheck"),
+        Screen("skipx"),
+        Screen("text", "--non-interactive"),
+        Screen("unsupported_hardware"),
+    ];
+
+    public static readonly ImmutableArray<CommandSpec> Omitted =
+    [
+        Omit("dmraid", RefusesPlan, "--dev= --name="),
+        Omit("fcoe", RefusesPlan, "--autovlan --dcb --nic="),
+        Omit("iscsi", RefusesPlan, "--iface= --ipaddr= --port= --target= --user= --password= --reverse-user= --reverse-password="),
+        Omit("multipath", RefusesPlan, "--device= --name= --rule="),
+        Omit("nvdimm", RefusesPlan, "--blockdevs= --mode= --namespace= --sectorsize="),
+        Omit("rescue", RefusesPlan, "--nomount --romount"),
+        Omit("snapshot", RefusesPlan, "--name= --when="),
+        Omit("upgrade", RefusesPlan, "--root-device="),
+        Omit("zfcp", RefusesPlan, "--devnum= --fcplun= --scsiid= --scsilun= --wwpn="),
+
+        Omit("bootc", RefusesApply, "--bootloader= --composefs --source-imgref= --stateroot= --target-imgref="),
+        Omit("cdrom", RefusesApply),
+        Omit("harddrive", RefusesApply, "--biospart= --dir= --partition="),
+        Omit("hmc", RefusesApply),
+        Omit("method", RefusesApply, options: null),
+        Omit("nfs", RefusesApply, "--dir= --opts= --server="),
+        Omit("ostreecontainer", RefusesApply, "--no-signature-verification --remote= --stateroot= --transport= --url="),
+        Omit("ostreesetup", RefusesApply, "--nogpg --osname= --ref= --remote= --url="),
+        Omit("url", RefusesApply, $"--url= --metalink= --mirrorlist= {Tls}"),
+        Omit(
+            "%packages",
+            RefusesApply,
+            "--default --exclude-weakdeps|--excludeWeakdeps --excludedocs --ignorebroken --ignoredeps --ignoremissing "
+            + "--inst-langs|--instLangs= --multilib --nobase --nocore --resolvedeps --retries= --timeout="),
+
+        Omit("auth", Harmless, options: null),
+        Omit("authconfig", Harmless, options: null),
+        Omit("authselect", Harmless, options: null),
+        Omit("device", Harmless, "--opts="),
+        Omit("deviceprobe", Harmless, options: null),
+        Omit("driverdisk", Harmless, "--biospart= --source= --type="),
+        Omit(
+            "firewall",
+            Harmless,
+            "--enabled|--enable --disabled|--disable --use-system-defaults --trust= --port= --service= --remove-service= "
+            + "--ftp --http --smtp --ssh --telnet[=] --high[=] --medium[=]"),
+        Omit("iscsiname", Harmless),
+        Omit("key", Harmless, "--skip", SecretWords),
+        Omit("langsupport", Harmless, "--default="),
+        Omit("lilo", Harmless, "--append= --driveorder= --lba32 --linear --location= --md5pass= --nolinear --password= --upgrade --useLilo"),
+        Omit("lilocheck", Harmless),
+        Omit("logging", Harmless, "--host= --level= --port="),
+        Omit("module", Harmless, "--disable --name= --stream="),
+        Omit("monitor", Harmless, "--hsync= --monitor= --noprobe --vsync="),
+        Omit("mouse", Harmless, "--device= --emulthree"),
+        Omit("rdp", Harmless, "--password= --username="),
+        Omit("realm", Harmless, options: null),
+        Omit("repo", Harmless, $"--name= --baseurl= --metalink= --mirrorlist= --cost= --excludepkgs= --includepkgs= --ignoregroups= --install {Tls}"),
+        Omit("rhsm", Harmless, "--activation-key= --connect-to-insights --flatpak-registry-url= --organization= --proxy= --rhsm-baseurl= --server-hostname="),
+        Omit("sshpw", Harmless, "--iscrypted --lock --plaintext --sshkey --username=", SecretWords),
+        Omit("syspurpose", Harmless, "--addon= --role= --sla= --usage="),
+        Omit("timesource", Harmless, "--ntp-disable --ntp-pool= --ntp-server= --nts"),
+        Omit("updates", Harmless),
+        Omit("vnc", Harmless, "--connect= --host= --password= --port="),
+        Omit(
+            "xconfig",
+            Harmless,
+            "--card= --defaultdesktop= --depth= --driver= --hsync= --monitor= --noprobe[=] --resolution= --server= --startxonboot --videoram= --vsync="),
+        Omit("zipl", Harmless, "--force-secure-boot --no-secure-boot --secure-boot"),
+        Omit("%addon", Harmless, options: null),
+        Omit("%anaconda", Harmless),
+        Omit("%certificate", Harmless, "--dir= --filename= --type="),
+    ];
+
+    private static CommandSpec Screen(string name, string options = "") =>
+        new(name, "") { IsScreen = true, Arguments = [Words], Options = [.. OptionSpec.Accepted(options)] };
+
+    /// <summary>Null options mean that any words may follow.</summary>
+    private static CommandSpec Omit(string name, OmissionKind kind, string? options = "", Parameter? arguments = null) => new(name, "")
+    {
+        Form = name.StartsWith('%') ? Form.Section : Form.Command,
+        Omission = kind,
+        FreeForm = options is null,
+        Arguments = [arguments ?? Words],
+        Options = [.. OptionSpec.Accepted(options ?? "")],
+    };
+}

@@ -1,0 +1,118 @@
+namespace Kickstart.Parser;
+
+/// <summary>Users, groups and their credentials.</summary>
+internal static class AccountSpecs
+{
+    private const string NameRule = "use up to 32 letters, digits, '_', '.' and '-', not digits alone, and no '-' at the start";
+
+    private static readonly ValueKind<string> AccountName = Kinds.Name("NAME", "name for a user or group", IsAccountName, NameRule);
+
+    private static readonly ValueKind<uint?> Id = new("N", text =>
+        uint.TryParse(text, out var id) && id < uint.MaxValue ? id : new Problem(ParserCodes.BadValue, "is not an id", "write a whole number such as 1000"));
+
+    private static readonly ValueKind<string> Path =
+        Kinds.Name("PATH", "path", path => path[0] == '/' && !path.Contains(':'), "start it with '/', and use no colon", mayBeEmpty: true);
+
+    private static readonly Flag IsCrypted = new("--iscrypted", "The password is already hashed.") { IsNearSecret = true };
+    private static readonly Flag PlainText = new("--plaintext", "The password is not hashed. This is the default.") { IsNearSecret = true };
+    private static readonly Flag Lock = new("--lock", "Lock the password.");
+    private static readonly Flag AllowSsh = new("--allow-ssh", "Let root log in over SSH with the password.");
+    private static readonly Positional<Secret> RootPassword = new(Kinds.Secret, "The password. It may be left out with `--lock`.");
+
+    private static readonly Valued<string> Name = new("--name", AccountName, "The name.") { IsRequired = true };
+    private static readonly Valued<Secret> Password = new("--password", Kinds.Secret, "The password. Without one, the account is locked.");
+    private static readonly Valued<uint?> Uid = new("--uid", Id, "The user's id.");
+    private static readonly Valued<uint?> Gid = new("--gid", Id, "The group's id.");
+    private static readonly Valued<string> HomeDir = new("--homedir", Path, "The home folder.");
+    private static readonly Valued<string> Shell = new("--shell", Path, "The login shell.");
+
+    private static readonly Valued<string> Gecos = new(
+        "--gecos", Kinds.Name("TEXT", "full name", text => !text.Contains(':'), "/etc/passwd cannot hold a colon", mayBeEmpty: true), "The full name.");
+
+    private static readonly Valued<IReadOnlyList<GroupName>> Groups = new(
+        "--groups", new ValueKind<GroupName>("NAME[(GID)]", ReadGroup) { MayBeEmpty = true }.List(), "More groups, which are made if need be.")
+    {
+        IsRepeatable = true,
+    };
+
+    private static readonly Valued<string> UserName = new("--username", AccountName, "Whose key it is.") { IsRequired = true };
+
+    private static readonly Positional<string> Key = new(Kinds.Text("KEY"), "A line for `authorized_keys`.") { IsRequired = true, IsRepeatable = true };
+
+    public static readonly ImmutableArray<CommandSpec> All =
+    [
+        new("rootpw", "Sets root's password.")
+        {
+            Arguments = [RootPassword],
+            Options = [IsCrypted, PlainText, Lock, AllowSsh],
+            Exclusive = [[IsCrypted, PlainText]],
+            Once = "rootpw",
+            Read = ReadRootPw,
+        },
+        new("user", "Makes a user.")
+        {
+            Options = [Name, Password, IsCrypted, PlainText, Lock, Uid, Gid, Groups, Gecos, HomeDir, Shell],
+            Exclusive = [[IsCrypted, PlainText]],
+            IgnoresStrayWords = true,
+            Read = line => new UserCommand(line.Source, line.Get(Name)!)
+            {
+                Password = ReadPassword(line, line.Get(Password), Password),
+                Lock = line.Has(Lock),
+                Uid = line.Get(Uid),
+                Gid = line.Get(Gid),
+                Gecos = line.Get(Gecos),
+                HomeDir = line.Get(HomeDir),
+                Shell = line.Get(Shell),
+                Groups = line.Items(Groups),
+            },
+        },
+        new("group", "Makes a group.")
+        {
+            Options = [Name, Gid],
+            IgnoresStrayWords = true,
+            Read = line => new GroupCommand(line.Source, line.Get(Name)!, line.Get(Gid)),
+        },
+        new("sshkey", "Lets an SSH key log in as a user.")
+        {
+            Arguments = [Key],
+            Options = [UserName],
+            Read = line => new SshKeyCommand(line.Source, line.Get(UserName)!, string.Join(' ', line.All(Key)).Trim()),
+        },
+    ];
+
+    private static bool IsAccountName(string name) =>
+        name is { Length: > 0 and <= 32 } and not ("." or ".." or ['-' or '$', ..]) && name.TrimEnd('$').IsMadeOf("_.-") && !name.All(char.IsAsciiDigit);
+
+    private static RootPwCommand ReadRootPw(BoundCommand line)
+    {
+        if (!line.Has(RootPassword) && !line.Has(Lock))
+        {
+            line.Report(ParserCodes.MissingPart, null, "'rootpw' needs a password or '--lock'", "write the password last, in quotes if it starts with '#'");
+        }
+
+        var password = ReadPassword(line, line.Get(RootPassword), RootPassword);
+        if (line.Has(RootPassword) && password is null && !line.Has(Lock))
+        {
+            line.Report(ParserCodes.Assumed, RootPassword, "root's password is empty, so it is locked", "give a password, or write --lock");
+        }
+
+        return new RootPwCommand(line.Source, password, line.Has(Lock) || password is null, line.Has(AllowSsh));
+    }
+
+    private static Password? ReadPassword(BoundCommand line, Secret? password, Parameter parameter)
+    {
+        if (line.Has(IsCrypted) && password is not null && password.Reveal().AsSpan().ContainsAny(':', ' ', '\t'))
+        {
+            line.Report(ParserCodes.BadValue, parameter, "a password hash holds no colon or blank", "make one with 'openssl passwd -6', or remove '--iscrypted'");
+        }
+
+        return password is null || password.Reveal().Length == 0 ? null : new Password(password, line.Has(IsCrypted));
+    }
+
+    private static Reading<GroupName> ReadGroup(string text) => text.Split('(', StringSplitOptions.TrimEntries) switch
+    {
+        [var name] when IsAccountName(name) => new GroupName(name, null),
+        [var name, [.. var digits, ')']] when IsAccountName(name) && uint.TryParse(digits, out var gid) => new GroupName(name, gid),
+        _ => new Problem(ParserCodes.BadName, "is not a list of groups", $"write wheel,adm or wheel(10); {NameRule}"),
+    };
+}

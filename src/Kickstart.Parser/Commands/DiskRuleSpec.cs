@@ -1,0 +1,56 @@
+namespace Kickstart.Parser;
+
+internal static class DiskRuleSpec
+{
+    // An empty pattern must not widen a rule to every disk.
+    private static readonly ValueKind<string> Pattern = new("PATTERN", text => text);
+
+    private static readonly Positional<string> Name = new(
+        Kinds.Name("NAME", "name for a rule", name => name[0] != '-' && name.IsMadeOf("_-"), "use letters, digits, '_' and '-'; other lines put the '@' in front"),
+        "Other commands name the set as `@NAME`, and its disks as `@NAME.1` and so on.")
+    {
+        IsRequired = true,
+    };
+
+    private static readonly Valued<ByteSize?> MinSize = new("--min-size", Kinds.Mebibytes, "At least this large.");
+
+    private static readonly Valued<ByteSize?> MaxSize = new("--max-size", Kinds.Mebibytes, "At most this large.");
+    private static readonly Flag Ssd = new("--ssd", "Not rotating.");
+    private static readonly Flag Hdd = new("--hdd", "Rotating.");
+    private static readonly Valued<string> Transport = new("--transport", Pattern, "The bus: sata, nvme, usb and so on.");
+    private static readonly Valued<string> Model = new("--model", Pattern, "The model.");
+    private static readonly Valued<string> Serial = new("--serial", Pattern, "The serial number.");
+    private static readonly Valued<string> Wwn = new("--wwn", Pattern, "The world-wide name.");
+    private static readonly Flag Smallest = new("--smallest", "Take the smallest of the matches.");
+    private static readonly Flag Largest = new("--largest", "Take the largest of the matches.");
+    private static readonly Valued<int?> Count = new("--count", Kinds.Number(1, 10_000), "How many disks; 1 by default.");
+
+    public static readonly CommandSpec Spec = new("disk", "Picks disks by what they are, so that one file serves unlike machines.")
+    {
+        Arguments = [Name],
+        Options = [MinSize, MaxSize, Ssd, Hdd, Transport, Model, Serial, Wwn, Smallest, Largest, Count],
+        Exclusive = [[Ssd, Hdd], [Smallest, Largest]],
+        Read = Read,
+    };
+
+    private static DiskRuleCommand Read(BoundCommand line)
+    {
+        if (line.Has(MaxSize) && (line.Get(MaxSize) is null || line.Get(MinSize) > line.Get(MaxSize)))
+        {
+            line.Report(ParserCodes.Conflict, MaxSize, "no disk can be within these sizes", "make '--max-size' at least '--min-size', and more than 0");
+        }
+
+        return new DiskRuleCommand(line.Source, line.Get(Name)!)
+        {
+            MinSize = line.Get(MinSize),
+            MaxSize = line.Get(MaxSize),
+            Rotational = line.Has(Hdd) ? true : line.Has(Ssd) ? false : null,
+            Transport = line.Get(Transport),
+            Model = line.Get(Model),
+            Serial = line.Get(Serial),
+            Wwn = line.Get(Wwn),
+            Prefer = line.Has(Smallest) ? DiskPreference.Smallest : line.Has(Largest) ? DiskPreference.Largest : DiskPreference.None,
+            Count = line.Get(Count) ?? 1,
+        };
+    }
+}

@@ -1,0 +1,56 @@
+namespace Kickstart.Parser;
+
+/// <summary>The image to install, and what the machine does afterwards.</summary>
+internal static class InstallSpecs
+{
+    private static readonly Valued<Url> Url = new("--url", Urls.Image, "The archive or image; `dir://` names a folder.") { IsRequired = true };
+    private static readonly Valued<Url> Proxy = new("--proxy", Urls.Proxy, "An HTTP proxy.");
+    private static readonly Flag NoVerifySsl = new("--noverifyssl", "Do not check the server's certificate.");
+    private static readonly Valued<string> Checksum = new("--checksum", new ValueKind<string>("SHA256", ReadChecksum), "What the image must hash to.");
+
+    private static readonly Flag Eject = new("--eject", "Eject the optical medium first.");
+    private static readonly Flag Kexec = new("--kexec", "Start the new kernel directly, without firmware or bootloader.");
+
+    public static readonly ImmutableArray<CommandSpec> All =
+    [
+        new("liveimg", "Installs an image of the root file system.")
+        {
+            Options = [Url, Proxy, NoVerifySsl, Checksum],
+            Once = "liveimg",
+            Read = line => new LiveImgCommand(line.Source, line.Get(Url)!)
+            {
+                Proxy = line.Get(Proxy),
+                NoVerifySsl = line.Has(NoVerifySsl),
+                Checksum = line.Get(Checksum),
+            },
+        },
+        Power("reboot", PowerKind.Reboot, "Restarts the machine when the install is done."),
+        Power("poweroff", PowerKind.PowerOff, "Turns the machine off when the install is done."),
+        Power("shutdown", PowerKind.PowerOff, "The same as `poweroff`."),
+        Power("halt", PowerKind.Halt, "Waits for a key when the install is done, then restarts."),
+    ];
+
+    private static CommandSpec Power(string name, PowerKind kind, string summary) => new(name, summary)
+    {
+        Options = [Eject, Kexec],
+        Once = "power",
+        IgnoresStrayWords = true,
+        Read = line =>
+        {
+            if (kind == PowerKind.PowerOff && line.Has(Kexec))
+            {
+                line.Report(ParserCodes.NotNeeded, Kexec, $"'--kexec' does nothing on '{name}'", "write 'reboot --kexec' to start the new system");
+            }
+
+            return new PowerCommand(line.Source, kind, line.Has(Eject), line.Has(Kexec) && kind != PowerKind.PowerOff);
+        },
+    };
+
+    private static Reading<string> ReadChecksum(string text)
+    {
+        var digits = text.StartsWith("sha256:", StringComparison.OrdinalIgnoreCase) ? text[7..] : text;
+        return digits.Length == 64 && digits.All(char.IsAsciiHexDigit)
+            ? digits.ToLowerInvariant()
+            : new Problem(ParserCodes.BadValue, "is not a SHA-256 checksum", "write the 64 hex digits that sha256sum prints");
+    }
+}

@@ -1,0 +1,60 @@
+namespace Kickstart.Parser;
+
+internal static class PartSpec
+{
+    private static readonly Positional<VolumeTarget> Target =
+        new(StorageWords.Target, "A path, `swap`, `none`, `biosboot`, `prepboot`, or a member: `raid.ID`, `pv.ID`, `btrfs.ID`, `zfs.ID`.")
+        {
+            IsRequired = true,
+        };
+
+    private static readonly Valued<DeviceName> OnDisk = new("--ondisk", StorageWords.Disk, "The disk to put it on.") { Aliases = ["--ondrive"] };
+
+    private static readonly Valued<DeviceName> OnPart = new("--onpart", StorageWords.Device, "Use this partition, and format it unless told not to.")
+    {
+        Aliases = ["--usepart"],
+    };
+
+    private static readonly Flag AsPrimary = new("--asprimary", "On a dos label, never a logical partition.");
+    private static readonly Flag Active = new("--active", "On a dos label, set the boot flag.");
+
+    public static readonly CommandSpec Spec = new("part", "Makes a partition, or uses one that exists.")
+    {
+        Aliases = ["partition"],
+        Arguments = [Target],
+        Options =
+        [
+            OnDisk, OnPart, AsPrimary, Active, .. SizeOptions.All, .. FormatOptions.All, .. EncryptionOptions.All,
+            .. OptionSpec.Accepted("--onbiosdisk= --start= --end=", OmissionKind.RefusesPlan),
+            .. OptionSpec.Accepted("--type=", OmissionKind.Harmless),
+        ],
+        Exclusive = [FormatOptions.KeepOrNot, .. EncryptionOptions.Exclusive],
+        Read = Read,
+    };
+
+    private static SizedVolumeCommand? Read(BoundCommand line)
+    {
+        if (line.Get(FormatOptions.FsType) == "tmpfs")
+        {
+            line.Findings.Omit("part --fstype=tmpfs", OmissionKind.Harmless, line.SpanOf(FormatOptions.FsType), "add it to /etc/fstab in %post");
+            return null;
+        }
+
+        var (target, format) = FormatOptions.Read(line, line.Get(Target)!, exists: line.Has(OnPart));
+        if (format.Existing && !line.Has(OnPart))
+        {
+            var option = line.Has(FormatOptions.NoFormat) ? FormatOptions.NoFormat : FormatOptions.UseExisting;
+            line.Report(ParserCodes.MissingPart, option, $"'{option.Name}' needs '--onpart'", "name the partition to use: --onpart=sda2");
+        }
+
+        var part = new PartCommand(line.Source, target)
+        {
+            Format = format,
+            OnDisk = line.Get(OnDisk),
+            OnPart = line.Get(OnPart),
+            AsPrimary = line.Has(AsPrimary),
+            Active = line.Has(Active),
+        };
+        return SizeOptions.Read(line, part, line.Get(SizeOptions.Size));
+    }
+}

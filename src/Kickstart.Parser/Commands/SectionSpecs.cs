@@ -1,0 +1,51 @@
+namespace Kickstart.Parser;
+
+/// <summary>Scripts and includes.</summary>
+internal static class SectionSpecs
+{
+    public static readonly Positional<string> Location = new(
+        Kinds.Name("PATH|URL", "path or URL", _ => true, "name the file to include"), "A relative one starts at the including file.")
+    {
+        IsRequired = true,
+    };
+
+    private static readonly Valued<string> Interpreter = new("--interpreter", Kinds.Text("PROGRAM"), "What runs it; bash where there is one, else sh.");
+    private static readonly Flag ErrorOnFail = new("--erroronfail", "A failure stops the install. Without this, it is a warning.");
+    private static readonly Valued<string> Log = new("--log", Kinds.Text("FILE"), "Also write its output here.") { Aliases = ["--logfile"] };
+    private static readonly Flag NoChroot = new("--nochroot", "Run outside the new system, which is at `/mnt/sysimage`.");
+
+    public static readonly CommandSpec Post = Script("%post", "A script that runs in the new system when it is complete.", NoChroot);
+
+    public static readonly ImmutableArray<CommandSpec> All =
+    [
+        Script("%pre", "A script that runs before the machine is read. It may write files to include."),
+        Script("%pre-install", "A script that runs when storage is mounted, before the image is unpacked."),
+        Post,
+        Script("%onerror", "A script that runs after a failure."),
+        Script("%traceback", "The same as `%onerror`."),
+        new("%end", "Ends a section.") { Form = Form.End, IgnoresStrayWords = true },
+        new("%include", "Reads another file in its place, also inside a section.") { Form = Form.Include, Aliases = ["%ksappend"], Arguments = [Location] },
+    ];
+
+    public static Script? ReadScript(BoundCommand header, ImmutableArray<byte> body)
+    {
+        ScriptKind? kind = header.Source.Name switch
+        {
+            "%pre" => ScriptKind.Pre,
+            "%pre-install" => ScriptKind.PreInstall,
+            "%post" => ScriptKind.Post,
+            "%onerror" or "%traceback" => ScriptKind.OnError,
+            _ => null,
+        };
+        return kind is null ? null : new Script(kind.Value, body, header.Source.Span)
+        {
+            Interpreter = header.Get(Interpreter),
+            ErrorOnFail = header.Has(ErrorOnFail),
+            Log = header.Get(Log),
+            NoChroot = header.Has(NoChroot),
+        };
+    }
+
+    private static CommandSpec Script(string name, string summary, params ReadOnlySpan<OptionSpec> more) =>
+        new(name, summary) { Form = Form.Section, Options = [Interpreter, ErrorOnFail, Log, .. more], IgnoresStrayWords = true };
+}

@@ -1,0 +1,45 @@
+namespace Kickstart.Parser;
+
+/// <summary>The options that size a partition or a logical volume.</summary>
+internal static class SizeOptions
+{
+    public static readonly Valued<SizeValue?> Size = new("--size", Kinds.SizeOrShare, "A bare number is MiB. With `--grow`, a minimum.");
+    public static readonly Flag Grow = new("--grow", "Take a share of the space that is left.");
+    public static readonly Flag Resize = new("--resize", "Change an existing volume and its file system to the size given.");
+    private static readonly Valued<ByteSize?> MaxSize = new("--maxsize", Kinds.Mebibytes, "The most that it may grow to.");
+    private static readonly Flag Recommended = new("--recommended", "The usual size for swap or `/boot`.");
+
+    public static readonly ImmutableArray<OptionSpec> All = [Size, Grow, MaxSize, Recommended, Resize];
+
+    /// <summary>Fills in all that partitions and logical volumes have in common.</summary>
+    public static SizedVolumeCommand Read(BoundCommand line, SizedVolumeCommand volume, SizeValue? size)
+    {
+        var (grow, most) = (line.Has(Grow), line.Get(MaxSize));
+        if (line.Has(Resize) && (!volume.Format.Existing || (size is null && !grow)))
+        {
+            var help = volume.Format.Existing ? "add --size or --grow" : "name it with --onpart, or for a logical volume add --useexisting";
+            line.Report(ParserCodes.MissingPart, Resize, "'--resize' needs an existing volume and a new size", help);
+        }
+
+        if (size?.Bytes is not null && !grow)
+        {
+            line.NoEffect("on a fixed size: add '--grow'", MaxSize);
+            most = null;
+        }
+        else if (size?.Bytes > most)
+        {
+            line.Report(ParserCodes.Conflict, MaxSize, $"'--maxsize' ({most}) is less than '--size' ({size?.Bytes})", "raise the one or lower the other");
+        }
+
+        return volume with
+        {
+            Size = size,
+            MaxSize = most,
+            Grow = grow,
+            Resize = line.Has(Resize),
+            Recommended = line.Has(Recommended),
+            Hibernation = line.Has(FormatOptions.Hibernation) && volume.Target.Role == VolumeRole.Swap,
+            Encryption = EncryptionOptions.Read(line, volume.Target, volume.Format),
+        };
+    }
+}

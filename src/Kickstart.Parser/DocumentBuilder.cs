@@ -1,0 +1,89 @@
+namespace Kickstart.Parser;
+
+/// <summary>The stages of one parse: read the text, judge what is missing, check the commands against each other.</summary>
+internal sealed class DocumentBuilder(ParseOptions options)
+{
+    private readonly Findings findings = new();
+
+    public ParsedFile Build(string name, ReadOnlyMemory<byte> content)
+    {
+        var (reader, shownName) = (new FileReader(options, findings), SecretText.Redact(name));
+        reader.Read(name, content.Span, includedFrom: null);
+
+        var hasPre = reader.Scripts.Any(script => script.Kind == ScriptKind.Pre);
+        reader.MissingIncludes.ForEach(missing => Report(missing, hasPre));
+        NoteScreens(reader.Commands.Screens);
+        if (findings.ErrorCount + reader.Commands.Commands.Count + reader.Sections.Count + reader.MissingIncludes.Count == 0)
+        {
+            var start = new SourceSpan(shownName, 1, 1, 1);
+            findings.Add(ParserCodes.EmptyFile, start, "the file has no commands or sections", "check that it is the file you meant, and is complete");
+        }
+
+        var incomplete = reader.MissingIncludes.Any(missing => missing.InSection is null);
+        var typed = findings.Stopped
+            ? []
+            : new StorageCheck([.. reader.Commands.Typed], new Undeclared(findings, reader.Commands.WordsOfFaultyLines, incomplete), findings).Run();
+        typed = Passphrases.Share(typed, findings);
+
+        var mayHaveImage = incomplete || typed.Any(command => command is LiveImgCommand);
+        ImmutableArray<Omission> omissions = [.. findings.Omissions.Select(omission =>
+            omission.Kind == OmissionKind.RefusesApply && mayHaveImage ? omission with { Kind = OmissionKind.Harmless } : omission)];
+        var document = new Document(shownName)
+        {
+            Commands = [.. reader.Commands.Commands],
+            Sections = [.. reader.Sections],
+            Typed = typed,
+            Scripts = [.. reader.Scripts],
+            Omissions = omissions,
+            UnresolvedIncludes = [.. reader.MissingIncludes.Select(missing => missing.Span)],
+            Variables = options.Variables.ToImmutableSortedDictionary(StringComparer.Ordinal),
+            HasErrors = findings.ErrorCount > 0,
+            PlanRefusals = [.. omissions.Where(omission => omission.Kind == OmissionKind.RefusesPlan).Select(CannotPlan)],
+            ApplyRefusals = [.. omissions.Where(omission => omission.Kind == OmissionKind.RefusesApply).Take(1).Select(CannotApply)],
+        };
+        return new ParsedFile(document, findings.InTextOrder(), reader.Copy.Render);
+    }
+
+    private static Diagnostic CannotPlan(Omission omission) => ParserCodes.CannotPlan.At(
+        omission.Span,
+        $"'{omission.What}' is not carried out, and leaving it out would change which disks are used or how data is protected",
+        "remove it; a %pre or %post script can do its work");
+
+    private static Diagnostic CannotApply(Omission omission) => ParserCodes.CannotApply.At(
+        omission.Span,
+        $"'{omission.What}' asks for packages or another source, and we install only images",
+        "add 'liveimg --url=...' with an archive of the system, or remove such lines to set up storage alone");
+
+    private void Report(MissingInclude missing, bool hasPre)
+    {
+        var message = $"{UserText.Quote(SecretText.Redact(missing.Written))} was not read: {missing.Result.Reason}";
+        var mayComeLater = options.Pass switch
+        {
+            // Even a relative path may exist on the install medium alone.
+            ParsePass.Preview => true,
+
+            // A %pre cannot write a part of itself.
+            ParsePass.BeforePre => hasPre && missing.InSection != "%pre",
+            _ => false,
+        };
+        if (mayComeLater)
+        {
+            var help = $"{(hasPre ? "a %pre or " : "")}the target machine must provide it; --include PATH=FILE gives a stand-in for now";
+            findings.Add(ParserCodes.UnresolvedInclude, missing.Span, $"{message}; what it holds is not known here", help);
+        }
+        else
+        {
+            var help = hasPre ? "check the path, and that %pre writes it" : "check the path; a relative one starts at the including file's folder";
+            findings.Add(ParserCodes.Unreadable, missing.Span, message, help);
+        }
+    }
+
+    private void NoteScreens(List<Command> screens)
+    {
+        if (screens.Count > 0)
+        {
+            var names = string.Join(", ", screens.Select(command => $"'{command.Name}'").Distinct());
+            findings.Add(ParserCodes.NotNeeded, screens[0].Span, $"there are no installer screens to steer: {names}", "such lines may stay or go");
+        }
+    }
+}

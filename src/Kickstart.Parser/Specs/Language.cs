@@ -1,0 +1,26 @@
+namespace Kickstart.Parser;
+
+/// <summary>Every command and section, in the groups of the reference page.</summary>
+internal static class Language
+{
+    public static readonly ImmutableArray<(string Title, ImmutableArray<CommandSpec> Specs)> Groups =
+    [
+        ("Disks", [DiskRuleSpec.Spec, .. DiskSpecs.All, AutoPartSpec.Spec]),
+        ("Volumes", [PartSpec.Spec, RaidSpec.Spec, VolGroupSpec.Spec, LogVolSpec.Spec, BtrfsSpec.Spec, .. ZfsSpecs.All, .. DeviceSpecs.All]),
+        ("Installation", [.. InstallSpecs.All, BootloaderSpec.Spec]),
+        ("Settings", [NetworkSpec.Spec, .. AccountSpecs.All, .. SettingSpecs.All]),
+        ("Scripts and includes", SectionSpecs.All),
+        ("Installer screens", AcceptedSpecs.Screens),
+        ("Not carried out", AcceptedSpecs.Omitted),
+    ];
+
+    private static readonly Dictionary<string, CommandSpec> ByName = All
+        .SelectMany(spec => spec.Aliases.Prepend(spec.Name), (spec, spelling) => KeyValuePair.Create(spelling, spec))
+        .ToDictionary(StringComparer.OrdinalIgnoreCase);
+
+    public static IEnumerable<CommandSpec> All => Groups.SelectMany(group => group.Specs);
+
+    public static CommandSpec? Find(string keyword) => ByName.GetValueOrDefault(keyword);
+
+    public static CommandSpec? Nearest(string keyword) => Spelling.Nearest(keyword, ByName.Keys) is { } nearest ? ByName[nearest] : null;
+}

@@ -1,0 +1,177 @@
+using System.Buffers;
+
+namespace Kickstart.Parser;
+
+/// <summary>An include that could not be had. How much that matters depends on the rest of the file.</summary>
+internal sealed record MissingInclude(string Written, SourceSpan Span, IncludeResult Result, string? InSection);
+
+/// <summary>Walks a file and its includes line by line, telling commands from the bodies of sections.</summary>
+internal sealed class FileReader
+{
+    private readonly IncludeResolver? resolver;
+    private readonly Findings findings;
+    private readonly Budget budget;
+    private readonly StatementReader statements;
+    private readonly List<string> openFiles = [];
+    private OpenSection? section;
+
+    public FileReader(ParseOptions options, Findings findings)
+    {
+        (resolver, this.findings, budget) = (options.Includes, findings, new Budget(findings));
+        statements = new StatementReader(options.Variables, budget);
+        Commands = new CommandReader(findings, Copy);
+    }
+
+    public MaskedCopy Copy { get; } = new();
+
+    public CommandReader Commands { get; }
+
+    public List<Section> Sections { get; } = [];
+
+    public List<Script> Scripts { get; } = [];
+
+    public List<MissingInclude> MissingIncludes { get; } = [];
+
+    public void Read(string location, ReadOnlySpan<byte> content, SourceSpan? includedFrom)
+    {
+        if (!budget.TakeText(content.Length, includedFrom ?? new SourceSpan(SecretText.Redact(location), 1, 1, 1))
+            || SourceText.Decode(location, content, includedFrom, findings) is not { } source)
+        {
+            return;
+        }
+
+        openFiles.Add(IncludePath.Identity(location));
+        for (var (at, line) = (0, 1); at < source.Text.Length && !findings.Stopped;)
+        {
+            (at, line) = ReadLine(source, at, line);
+        }
+
+        if (section?.Depth == openFiles.Count)
+        {
+            CloseSection(endsAt: "the end of the file");
+        }
+
+        openFiles.RemoveAt(openFiles.Count - 1);
+    }
+
+    /// <summary>Whether a line inside a section is ours. Others may start with a percent sign too, as in sudoers.</summary>
+    private static bool IsDirective(ReadOnlySpan<char> line)
+    {
+        line = line.TrimStart();
+        var end = line is ['%', ..] ? SecretText.EndOfName(line, 1) : 0;
+        return end > 0 && (end == line.Length || char.IsWhiteSpace(line[end])) && Language.Find(line[..end].ToString()) is not null;
+    }
+
+    /// <summary>Reads a line, with those that continue it, and returns the offset and number of the next.</summary>
+    private (int At, int Line) ReadLine(SourceText source, int start, int line)
+    {
+        var next = source.Text.IndexOf('\n', start) + 1;
+
+        // Files that were joined end to end have byte order marks in the middle.
+        var content = source.Text.AsSpan(start..(next - 1)).TrimStart('\uFEFF');
+        if (section is not null && !IsDirective(content))
+        {
+            SourceText.Encode(source.Text.AsSpan(start..next), section.Body);
+            Copy.Add(MaskedCopy.Kind.Body, source.Text, start, next);
+            return (next, line + 1);
+        }
+
+        if (content.TrimStart() is [] or ['#', ..])
+        {
+            Copy.Add(MaskedCopy.Kind.Comment, source.Text, start, next);
+            return (next, line + 1);
+        }
+
+        if (statements.Read(source, next - 1 - content.Length, line) is not { } statement)
+        {
+            return (next, line + 1);
+        }
+
+        next = source.Text.IndexOf('\n', Math.Min(statement.End, source.Text.Length - 1)) + 1;
+        if (statement.Words.Count > 0 && !Dispatch(statement))
+        {
+            Copy.Add(statement);
+            Copy.Add(MaskedCopy.Kind.Comment, source.Text, statement.End, next);
+        }
+
+        return (next, line + statement.LineCount);
+    }
+
+    /// <summary>Acts on a statement, and says whether an included file took its place.</summary>
+    private bool Dispatch(Statement statement)
+    {
+        var (spec, bound) = Commands.Read(statement, statements.Faults);
+        switch (spec?.Form)
+        {
+            case Form.Include:
+                return bound is not null && Include(bound, statement.Source);
+            case Form.End when section is null:
+                findings.Add(ParserCodes.StrayEnd, statement.Span(statement.Words[0]), "this %end closes no section", "remove it");
+                break;
+            case Form.End:
+                CloseSection(endsAt: null);
+                break;
+            case Form.Section:
+                CloseSection(endsAt: $"the {spec.Name} on line {statement.Span(statement.Words[0]).Line}");
+                section = new OpenSection(bound, openFiles.Count);
+                break;
+        }
+
+        return false;
+    }
+
+    private bool Include(BoundCommand line, SourceText including)
+    {
+        var (written, span) = (line.Get(SectionSpecs.Location)!, line.Source.Arguments[0].Span);
+        var location = IncludePath.Join(including.Location, written);
+        if (openFiles.Contains(IncludePath.Identity(location)))
+        {
+            var message = $"{UserText.Quote(SecretText.Redact(location))} includes itself";
+            findings.Add(ParserCodes.IncludeCycle, span, message, "remove one include to break the cycle");
+            return false;
+        }
+
+        if (openFiles.Count > Limits.IncludeDepth)
+        {
+            findings.Stop(span, $"includes more than {Limits.IncludeDepth} deep", "include the files from one place, and look for a cycle");
+            return false;
+        }
+
+        var result = resolver?.Invoke(location, written) ?? IncludeResult.Unavailable("includes are not read here");
+        if (result.Content is not { } content)
+        {
+            MissingIncludes.Add(new MissingInclude(written, span, result, section is null ? null : section.Header?.Source.Name ?? ""));
+            return false;
+        }
+
+        Read(result.Name ?? location, content.Span, span);
+        return true;
+    }
+
+    private void CloseSection(string? endsAt)
+    {
+        if (section?.Header is { } header)
+        {
+            if (endsAt is not null)
+            {
+                var message = $"{header.Source.Name} has no %end, so it ends at {endsAt}";
+                findings.Add(ParserCodes.MissingEnd, header.Source.Span, message, "put %end after its last line");
+            }
+
+            ImmutableArray<byte> body = [.. section.Body.WrittenSpan];
+            Sections.Add(new Section(header.Source, body));
+            if (SectionSpecs.ReadScript(header, body) is { } script)
+            {
+                Scripts.Add(script);
+            }
+        }
+
+        section = null;
+    }
+
+    /// <summary>A section being read. One whose first line is at fault has no header, and its body is skipped.</summary>
+    private sealed record OpenSection(BoundCommand? Header, int Depth)
+    {
+        public ArrayBufferWriter<byte> Body { get; } = new();
+    }
+}

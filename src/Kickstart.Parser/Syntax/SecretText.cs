@@ -1,0 +1,75 @@
+using System.Buffers;
+using System.Text;
+
+namespace Kickstart.Parser;
+
+/// <summary>Finds secrets in text that no option declares to be one.</summary>
+internal static class SecretText
+{
+    public const string Mask = "********";
+
+    private static readonly SearchValues<string> Names = SearchValues.Create(
+        ["passphrase", "password", "passwd", "secret", "token", "bindpw", "wpakey", "wepkey"], StringComparison.OrdinalIgnoreCase);
+
+    // Short, so that they still match a misspelt name.
+    private static readonly SearchValues<string> Hints = SearchValues.Create(
+        ["pas", "phrase", "word", "secret", "token", "pw", "key"], StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The one range of a word that holds a URL's credentials, and the one from a query or a "password=" on.</summary>
+    public static (Range Credentials, Range Tail) Find(ReadOnlySpan<char> word)
+    {
+        var credentials = word.Contains('@') ? Credentials(word) : default;
+        var tail = word.Length;
+        if (word.IndexOf("://") is >= 0 and var scheme && Math.Max(scheme, credentials.End.Value) is var from
+            && word[from..].IndexOf('?') is >= 0 and var query)
+        {
+            tail = from + query + 1;
+        }
+
+        for (var at = 0; at < tail && word[at..].IndexOfAny(Names) is >= 0 and var found;)
+        {
+            var start = at + found;
+            at = EndOfName(word, start);
+            if (at < word.Length && (word[at] is '=' or ':' || (word[at] == ' ' && word[..start].EndsWith("-"))))
+            {
+                tail = Math.Min(tail, at + 1);
+            }
+        }
+
+        return (tail <= credentials.End.Value ? default : credentials, Math.Min(tail, tail <= credentials.End.Value ? credentials.Start.Value : tail)..word.Length);
+    }
+
+    public static string Redact(string word)
+    {
+        var (credentials, tail) = Find(word);
+        var kept = tail.Start.Value < word.Length ? word[..tail.Start] + Mask : word;
+        return credentials.End.Value > 0 ? kept[..credentials.Start] + Mask + kept[credentials.End..] : kept;
+    }
+
+    /// <summary>Redacts each blank-separated word of a line.</summary>
+    public static void AppendRedacted(StringBuilder text, string line) => text.AppendJoin(' ', line.Split(' ').Select(Redact));
+
+    /// <summary>Where the first word that hints at a secret ends, or -1.</summary>
+    public static int AfterHint(ReadOnlySpan<char> text) => text.IndexOfAny(Hints) is >= 0 and var at ? EndOfName(text, at) : -1;
+
+    public static int EndOfName(ReadOnlySpan<char> text, int at)
+    {
+        while (at < text.Length && (char.IsAsciiLetter(text[at]) || text[at] is '-' or '_'))
+        {
+            at++;
+        }
+
+        return at;
+    }
+
+    private static Range Credentials(ReadOnlySpan<char> word)
+    {
+        // A proxy may lack its scheme, and a password may hold a slash or an at sign that should have been escaped.
+        var (end, scheme) = (word.LastIndexOf('@'), word.IndexOf("://"));
+        var hasScheme = scheme >= 0 && scheme < end;
+        var start = hasScheme ? scheme + 3 : word.StartsWith("--") ? word[..end].IndexOf('=') + 1 : 0;
+        var authority = word[start..end].IndexOf('/') is >= 0 and var slash ? word.Slice(start, slash) : word[start..end];
+        var hasPassword = authority.Contains(':') && (hasScheme || !authority.Contains(' '));
+        return hasPassword || (hasScheme && authority.Length == end - start) ? start..end : default;
+    }
+}

@@ -1,0 +1,88 @@
+namespace Kickstart.Parser;
+
+/// <summary>A word with its quotes removed and its variables filled in. Start and end are offsets in the file.</summary>
+internal sealed class Word(string text, int start, int end)
+{
+    public string Text { get; } = text;
+
+    public int Start { get; } = start;
+
+    public int End { get; } = end;
+
+    /// <summary>How much of the text comes before its first variable. Only that part can be a keyword or an option's name.</summary>
+    public int FixedLength { get; init; }
+
+    /// <summary>Whether it holds a ${...} outside single quotes.</summary>
+    public bool HasShellVariable { get; init; }
+}
+
+/// <summary>One command in the text. Its secrets must all be hidden before the first span is taken.</summary>
+internal sealed class Statement
+{
+    private readonly int firstLine;
+    private readonly List<int> lineStarts;
+    private List<Range>? hidden;
+    private string[]? shownLines;
+
+    public Statement(SourceText source, int start, int end, int firstLine)
+    {
+        (Source, Start, End, this.firstLine, lineStarts) = (source, start, end, firstLine, [start]);
+        for (var at = start; (at = source.Text.IndexOf('\n', at, end - at) + 1) > 0;)
+        {
+            lineStarts.Add(at);
+        }
+    }
+
+    public SourceText Source { get; }
+
+    public int Start { get; }
+
+    /// <summary>Where it stops, which is before any comment.</summary>
+    public int End { get; }
+
+    public int LineCount => lineStarts.Count;
+
+    public List<Word> Words { get; } = [];
+
+    /// <summary>The parts of the file that must not be shown.</summary>
+    public IReadOnlyList<Range> Hidden => hidden ?? [];
+
+    public ReadOnlySpan<char> Raw(Word word) => Source.Text.AsSpan(word.Start, word.End - word.Start);
+
+    public void Hide(int start, int end)
+    {
+        if (start < end)
+        {
+            (hidden ??= []).Add(start..end);
+        }
+    }
+
+    public SourceSpan Span(Word word) => Span(word.Start, word.End);
+
+    public SourceSpan Span(int start, int end)
+    {
+        shownLines ??= ShownLines();
+        var line = lineStarts.BinarySearch(start) is var found && found >= 0 ? found : ~found - 1;
+        var column = start - lineStarts[line];
+        return new SourceSpan(Source.Name, firstLine + line, column + 1, Math.Max(1, Math.Min(end - start, shownLines[line].Length - column)))
+        {
+            LineText = shownLines[line],
+            IncludedFrom = Source.IncludedFrom,
+        };
+    }
+
+    // A star for each character keeps the columns true.
+    private string[] ShownLines()
+    {
+        var text = Source.Text.ToCharArray(Start, End - Start);
+        foreach (var range in Hidden)
+        {
+            for (var at = range.Start.Value - Start; at < range.End.Value - Start; at++)
+            {
+                text[at] = text[at] == '\n' ? '\n' : '*';
+            }
+        }
+
+        return Array.ConvertAll(new string(text).Split('\n'), line => UserText.Printable(line.TrimEnd(' ', '\t')));
+    }
+}

@@ -1,0 +1,120 @@
+using System.Text;
+using Superpower.Model;
+
+namespace Kickstart.Parser;
+
+/// <summary>A fault in a command's text, which is reported once the command's secrets are hidden.</summary>
+internal sealed record TextFault(DiagnosticKind Kind, int Start, int End, string Message, string Help);
+
+/// <summary>Turns the text of a command into words, filling in variables.</summary>
+internal sealed class StatementReader(IReadOnlyDictionary<string, string> variables, Budget budget)
+{
+    private readonly StringBuilder text = new();
+
+    // The word without what is protected from being read as a template.
+    private readonly StringBuilder exposed = new();
+
+    /// <summary>The faults of the statement last read.</summary>
+    public List<TextFault> Faults { get; } = [];
+
+    /// <summary>Reads the command that starts at an offset; null when it is past a limit.</summary>
+    public Statement? Read(SourceText source, int start, int line)
+    {
+        Faults.Clear();
+        var length = Math.Min(source.Text.Length - start, Limits.CommandLength + 1);
+        var (words, end) = WordGrammar.Split(new TextSpan(source.Text, new Position(start, line, 1), length));
+        var statement = new Statement(source, start, end, line);
+        var place = new SourceSpan(source.Name, line, 1, 1) { IncludedFrom = source.IncludedFrom };
+        if (!budget.TakeCommand(end - start, words.Length, place))
+        {
+            return null;
+        }
+
+        foreach (var raw in words)
+        {
+            if (Assemble(raw, place) is not { } word)
+            {
+                return null;
+            }
+
+            statement.Words.Add(word);
+        }
+
+        return statement;
+    }
+
+    private Word? Assemble(RawWord raw, SourceSpan place)
+    {
+        text.Clear();
+        exposed.Clear();
+        int? fixedLength = null;
+        foreach (var part in raw.Parts)
+        {
+            foreach (var piece in part)
+            {
+                var (at, characters) = (piece.Text.Position.Absolute, piece.Text.Source!);
+                var run = characters.AsSpan(at, piece.Text.Length);
+                switch (piece.Kind)
+                {
+                    case PieceKind.UnclosedQuote:
+                        const string Help = "close it; for a quote as text, write \\' or \\\"";
+                        Fault(new TextFault(ParserCodes.UnclosedQuote, at, raw.End, "this quote is not closed on its line", Help));
+                        break;
+                    case PieceKind.Variable:
+                        var value = ValueOf(run.ToString(), at);
+                        fixedLength ??= text.Length;
+                        if (!budget.TakeText(value.Length, place))
+                        {
+                            return null;
+                        }
+
+                        text.Append(value);
+                        exposed.Append(' ');
+                        break;
+                    case not PieceKind.Join:
+                        Fault(TextFaults.InRun(run, at, quoted: piece.Kind != PieceKind.Bare));
+                        text.Append(run);
+                        exposed.Append(piece.Kind == PieceKind.Literal ? " " : run);
+                        break;
+                }
+            }
+        }
+
+        var (whole, open) = (text.ToString(), exposed.Equals(text) ? null : exposed.ToString());
+        Fault(TextFaults.Template(open ?? whole, raw));
+        return new Word(whole, raw.Start, raw.End)
+        {
+            FixedLength = fixedLength ?? whole.Length,
+            HasShellVariable = (open ?? whole).Contains("${", StringComparison.Ordinal),
+        };
+    }
+
+    private string ValueOf(string name, int at)
+    {
+        if (!variables.TryGetValue(name, out var value))
+        {
+            var help = Spelling.Suggest(name, variables.Keys, "give it with --var NAME=VALUE, or ks.var.NAME=VALUE on the kernel command line");
+            Fault(new TextFault(ParserCodes.UndefinedVariable, at, at + name.Length, $"variable {UserText.Quote(name)} has no value", help));
+            return "";
+        }
+
+        if (UserText.Printable(value) != value.Replace('\t', ' '))
+        {
+            var message = $"the value of {UserText.Quote(name)} holds a line break or another control character";
+            Fault(new TextFault(ParserCodes.BadCharacter, at, at + name.Length, message, "a value in a command must be one line of text"));
+        }
+
+        return value;
+    }
+
+    // One fault of a kind says what is wrong with a pasted line; only variables each need their own.
+    private void Fault(TextFault? fault)
+    {
+        const int MostFaults = 16;
+        if (fault is not null && Faults.Count < MostFaults
+            && !Faults.Any(other => other.Kind == fault.Kind && (fault.Kind == ParserCodes.Template || other.Message == fault.Message)))
+        {
+            Faults.Add(fault);
+        }
+    }
+}

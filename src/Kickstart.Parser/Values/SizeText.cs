@@ -1,0 +1,65 @@
+using System.Globalization;
+using Superpower;
+using Superpower.Model;
+using Superpower.Parsers;
+
+namespace Kickstart.Parser;
+
+/// <summary>Sizes as people write them: 512, 1.5G, 20GiB, 500GB, 30%.</summary>
+internal static class SizeText
+{
+    // Far above any disk, and low enough for a planner to add many.
+    private static readonly ByteSize Largest = ByteSize.TiB(64 * 1024);
+
+    private static readonly TextParser<TextSpan> Digits = Span.WithAll(char.IsAsciiDigit);
+
+    private static readonly TextParser<(TextSpan Number, TextSpan Unit)> Quantity = Parse.Sequence(
+        Span.MatchedBy(Digits.IgnoreThen(Character.EqualTo('.').IgnoreThen(Digits).OptionalOrDefault())),
+        Character.EqualTo(' ').IgnoreMany().IgnoreThen(Span.WithAll(next => char.IsAsciiLetter(next) || next == '%').OptionalOrDefault(TextSpan.Empty)))
+        .AtEnd();
+
+    public static bool TryParse(string text, ByteSize bareUnit, out ByteSize size)
+    {
+        var bytes = Read(text, bareUnit).Value.Bytes;
+        size = bytes ?? default;
+        return bytes is not null;
+    }
+
+    public static Reading<SizeValue> Read(string text, ByteSize bareUnit)
+    {
+        var quantity = Quantity(new TextSpan(text.Trim()));
+        var unit = quantity.HasValue ? quantity.Value.Unit.ToStringValue() : null;
+        if (unit is null || (unit != "%" && Factor(unit, bareUnit) is null))
+        {
+            var bare = bareUnit.Bytes == 1 ? "bytes" : bareUnit.ToString()[2..];
+            var help = text.Contains(',') ? "write a decimal point and no thousands separator: 1.5GiB, 1500"
+                : $"write a number of {bare}, or a number with a unit: 512MiB, 1.5GiB, 2TB";
+            return new Problem(ParserCodes.BadSize, "is not a size", help);
+        }
+
+        var fits = decimal.TryParse(quantity.Value.Number.AsReadOnlySpan(), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var number);
+        if (Factor(unit, bareUnit) is not { } factor)
+        {
+            return fits && number is > 0 and <= 100
+                ? new SizeValue(null, number)
+                : new Problem(ParserCodes.BadSize, "is not a share of a whole", "write more than 0% and at most 100%");
+        }
+
+        return fits && number <= (decimal)Largest.Bytes / factor
+            ? new SizeValue(new ByteSize((long)Math.Ceiling(number * factor)), null)
+            : new Problem(ParserCodes.BadSize, $"is more than {Largest}", "check the number and its unit");
+    }
+
+    private static long? Factor(string unit, ByteSize bareUnit)
+    {
+        var power = unit.Length == 0 ? 0 : "KMGTP".IndexOf(char.ToUpperInvariant(unit[0])) + 1;
+        return unit.ToUpperInvariant() switch
+        {
+            "" => bareUnit.Bytes,
+            "B" => 1,
+            [_] or [_, 'I'] or [_, 'I', 'B'] when power > 0 => 1L << (10 * power),
+            [_, 'B'] when power > 0 => (long)Math.Pow(1000, power),
+            _ => null,
+        };
+    }
+}

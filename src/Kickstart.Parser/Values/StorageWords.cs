@@ -1,0 +1,80 @@
+namespace Kickstart.Parser;
+
+/// <summary>How disks, devices and the targets of volumes are named.</summary>
+internal static class StorageWords
+{
+    public static readonly ValueKind<DeviceName> Disk = Kind("DISK");
+
+    public static readonly ValueKind<DeviceName> Device = Kind("DEVICE");
+
+    public static readonly ValueKind<Member> Member = new("MEMBER", (text, span) =>
+        text.Contains(',') && !text.Contains('/') && !text.Contains('=')
+            ? new Problem(ParserCodes.BadName, "holds a comma", "separate members with blanks")
+            : Check(text) ?? new Reading<Member>(new Member(text, span), null));
+
+    public static readonly ValueKind<VolumeTarget> Target = new("MOUNTPOINT", ReadTarget);
+
+    private static readonly (string Word, VolumeRole Role)[] Roles =
+    [
+        ("none", VolumeRole.None), ("swap", VolumeRole.Swap), ("biosboot", VolumeRole.BiosBoot), ("prepboot", VolumeRole.PrepBoot),
+        ("raid", VolumeRole.RaidMember), ("pv", VolumeRole.PhysicalVolume), ("btrfs", VolumeRole.BtrfsMember), ("zfs", VolumeRole.ZfsMember),
+    ];
+
+    private static readonly string[] DiskStems = ["sd", "vd", "hd", "xvd", "dasd"];
+
+    private static readonly string[] DevicePrefixes =
+        ["/", "@", "disk/", "mapper/", "nvme", "mmcblk", "LABEL=", "UUID=", "PARTLABEL=", "PARTUUID="];
+
+    /// <summary>The role that a word such as swap or pv.01 stands for.</summary>
+    public static VolumeRole? RoleOf(string word)
+    {
+        var dot = word.IndexOf('.');
+        foreach (var (name, role) in Roles)
+        {
+            if (word.AsSpan(0, dot < 0 ? word.Length : dot).Equals(name, StringComparison.OrdinalIgnoreCase))
+            {
+                return role >= VolumeRole.RaidMember && (dot < 0 || dot == word.Length - 1) ? null : role;
+            }
+        }
+
+        return null;
+    }
+
+    public static string PrefixOf(VolumeRole role) => Array.Find(Roles, known => known.Role == role).Word + ".";
+
+    /// <summary>Whether a word is plainly a mount point, a member or a device.</summary>
+    public static bool LooksLikeStorage(string word) =>
+        RoleOf(word) is not null
+        || DevicePrefixes.Any(prefix => word.StartsWith(prefix, StringComparison.Ordinal))
+        || DiskStems.Any(stem => word.StartsWith(stem, StringComparison.Ordinal) && word.AsSpan(stem.Length).TrimEnd("0123456789*").Length <= 2)
+        || (word is ['m', 'd', ..] or ['l', 'o', 'o', 'p', ..] && char.IsAsciiDigit(word[^1]));
+
+    /// <summary>The steps of a path without doubled or outer slashes; null when one of them is "." or "..".</summary>
+    public static string? Steps(string path) =>
+        path.Split('/', StringSplitOptions.RemoveEmptyEntries) is var steps && steps.Any(step => step is "." or "..") ? null : string.Join('/', steps);
+
+    private static ValueKind<DeviceName> Kind(string placeholder) =>
+        new(placeholder, (text, span) => Check(text) ?? new Reading<DeviceName>(new DeviceName(text, span), null));
+
+    private static Problem? Check(string name) =>
+        name.Split('|').Any(choice => choice.Length == 0 || choice is ['-' or '$', ..] or [.., '='] || (choice.Contains(' ') && !choice.Contains('=')))
+            ? new Problem(ParserCodes.BadName, "does not name a device", "write a name such as sda, disk/by-id/NAME, sda|vda, LABEL=data or @rule")
+            : null;
+
+    private static Reading<VolumeTarget> ReadTarget(string text, SourceSpan span)
+    {
+        if (text.StartsWith('/'))
+        {
+            return Steps(text) is { } steps
+                ? new VolumeTarget(VolumeRole.Mounted, "/" + steps, span)
+                : new Problem(ParserCodes.BadName, "is a mount point with '.' or '..' in it", "write the path that it leads to");
+        }
+
+        const string Forms = "write a path that starts with '/', or swap, none, biosboot, raid.ID, pv.ID, btrfs.ID or zfs.ID";
+        var (dot, role) = (text.IndexOf('.'), RoleOf(text));
+        var near = Roles.Select(known => known.Role >= VolumeRole.RaidMember ? $"{known.Word}.{text[(dot < 0 ? 0 : dot + 1)..]}" : known.Word);
+        return role is null ? new Problem(ParserCodes.BadName, "is not a mount point", Spelling.Suggest(text, near, Forms))
+            : Glob.IsPattern(text) ? new Problem(ParserCodes.BadName, "is a pattern, where one name is needed", Forms)
+            : new VolumeTarget(role.Value, dot < 0 ? text.ToLowerInvariant() : text, span);
+    }
+}
