@@ -1,0 +1,93 @@
+using System.Text.Json.Nodes;
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.Executor.Tests.Running;
+
+public sealed class ToolStepTests : IDisposable
+{
+    private const string BusyTwice = """echo >>"$0.runs"; [ "$(wc -l <"$0.runs")" -gt 2 ] || { echo 'Device or resource busy' >&2; exit 1; }""";
+
+    private readonly Bench bench = new();
+
+    public void Dispose() => bench.Dispose();
+
+    [Fact]
+    public async Task A_failure_gives_the_line_the_command_and_its_output()
+    {
+        var step = bench.Tool("echo starting; echo 'bad sector' >&2; exit 4", "-L", "my disk");
+        var failure = await FailureAsync(step);
+        Assert.Equal(("KS0620", Bench.Line7), (failure.Code, failure.Span));
+        Assert.Equal(
+            $"""
+            'Format sda1' failed: sh exited with 4
+              $ sh {step.Arguments[0]} -L 'my disk'
+              > starting
+              > bad sector
+            """,
+            failure.Message);
+    }
+
+    [Fact]
+    public async Task A_repeatable_step_is_tried_again_while_its_device_is_busy()
+    {
+        await RunAsync(bench.Tool(BusyTwice) with { Repeatable = true });
+        Assert.Equal(3, bench.Runs);
+    }
+
+    [Theory]
+    [InlineData(BusyTwice, false)]
+    [InlineData("""echo >>"$0.runs"; echo 'Input/output error' >&2; exit 1""", true)]
+    public async Task No_other_step_and_no_other_fault_is_tried_again(string tool, bool repeatable)
+    {
+        await FailureAsync(bench.Tool(tool) with { Repeatable = repeatable });
+        Assert.Equal(1, bench.Runs);
+    }
+
+    [Fact]
+    public async Task A_tool_that_hangs_is_killed_at_its_deadline()
+    {
+        using var hurried = new Bench(request => request with { ToolDeadline = TimeSpan.FromMilliseconds(200) });
+        var failed = await Assert.ThrowsAsync<RunException>(() => new ToolStep(hurried.Run).RunAsync(hurried.Tool("sleep 1000"), default));
+        Assert.Equal("KS0621", failed.Diagnostic.Code);
+        Assert.StartsWith("'Format sda1' failed: sh did not end within 0.2 s", failed.Message);
+    }
+
+    [Fact]
+    public async Task A_tool_that_is_missing_or_killed_is_named()
+    {
+        Assert.Contains("no-such-tool: not found", (await FailureAsync(new RunTool("no-such-tool", []))).Message);
+        Assert.Contains("cannot be started: Permission denied", (await FailureAsync(new RunTool(bench.Folder.Write("data", "x"), []))).Message);
+        Assert.Contains("as happens when memory runs out", (await FailureAsync(bench.Tool("kill -9 $$"))).Message);
+    }
+
+    [Fact]
+    public async Task An_optional_step_fails_with_a_warning()
+    {
+        await RunAsync(bench.Tool("exit 1") with { Optional = true });
+        Assert.Equal((Severity.Warning, "KS0622"), bench.Run.Reporter.Diagnostics.Select(found => (found.Severity, found.Code)).Single());
+    }
+
+    [Fact]
+    public async Task The_log_has_each_command_with_its_output_and_duration()
+    {
+        await RunAsync(bench.Tool("echo 'one \"two\"'; exit 1", "a b") with { SuccessCodes = [0, 1] });
+        var entry = JsonNode.Parse(bench.Log)!;
+        Assert.Equal(("sh", 1, "one \"two\"\n"), ((string?)entry["Tool"], (int?)entry["ExitCode"], (string?)entry["Output"]));
+        Assert.EndsWith(" 'a b'", (string?)entry["Arguments"]);
+        Assert.NotNull((long?)entry["Milliseconds"]);
+    }
+
+    [Fact]
+    public async Task A_tool_that_prints_its_key_does_not_carry_it_out()
+    {
+        var key = new ToolInput.KeyFile(bench.Folder.Write("key", "marker-7f3a\n"));
+        var failure = await FailureAsync(bench.Tool("""echo "bad key $(cat)"; exit 2""") with { Input = key });
+        Assert.Contains("bad key <secret>", failure.Message);
+        Assert.Contains("bad key <secret>", bench.Log);
+    }
+
+    private Task RunAsync(RunTool step) => new ToolStep(bench.Run).RunAsync(step, default);
+
+    private async Task<Diagnostic> FailureAsync(RunTool step) => (await Assert.ThrowsAsync<RunException>(() => RunAsync(step))).Diagnostic;
+}
