@@ -7,8 +7,15 @@ namespace Kickstart.Executor.Tests.Running;
 public sealed class ScriptRunnerTests : IDisposable
 {
     private readonly Bench bench = new();
+    private readonly ScriptRunner runner;
 
-    public void Dispose() => bench.Dispose();
+    public ScriptRunnerTests() => runner = new ScriptRunner(bench.Run);
+
+    public void Dispose()
+    {
+        runner.Dispose();
+        bench.Dispose();
+    }
 
     private string[] Printed => [.. bench.Console.Split('\n').Where(line => line.StartsWith("        | ", StringComparison.Ordinal)).Select(line => line[10..])];
 
@@ -99,7 +106,6 @@ public sealed class ScriptRunnerTests : IDisposable
 
     private async Task RunAsync(RunScript script, params (string Name, string Value)[] variables)
     {
-        using var runner = new ScriptRunner(bench.Run);
         var document = new Document("web.ks") { Variables = variables.ToImmutableSortedDictionary(pair => pair.Name, pair => pair.Value) };
         await runner.RunAsync(script, document, targetMounted: false, default);
     }

@@ -1,0 +1,142 @@
+using System.Text;
+using CliWrap.EventStream;
+using Kickstart.Executor;
+using Kickstart.Planner;
+
+namespace Kickstart.SystemTests.Running;
+
+/// <summary>Failing tools, signals and a full disk, on image files.</summary>
+public sealed class FaultTests : IDisposable
+{
+    private const string Options = "--yes --run-scripts --disk-image vda.img";
+    private const string Layout = "clearpart --all\npart / --size=100\npart /srv --size=300 --fstype=xfs\n";
+    private const string OnError = "\n%onerror\necho onerror-ran\n%end\n%traceback\necho traceback-ran\n%end";
+
+    private readonly Workstation station = new();
+
+    public FaultTests() => station.Blank("vda.img");
+
+    public void Dispose() => station.Dispose();
+
+    [Theory]
+    [InlineData("sgdisk", "echo 'no luck' >&2; exit 4", "KS0620")]
+    [InlineData("mkfs.xfs", "echo 'no luck' >&2; exit 1", "case.ks:3:1: error KS0620")]
+    [InlineData("mkfs.xfs", "echo 'no luck'; sleep 1000", "case.ks:3:1: error KS0621")]
+    public async Task A_tool_that_fails_or_hangs_ends_the_run_with_its_line_command_and_output(string tool, string body, string start)
+    {
+        station.StandIn(tool, body);
+        var deadline = body.Contains("sleep") ? "--tool-deadline 15 " : "";
+        var failed = (await station.ApplyAsync(Layout + OnError, deadline + Options)).Expect(3).Errors;
+        Assert.Matches($@"(?s){start}.*\$ {tool} .*/dev/loop.*> no luck.*onerror-ran.*traceback-ran.*Failed after", failed);
+    }
+
+    [Fact]
+    public async Task A_tool_that_only_says_it_worked_is_found_out()
+    {
+        station.StandIn("mkfs.xfs", "exit 0");
+        Assert.Matches("(?s)error KS05.*vda2", (await station.ApplyAsync(Layout)).Expect(3).Errors);
+    }
+
+    [Theory]
+    [InlineData(Libc.SIGINT)]
+    [InlineData(Libc.SIGTERM)]
+    [InlineData(Libc.SIGKILL)]
+    public async Task A_signal_leaves_no_process_and_no_loop_device(int signal)
+    {
+        var command = station.Apply($"{Layout}{await station.LiveImgAsync()}\n%post\necho waiting\nsleep 1000\n%end{OnError}", Options);
+        var (process, exitCode, errors) = (0, 0, new StringBuilder());
+        using var deadline = new CancellationTokenSource(Host.Patience);
+        await foreach (var happened in command.ListenAsync(deadline.Token))
+        {
+            process = (happened as StartedCommandEvent)?.ProcessId ?? process;
+            exitCode = (happened as ExitedCommandEvent)?.ExitCode ?? exitCode;
+            if (happened is StandardErrorCommandEvent line && errors.AppendLine(line.Text) is not null && line.Text.EndsWith("| waiting", StringComparison.Ordinal))
+            {
+                Assert.Equal(0, Libc.Kill(process, signal));
+            }
+        }
+
+        await station.ReleasedAsync();
+        Assert.Equal(signal == Libc.SIGKILL ? 137 : 3, exitCode);
+        if (signal != Libc.SIGKILL)
+        {
+            Assert.Matches("(?s)case.ks:6:1: error KS0627: a signal stopped the run at 'Run %post.*onerror-ran", errors.ToString());
+        }
+    }
+
+    [Fact]
+    public async Task A_full_target_is_named_and_no_post_runs()
+    {
+        var image = await station.LiveImgAsync();
+        await Host.CheckAsync("sh", "-c", """cd "$1" && yes | head -c 40M >os/big && tar -C os -cf os.tar .""", "sh", station.Folder.Path);
+        var failed = (await station.ApplyAsync($"part / --size=32\n{image}\n%post\necho post-ran\n%end{OnError}", Options)).Expect(3).Errors;
+        Assert.Matches("(?s)case.ks:2:.*(No space left|full).*onerror-ran", failed);
+        Assert.DoesNotContain("post-ran", failed);
+    }
+
+    [Theory]
+    [InlineData("clearpart --all\npart / --size=100\npart swap --size=20\npart /srv --size=300 --fstype=xfs", false)]
+    [InlineData("clearpart --list=vda1,vda2\npart / --size=120\npart /var --size=60\npart /home --onpart=vda3 --noformat", true)]
+    public async Task A_run_stopped_after_any_step_succeeds_when_run_again(string layout, bool keepsHome)
+    {
+        var image = await station.LiveImgAsync();
+        var before = $"part / --size=100\npart /var --size=100\npart /home --size=50\n{image}\n%post\necho precious >/home/file\n%end";
+        (await station.ApplyAsync(before, "--firmware bios " + Options)).Expect();
+        await Host.CheckAsync("cp", station.Folder.PathTo("vda.img"), station.Folder.PathTo("before"));
+
+        var request = new RunRequest("again.ks", Encoding.UTF8.GetBytes($"{layout}\n{image}\n"), RunMode.DiskImage)
+        {
+            Images = [new DiskImage("vda", station.Folder.PathTo("vda.img"))],
+            Firmware = Firmware.Bios,
+            Output = TextWriter.Null,
+        };
+        for (var last = 1; ; last++)
+        {
+            await Host.CheckAsync("cp", station.Folder.PathTo("before"), station.Folder.PathTo("vda.img"));
+            if (await StopsAsync(request, last) is false)
+            {
+                Assert.True(last > 10, $"Only {last} steps were tried.");
+                return;
+            }
+
+            var console = new StringWriter();
+            var again = await Installation.RunAsync(request with { Errors = console }, default);
+            Assert.True(again.ExitCode == ExitCode.Done, $"After a stop at step {last}:\n{console}");
+            await station.ReleasedAsync();
+            Assert.Equal("ID=busybox\n", await station.DebugfsAsync(1, "cat /etc/os-release"));
+            Assert.True(!keepsHome || await station.DebugfsAsync(3, "cat /file") == "precious\n", $"/home was lost by a stop at step {last}.");
+        }
+    }
+
+    [Fact]
+    public void The_guard_lets_a_step_name_the_images_loop_device_and_no_other()
+    {
+        using var ours = AttachedImage.Open("vda", station.Folder.PathTo("vda.img"));
+        using var other = AttachedImage.Open("vdb", station.Blank("other.img"));
+        var guard = new ImageGuard([ours.Device], []);
+        var alias = File.CreateSymbolicLink(station.Folder.PathTo("alias"), other.Device).FullName;
+
+        guard.Check(new RunTool("lvm", [$"--devices={ours.Device},{ours.Device}p1", "/dev/mapper/not-yet-made", "/dev/null"]));
+        PlanAction[] foreign =
+        [
+            new RunTool("sgdisk", ["--zap-all", other.Device]),
+            new RunTool("lvm", [$"--devices={ours.Device}p1,{other.Device}"]),
+            new RunTool("mkfs.ext4", [$"{other.Device}p1"]),
+            new Mount(alias, "/", "ext4", null),
+            new Erase(other.Device, []),
+        ];
+        Assert.All(foreign, action => Assert.Equal("KS0611", Assert.Throws<RunException>(() => guard.Check(action)).Diagnostic.Code));
+    }
+
+    /// <summary>Signals the run as a step begins, and says whether that was soon enough to stop it.</summary>
+    private async Task<bool> StopsAsync(RunRequest request, int step)
+    {
+        using var stop = new CancellationTokenSource();
+        var result = await Installation.RunAsync(
+            request with { Errors = TextWriter.Null, Observer = happened => _ = (happened as RunEvent.Progress)?.Step == step ? stop.CancelAsync() : null },
+            stop.Token);
+        await station.ReleasedAsync();
+        Assert.True(result.ExitCode == ExitCode.Done || result.Diagnostics.Any(found => found.Code == "KS0627"), string.Join('\n', result.Diagnostics));
+        return result.ExitCode != ExitCode.Done;
+    }
+}
