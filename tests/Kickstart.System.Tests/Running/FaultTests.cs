@@ -43,14 +43,16 @@ public sealed class FaultTests : IDisposable
     [InlineData(Libc.SIGKILL)]
     public async Task A_signal_leaves_no_process_and_no_loop_device(int signal)
     {
-        var command = station.Apply($"{Layout}{await station.LiveImgAsync()}\n%post\necho waiting\nsleep 1000\n%end{OnError}", Options);
+        var command = station.Apply($"{Layout}{await station.LiveImgAsync()}\n%post\necho waiting\nwhile sleep 1; do echo still; done\n%end{OnError}", Options);
         var (process, exitCode, errors) = (0, 0, new StringBuilder());
         using var deadline = new CancellationTokenSource(Host.Patience);
         await foreach (var happened in command.ListenAsync(deadline.Token))
         {
             process = (happened as StartedCommandEvent)?.ProcessId ?? process;
             exitCode = (happened as ExitedCommandEvent)?.ExitCode ?? exitCode;
-            if (happened is StandardErrorCommandEvent line && errors.AppendLine(line.Text) is not null && line.Text.EndsWith("| waiting", StringComparison.Ordinal))
+            var line = (happened as StandardErrorCommandEvent)?.Text ?? "";
+            errors.AppendLine(line);
+            if (line.EndsWith("| waiting", StringComparison.Ordinal))
             {
                 Assert.Equal(0, Libc.Kill(process, signal));
             }

@@ -9,8 +9,10 @@ internal sealed class ScriptRunner(Run run) : IDisposable
 {
     private const string InsideFolder = "/run/kickstart-script";
 
-    // Opened for reading too, so that a daemon that outlives us gets no SIGPIPE.
-    private const string Redirect = """output=$1; shift; exec "$@" 1<>"$output" 2>&1""";
+    // Were we killed, an enclosed script dies of SIGPIPE and lets go of the disks. Others also hold the reading end, so that a
+    // daemon of theirs can outlive us.
+    private const string Redirect = """output=$1; shift; exec "$@" >"$output" 2>&1""";
+    private const string LastingRedirect = """output=$1; shift; exec "$@" 1<>"$output" 2>&1""";
 
     // Nothing can interrupt an %onerror, and the disks are released only after it.
     private static readonly TimeSpan OnErrorPatience = TimeSpan.FromMinutes(10);
@@ -95,8 +97,10 @@ internal sealed class ScriptRunner(Run run) : IDisposable
         try
         {
             using var resolver = script.InTarget ? ResolverLoan.Begin(run.Target) : null;
-            var words = Enclose(script, interpreter, folder, targetMounted ? run.Target : null);
-            var ended = await Cli.Wrap(ToolRunner.Find("sh") ?? "sh").WithArguments(["-c", Redirect, "kickstart", $"{folder}.out", .. words])
+            var enclosed = Enclose(script, interpreter, folder, targetMounted ? run.Target : null);
+            var ended = await Cli.Wrap(ToolRunner.Find("sh") ?? "sh")
+                .WithArguments(["-c", enclosed is null ? LastingRedirect : Redirect, "kickstart", $"{folder}.out",
+                    .. enclosed ?? [.. interpreter, $"{folder}/script"]])
                 .WithEnvironmentVariables(variables => SetVariables(variables, script, document))
                 .WithValidation(CommandResultValidation.None).ExecuteAsync(cancellation);
             run.Log.Debug("Ran {Section} of {Source}: exit {ExitCode} in {Milliseconds} ms",
@@ -115,11 +119,11 @@ internal sealed class ScriptRunner(Run run) : IDisposable
     }
 
     // What %pre and %pre-install mount or start is meant to stay, so on a real machine they run as they are.
-    private List<string> Enclose(RunScript script, string[] interpreter, string folder, TargetRoot? target) => script switch
+    private List<string>? Enclose(RunScript script, string[] interpreter, string folder, TargetRoot? target) => script switch
     {
         { InTarget: true } => run.Enclosure.Inside(run.Target, [.. interpreter, $"{InsideFolder}/script"], (folder, InsideFolder)),
         _ when script.Section == "%post" || run.Enclosure.HidesDevices => run.Enclosure.Beside(target, [.. interpreter, $"{folder}/script"]),
-        _ => [.. interpreter, $"{folder}/script"],
+        _ => null,
     };
 
     private static void SetVariables(CliWrap.Builders.EnvironmentVariablesBuilder variables, RunScript script, Document document)
