@@ -21,7 +21,7 @@ internal sealed class BootLayout(SystemLayout layout, Inventory machine, Bootloa
 
     /// <summary>The loader that the file names, else GRUB.</summary>
     public LoaderKind Preferred =>
-        command is { SystemdBoot: true } ? LoaderKind.SystemdBoot : command?.Source.Find("--extlinux") is not null ? LoaderKind.Extlinux : LoaderKind.Grub;
+        command is { SystemdBoot: true } ? LoaderKind.SystemdBoot : command is { Extlinux: true } ? LoaderKind.Extlinux : LoaderKind.Grub;
 
     /// <summary>The file system that holds the kernels.</summary>
     public Device Boot => layout.Holding("/boot");

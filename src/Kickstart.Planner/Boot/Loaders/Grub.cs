@@ -64,7 +64,8 @@ internal sealed class Grub(BootJob job) : Loader(job)
         new RemoveFile($"{Folder}/{GrubScript.Unfinished}") { Summary = "Let GRUB boot the new system" },
     ];
 
-    private string EntryName(Kernel kernel) => $"{Job.SystemId}-{kernel.Version}";
+    // kernel-install removes a kernel's entry by this name.
+    private string EntryName(Kernel kernel) => $"{SettingsPlanner.MachineId(Facts)}-{kernel.Version}";
 
     private IEnumerable<PlanAction> Settings()
     {
