@@ -11,5 +11,65 @@ public static class Planning
     /// <param name="seed">What every new UUID is derived from.</param>
     public static Plan Plan(Document document, Inventory machine, ulong seed) => Plan(document, machine, new PlanOptions(seed));
 
-    internal static Plan Plan(Document document, Inventory machine, PlanOptions options) => throw new NotImplementedException();
+    internal static Plan Plan(Document document, Inventory machine, PlanOptions options)
+    {
+        if (document.HasErrors || !document.PlanRefusals.IsEmpty)
+        {
+            var broken = StorageCodes.FileHasErrors.At(null, $"'{document.Name}' has errors, so it cannot be planned", "mend them first");
+            return Refusal(machine, options, document.HasErrors ? [broken] : document.PlanRefusals);
+        }
+
+        try
+        {
+            var plan = Compose(document, machine, options);
+            return plan.IsRefused
+                ? plan with { Actions = [] }
+                : plan with { Id = PlanId.Of(document, Compose(document, PlanId.Neutral(machine), PlanId.Options)) };
+        }
+        catch (OverflowException)
+        {
+            return Refusal(machine, options, [StorageCodes.NoRoom.At(null, "the sizes add up to more than 8 EiB", "ask for less")]);
+        }
+    }
+
+    private static Plan Refusal(Inventory machine, PlanOptions options, ImmutableArray<Diagnostic> errors) =>
+        new(machine) { Seed = options.Seed, TargetRoot = options.TargetRoot, Diagnostics = errors };
+
+    private static Plan Compose(Document document, Inventory machine, PlanOptions options)
+    {
+        var storage = StoragePlanner.Plan(document, machine, options);
+        var isWhole = !storage.IsIncomplete && storage.Diagnostics.All(diagnostic => diagnostic.Severity != Severity.Error);
+        var install = isWhole ? InstallPlanner.Plan(document, machine, storage.Devices, options) : new InstallPlan();
+        return new Plan(machine)
+        {
+            Seed = options.Seed,
+            TargetRoot = options.TargetRoot,
+            Devices = storage.Devices,
+            Actions = Interleave(storage.Actions, install),
+            Diagnostics = [.. storage.Diagnostics, .. install.Diagnostics],
+            Requires = Requirements.Union(storage.Requires, install.Requires),
+            DiskChoices = storage.DiskChoices,
+            Intentions = install.Intentions,
+            ApplyBlockers = [.. storage.ApplyBlockers, .. install.ApplyBlockers],
+        };
+    }
+
+    /// <summary>Puts the install between the last mount and the first release, and the power step after all.</summary>
+    private static ImmutableArray<PlanAction> Interleave(ImmutableArray<PlanAction> storage, InstallPlan install)
+    {
+        var actions = storage.Where(action => action.Phase != Phase.Release).ToList();
+        var mounted = actions.LastOrDefault()?.Id;
+        actions.AddRange(install.Actions.Select((action, index) => index == 0 && mounted is not null ? action with { After = [mounted] } : action));
+        var installed = actions.LastOrDefault()?.Id;
+        var releases = storage.Where(action => action.Phase == Phase.Release)
+            .Select(action => action.After.Contains(mounted!) ? action with { After = action.After.Replace(mounted!, installed!) } : action).ToList();
+        actions.AddRange(releases);
+        if (install.Power is { } power)
+        {
+            var ends = releases.Select(action => action.Id).Except(releases.SelectMany(action => action.After)).DefaultIfEmpty(installed);
+            actions.Add(power with { After = [.. ends.OfType<string>()] });
+        }
+
+        return [.. actions];
+    }
 }

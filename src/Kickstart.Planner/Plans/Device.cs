@@ -95,6 +95,9 @@ public sealed record Device(string Id, string Name, DeviceKind Kind, ByteSize Si
     /// <summary>The mount options that the file asked for.</summary>
     internal string? MountOptions { get; init; }
 
+    /// <summary>Whether it is a ZFS dataset with <c>mountpoint=legacy</c>, which is mounted like any other file system.</summary>
+    internal bool LegacyMount { get; init; }
+
     /// <summary>The UUID of the device itself: a table's, partition's, array's, LUKS header's or group's, or a pool's GUID.</summary>
     internal string? OwnUuid { get; init; }
 

@@ -1,0 +1,125 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>A file's storage lines and how they rest on each other, before any of them has a size or a place.</summary>
+internal sealed class Blueprint
+{
+    private readonly Dictionary<string, TypedCommand> providers = [];
+    private readonly Dictionary<Command, TypedCommand> byLine = new(ReferenceEqualityComparer.Instance);
+    private readonly HashSet<TypedCommand> readByGrub = new(ReferenceEqualityComparer.Instance);
+
+    public Blueprint(Document document, IEnumerable<TypedCommand> commands)
+    {
+        Commands = [.. commands];
+        Commands.ForEach(Index);
+        foreach (var volume in All<LogVolCommand>().ToList().Where(volume => GroupOf(volume) is null))
+        {
+            Add(new VolGroupCommand(volume.Source, volume.VolumeGroup) { Existing = true });
+        }
+
+        var bootloader = document.Last<BootloaderCommand>();
+        var installs = bootloader is null ? document.Last<LiveImgCommand>() is not null : bootloader.Location != BootloaderLocation.None;
+        var addsBoot = document.Last<ReqPartCommand>() is { AddBoot: true } || document.Last<AutoPartCommand>() is { NoBoot: false };
+        if (installs && bootloader is not { SystemdBoot: true } && (Mounting("/boot") ?? (addsBoot ? null : Mounting("/"))) is { } boot)
+        {
+            readByGrub.UnionWith(Beneath(boot));
+        }
+    }
+
+    public List<TypedCommand> Commands { get; }
+
+    public static IEnumerable<Member> MembersOf(TypedCommand command) => command switch
+    {
+        RaidCommand raid => raid.Members,
+        VolGroupCommand group => group.Members,
+        BtrfsCommand btrfs => btrfs.Members,
+        ZpoolCommand pool => pool.Vdevs.SelectMany(vdev => vdev.Members),
+        _ => [],
+    };
+
+    /// <summary>The device that a line names to put something on, or to mount.</summary>
+    public static DeviceName? DeviceOf(TypedCommand command) => command switch
+    {
+        PartCommand part => part.OnPart,
+        MountCommand mount => mount.Device,
+        MakeFsCommand makeFs => makeFs.Device,
+        CryptoCommand crypto => crypto.Device,
+        _ => null,
+    };
+
+    /// <summary>The sets of members that protect each other, and so belong on different disks.</summary>
+    public static IEnumerable<ImmutableArray<Member>> RedundantSets(TypedCommand command) => command switch
+    {
+        RaidCommand { Level: > 0 } raid => [raid.Members],
+        BtrfsCommand btrfs when Btrfs.IsRedundant(btrfs.Data) || Btrfs.IsRedundant(btrfs.Metadata) => [btrfs.Members],
+        ZpoolCommand pool => pool.Vdevs.Where(vdev => vdev.Type is not null).Select(vdev => vdev.Members),
+        _ => [],
+    };
+
+    public void Add(TypedCommand command)
+    {
+        Commands.Add(command);
+        Index(command);
+    }
+
+    public IEnumerable<T> All<T>() where T : TypedCommand => Commands.OfType<T>();
+
+    public VolumeCommand? Mounting(string path) => All<VolumeCommand>().FirstOrDefault(volume => volume.Target.MountPoint == path);
+
+    /// <summary>The line that yields a member's id or a path under /dev.</summary>
+    public TypedCommand? Provider(string name) => providers.GetValueOrDefault(DeviceNames.Key(name));
+
+    public VolGroupCommand? GroupOf(LogVolCommand volume) => Provider($"vg:{volume.VolumeGroup}") as VolGroupCommand;
+
+    public ZpoolCommand? PoolOf(ZfsCommand dataset) => Provider($"zpool:{dataset.Pool}") as ZpoolCommand;
+
+    public TypedCommand? VolumeOf(SubvolumeCommand subvolume) =>
+        subvolume.Volume is { } volume && volume.Source != subvolume.Source ? byLine.GetValueOrDefault(volume.Source) : subvolume.Volume;
+
+    /// <summary>Whether GRUB must read through what a line makes to find the kernel.</summary>
+    public bool GrubReads(TypedCommand command) => readByGrub.Contains(command);
+
+    /// <summary>A line and all the lines that it rests on.</summary>
+    public List<TypedCommand> Beneath(TypedCommand top)
+    {
+        var seen = new HashSet<TypedCommand>(ReferenceEqualityComparer.Instance) { top };
+        List<TypedCommand> found = [top];
+        for (var index = 0; index < found.Count; index++)
+        {
+            found.AddRange(Below(found[index]).OfType<TypedCommand>().Where(seen.Add));
+        }
+
+        return found;
+    }
+
+    private IEnumerable<TypedCommand?> Below(TypedCommand command) => command switch
+    {
+        LogVolCommand volume => [GroupOf(volume)],
+        ZfsCommand dataset => [PoolOf(dataset)],
+        SubvolumeCommand subvolume => [VolumeOf(subvolume)],
+        _ when DeviceOf(command) is { } device => [Provider(device.Text)],
+        _ => MembersOf(command).Select(member => Provider(member.Name)),
+    };
+
+    private void Index(TypedCommand command)
+    {
+        byLine.TryAdd(command.Source, command);
+        string[] names = command switch
+        {
+            VolGroupCommand group => [$"vg:{group.Name}"],
+            ZpoolCommand pool => [$"zpool:{pool.Name}"],
+            RaidCommand raid => DeviceNames.OfArray(raid.Device),
+            LogVolCommand volume => DeviceNames.OfVolume(volume.VolumeGroup, volume.Name),
+            ZfsCommand { Size: not null } volume => [$"zvol/{volume.Dataset}"],
+            CryptoCommand crypto => [$"mapper/{crypto.Name ?? $"{Path.GetFileName(crypto.Device.Text)}_crypt"}"],
+            _ => [],
+        };
+        foreach (var name in command is VolumeCommand { Target: { IsMember: true } or { Role: VolumeRole.None, Name: not "none" } } named
+            ? [.. names, named.Target.Name]
+            : names)
+        {
+            providers.TryAdd(name, command);
+        }
+    }
+}

@@ -1,0 +1,135 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary><c>clearpart</c> and <c>zerombr</c>: what is given up before anything is placed.</summary>
+internal sealed class Clearing
+{
+    private readonly StorageGraph graph;
+    private readonly DiskSelection disks;
+    private readonly HashSet<Node> scope = [];
+
+    public Clearing(StorageGraph graph, DiskSelection disks)
+    {
+        (this.graph, this.disks) = (graph, disks);
+        Command = graph.Document.Last<ClearPartCommand>();
+        scope.UnionWith(Command is { Drives: [_, ..] drives } ? drives.SelectMany(Named) : disks.Usable);
+        switch (Command?.Mode)
+        {
+            case ClearMode.All:
+                graph.Disks.FindAll(scope.Contains).ForEach(disk => Teardown.Clear(disk, Command.Span));
+                break;
+            case ClearMode.Linux:
+                Remove(scope.SelectMany(disk => disk.Partitions).Where(PartitionTypes.IsLinux), Command.Span);
+                break;
+            case ClearMode.List:
+                Command.List.ToList().ForEach(RemoveListed);
+                break;
+        }
+    }
+
+    public ClearPartCommand? Command { get; }
+
+    public static bool IsBlank(Node disk) => disk.Device.Disk is { Table: null, Content: null, Partitions: [] };
+
+    /// <summary>The line that gives a disk an empty table even if nothing is placed on it.</summary>
+    public SourceSpan? LabelledBy(Node disk) =>
+        !scope.Contains(disk) ? null
+        : disk.ClearedBy is not null ? disk.ClearedBy
+        : !IsBlank(disk) ? null
+        : Command is { InitLabel: true } || (Command is { Mode: ClearMode.None } && Command.Source.Find("--none") is null) ? Command.Span
+        : graph.Document.Last<ZeroMbrCommand>()?.Span;
+
+    /// <summary>Whether a second run of the file would remove a partition that this one makes.</summary>
+    public bool WouldRemove(Node partition) => scope.Contains(partition.Parents[0]) && Command?.Mode switch
+    {
+        ClearMode.All => true,
+        ClearMode.Linux => PartitionTypes.IsLinux(partition),
+        ClearMode.List => Command.List.SelectMany(name => name.Text.Split('|')).Select(DeviceNames.Key).Any(key =>
+            Glob.Matches(key, partition.Name) || (DeviceNames.IsTag(key) ? graph.Names.Match(key).Contains(partition)
+                : graph.Names.Match(key).Exists(old => old.Name == partition.Name))),
+        _ => false,
+    };
+
+    private List<Node> Named(DeviceName name)
+    {
+        var matches = disks.Require(name);
+        foreach (var disk in matches.Where(disk => graph.OutOfReach.ContainsKey(disk) && !Glob.IsPattern(name.Text)))
+        {
+            Spare(disk, name);
+        }
+
+        return matches.FindAll(disk => !graph.OutOfReach.ContainsKey(disk));
+    }
+
+    private void Spare(Node disk, DeviceName name)
+    {
+        if (disks.IsIgnored(disk))
+        {
+            graph.Report(StorageCodes.IgnoredNotCleared, name.Span, $"'{name}' is not cleared: {graph.OutOfReach[disk]}", "remove one of the two");
+        }
+        else
+        {
+            graph.Reaches(disk, name.Span);
+        }
+    }
+
+    private void RemoveListed(DeviceName name)
+    {
+        var matches = graph.Names.Match(name.Text, (node, _) => node.Kind == DeviceKind.Partition);
+        if (matches.Count == 0)
+        {
+            ReportAbsent(name);
+        }
+        else if (!Glob.IsPattern(name.Text) && DeviceNames.Merge(matches).Count > 1)
+        {
+            graph.Report(StorageCodes.Ambiguous, name.Span, $"'{name}' matches {Words.List(matches)}", "name the partition by its PARTUUID");
+        }
+        else
+        {
+            matches.Select(partition => partition.Parents[0]).Distinct()
+                .Where(disk => graph.OutOfReach.ContainsKey(disk) && !Glob.IsPattern(name.Text)).ToList().ForEach(disk => Spare(disk, name));
+            Remove(matches.Where(partition => scope.Contains(partition.Parents[0])), name.Span);
+        }
+    }
+
+    private void ReportAbsent(DeviceName name)
+    {
+        if (graph.Names.Match(name.Text) is [var other, ..] && !Glob.IsPattern(name.Text))
+        {
+            graph.Report(
+                StorageCodes.WrongKind, name.Span, $"--list takes partitions, and '{name}' is not one",
+                other.Kind == DeviceKind.Disk ? $"to clear the whole disk, write --all --drives={name}" : "name the partitions that it lies on");
+            return;
+        }
+
+        // sda3, nvme0n1p3, disk/by-id/x-part3, sda* and sda[3-5] all name their disk.
+        var stems = name.Text.Split('|').Select(text => text.Split('*', '?', '[')[0]).SelectMany(text =>
+            text.TrimEnd("0123456789".ToCharArray()) is var stem && stem.EndsWith("-part", StringComparison.Ordinal) ? [stem[..^5]]
+            : new[] { text, stem, stem.EndsWith('p') ? stem[..^1] : stem });
+        if (stems.SelectMany(stem => graph.Names.Match(stem, (node, _) => node.Kind == DeviceKind.Disk)).FirstOrDefault() is { } disk)
+        {
+            graph.Report(StorageCodes.AlreadyAbsent, name.Span, $"{disk} has no partition '{name}', so there is nothing to remove");
+        }
+        else
+        {
+            graph.Report(StorageCodes.NoSuchDisk, name.Span, $"'{name}' matches no partition, and names no disk", disks.ListDisks());
+        }
+    }
+
+    private static void Remove(IEnumerable<Node> partitions, SourceSpan span)
+    {
+        foreach (var onDisk in partitions.ToList().GroupBy(partition => partition.Parents[0]))
+        {
+            onDisk.ToList().ForEach(partition => Teardown.Destroy(partition, span));
+
+            // An extended partition and its logical ones go together.
+            var logicals = onDisk.Key.Partitions.Where(DosTable.IsLogical).ToList();
+            if (onDisk.Key.Partitions.FirstOrDefault(DosTable.IsExtended) is { } extended
+                && (extended.IsDestroyed || (logicals.Count > 0 && logicals.TrueForAll(logical => logical.IsDestroyed))))
+            {
+                logicals.Append(extended).ToList().ForEach(partition => Teardown.Destroy(partition, span));
+            }
+        }
+    }
+}

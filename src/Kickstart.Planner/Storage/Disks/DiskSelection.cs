@@ -1,0 +1,198 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>Which disks a file's names mean, and which disks it may use.</summary>
+internal sealed class DiskSelection
+{
+    private readonly StorageGraph graph;
+    private readonly Dictionary<string, List<Node>> meanings = [];
+    private readonly Dictionary<Node, string> named = [];
+    private readonly List<DeviceName> unmatchedIgnores = [];
+    private readonly HashSet<Node> ignored = [];
+
+    public DiskSelection(StorageGraph graph)
+    {
+        this.graph = graph;
+
+        // Rules pass over what is ignored by name, and 'ignoredisk' may in turn name what a rule took.
+        Ignore(byRule: false);
+        Rules = new DiskRules(graph, named);
+        Ignore(byRule: true);
+        FindNamed();
+        foreach (var disk in graph.Disks.Where(disk => !named.ContainsKey(disk)))
+        {
+            if (OnlyWhenNamed(disk.Device.Disk!) is { } what)
+            {
+                graph.OutOfReach.TryAdd(disk, $"it is {what}, and the file does not name it");
+            }
+        }
+
+        ChooseBootDrive();
+    }
+
+    public DiskRules? Rules { get; }
+
+    public Node? BootDrive { get; private set; }
+
+    public IEnumerable<Node> Usable => graph.Disks.Where(disk => !graph.OutOfReach.ContainsKey(disk));
+
+    /// <summary>What makes a disk one that is used only when it is named; null for an ordinary disk.</summary>
+    public static string? OnlyWhenNamed(Disk disk) => disk switch
+    {
+        { Transport: "usb" } => "a USB disk",
+        { Transport: "fc" or "fcoe" } => "a Fibre Channel disk",
+        { Transport: "iscsi" } => "an iSCSI disk",
+        { Removable: true } => "removable",
+        { Content.Type: not "linux_raid_member" and var type } when type.EndsWith("_raid_member", StringComparison.Ordinal) =>
+            "part of a firmware RAID",
+        _ => null,
+    };
+
+    public bool IsIgnored(Node disk) => ignored.Contains(disk);
+
+    /// <summary>The disks that a name means; none when it matches nothing.</summary>
+    public List<Node> Match(DeviceName name)
+    {
+        if (name.Text.Contains('@'))
+        {
+            return name.Text.Split('|').Select(text => text is ['@', .. var rule] ? Rules?.Match(rule) ?? [] : Holders(text))
+                .FirstOrDefault(disks => disks.Count > 0) ?? [];
+        }
+
+        return meanings.TryGetValue(name.Text, out var known) ? known : meanings[name.Text] = Holders(name.Text);
+    }
+
+    /// <summary>The same, with an error when it means none, or when a tag that two disks carry leaves the choice to chance.</summary>
+    public List<Node> Require(DeviceName name)
+    {
+        var disks = Match(name);
+        if (disks.Count == 0 && name.Text is not ['@', ..])
+        {
+            var what = graph.Names.Match(name.Text) is [var other, ..] ? $"is not a disk but lies on {other.Disks.First()}" : "matches no disk";
+            graph.Report(StorageCodes.NoSuchDisk, name.Span, $"'{name}' {what}", ListDisks());
+        }
+        else if (disks.Count > 1 && !Glob.IsPattern(name.Text) && DeviceNames.Merge(graph.Names.Match(name.Text)) is [_, _, ..] carriers)
+        {
+            graph.Report(StorageCodes.Ambiguous, name.Span, $"'{name}' matches {Words.List(carriers)}", "name the disk by its id or path");
+            return [];
+        }
+
+        return disks;
+    }
+
+    /// <summary>The usable disks that a name means, with an error when there is none.</summary>
+    public List<Node> RequireUsable(DeviceName name)
+    {
+        var disks = Require(name);
+        var usable = disks.FindAll(disk => !graph.OutOfReach.ContainsKey(disk));
+        if (usable.Count == 0 && disks.Count > 0)
+        {
+            graph.Reaches(disks[0], name.Span);
+        }
+
+        return usable;
+    }
+
+    public string ListDisks() => graph.Machine.Disks.IsEmpty
+        ? "the machine has no disks"
+        : $"the machine has {Words.List(graph.Machine.Disks.Select(disk => $"{disk.Name} ({disk.Size})"), most: 24)}";
+
+    /// <summary>A name that protects nothing may be a typo for the very disk that is about to lose its data.</summary>
+    public void CheckUnmatchedIgnores()
+    {
+        var atRisk = unmatchedIgnores.Count == 0 ? [] : graph.Disks.FindAll(disk =>
+            !named.ContainsKey(disk) && disk.Load.Any(node => node.ClearedBy is not null && (node.HoldsData || node.IsDestroyed)));
+        foreach (var name in unmatchedIgnores)
+        {
+            if (atRisk.Count == 0)
+            {
+                graph.Report(StorageCodes.NothingToIgnore, name.Span, $"'{name}' matches no disk", ListDisks());
+                continue;
+            }
+
+            graph.Report(
+                StorageCodes.PossibleTypo, name.Span,
+                $"'{name}' matches no disk, and the plan would destroy data on {Words.List(atRisk)}, which the file does not name",
+                $"correct the name, or name the disks to clear with 'clearpart --drives'; {ListDisks()}");
+        }
+    }
+
+    public ImmutableArray<DiskChoice> Choices() => [.. graph.Nodes.Where(node => node.Kind == DeviceKind.Disk).Select(disk =>
+    {
+        var used = disk.Device.Source is not null || disk.Children.Exists(child => child.Started || !child.Exists || child.IsDestroyed)
+            || disk.ClearedBy is not null;
+        var reason = graph.OutOfReach.GetValueOrDefault(disk) ?? (used
+            ? named.GetValueOrDefault(disk) ?? (disk.HoldsData ? disk.ClearedBy is null ? "it has room" : "'clearpart' clears it" : "it is blank")
+            : Rules!.PassedOver.GetValueOrDefault(disk) ?? "the file needs nothing of it");
+        return new DiskChoice(disk.Name, used, reason);
+    })];
+
+    private List<Node> Holders(string name) =>
+    [
+        .. graph.Names.Match(name, (node, key) => node.Exists && (node.Kind == DeviceKind.Disk || DeviceNames.IsTag(key)))
+            .SelectMany(node => node.Disks).Distinct(),
+    ];
+
+    private void Ignore(bool byRule)
+    {
+        var lines = graph.Document.All<IgnoreDiskCommand>().ToList();
+        foreach (var name in lines.SelectMany(line => line.Drives).Where(name => name.Text.Contains('@') == byRule))
+        {
+            unmatchedIgnores.AddRange(Match(name).Count == 0 && name.Text is not ['@', ..] ? [name] : []);
+            Exclude(Match(name), $"'ignoredisk' names it on line {name.Span.Line}");
+        }
+
+        var only = lines.SelectMany(line => line.OnlyUse).ToList();
+        if (only.Count > 0 && only.Exists(name => name.Text.Contains('@')) == byRule)
+        {
+            Exclude(graph.Disks.Except(only.SelectMany(Require)), $"'ignoredisk --only-use' leaves it out on line {only[0].Span.Line}");
+        }
+    }
+
+    private void Exclude(IEnumerable<Node> disks, string reason)
+    {
+        foreach (var disk in disks)
+        {
+            ignored.Add(disk);
+            graph.OutOfReach.TryAdd(disk, reason);
+        }
+    }
+
+    private void FindNamed()
+    {
+        foreach (var command in graph.Document.Typed)
+        {
+            IEnumerable<DeviceName> disks = command switch
+            {
+                IgnoreDiskCommand ignore => ignore.OnlyUse,
+                ClearPartCommand clear => clear.Drives,
+                PartCommand { OnDisk: { } name } => [name],
+                BootloaderCommand { BootDrive: { } name } => [name],
+                _ => [],
+            };
+            var devices = Blueprint.MembersOf(command).Where(member => !member.Declared).Select(member => member.AsDevice())
+                .Concat(command is ClearPartCommand list ? list.List : []).Append(Blueprint.DeviceOf(command)).OfType<DeviceName>();
+            var holders = devices.SelectMany(name =>
+                name.Text is ['@', ..] ? Match(name) : graph.Names.Match(name.Text).SelectMany(node => node.Disks));
+            foreach (var disk in disks.SelectMany(Match).Concat(holders))
+            {
+                named.TryAdd(disk, $"line {command.Span.Line} names it");
+            }
+        }
+    }
+
+    private void ChooseBootDrive()
+    {
+        BootDrive = graph.Document.Last<BootloaderCommand>() switch
+        {
+            { BootDrive: { } name } => RequireUsable(name).FirstOrDefault(),
+            { DriveOrder: [_, ..] order } => order.SelectMany(Require).ToList().Find(disk => !graph.OutOfReach.ContainsKey(disk)),
+            _ => null,
+        };
+        if (BootDrive is not null)
+        {
+            BootDrive.Device = BootDrive.Device with { BootDrive = true };
+        }
+    }
+}

@@ -1,0 +1,122 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>Makes what a device holds follow its new size: it shrinks before the device does, and grows after.</summary>
+internal static class Resizing
+{
+    public static void Record(Node node, ByteSize size)
+    {
+        if (size != node.Size)
+        {
+            node.Device = node.Device with { State = DeviceState.Resize, OldSize = node.Size, Size = size };
+        }
+    }
+
+    public static bool Shrinks(Node node) => node.Size < node.Device.OldSize;
+
+    public static bool Contents(StorageGraph graph, Node node, VolumeCommand command)
+    {
+        var span = command.SpanOf("--resize");
+        var type = node.Device.FsType ?? node.Device.MemberType;
+        var above = node.Children.Find(child => child.Exists);
+        if (type is null)
+        {
+            if (node.Device.Unseen)
+            {
+                graph.CannotKnow(StorageCodes.CannotResize, span, $"what {node} holds is not known", "the inventory does not look inside");
+            }
+
+            // Data without a signature may reach to the very end.
+            return !Shrinks(node) || node.Device.Unseen || Refuse(graph, node, span, "what it holds is not recognised");
+        }
+
+        if (type == "swap")
+        {
+            var format = new Format { FsType = type, Label = node.Device.Label };
+            node.Ready = graph.Steps.Build("resize", node, $"Make the swap on {node} again", FileSystems.Tool(node, format, node.Device.Uuid), node.Ready);
+            return true;
+        }
+
+        if (above is { Kind: DeviceKind.Btrfs } && (above.Parents.Count > 1 || above.Device.Missing > 0))
+        {
+            return Refuse(graph, node, span, "it is one of several devices of a btrfs");
+        }
+
+        if (Shrinks(node))
+        {
+            return Shrink(graph, node, type, span);
+        }
+
+        var added = node.Size - node.Device.OldSize!.Value;
+        switch (type)
+        {
+            case "crypto_LUKS":
+                Record(above!, above!.Size + added);
+                Luks.Grow(graph, above);
+                return Contents(graph, above, command);
+            case "LVM2_member":
+                VolumeGroup.Grow(graph, node, above);
+                return true;
+            case "ext2" or "ext3" or "ext4" or "f2fs" or "xfs" or "btrfs":
+                node.Ready = Resize(graph, node, type, node.Ready);
+                return true;
+            default:
+                return Refuse(graph, node, span, $"{type} cannot be grown here");
+        }
+    }
+
+    private static bool Shrink(StorageGraph graph, Node node, string type, SourceSpan span)
+    {
+        if (type is not ("ext2" or "ext3" or "ext4" or "btrfs"))
+        {
+            return Refuse(graph, node, span, type == "xfs" ? "xfs cannot shrink" : $"{type} cannot be shrunk here");
+        }
+
+        if ((node.Device.MinSize ?? node.Children.FirstOrDefault()?.Device.MinSize) is not { } least)
+        {
+            graph.CannotKnow(StorageCodes.CannotResize, span, $"how far the {type} on {node} can shrink is not known", "the inventory does not say");
+        }
+        else if (node.Size < least)
+        {
+            return Refuse(graph, node, span, $"its {type} needs {least}: short by {least - node.Size}");
+        }
+
+        node.Shrunk.After.Add(Resize(graph, node, type, node.AtOldSize!));
+        return true;
+    }
+
+    private static Step Resize(StorageGraph graph, Node node, string type, Step after)
+    {
+        var shrinks = Shrinks(node);
+        var summary = $"{(shrinks ? "Shrink" : "Grow")} the {type} on {node} to {node.Size}";
+        Step Run(RunTool tool, Step previous) => graph.Steps.Build("resize", node, summary, tool, previous);
+        Step Check(RunTool tool) => graph.Steps.Build("check", node, $"Check the {type} on {node}", tool, after);
+
+        if (type == "f2fs")
+        {
+            return Run(new RunTool("resize.f2fs", [node.Path]), Check(new RunTool("fsck.f2fs", ["-a", node.Path]) { SuccessCodes = [0, 1] }));
+        }
+
+        if (type is not ("xfs" or "btrfs"))
+        {
+            // e2fsck ends with 1 when it has mended something.
+            var check = Check(new RunTool("e2fsck", ["-f", "-p", node.Path]) { SuccessCodes = [0, 1] });
+            return Run(new RunTool("resize2fs", shrinks ? [node.Path, $"{node.Size / ByteSize.KiB(1)}K"] : [node.Path]), check);
+        }
+
+        return Mounts.Briefly(graph, node, after, (folder, mounted) => Run(
+            type == "xfs"
+                ? new RunTool("xfs_growfs", [folder])
+                : new RunTool("btrfs", ["filesystem", "resize", shrinks ? $"{node.Size.Bytes}" : "max", folder]),
+            mounted));
+    }
+
+    private static bool Refuse(StorageGraph graph, Node node, SourceSpan span, string why)
+    {
+        graph.Report(
+            StorageCodes.CannotResize, span, $"{node} cannot go from {node.Device.OldSize} to {node.Size}: {why}",
+            "choose another size, leave out --resize, or let the line format it");
+        return false;
+    }
+}

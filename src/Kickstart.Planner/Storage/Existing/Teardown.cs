@@ -1,0 +1,111 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>What goes when a device is given up, and the steps that take it down from the top.</summary>
+internal static class Teardown
+{
+    /// <summary>Removes a device with all that lies on it.</summary>
+    public static void Destroy(Node top, SourceSpan line)
+    {
+        var waiting = new Stack<Node>([top]);
+        while (waiting.TryPop(out var node))
+        {
+            if (node is { Exists: true, IsDestroyed: false })
+            {
+                node.ClearedBy = line;
+                node.Device = node.Device with { State = DeviceState.Destroy };
+                node.Children.ForEach(waiting.Push);
+            }
+        }
+    }
+
+    /// <summary>Gives up what a device holds. The device itself stays.</summary>
+    public static void Clear(Node node, SourceSpan line)
+    {
+        node.Children.ForEach(child => Destroy(child, line));
+        node.ClearedBy ??= line;
+        node.Device = node.Device with
+        {
+            Replaces = node.Content, FsType = null, Label = null, Uuid = null, MemberType = null, MinSize = null, Empty = null, Unseen = false,
+        };
+    }
+
+    public static void Plan(StorageGraph graph)
+    {
+        var gone = new Dictionary<Node, Step>();
+        for (var index = graph.Nodes.Count - 1; index >= 0; index--)
+        {
+            var node = graph.Nodes[index];
+            if (node.IsDestroyed)
+            {
+                gone[node] = node.Device.Active && Stopping.Tool(node) is { } stop
+                    ? graph.Steps.Add(Phase.Teardown, "stop", node, Stopping.Summary(node, "old "), stop with { Source = node.ClearedBy }, node.Vacated)
+                        .Writing([node])
+                    : node.Vacated;
+                node.Parents.ForEach(parent => parent.Vacated.After.Add(gone[node]));
+                Check(graph, node);
+            }
+            else if (node is { Kind: DeviceKind.Partition, ClearedBy: not null })
+            {
+                node.Parents[0].Vacated.After.Add(node.Vacated);
+            }
+        }
+
+        FreeNames(graph, gone);
+    }
+
+    private static void Check(StorageGraph graph, Node node)
+    {
+        if (node.Started)
+        {
+            graph.Report(
+                StorageCodes.ReusesRemoved, node.KeptBy ?? node.Device.Source, $"{node} is needed here, but line {node.ClearedBy!.Line} destroys it",
+                "change one of the two lines", node.ClearedBy);
+        }
+
+        var staying = node.Kind == DeviceKind.Partition ? [] : node.Parents.FindAll(parent => parent.ClearedBy is null);
+        if (staying.Count == 0)
+        {
+            return;
+        }
+
+        var barred = staying.SelectMany(parent => parent.Disks).FirstOrDefault(graph.OutOfReach.ContainsKey);
+        graph.Report(
+            StorageCodes.SpansKeptDisk, node.ClearedBy,
+            $"{node} lies on {Words.List(node.Parents.Except(staying))}, which this line gives up, and on {Words.List(staying)}, which must stay"
+                + (barred is null ? "" : $" ({barred}: {graph.OutOfReach[barred]})"),
+            "clear all of its members or none, or take it apart in %pre");
+    }
+
+    /// <summary>A new device waits for an old one of its name to go. If that one stays, the two would clash at every boot.</summary>
+    private static void FreeNames(StorageGraph graph, Dictionary<Node, Step> gone)
+    {
+        static IEnumerable<string> Keys(Node node) => node.Kind switch
+        {
+            DeviceKind.Raid => new[] { MdRaid.PathOf(node.Name), node.Device.Path ?? "" }.Distinct(),
+            DeviceKind.Luks when !node.Exists || node.Device.Active || node.Started => [node.Path],
+            DeviceKind.VolGroup or DeviceKind.Zpool => [$"{node.Kind} {node.Name}"],
+            _ => [],
+        };
+
+        var holders = graph.Nodes.SelectMany(node => Keys(node).Select(key => (key, node))).ToLookup(pair => pair.key, pair => pair.node);
+        foreach (var node in graph.Nodes.Where(node => !node.Exists))
+        {
+            foreach (var other in Keys(node).SelectMany(key => holders[key].TakeWhile(holder => holder != node)))
+            {
+                if (gone.TryGetValue(other, out var step))
+                {
+                    node.Vacated.After.Add(step);
+                    continue;
+                }
+
+                graph.Report(
+                    StorageCodes.NameInUse, node.Device.Source,
+                    $"the new {node} on {Words.List(node.Disks)} has the name of one on {Words.List(other.Disks)}"
+                        + (other.Exists ? ", which stays" : ""),
+                    other.Exists ? "choose another name, or clear the old one too" : "choose another name", other.Device.Source);
+            }
+        }
+    }
+}

@@ -1,0 +1,107 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>Every name by which a file may call a device. A key is a path under /dev, or a tag such as LABEL=x.</summary>
+internal sealed class DeviceNames
+{
+    private static readonly (string Folder, string Tag)[] Tags =
+    [
+        ("disk/by-label/", "LABEL="), ("disk/by-uuid/", "UUID="), ("disk/by-partlabel/", "PARTLABEL="), ("disk/by-partuuid/", "PARTUUID="),
+    ];
+
+    private readonly Dictionary<string, List<Node>> byKey = [];
+    private readonly Dictionary<Node, int> order = [];
+
+    public static string Key(string name)
+    {
+        var key = name.StartsWith("/dev/", StringComparison.Ordinal) ? name[5..] : name;
+        foreach (var (folder, tag) in Tags)
+        {
+            var prefix = key.StartsWith(folder, StringComparison.Ordinal) ? folder : tag;
+            if (key.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
+            {
+                var value = prefix == folder ? key[prefix.Length..].Replace(@"\x20", " ") : key[prefix.Length..];
+                return tag + (tag.EndsWith("UUID=", StringComparison.Ordinal) ? value.ToLowerInvariant() : value);
+            }
+        }
+
+        return key;
+    }
+
+    public static bool IsTag(string key) => Array.Exists(Tags, pair => key.StartsWith(pair.Tag, StringComparison.Ordinal));
+
+    /// <summary>The two paths of a logical volume.</summary>
+    public static string[] OfVolume(string group, string volume) =>
+        [$"{group}/{volume}", $"mapper/{group.Replace("-", "--")}-{volume.Replace("-", "--")}"];
+
+    public static string[] OfArray(string name) => [MdRaid.PathOf(name)[5..], $"md/{name}", MdRaid.Canonical(name)];
+
+    public void Add(Node node)
+    {
+        order[node] = order.Count;
+        Alias(node, node.Kind switch
+        {
+            DeviceKind.Disk => [node.Name, .. node.Device.Disk!.Links],
+            DeviceKind.Partition => [node.Name, .. node.Entry?.Links ?? []],
+            DeviceKind.Raid => [.. OfArray(node.Name), node.Device.Path],
+            DeviceKind.Luks => [$"mapper/{node.Name}"],
+            DeviceKind.LogVol => OfVolume(node.Stack.FirstOrDefault(below => below.Kind == DeviceKind.VolGroup)?.Name ?? "", node.Name),
+            DeviceKind.Zvol => [$"zvol/{node.Name}"],
+            DeviceKind.VolGroup => [$"vg:{node.Name}"],
+            _ => [],
+        });
+        Tag(node, "PARTUUID=", node.Entry?.Uuid);
+        Tag(node, "PARTLABEL=", node.Entry?.Label);
+        if (node.Kind != DeviceKind.Subvolume)
+        {
+            Tag(node, "LABEL=", node.Content?.Label);
+            Tag(node, "UUID=", node.Content?.Uuid);
+        }
+    }
+
+    public void Tag(Node node, string tag, string? value) => Alias(node, value is null ? [] : [tag + value]);
+
+    public void Alias(Node node, IEnumerable<string?> names)
+    {
+        foreach (var key in names.OfType<string>().Select(Key))
+        {
+            var nodes = byKey.TryGetValue(key, out var known) ? known : byKey[key] = [];
+            if (nodes.LastOrDefault() != node)
+            {
+                nodes.Add(node);
+            }
+        }
+    }
+
+    /// <summary>What the first of a name's alternatives matches among the wanted devices, in the inventory's order.</summary>
+    public List<Node> Match(string name, Func<Node, string, bool> wanted)
+    {
+        foreach (var key in name.Split('|').Select(Key))
+        {
+            var found = byKey.TryGetValue(key, out var exact) ? exact
+                : Glob.IsPattern(key) ? byKey.Where(pair => Covers(key, pair.Key)).SelectMany(pair => pair.Value)
+                : [];
+            if (found.Where(node => wanted(node, key)).Distinct().OrderBy(node => order[node]).ToList() is [_, ..] nodes)
+            {
+                return nodes;
+            }
+        }
+
+        return [];
+    }
+
+    public List<Node> Match(string name) => Match(name, (_, _) => true);
+
+    /// <summary>The members of one array or btrfs all carry its tags, so together they stand for it.</summary>
+    public static List<Node> Merge(List<Node> matches)
+    {
+        var owners = matches.Select(node =>
+            node.Children.Find(child => child is { Exists: true, Kind: DeviceKind.Btrfs or DeviceKind.Raid or DeviceKind.Zpool }) ?? node);
+        return matches.Count > 1 && owners.Distinct().ToList() is [var owner] ? [owner] : matches;
+    }
+
+    // As in a shell, a pattern does not reach into folders that it does not name.
+    private static bool Covers(string pattern, string key) =>
+        IsTag(pattern) == IsTag(key) && pattern.AsSpan().Count('/') == key.AsSpan().Count('/') && Glob.Matches(pattern, key);
+}

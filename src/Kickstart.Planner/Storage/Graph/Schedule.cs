@@ -1,0 +1,97 @@
+namespace Kickstart.Planner;
+
+/// <summary>Collects steps, and puts them in an order in which each follows all that it needs.</summary>
+internal sealed class Schedule
+{
+    private readonly List<Step> steps = [];
+
+    public Step Add(Phase phase, string verb, Node? subject, string summary, PlanAction action, params IEnumerable<Step> after)
+    {
+        var step = new Step { Phase = phase, Verb = verb, Subject = subject, Summary = summary, Action = action };
+        step.After.AddRange(after);
+        steps.Add(step);
+        return step;
+    }
+
+    /// <summary>Adds a step that makes or changes a device.</summary>
+    public Step Build(string verb, Node subject, string summary, PlanAction action, params IEnumerable<Step> after) =>
+        Add(Phase.Storage, verb, subject, summary, action, after).Writing([subject]);
+
+    /// <summary>Adds a wait for a device's node, at the size that the plan gives it.</summary>
+    public Step Wait(Node node, params IEnumerable<Step> after) => Add(
+        Phase.Storage, "wait", node, $"Wait for {node.Path}",
+        new WaitForDevice(node.Path, node.Device.Estimated ? null : node.Size, node.Device.Start), after);
+
+    /// <summary>A point after every step so far.</summary>
+    public Step Everything()
+    {
+        var followed = new HashSet<Step>();
+        var waiting = new Stack<Step>(steps.SelectMany(step => step.After));
+        while (waiting.TryPop(out var step))
+        {
+            if (followed.Add(step))
+            {
+                step.After.ForEach(waiting.Push);
+            }
+        }
+
+        var end = new Step();
+        end.After.AddRange(steps.Where(step => !followed.Contains(step)));
+        return end;
+    }
+
+    /// <summary>The actions, phase by phase and within a phase by how many steps must come first.</summary>
+    public ImmutableArray<PlanAction> Order()
+    {
+        var ids = new UniqueNames();
+        var known = new Dictionary<Step, Position>();
+        foreach (var root in steps)
+        {
+            // Chains are as long as a file's list of volumes, which is too deep for recursion.
+            var path = new Stack<(Step Step, int Next)>([(root, 0)]);
+            while (path.TryPop(out var top))
+            {
+                if (known.ContainsKey(top.Step))
+                {
+                    continue;
+                }
+
+                if (top.Next < top.Step.After.Count)
+                {
+                    path.Push((top.Step, top.Next + 1));
+                    path.Push((top.Step.After[top.Next], 0));
+                    continue;
+                }
+
+                known[top.Step] = Locate(top.Step, known, ids);
+            }
+        }
+
+        return [.. steps.OrderBy(step => (step.Phase, known[step].Depth)).Select(step => step.Action! with
+        {
+            Id = known[step].Ids[0],
+            After = known[step].After,
+            Summary = step.Summary,
+            Phase = step.Phase,
+            Source = step.Action.Source ?? step.Subject?.Device.Source ?? step.Subject?.ClearedBy,
+            Writes = [.. step.Writes.Select(node => node.Device.Id)],
+        })];
+    }
+
+    private static Position Locate(Step step, Dictionary<Step, Position> known, UniqueNames ids)
+    {
+        var after = step.After switch
+        {
+            [] => [],
+            [var only] => known[only].Ids,
+            var several => [.. several.SelectMany(other => known[other].Ids).Distinct()],
+        };
+        var depth = step.After.Count == 0 ? 0 : step.After.Max(other => known[other].Depth);
+        return step.Action is null
+            ? new Position(after, after, depth)
+            : new Position([ids.Take(step.Subject is null ? step.Verb : $"{step.Verb}:{step.Subject.Name}")], after, depth + 1);
+    }
+
+    /// <summary><c>Ids</c> are the actions that stand for a step: its own, or all that a mere point waits for.</summary>
+    private readonly record struct Position(ImmutableArray<string> Ids, ImmutableArray<string> After, int Depth);
+}

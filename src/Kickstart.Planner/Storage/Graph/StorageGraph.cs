@@ -1,0 +1,107 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>The devices that a machine has and gets, with the steps and findings that gather while a file is planned.</summary>
+internal sealed class StorageGraph
+{
+    private readonly UniqueNames ids = new();
+
+    public StorageGraph(Document document, Inventory machine, PlanOptions options)
+    {
+        (Document, Machine, Options) = (document, machine, options);
+        Uuids = new Uuids(options.Seed);
+        ExistingDevices.AddTo(this);
+    }
+
+    public Document Document { get; }
+
+    public Inventory Machine { get; }
+
+    public PlanOptions Options { get; }
+
+    public Uuids Uuids { get; }
+
+    /// <summary>Parents first.</summary>
+    public List<Node> Nodes { get; } = [];
+
+    /// <summary>In bus order, with one for all the paths to a disk.</summary>
+    public List<Node> Disks { get; } = [];
+
+    /// <summary>Why a disk may not be used.</summary>
+    public Dictionary<Node, string> OutOfReach { get; } = [];
+
+    public DeviceNames Names { get; } = new();
+
+    public Schedule Steps { get; } = new();
+
+    public HashSet<string> Modules { get; } = [];
+
+    public List<Diagnostic> Diagnostics { get; } = [];
+
+    public List<Diagnostic> ApplyBlockers { get; } = [];
+
+    /// <summary>How many short-lived mounts there are so far; each gets a folder of its own.</summary>
+    public int BriefMounts { get; set; }
+
+    public bool IsRefused => Diagnostics.Exists(diagnostic => diagnostic.Severity == Severity.Error);
+
+    public Node Add(Node node, params IEnumerable<Node> parents)
+    {
+        foreach (var parent in parents)
+        {
+            node.Parents.Add(parent);
+            parent.Children.Add(node);
+            node.Sector = Math.Max(node.Sector, parent.Sector);
+        }
+
+        Nodes.Add(node);
+        Names.Add(node);
+        return node;
+    }
+
+    public Node Create(Device device, SourceSpan source, params IEnumerable<Node> parents) =>
+        Add(new Node(device with { Id = ids.Take(device.Id), State = DeviceState.Create, Source = source }), parents);
+
+    public void Report(DiagnosticKind kind, SourceSpan? span, string message, string? help = null, params IEnumerable<SourceSpan?> related) =>
+        Diagnostics.Add(kind.At(span, message, help) with
+        {
+            Related = [.. related.OfType<SourceSpan>().Where(other => other != span).Distinct().Take(12)],
+        });
+
+    /// <summary>Records what a preview cannot know. A run looks first, so there the same gap is an error.</summary>
+    public void CannotKnow(DiagnosticKind error, SourceSpan span, string message, string why)
+    {
+        Report(StorageCodes.CannotKnow, span, $"{message}; {why}", "the run checks this on the machine before it writes anything");
+        ApplyBlockers.Add(error.At(span, message, "'kickstart inventory' shows what the machine has"));
+    }
+
+    /// <summary>Whether a line may use a device; if not, says why.</summary>
+    public bool Reaches(Node node, SourceSpan span)
+    {
+        if (node.Disks.FirstOrDefault(OutOfReach.ContainsKey) is not { } disk)
+        {
+            return true;
+        }
+
+        var what = disk == node ? disk.Name : $"{node} lies on {disk}, which";
+        Report(StorageCodes.OutOfReach, span, $"{what} cannot be used: {OutOfReach[disk]}", "name another device, or free this one");
+        return false;
+    }
+
+    /// <summary>The devices as the plan lists them. This settles their ids, so it comes before the steps are ordered.</summary>
+    public ImmutableArray<Device> Devices()
+    {
+        var final = new UniqueNames();
+        foreach (var node in Nodes)
+        {
+            node.Device = node.Device with
+            {
+                Id = final.Take(node.IsDestroyed ? $"old:{node.Device.Id}" : node.Device.Id),
+                Parents = [.. node.Parents.Select(parent => parent.Device.Id)],
+            };
+        }
+
+        return [.. Nodes.Select(node => node.Device)];
+    }
+}

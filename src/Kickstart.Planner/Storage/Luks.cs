@@ -1,0 +1,145 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>LUKS containers and their mappings.</summary>
+internal static class Luks
+{
+    /// <summary>GRUB unlocks only LUKS1 wherever it is installed, so that is the default under /boot.</summary>
+    public static string VersionOf(Encryption encryption, bool forGrub) =>
+        encryption.Version ?? (forGrub && encryption.Pbkdf is null or "pbkdf2" && encryption.PbkdfMemory is null ? "luks1" : "luks2");
+
+    public static ByteSize HeaderSize(string version) => ByteSize.MiB(version == "luks1" ? 2 : 16);
+
+    public static ToolInput KeyOf(Encryption encryption) => encryption switch
+    {
+        { PassFile: { } path } => new ToolInput.KeyFile(path),
+        { Passphrase: { } passphrase } => new ToolInput.Hidden(passphrase),
+        _ => new ToolInput.Prompted(),
+    };
+
+    /// <summary>What unlocks a kept container that no line gives a key for.</summary>
+    public static ToolInput? FirstKey(Document document) => document.Typed
+        .Select(command => (command as VolumeCommand)?.Encryption ?? (command as CryptoCommand)?.Encryption ?? (command as AutoPartCommand)?.Encryption)
+        .OfType<Encryption>().Select(KeyOf).FirstOrDefault(key => key is not ToolInput.Prompted);
+
+    public static Node? Create(StorageGraph graph, Node container, Encryption encryption, string? name, SourceSpan line, bool forGrub)
+    {
+        var version = VersionOf(encryption, forGrub);
+        var header = HeaderSize(version);
+        if (!Claims.AreLargeEnough(graph, [container], header + ByteSize.MiB(1), version.ToUpperInvariant(), line)
+            || !Claims.Enlist(graph, [container], "crypto_LUKS", line, overwrites: true))
+        {
+            return null;
+        }
+
+        name ??= DefaultName(container);
+        var key = KeyOf(encryption);
+        var mapping = graph.Create(
+            new Device($"luks:{name}", name, DeviceKind.Luks, container.Size - header)
+            {
+                Path = $"/dev/mapper/{name}", Metadata = version, OwnUuid = graph.Uuids.Uuid("luks", container.Device.Id), Key = key,
+            },
+            line, container);
+        var memory = version == "luks1" || encryption.Pbkdf == "pbkdf2" ? default(ByteSize?) : MemoryCost(graph, encryption);
+        string[] arguments =
+        [
+            "luksFormat", "--batch-mode", $"--type={version}", $"--uuid={mapping.Device.OwnUuid}", $"--offset={header.Bytes / 512}",
+            // Left alone, cryptsetup goes by the physical sector, and with it change the sizes that file systems need.
+            .. Words.Setting("--sector-size", version == "luks2" ? container.Sector : null),
+            .. Words.Setting("--cipher", encryption.Cipher),
+            .. Words.Setting("--pbkdf", encryption.Pbkdf),
+            .. Words.Setting("--pbkdf-memory", memory / ByteSize.KiB(1)),
+            .. Words.Setting("--iter-time", encryption.PbkdfIterations is null ? encryption.PbkdfMilliseconds : null),
+            .. Words.Setting("--pbkdf-force-iterations", encryption.PbkdfIterations),
+            "--key-file=-", container.Path,
+        ];
+        var format = new RunTool("cryptsetup", [.. arguments]) { Input = key, Memory = memory ?? default, Destructive = container.HoldsData, Source = line };
+        var formatted = graph.Steps.Build("encrypt", container, $"Encrypt {container} with {version.ToUpperInvariant()}", format, container.Ready);
+
+        // Under a new key, whatever lay there reads as noise, so nothing needs erasing.
+        mapping.Ready = Open(graph, mapping, memory ?? default, [formatted, mapping.Vacated]);
+        graph.Modules.UnionWith(CipherModules(encryption.Cipher));
+        if (encryption.PassFile is { } path)
+        {
+            graph.Report(
+                StorageCodes.KeyFileStays, encryption.Span, $"'{path}' is not copied to the new system, which will ask for the key of {container}",
+                "to unlock without asking, put the key in place in %post");
+        }
+
+        return mapping;
+    }
+
+    /// <summary>Opens a container that exists, unless it is open.</summary>
+    public static List<Step> Unlock(StorageGraph graph, Node mapping, List<Step> after)
+    {
+        mapping.Device = mapping.Device with { Key = mapping.Device.Key ?? FirstKey(graph.Document) ?? new ToolInput.Prompted() };
+        if (mapping.Device.Active)
+        {
+            return after;
+        }
+
+        var name = DefaultName(mapping.Parents[0]);
+        mapping.Device = mapping.Device with { Name = name, Path = $"/dev/mapper/{name}" };
+        graph.Names.Alias(mapping, [mapping.Path]);
+        graph.Modules.UnionWith(CipherModules(null));
+
+        // Its cost is not known, and may be as much as cryptsetup ever chooses.
+        return [Open(graph, mapping, ByteSize.Min(ByteSize.GiB(1), graph.Machine.Memory / 2), after)];
+    }
+
+    /// <summary>A mapping takes its size when it is opened, so only one that is open already must be told.</summary>
+    public static void Grow(StorageGraph graph, Node mapping)
+    {
+        if (mapping.Device.Active)
+        {
+            var resize = new RunTool("cryptsetup", ["resize", "--key-file=-", mapping.Name]) { Input = mapping.Device.Key };
+            mapping.Ready = graph.Steps.Build("resize", mapping, $"Grow LUKS mapping {mapping.Name}", resize, mapping.Ready);
+        }
+    }
+
+    public static RunTool Close(Node mapping) => new("cryptsetup", ["close", "--", mapping.Name]) { Repeatable = true };
+
+    private static string DefaultName(Node container) => container.Kind switch
+    {
+        DeviceKind.LogVol => DeviceNames.OfVolume(LogicalVolumes.GroupOf(container).Name, container.Name)[1]["mapper/".Length..],
+        DeviceKind.Raid => MdRaid.Canonical(container.Name),
+        _ => container.Name.Replace('/', '-'),
+    } + "_crypt";
+
+    private static Step Open(StorageGraph graph, Node mapping, ByteSize memory, List<Step> after)
+    {
+        var open = new RunTool("cryptsetup", ["open", "--type=luks", "--key-file=-", "--", mapping.Parents[0].Path, mapping.Name])
+        {
+            Input = mapping.Device.Key, Memory = memory,
+        };
+        return graph.Steps.Build("open", mapping, $"Unlock {mapping.Parents[0]} as {mapping.Name}", open, after);
+    }
+
+    /// <summary>Argon2 needs its memory again at every boot, beside an unpacked initramfs.</summary>
+    private static ByteSize MemoryCost(StorageGraph graph, Encryption encryption)
+    {
+        var installed = graph.Machine.Memory;
+        var limit = (installed / (installed < ByteSize.GiB(1) ? 4 : 2)).AlignDown(ByteSize.MiB(1));
+        if (encryption.PbkdfMemory > limit)
+        {
+            graph.Report(
+                StorageCodes.KeyCostCapped, encryption.Span,
+                $"a key that costs {encryption.PbkdfMemory} is too much for {installed} of memory; it gets {limit}",
+                $"write --pbkdf-memory={limit / ByteSize.KiB(1)} or less");
+        }
+
+        return ByteSize.Min(encryption.PbkdfMemory ?? ByteSize.Min(ByteSize.GiB(1), (installed / 4).AlignDown(ByteSize.MiB(1))), limit);
+    }
+
+    private static IEnumerable<string> CipherModules(string? cipher) =>
+        (cipher ?? "aes-xts-plain64").Split('-', ',', ':', '(', ')').SelectMany(word => word switch
+        {
+            "aes" => ["crypto-aes"],
+            "xts" => ["xts", "ecb"],
+            "cbc" or "essiv" => [word],
+            "adiantum" => [word, "nhpoly1305", "chacha_generic", "algif_skcipher"],
+            "serpent" or "twofish" or "camellia" or "cast6" or "sm4" => [$"{word}_generic", "algif_skcipher"],
+            _ => Array.Empty<string>(),
+        }).Concat(["dm_mod", "dm_crypt"]);
+}

@@ -1,0 +1,134 @@
+using System.Numerics;
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>Linux software RAID.</summary>
+internal static class MdRaid
+{
+    public static readonly ByteSize SmallestMember = ByteSize.MiB(8);
+    private static readonly ByteSize DefaultChunk = ByteSize.KiB(512);
+
+    /// <summary>mdadm records the name of /dev/md0 as "0".</summary>
+    public static string Canonical(string name) => name.All(char.IsAsciiDigit) ? $"md{name}" : name;
+
+    public static string PathOf(string name) =>
+        Canonical(name) is ['m', 'd', _, ..] kernel && kernel[2..].All(char.IsAsciiDigit) ? $"/dev/{kernel}" : $"/dev/md/{name}";
+
+    /// <summary>Room for the bitmap and for reshaping: a power of two under a thousandth of a member, from 2 to 128 MiB.</summary>
+    public static ByteSize DataOffset(ByteSize smallest) =>
+        ByteSize.MiB(1L << BitOperations.Log2((ulong)Math.Clamp(smallest / ByteSize.GiB(1), 2, 128)));
+
+    public static Node? Create(StorageGraph graph, RaidCommand command, List<Node> members)
+    {
+        var level = command.Level ?? 1;
+        var working = members.Count - command.Spares;
+        var chunk = level == 1 ? ByteSize.MiB(1) : command.ChunkSize ?? DefaultChunk;
+        var grain = ByteSize.Max(chunk, ByteSize.MiB(1));
+        var smallest = members.Min(member => member.Size);
+
+        // Firmware and extlinux assemble nothing; 1.0 puts the superblock last, so each mirror reads as a plain file system.
+        var readPlain = level == 1 && (command.Format.IsEsp || (command.Target.MountPoint is "/boot" or "/"
+            && graph.Document.Last<BootloaderCommand>()?.Source.Find("--extlinux") is not null));
+        var overhead = readPlain ? ByteSize.MiB(1) : DataOffset(smallest);
+        members.ForEach(member => member.DataOffset = readPlain ? null : overhead);
+        if (!HasEnoughMembers(graph, command, level, working)
+            || !Claims.AreLargeEnough(graph, members, overhead + (grain * 2), "a member of this array", command.Span)
+            || !Claims.Enlist(graph, members, "linux_raid_member", command.Span))
+        {
+            return null;
+        }
+
+        var each = (smallest - overhead).AlignDown(grain);
+        var size = level switch
+        {
+            0 => members.Select(member => (member.Size - overhead).AlignDown(chunk)).Sum(),
+            1 => each,
+            6 => each * (working - 2),
+            10 => chunk * (each / chunk * working / 2),
+            _ => each * (working - 1),
+        };
+        var id = $"raid:{command.Device}";
+        var array = graph.Create(
+            new Device(id, command.Device, DeviceKind.Raid, size)
+            {
+                Path = PathOf(command.Device), Level = $"raid{level}", Metadata = readPlain ? "1.0" : "1.2", OwnUuid = graph.Uuids.Uuid("md", id),
+            },
+            command.Span, members);
+        string[] arguments =
+        [
+            "--create", array.Path, "--run", "--quiet",
+            // Without it, a RAID 5 starts degraded and rebuilds its last member.
+            "--force",
+            $"--level={level}", $"--raid-devices={working}", .. Words.Setting("--spare-devices", command.Spares > 0 ? command.Spares : null),
+            $"--metadata={array.Device.Metadata}", $"--uuid={array.Device.OwnUuid}", "--homehost=any",
+            .. Words.Setting("--data-offset", readPlain ? null : Kibibytes(overhead)),
+            .. Words.Setting("--size", level == 0 ? null : Kibibytes(each)),
+            .. Words.Setting("--chunk", level == 1 ? null : Kibibytes(chunk)),
+            .. Words.Setting("--bitmap", level == 0 ? null : each > ByteSize.GiB(100) && !readPlain ? "internal" : "none"),
+            .. members.Select(member => member.Path),
+        ];
+        var last = graph.Steps.Build(
+            "create", array, $"Create RAID {level} {array.Name} on {Words.List(members)}",
+            new RunTool("mdadm", [.. arguments]) { Destructive = members.Exists(member => member.HoldsData) },
+            [array.Vacated, .. members.Select(member => member.Ready)]).Writing(members);
+        last = graph.Steps.Wait(array, last);
+        if (level > 0)
+        {
+            // The array stays marked as out of sync, and goes on when the new system assembles it.
+            var freeze = new RunTool("mdadm", ["--misc", "--action=frozen", array.Path]) { Optional = true };
+            last = graph.Steps.Build("hold", array, $"Hold back the first sync of {array}", freeze, last);
+            Claims.WarnOfSharedDisks(graph, members, command.Span);
+        }
+
+        array.Ready = graph.Steps.Build("erase", array, $"Erase old signatures on {array}", Wiping.Of(array), last);
+        graph.Modules.UnionWith(Modules(array));
+        return array;
+    }
+
+    public static Node? Find(StorageGraph graph, DeviceFinder finder, RaidCommand command, List<Node> members)
+    {
+        var byMembers = members.SelectMany(member => member.Children).Where(child => child.Kind == DeviceKind.Raid).Distinct().ToList();
+        var named = graph.Names.Match(string.Join('|', DeviceNames.OfArray(command.Device)), (node, _) => node.Kind == DeviceKind.Raid);
+        var array = finder.Existing($"array {command.Device}", command.Span, members.Count > 0 ? byMembers : named);
+        if (array is { Device.Level: { } present } && command.Level is { } level && present != $"raid{level}")
+        {
+            graph.Report(StorageCodes.NotAsDescribed, command.SpanOf("--level"), $"{array} is {present}, not raid{level}", "leave out --level");
+            return null;
+        }
+
+        return array;
+    }
+
+    public static Step Assemble(StorageGraph graph, Node array, List<Step> after)
+    {
+        array.Device = array.Device with { Path = PathOf(array.Name) };
+        graph.Modules.UnionWith(Modules(array));
+        var assemble = new RunTool("mdadm", ["--assemble", array.Path, "--run", "--quiet", .. array.Parents.Select(member => member.Path)]);
+        var started = graph.Steps.Build("start", array, $"Assemble {array}", assemble, after);
+        return graph.Steps.Add(Phase.Storage, "wait", array, $"Wait for {array.Path}", new WaitForDevice(array.Path), started);
+    }
+
+    public static RunTool Stop(Node array) => new("mdadm", ["--stop", "--quiet", array.Device.Path ?? PathOf(array.Name)]) { Repeatable = true };
+
+    private static string[] Modules(Node array) => array.Device.Level switch
+    {
+        "raid4" or "raid5" or "raid6" => ["md_mod", "raid456", "crypto-crc32c"],
+        "raid0" or "raid1" or "raid10" => ["md_mod", array.Device.Level],
+        _ => ["md_mod"],
+    };
+
+    private static string Kibibytes(ByteSize size) => $"{size / ByteSize.KiB(1)}K";
+
+    // Only here is it known how many devices a pattern over the machine's disks gives.
+    private static bool HasEnoughMembers(StorageGraph graph, RaidCommand command, int level, int working)
+    {
+        var least = level switch { 0 or 1 => 1, 6 => 4, _ => 2 };
+        if (working < least)
+        {
+            graph.Report(StorageCodes.BadStack, command.Span, $"RAID {level} needs {least} working members, and has {working}", "add members");
+        }
+
+        return working >= least;
+    }
+}

@@ -1,0 +1,81 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>The steps that write a disk's table. They are made last, when all that lies on its partitions is known.</summary>
+internal static class PartitionTable
+{
+    public static bool Changes(Node disk) => disk.Device is { Formatted: true, Table: not null }
+        || disk.Partitions.Any(partition => partition.Device.State != DeviceState.Keep || IsRetyped(partition));
+
+    public static bool IsRetyped(Node partition) => partition.Entry is { } entry && entry.Type != partition.Device.PartitionType;
+
+    public static void Write(StorageGraph graph, Node disk, HashSet<Node> active)
+    {
+        var fresh = disk.Device.Formatted;
+        var removed = disk.Partitions.Where(partition => partition.IsDestroyed).ToList();
+        var made = disk.Partitions.Where(partition => !partition.Exists).ToList();
+        var line = disk.Device.Source ?? disk.Partitions.Select(partition => partition.ClearedBy ?? partition.Device.Source)
+            .FirstOrDefault(span => span is not null);
+        var last = new Step();
+        last.After.AddRange([Forget(graph, disk, removed), .. disk.Partitions.Where(Resizing.Shrinks).Select(partition => partition.Shrunk)]);
+        void Then(string verb, string summary, PlanAction action) =>
+            last = graph.Steps.Build(verb, disk, summary, action with { Source = line }, last);
+
+        // A table that stays may keep its backup or its extended records where a new partition will be.
+        var destroys = removed.Count > 0 || (fresh && disk.HoldsData);
+        var (before, after) = fresh ? ([disk, .. removed, .. made], []) : (removed, made);
+        if (Wiping.OnDisk(disk, before) is { Ranges: [_, ..] } early)
+        {
+            var what = removed.Count > 0 ? $"Erase {Words.List(removed)}" : $"Erase old signatures on {disk}";
+            Then("erase", what, early with { Destructive = destroys });
+            last.Writing(removed);
+        }
+
+        var kind = disk.Device.Table == TableKind.Dos ? "dos label" : "GPT";
+        var summary = fresh ? $"Write a new {kind} with {Words.Count(made.Count, "partition")} on {disk}" : $"Change the {kind} of {disk}";
+        foreach (var tool in disk.Device.Table == TableKind.Dos ? [DosTable.Write(disk, active)] : GptTable.Write(disk))
+        {
+            Then("table", summary, tool with { Destructive = destroys });
+        }
+
+        if (Wiping.OnDisk(disk, after) is { Ranges: [_, ..] } late)
+        {
+            Then("erase", $"Erase old signatures in {Words.List(made)}", late);
+        }
+
+        var highest = disk.Partitions.Where(partition => !partition.IsDestroyed).Max(partition => partition.Device.Number);
+        if (highest is not null && (!fresh || disk.Device.Disk!.LoopDevice is not null))
+        {
+            // The kernel rereads no table while one of its partitions is in use. The waits that follow judge the outcome.
+            Then("announce", $"Tell the kernel of the partitions of {disk}", Partx("--update", $"1:{highest}", disk));
+        }
+
+        if (disk.Device.Disk!.LoopDevice is null)
+        {
+            // When a disk is closed after writing, udev has its table read once more, and the nodes are gone for a moment.
+            var settle = new RunTool("udevadm", ["settle"]) { Optional = true, Source = line };
+            last = graph.Steps.Add(Phase.Storage, "settle", disk, $"Let udev finish with {disk}", settle, last);
+        }
+
+        disk.Ready.After.Add(last);
+    }
+
+    /// <summary>Takes removed partitions from the kernel, which would otherwise keep those that it cannot reread.</summary>
+    public static Step Forget(StorageGraph graph, Node disk, List<Node> removed)
+    {
+        var last = disk.Vacated;
+        var numbers = removed.Select(partition => partition.Device.Number!.Value).Order().ToList();
+        foreach (var run in numbers.Index().GroupBy(pair => pair.Item - pair.Index, pair => pair.Item))
+        {
+            var partx = Partx("--delete", $"{run.First()}:{run.Last()}", disk) with { Source = removed[0].ClearedBy };
+            last = graph.Steps.Add(Phase.Teardown, "forget", disk, $"Have the kernel forget old partitions of {disk}", partx, last).Writing([disk]);
+        }
+
+        return last;
+    }
+
+    // It ends with 1 when the kernel knew already.
+    private static RunTool Partx(string mode, string numbers, Node disk) =>
+        new("partx", [mode, "--nr", numbers, disk.Path]) { SuccessCodes = [0, 1] };
+}

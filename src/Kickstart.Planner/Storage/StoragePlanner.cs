@@ -1,0 +1,102 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>The storage half of a plan: its actions run up to the last mount, and go on with the first release.</summary>
+internal sealed record StoragePlan(
+    ImmutableArray<Device> Devices,
+    ImmutableArray<PlanAction> Actions,
+    ImmutableArray<DiskChoice> DiskChoices,
+    ImmutableArray<Diagnostic> Diagnostics,
+    ImmutableArray<Diagnostic> ApplyBlockers,
+    Requirements Requires)
+{
+    /// <summary>Whether lines were left out, because only the machine itself can say what they mean.</summary>
+    public bool IsIncomplete { get; init; }
+}
+
+/// <summary>The stages of planning storage, in order.</summary>
+internal static class StoragePlanner
+{
+    public static StoragePlan Plan(Document document, Inventory machine, PlanOptions options)
+    {
+        var graph = new StorageGraph(document, machine, options);
+        var disks = new DiskSelection(graph);
+        var finder = new DeviceFinder(graph, disks);
+
+        // Each stage rests on the one before, and after an error would only report its consequences.
+        if (!graph.IsRefused)
+        {
+            Lay(graph, disks, finder);
+        }
+
+        var choices = disks.Choices();
+        var devices = graph.Devices();
+        var actions = graph.IsRefused ? [] : graph.Steps.Order();
+        var needs = new Requirements([.. actions.OfType<RunTool>().Select(action => action.Tool)], [.. graph.Modules]);
+        var findings = graph.Diagnostics.DistinctBy(diagnostic => (diagnostic.Code, diagnostic.Message, diagnostic.Span));
+        return new StoragePlan(devices, actions, choices, [.. findings], [.. graph.ApplyBlockers], needs) { IsIncomplete = finder.IsIncomplete };
+    }
+
+    private static void Lay(StorageGraph graph, DiskSelection disks, DeviceFinder finder)
+    {
+        var clearing = new Clearing(graph, disks);
+        var partitioning = new Partitioning(graph, disks, clearing);
+        partitioning.ReserveWholeDisks(finder);
+        if (graph.IsRefused)
+        {
+            return;
+        }
+
+        var file = new Blueprint(graph.Document, graph.Document.Typed.SelectMany(command =>
+            command is AutoPartCommand auto ? AutoPart.Expand(graph, auto, partitioning.FreeSpace()) : [command]));
+        partitioning.Place(file, finder);
+        if (graph.IsRefused)
+        {
+            return;
+        }
+
+        new StackBuilder(graph, file, finder, partitioning).BuildAll();
+        Teardown.Plan(graph);
+        disks.CheckUnmatchedIgnores();
+        if (graph.IsRefused)
+        {
+            return;
+        }
+
+        var active = ActivePartitions(graph, file, partitioning);
+        graph.Disks.FindAll(PartitionTable.Changes).ForEach(disk => PartitionTable.Write(graph, disk, active));
+        NoteSecondRun(graph, clearing, partitioning);
+        var built = graph.Steps.Everything();
+        if (built.After.Count > 0 || graph.Nodes.Exists(node => node.Started))
+        {
+            var verified = graph.Steps.Add(Phase.Storage, "verify", null, "Compare the machine with the plan", new VerifyStorage(), built);
+            Stopping.Release(graph, Mounts.Plan(graph, verified));
+        }
+    }
+
+    /// <summary>What gets the boot flag of a dos label: what the file marks, else the partitions under /boot.</summary>
+    private static HashSet<Node> ActivePartitions(StorageGraph graph, Blueprint file, Partitioning partitioning)
+    {
+        var marked = file.All<PartCommand>().Where(part => part.Active).Select(partitioning.Made.GetValueOrDefault).OfType<Node>().ToHashSet();
+        var boot = graph.Nodes.Find(node => node.Device.MountPoint == "/boot") ?? graph.Nodes.Find(node => node.Device.MountPoint == "/");
+        return marked.Count > 0 ? marked : [.. boot?.Stack ?? []];
+    }
+
+    private static void NoteSecondRun(StorageGraph graph, Clearing clearing, Partitioning partitioning)
+    {
+        var repeated = partitioning.Made.Values
+            .Where(node => node is { Kind: DeviceKind.Partition, Exists: false } && !clearing.WouldRemove(node)).ToList();
+
+        // Where a file fills blank disks, a second run finds no room and is refused, which is safe.
+        var roomStays = partitioning.Spaces.Exists(space => space.Kept.Count > 0 || space.Regions.Exists(region =>
+            region.End - region.Start - region.Slots.Select(slot => slot.Size).Sum() > ByteSize.MiB(DosTable.Logicals)));
+        if (repeated.Count > 0 && roomStays)
+        {
+            graph.Report(
+                StorageCodes.NotRepeatable, repeated[0].Device.Source,
+                $"this file is not safe to run twice: it does not remove {Words.List(repeated)}, and would add more partitions where there is room",
+                "to replace them on each run, name them in 'clearpart --list', or use 'clearpart --all'");
+        }
+    }
+}

@@ -1,0 +1,99 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>The file systems and volumes of one pool.</summary>
+internal static class ZfsDatasets
+{
+    public static void Create(StorageGraph graph, Node pool, List<ZfsCommand> commands, Dictionary<TypedCommand, Node> made)
+    {
+        var byName = new Dictionary<string, Node> { [pool.Name] = pool };
+        var reserved = ByteSize.Zero;
+        foreach (var command in commands.OrderBy(command => command.Dataset, StringComparer.Ordinal))
+        {
+            var parent = pool;
+            var parts = command.Dataset.Split('/');
+            for (var depth = 2; depth <= parts.Length; depth++)
+            {
+                if (parent.Kind == DeviceKind.Zvol)
+                {
+                    graph.Report(StorageCodes.BadStack, command.Span, $"{parent} is a volume, and can hold no dataset", "choose another name");
+                    return;
+                }
+
+                // Those on the way that no line makes only hold others.
+                var name = string.Join('/', parts[..depth]);
+                var step = depth == parts.Length ? command : new ZfsCommand(command.Source, new(VolumeRole.None, "none", command.Span), pool.Name, name)
+                {
+                    Properties = [new("canmount", "off")],
+                };
+                parent = byName.TryGetValue(name, out var known) ? known : byName[name] = Create(graph, pool, parent, step);
+            }
+
+            made[command] = parent;
+            reserved += command is { Size: not null, Sparse: false } ? parent.Size : default;
+        }
+
+        if (reserved > pool.Size)
+        {
+            graph.Report(
+                StorageCodes.NoRoom, pool.Device.Source, $"{pool} has about {pool.Size}, but its volumes reserve {reserved}: short by {reserved - pool.Size}",
+                "ask for less, or add --sparse", commands.Where(command => command.Size is not null).Select(command => command.Span));
+        }
+
+        if (byName.Values.FirstOrDefault(node => node.Device.MountPoint == "/") is { } root)
+        {
+            graph.Steps.Build("bootfs", pool, $"Boot from {root.Name}", new RunTool("zpool", ["set", $"bootfs={root.Name}", pool.Name]), root.Ready);
+        }
+    }
+
+    /// <summary>Records where a dataset is mounted, and gives its properties with that among them.</summary>
+    public static List<ZfsProperty> Settle(StorageGraph graph, Node dataset, ZfsCommand? command, List<ZfsProperty> given)
+    {
+        string? Value(string name) => given.Find(property => property.Name == name)?.Value;
+        var legacy = Value("mountpoint") == "legacy";
+        var place = command?.Target.MountPoint ?? (Value("mountpoint") is ['/', ..] path ? path : null);
+        var mounted = Value("canmount") == "off" || (command?.Target.MountPoint is null && Value("canmount") == "noauto") ? null : place;
+        dataset.Device = dataset.Device with
+        {
+            FsType = dataset.Kind == DeviceKind.Dataset || mounted is not null ? "zfs" : null,
+            MountPoint = mounted,
+            MountOptions = command?.Format.MountOptions,
+            LegacyMount = legacy,
+        };
+        graph.Modules.Add("zfs");
+
+        // The initramfs mounts the root; left to itself, ZFS would mount another boot environment over it.
+        var defaults = mounted == "/" && !legacy ? [new ZfsProperty("canmount", "noauto")] : Array.Empty<ZfsProperty>();
+        return ZfsPool.Merge(ZfsPool.Merge(defaults, given), legacy ? [] : [new("mountpoint", place ?? "none")]);
+    }
+
+    /// <summary>A dataset with its own encryption that would prompt gets the file's first key, or asks at the console.</summary>
+    public static ToolInput? KeyFor(StorageGraph graph, List<ZfsProperty> properties) =>
+        properties.Exists(property => property.Name == "keyformat")
+        && !properties.Exists(property => property is { Name: "keylocation", Value: not "prompt" })
+            ? Luks.FirstKey(graph.Document) ?? new ToolInput.Prompted()
+            : null;
+
+    private static Node Create(StorageGraph graph, Node pool, Node parent, ZfsCommand command)
+    {
+        // A volume is a whole number of blocks, and no block is larger than this.
+        var size = command.Size?.AlignUp(ByteSize.MiB(1));
+        var device = new Device($"zfs:{command.Dataset}", command.Dataset, size is null ? DeviceKind.Dataset : DeviceKind.Zvol, size ?? pool.Size)
+        {
+            Estimated = size is null, Formatted = size is null, Path = size is null ? null : $"/dev/zvol/{command.Dataset}",
+        };
+        var node = graph.Create(device, command.Span, pool);
+        node.Sector = 512;
+        var given = ZfsPool.Merge([], command.Properties);
+        var properties = size is null ? Settle(graph, node, command, given) : given;
+        string[] shape = size is not { } volume ? ["-u"] : command.Sparse ? ["-s", "-V", $"{volume.Bytes}"] : ["-V", $"{volume.Bytes}"];
+        var create = new RunTool("zfs", ["create", .. shape, .. properties.SelectMany(property => Words.Option("-o", $"{property}")), node.Name])
+        {
+            Input = KeyFor(graph, properties),
+        };
+        node.Ready = graph.Steps.Build("create", node, $"Create {(size is null ? "dataset" : "volume")} {node}", create, parent.Ready);
+        node.Ready = size is null ? node.Ready : graph.Steps.Wait(node, node.Ready);
+        return node;
+    }
+}
