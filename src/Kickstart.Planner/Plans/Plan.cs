@@ -53,7 +53,7 @@ internal sealed record Requirements(ImmutableArray<string> Tools, ImmutableArray
     public static Requirements None { get; } = new([], []);
 
     /// <summary>All that any plan may need.</summary>
-    public static Requirements Everything => Union(StorageNeeds.Everything, InstallPlanner.Everything);
+    public static Requirements Everything => Union(StorageNeeds.Everything, InstallPlanner.Everything, PayloadNeeds.Everything);
 
     public static Requirements Union(params Requirements[] parts) => new(
         [.. parts.SelectMany(part => part.Tools).Distinct().Order(StringComparer.Ordinal)],

@@ -29,7 +29,7 @@ internal static class MdRaid
 
         // Firmware and extlinux assemble nothing; 1.0 puts the superblock last, so each mirror reads as a plain file system.
         var readPlain = level == 1 && (command.Format.IsEsp || (command.Target.MountPoint is "/boot" or "/"
-            && graph.Document.Last<BootloaderCommand>()?.Source.Find("--extlinux") is not null));
+            && graph.Document.Last<BootloaderCommand>() is { Extlinux: true }));
         var overhead = readPlain ? ByteSize.MiB(1) : DataOffset(smallest);
         members.ForEach(member => member.DataOffset = readPlain ? null : overhead);
         if (!HasEnoughMembers(graph, command, level, working)

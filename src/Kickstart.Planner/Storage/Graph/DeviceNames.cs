@@ -44,7 +44,7 @@ internal sealed class DeviceNames
         {
             DeviceKind.Disk => [node.Name, .. node.Device.Disk!.Links],
             DeviceKind.Partition => [node.Name, .. node.Entry?.Links ?? []],
-            DeviceKind.Raid => [.. OfArray(node.Name), node.Device.Path],
+            DeviceKind.Raid => [.. OfArray(node.Name), node.Device.Path ?? node.Name],
             DeviceKind.Luks => [$"mapper/{node.Name}"],
             DeviceKind.LogVol => OfVolume(node.Stack.FirstOrDefault(below => below.Kind == DeviceKind.VolGroup)?.Name ?? "", node.Name),
             DeviceKind.Zvol => [$"zvol/{node.Name}"],
