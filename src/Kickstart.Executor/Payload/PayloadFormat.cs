@@ -42,7 +42,6 @@ internal sealed record PayloadFormat(string Name, string? MountOptions = null)
         _ when head.StartsWith("hsqs"u8) => new("squashfs", "ro"),
         _ when head.StartsWith("XFSB"u8) => new("xfs", "ro,norecovery,nouuid"),
         _ when Has(head, 1024, [0xe2, 0xe1, 0xf5, 0xe0]) => new("erofs", "ro"),
-        _ when Has(head, 1024, [0x10, 0x20, 0xf5, 0xf2]) => new("f2fs", "ro,norecovery"),
         _ when Has(head, 0x10040, "_BHRfS_M"u8) => new("btrfs", "ro"),
         _ when Has(head, 1080, [0x53, 0xef]) => new("ext4", "ro,noload"),
         _ => null,

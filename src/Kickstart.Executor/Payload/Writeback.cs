@@ -1,6 +1,6 @@
 namespace Kickstart.Executor;
 
-/// <summary>Keeps the disk writing while the image is unpacked. Left alone, the kernel waits, and the final sync does it all.</summary>
+/// <summary>Keeps the disk writing while the image is unpacked, and syncs it at the end. Left alone, the kernel would wait until then.</summary>
 internal sealed class Writeback : IAsyncDisposable
 {
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(100);
@@ -13,8 +13,10 @@ internal sealed class Writeback : IAsyncDisposable
         var folder = Libc.Open(root, Libc.O_RDONLY | Libc.O_CLOEXEC);
         try
         {
-            while (folder >= 0 && !stop.Token.WaitHandle.WaitOne(Pause))
+            for (var last = folder < 0; !last;)
             {
+                last = stop.Token.WaitHandle.WaitOne(Pause);
+
                 // The kernel reports a write error once, so the final sync would not see it again.
                 Libc.Check(Libc.SyncFs(folder), "write to the disk");
             }

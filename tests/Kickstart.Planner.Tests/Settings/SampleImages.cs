@@ -40,7 +40,9 @@ internal static class SampleImages
     {
         Array.ForEach(programs, program => files[$"/bin/{program}"] = "");
         Array.ForEach(units, unit => files[$"/usr/lib/systemd/system/{unit}"] = "");
-        files["/etc/passwd"] = "root:x:0:0:root:/root:/bin/sh\n";
+
+        // Not /root, which Verify would scrub when root runs the tests.
+        files["/etc/passwd"] = "root:x:0:0:root:/admin:/bin/sh\n";
         files["/etc/group"] = "root:x:0:\nwheel:x:10:\n";
         files["/etc/shadow"] = "root:*:1:0:99999:7:::\n";
         return files;

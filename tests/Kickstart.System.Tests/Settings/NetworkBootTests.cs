@@ -17,7 +17,7 @@ public sealed class NetworkBootTests
         %post --nochroot --erroronfail
         mkdir -p /mnt/sysimage/usr/lib/modules
         cd {{Artifacts.GuestRoot}}/usr/lib/modules
-        cp -R --parents */modules.* */kernel/{lib,net/{802,8021q,bridge,core,llc,tls},drivers/net/{bonding,*.ko*},drivers/virtio} "$KS_ROOT/usr/lib/modules"
+        cp -R --parents */modules.* */kernel/{lib,net/{802,8021q,bridge,core,llc,tls},drivers/net/{bonding,*.ko*},drivers/virtio} /mnt/sysimage/usr/lib/modules
         %end
         %post --erroronfail
         cat >/etc/rc.local <<'END'
