@@ -8,6 +8,9 @@ internal sealed class Survey(Run run, Document document, PlanOptions options)
 {
     private static readonly TimeSpan DiskPatience = TimeSpan.FromSeconds(30);
 
+    private static readonly DiagnosticKind[] CuredByADisk =
+        [StorageCodes.NoSuchDisk, StorageCodes.PossibleTypo, StorageCodes.RuleMismatch, StorageCodes.NoSuchDevice, StorageCodes.NoRoom];
+
     public MachineReader Reader { get; } = run.Images is { } images
         ? MachineReader.ForLoopDevices(run.Tools, images.Disks)
         : MachineReader.ForThisMachine(run.Tools);
@@ -25,7 +28,7 @@ internal sealed class Survey(Run run, Document document, PlanOptions options)
         return Plan(await new KeptProbe(Reader, run.Tools, run.Keys.ReadAsync).ProbeAsync(machine, Plan, cancellation));
     }
 
-    private static bool LacksDisks(Plan plan) => plan.IsRefused;
+    private static bool LacksDisks(Plan plan) => plan.Diagnostics.Any(found => Array.Exists(CuredByADisk, kind => kind.Code == found.Code));
 
     private Plan Plan(Inventory machine) => Planning.Plan(document, machine, options);
 
