@@ -1,8 +1,67 @@
 using System.CommandLine;
+using Kickstart.Executor;
+using Kickstart.Parser;
+using Kickstart.Planner;
+using Command = System.CommandLine.Command;
 
 namespace Kickstart.Cli;
 
 internal static class PlanCommand
 {
-    public static Command Create() => new("plan");
+    public static Command Create()
+    {
+        var file = new Argument<string>("FILE") { Description = "The kickstart file, or - for standard input." };
+        var format = new Option<string>("--format") { Description = "How to show the plan.", DefaultValueFactory = _ => "text" }
+            .AcceptOnlyFromAmong("text", "json", "script", "svg", "dot");
+        var seed = new Option<ulong>("--seed") { Description = "What new UUIDs are derived from. [default: 0]", HelpName = "N" };
+        var (machines, files) = (new MachineOptions(), new FileOptions());
+        var command = new Command("plan", "Show what a file would do to a machine: this one, unless another is described. Writes nothing.") { file, format, seed };
+        machines.AddTo(command);
+        files.AddTo(command);
+        command.SetAction(async (parsed, cancellation) =>
+        {
+            var described = machines.Read(parsed);
+            var source = SourceFiles.Parse(parsed.GetRequiredValue(file), files.Read(parsed));
+            var (machine, findings) = described ?? (source.HasErrors ? new(null, []) : await ReadThisMachineAsync(machines, parsed, cancellation));
+            var plan = machine is null || source.HasErrors
+                ? new Plan(machine ?? new Inventory([]))
+                : Planning.Plan(source.Document, machine, parsed.GetValue(seed));
+            plan = plan with { Diagnostics = [.. source.Diagnostics, .. findings, .. plan.Diagnostics] };
+            Show(plan, parsed.GetRequiredValue(format));
+            return (int)(plan.IsRefused ? ExitCode.Refused : ExitCode.Done);
+        });
+        return command;
+    }
+
+    private static async Task<InventoryReading> ReadThisMachineAsync(MachineOptions machines, ParseResult parsed, CancellationToken cancellation)
+    {
+        var reading = await MachineReader.ForThisMachine(new ToolRunner(Serilog.Core.Logger.None)).ReadAsync(cancellation);
+        return new(machines.Override(parsed, reading.Inventory), reading.Diagnostics);
+    }
+
+    private static void Show(Plan plan, string format)
+    {
+        if (format == "json")
+        {
+            Console.Out.Write(PlanJson.Render(plan));
+            return;
+        }
+
+        if (format == "text" && (!plan.IsRefused || !plan.DiskChoices.IsEmpty))
+        {
+            Terminal.Preview(plan);
+        }
+        else if (!plan.IsRefused)
+        {
+            Console.Out.Write(format switch
+            {
+                "script" => ScriptPreview.Render(plan),
+                "svg" => SvgPreview.Render(plan),
+                _ => DotPreview.Render(plan),
+            });
+        }
+
+        // Last, so that they are what stays on the screen.
+        Terminal.Report(plan.Diagnostics);
+    }
 }

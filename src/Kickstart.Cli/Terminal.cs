@@ -1,0 +1,46 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+using Spectre.Console;
+
+namespace Kickstart.Cli;
+
+/// <summary>Prints for a person: in colour on a terminal, and as the same plain text when piped or under <c>NO_COLOR</c>.</summary>
+internal static class Terminal
+{
+    /// <summary>Diagnostics, on standard error.</summary>
+    public static void Report(IEnumerable<Diagnostic> diagnostics) =>
+        Print(Console.Error, Console.IsErrorRedirected, diagnostics.SelectMany(diagnostic => diagnostic.Render().TrimEnd('\n').Split('\n').Select(
+            (line, index) => (line, index > 0 ? Style.Plain : new Style(diagnostic.Severity switch
+            {
+                Severity.Error => Color.Red,
+                Severity.Warning => Color.Yellow,
+                _ => Color.Teal,
+            })))));
+
+    /// <summary>The text preview, on standard output.</summary>
+    public static void Preview(Plan plan) => Print(Console.Out, Console.IsOutputRedirected, TextPreview.Lines(plan).Select(line => (line.Text, line.Tone switch
+    {
+        Tone.Heading => new Style(decoration: Decoration.Bold),
+        Tone.Danger => new Style(Color.Red),
+        Tone.Safe => new Style(Color.Green),
+        Tone.Quiet => new Style(decoration: Decoration.Dim),
+        _ => Style.Plain,
+    })));
+
+    private static void Print(TextWriter writer, bool redirected, IEnumerable<(string Text, Style Style)> lines)
+    {
+        if (redirected || Environment.GetEnvironmentVariable("NO_COLOR") is { Length: > 0 })
+        {
+            writer.Write(string.Concat(lines.Select(line => line.Text + "\n")));
+            return;
+        }
+
+        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(writer) });
+        // The terminal folds long lines itself; folding at words would shift the marker under a source line.
+        console.Profile.Width = short.MaxValue;
+        foreach (var (text, style) in lines)
+        {
+            console.Write(new Text(text + "\n", style));
+        }
+    }
+}
