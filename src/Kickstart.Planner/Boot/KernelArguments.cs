@@ -44,7 +44,8 @@ internal static partial class KernelArguments
     });
 
     /// <summary>The image's own arguments, without those about the disks of the machine that it was made on.</summary>
-    public static IEnumerable<string> Portable(string? line) => Split(line).Where(argument => !NotPortable().IsMatch(argument));
+    public static IEnumerable<string> Portable(string? line) =>
+        Split(GrubQuoted().Replace(line ?? "", "$$")).Where(argument => !NotPortable().IsMatch(argument));
 
     /// <summary>The installer's arguments that the new system needs too, unless the file gives its own.</summary>
     public static IEnumerable<string> CarriedOver(string installer, IReadOnlyList<string> appended)
@@ -64,6 +65,10 @@ internal static partial class KernelArguments
 
     [GeneratedRegex("""(?:[^\s"]|"[^"]*")+""")]
     private static partial Regex Argument();
+
+    // Text that only GRUB or a shell could read is left out, which takes care of what an earlier plan quoted for GRUB too.
+    [GeneratedRegex(@"('[^']*'|\\+')+")]
+    private static partial Regex GrubQuoted();
 
     // Options that the remount from fstab comes too late for.
     [GeneratedRegex("^(subvol=|degraded$|data=|logbsize=|[a-z]*quota$|[ugp]qnoenforce$)")]

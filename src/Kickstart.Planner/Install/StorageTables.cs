@@ -49,7 +49,7 @@ internal static class StorageTables
         if (SystemLayout.IsZfs(device))
         {
             // Left to zfs-mount.service alone, /var would be mounted after services have written under it.
-            options.AddRange(device.Metadata == "legacy" ? [] : ["zfsutil"]);
+            options.AddRange(device.LegacyMount ? [] : ["zfsutil"]);
             options.AddRange(["x-systemd.after=zfs-import.target", "x-systemd.before=zfs-mount.service"]);
         }
 

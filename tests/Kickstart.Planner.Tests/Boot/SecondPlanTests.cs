@@ -1,0 +1,143 @@
+using System.Security.Cryptography;
+using System.Text.RegularExpressions;
+
+namespace Kickstart.Planner.Tests.Boot;
+
+public sealed class SecondPlanTests
+{
+    private static readonly Dictionary<string, string> Debian = SampleImages.Named("debian"), Tiny = SampleImages.Named("tiny");
+
+    [Theory]
+    [InlineData("debian", "lvm", Firmware.Bios, BootCase.Lvm + "reboot --kexec")]
+    [InlineData("debian", "mirror", Firmware.Uefi, BootCase.Mirror + "bootloader --timeout=2 --default=6.1.0-9-amd64")]
+    [InlineData("debian", "zfs", Firmware.Uefi, BootCase.Zfs + "bootloader --sdboot")]
+    [InlineData("redhat", "mirror", Firmware.Uefi, BootCase.Mirror + "bootloader --append=audit=1")]
+    [InlineData("redhat", "btrfs", Firmware.Bios, BootCase.Btrfs)]
+    [InlineData("arch", "mirror", Firmware.Uefi, BootCase.Mirror)]
+    [InlineData("alt", "lvm", Firmware.Bios, BootCase.Lvm)]
+    [InlineData("tiny", "mirror", Firmware.Bios, BootCase.Mirror)]
+    [InlineData("tiny", "zfs", Firmware.Uefi, BootCase.Zfs)]
+    [InlineData("tiny", "extlinux", Firmware.Bios, BootCase.Lvm + "bootloader --extlinux")]
+    public Task Each_kind_of_image_is_planned_as_reviewed(string image, string layout, Firmware firmware, string text)
+    {
+        var plans = new BootCase(text, firmware).Render(SampleImages.Named(image), "ksfile=x.ks console=tty0 console=ttyS1,115200n8 quiet");
+        return Verify(plans).UseDirectory("Snapshots").UseFileName($"{image}-{layout}");
+    }
+
+    [Theory]
+    [InlineData(BootCase.Plain, null, null, false)]
+    [InlineData(BootCase.Lvm, null, null, false)]
+    [InlineData(BootCase.Mirror, null, null, true)]
+    [InlineData(BootCase.Zfs, null, null, true)]
+    [InlineData(BootCase.Plain, "/etc/initramfs-tools/conf.d/driver-policy", "MODULES=dep\n", true)]
+    [InlineData(BootCase.Plain, "/etc/initramfs-tools/conf.d/resume", "RESUME=UUID=1234\n", true)]
+    [InlineData(BootCase.Plain, "/boot/vmlinuz-6.2", "", true)]
+    public void The_initramfs_is_rebuilt_only_when_the_one_there_will_not_do(string layout, string? path, string? text, bool rebuilt) =>
+        Assert.Equal(rebuilt, Tools(new BootCase(layout).Second(path is null ? Debian : Debian.With(path, text!)), "update-initramfs").Any());
+
+    [Theory]
+    [InlineData("vmlinuz", "no kernel")]
+    [InlineData("cryptroot", "cryptsetup-initramfs")]
+    [InlineData("efi", "no GRUB or systemd-boot for UEFI")]
+    public void An_image_that_cannot_boot_is_an_error_only_with_the_command(string missing, string cause)
+    {
+        var asked = new BootCase(BootCase.Mirror + "bootloader").Second(Debian.Without(missing));
+        var implied = new BootCase(BootCase.Mirror).Second(Debian.Without(missing));
+
+        Assert.Contains(asked.Diagnostics, found => found.Code == "KS0801" && found.Message.Contains(cause, StringComparison.Ordinal));
+        Assert.Equal("KS0802", implied.Diagnostics.Single(BootCase.IsAboutBoot).Code);
+        Assert.Empty(Tools(implied, "grub-install"));
+    }
+
+    [Theory]
+    [InlineData("", "/dev/vda")]
+    [InlineData("--boot-drive=vdb\npart /srv --ondisk=vdb --grow", "/dev/vdb")]
+    [InlineData("--driveorder=vdb,vda\npart /srv --ondisk=vdb --grow", "/dev/vdb")]
+    [InlineData("--location=partition", "--force /dev/vda1")]
+    [InlineData("--nombr", "--no-bootsector /dev/vda")]
+    [InlineData("--location=none", null)]
+    [InlineData("--disabled", null)]
+    public void GRUB_goes_where_the_file_says(string options, string? where) => Assert.Equal(
+        where is null ? [] : [$"--target=i386-pc {where}"],
+        Tools(new BootCase($"{BootCase.Plain}bootloader {options}", Firmware.Bios).Second(Tiny), "grub-install"));
+
+    [Theory]
+    [InlineData("", "0001,0002,0000")]
+    [InlineData("--leavebootorder", "0002,0000,0001")]
+    public void The_new_entry_comes_first_unless_the_order_is_to_stay(string option, string order)
+    {
+        var facts = ImageFacts.Of(Tiny);
+        (facts.FirmwareEntries, facts.BootOrder) = ([new(0, null), new(2, "3b0a1f52-0000-4000-8000-000000000001")], [2, 0]);
+
+        var calls = Tools(new BootCase($"{BootCase.Plain}bootloader {option}").Second(facts), "efibootmgr").ToList();
+
+        Assert.Equal($"--quiet --bootorder {order}", calls[^1]);
+        Assert.DoesNotContain(calls, call => call.Contains("--delete", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void A_disk_image_touches_neither_the_firmware_nor_the_running_kernel()
+    {
+        var image = new BootCase(BootCase.Plain + "reboot --kexec", mode: RunMode.DiskImage);
+
+        Assert.Empty(Tools(image.Second(Debian), "efibootmgr"));
+        Assert.Empty(Tools(image.Finish(ImageFacts.Of(Debian)), "kexec"));
+        Assert.DoesNotContain(image.First.Requires.Tools, tool => tool is "efibootmgr" or "kexec");
+    }
+
+    [Theory]
+    [InlineData("console=tty0 console=ttyS0,9600 ksfile=a net.ifnames=0", "", "console=tty0 console=ttyS0,9600 net.ifnames=0")]
+    [InlineData("console=tty0 quiet", "", "")]
+    [InlineData("console=ttyS0", "console=tty1", "")]
+    [InlineData("quiet -- console=ttyS0", "", "")]
+    public void A_serial_console_is_carried_over_unless_the_file_names_one(string installer, string appended, string carried) =>
+        Assert.Equal(carried, KernelArguments.Join(KernelArguments.CarriedOver(installer, [.. KernelArguments.Split(appended)])));
+
+    [Fact]
+    public void Kexec_gets_the_appended_text_once_and_unchanged()
+    {
+        const string Appended = """ds=net;s=$HOME note="it's three words" quiet""";
+        var install = new BootCase($"{BootCase.Plain}reboot --kexec\nbootloader --append={ShellWords.Quote(Appended)}");
+
+        Assert.EndsWith($" ro {Appended}", Tools(install.Finish(ImageFacts.Of(install.Configured(Debian))), "kexec").Single());
+    }
+
+    [Fact]
+    public void A_password_is_hashed_into_a_private_file_and_shown_nowhere()
+    {
+        var plan = new BootCase(BootCase.Plain + "bootloader --password=hunter2").Second(Debian);
+
+        var text = plan.Actions.OfType<WritePrivateFile>().Single(file => file.Path == "/etc/grub.d/01_kickstart").Text.Reveal();
+        var hash = Regex.Match(text, @"password_pbkdf2 root grub\.pbkdf2\.sha512\.10000\.(\w+)\.(\w+)").Groups;
+        Assert.Equal(hash[2].Value,
+            Convert.ToHexString(Rfc2898DeriveBytes.Pbkdf2("hunter2", Convert.FromHexString(hash[1].Value), 10000, HashAlgorithmName.SHA512, 64)));
+        Assert.DoesNotMatch("hunter2|pbkdf2", string.Join('\n', plan.Actions));
+    }
+
+    [Theory]
+    [InlineData(Firmware.Uefi, "--sdboot")]
+    [InlineData(Firmware.Bios, "--extlinux")]
+    public void Loaders_without_a_guard_become_bootable_only_after_post(Firmware firmware, string option)
+    {
+        static bool MakesBootable(PlanAction action) =>
+            action is RunTool { Tool: "extlinux" or "dd" } || (action is CopyFile copy && copy.To.Contains("/EFI/", StringComparison.Ordinal));
+        var install = new BootCase($"{BootCase.Plain}bootloader {option}", firmware);
+
+        Assert.DoesNotContain(install.Second(Tiny).Actions, MakesBootable);
+        Assert.Contains(install.Finish(ImageFacts.Of(Tiny)).Actions, MakesBootable);
+    }
+
+    [Fact]
+    public void A_kernel_with_no_initramfs_is_given_its_partition()
+    {
+        var install = new BootCase(BootCase.Plain);
+
+        var menu = install.Second(Tiny.Without("initrd")).Actions.OfType<WriteFile>().Single(file => file.Path == "/boot/grub/grub.cfg");
+
+        Assert.Contains($"root=PARTUUID={install.First.Devices.Single(device => device.MountPoint == "/").OwnUuid} rootwait", menu.Text);
+        Assert.Contains(new BootCase(BootCase.Lvm).Second(Tiny.Without("initrd")).Diagnostics, found => found.Code == "KS0802");
+    }
+
+    private static IEnumerable<string> Tools(SystemPlan plan, string tool) =>
+        plan.Actions.OfType<RunTool>().Where(run => run.Tool == tool).Select(run => string.Join(' ', run.Arguments));
+}
