@@ -32,7 +32,7 @@ internal static class BootNeeds
     /// <summary>Each serves some kernel argument, which is refused by name when the image lacks it.</summary>
     public static Requirements Optional { get; } = new(
         ["cryptsetup", "dhcpcd", "dmsetup", "kexec", "lvm", "mdadm", "zfs", "zpool"],
-        ["8021q", "af_packet", "bonding", "bridge", "ipv6", "isofs", "nls_ascii", "nls_cp437", "nls_utf8", "sr_mod", "vfat"]);
+        ["8021q", "af_packet", "bonding", "bridge", "efivarfs", "ipv6", "isofs", "nls_ascii", "nls_cp437", "nls_utf8", "sr_mod", "vfat"]);
 
     /// <summary>Naming, device-mapper and driver loading. None assembles an array or activates a volume.</summary>
     public static ImmutableArray<string> UdevRules { get; } =

@@ -1,0 +1,61 @@
+using System.Text;
+
+namespace Kickstart.Executor;
+
+/// <summary>One word of the kernel command line. The value is null when the word has no equals sign.</summary>
+internal sealed record KernelArgument(string Name, string? Value)
+{
+    /// <summary>The word as messages may show it.</summary>
+    public override string ToString() => Value is null ? BootSecrets.Mask(Name)
+        : Name.StartsWith(BootOptions.VariablePrefix, StringComparison.Ordinal) ? $"{Name}={BootSecrets.Hidden}"
+        : BootSecrets.Mask($"{Name}={Value}");
+}
+
+/// <summary>The kernel command line, split as the kernel splits it.</summary>
+internal sealed record KernelArguments(ImmutableArray<KernelArgument> Words)
+{
+    /// <summary>Splits each text by itself, so that an open quote in one cannot swallow the next.</summary>
+    public static KernelArguments Parse(params IEnumerable<string> texts) =>
+        new([.. texts.SelectMany(text => Split(text).TakeWhile(word => word != "--")).Select(Divide)]);
+
+    /// <summary>The arguments baked into the image, then the kernel's own, which therefore win.</summary>
+    public static KernelArguments OfThisBoot()
+    {
+        const string Folder = Planner.BootNeeds.ArgumentFolder;
+        var files = Directory.Exists(Folder) ? Directory.GetFiles(Folder, "*.conf").Order(StringComparer.Ordinal).ToArray() : [];
+        var lines = files.SelectMany(File.ReadLines).Where(line => !line.TrimStart().StartsWith('#'));
+        return Parse([.. lines, File.ReadAllText("/proc/cmdline")]);
+    }
+
+    public override string ToString() => string.Join(' ', Words);
+
+    // Only double quotes count, and nothing escapes them. A bootloader's menu may bring line ends and a byte order mark.
+    private static IEnumerable<string> Split(string text)
+    {
+        var (word, quoted) = (new StringBuilder(), false);
+        foreach (var character in text.TrimEnd('\n', '\r'))
+        {
+            if (character == '"')
+            {
+                quoted = !quoted;
+            }
+            else if (quoted || !(char.IsWhiteSpace(character) || character is '\0' or '\uFEFF'))
+            {
+                word.Append(character);
+            }
+            else if (word.Length > 0)
+            {
+                yield return word.ToString();
+                word.Clear();
+            }
+        }
+
+        if (word.Length > 0)
+        {
+            yield return word.ToString();
+        }
+    }
+
+    private static KernelArgument Divide(string word) =>
+        word.IndexOf('=') is >= 0 and var at ? new(word[..at], word[(at + 1)..]) : new(word, null);
+}

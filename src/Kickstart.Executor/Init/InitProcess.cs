@@ -1,0 +1,104 @@
+using System.Diagnostics;
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>PID 1. It does little, because the kernel panics if it ends: a copy of this program does the work.</summary>
+internal static class InitProcess
+{
+    public const string StateFolder = "/run/kickstart";
+    public const string WorkerArgument = "--init-worker";
+
+    /// <summary>Where the worker's standard error goes, and so the runtime's last words.</summary>
+    public const string CrashFile = StateFolder + "/crash.log";
+
+    private const string Program = "/init";
+    private const string SearchPath = "/usr/sbin:/usr/bin:/sbin:/bin";
+
+    /// <summary>Whether this is the kernel's first process, in our image.</summary>
+    public static bool IsFirst => Environment.ProcessId == 1 && InOurImage() && MountProc() && InFirstNamespace();
+
+    /// <summary>Whether this is that process's child, and so may change the power state and the clock.</summary>
+    public static bool IsWorker => Libc.ParentProcessId() == 1 && InOurImage() && InFirstNamespace();
+
+    /// <summary>Never returns. The arguments are those that the kernel did not know, and belong to the real init.</summary>
+    public static int Run(string[] arguments)
+    {
+        try
+        {
+            MountApiFileSystems();
+            var status = RunWorker();
+            if (status == 0 && SwitchRoot.IsReady)
+            {
+                SwitchRoot.Run(arguments);
+            }
+
+            // A fresh worker reports how the first one died, and then does what rd.shell and rd.emergency= ask.
+            Say($"the installer ended twice, last with status {RunWorker(status.ToString())}\n{KernelFile.Read(CrashFile)}");
+        }
+        catch (Exception failure)
+        {
+            Say(failure.Message);
+        }
+
+        Say("nothing more can be done; restart the machine");
+        Thread.Sleep(Timeout.Infinite);
+        return (int)ExitCode.Failed;
+    }
+
+    // A container made from the unpacked image has the marker and a PID 1 too, but not the kernel's own root and namespace.
+    private static bool InOurImage()
+    {
+        const long Ramfs = 0x858458F6, Tmpfs = 0x01021994;
+        Span<long> status = stackalloc long[32];
+        return File.Exists(BootNeeds.MarkerFile) && Libc.FileSystemStatus("/", status) == 0 && status[0] is Ramfs or Tmpfs;
+    }
+
+    // The kernel gives its first PID namespace this fixed number.
+    private static bool InFirstNamespace() => new FileInfo("/proc/self/ns/pid").LinkTarget is "pid:[4026531836]";
+
+    private static bool MountProc() =>
+        Directory.Exists("/proc/self") || Mount("proc", "/proc", Libc.MS_NOSUID | Libc.MS_NODEV | Libc.MS_NOEXEC, null) == 0;
+
+    private static void MountApiFileSystems()
+    {
+        const nuint Plain = Libc.MS_NOSUID | Libc.MS_NODEV;
+        Libc.Check(Mount("sysfs", "/sys", Plain | Libc.MS_NOEXEC, null), "mount /sys");
+        Libc.Check(Mount("devtmpfs", "/dev", Libc.MS_NOSUID, "mode=0755"), "mount /dev");
+        Libc.Check(Mount("tmpfs", "/run", Plain, "mode=0755"), "mount /run");
+        Mount("devpts", "/dev/pts", Libc.MS_NOSUID | Libc.MS_NOEXEC, "gid=5,mode=0620,ptmxmode=0666");
+        Mount("tmpfs", "/dev/shm", Plain, null);
+        Directory.CreateDirectory(StateFolder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+    }
+
+    private static int Mount(string type, string target, nuint flags, string? options) =>
+        Libc.Mount(type, Directory.CreateDirectory(target).FullName, type, flags, options);
+
+    // The runtime reaps every orphan for PID 1, so there is no loop here.
+    private static int RunWorker(params string[] arguments)
+    {
+        // The kernel turns unknown arguments such as ksfile= into variables, tokens and all: the worker gets none of them.
+        var start = new ProcessStartInfo(Program, [WorkerArgument, .. arguments]);
+        start.Environment.Clear();
+        start.Environment["PATH"] = SearchPath;
+        start.Environment["HOME"] = "/root";
+        start.Environment["TERM"] = Environment.GetEnvironmentVariable("TERM") ?? "linux";
+        foreach (var proxy in (string[])["http_proxy", "https_proxy", "no_proxy"])
+        {
+            if (Environment.GetEnvironmentVariable(proxy) is { } value)
+            {
+                start.Environment[proxy] = value;
+            }
+        }
+
+        using var worker = Process.Start(start)!;
+        worker.WaitForExit();
+        return worker.ExitCode;
+    }
+
+    private static void Say(string text)
+    {
+        using var console = SerialLine.Open("/dev/console");
+        console?.Write(System.Text.Encoding.UTF8.GetBytes($"kickstart: {text}\n"));
+    }
+}
