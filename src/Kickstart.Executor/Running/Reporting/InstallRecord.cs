@@ -19,6 +19,7 @@ internal sealed class InstallRecord(Run run, ParsedFile file, Plan plan)
         try
         {
             run.Target.WriteText($"{Folder}/kickstart.ks", run.Mask.Apply(file.MaskedSource()), RootOnly);
+            run.Target.WriteText($"{Folder}/plan.json", PlanJson.Render(plan), RootOnly);
             run.Target.WriteBytes($"{Folder}/timings.json", Timings(), RootOnly);
 
             // What %pre printed was logged before the secrets in its includes were known.
