@@ -3,7 +3,9 @@ using Kickstart.Planner;
 
 namespace Kickstart.Executor;
 
-/// <summary>Reads http, https and file URLs and bare paths. Each failure is a <see cref="RunException"/> with no place and no secret.</summary>
+/// <summary>
+/// Reads http, https and file URLs and bare paths. Each failure is a <see cref="RunException"/> with no place and no secret.
+/// </summary>
 internal static class Downloader
 {
     /// <summary>Fetches a small file whole.</summary>
@@ -17,7 +19,8 @@ internal static class Downloader
         {
             if (Math.Max(download.Length ?? 0, whole.Length + count) > limit.Bytes)
             {
-                throw new RunException(PayloadCodes.TooLarge.At(null, $"{source} is larger than {limit}", "check that it is the right file"));
+                throw new RunException(PayloadCodes.TooLarge.At(null, $"{source} is larger than {limit}",
+                    "check that it is the right file"));
             }
 
             whole.Write(buffer, 0, count);

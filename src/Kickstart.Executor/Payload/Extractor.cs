@@ -104,7 +104,8 @@ internal sealed class Extractor(UnpackPayload action, CancellationToken cancella
     {
         string[] command =
         [
-            "tar", "--create", .. Faithful, "--format=posix", "--sparse", .. scanForHoles ? ["--hole-detection=raw"] : Array.Empty<string>(),
+            "tar", "--create", .. Faithful, "--format=posix", "--sparse",
+            .. scanForHoles ? ["--hole-detection=raw"] : Array.Empty<string>(),
             "--warning=no-file-ignored", $"--directory={from}", "--null", "--files-from=-",
         ];
         using var packer = new Filter(command, cancellation);
@@ -112,7 +113,8 @@ internal sealed class Extractor(UnpackPayload action, CancellationToken cancella
         var listing = Filter.OnOwnThread(() => packer.Feed(list.Read));
         try
         {
-            UnpackTar(buffer => packer.Output.Read(buffer) is var count && (count > 0 || packer.Wait() == 0) ? count : throw Unreadable(packer),
+            UnpackTar(
+                buffer => packer.Output.Read(buffer) is var count && (count > 0 || packer.Wait() == 0) ? count : throw Unreadable(packer),
                 folder, mounts);
         }
         finally

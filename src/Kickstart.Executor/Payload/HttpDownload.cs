@@ -35,7 +35,8 @@ internal sealed class HttpDownload : IDownload
             MaxDelay = TimeSpan.FromSeconds(5),
             ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome.Exception is PassingFault fault && WorthWaiting(fault)),
             DelayGenerator = attempt => ValueTask.FromResult(
-                attempt.Outcome.Exception is PassingFault { RetryAfter: { } asked } && asked > options.RetryDelay ? asked : (TimeSpan?)null),
+                attempt.Outcome.Exception is PassingFault { RetryAfter: { } asked } && asked > options.RetryDelay
+                    ? asked : (TimeSpan?)null),
             OnRetry = attempt =>
             {
                 var where = position > 0 ? $" after {new ByteSize(position)}" : "";
@@ -163,7 +164,8 @@ internal sealed class HttpDownload : IDownload
     }
 
     private ValueTask<int> ReceiveAsync(Stream stream, Memory<byte> buffer, CancellationToken cancellation) => WatchAsync(
-        async token => await stream.ReadAsync(buffer, token) is var count && (count > 0 || Length is null) ? count : throw new IOException(),
+        async token => await stream.ReadAsync(buffer, token) is var count && (count > 0 || Length is null)
+            ? count : throw new IOException(),
         cancellation);
 
     /// <summary>Turns silence and a lost connection into faults that are retried on a new connection.</summary>

@@ -96,7 +96,8 @@ internal sealed class HttpSession : IDisposable
         var sameServer = (address.Scheme, address.Authority) == (origin.Scheme, origin.Authority);
         if (CredentialsOf(sameServer ? origin : address) is { } user)
         {
-            request.Headers.Authorization = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{user.UserName}:{user.Password}")));
+            request.Headers.Authorization =
+                new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{user.UserName}:{user.Password}")));
         }
 
         try
@@ -171,5 +172,6 @@ internal sealed class HttpSession : IDisposable
         return false;
     }
 
-    private RunException Unreachable(string cause, string help) => new(PayloadCodes.Unreachable.At(null, $"cannot fetch {url}: {cause}", help));
+    private RunException Unreachable(string cause, string help) =>
+        new(PayloadCodes.Unreachable.At(null, $"cannot fetch {url}: {cause}", help));
 }

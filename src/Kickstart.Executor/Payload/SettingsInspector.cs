@@ -25,7 +25,8 @@ internal static class SettingsInspector
         // struct statx is the same on every architecture, which struct stat is not.
         const int CurrentFolder = -100, UidAndGid = 0x18, UidField = 5, GidField = 6;
         Span<uint> fields = stackalloc uint[64];
-        return Libc.StatxInto(CurrentFolder, path, 0, UidAndGid, MemoryMarshal.AsBytes(fields)) == 0 ? (fields[UidField], fields[GidField]) : null;
+        return Libc.StatxInto(CurrentFolder, path, 0, UidAndGid, MemoryMarshal.AsBytes(fields)) == 0
+            ? (fields[UidField], fields[GidField]) : null;
     }
 
     private static string? Read(string folder, string name)

@@ -42,7 +42,8 @@ internal sealed record TextAcl(string Path, string Attribute, string Text)
             }
 
             var id = uint.MaxValue;
-            if (name != "" && !uint.TryParse(extra.FirstOrDefault() ?? (kind == 'u' ? users : groups).GetValueOrDefault(name, name), out id))
+            if (name != ""
+                && !uint.TryParse(extra.FirstOrDefault() ?? (kind == 'u' ? users : groups).GetValueOrDefault(name, name), out id))
             {
                 return null;
             }

@@ -8,7 +8,7 @@ internal sealed class Workspace(string root) : IDisposable
     private readonly Stack<string> mounts = [];
 
     public string PathTo(string name) =>
-        Path.Join(Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute).FullName, name);
+        Path.Join(Directory.CreateDirectory(folder, (UnixFileMode)0b111_000_000).FullName, name);
 
     /// <summary>Writes a source to a file, with holes for its zeros: a raw file system is mostly empty.</summary>
     public string Spool(ByteSource source)
@@ -40,7 +40,8 @@ internal sealed class Workspace(string root) : IDisposable
 
         // Not cancellable: a mount that we did not note could not be undone.
         using var mount = new Filter(
-            ["mount", "-n", "-t", format.Name, "-o", $"loop,nodev,noexec,nosuid,{format.MountOptions}", image, point], CancellationToken.None);
+            ["mount", "-n", "-t", format.Name, "-o", $"loop,nodev,noexec,nosuid,{format.MountOptions}", image, point],
+                CancellationToken.None);
         if (mount.Wait() != 0)
         {
             return (null, mount.Complaints.FirstOrDefault()?.Replace($"{point}: ", "", StringComparison.Ordinal) ?? mount.Failure);

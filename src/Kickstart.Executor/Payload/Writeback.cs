@@ -1,6 +1,8 @@
 namespace Kickstart.Executor;
 
-/// <summary>Keeps the disk writing while the image is unpacked, and syncs it at the end. Left alone, the kernel would wait until then.</summary>
+/// <summary>
+/// Keeps the disk writing while the image is unpacked, and syncs it at the end. Left alone, the kernel would wait until then.
+/// </summary>
 internal sealed class Writeback : IAsyncDisposable
 {
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(100);

@@ -25,7 +25,8 @@ internal sealed class Accounts
         var asked = draft.Document.All<UserCommand>().ToList();
         wantedUids = [.. asked.Select(user => user.Uid ?? KeptOwner(user)?.Uid).OfType<uint>()];
         wantedGids = [.. draft.Document.All<GroupCommand>().Select(group => group.Gid)
-            .Concat(asked.SelectMany(user => user.Groups.Select(group => group.Gid).Append(user.Gid ?? KeptOwner(user)?.Gid))).OfType<uint>()];
+            .Concat(asked.SelectMany(user => user.Groups.Select(group => group.Gid).Append(user.Gid ?? KeptOwner(user)?.Gid)))
+            .OfType<uint>()];
     }
 
     public static void Plan(SettingsDraft draft) => new Accounts(draft).Plan();

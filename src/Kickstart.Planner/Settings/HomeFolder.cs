@@ -28,7 +28,8 @@ internal static class HomeFolder
         }
         else if (owner is not null && owner.Value.Uid != uid)
         {
-            draft.Report(SettingsCodes.Account.At(span, $"{home} stays as it is, owned by the id {owner.Value.Uid}, but {user.Name} has {uid}",
+            draft.Report(SettingsCodes.Account.At(span,
+                $"{home} stays as it is, owned by the id {owner.Value.Uid}, but {user.Name} has {uid}",
                 "choose another --uid or --homedir, or change its owner in %post"));
         }
     }

@@ -50,7 +50,8 @@ internal static class Identity
     }
 
     /// <summary>The machine-id is no secret, so it must tell nothing of the seed.</summary>
-    private static byte[] Derive(ImageFacts image, string purpose) => HMACSHA256.HashData(image.Entropy.AsSpan(), Encoding.ASCII.GetBytes(purpose));
+    private static byte[] Derive(ImageFacts image, string purpose) =>
+        HMACSHA256.HashData(image.Entropy.AsSpan(), Encoding.ASCII.GetBytes(purpose));
 
     private static void HostKeys(SettingsDraft draft)
     {

@@ -13,11 +13,14 @@ internal static class Keyboard
         }
 
         // systemd's table of equivalents. Its columns are keymap, layouts, model and variant.
-        var table = draft.Lines("/usr/share/systemd/kbd-model-map").Select(line => line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries))
-            .Where(row => row is [[not '#', ..], _, _, _, ..]).Select(row => (Keymap: row[0], Layout: row[1], Variant: row[3].Trim('-'))).ToList();
+        var table = draft.Lines("/usr/share/systemd/kbd-model-map")
+            .Select(line => line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries))
+            .Where(row => row is [[not '#', ..], _, _, _, ..])
+            .Select(row => (Keymap: row[0], Layout: row[1], Variant: row[3].Trim('-'))).ToList();
         (string Layout, string Variant)[] layouts = keys.XLayouts.IsEmpty
-            ? [table.Find(row => row.Keymap == keys.Keymap) is (not null, var layout, var variant) ? (layout, variant) : Guess(keys.Keymap!)]
-            : [.. keys.XLayouts.Select(text => text.Split('(', ')')).Select(parts => (parts[0].Trim(), parts.ElementAtOrDefault(1)?.Trim() ?? ""))];
+            ? [table.Where(row => row.Keymap == keys.Keymap).Select(row => (row.Layout, row.Variant)).FirstOrDefault(Guess(keys.Keymap!))]
+            : [.. keys.XLayouts.Select(text => text.Split('(', ')'))
+                .Select(parts => (parts[0].Trim(), parts.ElementAtOrDefault(1)?.Trim() ?? ""))];
         var keymap = keys.Keymap ?? table.Find(row => (row.Layout, row.Variant) == layouts[0]).Keymap
             ?? $"{layouts[0].Layout}-{layouts[0].Variant}".TrimEnd('-');
         (string Name, string Value)[] xkb =

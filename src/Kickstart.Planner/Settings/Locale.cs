@@ -33,7 +33,8 @@ internal static class Locale
             if (image.Has($"/usr/share/i18n/locales/{source}"))
             {
                 added.Add($"{name} {charset}");
-                draft.Run(span, $"Build the locale {name}", new RunTool("localedef", ["-i", source, "-f", charset, name]) { Optional = true });
+                draft.Run(span, $"Build the locale {name}",
+                    new RunTool("localedef", ["-i", source, "-f", charset, name]) { Optional = true });
             }
             else if (!archived || image.Has("/etc/locale.gen"))
             {

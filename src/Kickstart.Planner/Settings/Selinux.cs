@@ -48,7 +48,8 @@ internal static class Selinux
         var mounts = draft.Devices.Where(device => device is { MountPoint: ['/', ..], State: not DeviceState.Destroy, FsType: not "vfat" })
             .Select(device => device.MountPoint!).Append("/").Except(draft.KeptMounts).Order(StringComparer.Ordinal);
         draft.Run(span, "Label the files for SELinux",
-            new RunTool("setfiles", ["-F", "-m", .. NotOnDisk.Concat(draft.KeptMounts).SelectMany(path => new[] { "-e", path }), contexts, .. mounts]));
+            new RunTool("setfiles",
+                ["-F", "-m", .. NotOnDisk.Concat(draft.KeptMounts).SelectMany(path => new[] { "-e", path }), contexts, .. mounts]));
     }
 
     /// <summary>Labels something new on a kept file system, which <see cref="Relabel"/> leaves out.</summary>

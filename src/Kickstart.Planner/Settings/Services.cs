@@ -12,7 +12,8 @@ internal static class Services
     {
         foreach (var services in draft.Document.All<ServicesCommand>())
         {
-            foreach (var (name, on) in services.Disabled.Select(name => (name, false)).Concat(services.Enabled.Select(name => (name, true))))
+            foreach (var (name, on) in services.Disabled.Select(name => (name, false))
+                .Concat(services.Enabled.Select(name => (name, true))))
             {
                 var span = services.SpanOf(on ? "--enabled" : "--disabled");
 
@@ -23,7 +24,8 @@ internal static class Services
                 }
                 else
                 {
-                    draft.Lacks(span, $"the image has no service {name} to {(on ? "enable" : "disable")}", "check its name, or add it to the image");
+                    draft.Lacks(span, $"the image has no service {name} to {(on ? "enable" : "disable")}",
+                        "check its name, or add it to the image");
                 }
             }
         }
@@ -35,7 +37,8 @@ internal static class Services
         var image = draft.Image;
         var unit = UnitTypes.Contains(Path.GetExtension(name)) ? name : $"{name}.service";
         var file = unit.Split('@') is [var template, _] ? $"{template}@{Path.GetExtension(unit)}" : unit;
-        if (image.Program("systemctl") is not null && UnitFolders.Select(folder => $"{folder}/{file}").FirstOrDefault(image.Has) is { } path)
+        if (image.Program("systemctl") is not null
+            && UnitFolders.Select(folder => $"{folder}/{file}").FirstOrDefault(image.Has) is { } path)
         {
             return file == unit && Path.GetFileName(image.Resolve(path)) is var real and not "null" ? real : unit;
         }
@@ -48,8 +51,9 @@ internal static class Services
     {
         var services = draft.Document.All<ServicesCommand>().ToList();
         string[] names = [name, $"{name}.service"];
-        return services.Exists(line => line.Enabled.Intersect(names).Any()) || (!services.Exists(line => line.Disabled.Intersect(names).Any())
-            && draft.Image.Has($"/etc/systemd/system/multi-user.target.wants/{name}.service"));
+        return services.Exists(line => line.Enabled.Intersect(names).Any())
+            || (!services.Exists(line => line.Disabled.Intersect(names).Any())
+                && draft.Image.Has($"/etc/systemd/system/multi-user.target.wants/{name}.service"));
     }
 
     public static void Switch(SettingsDraft draft, SourceSpan span, string service, bool on)

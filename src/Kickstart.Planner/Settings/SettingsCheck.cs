@@ -51,7 +51,8 @@ internal static class SettingsCheck
     private static Diagnostic? Word(SourceSpan span, string? value, string marks) =>
         value is null || (value is [not '-', ..] && value.All(letter => char.IsAsciiLetterOrDigit(letter) || marks.Contains(letter)))
             ? null
-            : SettingsCodes.BadValue.At(span, $"'{string.Concat(value.Select(letter => char.IsControl(letter) ? '?' : letter))}' is not allowed here",
+            : SettingsCodes.BadValue.At(span,
+                $"'{string.Concat(value.Select(letter => char.IsControl(letter) ? '?' : letter))}' is not allowed here",
                 $"use letters, digits and the marks \"{marks}\", and no '-' at the start");
 
     private static Diagnostic? Line(SourceSpan span, string? value, string separators) =>

@@ -59,7 +59,8 @@ internal sealed class SettingsDraft(Document document, ImageFacts image, Immutab
     {
         if (image.Program(tool.Tool) is null)
         {
-            Lacks(source, $"cannot {char.ToLowerInvariant(summary[0])}{summary[1..]}: the image has no {tool.Tool}", $"add {tool.Tool} to it");
+            Lacks(source, $"cannot {char.ToLowerInvariant(summary[0])}{summary[1..]}: the image has no {tool.Tool}",
+                $"add {tool.Tool} to it");
         }
         else
         {

@@ -13,7 +13,8 @@ internal static class SettingsPlanner
         document.Last<LiveImgCommand>() is not null || !document.UnresolvedIncludes.IsEmpty ? [.. SettingsCheck.Run(document)]
 
         // A network line also serves the installer, and a file that asks for packages has been told that it will not run.
-        : document.ApplyRefusals.IsEmpty && document.Typed.FirstOrDefault(line => line is not NetworkCommand && Describe(line) is not null) is { } first
+        : document.ApplyRefusals.IsEmpty
+            && document.Typed.FirstOrDefault(line => line is not NetworkCommand && Describe(line) is not null) is { } first
             ? [SettingsCodes.NoImage.At(first.Span, "settings are not carried out: the file installs no image", "add a liveimg line")]
             : [];
 

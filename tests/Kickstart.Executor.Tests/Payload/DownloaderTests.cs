@@ -11,7 +11,8 @@ public sealed class DownloaderTests
     private const int Third = 100_000;
 
     private static readonly byte[] Image = Noise(1), Other = Noise(2);
-    private static readonly DownloadOptions Patient = new() { RetryDelay = TimeSpan.FromMilliseconds(1), FirstPatience = TimeSpan.FromMinutes(2) };
+    private static readonly DownloadOptions Patient =
+        new() { RetryDelay = TimeSpan.FromMilliseconds(1), FirstPatience = TimeSpan.FromMinutes(2) };
     private static readonly DownloadOptions Hasty = Patient with { FirstPatience = TimeSpan.Zero, Patience = TimeSpan.Zero };
 
     [Fact]
@@ -237,7 +238,8 @@ public sealed class DownloaderTests
         return bytes;
     }
 
-    private static Task<byte[]> FetchAsync(string url, DownloadOptions options) => Downloader.FetchAsync(url, ByteSize.MiB(1), options, default);
+    private static Task<byte[]> FetchAsync(string url, DownloadOptions options) =>
+        Downloader.FetchAsync(url, ByteSize.MiB(1), options, default);
 
     private static async Task<Diagnostic> FailAsync(string url, DownloadOptions options) =>
         (await Assert.ThrowsAsync<RunException>(() => FetchAsync(url, options))).Diagnostic;

@@ -27,7 +27,8 @@ public sealed class PayloadFaultTests : IDisposable
     public async Task A_download_cut_at_a_third_resumes_and_verifies(string compressor)
     {
         var image = await CompressAsync(Os(), compressor);
-        using var server = new ScriptedServer(request => request.Serve(image) with { Only = request.Number == 0 ? image.Length / 3 : null });
+        using var server = new ScriptedServer(request =>
+            request.Serve(image) with { Only = request.Number == 0 ? image.Length / 3 : null });
 
         Assert.Empty(await InstallAsync(server.Url, Sha256(image)));
         Assert.Equal(Data, File.ReadAllBytes($"{Target}/usr/data"));
@@ -115,7 +116,8 @@ public sealed class PayloadFaultTests : IDisposable
         await using var installer = Installer(server.Url, null);
         await installer.CheckAsync(interrupt.Token);
 
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => installer.UnpackAsync(Target, _ => interrupt.Cancel(), interrupt.Token));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(
+            () => installer.UnpackAsync(Target, _ => interrupt.Cancel(), interrupt.Token));
         AssertNothingBoots();
     }
 

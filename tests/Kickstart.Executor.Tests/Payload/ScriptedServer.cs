@@ -96,7 +96,8 @@ internal sealed class ScriptedServer : IDisposable
         Requests.Enqueue(request);
         var reply = script(request);
         string[] length = reply.StatesLength ? [$"Content-Length: {reply.Body.Length}"] : [];
-        string[] head = [$"HTTP/1.1 {reply.Status} {(HttpStatusCode)reply.Status}", "Connection: close", .. length, .. reply.Headers, "", ""];
+        string[] head =
+            [$"HTTP/1.1 {reply.Status} {(HttpStatusCode)reply.Status}", "Connection: close", .. length, .. reply.Headers, "", ""];
         await stream.WriteAsync(Encoding.ASCII.GetBytes(string.Join("\r\n", head)));
         await stream.WriteAsync(reply.Body.AsMemory(0, Math.Min(reply.Only ?? int.MaxValue, reply.Body.Length)));
         if (reply.Stalls)

@@ -41,7 +41,8 @@ public sealed class SettingsTests
     [InlineData("redhat")]
     [InlineData("networkd")]
     public Task Networks_plan_as_reviewed(string image) =>
-        Verify(Render(Plan(Networks, Image(image)) is var plan ? plan with { Actions = plan.Actions.RemoveAll(step => step.Source is null) } : plan))
+        Verify(Render(Plan(Networks, Image(image)) is var plan
+            ? plan with { Actions = plan.Actions.RemoveAll(step => step.Source is null) } : plan))
             .UseParameters(image);
 
     [Theory]
@@ -51,7 +52,8 @@ public sealed class SettingsTests
     {
         var plan = Plan(Everything, Image(image));
 
-        Assert.DoesNotContain("MARKER", Render(plan) + string.Concat(plan.Actions) + string.Concat(SettingsPlanner.Intentions(Parse(Everything))));
+        Assert.DoesNotContain("MARKER",
+            Render(plan) + string.Concat(plan.Actions) + string.Concat(SettingsPlanner.Intentions(Parse(Everything))));
     }
 
     [Theory]
@@ -108,7 +110,8 @@ public sealed class SettingsTests
         Assert.Contains("mac-address=52:54:00:00:00:02", Render(Plan("network --device=link", image)));
         Assert.Contains("mac-address=52:54:00:00:00:03", Render(Plan("network --device=bootif", image)));
         Assert.Contains("mac-address=52:54:00:00:00:01", Render(Plan("network --device=eno1 --bindto=mac", image)));
-        Assert.Equal("this machine has no interface eth0, but eno1, eno2", Assert.Single(Plan("network --device=eth0", image).Diagnostics).Message);
+        Assert.Equal("this machine has no interface eth0, but eno1, eno2",
+            Assert.Single(Plan("network --device=eth0", image).Diagnostics).Message);
     }
 
     [Fact]
@@ -130,7 +133,8 @@ public sealed class SettingsTests
         Assert.Equal("setfiles -F -m -e /dev -e /proc -e /run -e /sys -e /home /etc/selinux/targeted/contexts/files/file_contexts / /var",
             Line((RunTool)Assert.Single(SettingsPlanner.Finish(Parse(""), ImageFacts.Of(files), devices).Actions)));
         files.Remove("/bin/setfiles");
-        Assert.Equal("/.autorelabel", ((WriteFile)Assert.Single(SettingsPlanner.Finish(Parse(""), ImageFacts.Of(files), devices).Actions)).Path);
+        Assert.Equal("/.autorelabel",
+            ((WriteFile)Assert.Single(SettingsPlanner.Finish(Parse(""), ImageFacts.Of(files), devices).Actions)).Path);
         Assert.Empty(SettingsPlanner.Finish(Parse(""), Image("debian"), devices).Actions);
     }
 
@@ -144,7 +148,8 @@ public sealed class SettingsTests
         return parsed.Document;
     }
 
-    private static SettingsPlan Plan(string text, ImageFacts image, params Device[] devices) => SettingsPlanner.Plan(Parse(text), image, [.. devices]);
+    private static SettingsPlan Plan(string text, ImageFacts image, params Device[] devices) =>
+        SettingsPlanner.Plan(Parse(text), image, [.. devices]);
 
     private static string Line(RunTool tool) => ShellWords.Join([tool.Tool, .. tool.Arguments]);
 

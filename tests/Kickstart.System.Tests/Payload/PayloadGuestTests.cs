@@ -14,7 +14,8 @@ public sealed class PayloadGuestTests
         await using var tree = await Tree.MakeAsync();
         await tree.ShellAsync("""
             mkdir -p source/boot/efi/EFI/vendor live/LiveOS; cd source/boot/efi
-            echo loader >EFI/vendor/shim.efi; chown -R 5:6 .; chmod 4700 EFI/vendor/shim.efi; ln EFI/vendor/shim.efi twin.efi; ln -s EFI link
+            echo loader >EFI/vendor/shim.efi; chown -R 5:6 .; chmod 4700 EFI/vendor/shim.efi
+            ln EFI/vendor/shim.efi twin.efi; ln -s EFI link
             cd ../../..; tar -C source --xattrs --sparse -c . | xz -1 >one; mkfs.erofs --quiet raw source; gzip -1 <raw >two
             mkfs.ext4 -q -d source live/LiveOS/rootfs.img 40M; mksquashfs live three -quiet -no-progress
             """);

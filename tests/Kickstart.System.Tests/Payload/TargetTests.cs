@@ -20,7 +20,8 @@ public sealed class TargetTests
 
         Assert.Equal("the image's /home/ada/notes and 1 more gave way to what is there already", Assert.Single(notes).Message);
         Assert.Equal(before, await tree.ShellAsync(KeptState));
-        Assert.Equal("new\n77", await tree.ShellAsync("cat target/home/ada/new; stat -c %u target/home/bob/file; ls outside; find target -name '.kick*'"));
+        Assert.Equal("new\n77",
+            await tree.ShellAsync("cat target/home/ada/new; stat -c %u target/home/bob/file; ls outside; find target -name '.kick*'"));
     }
 
     [Fact]
@@ -40,7 +41,8 @@ public sealed class TargetTests
     {
         await using var tree = await WithKeptHomeAsync();
         await tree.MountAsync("/boot/efi");
-        await tree.ShellAsync("mkdir -p source/boot/efi/EFI/BOOT; touch source/boot/{vmlinuz,efi/EFI/BOOT/BOOTX64.EFI}; tar -C source -cf image .");
+        await tree.ShellAsync(
+            "mkdir -p source/boot/efi/EFI/BOOT; touch source/boot/{vmlinuz,efi/EFI/BOOT/BOOTX64.EFI}; tar -C source -cf image .");
         using var server = new FileServer();
         server.Serve(tree.Folder.PathTo("image"));
         var before = await tree.ShellAsync("find target/{boot,home} | sort");
@@ -77,7 +79,8 @@ public sealed class TargetTests
         await tree.MountAsync("", "1m");
         await tree.ShellAsync($"head -c 4M /dev/urandom >source/large; {pack}");
 
-        Assert.Contains("the target is full", (await Assert.ThrowsAsync<RunException>(() => tree.InstallAsync(tree.Local("image")))).Diagnostic.Help);
+        Assert.Contains("the target is full",
+            (await Assert.ThrowsAsync<RunException>(() => tree.InstallAsync(tree.Local("image")))).Diagnostic.Help);
     }
 
     [Theory]
@@ -103,7 +106,8 @@ public sealed class TargetTests
         await tree.MountAsync("/home");
         await tree.ShellAsync("""
             mkdir -p outside target/home/ada source/home/{ada,bob,outward}
-            echo mine >target/home/ada/notes; chown -R 1005 target/home/ada; chmod 700 target/home/ada; ln -s "$PWD/outside" target/home/outward
+            echo mine >target/home/ada/notes; chown -R 1005 target/home/ada; chmod 700 target/home/ada
+            ln -s "$PWD/outside" target/home/outward
             cd source/home; echo theirs >ada/notes; echo new >ada/new; touch bob/file outward/file; chown 77 bob/file
             """);
         return tree;

@@ -31,8 +31,10 @@ internal sealed class Tree : IAsyncDisposable
         setfattr -n user.binary -v 0x000aff3d labelled
         echo acl >shared/file; setfacl -m u:4343:rw,g:4242:r shared/file; setfacl -m g:4242:rwx,d:g:4242:rx shared
         mknod dev/null c 1 3; mknod dev/unused b 240 9; mkfifo dev/fifo
-        truncate -s 16M var/log/sparse; for at in 1 3 5 7 9 11; do echo data | dd of=var/log/sparse bs=1M seek=$at conv=notrunc status=none; done
-        echo names >'naïve 文件'; echo dash >./-dash; echo quote >"it's \"x\""; mkdir "$(printf 'd%.0s' {1..120})"; echo long >"$(echo dd*)/$(printf 'f%.0s' {1..120})"
+        truncate -s 16M var/log/sparse
+        for at in 1 3 5 7 9 11; do echo data | dd of=var/log/sparse bs=1M seek=$at conv=notrunc status=none; done
+        echo names >'naïve 文件'; echo dash >./-dash; echo quote >"it's \"x\""
+        mkdir "$(printf 'd%.0s' {1..120})"; echo long >"$(echo dd*)/$(printf 'f%.0s' {1..120})"
         find . -exec touch -h -d @1700000000 {} +
         """;
 
@@ -51,7 +53,8 @@ internal sealed class Tree : IAsyncDisposable
         (await Host.CheckAsync("bash", "-euo", "pipefail", "-c", $"export LC_ALL=C.UTF-8; cd \"$0\"; {commands}", Folder.Path)).TrimEnd();
 
     /// <summary>Makes a small file system of its own at a path of the target.</summary>
-    public Task MountAsync(string path, string size = "64m") => ShellAsync($"mkdir -p target{path}; mount -t tmpfs -o size={size} test target{path}");
+    public Task MountAsync(string path, string size = "64m") =>
+        ShellAsync($"mkdir -p target{path}; mount -t tmpfs -o size={size} test target{path}");
 
     public async Task<ImmutableArray<Diagnostic>> InstallAsync(UnpackPayload action)
     {

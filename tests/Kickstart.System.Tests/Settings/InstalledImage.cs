@@ -25,7 +25,8 @@ internal sealed class InstalledImage(string disk)
     {
         await File.WriteAllTextAsync($"{disk}.ks", $"{Layout}\nliveimg --url=file://{image}\n{settings}\n");
         await Host.CheckAsync("truncate", "--size=3G", disk);
-        return (await Host.KickstartAsync("apply", $"{disk}.ks", "--disk-image", disk, "--firmware", "bios", "--yes", "--run-scripts")).Expect().Errors;
+        return (await Host.KickstartAsync("apply", $"{disk}.ks", "--disk-image", disk, "--firmware", "bios", "--yes", "--run-scripts"))
+            .Expect().Errors;
     }
 
     public async Task<string> RunAsync(string commands) =>

@@ -6,7 +6,7 @@ public sealed class NetworkBootTests
 {
     private const string Network = """
         network --device=52:54:00:00:00:00 --bootproto=dhcp --noipv6 --hostname=web1
-        network --device=bond0 --bondslaves=eth1,eth2 --bondopts=mode=active-backup,miimon=100 --ip=192.0.2.5 --netmask=255.255.255.0 --mtu=1400
+        network --device=bond0 --bondslaves=eth1,eth2 --bondopts=mode=active-backup,miimon=100 --ip=192.0.2.5/24 --mtu=1400
         network --device=bond0 --vlanid=7 --interfacename=lab --ip=198.51.100.5/25 --ipv6=2001:db8::5/64 --ipv6gateway=2001:db8::1
         network --device=br0 --bridgeslaves=eth3 --bridgeopts=stp=no,priority=7 --ip=203.0.113.5/24
         network --device=eth4 --vlanid=9 --ip=203.0.114.5/24
@@ -17,7 +17,8 @@ public sealed class NetworkBootTests
         %post --nochroot --erroronfail
         mkdir -p /mnt/sysimage/usr/lib/modules
         cd {{Artifacts.GuestRoot}}/usr/lib/modules
-        cp -R --parents */modules.* */kernel/{lib,net/{802,8021q,bridge,core,llc,tls},drivers/net/{bonding,*.ko*},drivers/virtio} /mnt/sysimage/usr/lib/modules
+        cp -R --parents */modules.* */kernel/{lib,net/{802,8021q,bridge,core,llc,tls},drivers/net/{bonding,*.ko*},drivers/virtio} \
+            /mnt/sysimage/usr/lib/modules
         %end
         %post --erroronfail
         cat >/etc/rc.local <<'END'
@@ -50,13 +51,15 @@ public sealed class NetworkBootTests
             new Guest(new KernelBoot(Artifacts.Kernel, Artifacts.Initramfs, "console=ttyS0 quiet panic=-1 net.ifnames=0 root=/dev/vda1"))
             {
                 Disks = [new GuestDisk(disk)],
-                Nics = [.. Enumerable.Range(0, 5).Select(index => new GuestNic { Mac = $"52:54:00:00:00:0{index}", Settings = ["restrict=on"] })],
+                Nics = [.. Enumerable.Range(0, 5)
+                    .Select(index => new GuestNic { Mac = $"52:54:00:00:00:0{index}", Settings = ["restrict=on"] })],
             });
         await TestMachine.WaitForAsync(guest, "reported");
 
         string[] expected =
         [
-            @"web1\s+1: lo", @"eth0 +inet 10\.0\.2\.15/24", @"bond0 +inet 192\.0\.2\.5/24", @"bond0: .* mtu 1400 .* bond mode active-backup .*miimon 100",
+            @"web1\s+1: lo", @"eth0 +inet 10\.0\.2\.15/24", @"bond0 +inet 192\.0\.2\.5/24",
+            @"bond0: .* mtu 1400 .* bond mode active-backup .*miimon 100",
             "eth1: .* master bond0", "eth2: .* master bond0", @"lab@bond0: .* 802\.1Q id 7", @"lab +inet 198\.51\.100\.5/25",
             "lab +inet6 2001:db8::5/64", "default via 2001:db8::1 dev lab", "eth3: .* master br0", "br0: .* stp_state 0 priority 7",
             @"br0 +inet 203\.0\.113\.5/24", @"eth4\.9 +inet 203\.0\.114\.5/24", "^(?![\\s\\S]*eth0 +inet6)",

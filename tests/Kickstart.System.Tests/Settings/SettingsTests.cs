@@ -28,7 +28,8 @@ public sealed class SettingsTests : IDisposable
             timezone Europe/Berlin --utc
             lang de_DE.UTF-8 --addsupport=fr_FR
             services --enabled=systemd-time-wait-sync,serial-getty@ttyS1 --disabled=sshd,apt-daily.timer
-            network --device=eth0 --ip=192.0.2.5 --netmask=255.255.255.0 --gateway=192.0.2.1 --nameserver=192.0.2.53 --hostname=web1.example.org
+            network --device=eth0 --ip=192.0.2.5 --netmask=255.255.255.0 --gateway=192.0.2.1 --nameserver=192.0.2.53
+            network --hostname=web1.example.org
             """);
 
         Assert.DoesNotContain("KS07", printed);
@@ -57,7 +58,8 @@ public sealed class SettingsTests : IDisposable
     public async Task Busybox_alone_gets_its_accounts_and_a_warning_for_the_rest()
     {
         var system = new InstalledImage(folder.PathTo("disk.img"));
-        var printed = await system.ApplyAsync(Artifacts.TinyOs, $"{Accounts}\nuser --name=eve --password=x --plaintext\ntimezone Europe/Berlin");
+        var printed = await system.ApplyAsync(Artifacts.TinyOs,
+            $"{Accounts}\nuser --name=eve --password=x --plaintext\ntimezone Europe/Berlin");
 
         await AssertAccountsAsync(system);
         Assert.Contains("the password of eve is not set", printed);
@@ -80,7 +82,7 @@ public sealed class SettingsTests : IDisposable
 
         Assert.DoesNotContain("KS07", printed);
         Assert.Equal("SELINUX=enforcing\nshadow_t\nssh_home_t\nnet_conf_t", await system.RunAsync(
-            "grep ^SELINUX= /etc/selinux/config; stat -c %C /etc/shadow /home/ada/.ssh/authorized_keys /etc/resolv.conf.late | cut -d: -f3"));
+            "grep ^SELINUX= /etc/selinux/config; stat -c %C /etc/shadow ~ada/.ssh/authorized_keys /etc/resolv.conf.late | cut -d: -f3"));
         Assert.Equal("server ntp.example.org iburst", await system.RunAsync("chronyd -p | grep -E '^(server|pool)'"));
         Assert.Equal("de nodeadkeys +U+007a", await system.RunAsync("""
             . /etc/default/keyboard

@@ -45,7 +45,8 @@ internal static class Ifupdown
     {
         var line = link.Line;
         var automatic = link.Dhcp4 || link.Ipv6 == "dhcp";
-        if (automatic && (line.NoDefaultRoute || link.IgnoresDns4 || link.IgnoresDns6 || link.NameServers.Length + link.DnsSearch.Length > 0))
+        if (automatic
+            && (line.NoDefaultRoute || link.IgnoresDns4 || link.IgnoresDns6 || link.NameServers.Length + link.DnsSearch.Length > 0))
         {
             draft.Report(link.Unsupported("overriding the name servers or the default route that DHCP gives", "ifupdown"));
         }
@@ -61,7 +62,8 @@ internal static class Ifupdown
         string?[] inet =
         [
             When(link.Address4 is not null, $"address {link.Address4}"),
-            link.Gateway4 is null ? null : link.Dhcp4 ? $"up ip route replace default via {link.Gateway4} dev $IFACE" : $"gateway {link.Gateway4}",
+            link.Gateway4 is null ? null
+                : link.Dhcp4 ? $"up ip route replace default via {link.Gateway4} dev $IFACE" : $"gateway {link.Gateway4}",
             When(!link.NameServers.IsEmpty, $"dns-nameservers {string.Join(' ', link.NameServers)}"),
             When(!link.DnsSearch.IsEmpty, $"dns-search {string.Join(' ', link.DnsSearch)}"),
             link.Kind == LinkKind.Ethernet ? null : $"pre-up [ -e /sys/class/net/$IFACE ] || ip link add {Creation(draft, link)}",
@@ -88,7 +90,8 @@ internal static class Ifupdown
             .Concat(six ? Stanza($"iface {link.Id} inet6 {(link.Address6 is null ? link.Ipv6 : "static")}", inet6) : []);
     }
 
-    private static IEnumerable<string> Stanza(string head, string?[] options) => options.OfType<string>().Select(text => $"    {text}").Prepend(head);
+    private static IEnumerable<string> Stanza(string head, string?[] options) =>
+        options.OfType<string>().Select(text => $"    {text}").Prepend(head);
 
     private static string Creation(SettingsDraft draft, NetworkLink link) => link.Kind switch
     {

@@ -24,7 +24,8 @@ internal static class Keyfile
         ];
 
         // NetworkManager ignores a profile that others can read.
-        draft.Write(line.Span, $"/etc/NetworkManager/system-connections/kickstart-{link.Id}.nmconnection", lines[1..], SettingsDraft.Private);
+        draft.Write(line.Span, $"/etc/NetworkManager/system-connections/kickstart-{link.Id}.nmconnection",
+            lines[1..], SettingsDraft.Private);
     }
 
     private static string Type(NetworkLink link) =>

@@ -55,5 +55,6 @@ internal sealed record NetworkLink(string? Name, LinkKind Kind, NetworkCommand L
         .Select(option => option.Split('=', 2)).Select(parts => (parts[0], parts.ElementAtOrDefault(1) ?? ""));
 
     public Diagnostic Unsupported(string what, string manager) =>
-        SettingsCodes.Network.At(Line.Span, $"{what} is not carried out for {manager}", "set it in %post, or use an image with NetworkManager");
+        SettingsCodes.Network.At(Line.Span, $"{what} is not carried out for {manager}",
+            "set it in %post, or use an image with NetworkManager");
 }

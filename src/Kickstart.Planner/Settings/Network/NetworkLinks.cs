@@ -24,13 +24,15 @@ internal sealed class NetworkLinks(SettingsDraft draft)
             : null;
 
     private int Height(NetworkLink link, int limit) => limit == 0 ? 0 : links
-        .Where(below => below.Master?.Id == link.Id || below.Id == link.Parent).Select(below => 1 + Height(below, limit - 1)).DefaultIfEmpty().Max();
+        .Where(below => below.Master?.Id == link.Id || below.Id == link.Parent)
+        .Select(below => 1 + Height(below, limit - 1)).DefaultIfEmpty().Max();
 
     private void Add(NetworkCommand line)
     {
         var ports = line.BondSlaves.IsEmpty ? line.BridgeSlaves : line.BondSlaves;
         var kind = ports.IsEmpty ? LinkKind.Ethernet : line.BondSlaves.IsEmpty ? LinkKind.Bridge : LinkKind.Bond;
-        var link = ports.IsEmpty ? Find(line, line.Device) : new NetworkLink(line.Device ?? (kind == LinkKind.Bond ? "bond0" : "br0"), kind, line);
+        var link = ports.IsEmpty ? Find(line, line.Device)
+            : new NetworkLink(line.Device ?? (kind == LinkKind.Bond ? "bond0" : "br0"), kind, line);
         if (line.VlanId is not null && link.Name is null)
         {
             Warn(line, "this line is not carried out: a VLAN needs the name of its interface", "give --device a name, such as enp1s0");
@@ -39,7 +41,8 @@ internal sealed class NetworkLinks(SettingsDraft draft)
 
         if (!line.BondSlaves.IsEmpty && !line.BridgeSlaves.IsEmpty)
         {
-            Warn(line, "--bridgeslaves is not carried out on a bond's line", "give the bridge a line of its own, with the bond as its port");
+            Warn(line, "--bridgeslaves is not carried out on a bond's line",
+                "give the bridge a line of its own, with the bond as its port");
         }
 
         if ((kind != LinkKind.Bond && !line.BondOptions.IsEmpty) || (kind != LinkKind.Bridge && !line.BridgeOptions.IsEmpty)
@@ -61,7 +64,8 @@ internal sealed class NetworkLinks(SettingsDraft draft)
             Put(link with { Master = master, Addressed = master is null });
             if (link is { Name: null, Mac: null } && line.Protocol == BootProtocol.Static)
             {
-                Warn(line, "no interface is named, so the address may go to the wrong one of several", "give --device a name or a MAC address");
+                Warn(line, "no interface is named, so the address may go to the wrong one of several",
+                    "give --device a name or a MAC address");
             }
 
             return;
@@ -86,7 +90,8 @@ internal sealed class NetworkLinks(SettingsDraft draft)
     private NetworkLink Find(NetworkCommand line, string? device)
     {
         var ports = draft.Facts.Ports;
-        var booted = draft.Image.InstallerArguments.Split(' ', '\n').LastOrDefault(word => word.StartsWith("BOOTIF=01-", StringComparison.Ordinal));
+        var booted = draft.Image.InstallerArguments.Split(' ', '\n')
+            .LastOrDefault(word => word.StartsWith("BOOTIF=01-", StringComparison.Ordinal));
         var unnamed = device?.ToLowerInvariant() is null or "link" or "bootif";
         var mac = AsMac(device) ?? (string.Equals(device, "bootif", StringComparison.OrdinalIgnoreCase) ? AsMac(booted?[10..]) : null)
             ?? (unnamed ? (ports.Length == 1 ? ports[0] : ports.FirstOrDefault(port => port.HasCarrier))?.Mac : null);
@@ -97,7 +102,8 @@ internal sealed class NetworkLinks(SettingsDraft draft)
 
         var named = new NetworkLink(device, LinkKind.Ethernet, line);
         var present = ports.FirstOrDefault(port => port.Name == device);
-        var made = draft.Document.All<NetworkCommand>().Any(other => device == other.InterfaceName || device == $"{other.Device}.{other.VlanId}"
+        var made = draft.Document.All<NetworkCommand>().Any(other =>
+            device == other.InterfaceName || device == $"{other.Device}.{other.VlanId}"
             || (device == other.Device && other.BondSlaves.Length + other.BridgeSlaves.Length > 0));
         if (present is null && !made && !ports.IsEmpty)
         {

@@ -58,8 +58,8 @@ internal static class NetworkSettings
         if (draft.IsDebian)
         {
             string[] others = [.. draft.Lines("/etc/hosts").Where(line => line.Split(' ', '\t')[0] != "127.0.1.1")];
-            draft.Write(span, "/etc/hosts",
-                [.. others.DefaultIfEmpty("127.0.0.1\tlocalhost"), $"127.0.1.1\t{string.Join(' ', new[] { host, host.Split('.')[0] }.Distinct())}"]);
+            var names = string.Join(' ', new[] { host, host.Split('.')[0] }.Distinct());
+            draft.Write(span, "/etc/hosts", [.. others.DefaultIfEmpty("127.0.0.1\tlocalhost"), $"127.0.1.1\t{names}"]);
         }
     }
 

@@ -19,7 +19,8 @@ internal static class NetworkdUnits
             string[] device =
             [
                 .. Section("NetDev", ("Name", link.Name), ("Kind", section.ToLowerInvariant())),
-                .. Section(section, link.Kind == LinkKind.Vlan ? [("Id", line.VlanId)] : link.Options.Select(option => Translate(draft, link, option))),
+                .. Section(section,
+                    link.Kind == LinkKind.Vlan ? [("Id", line.VlanId)] : link.Options.Select(option => Translate(draft, link, option))),
             ];
             draft.Write(line.Span, $"{path}.netdev", device[1..]);
         }
