@@ -64,7 +64,7 @@ public sealed class FidelityTests
         await using var tree = await Tree.MakeAsync();
         const string Acl = "user::rw-\ngroup::r--\ngroup:journal:rwx\nmask::rwx\nother::---";
         await tree.ShellAsync(
-            $"tar -C source --format=posix -cf image etc; tar -C source --format=posix --pax-option='SCHILY.acl.access:={Acl}' -rf image owned");
+            $"tar -C source -H pax -cf image etc; tar -C source -H pax --pax-option='SCHILY.acl.access:={Acl}' -rf image owned");
 
         Assert.Empty(await tree.InstallAsync(tree.Local("image")));
         Assert.Contains("group:4242:rwx", await tree.ShellAsync("getfacl -n target/owned"));

@@ -1,10 +1,10 @@
 namespace Kickstart.SystemTests;
 
-/// <summary>An OS image installed on one ext4 partition of a disk image, to be judged by its own programs.</summary>
+/// <summary>An OS image installed on a disk image, to be judged by its own programs.</summary>
 internal sealed class InstalledImage(string disk)
 {
-    /// <summary>The partition begins at the first mebibyte.</summary>
-    public const string Layout = "clearpart --all --disklabel=dos\npart / --fstype=ext4 --grow\nbootloader --disabled";
+    /// <summary>In any layout, the root must begin at the first mebibyte.</summary>
+    private const string OnePartition = "clearpart --all --disklabel=dos\npart / --fstype=ext4 --grow";
 
     // The namespaces end with the commands, and take the mounts and the loop device with them.
     private const string Enter = """
@@ -21,9 +21,9 @@ internal sealed class InstalledImage(string disk)
     public static async Task<string> SettingsImageAsync() => (await Host.CheckAsync(Repository.PathTo("scripts", "settings-image"))).Trim();
 
     /// <summary>Returns what the run printed as diagnostics and progress.</summary>
-    public async Task<string> ApplyAsync(string image, string settings)
+    public async Task<string> ApplyAsync(string image, string settings, string layout = OnePartition)
     {
-        await File.WriteAllTextAsync($"{disk}.ks", $"{Layout}\nliveimg --url=file://{image}\n{settings}\n");
+        await File.WriteAllTextAsync($"{disk}.ks", $"{layout}\nbootloader --disabled\nliveimg --url=file://{image}\n{settings}\n");
         await Host.CheckAsync("truncate", "--size=3G", disk);
         return (await Host.KickstartAsync("apply", $"{disk}.ks", "--disk-image", disk, "--firmware", "bios", "--yes", "--run-scripts"))
             .Expect().Errors;

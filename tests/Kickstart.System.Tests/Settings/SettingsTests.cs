@@ -66,6 +66,29 @@ public sealed class SettingsTests : IDisposable
         Assert.Contains("the time zone is not set", printed);
     }
 
+    [Fact]
+    public async Task A_reinstall_gives_a_user_the_kept_home_unchanged()
+    {
+        const string List = "find /mnt/sysimage/home/ada -printf '%P %U:%G %m %T@ %s\\n' | sort";
+        var system = new InstalledImage(folder.PathTo("disk.img"));
+        await system.ApplyAsync(Artifacts.TinyOs, $"""
+            user --name=ada --uid=1234 --gid=1200
+            %post --nochroot --erroronfail
+            echo mine >/mnt/sysimage/home/ada/notes
+            {List} >/mnt/sysimage/home/before
+            %end
+            """, "clearpart --all --disklabel=dos\npart / --size=1024\npart /home --size=64");
+
+        await system.ApplyAsync(Artifacts.TinyOs, $"""
+            user --name=ada
+            %post --nochroot --erroronfail
+            {List} | diff /mnt/sysimage/home/before -
+            %end
+            """, "part / --onpart=*1\npart /home --onpart=*2 --noformat");
+
+        Assert.Equal("1234 1200", await system.RunAsync("echo $(id -u ada) $(id -g ada)"));
+    }
+
     [Fact, Trait("Tier", "All")]
     public async Task Files_are_labelled_for_SELinux_and_chrony_and_the_console_are_set_up()
     {
