@@ -21,9 +21,9 @@ internal sealed class Extractor(UnpackPayload action, CancellationToken cancella
         $"{url} is truncated or corrupt: {cause}", "build or upload the image again, and give liveimg its --checksum"));
 
     public RunException Failed(string cause) => new(PayloadCodes.CannotUnpack.At(null, $"cannot unpack {action.Url}: {cause}",
-        cause.Contains("No space left", StringComparison.Ordinal) || cause.Contains("Wrote only", StringComparison.Ordinal)
-            ? "the target is full: make that file system larger"
-            : "check that the image's paths stay inside it, and that it has a folder at each mount point"));
+        Mentions(cause, "No space left", "Wrote only") ? "the target is full: make that file system larger"
+        : Mentions(cause, "Input/output error", "Read-only file system") ? "the disk may be failing: see the kernel's log"
+        : "check that the image's paths stay inside it, and that it has a folder at each mount point"));
 
     public void UnpackTar(ByteSource source, string folder, ImmutableArray<string> mounts)
     {
@@ -124,6 +124,8 @@ internal sealed class Extractor(UnpackPayload action, CancellationToken cancella
         }
     }
 
+    private static bool Mentions(string text, params string[] signs) => signs.Any(sign => text.Contains(sign, StringComparison.Ordinal));
+
     private RunException Unreadable(Filter packer)
     {
         cancellation.ThrowIfCancellationRequested();
@@ -133,9 +135,7 @@ internal sealed class Extractor(UnpackPayload action, CancellationToken cancella
     private RunException Explain(Filter tool)
     {
         cancellation.ThrowIfCancellationRequested();
-        return SignsOfDamage.Any(sign => tool.Failure.Contains(sign, StringComparison.Ordinal))
-            ? Damaged(action.Url, tool.Failure)
-            : Failed(tool.Failure);
+        return Mentions(tool.Failure, SignsOfDamage) ? Damaged(action.Url, tool.Failure) : Failed(tool.Failure);
     }
 
     private void CopyInsteadOfLinking(TargetRoot target, string path, string original)

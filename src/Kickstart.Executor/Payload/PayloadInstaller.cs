@@ -39,6 +39,14 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
         await Filter.OnOwnThread(() => format = stream.Identify());
         log.Debug("{Url} holds {Format} in {Bytes} bytes", action.Url.ToString(), format!.Name, stream.Download.Length);
         Filter.Require(format.Tool);
+
+        // A raw file system may be mostly free space, but an archive holds about as much as it weighs, or more.
+        if (!format.IsFileSystem && stream.Download.Length is { } length && length > action.Room?.Bytes)
+        {
+            throw new RunException(PayloadCodes.TooLarge.At(null,
+                $"{action.Url} is {new ByteSize(length)}, and the file systems hold {action.Room} in all", "make them larger"));
+        }
+
         if (format.IsFileSystem)
         {
             await RequireDriverAsync("loop", File.Exists("/dev/loop-control"), cancellation);

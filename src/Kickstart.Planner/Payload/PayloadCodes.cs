@@ -14,7 +14,7 @@ internal static class PayloadCodes
     public static readonly DiagnosticKind Damaged = new("KS0708", Severity.Error, "The image is truncated or corrupt.");
     public static readonly DiagnosticKind CannotUnpack = new("KS0709", Severity.Error, "The image could not be written to the target.");
     public static readonly DiagnosticKind MissingTool = new("KS0710", Severity.Error, "A tool that this kind of image needs is missing.");
-    public static readonly DiagnosticKind TooLarge = new("KS0711", Severity.Error, "A fetched file is over its size limit.");
+    public static readonly DiagnosticKind TooLarge = new("KS0711", Severity.Error, "A file is larger than its limit or its target.");
     public static readonly DiagnosticKind Altered = new("KS0712", Severity.Warning, "The target cannot hold part of the image as it is.");
     public static readonly DiagnosticKind KeptFiles = new("KS0713", Severity.Note, "Kept files stay in place of the image's.");
     public static readonly DiagnosticKind Unverified = new("KS0714", Severity.Warning, "Nothing proves where the image comes from.");

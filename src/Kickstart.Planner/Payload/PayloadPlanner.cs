@@ -21,6 +21,7 @@ internal static class PayloadPlanner
             Checksum = liveimg.Checksum,
             Proxy = liveimg.Proxy is { } proxy ? new MaskedUrl(proxy.Full.Reveal()) : null,
             VerifyCertificate = !liveimg.NoVerifySsl,
+            Room = Room([.. devices.Where(device => device.State != DeviceState.Destroy && device.MountPoint is ['/', ..])]),
             Mounts = MountPoints(mounted),
             KeptMounts = KeptMounts(devices),
             FatMounts = MountPoints(mounted.Where(device => device.FsType == "vfat")),
@@ -38,6 +39,11 @@ internal static class PayloadPlanner
     /// <summary>Whether a path is that folder or lies under it.</summary>
     public static bool IsWithin(string path, string folder) =>
         (path + "/").StartsWith(folder.TrimEnd('/') + "/", StringComparison.Ordinal);
+
+    private static ByteSize? Room(List<Device> mounted) =>
+        mounted.Count > 0 && mounted.TrueForAll(device => device.FsType is "ext2" or "ext3" or "ext4" or "xfs" or "vfat")
+            ? new ByteSize(mounted.Sum(device => device.Size.Bytes))
+            : null;
 
     private static ImmutableArray<string> MountPoints(IEnumerable<Device> devices) =>
         [.. devices.Select(device => device.MountPoint!).Distinct().Order(StringComparer.Ordinal)];

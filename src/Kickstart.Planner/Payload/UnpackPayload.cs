@@ -1,3 +1,5 @@
+using Kickstart.Parser;
+
 namespace Kickstart.Planner;
 
 /// <summary>Fetches the OS image and unpacks it into the new system's mounted tree.</summary>
@@ -9,6 +11,9 @@ internal sealed record UnpackPayload(MaskedUrl Url) : PlanAction
     public MaskedUrl? Proxy { get; init; }
 
     public bool VerifyCertificate { get; init; } = true;
+
+    /// <summary>The size of all mounted file systems together; null when they may compress, and so hold more.</summary>
+    public ByteSize? Room { get; init; }
 
     /// <summary>All mount points below the root. No hard link can cross one.</summary>
     public ImmutableArray<string> Mounts { get; init; } = [];

@@ -88,6 +88,16 @@ public sealed class PayloadFaultTests : IDisposable
         Assert.Equal("KS0706", (await RefuseAsync($"file://{folder.Path}/os.tar", Sha256([]))).Code);
     }
 
+    [Fact]
+    public async Task An_archive_larger_than_the_target_is_refused_before_any_write()
+    {
+        using var server = new ScriptedServer(request => request.Serve(Os()));
+        await using var installer = new PayloadInstaller(new(new MaskedUrl(server.Url)) { Room = ByteSize.MiB(2) }, Logger.None);
+
+        Assert.EndsWith("is 3 MiB, and the file systems hold 2 MiB in all",
+            (await Assert.ThrowsAsync<RunException>(() => installer.CheckAsync(default))).Message);
+    }
+
     [Theory]
     [InlineData(404, "", "the server answered 404 NotFound")]
     [InlineData(200, "", "is empty")]

@@ -84,7 +84,7 @@ public sealed class SettingsTests : IDisposable
             %post --nochroot --erroronfail
             {List} | diff /mnt/sysimage/home/before -
             %end
-            """, "part / --onpart=*1\npart /home --onpart=*2 --noformat");
+            """, "part / --onpart=vda1\npart /home --onpart=vda2 --noformat");
 
         Assert.Equal("1234 1200", await system.RunAsync("echo $(id -u ada) $(id -g ada)"));
     }
