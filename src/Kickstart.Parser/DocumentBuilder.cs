@@ -20,10 +20,8 @@ internal sealed class DocumentBuilder(ParseOptions options)
         }
 
         var incomplete = reader.MissingIncludes.Any(missing => missing.InSection is null);
-        var typed = findings.Stopped
-            ? []
-            : new StorageCheck([.. reader.Commands.Typed], new Undeclared(findings, reader.Commands.WordsOfFaultyLines, incomplete), findings).Run();
-        typed = Passphrases.Share(typed, findings);
+        var undeclared = new Undeclared(findings, reader.Commands.WordsOfFaultyLines, incomplete);
+        var typed = findings.Stopped ? [] : new StorageCheck(Passphrases.Share([.. reader.Commands.Typed], findings), undeclared, findings).Run();
 
         var mayHaveImage = incomplete || typed.Any(command => command is LiveImgCommand);
         ImmutableArray<Omission> omissions = [.. findings.Omissions.Select(omission =>

@@ -17,6 +17,9 @@ internal static class Limits
     /// <summary>Pattern characters times name characters, over all member globs.</summary>
     public const long GlobSteps = 500_000_000;
 
+    /// <summary>The names that a misspelt one is compared with.</summary>
+    public const int Suggestions = 500;
+
     public const int Errors = 1_000;
 
     public const int Diagnostics = 10_000;

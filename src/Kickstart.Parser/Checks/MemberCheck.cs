@@ -86,7 +86,8 @@ internal sealed class MemberCheck(TypedCommand[] commands, Declarations names, D
             else
             {
                 var help = $"make it with a line such as 'part {StorageWords.PrefixOf(role)}01'";
-                var unused = sorted.Take(1000).Where(name => !written.Any(other => other.Name == name)).OrderBy(used.ContainsKey);
+                var onThisLine = written.Take(Limits.Suggestions).Select(other => other.Name);
+                var unused = sorted.Take(Limits.Suggestions).Except(onThisLine).OrderBy(used.ContainsKey);
                 undeclared.Report("member", member.Name, member.Span, unused, help);
                 graph.LacksFoundation(index);
                 (countIsKnown, anyIsUnknown) = (false, true);

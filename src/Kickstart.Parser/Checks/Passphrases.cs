@@ -3,13 +3,13 @@ namespace Kickstart.Parser;
 /// <summary>Gives the file's first passphrase to what is encrypted without a key of its own.</summary>
 internal static class Passphrases
 {
-    public static ImmutableArray<TypedCommand> Share(ImmutableArray<TypedCommand> commands, Findings findings)
+    public static TypedCommand[] Share(TypedCommand[] commands, Findings findings)
     {
         var first = commands.Select(command => Of(command)?.Passphrase).FirstOrDefault(passphrase => passphrase is not null);
 
         // A line at fault may be the one that has the passphrase.
         var mayWarn = findings.ErrorCount == 0;
-        return ImmutableArray.CreateRange(commands, command =>
+        return Array.ConvertAll(commands, command =>
         {
             if (Of(command) is not { Passphrase: null, PassFile: null } keyless)
             {

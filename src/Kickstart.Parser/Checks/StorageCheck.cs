@@ -52,7 +52,7 @@ internal sealed class StorageCheck(TypedCommand[] commands, Undeclared undeclare
 
             foreach (var choice in device.Text.Split('|').Where(choice => choice.StartsWith('@')))
             {
-                CheckRule(index, choice[1..].Split('.', 2), device.Span);
+                CheckRule(choice[1..].Split('.', 2), device.Span);
             }
         }
 
@@ -108,35 +108,18 @@ internal sealed class StorageCheck(TypedCommand[] commands, Undeclared undeclare
         }
     }
 
-    private void CheckRule(int index, string[] nameAndNumber, SourceSpan span)
+    private void CheckRule(string[] nameAndNumber, SourceSpan span)
     {
         // A line that names disks is never left out of a preview: without it, other disks would be shown as written.
         if (names.Find(NameKind.DiskRule, nameAndNumber[0]) is not { } found)
         {
-            if (!undeclared.HasFaultyLines)
-            {
-                var help = Spelling.Suggest(nameAndNumber[0], names.All(NameKind.DiskRule), "declare it with a 'disk' line");
-                ReportRule(index, nameAndNumber[0], span, help);
-            }
+            undeclared.Report("disk rule", nameAndNumber[0], span, names.All(NameKind.DiskRule), "declare it with a 'disk' line");
         }
         else if (commands[found] is DiskRuleCommand rule && nameAndNumber is [_, var digits]
             && !(int.TryParse(digits, out var number) && number >= 1 && number <= rule.Count))
         {
             var help = $"its disks are numbered from 1 to {rule.Count}, which is its --count";
             findings.Add(ParserCodes.UnknownName, span, $"rule {UserText.Quote(rule.Name)} has no disk {UserText.Quote(digits)}", help, rule.Span);
-        }
-    }
-
-    private void ReportRule(int index, string name, SourceSpan span, string help)
-    {
-        if (undeclared.AllIsKnown)
-        {
-            findings.Add(ParserCodes.UnknownName, span, $"there is no disk rule {UserText.Quote(name)}", help);
-        }
-        else
-        {
-            var message = $"disk rule {UserText.Quote(name)} may be declared in an include that was not read; '{commands[index].Source.Name}' needs it to plan";
-            findings.Add(ParserCodes.UnseenName, span, message, "--include PATH=FILE gives a stand-in for the include");
         }
     }
 

@@ -3,7 +3,7 @@ namespace Kickstart.Parser;
 /// <summary>Finds the file system of each btrfs subvolume, and its path in it.</summary>
 internal sealed class SubvolumeCheck(TypedCommand[] commands, Declarations names, Dependencies graph, Undeclared undeclared, Findings findings)
 {
-    private const int LongestPath = 4095;
+    private const int MostParents = 32;
 
     private readonly Dictionary<string, int> volumes = [];
     private readonly Dictionary<string, int> subvolumes = [];
@@ -61,22 +61,24 @@ internal sealed class SubvolumeCheck(TypedCommand[] commands, Declarations names
     private SubvolumeCommand Resolve(int index, SubvolumeCommand subvolume, TypedCommand[] written)
     {
         // Walk up through --parent to the subvolume that names the file system.
-        var (path, top) = (subvolume.Name, subvolume);
-        while (ParentOf(top) is { } parent && path.Length <= LongestPath)
+        var (path, top, steps) = (subvolume.Name, subvolume, 0);
+        for (; ParentOf(top) is { } parent; steps++)
         {
-            if (ReferenceEquals(top, subvolume))
+            if (steps == MostParents)
             {
-                graph.Add(index, parent);
+                var message = $"the parents of this subvolume form a circle, or are more than {MostParents}";
+                findings.Add(ParserCodes.Cycle, subvolume.SpanOf("--parent"), message, "check each '--parent' above it");
+                return subvolume;
             }
 
             top = (SubvolumeCommand)written[parent];
             path = $"{top.Name}/{path}";
         }
 
-        if (path.Length > LongestPath)
+        if (steps == 0 && subvolume.Source is { Arguments.Length: > 1 } line && line.Find("--parent") is { Value: { } name } option
+            && FindVolume(name) is null)
         {
-            findings.Add(ParserCodes.BadName, subvolume.SpanOf("--name"), "this subvolume's path is too long, or has no end", "check each '--parent' above it");
-            return subvolume;
+            undeclared.Report("subvolume", name, option.Span, subvolumes.Keys, "make it with a 'btrfs --subvol' line");
         }
 
         var volume = FindVolume(top.Parent.Text);
@@ -108,24 +110,9 @@ internal sealed class SubvolumeCheck(TypedCommand[] commands, Declarations names
     private int? FindVolume(string name) => volumes.TryGetValue(Declarations.WithoutDev(Label(name)), out var index) ? index : null;
 
     /// <summary>The subvolume that --parent names. A file system of that name comes first, unless the line also names one.</summary>
-    private int? ParentOf(SubvolumeCommand subvolume)
-    {
-        if (subvolume.Source.Find("--parent") is not { Value: { } name } option)
-        {
-            return null;
-        }
-
-        var namesVolumeToo = subvolume.Source.Arguments.Length > 1;
-        if (subvolumes.TryGetValue(name.Trim('/'), out var index) && (namesVolumeToo || FindVolume(name) is null))
-        {
-            return index;
-        }
-
-        if (namesVolumeToo && FindVolume(name) is null)
-        {
-            undeclared.Report("subvolume", name, option.Span, subvolumes.Keys, "make it with a 'btrfs --subvol' line");
-        }
-
-        return null;
-    }
+    private int? ParentOf(SubvolumeCommand subvolume) =>
+        subvolume.Source.Find("--parent")?.Value is { } name && subvolumes.TryGetValue(name.Trim('/'), out var index)
+        && (subvolume.Source.Arguments.Length > 1 || FindVolume(name) is null)
+            ? index
+            : null;
 }

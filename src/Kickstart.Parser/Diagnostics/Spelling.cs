@@ -4,13 +4,12 @@ namespace Kickstart.Parser;
 internal static class Spelling
 {
     private const int LongestWord = 64;
-    private const int MostCandidates = 500;
 
     public static string? Nearest(string word, IEnumerable<string> candidates)
     {
         var letters = word.AsSpan().TrimStart('-');
         var (nearest, least) = ((string?)null, letters.Length switch { < 2 => 1, < 6 => 2, < 10 => 3, _ => 4 });
-        foreach (var candidate in candidates.Take(letters.Length > LongestWord ? 0 : MostCandidates))
+        foreach (var candidate in candidates.Take(letters.Length > LongestWord ? 0 : Limits.Suggestions))
         {
             var other = candidate.AsSpan().TrimStart('-');
             if (Math.Abs(other.Length - letters.Length) < least && Distance(letters, other) is var distance && distance < least)

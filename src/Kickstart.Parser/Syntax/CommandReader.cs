@@ -36,6 +36,7 @@ internal sealed class CommandReader(Findings findings, MaskedCopy copy)
         {
             spec ??= Language.Nearest(keyword.Text);
             var shown = Masker.HideAllThatMayBeSecret(statement, spec, faults.Count > 0, afterCutLine);
+            secretMayFollow = statement.Hidden.Count > 0 && faults.Exists(fault => fault.Kind == ParserCodes.UnclosedQuote);
             ReportFaults(statement, spec, faults, shown);
         }
 

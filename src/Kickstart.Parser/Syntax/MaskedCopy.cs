@@ -55,7 +55,8 @@ internal sealed class MaskedCopy
 
     public string Render()
     {
-        var (copy, known) = (new StringBuilder(), SearchValues.Create([.. secrets], StringComparison.Ordinal));
+        string[] longestFirst = [.. secrets.OrderByDescending(secret => secret.Length)];
+        var (copy, known) = (new StringBuilder(), SearchValues.Create(longestFirst, StringComparison.Ordinal));
         foreach (var part in parts)
         {
             if (part.Kind is Kind.Command or Kind.Secret)
@@ -67,21 +68,22 @@ internal sealed class MaskedCopy
             var text = part.Text.AsSpan(part.Start..part.End);
             foreach (var range in text.Split('\n'))
             {
-                AppendLine(copy.Append(range.Start.Value > 0 ? "\n" : ""), text[range], part.Kind, known);
+                AppendLine(copy.Append(range.Start.Value > 0 ? "\n" : ""), text[range], part.Kind, known, longestFirst);
             }
         }
 
+        // The round trip replaces the bytes that were not UTF-8.
         return Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(copy.ToString()));
     }
 
-    private void AppendLine(StringBuilder copy, ReadOnlySpan<char> line, Kind kind, SearchValues<string> known)
+    private static void AppendLine(StringBuilder copy, ReadOnlySpan<char> line, Kind kind, SearchValues<string> known, string[] secrets)
     {
         // A comment is often a command that was put aside, secret and all.
         var setAside = kind == Kind.Comment && (line.Contains("--", StringComparison.Ordinal) || line.Contains("rootpw", StringComparison.Ordinal));
         var text = setAside && SecretText.AfterHint(line) is >= 0 and var cut ? $"{line[..cut]} {SecretText.Mask}" : line.ToString();
         if (text.AsSpan().ContainsAny(known))
         {
-            text = secrets.OrderByDescending(secret => secret.Length).Aggregate(text, (rest, secret) => rest.Replace(secret, SecretText.Mask));
+            text = secrets.Aggregate(text, (rest, secret) => rest.Replace(secret, SecretText.Mask));
         }
 
         SecretText.AppendRedacted(copy, text);

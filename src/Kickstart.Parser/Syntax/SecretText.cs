@@ -36,7 +36,9 @@ internal static class SecretText
             }
         }
 
-        return (tail <= credentials.End.Value ? default : credentials, Math.Min(tail, tail <= credentials.End.Value ? credentials.Start.Value : tail)..word.Length);
+        return tail <= credentials.End.Value
+            ? (default, Math.Min(tail, credentials.Start.Value)..word.Length)
+            : (credentials, tail..word.Length);
     }
 
     public static string Redact(string word)

@@ -72,8 +72,8 @@ internal static class StorageWords
 
         const string Forms = "write a path that starts with '/', or swap, none, biosboot, raid.ID, pv.ID, btrfs.ID or zfs.ID";
         var (dot, role) = (text.IndexOf('.'), RoleOf(text));
-        var near = Roles.Select(known => known.Role >= VolumeRole.RaidMember ? $"{known.Word}.{text[(dot < 0 ? 0 : dot + 1)..]}" : known.Word);
-        return role is null ? new Problem(ParserCodes.BadName, "is not a mount point", Spelling.Suggest(text, near, Forms))
+        var near = Roles.Select(known => known.Role >= VolumeRole.RaidMember ? known.Word + (dot < 0 ? ".01" : text[dot..]) : known.Word);
+        return role is null ? new Problem(ParserCodes.BadName, "is not a mount point", Spelling.Suggest(text, text.Contains('=') ? [] : near, Forms))
             : Glob.IsPattern(text) ? new Problem(ParserCodes.BadName, "is a pattern, where one name is needed", Forms)
             : new VolumeTarget(role.Value, dot < 0 ? text.ToLowerInvariant() : text, span);
     }
