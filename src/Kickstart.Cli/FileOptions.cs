@@ -31,39 +31,61 @@ internal sealed class FileOptions
     /// <summary>The options of a preview: local includes are read, and no URL is fetched.</summary>
     public ParseOptions Read(ParseResult parsed)
     {
-        var values = new Dictionary<string, string>();
-        foreach (var setting in parsed.GetValue(variables) ?? [])
+        var replacements = ReadStandIns(parsed.GetValue(standIns) ?? []);
+        return new ParseOptions
         {
-            // The message leaves the text out, because it may be a passphrase.
-            values[setting.Split('=', 2) is [[_, ..] name, _] && name.All(WordGrammar.IsNameCharacter)
-                ? name
-                : throw new UsageException("--var takes NAME=VALUE, where NAME has only letters, digits and '_'")] = setting.Split('=', 2)[1];
+            Variables = ReadVariables(parsed.GetValue(variables) ?? []),
+            Includes = (location, written) =>
+                replacements.GetValueOrDefault(written) ?? replacements.GetValueOrDefault(location) ?? ReadLocal(location),
+        };
+    }
+
+    private static Dictionary<string, string> ReadVariables(string[] settings)
+    {
+        var values = new Dictionary<string, string>();
+        foreach (var setting in settings)
+        {
+            if (setting.Split('=', 2) is not [[_, ..] name, var value] || !name.All(WordGrammar.IsNameCharacter))
+            {
+                // The message leaves the text out, because it may be a passphrase.
+                throw new UsageException("--var takes NAME=VALUE, where NAME has only letters, digits and '_'");
+            }
+
+            values[name] = value;
         }
 
+        return values;
+    }
+
+    private static Dictionary<string, IncludeResult> ReadStandIns(string[] settings)
+    {
         var replacements = new Dictionary<string, IncludeResult>();
-        foreach (var setting in parsed.GetValue(standIns) ?? [])
+        foreach (var setting in settings)
         {
             // The last "=" divides them, because a URL may hold one.
             var divider = setting.LastIndexOf('=');
             if (divider <= 0 || divider == setting.Length - 1)
             {
-                throw new UsageException("--include takes PATH=FILE: the path that the kickstart file includes, and the file to read in its place");
+                throw new UsageException("--include takes PATH=FILE: the path that is included, and the file to read in its place");
             }
 
             var file = setting[(divider + 1)..];
             replacements[setting[..divider]] = IncludeResult.Found(SourceFiles.Read(file), file);
         }
 
-        return new ParseOptions
-        {
-            Variables = values,
-            Includes = (location, written) => replacements.GetValueOrDefault(written) ?? replacements.GetValueOrDefault(location) ?? ReadLocal(location),
-        };
+        return replacements;
     }
 
-    private static IncludeResult ReadLocal(string location) =>
-        IncludePath.IsUrl(location) ? IncludeResult.Unavailable("no URL is fetched before the install")
-        : SourceFiles.TryRead(location == SourceFiles.StandardInput ? "./-" : location, (int)KickstartParser.MaxSize.Bytes, out var reason) is { } content
+    private static IncludeResult ReadLocal(string location)
+    {
+        if (IncludePath.IsUrl(location))
+        {
+            return IncludeResult.Unavailable("no URL is fetched before the install");
+        }
+
+        var path = location == SourceFiles.StandardInput ? "./-" : location;
+        return SourceFiles.TryRead(path, (int)KickstartParser.MaxSize.Bytes, out var reason) is { } content
             ? IncludeResult.Found(content)
             : IncludeResult.Missing(reason);
+    }
 }

@@ -17,7 +17,8 @@ public sealed class CommandArgument
 /// <summary>An option of a command or section.</summary>
 public sealed class CommandOption
 {
-    internal CommandOption(string name, string? value, Secret? raw, SourceSpan span) => (Name, Value, Raw, Span) = (name, value, raw, span);
+    internal CommandOption(string name, string? value, Secret? raw, SourceSpan span) =>
+        (Name, Value, Raw, Span) = (name, value, raw, span);
 
     /// <summary>Its main name, such as <c>--ondisk</c>, whatever alias or prefix the file used.</summary>
     public string Name { get; }

@@ -44,7 +44,8 @@ public sealed class Document : IEquatable<Document>
     public byte[] Print(bool revealSecrets = false) => Printer.File(this, revealSecrets);
 
     /// <inheritdoc />
-    public bool Equals(Document? other) => other is not null && Commands.SequenceEqual(other.Commands) && Sections.SequenceEqual(other.Sections);
+    public bool Equals(Document? other) =>
+        other is not null && Commands.SequenceEqual(other.Commands) && Sections.SequenceEqual(other.Sections);
 
     /// <inheritdoc />
     public override bool Equals(object? obj) => Equals(obj as Document);

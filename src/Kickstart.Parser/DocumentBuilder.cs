@@ -16,12 +16,18 @@ internal sealed class DocumentBuilder(ParseOptions options)
         if (findings.ErrorCount + reader.Commands.Commands.Count + reader.Sections.Count + reader.MissingIncludes.Count == 0)
         {
             var start = new SourceSpan(shownName, 1, 1, 1);
-            findings.Add(ParserCodes.EmptyFile, start, "the file has no commands or sections", "check that it is the file you meant, and is complete");
+            findings.Add(
+                ParserCodes.EmptyFile,
+                start,
+                "the file has no commands or sections",
+                "check that it is the file you meant, and is complete");
         }
 
         var incomplete = reader.MissingIncludes.Any(missing => missing.InSection is null);
         var undeclared = new Undeclared(findings, reader.Commands.WordsOfFaultyLines, incomplete);
-        var typed = findings.Stopped ? [] : new StorageCheck(Passphrases.Share([.. reader.Commands.Typed], findings), undeclared, findings).Run();
+        var typed = findings.Stopped
+            ? []
+            : new StorageCheck(Passphrases.Share([.. reader.Commands.Typed], findings), undeclared, findings).Run();
 
         var mayHaveImage = incomplete || typed.Any(command => command is LiveImgCommand);
         ImmutableArray<Omission> omissions = [.. findings.Omissions.Select(omission =>
@@ -71,7 +77,9 @@ internal sealed class DocumentBuilder(ParseOptions options)
         }
         else
         {
-            var help = hasPre ? "check the path, and that %pre writes it" : "check the path; a relative one starts at the including file's folder";
+            var help = hasPre
+                ? "check the path, and that %pre writes it"
+                : "check the path; a relative one starts at the including file's folder";
             findings.Add(ParserCodes.Unreadable, missing.Span, message, help);
         }
     }
@@ -81,7 +89,8 @@ internal sealed class DocumentBuilder(ParseOptions options)
         if (screens.Count > 0)
         {
             var names = string.Join(", ", screens.Select(command => $"'{command.Name}'").Distinct());
-            findings.Add(ParserCodes.NotNeeded, screens[0].Span, $"there are no installer screens to steer: {names}", "such lines may stay or go");
+            findings.Add(
+                ParserCodes.NotNeeded, screens[0].Span, $"there are no installer screens to steer: {names}", "such lines may stay or go");
         }
     }
 }

@@ -19,5 +19,6 @@ public static class KickstartParser
     /// <param name="name">Its path or URL, for diagnostics and for relative includes.</param>
     /// <param name="text">The text.</param>
     /// <param name="options">Variables and includes.</param>
-    public static ParsedFile Parse(string name, string text, ParseOptions? options = null) => Parse(name, Encoding.UTF8.GetBytes(text), options);
+    public static ParsedFile Parse(string name, string text, ParseOptions? options = null) =>
+        Parse(name, Encoding.UTF8.GetBytes(text), options);
 }

@@ -12,7 +12,8 @@ public sealed class Section : IEquatable<Section>
     public ImmutableArray<byte> Body { get; }
 
     /// <inheritdoc />
-    public bool Equals(Section? other) => other is not null && Header.Equals(other.Header) && Body.AsSpan().SequenceEqual(other.Body.AsSpan());
+    public bool Equals(Section? other) =>
+        other is not null && Header.Equals(other.Header) && Body.AsSpan().SequenceEqual(other.Body.AsSpan());
 
     /// <inheritdoc />
     public override bool Equals(object? obj) => Equals(obj as Section);

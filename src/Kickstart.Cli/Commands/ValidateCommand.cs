@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using Kickstart.Parser;
 using Kickstart.Planner;
@@ -10,15 +11,16 @@ internal static class ValidateCommand
 {
     public static Command Create()
     {
-        var paths = new Argument<string[]>("FILE") { Description = "Kickstart files; - is standard input.", Arity = ArgumentArity.OneOrMore };
+        var paths = new Argument<string[]>("FILE") { Description = "Kickstart files, or - for stdin.", Arity = ArgumentArity.OneOrMore };
         var strict = new Option<bool>("--strict") { Description = "Treat warnings as errors." };
         var format = new Option<string>("--format") { Description = "How to report.", DefaultValueFactory = _ => "text" };
         format.AcceptOnlyFromAmong("text", "json");
 
-        var command = new Command("validate", "Check kickstart files for all that needs no machine. Nothing is run or fetched.") { paths, strict, format };
+        var command = new Command("validate", "Check kickstart files, without a machine or the network.") { paths, strict, format };
         var files = new FileOptions();
         files.AddTo(command);
-        command.SetAction(parsed => (int)Run(parsed.GetRequiredValue(paths), files.Read(parsed), parsed.GetValue(strict), parsed.GetValue(format) == "json"));
+        command.SetAction(parsed =>
+            (int)Run(parsed.GetRequiredValue(paths), files.Read(parsed), parsed.GetValue(strict), parsed.GetValue(format) == "json"));
         return command;
     }
 
@@ -38,7 +40,7 @@ internal static class ValidateCommand
             all.AddRange(found);
             if (!asJson)
             {
-                Console.Error.Write(string.Concat(found.Select(diagnostic => diagnostic.Render() + "\n")));
+                Terminal.Report(found);
                 Console.Out.WriteLine($"{parsed.Document.Name}: {Verdict(found)}");
             }
         }
@@ -53,8 +55,10 @@ internal static class ValidateCommand
 
     private static string Verdict(ImmutableArray<Diagnostic> found)
     {
-        var (errors, warnings) = (found.Count(one => one.Severity == Severity.Error), found.Count(one => one.Severity == Severity.Warning));
-        return (errors > 0 ? $"not valid, {Counted(errors, "error")}" : "valid") + (warnings > 0 ? $", {Counted(warnings, "warning")}" : "");
+        var errors = found.Count(one => one.Severity == Severity.Error);
+        var warnings = found.Count(one => one.Severity == Severity.Warning);
+        var verdict = errors > 0 ? $"not valid, {Counted(errors, "error")}" : "valid";
+        return warnings > 0 ? $"{verdict}, {Counted(warnings, "warning")}" : verdict;
     }
 
     private static string Counted(int count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
@@ -62,7 +66,8 @@ internal static class ValidateCommand
     private static void WriteJson(List<Diagnostic> diagnostics)
     {
         using var output = Console.OpenStandardOutput();
-        using (var json = new Utf8JsonWriter(output, new JsonWriterOptions { Indented = true, Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        var options = new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        using (var json = new Utf8JsonWriter(output, options))
         {
             json.WriteStartObject();
             json.WriteNumber("version", 1);

@@ -92,7 +92,8 @@ internal sealed class Declarations
         {
             var code = kind == NameKind.MountPoint ? ParserCodes.DuplicateMountPoint : ParserCodes.Duplicate;
             var first = byKind[(int)kind][name].Span;
-            findings.Add(code, span, $"{Describe(kind)} {UserText.Quote(name)} is given twice", "change or remove one of the two lines", first);
+            findings.Add(
+                code, span, $"{Describe(kind)} {UserText.Quote(name)} is given twice", "change or remove one of the two lines", first);
         }
         else if (device is not null)
         {

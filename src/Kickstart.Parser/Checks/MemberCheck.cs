@@ -1,7 +1,8 @@
 namespace Kickstart.Parser;
 
 /// <summary>Expands and checks the members of arrays, groups, btrfs file systems and pools.</summary>
-internal sealed class MemberCheck(TypedCommand[] commands, Declarations names, Dependencies graph, Undeclared undeclared, Findings findings)
+internal sealed class MemberCheck(
+    TypedCommand[] commands, Declarations names, Dependencies graph, Undeclared undeclared, Findings findings)
 {
     private readonly string[] sorted = [.. names.All(NameKind.Member).Order(StringComparer.Ordinal)];
     private readonly Dictionary<string, SourceSpan> used = [];
@@ -24,10 +25,14 @@ internal sealed class MemberCheck(TypedCommand[] commands, Declarations names, D
         {
             case RaidCommand array:
                 var least = array.Format.Existing ? 0 : RaidSpec.LeastMembers(array.Level!.Value) + array.Spares;
-                var what = $"RAID {array.Level}{array.Spares switch { 0 => "", 1 => " with a spare", var spares => $" with {spares} spares" }}";
+                var what =
+                    $"RAID {array.Level}{array.Spares switch { 0 => "", 1 => " with a spare", var spares => $" with {spares} spares" }}";
                 return array with { Members = Resolve(index, array.Members, VolumeRole.RaidMember, (least, what)) };
             case VolGroupCommand group:
-                return group with { Members = Resolve(index, group.Members, VolumeRole.PhysicalVolume, (group.Existing ? 0 : 1, "a new volume group")) };
+                return group with
+                {
+                    Members = Resolve(index, group.Members, VolumeRole.PhysicalVolume, (group.Existing ? 0 : 1, "a new volume group")),
+                };
             case BtrfsCommand volume:
                 var level = new[] { volume.Data, volume.Metadata }.MaxBy(BtrfsSpec.LeastMembers);
                 var need = (volume.Format.Keep ? 0 : BtrfsSpec.LeastMembers(level), $"btrfs {level}".TrimEnd());
@@ -36,7 +41,11 @@ internal sealed class MemberCheck(TypedCommand[] commands, Declarations names, D
                 return pool with
                 {
                     Vdevs = ImmutableArray.CreateRange(pool.Vdevs, vdev =>
-                        vdev with { Members = Resolve(index, vdev.Members, VolumeRole.ZfsMember, (ZfsSpecs.LeastMembers(vdev.Type), $"a {vdev.Type} vdev")) }),
+                        vdev with
+                        {
+                            Members = Resolve(
+                                index, vdev.Members, VolumeRole.ZfsMember, (ZfsSpecs.LeastMembers(vdev.Type), $"a {vdev.Type} vdev")),
+                        }),
                 };
             case PartCommand { OnPart: { } partition }:
                 Use(partition.Text, partition.Span);
@@ -97,7 +106,9 @@ internal sealed class MemberCheck(TypedCommand[] commands, Declarations names, D
         if (members.Count < need.Least && countIsKnown)
         {
             var message = $"{need.What} needs at least {need.Least} member{(need.Least == 1 ? "" : "s")}, and has {members.Count}";
-            var help = need.Least == 1 ? $"name its members last on the line: {StorageWords.PrefixOf(role)}01" : "add members, or choose another level";
+            var help = need.Least == 1
+                ? $"name its members last on the line: {StorageWords.PrefixOf(role)}01"
+                : "add members, or choose another level";
             findings.Add(ParserCodes.TooFewMembers, written.FirstOrDefault()?.Span ?? commands[index].Span, message, help);
         }
 
@@ -143,7 +154,12 @@ internal sealed class MemberCheck(TypedCommand[] commands, Declarations names, D
         if (target.Role != role)
         {
             var message = $"{UserText.Quote(target.Name)} is a member for '{UserOf(target.Role)}', not for '{UserOf(role)}'";
-            findings.Add(ParserCodes.WrongMember, written.Span, message, $"start its name with '{StorageWords.PrefixOf(role)}' on both lines", target.Span);
+            findings.Add(
+                ParserCodes.WrongMember,
+                written.Span,
+                message,
+                $"start its name with '{StorageWords.PrefixOf(role)}' on both lines",
+                target.Span);
         }
 
         graph.Add(user, maker);
@@ -156,7 +172,12 @@ internal sealed class MemberCheck(TypedCommand[] commands, Declarations names, D
         if (!used.TryAdd(Declarations.WithoutDev(name), span))
         {
             var first = used[Declarations.WithoutDev(name)];
-            findings.Add(ParserCodes.ReusedMember, span, $"{UserText.Quote(SecretText.Redact(name))} is used twice", "a device can be part of only one thing", first);
+            findings.Add(
+                ParserCodes.ReusedMember,
+                span,
+                $"{UserText.Quote(SecretText.Redact(name))} is used twice",
+                "a device can be part of only one thing",
+                first);
         }
     }
 }

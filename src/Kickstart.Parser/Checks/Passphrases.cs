@@ -19,7 +19,11 @@ internal static class Passphrases
             if (first is null && mayWarn)
             {
                 var help = "for an unattended install, add --passphrase or --passfile";
-                findings.Add(ParserCodes.NoKey, keyless.Span, "the file has no passphrase for this volume, so one is asked for at the console", help);
+                findings.Add(
+                    ParserCodes.NoKey,
+                    keyless.Span,
+                    "the file has no passphrase for this volume, so one is asked for at the console",
+                    help);
             }
 
             return With(command, keyless with { Passphrase = first });

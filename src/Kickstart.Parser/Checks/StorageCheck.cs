@@ -83,7 +83,8 @@ internal sealed class StorageCheck(TypedCommand[] commands, Undeclared undeclare
         if (volume.Format.Existing && !group.Existing)
         {
             var message = $"this volume cannot exist already, because its group {UserText.Quote(group.Name)} is new";
-            findings.Add(ParserCodes.Conflict, volume.Span, message, "add --useexisting to the 'volgroup' line, or make a new volume", group.Span);
+            findings.Add(
+                ParserCodes.Conflict, volume.Span, message, "add --useexisting to the 'volgroup' line, or make a new volume", group.Span);
         }
 
         if (volume.PoolName is not { } poolName)
@@ -94,7 +95,12 @@ internal sealed class StorageCheck(TypedCommand[] commands, Undeclared undeclare
         var pool = names.Find(NameKind.LogicalVolume, $"{group.Name}/{poolName}");
         if (pool is { } other && commands[other] is not LogVolCommand { IsThinPool: true })
         {
-            findings.Add(ParserCodes.WrongMember, volume.SpanOf("--poolname"), $"{UserText.Quote(poolName)} is not a thin pool", "add --thinpool to its line", commands[other].Span);
+            findings.Add(
+                ParserCodes.WrongMember,
+                volume.SpanOf("--poolname"),
+                $"{UserText.Quote(poolName)} is not a thin pool",
+                "add --thinpool to its line",
+                commands[other].Span);
         }
         else if (pool is not null)
         {
@@ -103,7 +109,8 @@ internal sealed class StorageCheck(TypedCommand[] commands, Undeclared undeclare
         else if (!group.Existing)
         {
             var pools = names.All(NameKind.LogicalVolume).Select(name => name[(name.IndexOf('/') + 1)..]).Where(name => name != poolName);
-            undeclared.Report("thin pool", poolName, volume.SpanOf("--poolname"), pools, "make it in the same group with 'logvol none --thinpool'");
+            undeclared.Report(
+                "thin pool", poolName, volume.SpanOf("--poolname"), pools, "make it in the same group with 'logvol none --thinpool'");
             graph.LacksFoundation(index);
         }
     }
@@ -119,7 +126,8 @@ internal sealed class StorageCheck(TypedCommand[] commands, Undeclared undeclare
             && !(int.TryParse(digits, out var number) && number >= 1 && number <= rule.Count))
         {
             var help = $"its disks are numbered from 1 to {rule.Count}, which is its --count";
-            findings.Add(ParserCodes.UnknownName, span, $"rule {UserText.Quote(rule.Name)} has no disk {UserText.Quote(digits)}", help, rule.Span);
+            findings.Add(
+                ParserCodes.UnknownName, span, $"rule {UserText.Quote(rule.Name)} has no disk {UserText.Quote(digits)}", help, rule.Span);
         }
     }
 

@@ -1,7 +1,8 @@
 namespace Kickstart.Parser;
 
 /// <summary>Finds the file system of each btrfs subvolume, and its path in it.</summary>
-internal sealed class SubvolumeCheck(TypedCommand[] commands, Declarations names, Dependencies graph, Undeclared undeclared, Findings findings)
+internal sealed class SubvolumeCheck(
+    TypedCommand[] commands, Declarations names, Dependencies graph, Undeclared undeclared, Findings findings)
 {
     private const int MostParents = 32;
 
@@ -38,7 +39,8 @@ internal sealed class SubvolumeCheck(TypedCommand[] commands, Declarations names
         var (format, others) = commands[index] switch
         {
             MakeFsCommand made => (made.Format, [made.Device.Text]),
-            VolumeCommand volume => (volume.Format, MemberCheck.MembersOf(volume).Select(member => member.Name).Append(volume.Target.MountPoint)),
+            VolumeCommand volume =>
+                (volume.Format, MemberCheck.MembersOf(volume).Select(member => member.Name).Append(volume.Target.MountPoint)),
             _ => ((Format?)null, (IEnumerable<string?>)[]),
         };
         if (format?.FsType != "btrfs")
@@ -96,7 +98,12 @@ internal sealed class SubvolumeCheck(TypedCommand[] commands, Declarations names
         var key = (volume, volume is null ? top.Parent.Text : "", path);
         if (!paths.TryAdd(key, subvolume.SpanOf("--name")) && !subvolume.Format.Keep)
         {
-            findings.Add(ParserCodes.Duplicate, subvolume.SpanOf("--name"), $"subvolume {UserText.Quote(path)} is given twice", "rename one", paths[key]);
+            findings.Add(
+                ParserCodes.Duplicate,
+                subvolume.SpanOf("--name"),
+                $"subvolume {UserText.Quote(path)} is given twice",
+                "rename one",
+                paths[key]);
         }
 
         return subvolume with { Name = path, Parent = top.Parent, Volume = volume is null ? null : commands[volume.Value] };
@@ -105,7 +112,8 @@ internal sealed class SubvolumeCheck(TypedCommand[] commands, Declarations names
     private static string Label(string name) => name.StartsWith("LABEL=", StringComparison.OrdinalIgnoreCase) ? name[6..] : name;
 
     private bool IsOnTheMachine(string name) =>
-        Label(name) == name && StorageWords.RoleOf(name) is null && StorageWords.LooksLikeStorage(name) && names.Find(NameKind.MountPoint, name) is null;
+        Label(name) == name && StorageWords.RoleOf(name) is null && StorageWords.LooksLikeStorage(name)
+            && names.Find(NameKind.MountPoint, name) is null;
 
     private int? FindVolume(string name) => volumes.TryGetValue(Declarations.WithoutDev(Label(name)), out var index) ? index : null;
 

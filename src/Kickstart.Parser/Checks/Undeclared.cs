@@ -1,6 +1,8 @@
 namespace Kickstart.Parser;
 
-/// <summary>Judges a name that no line declares: a mistake, unless a line at fault or an include that was not read may declare it.</summary>
+/// <summary>
+/// Judges a name that no line declares: a mistake, unless a line at fault or an include that was not read may declare it.
+/// </summary>
 internal sealed class Undeclared(Findings findings, HashSet<string> wordsOfFaultyLines, bool fileIsIncomplete)
 {
     private const int LongestName = 256;

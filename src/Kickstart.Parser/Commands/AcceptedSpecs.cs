@@ -66,7 +66,10 @@ internal static class AcceptedSpecs
         Omit("iscsiname", Harmless),
         Omit("key", Harmless, "--skip", SecretWords),
         Omit("langsupport", Harmless, "--default="),
-        Omit("lilo", Harmless, "--append= --driveorder= --lba32 --linear --location= --md5pass= --nolinear --password= --upgrade --useLilo"),
+        Omit(
+            "lilo",
+            Harmless,
+            "--append= --driveorder= --lba32 --linear --location= --md5pass= --nolinear --password= --upgrade --useLilo"),
         Omit("lilocheck", Harmless),
         Omit("logging", Harmless, "--host= --level= --port="),
         Omit("module", Harmless, "--disable --name= --stream="),
@@ -74,8 +77,14 @@ internal static class AcceptedSpecs
         Omit("mouse", Harmless, "--device= --emulthree"),
         Omit("rdp", Harmless, "--password= --username="),
         Omit("realm", Harmless, options: null),
-        Omit("repo", Harmless, $"--name= --baseurl= --metalink= --mirrorlist= --cost= --excludepkgs= --includepkgs= --ignoregroups= --install {Tls}"),
-        Omit("rhsm", Harmless, "--activation-key= --connect-to-insights --flatpak-registry-url= --organization= --proxy= --rhsm-baseurl= --server-hostname="),
+        Omit(
+            "repo",
+            Harmless,
+            $"--name= --baseurl= --metalink= --mirrorlist= --cost= --excludepkgs= --includepkgs= --ignoregroups= --install {Tls}"),
+        Omit(
+            "rhsm",
+            Harmless,
+            "--activation-key= --connect-to-insights --flatpak-registry-url= --organization= --proxy= --rhsm-baseurl= --server-hostname="),
         Omit("sshpw", Harmless, "--iscrypted --lock --plaintext --sshkey --username=", SecretWords),
         Omit("syspurpose", Harmless, "--addon= --role= --sla= --usage="),
         Omit("timesource", Harmless, "--ntp-disable --ntp-pool= --ntp-server= --nts"),
@@ -84,7 +93,8 @@ internal static class AcceptedSpecs
         Omit(
             "xconfig",
             Harmless,
-            "--card= --defaultdesktop= --depth= --driver= --hsync= --monitor= --noprobe[=] --resolution= --server= --startxonboot --videoram= --vsync="),
+            "--card= --defaultdesktop= --depth= --driver= --hsync= --monitor= --noprobe[=] --resolution= --server= "
+            + "--startxonboot --videoram= --vsync="),
         Omit("zipl", Harmless, "--force-secure-boot --no-secure-boot --secure-boot"),
         Omit("%addon", Harmless, options: null),
         Omit("%anaconda", Harmless),

@@ -8,13 +8,18 @@ internal static class AccountSpecs
     private static readonly ValueKind<string> AccountName = Kinds.Name("NAME", "name for a user or group", IsAccountName, NameRule);
 
     private static readonly ValueKind<uint?> Id = new("N", text =>
-        uint.TryParse(text, out var id) && id < uint.MaxValue ? id : new Problem(ParserCodes.BadValue, "is not an id", "write a whole number such as 1000"));
+        uint.TryParse(text, out var id) && id < uint.MaxValue
+            ? id
+            : new Problem(ParserCodes.BadValue, "is not an id", "write a whole number such as 1000"));
 
     private static readonly ValueKind<string> Path =
         Kinds.Name("PATH", "path", path => path[0] == '/' && !path.Contains(':'), "start it with '/', and use no colon", mayBeEmpty: true);
 
     private static readonly Flag IsCrypted = new("--iscrypted", "The password is already hashed.") { IsNearSecret = true };
-    private static readonly Flag PlainText = new("--plaintext", "The password is not hashed. This is the default.") { IsNearSecret = true };
+
+    private static readonly Flag PlainText =
+        new("--plaintext", "The password is not hashed. This is the default.") { IsNearSecret = true };
+
     private static readonly Flag Lock = new("--lock", "Lock the password.");
     private static readonly Flag AllowSsh = new("--allow-ssh", "Let root log in over SSH with the password.");
     private static readonly Positional<Secret> RootPassword = new(Kinds.Secret, "The password. It may be left out with `--lock`.");
@@ -27,17 +32,20 @@ internal static class AccountSpecs
     private static readonly Valued<string> Shell = new("--shell", Path, "The login shell.");
 
     private static readonly Valued<string> Gecos = new(
-        "--gecos", Kinds.Name("TEXT", "full name", text => !text.Contains(':'), "/etc/passwd cannot hold a colon", mayBeEmpty: true), "The full name.");
+        "--gecos", Kinds.Name("TEXT", "full name", text => !text.Contains(':'), "/etc/passwd cannot hold a colon", mayBeEmpty: true),
+        "The full name.");
 
     private static readonly Valued<IReadOnlyList<GroupName>> Groups = new(
-        "--groups", new ValueKind<GroupName>("NAME[(GID)]", ReadGroup) { MayBeEmpty = true }.List(), "More groups, which are made if need be.")
+        "--groups", new ValueKind<GroupName>("NAME[(GID)]", ReadGroup) { MayBeEmpty = true }.List(),
+        "More groups, which are made if need be.")
     {
         IsRepeatable = true,
     };
 
     private static readonly Valued<string> UserName = new("--username", AccountName, "Whose key it is.") { IsRequired = true };
 
-    private static readonly Positional<string> Key = new(Kinds.Text("KEY"), "A line for `authorized_keys`.") { IsRequired = true, IsRepeatable = true };
+    private static readonly Positional<string> Key =
+        new(Kinds.Text("KEY"), "A line for `authorized_keys`.") { IsRequired = true, IsRepeatable = true };
 
     public static readonly ImmutableArray<CommandSpec> All =
     [
@@ -81,19 +89,25 @@ internal static class AccountSpecs
     ];
 
     private static bool IsAccountName(string name) =>
-        name is { Length: > 0 and <= 32 } and not ("." or ".." or ['-' or '$', ..]) && name.TrimEnd('$').IsMadeOf("_.-") && !name.All(char.IsAsciiDigit);
+        name is { Length: > 0 and <= 32 } and not ("." or ".." or ['-' or '$', ..]) && name.TrimEnd('$').IsMadeOf("_.-")
+            && !name.All(char.IsAsciiDigit);
 
     private static RootPwCommand ReadRootPw(BoundCommand line)
     {
         if (!line.Has(RootPassword) && !line.Has(Lock))
         {
-            line.Report(ParserCodes.MissingPart, null, "'rootpw' needs a password or '--lock'", "write the password last, in quotes if it starts with '#'");
+            line.Report(
+                ParserCodes.MissingPart,
+                null,
+                "'rootpw' needs a password or '--lock'",
+                "write the password last, in quotes if it starts with '#'");
         }
 
         var password = ReadPassword(line, line.Get(RootPassword), RootPassword);
         if (line.Has(RootPassword) && password is null && !line.Has(Lock))
         {
-            line.Report(ParserCodes.Assumed, RootPassword, "root's password is empty, so it is locked", "give a password, or write --lock");
+            line.Report(
+                ParserCodes.Assumed, RootPassword, "root's password is empty, so it is locked", "give a password, or write --lock");
         }
 
         return new RootPwCommand(line.Source, password, line.Has(Lock) || password is null, line.Has(AllowSsh));
@@ -103,7 +117,11 @@ internal static class AccountSpecs
     {
         if (line.Has(IsCrypted) && password is not null && password.Reveal().AsSpan().ContainsAny(':', ' ', '\t'))
         {
-            line.Report(ParserCodes.BadValue, parameter, "a password hash holds no colon or blank", "make one with 'openssl passwd -6', or remove '--iscrypted'");
+            line.Report(
+                ParserCodes.BadValue,
+                parameter,
+                "a password hash holds no colon or blank",
+                "make one with 'openssl passwd -6', or remove '--iscrypted'");
         }
 
         return password is null || password.Reveal().Length == 0 ? null : new Password(password, line.Has(IsCrypted));

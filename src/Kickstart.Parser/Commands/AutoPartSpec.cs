@@ -4,7 +4,11 @@ internal static class AutoPartSpec
 {
     private static readonly Valued<AutoPartType?> Type = new(
         "--type",
-        Kinds.OneOf<AutoPartType?>(("lvm", AutoPartType.Lvm), ("plain partition", AutoPartType.Plain), ("thinp", AutoPartType.Thin), ("btrfs", AutoPartType.Btrfs)),
+        Kinds.OneOf<AutoPartType?>(
+            ("lvm", AutoPartType.Lvm),
+            ("plain partition", AutoPartType.Plain),
+            ("thinp", AutoPartType.Thin),
+            ("btrfs", AutoPartType.Btrfs)),
         "What the volumes are; `lvm` by default.");
 
     private static readonly Flag NoLvm = new("--nolvm", "The same as `--type=plain`.");
@@ -22,15 +26,21 @@ internal static class AutoPartSpec
 
     private static AutoPartCommand Read(BoundCommand line)
     {
-        var (type, fileSystem) = (line.Get(Type) ?? (line.Has(NoLvm) ? AutoPartType.Plain : AutoPartType.Lvm), line.Get(FormatOptions.FsType));
+        var (type, fileSystem) =
+            (line.Get(Type) ?? (line.Has(NoLvm) ? AutoPartType.Plain : AutoPartType.Lvm), line.Get(FormatOptions.FsType));
         if (line.Has(NoLvm) && type is AutoPartType.Lvm or AutoPartType.Thin)
         {
             line.Report(ParserCodes.Conflict, NoLvm, "'--nolvm' and a '--type' that uses LVM exclude each other", "remove one");
         }
 
-        if (fileSystem is not (null or "btrfs") && (type == AutoPartType.Btrfs || fileSystem is "swap" or "vfat" || !FileSystems.Made.Contains(fileSystem)))
+        if (fileSystem is not (null or "btrfs")
+            && (type == AutoPartType.Btrfs || fileSystem is "swap" or "vfat" || !FileSystems.Made.Contains(fileSystem)))
         {
-            line.Report(ParserCodes.Conflict, FormatOptions.FsType, $"this layout cannot be made with {fileSystem}", "remove '--fstype', or name ext4 or xfs with another '--type'");
+            line.Report(
+                ParserCodes.Conflict,
+                FormatOptions.FsType,
+                $"this layout cannot be made with {fileSystem}",
+                "remove '--fstype', or name ext4 or xfs with another '--type'");
         }
 
         return new AutoPartCommand(line.Source)

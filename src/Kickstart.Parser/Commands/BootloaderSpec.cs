@@ -4,13 +4,20 @@ internal static class BootloaderSpec
 {
     private static readonly Valued<BootloaderLocation?> Location = new(
         "--location",
-        Kinds.OneOf<BootloaderLocation?>(("mbr", BootloaderLocation.Mbr), ("partition boot", BootloaderLocation.Partition), ("none", BootloaderLocation.None)),
+        Kinds.OneOf<BootloaderLocation?>(
+            ("mbr", BootloaderLocation.Mbr), ("partition boot", BootloaderLocation.Partition), ("none", BootloaderLocation.None)),
         "Where the boot code goes on BIOS; `none` installs no bootloader.");
 
     private static readonly Flag Disabled = new("--disabled", "Install no bootloader.");
-    private static readonly Valued<string> Append = new("--append", Kinds.Text("ARGUMENTS"), "More kernel arguments.") { IsRepeatable = true };
+
+    private static readonly Valued<string> Append =
+        new("--append", Kinds.Text("ARGUMENTS"), "More kernel arguments.") { IsRepeatable = true };
+
     private static readonly Valued<DeviceName> BootDrive = new("--boot-drive", StorageWords.Disk, "The disk to boot from.");
-    private static readonly Valued<IReadOnlyList<DeviceName>> DriveOrder = new("--driveorder", StorageWords.Disk.List(), "The firmware's order of disks.");
+
+    private static readonly Valued<IReadOnlyList<DeviceName>> DriveOrder =
+        new("--driveorder", StorageWords.Disk.List(), "The firmware's order of disks.");
+
     private static readonly Valued<int?> Timeout = new("--timeout", Kinds.Number(-1), "Seconds that the menu waits.");
     private static readonly Valued<string> Default = new("--default", Kinds.Text("ENTRY"), "The entry that starts by default.");
     private static readonly Valued<Secret> Password = new("--password", Kinds.Secret, "Protects the menu from editing.");
@@ -24,7 +31,8 @@ internal static class BootloaderSpec
     {
         Options =
         [
-            Location, Disabled, Append, BootDrive, DriveOrder, Timeout, Default, Password, IsCrypted, LeaveBootOrder, NoMbr, SystemdBoot, Extlinux,
+            Location, Disabled, Append, BootDrive, DriveOrder, Timeout, Default, Password, IsCrypted, LeaveBootOrder, NoMbr, SystemdBoot,
+            Extlinux,
             .. OptionSpec.Accepted("--md5pass= --hvargs= --lba32 --linear --nolinear --upgrade --useLilo", OmissionKind.Harmless),
         ],
         Exclusive = [[SystemdBoot, Extlinux]],

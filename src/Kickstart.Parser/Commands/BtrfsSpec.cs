@@ -9,7 +9,10 @@ internal static class BtrfsSpec
     private static readonly ValueKind<string> Path = new("NAME", text =>
         StorageWords.Steps(text) is { Length: > 0 } steps && !steps.Contains(',') && steps.Split('/').All(step => step.Length <= 255)
             ? steps
-            : new Problem(ParserCodes.BadName, "is not a valid name for a subvolume", "write a path without '.', '..' or commas, such as root or @/home"));
+            : new Problem(
+                ParserCodes.BadName,
+                "is not a valid name for a subvolume",
+                "write a path without '.', '..' or commas, such as root or @/home"));
 
     private static readonly Positional<VolumeTarget> Target = new(StorageWords.Target, "A path, or `none`.") { IsRequired = true };
 
@@ -23,7 +26,9 @@ internal static class BtrfsSpec
     private static readonly Valued<string> Metadata = new("--metadata", Level, "The same for metadata.");
     private static readonly Valued<string> Name = new("--name", Path, "The subvolume's path from the top of the file system.");
     private static readonly Flag Subvolume = new("--subvol", "Make a subvolume.") { Needed = Name };
-    private static readonly Valued<DeviceName> Parent = new("--parent", StorageWords.Device, "The subvolume or file system that holds a subvolume.");
+
+    private static readonly Valued<DeviceName> Parent =
+        new("--parent", StorageWords.Device, "The subvolume or file system that holds a subvolume.");
 
     public static readonly CommandSpec Spec = new("btrfs", "Makes a btrfs file system over one or more members, or a subvolume.")
     {
@@ -53,13 +58,20 @@ internal static class BtrfsSpec
         {
             line.NoEffect("without '--subvol'", Name, Parent);
             format = FormatOptions.WithDetails(line, format);
-            return new BtrfsCommand(line.Source, target) { Format = format, Data = line.Get(Data), Metadata = line.Get(Metadata), Members = members };
+            return new BtrfsCommand(line.Source, target)
+            {
+                Format = format,
+                Data = line.Get(Data),
+                Metadata = line.Get(Metadata),
+                Members = members,
+            };
         }
 
         line.NoEffect("on a subvolume", Data, Metadata, FormatOptions.Label, FormatOptions.MkfsOptions);
         if ((members.FirstOrDefault()?.AsDevice() ?? line.Get(Parent)) is not { } parent || members.Length > 1)
         {
-            line.Report(ParserCodes.MissingPart, null, "a subvolume needs one file system to be in", "name it last on the line: LABEL=NAME");
+            line.Report(
+                ParserCodes.MissingPart, null, "a subvolume needs one file system to be in", "name it last on the line: LABEL=NAME");
             return null;
         }
 

@@ -3,7 +3,8 @@ namespace Kickstart.Parser;
 /// <summary>The commands that work on a device by its name.</summary>
 internal static class DeviceSpecs
 {
-    private static readonly Positional<DeviceName> Device = new(StorageWords.Device, "A disk, a partition or a device that another command makes.")
+    private static readonly Positional<DeviceName> Device = new(
+        StorageWords.Device, "A disk, a partition or a device that another command makes.")
     {
         IsRequired = true,
     };
@@ -19,12 +20,14 @@ internal static class DeviceSpecs
 
     private static readonly Positional<VolumeTarget> Target = new(StorageWords.Target, "A path, `swap` or `none`.") { IsRequired = true };
 
-    private static readonly Valued<string> Reformat = new("--reformat", FileSystems.Type, "Make a new file system, of the present type unless one is given.")
+    private static readonly Valued<string> Reformat = new(
+        "--reformat", FileSystems.Type, "Make a new file system, of the present type unless one is given.")
     {
         ValueIsOptional = true,
     };
 
-    private static readonly Valued<string> MountOptions = new("--mountoptions", Kinds.Text("OPTIONS"), "Mount options, also written to fstab.");
+    private static readonly Valued<string> MountOptions =
+        new("--mountoptions", Kinds.Text("OPTIONS"), "Mount options, also written to fstab.");
 
     public static readonly ImmutableArray<CommandSpec> All =
     [
@@ -52,7 +55,8 @@ internal static class DeviceSpecs
     private static Format NewFormat(BoundCommand line, Valued<string> option, string? usual)
     {
         var type = line.Get(option) ?? usual;
-        return FormatOptions.WithDetails(line, new Format { FsType = type == FileSystems.Esp ? "vfat" : type, IsEsp = type == FileSystems.Esp, Existing = true });
+        return FormatOptions.WithDetails(
+            line, new Format { FsType = type == FileSystems.Esp ? "vfat" : type, IsEsp = type == FileSystems.Esp, Existing = true });
     }
 
     private static MountCommand ReadMount(BoundCommand line)
@@ -60,14 +64,22 @@ internal static class DeviceSpecs
         var target = line.Get(Target)!;
         if (target.Role > VolumeRole.Swap)
         {
-            line.Report(ParserCodes.BadName, Target, $"nothing can be mounted on {UserText.Quote(target.Name)}", "write a path, swap or none");
+            line.Report(
+                ParserCodes.BadName, Target, $"nothing can be mounted on {UserText.Quote(target.Name)}", "write a path, swap or none");
         }
 
         var usual = target.Role == VolumeRole.Swap ? "swap" : null;
-        var format = line.Has(Reformat) ? NewFormat(line, Reformat, usual) : FormatOptions.WithDetails(line, new Format { Existing = true, Keep = true, FsType = usual });
-        return new MountCommand(line.Source, format.FsType == "swap" ? target with { Role = VolumeRole.Swap, Name = "swap" } : target, line.Get(Device)!)
+        var format = line.Has(Reformat)
+            ? NewFormat(line, Reformat, usual)
+            : FormatOptions.WithDetails(line, new Format { Existing = true, Keep = true, FsType = usual });
+        return new MountCommand(
+            line.Source, format.FsType == "swap" ? target with { Role = VolumeRole.Swap, Name = "swap" } : target, line.Get(Device)!)
         {
-            Format = format with { IsEsp = format.IsEsp || target.MountPoint == "/boot/efi", MountOptions = FormatOptions.MountOptions(line.Get(MountOptions)) },
+            Format = format with
+            {
+                IsEsp = format.IsEsp || target.MountPoint == "/boot/efi",
+                MountOptions = FormatOptions.MountOptions(line.Get(MountOptions)),
+            },
         };
     }
 }

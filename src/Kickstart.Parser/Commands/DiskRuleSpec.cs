@@ -6,7 +6,11 @@ internal static class DiskRuleSpec
     private static readonly ValueKind<string> Pattern = new("PATTERN", text => text);
 
     private static readonly Positional<string> Name = new(
-        Kinds.Name("NAME", "name for a rule", name => name[0] != '-' && name.IsMadeOf("_-"), "use letters, digits, '_' and '-'; other lines put the '@' in front"),
+        Kinds.Name(
+            "NAME",
+            "name for a rule",
+            name => name[0] != '-' && name.IsMadeOf("_-"),
+            "use letters, digits, '_' and '-'; other lines put the '@' in front"),
         "Other commands name the set as `@NAME`, and its disks as `@NAME.1` and so on.")
     {
         IsRequired = true,
@@ -37,7 +41,11 @@ internal static class DiskRuleSpec
     {
         if (line.Has(MaxSize) && (line.Get(MaxSize) is null || line.Get(MinSize) > line.Get(MaxSize)))
         {
-            line.Report(ParserCodes.Conflict, MaxSize, "no disk can be within these sizes", "make '--max-size' at least '--min-size', and more than 0");
+            line.Report(
+                ParserCodes.Conflict,
+                MaxSize,
+                "no disk can be within these sizes",
+                "make '--max-size' at least '--min-size', and more than 0");
         }
 
         return new DiskRuleCommand(line.Source, line.Get(Name)!)

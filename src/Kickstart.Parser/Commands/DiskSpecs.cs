@@ -5,15 +5,20 @@ internal static class DiskSpecs
 {
     private static readonly ValueKind<IReadOnlyList<DeviceName>> Disks = StorageWords.Disk.List();
 
-    private static readonly Valued<IReadOnlyList<DeviceName>> Ignored = new("--drives", Disks, "Disks never to touch.") { IsRepeatable = true };
-    private static readonly Valued<IReadOnlyList<DeviceName>> OnlyUse = new("--only-use", Disks, "The only disks to touch.") { IsRepeatable = true };
+    private static readonly Valued<IReadOnlyList<DeviceName>> Ignored =
+        new("--drives", Disks, "Disks never to touch.") { IsRepeatable = true };
+
+    private static readonly Valued<IReadOnlyList<DeviceName>> OnlyUse =
+        new("--only-use", Disks, "The only disks to touch.") { IsRepeatable = true };
 
     private static readonly Flag Everything = new("--all", "Remove every partition.");
     private static readonly Flag Linux = new("--linux", "Remove the partitions of Linux, swap, LVM and RAID type.");
     private static readonly Valued<IReadOnlyList<DeviceName>> List = new("--list", StorageWords.Device.List(), "Remove these partitions.");
     private static readonly Flag Nothing = new("--none", "Remove nothing. This is the default.");
     private static readonly Valued<IReadOnlyList<DeviceName>> Drives = new("--drives", Disks, "Clear these disks only.");
-    private static readonly Flag InitLabel = new("--initlabel", "Write a new partition table on the disks that are blank or wholly cleared.");
+
+    private static readonly Flag InitLabel =
+        new("--initlabel", "Write a new partition table on the disks that are blank or wholly cleared.");
 
     private static readonly Valued<DiskLabel?> Label =
         new("--disklabel", Kinds.OneOf<DiskLabel?>(("gpt", DiskLabel.Gpt), ("dos msdos mbr", DiskLabel.Dos)), "The type of new tables.");
@@ -36,7 +41,9 @@ internal static class DiskSpecs
             Once = "clearpart",
             Read = line => new ClearPartCommand(line.Source)
             {
-                Mode = line.Has(Everything) ? ClearMode.All : line.Has(Linux) ? ClearMode.Linux : line.Has(List) ? ClearMode.List : ClearMode.None,
+                Mode = line.Has(Everything)
+                    ? ClearMode.All
+                    : line.Has(Linux) ? ClearMode.Linux : line.Has(List) ? ClearMode.List : ClearMode.None,
                 Drives = line.Items(Drives),
                 List = line.Items(List),
                 InitLabel = line.Has(InitLabel),
@@ -61,7 +68,8 @@ internal static class DiskSpecs
     {
         if (line.Source.Options.IsEmpty)
         {
-            line.Report(ParserCodes.MissingPart, null, "'ignoredisk' needs '--drives' or '--only-use'", "write: ignoredisk --only-use=sda");
+            line.Report(
+                ParserCodes.MissingPart, null, "'ignoredisk' needs '--drives' or '--only-use'", "write: ignoredisk --only-use=sda");
         }
 
         return new IgnoreDiskCommand(line.Source) { Drives = line.Items(Ignored), OnlyUse = line.Items(OnlyUse) };

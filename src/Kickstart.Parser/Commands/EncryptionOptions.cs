@@ -11,22 +11,33 @@ internal static class EncryptionOptions
     // A key without --encrypted would leave in the clear what its author takes to be protected.
     public static readonly Valued<Secret> Passphrase = new("--passphrase", Kinds.Secret, "Unlocks it.") { Needed = Encrypted };
 
-    private static readonly Valued<string> PassFile = new("--passfile", Kinds.Text("FILE"), "A file on the installing system that holds the key.")
+    private static readonly Valued<string> PassFile = new(
+        "--passfile", Kinds.Text("FILE"), "A file on the installing system that holds the key.")
     {
         Needed = Encrypted,
     };
 
     private static readonly Valued<string> Cipher = new(
         "--cipher",
-        Kinds.Name("CIPHER", "cipher", name => name[0] != '-' && name.IsMadeOf("-_:(),"), "write it as cryptsetup does: aes-xts-plain64", mayBeEmpty: true),
+        Kinds.Name(
+            "CIPHER",
+            "cipher",
+            name => name[0] != '-' && name.IsMadeOf("-_:(),"),
+            "write it as cryptsetup does: aes-xts-plain64",
+            mayBeEmpty: true),
         "As cryptsetup names it.");
 
-    private static readonly Valued<string> Version = new("--luks-version", Kinds.OneOf(("luks2 2", "luks2"), ("luks1 1", "luks1")), "The header's format.");
+    private static readonly Valued<string> Version =
+        new("--luks-version", Kinds.OneOf(("luks2 2", "luks2"), ("luks1 1", "luks1")), "The header's format.");
+
     private static readonly Valued<string> Pbkdf = new("--pbkdf", Kinds.OneOf("argon2id", "argon2i", "pbkdf2"), "How the key is derived.");
 
     private static readonly Valued<ByteSize?> Memory = new(
         "--pbkdf-memory",
-        Kinds.Size(ByteSize.KiB(1), size => size >= ByteSize.KiB(32) && size <= ByteSize.GiB(4), "cryptsetup takes 32 KiB to 4 GiB; a bare number is KiB"),
+        Kinds.Size(
+            ByteSize.KiB(1),
+            size => size >= ByteSize.KiB(32) && size <= ByteSize.GiB(4),
+            "cryptsetup takes 32 KiB to 4 GiB; a bare number is KiB"),
         "Argon2's memory; a bare number is KiB.");
 
     private static readonly Valued<int?> Time = new("--pbkdf-time", Kinds.Number(0), "Milliseconds to spend on deriving the key.");
@@ -50,7 +61,8 @@ internal static class EncryptionOptions
 
         if (format is { IsEsp: true } || target?.Role is VolumeRole.BiosBoot or VolumeRole.PrepBoot)
         {
-            line.Report(ParserCodes.Conflict, Encrypted, "firmware cannot read an encrypted partition", "remove '--encrypted' from this line");
+            line.Report(
+                ParserCodes.Conflict, Encrypted, "firmware cannot read an encrypted partition", "remove '--encrypted' from this line");
         }
 
         return ReadKey(line);
@@ -71,7 +83,11 @@ internal static class EncryptionOptions
         var least = isPbkdf2 ? 1000 : 4;
         if (line.Get(Iterations) is > 0 and var iterations && iterations < least)
         {
-            line.Report(ParserCodes.BadValue, Iterations, $"cryptsetup needs at least {least} iterations of {(isPbkdf2 ? "pbkdf2" : "argon2")}", "raise it");
+            line.Report(
+                ParserCodes.BadValue,
+                Iterations,
+                $"cryptsetup needs at least {least} iterations of {(isPbkdf2 ? "pbkdf2" : "argon2")}",
+                "raise it");
         }
 
         return new Encryption(line.SpanOf(Encrypted))

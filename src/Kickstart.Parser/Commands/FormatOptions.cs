@@ -12,10 +12,15 @@ internal static class FormatOptions
     public static readonly Flag UseExisting = new("--useexisting", "The device exists. Its data stays, unless `--reformat` is given.");
     public static readonly Flag NoFormat = new("--noformat", "The device exists, and its data stays.");
     public static readonly Flag Reformat = new("--reformat", "With `--useexisting`: make a new file system on it.");
-    public static readonly Flag Hibernation = new("--hibernation", "Swap that the system resumes from, sized for that unless a size is given.");
 
-    private static readonly Valued<string> Profile = new("--fsprofile", Kinds.Text("TYPE"), "The usage type of an ext file system (`mke2fs -T`).");
-    private static readonly Valued<int?> InodeRatio = new("--bytes-per-inode", Kinds.Number(1024, 1 << 26), "For an ext file system (`mke2fs -i`).");
+    public static readonly Flag Hibernation =
+        new("--hibernation", "Swap that the system resumes from, sized for that unless a size is given.");
+
+    private static readonly Valued<string> Profile =
+        new("--fsprofile", Kinds.Text("TYPE"), "The usage type of an ext file system (`mke2fs -T`).");
+
+    private static readonly Valued<int?> InodeRatio =
+        new("--bytes-per-inode", Kinds.Number(1024, 1 << 26), "For an ext file system (`mke2fs -i`).");
 
     public static readonly ImmutableArray<OptionSpec> All =
         [FsType, Label, FsOptions, MkfsOptions, Profile, InodeRatio, UseExisting, NoFormat, Reformat, Hibernation];
@@ -45,7 +50,13 @@ internal static class FormatOptions
         var format = new Format { FsType = type, IsEsp = isEsp, Keep = keep, Existing = exists || keep || line.Has(UseExisting) };
         if (target.Role > VolumeRole.Swap)
         {
-            line.NoEffect($"on {UserText.Quote(target.Name)}, which holds no file system of its own", Label, FsOptions, MkfsOptions, Profile, InodeRatio);
+            line.NoEffect(
+                $"on {UserText.Quote(target.Name)}, which holds no file system of its own",
+                Label,
+                FsOptions,
+                MkfsOptions,
+                Profile,
+                InodeRatio);
             return (target, format);
         }
 
@@ -68,7 +79,12 @@ internal static class FormatOptions
         }
 
         FileSystems.CheckLabel(line, Label, line.Get(Label), format.FsType);
-        return format with { Label = line.Get(Label), MountOptions = MountOptions(line.Get(FsOptions)), MkfsOptions = MkfsWords(line, format) };
+        return format with
+        {
+            Label = line.Get(Label),
+            MountOptions = MountOptions(line.Get(FsOptions)),
+            MkfsOptions = MkfsWords(line, format),
+        };
     }
 
     public static bool Keeps(BoundCommand line)
@@ -83,18 +99,34 @@ internal static class FormatOptions
     }
 
     public static string? MountOptions(string? options) =>
-        options?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) is [_, ..] items ? string.Join(',', items) : null;
+        options?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) is [_, ..] items
+            ? string.Join(',', items)
+            : null;
 
     private static VolumeTarget Restate(BoundCommand line, VolumeTarget target, string? type)
     {
-        var role = type switch { "swap" => VolumeRole.Swap, "biosboot" => VolumeRole.BiosBoot, "prepboot" => VolumeRole.PrepBoot, _ => target.Role };
+        var role = type switch
+        {
+            "swap" => VolumeRole.Swap,
+            "biosboot" => VolumeRole.BiosBoot,
+            "prepboot" => VolumeRole.PrepBoot,
+            _ => target.Role,
+        };
         if (target.Role == VolumeRole.Mounted && (type == FileSystems.NoFormat || (role != target.Role && target.Name == "/")))
         {
-            line.Report(ParserCodes.Conflict, FsType, $"this type cannot be mounted on {UserText.Quote(target.Name)}", "name a file system such as ext4");
+            line.Report(
+                ParserCodes.Conflict,
+                FsType,
+                $"this type cannot be mounted on {UserText.Quote(target.Name)}",
+                "name a file system such as ext4");
         }
         else if (target.Role == VolumeRole.Mounted && role != target.Role)
         {
-            line.Report(ParserCodes.Assumed, FsType, $"{type} is not mounted, so {UserText.Quote(target.Name)} is ignored", $"write '{type}' in its place");
+            line.Report(
+                ParserCodes.Assumed,
+                FsType,
+                $"{type} is not mounted, so {UserText.Quote(target.Name)} is ignored",
+                $"write '{type}' in its place");
         }
         else if (target.Role == VolumeRole.Swap && type is not (null or "swap"))
         {

@@ -3,10 +3,14 @@ namespace Kickstart.Parser;
 /// <summary>The image to install, and what the machine does afterwards.</summary>
 internal static class InstallSpecs
 {
-    private static readonly Valued<Url> Url = new("--url", Urls.Image, "The archive or image; `dir://` names a folder.") { IsRequired = true };
+    private static readonly Valued<Url> Url =
+        new("--url", Urls.Image, "The archive or image; `dir://` names a folder.") { IsRequired = true };
+
     private static readonly Valued<Url> Proxy = new("--proxy", Urls.Proxy, "An HTTP proxy.");
     private static readonly Flag NoVerifySsl = new("--noverifyssl", "Do not check the server's certificate.");
-    private static readonly Valued<string> Checksum = new("--checksum", new ValueKind<string>("SHA256", ReadChecksum), "What the image must hash to.");
+
+    private static readonly Valued<string> Checksum =
+        new("--checksum", new ValueKind<string>("SHA256", ReadChecksum), "What the image must hash to.");
 
     private static readonly Flag Eject = new("--eject", "Eject the optical medium first.");
     private static readonly Flag Kexec = new("--kexec", "Start the new kernel directly, without firmware or bootloader.");
@@ -39,7 +43,8 @@ internal static class InstallSpecs
         {
             if (kind == PowerKind.PowerOff && line.Has(Kexec))
             {
-                line.Report(ParserCodes.NotNeeded, Kexec, $"'--kexec' does nothing on '{name}'", "write 'reboot --kexec' to start the new system");
+                line.Report(
+                    ParserCodes.NotNeeded, Kexec, $"'--kexec' does nothing on '{name}'", "write 'reboot --kexec' to start the new system");
             }
 
             return new PowerCommand(line.Source, kind, line.Has(Eject), line.Has(Kexec) && kind != PowerKind.PowerOff);

@@ -12,7 +12,9 @@ internal static class LogVolSpec
     private static readonly ValueKind<string> VolumeName = new("NAME", ReadName);
 
     // Anaconda takes any word in place of a thin pool's mount point, so it is judged later.
-    private static readonly Positional<string> Target = new(Kinds.Text("MOUNTPOINT"), "As for `part`; `none` for a thin pool.") { IsRequired = true };
+    private static readonly Positional<string> Target =
+        new(Kinds.Text("MOUNTPOINT"), "As for `part`; `none` for a thin pool.") { IsRequired = true };
+
     private static readonly Valued<string> Group = new("--vgname", VolGroupSpec.GroupName, "Its volume group.") { IsRequired = true };
     private static readonly Valued<string> Name = new("--name", VolumeName, "Its name.") { IsRequired = true };
     private static readonly Valued<decimal?> Percent = new("--percent", Kinds.Percent, "A share of what the volumes of fixed size leave.");
@@ -20,7 +22,9 @@ internal static class LogVolSpec
     private static readonly Valued<string> PoolName = new("--poolname", VolumeName, "The pool of a thin volume.");
     private static readonly Flag Thin = new("--thin", "It is a thin volume.") { Needed = PoolName };
 
-    private static readonly Valued<ByteSize?> ChunkSize = new("--chunksize", Kinds.Kibibytes, "A thin pool's chunk; a bare number is KiB.");
+    private static readonly Valued<ByteSize?> ChunkSize =
+        new("--chunksize", Kinds.Kibibytes, "A thin pool's chunk; a bare number is KiB.");
+
     private static readonly Valued<ByteSize?> MetadataSize = new("--metadatasize", Kinds.Mebibytes, "The size of a thin pool's metadata.");
 
     public static readonly CommandSpec Spec = new("logvol", "Makes an LVM logical volume.")
@@ -48,7 +52,11 @@ internal static class LogVolSpec
         // Device-mapper joins the two names with a hyphen, and doubles those inside them.
         if ($"{group}{name}".Replace("-", "--", StringComparison.Ordinal).Length > 124)
         {
-            line.Report(ParserCodes.BadName, Name, "the names of this volume and its group are too long together", "shorten one: LVM takes 124 characters for both");
+            line.Report(
+                ParserCodes.BadName,
+                Name,
+                "the names of this volume and its group are too long together",
+                "shorten one: LVM takes 124 characters for both");
         }
 
         CheckThinOptions(line, isPool);
@@ -72,7 +80,8 @@ internal static class LogVolSpec
         {
             if (text.StartsWith('/'))
             {
-                line.Report(ParserCodes.NoEffect, Target, "a thin pool is not mounted", "write 'none', and mount a volume made with --thin");
+                line.Report(
+                    ParserCodes.NoEffect, Target, "a thin pool is not mounted", "write 'none', and mount a volume made with --thin");
             }
 
             return new VolumeTarget(VolumeRole.None, "none", span);
@@ -127,7 +136,8 @@ internal static class LogVolSpec
         }
         else if (line.Get(ChunkSize) is { } chunk && (chunk > ByteSize.GiB(1) || chunk.Bytes % ByteSize.KiB(64).Bytes != 0))
         {
-            line.Report(ParserCodes.BadSize, ChunkSize, $"a thin pool cannot have chunks of {chunk}", "write a multiple of 64 KiB, up to 1 GiB");
+            line.Report(
+                ParserCodes.BadSize, ChunkSize, $"a thin pool cannot have chunks of {chunk}", "write a multiple of 64 KiB, up to 1 GiB");
         }
     }
 
@@ -135,7 +145,8 @@ internal static class LogVolSpec
     {
         var reserved = Array.Find(ReservedParts, part => name.Contains(part, StringComparison.Ordinal))
             ?? Array.Find(["snapshot", "pvmove"], start => name.StartsWith(start, StringComparison.Ordinal));
-        return !VolGroupSpec.IsLvmName(name) ? new Problem(ParserCodes.BadName, "is not a valid name for a logical volume", VolGroupSpec.NameRule)
+        return !VolGroupSpec.IsLvmName(name)
+            ? new Problem(ParserCodes.BadName, "is not a valid name for a logical volume", VolGroupSpec.NameRule)
             : reserved is not null ? new Problem(ParserCodes.BadName, $"holds '{reserved}', which LVM reserves", "choose another name")
             : name;
     }

@@ -17,35 +17,55 @@ internal static class NetworkSpec
     private static readonly Valued<string> Gateway = new("--gateway", NetworkKinds.Address, "The default gateway.");
     private static readonly Valued<string> Ipv6 = new("--ipv6", NetworkKinds.Ipv6, "How it gets its IPv6 address.");
     private static readonly Valued<string> Ipv6Gateway = new("--ipv6gateway", NetworkKinds.Address, "The default IPv6 gateway.");
-    private static readonly Valued<IReadOnlyList<string>> NameServers = new("--nameserver", NetworkKinds.Address.List(", "), "DNS servers.") { IsRepeatable = true };
-    private static readonly Valued<IReadOnlyList<string>> Search4 = new("--ipv4-dns-search", NetworkKinds.Host.List(", "), "Search domains.");
-    private static readonly Valued<IReadOnlyList<string>> Search6 = new("--ipv6-dns-search", NetworkKinds.Host.List(", "), "More search domains.");
+
+    private static readonly Valued<IReadOnlyList<string>> NameServers =
+        new("--nameserver", NetworkKinds.Address.List(", "), "DNS servers.") { IsRepeatable = true };
+
+    private static readonly Valued<IReadOnlyList<string>> Search4 =
+        new("--ipv4-dns-search", NetworkKinds.Host.List(", "), "Search domains.");
+
+    private static readonly Valued<IReadOnlyList<string>> Search6 =
+        new("--ipv6-dns-search", NetworkKinds.Host.List(", "), "More search domains.");
+
     private static readonly Flag IgnoreDns4 = new("--ipv4-ignore-auto-dns", "Take no DNS settings from DHCP.");
     private static readonly Flag IgnoreDns6 = new("--ipv6-ignore-auto-dns", "Take no DNS settings from IPv6 routers or DHCPv6.");
     private static readonly Flag NoDns = new("--nodns", "Configure no DNS server.");
     private static readonly Flag NoIpv4 = new("--noipv4", "Turn IPv4 off.");
     private static readonly Flag NoIpv6 = new("--noipv6", "Turn IPv6 off.");
     private static readonly Flag NoDefaultRoute = new("--nodefroute", "Never the default route.");
-    private static readonly Valued<bool?> OnBoot = new("--onboot", Kinds.YesOrNo, "Whether it comes up at boot; yes by default.") { ValueIsOptional = true };
+
+    private static readonly Valued<bool?> OnBoot =
+        new("--onboot", Kinds.YesOrNo, "Whether it comes up at boot; yes by default.") { ValueIsOptional = true };
+
     private static readonly Flag Activate = new("--activate", "Bring it up during the install.");
     private static readonly Flag NoActivate = new("--no-activate", "Do not bring it up during the install.");
     private static readonly Valued<string> BindTo = new("--bindto", Kinds.OneOf("mac"), "Match the device by its MAC address.");
     private static readonly Valued<int?> Mtu = new("--mtu", Kinds.Number(68, 65536), "The MTU.");
     private static readonly Valued<int?> VlanId = new("--vlanid", Kinds.Number(0, 4094), "Make this VLAN on the device.");
     private static readonly Valued<string> InterfaceName = new("--interfacename", NetworkKinds.Interface, "The VLAN device's name.");
-    private static readonly Valued<IReadOnlyList<string>> BondSlaves = new("--bondslaves", NetworkKinds.Interface.List(), "Make a bond of these.");
-    private static readonly Valued<string> BondOptions = new("--bondopts", Kinds.Text("NAME=VALUE,..."), "The bond's options; put `;` between them if one holds a comma.");
-    private static readonly Valued<IReadOnlyList<string>> BridgeSlaves = new("--bridgeslaves", NetworkKinds.Interface.List(), "Make a bridge of these.");
-    private static readonly Valued<IReadOnlyList<string>> BridgeOptions = new("--bridgeopts", NetworkKinds.Setting.List(), "The bridge's options.");
+
+    private static readonly Valued<IReadOnlyList<string>> BondSlaves =
+        new("--bondslaves", NetworkKinds.Interface.List(), "Make a bond of these.");
+
+    private static readonly Valued<string> BondOptions =
+        new("--bondopts", Kinds.Text("NAME=VALUE,..."), "The bond's options; put `;` between them if one holds a comma.");
+
+    private static readonly Valued<IReadOnlyList<string>> BridgeSlaves =
+        new("--bridgeslaves", NetworkKinds.Interface.List(), "Make a bridge of these.");
+
+    private static readonly Valued<IReadOnlyList<string>> BridgeOptions =
+        new("--bridgeopts", NetworkKinds.Setting.List(), "The bridge's options.");
 
     public static readonly CommandSpec Spec = new("network", "Sets the host name, or configures a network device of the new system.")
     {
         Options =
         [
-            Hostname, Device, Protocol, Ip, Netmask, Gateway, Ipv6, Ipv6Gateway, NameServers, Search4, Search6, IgnoreDns4, IgnoreDns6, NoDns,
+            Hostname, Device, Protocol, Ip, Netmask, Gateway, Ipv6, Ipv6Gateway, NameServers, Search4, Search6, IgnoreDns4, IgnoreDns6,
+            NoDns,
             NoIpv4, NoIpv6, NoDefaultRoute, OnBoot, Activate, NoActivate, BindTo, Mtu, VlanId, InterfaceName, BondSlaves, BondOptions,
             BridgeSlaves, BridgeOptions,
-            .. OptionSpec.Accepted("--dhcpclass= --essid= --wepkey= --wpakey= --ethtool= --notksdevice --teamconfig= --teamslaves=", OmissionKind.Harmless),
+            .. OptionSpec.Accepted(
+                "--dhcpclass= --essid= --wepkey= --wpakey= --ethtool= --notksdevice --teamconfig= --teamslaves=", OmissionKind.Harmless),
         ],
         Exclusive = [[Activate, NoActivate], [BondSlaves, BridgeSlaves]],
         IgnoresStrayWords = true,
@@ -95,7 +115,8 @@ internal static class NetworkSpec
         var (protocol, ip) = (line.Get(Protocol), line.Get(Ip));
         if (protocol is "ibft" or "query")
         {
-            line.Findings.Omit($"network --bootproto={protocol}", OmissionKind.Harmless, line.SpanOf(Protocol), "DHCP is used in its place");
+            line.Findings.Omit(
+                $"network --bootproto={protocol}", OmissionKind.Harmless, line.SpanOf(Protocol), "DHCP is used in its place");
         }
 
         if (protocol != "static" && (protocol is not null || ip is null))
@@ -106,7 +127,11 @@ internal static class NetworkSpec
 
         if (ip is null && !line.Has(NoIpv4))
         {
-            line.Report(ParserCodes.Assumed, Protocol, "this static device has no '--ip', so it gets no IPv4 address", "add --ip and --netmask, or --noipv4");
+            line.Report(
+                ParserCodes.Assumed,
+                Protocol,
+                "this static device has no '--ip', so it gets no IPv4 address",
+                "add --ip and --netmask, or --noipv4");
         }
         else if (ip is { PrefixLength: null } && !line.Has(Netmask))
         {
@@ -122,7 +147,11 @@ internal static class NetworkSpec
         var (settings, problem) = NetworkKinds.Setting.List(text.Contains(';') ? "; " : ", ").Read(text, line.SpanOf(BondOptions));
         if (problem is not null)
         {
-            line.Report(problem.Kind, BondOptions, $"this value {problem.Fault}", "write NAME=VALUE,NAME=VALUE, or with ';' between them if a value holds a comma");
+            line.Report(
+                problem.Kind,
+                BondOptions,
+                $"this value {problem.Fault}",
+                "write NAME=VALUE,NAME=VALUE, or with ';' between them if a value holds a comma");
         }
 
         return [.. (IReadOnlyList<string>?)settings ?? []];

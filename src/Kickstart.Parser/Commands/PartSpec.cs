@@ -8,9 +8,11 @@ internal static class PartSpec
             IsRequired = true,
         };
 
-    private static readonly Valued<DeviceName> OnDisk = new("--ondisk", StorageWords.Disk, "The disk to put it on.") { Aliases = ["--ondrive"] };
+    private static readonly Valued<DeviceName> OnDisk =
+        new("--ondisk", StorageWords.Disk, "The disk to put it on.") { Aliases = ["--ondrive"] };
 
-    private static readonly Valued<DeviceName> OnPart = new("--onpart", StorageWords.Device, "Use this partition, and format it unless told not to.")
+    private static readonly Valued<DeviceName> OnPart = new(
+        "--onpart", StorageWords.Device, "Use this partition, and format it unless told not to.")
     {
         Aliases = ["--usepart"],
     };
@@ -36,7 +38,8 @@ internal static class PartSpec
     {
         if (line.Get(FormatOptions.FsType) == "tmpfs")
         {
-            line.Findings.Omit("part --fstype=tmpfs", OmissionKind.Harmless, line.SpanOf(FormatOptions.FsType), "add it to /etc/fstab in %post");
+            line.Findings.Omit(
+                "part --fstype=tmpfs", OmissionKind.Harmless, line.SpanOf(FormatOptions.FsType), "add it to /etc/fstab in %post");
             return null;
         }
 

@@ -5,14 +5,24 @@ namespace Kickstart.Parser;
 internal static class RaidSpec
 {
     private static readonly Positional<VolumeTarget> Target = new(StorageWords.Target, "As for `part`.") { IsRequired = true };
-    private static readonly Positional<Member> Members = new(StorageWords.Member, "`raid.ID`, a pattern over those, or a device.") { IsRepeatable = true };
-    private static readonly Valued<string> Device = new("--device", new ValueKind<string>("NAME", ReadName), "The array's name.") { IsRequired = true };
-    private static readonly Valued<int?> Level = new("--level", new ValueKind<int?>("LEVEL", ReadLevel), "0, 1, 4, 5, 6 or 10; also `RAID1` and so on.");
+
+    private static readonly Positional<Member> Members =
+        new(StorageWords.Member, "`raid.ID`, a pattern over those, or a device.") { IsRepeatable = true };
+
+    private static readonly Valued<string> Device =
+        new("--device", new ValueKind<string>("NAME", ReadName), "The array's name.") { IsRequired = true };
+
+    private static readonly Valued<int?> Level =
+        new("--level", new ValueKind<int?>("LEVEL", ReadLevel), "0, 1, 4, 5, 6 or 10; also `RAID1` and so on.");
+
     private static readonly Valued<int?> Spares = new("--spares", Kinds.Number(0, 1000), "How many of the last members stand by.");
 
     private static readonly Valued<ByteSize?> ChunkSize = new(
         "--chunksize",
-        Kinds.Size(ByteSize.KiB(1), size => size >= ByteSize.KiB(4) && BitOperations.IsPow2(size.Bytes), "write a power of two from 4; a bare number is KiB"),
+        Kinds.Size(
+            ByteSize.KiB(1),
+            size => size >= ByteSize.KiB(4) && BitOperations.IsPow2(size.Bytes),
+            "write a power of two from 4; a bare number is KiB"),
         "A bare number is KiB.");
 
     public static readonly CommandSpec Spec = new("raid", "Builds a software RAID array.")
@@ -31,12 +41,17 @@ internal static class RaidSpec
         var level = line.Get(Level) ?? (format.Existing ? null : 1);
         if (!line.Has(Level) && !format.Existing)
         {
-            line.Report(ParserCodes.Assumed, null, "this array has no '--level', so it is a mirror", "add --level=1, or the level you mean");
+            line.Report(
+                ParserCodes.Assumed, null, "this array has no '--level', so it is a mirror", "add --level=1, or the level you mean");
         }
 
         if (level == 0 && line.Get(Spares) > 0)
         {
-            line.Report(ParserCodes.Conflict, Spares, "RAID 0 cannot rebuild, so it takes no spares", "remove '--spares', or choose another level");
+            line.Report(
+                ParserCodes.Conflict,
+                Spares,
+                "RAID 0 cannot rebuild, so it takes no spares",
+                "remove '--spares', or choose another level");
         }
 
         if (level == 1)
@@ -62,7 +77,10 @@ internal static class RaidSpec
         name = name.StartsWith("md/", StringComparison.Ordinal) ? name[3..] : name;
         return name is { Length: > 0 and <= 32 } and not ['-' or '.', ..] && name.IsMadeOf("._-")
             ? name.All(char.IsAsciiDigit) ? "md" + name : name
-            : new Problem(ParserCodes.BadName, "is not a valid name for an array", "use up to 32 letters, digits, '.', '_' and '-', starting with a letter or digit");
+            : new Problem(
+                ParserCodes.BadName,
+                "is not a valid name for an array",
+                "use up to 32 letters, digits, '.', '_' and '-', starting with a letter or digit");
     }
 
     private static Reading<int?> ReadLevel(string text) => text.ToLowerInvariant().Replace("raid", "", StringComparison.Ordinal) switch
@@ -70,7 +88,8 @@ internal static class RaidSpec
         "stripe" => 0,
         "mirror" => 1,
         ("0" or "1" or "4" or "5" or "6" or "10") and var level => int.Parse(level),
-        "2" or "3" => new Problem(ParserCodes.BadValue, "is a RAID level that Linux does not have", "use 4 or 5 for single parity, or 0, 1, 6 or 10"),
+        "2" or "3" => new Problem(
+            ParserCodes.BadValue, "is a RAID level that Linux does not have", "use 4 or 5 for single parity, or 0, 1, 6 or 10"),
         _ => new Problem(ParserCodes.BadValue, "is not a RAID level", "write 0, 1, 4, 5, 6 or 10"),
     };
 }

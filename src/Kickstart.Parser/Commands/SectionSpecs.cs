@@ -9,9 +9,14 @@ internal static class SectionSpecs
         IsRequired = true,
     };
 
-    private static readonly Valued<string> Interpreter = new("--interpreter", Kinds.Text("PROGRAM"), "What runs it; bash where there is one, else sh.");
+    private static readonly Valued<string> Interpreter =
+        new("--interpreter", Kinds.Text("PROGRAM"), "What runs it; bash where there is one, else sh.");
+
     private static readonly Flag ErrorOnFail = new("--erroronfail", "A failure stops the install. Without this, it is a warning.");
-    private static readonly Valued<string> Log = new("--log", Kinds.Text("FILE"), "Also write its output here.") { Aliases = ["--logfile"] };
+
+    private static readonly Valued<string> Log =
+        new("--log", Kinds.Text("FILE"), "Also write its output here.") { Aliases = ["--logfile"] };
+
     private static readonly Flag NoChroot = new("--nochroot", "Run outside the new system, which is at `/mnt/sysimage`.");
 
     public static readonly CommandSpec Post = Script("%post", "A script that runs in the new system when it is complete.", NoChroot);
@@ -24,7 +29,12 @@ internal static class SectionSpecs
         Script("%onerror", "A script that runs after a failure."),
         Script("%traceback", "The same as `%onerror`."),
         new("%end", "Ends a section.") { Form = Form.End, IgnoresStrayWords = true },
-        new("%include", "Reads another file in its place, also inside a section.") { Form = Form.Include, Aliases = ["%ksappend"], Arguments = [Location] },
+        new("%include", "Reads another file in its place, also inside a section.")
+        {
+            Form = Form.Include,
+            Aliases = ["%ksappend"],
+            Arguments = [Location],
+        },
     ];
 
     public static Script? ReadScript(BoundCommand header, ImmutableArray<byte> body)

@@ -4,18 +4,31 @@ namespace Kickstart.Parser;
 internal static class SettingSpecs
 {
     private static readonly Positional<string> Zone = new(
-        Kinds.Name("ZONE", "time zone", zone => zone.IsMadeOf("/_+- ") && StorageWords.Steps(zone) == zone, "write a name such as Europe/Berlin or UTC"),
+        Kinds.Name(
+            "ZONE",
+            "time zone",
+            zone => zone.IsMadeOf("/_+- ") && StorageWords.Steps(zone) == zone,
+            "write a name such as Europe/Berlin or UTC"),
         "Such as `Europe/Berlin`.");
 
     private static readonly Flag Utc = new("--utc", "The hardware clock keeps UTC.") { Aliases = ["--isUtc"] };
     private static readonly Flag NoNtp = new("--nontp", "Do not set the clock from the network.");
-    private static readonly Valued<IReadOnlyList<string>> NtpServers = new("--ntpservers", NetworkKinds.Host.List(", "), "Time servers.") { IsRepeatable = true };
+
+    private static readonly Valued<IReadOnlyList<string>> NtpServers =
+        new("--ntpservers", NetworkKinds.Host.List(", "), "Time servers.") { IsRepeatable = true };
 
     private static readonly ValueKind<string> LocaleName =
-        Kinds.Name("LOCALE", "locale", name => char.IsAsciiLetter(name[0]) && name.IsMadeOf("_.@-"), "write a name such as en_US.UTF-8", mayBeEmpty: true);
+        Kinds.Name(
+            "LOCALE",
+            "locale",
+            name => char.IsAsciiLetter(name[0]) && name.IsMadeOf("_.@-"),
+            "write a name such as en_US.UTF-8",
+            mayBeEmpty: true);
 
     private static readonly Positional<string> Locale = new(LocaleName, "Such as `en_US.UTF-8`.") { IsRequired = true };
-    private static readonly Valued<IReadOnlyList<string>> AddSupport = new("--addsupport", LocaleName.List(), "More locales.") { IsRepeatable = true };
+
+    private static readonly Valued<IReadOnlyList<string>> AddSupport =
+        new("--addsupport", LocaleName.List(), "More locales.") { IsRepeatable = true };
 
     // system-config-kickstart wrote the next line's comment directly after the layout: keyboard 'us'# ...
     private static readonly ValueKind<string> Layout = new("LAYOUT", text =>
@@ -28,15 +41,26 @@ internal static class SettingSpecs
 
     private static readonly Positional<string> Keymap = new(Layout, "The same as `--vckeymap`.");
     private static readonly Valued<string> ConsoleKeymap = new("--vckeymap", Layout, "The console's keymap.");
-    private static readonly Valued<IReadOnlyList<string>> XLayouts = new("--xlayouts", Layout.List(), "X layouts, each as `us` or `cz (qwerty)`.");
+
+    private static readonly Valued<IReadOnlyList<string>> XLayouts =
+        new("--xlayouts", Layout.List(), "X layouts, each as `us` or `cz (qwerty)`.");
+
     private static readonly Valued<IReadOnlyList<string>> Switch = new("--switch", Layout.List(), "X options that switch between them.");
 
     private static readonly ValueKind<IReadOnlyList<string>> Services =
-        Kinds.Name("SERVICE", "list of services", name => name[0] != '-' && name.IsMadeOf("_.:@+-\\*"), "write names such as sshd,chronyd", mayBeEmpty: true)
+        Kinds.Name(
+            "SERVICE",
+            "list of services",
+            name => name[0] != '-' && name.IsMadeOf("_.:@+-\\*"),
+            "write names such as sshd,chronyd",
+            mayBeEmpty: true)
             .List(", ");
 
-    private static readonly Valued<IReadOnlyList<string>> Enabled = new("--enabled", Services, "Services to start at boot.") { IsRepeatable = true };
-    private static readonly Valued<IReadOnlyList<string>> Disabled = new("--disabled", Services, "Services not to start.") { IsRepeatable = true };
+    private static readonly Valued<IReadOnlyList<string>> Enabled =
+        new("--enabled", Services, "Services to start at boot.") { IsRepeatable = true };
+
+    private static readonly Valued<IReadOnlyList<string>> Disabled =
+        new("--disabled", Services, "Services not to start.") { IsRepeatable = true };
 
     private static readonly Flag Enforcing = new("--enforcing", "Enforce the policy. This is the default.");
     private static readonly Flag Permissive = new("--permissive", "Log what the policy would deny.");
@@ -45,13 +69,26 @@ internal static class SettingSpecs
     public static readonly ImmutableArray<CommandSpec> All =
     [
         Setting("timezone", "Sets the time zone and the time servers.", [Zone], [Utc, NoNtp, NtpServers], [NoNtp, NtpServers], line =>
-            new TimezoneCommand(line.Source, line.Get(Zone)?.Replace(' ', '_')) { Utc = line.Has(Utc), NoNtp = line.Has(NoNtp), NtpServers = line.Items(NtpServers) }),
-        Setting("lang", "Sets the locale.", [Locale], [AddSupport], [], line => new LangCommand(line.Source, line.Get(Locale)!, line.Items(AddSupport))),
+            new TimezoneCommand(line.Source, line.Get(Zone)?.Replace(' ', '_'))
+            {
+                Utc = line.Has(Utc),
+                NoNtp = line.Has(NoNtp),
+                NtpServers = line.Items(NtpServers),
+            }),
+        Setting(
+            "lang",
+            "Sets the locale.",
+            [Locale],
+            [AddSupport],
+            [],
+            line => new LangCommand(line.Source, line.Get(Locale)!, line.Items(AddSupport))),
         Setting("keyboard", "Sets the keyboard layout.", [Keymap], [ConsoleKeymap, XLayouts, Switch], [], ReadKeyboard),
         Setting("services", "Enables and disables services.", [], [Enabled, Disabled], [], line =>
             new ServicesCommand(line.Source, line.Items(Enabled), line.Items(Disabled))),
         Setting("selinux", "Sets SELinux's mode.", [], [Enforcing, Permissive, Off], [Enforcing, Permissive, Off], line =>
-            new SelinuxCommand(line.Source, line.Has(Off) ? SelinuxMode.Disabled : line.Has(Permissive) ? SelinuxMode.Permissive : SelinuxMode.Enforcing)),
+            new SelinuxCommand(
+                line.Source,
+                line.Has(Off) ? SelinuxMode.Disabled : line.Has(Permissive) ? SelinuxMode.Permissive : SelinuxMode.Enforcing)),
     ];
 
     private static CommandSpec Setting(
@@ -61,7 +98,15 @@ internal static class SettingSpecs
         ImmutableArray<OptionSpec> options,
         ImmutableArray<OptionSpec> exclusive,
         Func<BoundCommand, TypedCommand> read) =>
-        new(name, summary) { Arguments = arguments, Options = options, Exclusive = exclusive.IsEmpty ? [] : [exclusive], Once = name, IgnoresStrayWords = true, Read = read };
+        new(name, summary)
+        {
+            Arguments = arguments,
+            Options = options,
+            Exclusive = exclusive.IsEmpty ? [] : [exclusive],
+            Once = name,
+            IgnoresStrayWords = true,
+            Read = read,
+        };
 
     private static KeyboardCommand ReadKeyboard(BoundCommand line)
     {
@@ -70,6 +115,11 @@ internal static class SettingSpecs
             line.Report(ParserCodes.MissingPart, null, "'keyboard' needs a layout", "write: keyboard us");
         }
 
-        return new KeyboardCommand(line.Source) { Keymap = line.Get(ConsoleKeymap) ?? line.Get(Keymap), XLayouts = line.Items(XLayouts), Switch = line.Items(Switch) };
+        return new KeyboardCommand(line.Source)
+        {
+            Keymap = line.Get(ConsoleKeymap) ?? line.Get(Keymap),
+            XLayouts = line.Items(XLayouts),
+            Switch = line.Items(Switch),
+        };
     }
 }

@@ -17,7 +17,9 @@ internal static class SizeOptions
         var (grow, most) = (line.Has(Grow), line.Get(MaxSize));
         if (line.Has(Resize) && (!volume.Format.Existing || (size is null && !grow)))
         {
-            var help = volume.Format.Existing ? "add --size or --grow" : "name it with --onpart, or for a logical volume add --useexisting";
+            var help = volume.Format.Existing
+                ? "add --size or --grow"
+                : "name it with --onpart, or for a logical volume add --useexisting";
             line.Report(ParserCodes.MissingPart, Resize, "'--resize' needs an existing volume and a new size", help);
         }
 
@@ -28,7 +30,11 @@ internal static class SizeOptions
         }
         else if (size?.Bytes > most)
         {
-            line.Report(ParserCodes.Conflict, MaxSize, $"'--maxsize' ({most}) is less than '--size' ({size?.Bytes})", "raise the one or lower the other");
+            line.Report(
+                ParserCodes.Conflict,
+                MaxSize,
+                $"'--maxsize' ({most}) is less than '--size' ({size?.Bytes})",
+                "raise the one or lower the other");
         }
 
         return volume with

@@ -9,7 +9,9 @@ internal static class VolGroupSpec
     public static readonly ValueKind<string> GroupName = Kinds.Name("NAME", "name for a volume group", IsLvmName, NameRule);
 
     private static readonly Positional<string> Name = new(GroupName, "The group's name.") { IsRequired = true };
-    private static readonly Positional<Member> Members = new(StorageWords.Member, "`pv.ID`, a pattern over those, or a device.") { IsRepeatable = true };
+
+    private static readonly Positional<Member> Members =
+        new(StorageWords.Member, "`pv.ID`, a pattern over those, or a device.") { IsRepeatable = true };
 
     private static readonly Valued<ByteSize?> ExtentSize = new(
         "--pesize",
@@ -17,7 +19,10 @@ internal static class VolGroupSpec
         "The size of an extent; a bare number is KiB.");
 
     private static readonly Valued<ByteSize?> ReservedSpace = new("--reserved-space", Kinds.Mebibytes, "Space that no volume takes.");
-    private static readonly Valued<decimal?> ReservedPercent = new("--reserved-percent", Kinds.Percent, "The same, as a share of the group.");
+
+    private static readonly Valued<decimal?> ReservedPercent =
+        new("--reserved-percent", Kinds.Percent, "The same, as a share of the group.");
+
     private static readonly Flag UseExisting = new("--useexisting", "The group exists, and stays.") { Aliases = ["--noformat"] };
 
     public static readonly CommandSpec Spec = new("volgroup", "Makes an LVM volume group.")
@@ -31,7 +36,8 @@ internal static class VolGroupSpec
     public static bool IsLvmName(string name) => name is { Length: <= 127 } and not ("." or ".." or ['-', ..]) && name.IsMadeOf("+_.-");
 
     private static bool IsExtentSize(ByteSize size) =>
-        size >= ByteSize.KiB(1) && size <= ByteSize.GiB(16) && (BitOperations.IsPow2(size.Bytes) || size.Bytes % ByteSize.KiB(128).Bytes == 0);
+        size >= ByteSize.KiB(1) && size <= ByteSize.GiB(16)
+            && (BitOperations.IsPow2(size.Bytes) || size.Bytes % ByteSize.KiB(128).Bytes == 0);
 
     private static VolGroupCommand Read(BoundCommand line)
     {

@@ -6,10 +6,13 @@ internal static class ZfsSpecs
 
     private static readonly ValueKind<ZfsProperty> Property = new("NAME=VALUE", ReadProperty);
 
-    private static readonly Positional<string> Pool = new(new ValueKind<string>("POOL", ReadPoolName), "The pool's name.") { IsRequired = true };
+    private static readonly Positional<string> Pool =
+        new(new ValueKind<string>("POOL", ReadPoolName), "The pool's name.") { IsRequired = true };
 
     private static readonly Positional<Member> Vdevs =
-        new(StorageWords.Member, "`zfs.ID`, patterns or devices, grouped as in `zpool create` by mirror, raidz, draid, log, cache, spare, special, dedup.")
+        new(
+            StorageWords.Member,
+            "`zfs.ID`, patterns or devices, grouped as in `zpool create` by mirror, raidz, draid, log, cache, spare, special, dedup.")
         {
             IsRequired = true,
             IsRepeatable = true,
@@ -18,19 +21,35 @@ internal static class ZfsSpecs
     private static readonly Valued<ZfsProperty> Feature =
         new("--feature", new ValueKind<ZfsProperty>("NAME[=enabled|disabled]", ReadFeature), "A pool feature.") { IsRepeatable = true };
 
-    private static readonly Valued<ZfsProperty> PoolProperty = new("--property", Property, "A property of the pool.") { IsRepeatable = true };
-    private static readonly Valued<ZfsProperty> FsOption = new("--fsoption", Property, "A property of its root dataset.") { IsRepeatable = true };
+    private static readonly Valued<ZfsProperty> PoolProperty =
+        new("--property", Property, "A property of the pool.") { IsRepeatable = true };
 
-    private static readonly Positional<VolumeTarget> Target = new(StorageWords.Target, "A path or `none`; for a volume also `swap`.") { IsRequired = true };
-    private static readonly Positional<string> Dataset = new(new ValueKind<string>("POOL/NAME", ReadDatasetName), "The dataset.") { IsRequired = true };
-    private static readonly Valued<ZfsProperty> DatasetProperty = new("--property", Property, "A property of the dataset.") { IsRepeatable = true };
-    private static readonly Valued<ByteSize?> Size = new("--size", Kinds.Size(new ByteSize(1)), "Make a volume of this size; a bare number is bytes.");
+    private static readonly Valued<ZfsProperty> FsOption =
+        new("--fsoption", Property, "A property of its root dataset.") { IsRepeatable = true };
+
+    private static readonly Positional<VolumeTarget> Target =
+        new(StorageWords.Target, "A path or `none`; for a volume also `swap`.") { IsRequired = true };
+
+    private static readonly Positional<string> Dataset =
+        new(new ValueKind<string>("POOL/NAME", ReadDatasetName), "The dataset.") { IsRequired = true };
+
+    private static readonly Valued<ZfsProperty> DatasetProperty =
+        new("--property", Property, "A property of the dataset.") { IsRepeatable = true };
+
+    private static readonly Valued<ByteSize?> Size =
+        new("--size", Kinds.Size(new ByteSize(1)), "Make a volume of this size; a bare number is bytes.");
+
     private static readonly Flag Sparse = new("--sparse", "Reserve no space for the volume.") { Needed = Size };
 
     public static readonly ImmutableArray<CommandSpec> All =
     [
         new("zpool", "Makes a ZFS pool.") { Arguments = [Pool, Vdevs], Options = [Feature, PoolProperty, FsOption], Read = ReadPool },
-        new("zfs", "Makes a ZFS file system or volume.") { Arguments = [Target, Dataset], Options = [DatasetProperty, Size, Sparse], Read = ReadDataset },
+        new("zfs", "Makes a ZFS file system or volume.")
+        {
+            Arguments = [Target, Dataset],
+            Options = [DatasetProperty, Size, Sparse],
+            Read = ReadDataset,
+        },
     ];
 
     /// <summary>One more than the parity, as zpool asks; two for a mirror.</summary>
@@ -63,7 +82,8 @@ internal static class ZfsSpecs
         Close();
         if (vdevs.All(vdev => vdev.Class is not null))
         {
-            line.Report(ParserCodes.MissingPart, Pool, "this pool has no device for its data", "name those before any log, cache or spare");
+            line.Report(
+                ParserCodes.MissingPart, Pool, "this pool has no device for its data", "name those before any log, cache or spare");
         }
 
         return new ZpoolCommand(line.Source, line.Get(Pool)!)
@@ -78,11 +98,19 @@ internal static class ZfsSpecs
         {
             if (opener is not null && members.Count == 0)
             {
-                line.Findings.Add(ParserCodes.TooFewMembers, opener.Span, $"no device follows {UserText.Quote(opener.Name)}", "name its devices after it");
+                line.Findings.Add(
+                    ParserCodes.TooFewMembers,
+                    opener.Span,
+                    $"no device follows {UserText.Quote(opener.Name)}",
+                    "name its devices after it");
             }
             else if (type is not null && (kind is "cache" or "spare" || (kind is not null && type != "mirror")))
             {
-                line.Findings.Add(ParserCodes.Conflict, opener!.Span, $"{kind} devices cannot be a {type}", "name data vdevs first, and mirror only log, special and dedup");
+                line.Findings.Add(
+                    ParserCodes.Conflict,
+                    opener!.Span,
+                    $"{kind} devices cannot be a {type}",
+                    "name data vdevs first, and mirror only log, special and dedup");
             }
 
             if (opener is not null || members.Count > 0)
@@ -98,7 +126,11 @@ internal static class ZfsSpecs
         var (target, dataset, size) = (line.Get(Target)!, line.Get(Dataset)!, line.Get(Size));
         if (line.Has(Size) && (size is null || !dataset.Contains('/')))
         {
-            line.Report(ParserCodes.BadSize, Size, "a volume needs a size above 0, and a name inside its pool", "write: zfs none POOL/NAME --size=1G");
+            line.Report(
+                ParserCodes.BadSize,
+                Size,
+                "a volume needs a size above 0, and a name inside its pool",
+                "write: zfs none POOL/NAME --size=1G");
         }
         else if (target.Role > VolumeRole.Mounted && size is null)
         {
@@ -107,7 +139,10 @@ internal static class ZfsSpecs
 
         return new ZfsCommand(line.Source, target, dataset.Split('/')[0], dataset)
         {
-            Format = new Format { FsType = size is null ? null : target.Role switch { VolumeRole.Swap => "swap", VolumeRole.Mounted => "ext4", _ => null } },
+            Format = new Format
+            {
+                FsType = size is null ? null : target.Role switch { VolumeRole.Swap => "swap", VolumeRole.Mounted => "ext4", _ => null },
+            },
             Properties = line.All(DatasetProperty),
             Size = size,
             Sparse = line.Has(Sparse),
@@ -115,19 +150,30 @@ internal static class ZfsSpecs
     }
 
     private static bool IsVdevType(string word) =>
-        word is "mirror" or "raidz" or "raidz1" or "raidz2" or "raidz3" || (word.Split(':')[0] is "draid" or "draid1" or "draid2" or "draid3" && word.IsMadeOf(":"));
+        word is "mirror" or "raidz" or "raidz1" or "raidz2" or "raidz3"
+            || (word.Split(':')[0] is "draid" or "draid1" or "draid2" or "draid3" && word.IsMadeOf(":"));
 
     private static Reading<string> ReadPoolName(string name) =>
         name == "log" || ReservedStarts.Any(start => name.StartsWith(start, StringComparison.Ordinal))
-            ? new Problem(ParserCodes.BadName, "is reserved in ZFS", "a pool's name comes first, is not log, and does not start with mirror, raidz, draid or spare")
+            ? new Problem(
+                ParserCodes.BadName,
+                "is reserved in ZFS",
+                "a pool's name comes first, is not log, and does not start with mirror, raidz, draid or spare")
             : name.Length is > 0 and < 240 && char.IsAsciiLetter(name[0]) && name.IsMadeOf("_.:-")
             ? name
-            : new Problem(ParserCodes.BadName, "is not a valid name for a pool", "start with a letter, and use letters, digits, '_', '.', ':' and '-'");
+            : new Problem(
+                ParserCodes.BadName,
+                "is not a valid name for a pool",
+                "start with a letter, and use letters, digits, '_', '.', ':' and '-'");
 
     private static Reading<string> ReadDatasetName(string name) =>
-        name.Length <= 255 && StorageWords.Steps(name) == name && name.IsMadeOf("_.:-/ ") && ReadPoolName(name.Split('/')[0]).Problem is null
+        name.Length <= 255 && StorageWords.Steps(name) == name && name.IsMadeOf("_.:-/ ")
+            && ReadPoolName(name.Split('/')[0]).Problem is null
             ? name
-            : new Problem(ParserCodes.BadName, "is not a valid name for a dataset", "write POOL/NAME in up to 255 letters, digits, '_', '.', ':' and '-'");
+            : new Problem(
+                ParserCodes.BadName,
+                "is not a valid name for a dataset",
+                "write POOL/NAME in up to 255 letters, digits, '_', '.', ':' and '-'");
 
     private static Reading<ZfsProperty> ReadProperty(string text) =>
         text.Split('=', 2) is [[not '-', ..] name, var value] && name.IsMadeOf("_.:-@")

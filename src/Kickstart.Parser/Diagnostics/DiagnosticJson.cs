@@ -32,7 +32,8 @@ internal static class DiagnosticJson
         json.WriteEndArray();
     }
 
-    private static IEnumerable<SourceSpan> Chain(SourceSpan? include) => include is null ? [] : Chain(include.IncludedFrom).Prepend(include);
+    private static IEnumerable<SourceSpan> Chain(SourceSpan? include) =>
+        include is null ? [] : Chain(include.IncludedFrom).Prepend(include);
 
     private static void WritePlaces(Utf8JsonWriter json, string name, ImmutableArray<SourceSpan> spans)
     {

@@ -51,7 +51,8 @@ internal sealed class Findings
         Add(ParserCodes.NotCarriedOut, span, message, help ?? usualHelp);
     }
 
-    public ImmutableArray<Diagnostic> InTextOrder() => [.. diagnostics.OrderBy(found => Place(found.Span), Comparer<int[]>.Create(Compare))];
+    public ImmutableArray<Diagnostic> InTextOrder() =>
+        [.. diagnostics.OrderBy(found => Place(found.Span), Comparer<int[]>.Create(Compare))];
 
     private static int[] Place(SourceSpan? span) => span is null ? [] : [.. Place(span.IncludedFrom), span.Line, span.Column];
 

@@ -52,5 +52,7 @@ internal static class ParserCodes
     public static readonly DiagnosticKind NotCarriedOut = new("KS0240", Warning, "A command or option is accepted and not carried out.");
     public static readonly DiagnosticKind NotNeeded = new("KS0241", Note, "A command or option has no meaning here, and is not needed.");
     public static readonly DiagnosticKind CannotPlan = new("KS0242", Error, "What is not carried out affects disks or data protection.");
-    public static readonly DiagnosticKind CannotApply = new("KS0243", Error, "The file asks for packages or a source other than an image.");
+
+    public static readonly DiagnosticKind CannotApply =
+        new("KS0243", Error, "The file asks for packages or a source other than an image.");
 }

@@ -37,7 +37,8 @@ internal static class Spelling
                 var at = (row * width) + column;
                 table[at] = row == 0 || column == 0
                     ? row + column
-                    : Math.Min(Math.Min(table[at - 1], table[at - width]) + 1, table[at - width - 1] + Cost(left[row - 1], right[column - 1]));
+                    : Math.Min(
+                        Math.Min(table[at - 1], table[at - width]) + 1, table[at - width - 1] + Cost(left[row - 1], right[column - 1]));
                 if (row > 1 && column > 1 && Cost(left[row - 1], right[column - 2]) + Cost(left[row - 2], right[column - 1]) == 0)
                 {
                     table[at] = Math.Min(table[at], table[at - (2 * width) - 2] + 1);

@@ -54,7 +54,8 @@ internal sealed record KeyboardCommand(Command Source) : TypedCommand(Source)
     public ImmutableArray<string> Switch { get; init; } = [];
 }
 
-internal sealed record ServicesCommand(Command Source, ImmutableArray<string> Enabled, ImmutableArray<string> Disabled) : TypedCommand(Source);
+internal sealed record ServicesCommand(
+    Command Source, ImmutableArray<string> Enabled, ImmutableArray<string> Disabled) : TypedCommand(Source);
 
 internal enum SelinuxMode
 {

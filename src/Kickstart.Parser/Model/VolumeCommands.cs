@@ -32,7 +32,8 @@ internal sealed record Format
 {
     /// <summary>
     /// ext2, ext3, ext4, xfs, btrfs, f2fs, vfat or swap, with the default filled in. Null on members, thin pools and boot
-    /// loader partitions, and when not given on what is kept or is not mounted. Any other type comes with an omission that refuses the plan.
+    /// loader partitions, and when not given on what is kept or is not mounted.
+    /// Any other type comes with an omission that refuses the plan.
     /// </summary>
     public string? FsType { get; init; }
 
@@ -183,13 +184,16 @@ internal sealed record BtrfsCommand(Command Source, VolumeTarget Target) : Volum
 /// <param name="Target">Where it is mounted.</param>
 /// <param name="Name">Its path from the top of the file system, with the parent subvolumes in front: root, root/var.</param>
 /// <param name="Parent">The file system as the line names it.</param>
-internal sealed record SubvolumeCommand(Command Source, VolumeTarget Target, string Name, DeviceName Parent) : VolumeCommand(Source, Target)
+internal sealed record SubvolumeCommand(
+    Command Source, VolumeTarget Target, string Name, DeviceName Parent) : VolumeCommand(Source, Target)
 {
     /// <summary>The btrfs, part, raid, logvol or makefs line that holds it; null when it is to be found on the machine.</summary>
     public TypedCommand? Volume { get; init; }
 }
 
-/// <summary>Mounts a device that exists; <see cref="Format.Keep"/> is false with --reformat, whose type may be null (as it is now).</summary>
+/// <summary>
+/// Mounts a device that exists; <see cref="Format.Keep"/> is false with --reformat, whose type may be null (as it is now).
+/// </summary>
 internal sealed record MountCommand(Command Source, VolumeTarget Target, DeviceName Device) : VolumeCommand(Source, Target);
 
 internal sealed record MakeFsCommand(Command Source, DeviceName Device, Format Format) : TypedCommand(Source);

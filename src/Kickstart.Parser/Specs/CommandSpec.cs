@@ -50,7 +50,8 @@ internal sealed class CommandSpec(string name, string summary)
 
     public string Usage => string.Join(' ', [
         Name,
-        .. Arguments.Select(argument => string.Format(argument.IsRequired ? "{0}{1}" : "[{0}{1}]", argument.Name, argument.IsRepeatable ? "..." : "")),
+        .. Arguments.Select(
+            argument => string.Format(argument.IsRequired ? "{0}{1}" : "[{0}{1}]", argument.Name, argument.IsRepeatable ? "..." : "")),
         .. Options.Where(option => option.IsRequired).Select(option => $"{option.Name}={option.Kind!.Placeholder}"),
         .. Options.Any(option => !option.IsRequired) ? ["[OPTION...]"] : Array.Empty<string>()]);
 

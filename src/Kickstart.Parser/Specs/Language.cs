@@ -6,7 +6,9 @@ internal static class Language
     public static readonly ImmutableArray<(string Title, ImmutableArray<CommandSpec> Specs)> Groups =
     [
         ("Disks", [DiskRuleSpec.Spec, .. DiskSpecs.All, AutoPartSpec.Spec]),
-        ("Volumes", [PartSpec.Spec, RaidSpec.Spec, VolGroupSpec.Spec, LogVolSpec.Spec, BtrfsSpec.Spec, .. ZfsSpecs.All, .. DeviceSpecs.All]),
+        (
+            "Volumes",
+            [PartSpec.Spec, RaidSpec.Spec, VolGroupSpec.Spec, LogVolSpec.Spec, BtrfsSpec.Spec, .. ZfsSpecs.All, .. DeviceSpecs.All]),
         ("Installation", [.. InstallSpecs.All, BootloaderSpec.Spec]),
         ("Settings", [NetworkSpec.Spec, .. AccountSpecs.All, .. SettingSpecs.All]),
         ("Scripts and includes", SectionSpecs.All),

@@ -10,7 +10,8 @@ internal sealed class Binder(Statement statement, CommandSpec spec, Findings fin
     public BoundCommand Bind(List<Token> tokens)
     {
         var keyword = statement.Span(statement.Words[0]);
-        ImmutableArray<CommandOption> options = [.. tokens.Where(token => token.Name is not null).Select(BindOption).OfType<CommandOption>()];
+        ImmutableArray<CommandOption> options =
+            [.. tokens.Where(token => token.Name is not null).Select(BindOption).OfType<CommandOption>()];
         var arguments = BindArguments(tokens.FindAll(token => token.Name is null), keyword);
         CheckCombinations(keyword);
         return new BoundCommand(new Command(spec.Name, arguments, options, keyword), values, findings);
@@ -27,7 +28,11 @@ internal sealed class Binder(Statement statement, CommandSpec spec, Findings fin
         var span = statement.Span(token.Word.Start, token.ValueWord.End);
         if (!spec.IsFullName(token.Name!))
         {
-            findings.Add(ParserCodes.ShortenedOption, span, $"'{token.Name}' is read as '{option.Name}'", "write it out: a new option could make it ambiguous");
+            findings.Add(
+                ParserCodes.ShortenedOption,
+                span,
+                $"'{token.Name}' is read as '{option.Name}'",
+                "write it out: a new option could make it ambiguous");
         }
 
         if (given.ContainsKey(option) && option is { Kind: not null, IsRepeatable: false })
@@ -38,15 +43,25 @@ internal sealed class Binder(Statement statement, CommandSpec spec, Findings fin
         given[option] = span;
         if (option.Kind is null && token.Value is not null)
         {
-            findings.Add(ParserCodes.UnexpectedValue, span, $"'{option.Name}' takes no value", $"write '{option.Name}' alone, or leave it out");
+            findings.Add(
+                ParserCodes.UnexpectedValue, span, $"'{option.Name}' takes no value", $"write '{option.Name}' alone, or leave it out");
         }
-        else if (option.Kind is { } kind && (token.Value is null ? !option.ValueIsOptional : token.Value.Length == 0 && !option.MayBeEmpty))
+        else if (option.Kind is { } kind
+            && (token.Value is null ? !option.ValueIsOptional : token.Value.Length == 0 && !option.MayBeEmpty))
         {
-            findings.Add(ParserCodes.MissingValue, span, $"'{option.Name}' needs a value", $"write {option.Name}={kind.Placeholder}, with no blanks around '='");
+            findings.Add(
+                ParserCodes.MissingValue,
+                span,
+                $"'{option.Name}' needs a value",
+                $"write {option.Name}={kind.Placeholder}, with no blanks around '='");
         }
         else if (option.Omission is { } omission)
         {
-            findings.Omit($"{spec.Name} {option.Name}", omission, span, omission == OmissionKind.Harmless ? "remove it, or do its work in %post" : null);
+            findings.Omit(
+                $"{spec.Name} {option.Name}",
+                omission,
+                span,
+                omission == OmissionKind.Harmless ? "remove it, or do its work in %post" : null);
         }
         else if (token.Value is null)
         {
@@ -57,7 +72,8 @@ internal sealed class Binder(Statement statement, CommandSpec spec, Findings fin
             Read(option, token, span);
         }
 
-        return new CommandOption(option.Name, token.Value is null ? null : token.Shown, token.Value is null ? null : new Secret(token.Value), span);
+        return new CommandOption(
+            option.Name, token.Value is null ? null : token.Shown, token.Value is null ? null : new Secret(token.Value), span);
     }
 
     private void ReportUnknown(Token token)
@@ -72,7 +88,8 @@ internal sealed class Binder(Statement statement, CommandSpec spec, Findings fin
         else if (token.Matches.Length > 1)
         {
             var choices = UserText.Either(token.Matches.Select(option => $"'{option.Name}'"));
-            findings.Add(ParserCodes.AmbiguousOption, span, $"{UserText.Quote(token.Shown)} fits more than one option", $"write {choices}");
+            findings.Add(
+                ParserCodes.AmbiguousOption, span, $"{UserText.Quote(token.Shown)} fits more than one option", $"write {choices}");
         }
         else
         {
@@ -155,7 +172,8 @@ internal sealed class Binder(Statement statement, CommandSpec spec, Findings fin
         }
         else if (token.ValueWord.HasShellVariable && spec.Omission is null)
         {
-            findings.Add(ParserCodes.PossibleTemplate, span, "'${...}' is not expanded, and is used as it stands", TextFaults.TemplateHelp);
+            findings.Add(
+                ParserCodes.PossibleTemplate, span, "'${...}' is not expanded, and is used as it stands", TextFaults.TemplateHelp);
         }
 
         values.Add(new BoundValue(parameter, value, span));
@@ -172,7 +190,11 @@ internal sealed class Binder(Statement statement, CommandSpec spec, Findings fin
             else if (option.Needed is { } needed && !sawUnknownOption && given.TryGetValue(option, out var span)
                 && !given.ContainsKey(needed) && spec.Needs(needed))
             {
-                findings.Add(ParserCodes.MissingPart, span, $"'{option.Name}' needs '{needed.Name}'", $"add '{needed.Name}', or remove '{option.Name}'");
+                findings.Add(
+                    ParserCodes.MissingPart,
+                    span,
+                    $"'{option.Name}' needs '{needed.Name}'",
+                    $"add '{needed.Name}', or remove '{option.Name}'");
             }
         }
 

@@ -11,7 +11,10 @@ internal sealed class Budget(Findings findings)
     {
         if ((text += length) > KickstartParser.MaxSize.Bytes)
         {
-            findings.Stop(place, $"more than {KickstartParser.MaxSize} of text, includes counted", "put large data in the image, or fetch it in a script");
+            findings.Stop(
+                place,
+                $"more than {KickstartParser.MaxSize} of text, includes counted",
+                "put large data in the image, or fetch it in a script");
         }
 
         return !findings.Stopped;

@@ -111,7 +111,9 @@ internal sealed class CommandReader(Findings findings, MaskedCopy copy)
             _ => "docs/commands.md lists the commands; shell commands go between %pre or %post and %end",
         };
         var what = keyword.Text.StartsWith('%') ? "section" : "command";
-        var message = shownKeyword is null ? $"this line does not start with a {what}" : $"there is no {what} {UserText.Quote(shownKeyword)}";
+        var message = shownKeyword is null
+            ? $"this line does not start with a {what}"
+            : $"there is no {what} {UserText.Quote(shownKeyword)}";
         findings.Add(ParserCodes.UnknownCommand, span, message, help);
     }
 }

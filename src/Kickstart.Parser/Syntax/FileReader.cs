@@ -133,7 +133,8 @@ internal sealed class FileReader
 
         if (openFiles.Count > Limits.IncludeDepth)
         {
-            findings.Stop(span, $"includes more than {Limits.IncludeDepth} deep", "include the files from one place, and look for a cycle");
+            findings.Stop(
+                span, $"includes more than {Limits.IncludeDepth} deep", "include the files from one place, and look for a cycle");
             return false;
         }
 

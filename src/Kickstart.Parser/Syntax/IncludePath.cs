@@ -14,7 +14,8 @@ internal static class IncludePath
         var location = written;
         if (IsRelative(written))
         {
-            location = IsUrl(including) && Uri.TryCreate(including, UriKind.Absolute, out var url) && Uri.TryCreate(url, written, out var joined)
+            location = IsUrl(including) && Uri.TryCreate(including, UriKind.Absolute, out var url)
+                && Uri.TryCreate(url, written, out var joined)
                 ? joined.AbsoluteUri
                 : including[..(including.LastIndexOf('/') + 1)] + written;
         }

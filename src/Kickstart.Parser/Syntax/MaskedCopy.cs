@@ -79,7 +79,8 @@ internal sealed class MaskedCopy
     private static void AppendLine(StringBuilder copy, ReadOnlySpan<char> line, Kind kind, SearchValues<string> known, string[] secrets)
     {
         // A comment is often a command that was put aside, secret and all.
-        var setAside = kind == Kind.Comment && (line.Contains("--", StringComparison.Ordinal) || line.Contains("rootpw", StringComparison.Ordinal));
+        var setAside =
+            kind == Kind.Comment && (line.Contains("--", StringComparison.Ordinal) || line.Contains("rootpw", StringComparison.Ordinal));
         var text = setAside && SecretText.AfterHint(line) is >= 0 and var cut ? $"{line[..cut]} {SecretText.Mask}" : line.ToString();
         if (text.AsSpan().ContainsAny(known))
         {

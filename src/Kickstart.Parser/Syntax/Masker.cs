@@ -12,9 +12,12 @@ internal static class Masker
             if (token.Name is null)
             {
                 // In a command whose words we do not know, the one after "--password" is its value.
-                token.MayBeSecret = nearSecret && (spec.FreeForm ? !token.Value!.StartsWith('-') : !StorageWords.LooksLikeStorage(token.Value!));
+                token.MayBeSecret =
+                    nearSecret && (spec.FreeForm ? !token.Value!.StartsWith('-') : !StorageWords.LooksLikeStorage(token.Value!));
                 var redacted = HideValue(statement, token, whole: spec.HasSecretArgument || token.MayBeSecret);
-                nearSecret = spec.FreeForm ? token.Value!.StartsWith('-') && SecretText.AfterHint(token.Value) >= 0 : nearSecret || redacted;
+                nearSecret = spec.FreeForm
+                    ? token.Value!.StartsWith('-') && SecretText.AfterHint(token.Value) >= 0
+                    : nearSecret || redacted;
                 due = false;
             }
             else if (token.Option is { } option)
@@ -93,7 +96,8 @@ internal static class Masker
     private static bool HideUnknownOption(Statement statement, CommandSpec spec, Token token, bool afterSecret)
     {
         var (word, name) = (token.Word, token.Name!);
-        var runsIntoSecret = spec.Options.FirstOrDefault(option => option.IsSecret && name.StartsWith(option.Name, StringComparison.OrdinalIgnoreCase));
+        var runsIntoSecret =
+            spec.Options.FirstOrDefault(option => option.IsSecret && name.StartsWith(option.Name, StringComparison.OrdinalIgnoreCase));
         var nearest = token.Matches.IsEmpty ? spec.Nearest(name) : token.Matches[0];
         if (nearest is { IsSecret: false, IsNearSecret: false } && runsIntoSecret is null && SecretText.AfterHint(name) < 0)
         {
@@ -103,11 +107,14 @@ internal static class Masker
         }
 
         token.MayBeSecret = afterSecret && nearest is null && runsIntoSecret is null;
-        token.Shown = token.MayBeSecret ? "" : name[..(nearest is null ? runsIntoSecret?.Name.Length ?? NameLength(name) : NameLength(name))];
+        token.Shown = token.MayBeSecret
+            ? ""
+            : name[..(nearest is null ? runsIntoSecret?.Name.Length ?? NameLength(name) : NameLength(name))];
         var shownLength = statement.Raw(word).StartsWith(token.Shown) ? token.Shown.Length : 0;
         statement.Hide(word.Start + shownLength + (statement.Raw(word)[shownLength..] is ['=', ..] ? 1 : 0), word.End);
         return true;
     }
 
-    private static int NameLength(string name) => SecretText.EndOfName(name, 0) is var end && name.AsSpan(end) is [>= '0' and <= '9'] ? end + 1 : end;
+    private static int NameLength(string name) =>
+        SecretText.EndOfName(name, 0) is var end && name.AsSpan(end) is [>= '0' and <= '9'] ? end + 1 : end;
 }

@@ -49,7 +49,8 @@ internal static class OptionScanner
                 var equals = word.Text.IndexOf('=', 0, word.FixedLength);
                 var name = equals < 0 ? word.Text : word.Text[..equals];
                 var matches = name.Length <= word.FixedLength ? spec.Match(name) : [];
-                var takesNext = equals < 0 && matches is [var option] && index + 1 < words.Count && Takes(option, words[index + 1], statement);
+                var takesNext =
+                    equals < 0 && matches is [var option] && index + 1 < words.Count && Takes(option, words[index + 1], statement);
                 tokens.Add(new Token(word)
                 {
                     Name = name,
@@ -65,7 +66,8 @@ internal static class OptionScanner
 
     // One hyphen is a typo for two, except where it may start a password.
     private static bool IsOption(Word word, CommandSpec spec) =>
-        word.FixedLength >= 2 && word.Text[0] == '-' && (word.Text[1] == '-' || (char.IsAsciiLetter(word.Text[1]) && !spec.HasSecretArgument));
+        word.FixedLength >= 2 && word.Text[0] == '-'
+            && (word.Text[1] == '-' || (char.IsAsciiLetter(word.Text[1]) && !spec.HasSecretArgument));
 
     private static bool Takes(OptionSpec option, Word next, Statement statement) =>
         option.Kind is { } kind && !statement.Raw(next).StartsWith("--")

@@ -32,7 +32,8 @@ internal static class Printer
         var arguments = command.Arguments.Select(argument => Quote(revealSecrets ? argument.Raw.Reveal() : argument.Value));
         var options = command.Options.Select(option =>
             option.Raw is null ? option.Name : $"{option.Name}={Quote(revealSecrets ? option.Raw.Reveal() : option.Value!)}");
-        return Language.Find(command.Name) is { FreeForm: false } && command.Arguments.Any(argument => argument.Raw.Reveal().StartsWith('-'))
+        return Language.Find(command.Name) is { FreeForm: false }
+            && command.Arguments.Any(argument => argument.Raw.Reveal().StartsWith('-'))
             ? string.Join(' ', [command.Name, .. options, "--", .. arguments])
             : string.Join(' ', [command.Name, .. arguments, .. options]);
     }

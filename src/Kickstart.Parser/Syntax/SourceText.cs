@@ -41,7 +41,8 @@ internal sealed record SourceText(string Location, string Text, SourceSpan? Incl
     {
         while (!text.IsEmpty)
         {
-            var status = Utf8.FromUtf16(text, bytes.GetSpan(text.Length + 4), out var read, out var written, replaceInvalidSequences: false);
+            var status =
+                Utf8.FromUtf16(text, bytes.GetSpan(text.Length + 4), out var read, out var written, replaceInvalidSequences: false);
             bytes.Advance(written);
             if (status == OperationStatus.InvalidData)
             {

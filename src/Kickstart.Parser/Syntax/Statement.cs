@@ -64,7 +64,8 @@ internal sealed class Statement
         shownLines ??= ShownLines();
         var line = lineStarts.BinarySearch(start) is var found && found >= 0 ? found : ~found - 1;
         var column = start - lineStarts[line];
-        return new SourceSpan(Source.Name, firstLine + line, column + 1, Math.Max(1, Math.Min(end - start, shownLines[line].Length - column)))
+        return new SourceSpan(
+            Source.Name, firstLine + line, column + 1, Math.Max(1, Math.Min(end - start, shownLines[line].Length - column)))
         {
             LineText = shownLines[line],
             IncludedFrom = Source.IncludedFrom,

@@ -93,8 +93,10 @@ internal sealed class StatementReader(IReadOnlyDictionary<string, string> variab
     {
         if (!variables.TryGetValue(name, out var value))
         {
-            var help = Spelling.Suggest(name, variables.Keys, "give it with --var NAME=VALUE, or ks.var.NAME=VALUE on the kernel command line");
-            Fault(new TextFault(ParserCodes.UndefinedVariable, at, at + name.Length, $"variable {UserText.Quote(name)} has no value", help));
+            var help =
+                Spelling.Suggest(name, variables.Keys, "give it with --var NAME=VALUE, or ks.var.NAME=VALUE on the kernel command line");
+            Fault(
+                new TextFault(ParserCodes.UndefinedVariable, at, at + name.Length, $"variable {UserText.Quote(name)} has no value", help));
             return "";
         }
 

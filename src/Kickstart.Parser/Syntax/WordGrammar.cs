@@ -65,7 +65,9 @@ internal static class WordGrammar
 
     public static bool IsNameCharacter(char character) => char.IsAsciiLetterOrDigit(character) || character == '_';
 
-    /// <summary>The words of the command at the start of the input, and where it stops: at a comment or the end of its last line.</summary>
+    /// <summary>
+    /// The words of the command at the start of the input, and where it stops: at a comment or the end of its last line.
+    /// </summary>
     public static (RawWord[] Words, int End) Split(TextSpan input)
     {
         var result = Words(input);
@@ -78,7 +80,10 @@ internal static class WordGrammar
         var words = Array.ConvertAll(Split(new TextSpan(text)).Words, word => word.Parts.SelectMany(part => part).ToArray());
         return words.Any(pieces => pieces.Any(piece => piece.Kind == PieceKind.UnclosedQuote))
             ? null
-            : Array.ConvertAll(words, pieces => string.Concat(pieces.Select(piece => piece.Kind == PieceKind.Variable ? $"{{{{{piece.Text}}}}}" : $"{piece.Text}")));
+            : Array.ConvertAll(
+                words,
+                pieces =>
+                    string.Concat(pieces.Select(piece => piece.Kind == PieceKind.Variable ? $"{{{{{piece.Text}}}}}" : $"{piece.Text}")));
     }
 
     private static Result<RawWord> Located(TextSpan input) =>

@@ -13,11 +13,30 @@ internal static class FileSystems
     public static readonly ImmutableArray<string> Made = ["ext4", "ext3", "ext2", "xfs", "btrfs", "f2fs", "vfat", "swap"];
 
     private static readonly string[] Others =
-        [Esp, NoFormat, "biosboot", "prepboot", "tmpfs", "appleboot", "macefi", "hfs", "hfs+", "ntfs", "exfat", "jfs", "reiserfs", "gfs2", "bcachefs"];
+        [
+            Esp,
+            NoFormat,
+            "biosboot",
+            "prepboot",
+            "tmpfs",
+            "appleboot",
+            "macefi",
+            "hfs",
+            "hfs+",
+            "ntfs",
+            "exfat",
+            "jfs",
+            "reiserfs",
+            "gfs2",
+            "bcachefs"];
 
-    public static readonly ValueKind<string> Type = new("TYPE", text => Canonical(text.ToLowerInvariant()) is var type && (Made.Contains(type) || Others.Contains(type))
+    public static readonly ValueKind<string> Type = new(
+        "TYPE", text => Canonical(text.ToLowerInvariant()) is var type && (Made.Contains(type) || Others.Contains(type))
         ? type
-        : new Problem(ParserCodes.BadValue, "is not a file system that we know", Spelling.Suggest(text, [.. Made, Esp], $"write {UserText.Either([.. Made, Esp])}")))
+        : new Problem(
+            ParserCodes.BadValue,
+            "is not a file system that we know",
+            Spelling.Suggest(text, [.. Made, Esp], $"write {UserText.Either([.. Made, Esp])}")))
     {
         MayBeEmpty = true,
     };
@@ -28,11 +47,19 @@ internal static class FileSystems
         var longest = type switch { "xfs" => 12, "vfat" => 11, "swap" => 15, "btrfs" or "f2fs" or null => 255, _ => 16 };
         if (label is not null && Encoding.UTF8.GetByteCount(label) > longest)
         {
-            line.Report(ParserCodes.BadLabel, option, $"this label is longer than the {longest} bytes that {type ?? "a file system"} holds", "shorten it");
+            line.Report(
+                ParserCodes.BadLabel,
+                option,
+                $"this label is longer than the {longest} bytes that {type ?? "a file system"} holds",
+                "shorten it");
         }
         else if (type == "vfat" && label is not null && (label.StartsWith(' ') || !label.IsMadeOf(" !#$%&'()-@^_`{}~")))
         {
-            line.Report(ParserCodes.BadLabel, option, "this label has a character that vfat does not allow there", "use ASCII letters, digits, '-' and '_'");
+            line.Report(
+                ParserCodes.BadLabel,
+                option,
+                "this label has a character that vfat does not allow there",
+                "use ASCII letters, digits, '-' and '_'");
         }
     }
 

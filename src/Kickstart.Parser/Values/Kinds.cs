@@ -8,7 +8,9 @@ internal static class Kinds
     public static readonly ValueKind<Secret> Secret = new("SECRET", text => new Secret(text)) { IsSecret = true, MayBeEmpty = true };
 
     public static readonly ValueKind<SizeValue?> SizeOrShare = new("SIZE|N%", text =>
-        SizeText.Read(text, ByteSize.MiB(1)) is var (size, problem) ? new Reading<SizeValue?>(size.Bytes?.Bytes == 0 ? null : size, problem) : default);
+        SizeText.Read(text, ByteSize.MiB(1)) is var (size, problem)
+            ? new Reading<SizeValue?>(size.Bytes?.Bytes == 0 ? null : size, problem)
+            : default);
 
     public static readonly ValueKind<ByteSize?> Mebibytes = Size(ByteSize.MiB(1));
 
@@ -24,36 +26,47 @@ internal static class Kinds
     public static ValueKind<string> Text(string placeholder) => new(placeholder, text => text) { MayBeEmpty = true };
 
     /// <summary>Text that follows a rule, which the help states.</summary>
-    public static ValueKind<string> Name(string placeholder, string what, Func<string, bool> isValid, string help, bool mayBeEmpty = false) =>
-        new(placeholder, text => text.Length > 0 && isValid(text) ? text : new Problem(ParserCodes.BadName, $"is not a valid {what}", help))
+    public static ValueKind<string> Name(
+        string placeholder, string what, Func<string, bool> isValid, string help, bool mayBeEmpty = false) =>
+        new(
+            placeholder,
+            text => text.Length > 0 && isValid(text) ? text : new Problem(ParserCodes.BadName, $"is not a valid {what}", help))
         {
             MayBeEmpty = mayBeEmpty,
         };
 
     /// <summary>A size, where 0 is the same as none.</summary>
-    public static ValueKind<ByteSize?> Size(ByteSize bareUnit, Func<ByteSize, bool>? isValid = null, string help = "") => new("SIZE", text =>
+    public static ValueKind<ByteSize?> Size(ByteSize bareUnit, Func<ByteSize, bool>? isValid = null, string help = "") =>
+        new("SIZE", text =>
         SizeText.Read(text, bareUnit) switch
         {
             { Problem: { } problem } => problem,
             { Value.Bytes: null } => new Problem(ParserCodes.BadSize, "is a share, where a size is needed", "write a size such as 512MiB"),
             { Value.Bytes.Bytes: 0 } => (ByteSize?)null,
-            { Value.Bytes: { } size } => isValid?.Invoke(size) ?? true ? size : new Problem(ParserCodes.BadSize, "is not a size that the tool takes", help),
+            { Value.Bytes: { } size } =>
+                isValid?.Invoke(size) ?? true ? size : new Problem(ParserCodes.BadSize, "is not a size that the tool takes", help),
         });
 
     public static ValueKind<int?> Number(int least, int most = int.MaxValue) => new("N", text =>
-        int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number) && number >= least && number <= most
+        int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number) && number >= least
+            && number <= most
             ? number
-            : new Problem(ParserCodes.BadValue, "is not a number that fits here", $"write a whole number from {least}{(most < int.MaxValue ? $" to {most}" : "")}"));
+            : new Problem(
+                ParserCodes.BadValue,
+                "is not a number that fits here",
+                $"write a whole number from {least}{(most < int.MaxValue ? $" to {most}" : "")}"));
 
     /// <summary>One of some values, in any letter case. Each has its spellings, of which the first is the one shown.</summary>
     public static ValueKind<T> OneOf<T>(params (string Spellings, T Value)[] choices)
     {
         var shown = Array.ConvertAll(choices, choice => choice.Spellings.Split(' ')[0]);
-        var values = choices.SelectMany(choice => choice.Spellings.Split(' '), (choice, spelling) => KeyValuePair.Create(spelling, choice.Value))
+        var values = choices.SelectMany(
+            choice => choice.Spellings.Split(' '), (choice, spelling) => KeyValuePair.Create(spelling, choice.Value))
             .ToDictionary(StringComparer.OrdinalIgnoreCase);
         return new(string.Join('|', shown), text => values.TryGetValue(text, out var value)
             ? value
-            : new Problem(ParserCodes.BadValue, $"is not {UserText.Either(shown)}", Spelling.Suggest(text, values.Keys, "write one of those")));
+            : new Problem(
+                ParserCodes.BadValue, $"is not {UserText.Either(shown)}", Spelling.Suggest(text, values.Keys, "write one of those")));
     }
 
     public static ValueKind<string> OneOf(params string[] choices) => OneOf(Array.ConvertAll(choices, choice => (choice, choice)));

@@ -11,22 +11,28 @@ internal sealed record HostAddress(string Address, int? PrefixLength);
 internal static class NetworkKinds
 {
     public static readonly ValueKind<string> Host = Kinds.Name(
-        "HOST", "host name or address", name => name[0] != '-' && name.IsMadeOf("._:-"), "use letters, digits, '.' and '-'", mayBeEmpty: true);
+        "HOST", "host name or address", name =>
+            name[0] != '-' && name.IsMadeOf("._:-"), "use letters, digits, '.' and '-'", mayBeEmpty: true);
 
     public static readonly ValueKind<string> Hostname = Kinds.Name(
         "NAME",
         "host name",
-        name => name.Length <= 253 && name.IsMadeOf("._-") && name.TrimEnd('.').Split('.').All(label => label is { Length: > 0 and <= 63 } and not ['-', ..]),
+        name =>
+            name.Length <= 253 && name.IsMadeOf("._-")
+                && name.TrimEnd('.').Split('.').All(label => label is { Length: > 0 and <= 63 } and not ['-', ..]),
         "use letters, digits and '-', in parts of up to 63 with dots between",
         mayBeEmpty: true);
 
     public static readonly ValueKind<string> Interface = Kinds.Name(
-        "DEVICE", "network device", name => char.IsAsciiLetterOrDigit(name[0]) && name.IsMadeOf("._:-"), "write a name such as eth0, or a MAC address", mayBeEmpty: true);
+        "DEVICE", "network device", name =>
+            char.IsAsciiLetterOrDigit(name[0]) && name.IsMadeOf("._:-"), "write a name such as eth0, or a MAC address", mayBeEmpty: true);
 
     public static readonly ValueKind<string> Setting = Kinds.Name(
-        "NAME=VALUE", "list of settings", text => text.Split('=') is [[_, ..], [_, ..]] && text.IsMadeOf("=._:,+-"), "write NAME=VALUE,NAME=VALUE", mayBeEmpty: true);
+        "NAME=VALUE", "list of settings", text =>
+            text.Split('=') is [[_, ..], [_, ..]] && text.IsMadeOf("=._:,+-"), "write NAME=VALUE,NAME=VALUE", mayBeEmpty: true);
 
-    public static readonly ValueKind<string> Address = new("ADDRESS", text => IsIpv4(text) || IsIpv6(text) ? text : NotAn("IP", "192.0.2.1"))
+    public static readonly ValueKind<string> Address = new(
+        "ADDRESS", text => IsIpv4(text) || IsIpv6(text) ? text : NotAn("IP", "192.0.2.1"))
     {
         MayBeEmpty = true,
     };
@@ -43,7 +49,10 @@ internal static class NetworkKinds
         "auto" or "on" or "yes" => "auto",
         "dhcp" => "dhcp",
         "off" or "no" or "none" or "ignore" or "disable" or "disabled" => "off",
-        _ => WithPrefix(text, IsIpv6, 128) is var (address, length) ? $"{address}/{length ?? 64}" : NotAn("IPv6", "2001:db8::10/64, auto or dhcp"),
+        _ =>
+            WithPrefix(text, IsIpv6, 128) is var (address, length)
+                ? $"{address}/{length ?? 64}"
+                : NotAn("IPv6", "2001:db8::10/64, auto or dhcp"),
     })
     {
         MayBeEmpty = true,
@@ -54,14 +63,17 @@ internal static class NetworkKinds
     public static bool IsIpv6(string text) => text.Contains(':') && text.IsMadeOf(":.") && IPAddress.TryParse(text, out _);
 
     // IPAddress also takes "10.1" and reads 010 as octal, which nobody means.
-    private static bool IsIpv4(string text) => !text.Contains(':') && IPAddress.TryParse(text, out var address) && address.ToString() == text;
+    private static bool IsIpv4(string text) =>
+        !text.Contains(':') && IPAddress.TryParse(text, out var address) && address.ToString() == text;
 
-    private static Problem NotAn(string kind, string example) => new(ParserCodes.BadValue, $"is not an {kind} address", $"write it like {example}");
+    private static Problem NotAn(string kind, string example) =>
+        new(ParserCodes.BadValue, $"is not an {kind} address", $"write it like {example}");
 
     private static HostAddress? WithPrefix(string text, Func<string, bool> isAddress, int bits) => text.Split('/') switch
     {
         [var address] when isAddress(address) => new HostAddress(address, null),
-        [var address, var prefix] when isAddress(address) && byte.TryParse(prefix, out var length) && length <= bits => new HostAddress(address, length),
+        [var address, var prefix] when isAddress(address) && byte.TryParse(prefix, out var length) && length <= bits =>
+            new HostAddress(address, length),
         _ => null,
     };
 

@@ -15,7 +15,8 @@ internal static class SizeText
 
     private static readonly TextParser<(TextSpan Number, TextSpan Unit)> Quantity = Parse.Sequence(
         Span.MatchedBy(Digits.IgnoreThen(Character.EqualTo('.').IgnoreThen(Digits).OptionalOrDefault())),
-        Character.EqualTo(' ').IgnoreMany().IgnoreThen(Span.WithAll(next => char.IsAsciiLetter(next) || next == '%').OptionalOrDefault(TextSpan.Empty)))
+        Character.EqualTo(' ').IgnoreMany()
+            .IgnoreThen(Span.WithAll(next => char.IsAsciiLetter(next) || next == '%').OptionalOrDefault(TextSpan.Empty)))
         .AtEnd();
 
     public static bool TryParse(string text, ByteSize bareUnit, out ByteSize size)
@@ -37,7 +38,8 @@ internal static class SizeText
             return new Problem(ParserCodes.BadSize, "is not a size", help);
         }
 
-        var fits = decimal.TryParse(quantity.Value.Number.AsReadOnlySpan(), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var number);
+        var fits = decimal.TryParse(
+            quantity.Value.Number.AsReadOnlySpan(), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var number);
         if (Factor(unit, bareUnit) is not { } factor)
         {
             return fits && number is > 0 and <= 100

@@ -17,7 +17,8 @@ internal static class StorageWords
     private static readonly (string Word, VolumeRole Role)[] Roles =
     [
         ("none", VolumeRole.None), ("swap", VolumeRole.Swap), ("biosboot", VolumeRole.BiosBoot), ("prepboot", VolumeRole.PrepBoot),
-        ("raid", VolumeRole.RaidMember), ("pv", VolumeRole.PhysicalVolume), ("btrfs", VolumeRole.BtrfsMember), ("zfs", VolumeRole.ZfsMember),
+        ("raid", VolumeRole.RaidMember), ("pv", VolumeRole.PhysicalVolume), ("btrfs", VolumeRole.BtrfsMember),
+        ("zfs", VolumeRole.ZfsMember),
     ];
 
     private static readonly string[] DiskStems = ["sd", "vd", "hd", "xvd", "dasd"];
@@ -46,19 +47,24 @@ internal static class StorageWords
     public static bool LooksLikeStorage(string word) =>
         RoleOf(word) is not null
         || DevicePrefixes.Any(prefix => word.StartsWith(prefix, StringComparison.Ordinal))
-        || DiskStems.Any(stem => word.StartsWith(stem, StringComparison.Ordinal) && word.AsSpan(stem.Length).TrimEnd("0123456789*").Length <= 2)
+        || DiskStems.Any(
+            stem => word.StartsWith(stem, StringComparison.Ordinal) && word.AsSpan(stem.Length).TrimEnd("0123456789*").Length <= 2)
         || (word is ['m', 'd', ..] or ['l', 'o', 'o', 'p', ..] && char.IsAsciiDigit(word[^1]));
 
     /// <summary>The steps of a path without doubled or outer slashes; null when one of them is "." or "..".</summary>
     public static string? Steps(string path) =>
-        path.Split('/', StringSplitOptions.RemoveEmptyEntries) is var steps && steps.Any(step => step is "." or "..") ? null : string.Join('/', steps);
+        path.Split('/', StringSplitOptions.RemoveEmptyEntries) is var steps && steps.Any(step => step is "." or "..")
+            ? null
+            : string.Join('/', steps);
 
     private static ValueKind<DeviceName> Kind(string placeholder) =>
         new(placeholder, (text, span) => Check(text) ?? new Reading<DeviceName>(new DeviceName(text, span), null));
 
     private static Problem? Check(string name) =>
-        name.Split('|').Any(choice => choice.Length == 0 || choice is ['-' or '$', ..] or [.., '='] || (choice.Contains(' ') && !choice.Contains('=')))
-            ? new Problem(ParserCodes.BadName, "does not name a device", "write a name such as sda, disk/by-id/NAME, sda|vda, LABEL=data or @rule")
+        name.Split('|').Any(
+            choice => choice.Length == 0 || choice is ['-' or '$', ..] or [.., '='] || (choice.Contains(' ') && !choice.Contains('=')))
+            ? new Problem(
+                ParserCodes.BadName, "does not name a device", "write a name such as sda, disk/by-id/NAME, sda|vda, LABEL=data or @rule")
             : null;
 
     private static Reading<VolumeTarget> ReadTarget(string text, SourceSpan span)
@@ -73,7 +79,8 @@ internal static class StorageWords
         const string Forms = "write a path that starts with '/', or swap, none, biosboot, raid.ID, pv.ID, btrfs.ID or zfs.ID";
         var (dot, role) = (text.IndexOf('.'), RoleOf(text));
         var near = Roles.Select(known => known.Role >= VolumeRole.RaidMember ? known.Word + (dot < 0 ? ".01" : text[dot..]) : known.Word);
-        return role is null ? new Problem(ParserCodes.BadName, "is not a mount point", Spelling.Suggest(text, text.Contains('=') ? [] : near, Forms))
+        return role is null
+            ? new Problem(ParserCodes.BadName, "is not a mount point", Spelling.Suggest(text, text.Contains('=') ? [] : near, Forms))
             : Glob.IsPattern(text) ? new Problem(ParserCodes.BadName, "is a pattern, where one name is needed", Forms)
             : new VolumeTarget(role.Value, dot < 0 ? text.ToLowerInvariant() : text, span);
     }

@@ -6,7 +6,8 @@ internal static class Urls
     public static readonly ValueKind<Url> Image = new("URL", text =>
         Read(text.StartsWith('/') ? "file://" + text.Replace("%", "%25") : text, ["http", "https", "ftp", "file", "dir", "nfs"]));
 
-    public static readonly ValueKind<Url> Proxy = new("URL", text => Read(IncludePath.IsUrl(text) ? text : "http://" + text, ["http", "https"]))
+    public static readonly ValueKind<Url> Proxy = new(
+        "URL", text => Read(IncludePath.IsUrl(text) ? text : "http://" + text, ["http", "https"]))
     {
         MayBeEmpty = true,
     };
@@ -24,20 +25,29 @@ internal static class Urls
         if (scheme is "file" or "dir")
         {
             // In file://path, people mean a path and not a host.
-            var path = Uri.UnescapeDataString("/" + (rest.StartsWith("//localhost/", StringComparison.Ordinal) ? rest[11..] : rest).TrimStart('/'));
+            var path = Uri.UnescapeDataString(
+                "/" + (rest.StartsWith("//localhost/", StringComparison.Ordinal) ? rest[11..] : rest).TrimStart('/'));
             return UserText.Printable(path) == path
                 ? new Url(SecretText.Redact(text), new Secret(text)) { Scheme = scheme, LocalPath = path }
                 : new Problem(ParserCodes.BadValue, "is a path with a control character", "check its percent escapes");
         }
 
-        if (!Uri.TryCreate(text, UriKind.Absolute, out var url) || url.Host.Length == 0 || !rest.StartsWith("//", StringComparison.Ordinal))
+        if (!Uri.TryCreate(text, UriKind.Absolute, out var url) || url.Host.Length == 0
+            || !rest.StartsWith("//", StringComparison.Ordinal))
         {
             var help = $"write {scheme}://HOST/PATH; in a user name or password, write / as %2F, @ as %40, # as %23 and ? as %3F";
             return new Problem(ParserCodes.BadValue, "is not a well-formed URL", help);
         }
 
-        var credentials = url.UserInfo.Length == 0 ? [] : Array.ConvertAll(url.UserInfo.Split(':', 2), part => new Secret(Uri.UnescapeDataString(part)));
+        var credentials = url.UserInfo.Length == 0
+            ? []
+            : Array.ConvertAll(url.UserInfo.Split(':', 2), part => new Secret(Uri.UnescapeDataString(part)));
         var shown = SecretText.Redact(text).Replace($"//{SecretText.Mask}@", "//", StringComparison.Ordinal);
-        return new Url(shown, new Secret(text)) { Scheme = scheme, User = credentials.ElementAtOrDefault(0), Password = credentials.ElementAtOrDefault(1) };
+        return new Url(shown, new Secret(text))
+        {
+            Scheme = scheme,
+            User = credentials.ElementAtOrDefault(0),
+            Password = credentials.ElementAtOrDefault(1),
+        };
     }
 }

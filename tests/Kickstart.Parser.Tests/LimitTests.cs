@@ -1,0 +1,113 @@
+using System.Text;
+
+namespace Kickstart.Parser.Tests;
+
+public class LimitTests
+{
+    [Fact]
+    public void A_file_past_the_size_limit_is_refused_unread()
+    {
+        var file = new byte[KickstartParser.MaxSize.Bytes + 1];
+        Array.Fill(file, (byte)'#');
+
+        Assert.InRange(Allocated(() => AssertRefused(KickstartParser.Parse("web.ks", file), "16 MiB")), 0, 1 << 20);
+        Assert.False(KickstartParser.Parse("web.ks", file.AsMemory(1)).HasErrors);
+    }
+
+    [Fact]
+    public void Includes_and_variables_count_towards_the_size()
+    {
+        var large = new string('#', 1 << 20);
+
+        AssertRefused(Parse(Repeat("%include a\n", 17), WithFiles(("a", large))), "16 MiB");
+        AssertRefused(Parse("bootloader --append=" + Repeat("{{a}}", 10_000), WithVariable("a", large)), "16 MiB");
+    }
+
+    [Fact]
+    public void Includes_go_32_deep()
+    {
+        static ParsedFile Nested(int depth) => Parse("%include 1", WithFiles(
+            [.. Enumerable.Range(1, depth).Select(level => ($"{level}", level < depth ? $"%include {level + 1}" : "reboot"))]));
+
+        Assert.Empty(Nested(32).Diagnostics);
+        AssertRefused(Nested(33), "32 deep");
+    }
+
+    [Fact]
+    public void Includes_that_double_at_each_level_stop_at_the_command_limit()
+    {
+        var reads = 0;
+        var parsed = Parse("%include 1", new ParseOptions
+        {
+            Includes = (level, _) =>
+            {
+                reads++;
+                return IncludeResult.Found(Encoding.UTF8.GetBytes(level == "30" ? "" : Repeat($"%include {int.Parse(level) + 1}\n", 2)));
+            },
+        });
+
+        AssertRefused(parsed, "100,000 commands");
+        Assert.Equal(100_000, reads);
+    }
+
+    [Fact]
+    public void A_file_holds_100_000_commands()
+    {
+        Assert.Equal(100_000, Valid(Repeat("text\n", 100_000)).Commands.Length);
+        AssertRefused(Parse(Repeat("text\n", 100_001)), "100,000 commands");
+    }
+
+    [Fact]
+    public void One_endless_command_is_refused() => AssertRefused(Parse("sshkey " + new string('a', 8 << 20)), "longer than 1 MiB");
+
+    [Fact]
+    public void Errors_stop_at_a_thousand()
+    {
+        var parsed = Parse(Repeat("nonsense\n", 50_000));
+
+        Assert.Equal(1_001, parsed.Diagnostics.Length);
+        Assert.Contains("1,000 errors", parsed.Diagnostics[^1].Message);
+    }
+
+    [Fact]
+    public void A_very_tall_stack_does_not_overflow_ours() =>
+        Assert.Equal(
+            ["KS0228"],
+            Parse(Lines(20_000, level => $"crypto --name=c{level} --passfile=/k /dev/mapper/c{(level + 1) % 20_000}")).Codes());
+
+    [Theory]
+    [
+        InlineData(
+            "part raid.#a\npart raid.#b\nraid pv.# --device=a# --level=1 raid.#?\nvolgroup g# pv.#\nlogvol /# --vgname=g# --name=a", "")]
+    [InlineData("%post\necho #\n%end", "")]
+    [InlineData(" --append=# \\", "bootloader \\\n")]
+    public void Ten_times_the_file_takes_about_ten_times_the_memory(string unit, string start)
+    {
+        long Cost(int count)
+        {
+            var text = start + Lines(count, index => unit.Replace("#", $"{index:D5}"));
+            return Allocated(() => Valid(text));
+        }
+
+        Cost(10);
+        Assert.InRange((double)Cost(5_000) / Cost(500), 7, 13);
+    }
+
+    private static void AssertRefused(ParsedFile parsed, string limit)
+    {
+        Assert.Contains(limit, Assert.Single(parsed.Diagnostics, found => found.Severity == Severity.Error).Message);
+        Assert.Empty(parsed.Document.Typed);
+    }
+
+    private static string Repeat(string text, int count) => string.Concat(Enumerable.Repeat(text, count));
+
+    private static string Lines(int count, Func<int, string> line) => string.Join('\n', Enumerable.Range(0, count).Select(line));
+
+    private static long Allocated(Action action)
+    {
+        Parse("reboot");
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        action();
+        return GC.GetAllocatedBytesForCurrentThread() - before;
+    }
+}

@@ -1,0 +1,128 @@
+using System.Text;
+using System.Text.Json;
+using CsCheck;
+
+namespace Kickstart.Parser.Tests;
+
+public class SecretTests
+{
+    // Any three of its letters in a row give it away.
+    private const string Marker = "ZQJXZQJX";
+
+    private static readonly string[] Lines =
+    [
+        "part / --encrypted --passphrase=§ --size=10",
+        "part --encrypted --passphrase § /",
+        "raid / --device=a --level=1 --encrypted --passphrase=\"§ §\" sda1 sdb1",
+        "logvol / --vgname=a --name=b --encrypted \\\n  --passphrase='§ §' --grow",
+        "crypto --name=a --passphrase=§ /dev/sda1",
+        "autopart --encrypted --passphrase=§",
+        "rootpw --plaintext §",
+        "rootpw --iscrypted $6$§$§",
+        "user --name=a --password=§ --groups=wheel",
+        "bootloader --password § --timeout=1",
+        "liveimg --url=https://me:§@host/a.tar?token=§ --proxy=me:§@proxy",
+        "iscsi --ipaddr=10.0.0.1 --reverse-password=§",
+        "realm join --one-time-password § example.com",
+        "%include https://me:§@host/a.ks",
+    ];
+
+    public static TheoryData<string> SoundLines => [.. Lines];
+
+    [Theory, MemberData(nameof(SoundLines))]
+    [InlineData("part / --encrypted --pasphrase=§")]
+    [InlineData("part / --encrypted --pasphrase §")]
+    [InlineData("part / --encrypted --pass=§")]
+    [InlineData("part / --encrypted --key=§")]
+    [InlineData("part / --encrypted -passphrase=§")]
+    [InlineData("part / --encrypted passphrase=§")]
+    [InlineData("part / --encrypted –passphrase=§")]
+    [InlineData("part / --encrypted --passphrase§")]
+    [InlineData("part / --encrypted --passphrase:§")]
+    [InlineData("part / --encrypted --passphrase = §")]
+    [InlineData("part / --encrypted --passphrase=§ § --§")]
+    [InlineData("part / --encrypted --passphrase=“§ §”")]
+    [InlineData("part / --encrypted --passphrase=\"§\n§\"")]
+    [InlineData("part / --encrypted --passphrase=\n§")]
+    [InlineData("part / --encrypted\n  --passphrase=§")]
+    [InlineData("part / --encrypted=§")]
+    [InlineData("part / --encrypted\u00A0--passphrase=§")]
+    [InlineData("part / --label=\"a --passphrase=§")]
+    [InlineData("part / --fstype=ext4--passphrase=§")]
+    [InlineData("part / --size=x # --passphrase=§")]
+    [InlineData("prat / --passphrase=§")]
+    [InlineData("raid / --device=a --level=1 --encrypted --passphrase=§ § sda1 sdb1")]
+    [InlineData("volgroup a sda --passphrase §")]
+    [InlineData("rootwp §")]
+    [InlineData("rootpw=§")]
+    [InlineData("rootpw § §")]
+    [InlineData("rootpw --§")]
+    [InlineData("rootpw §'§")]
+    [InlineData("rootpw --iscrypted\n$6$§$§")]
+    [InlineData("user --name=a --iscrypted §")]
+    [InlineData("echo root:§ | chpasswd")]
+    [InlineData("liveimg --url=http://me:§/§@host/a.tar")]
+    [InlineData("liveimg --ulr=http://me:§@host/a.tar")]
+    public void No_secret_shows_on_a_line_sound_or_mistaken(string line)
+    {
+        // Twice, so that even a sound line is quoted.
+        var parsed = Parse($"{line}\n{line}\n".Replace("§", Marker));
+
+        AssertHidden(parsed.Report() + Json(parsed) + parsed.MaskedSource() + parsed.Document + string.Concat(parsed.Document.Typed));
+    }
+
+    [Fact]
+    public void No_diagnostic_holds_a_secret_after_any_slip_elsewhere_on_its_line()
+    {
+        var slips = Gen.Select(
+            Gen.OneOf(Lines[..10]),
+            Gen.Int[0, 200],
+            Gen.Int[0, 1],
+            Gen.OneOf("", "x", " ", "'", "\"", "-", "=", "\\", "–", "\u00A0", "{{"));
+        Seeded.Check(slips, 20_000, slip =>
+        {
+            var (line, at) = (slip.Item1, slip.Item2 % slip.Item1.Length);
+            var text = (line[..at] + slip.Item4 + line[(at + slip.Item3)..]).Replace("§", Marker);
+
+            AssertHidden(Parse($"{text}\n{text}\n").Report());
+        });
+    }
+
+    [Fact]
+    public void The_masked_copy_keeps_all_but_the_secrets()
+    {
+        var parsed = Parse(
+            "# disks\n%include a.ks\n#rootpw old\n%post\necho 'open sesame' | tool\n%end\n",
+            WithFiles(("a.ks", "part /  --encrypted --passphrase='open sesame' --grow # root")));
+
+        Assert.Equal(
+            "# disks\npart /  --encrypted --passphrase=******** --grow # root\n#rootpw ********\n%post\necho '********' | tool\n%end\n",
+            parsed.MaskedSource());
+    }
+
+    [Fact]
+    public void Credentials_in_the_name_of_the_file_and_in_variables_are_hidden()
+    {
+        var parsed = KickstartParser.Parse(
+            $"http://me:{Marker}@host/web.ks", "part / --encrypted --passphrase={{ key }} --sise=1", WithVariable("key", Marker));
+
+        Assert.StartsWith("http://********@host/web.ks:1:", parsed.Report());
+        AssertHidden(parsed.Report() + parsed.Document.Name);
+    }
+
+    private static void AssertHidden(string text) =>
+        Assert.False(Enumerable.Range(0, 4).Any(at => text.Contains(Marker.Substring(at, 3), StringComparison.OrdinalIgnoreCase)), text);
+
+    private static string Json(ParsedFile parsed)
+    {
+        using var bytes = new MemoryStream();
+        using (var json = new Utf8JsonWriter(bytes))
+        {
+            json.WriteStartObject();
+            DiagnosticJson.Write(json, parsed.Diagnostics);
+            json.WriteEndObject();
+        }
+
+        return Encoding.UTF8.GetString(bytes.ToArray());
+    }
+}
