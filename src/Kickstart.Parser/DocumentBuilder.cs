@@ -60,7 +60,7 @@ internal sealed class DocumentBuilder(ParseOptions options)
 
     private void Report(MissingInclude missing, bool hasPre)
     {
-        var message = $"{UserText.Quote(SecretText.Redact(missing.Written))} was not read: {missing.Result.Reason}";
+        var message = $"{UserText.Quote(missing.Written)} was not read: {missing.Result.Reason}";
         var mayComeLater = options.Pass switch
         {
             // Even a relative path may exist on the install medium alone.

@@ -64,7 +64,7 @@ public class DiagnosticTests
     [InlineData("part /\n  --grow", "KS0101", "backslash")]
     [InlineData("part / -grow", "KS0102", "did you mean '--grow'?")]
     [InlineData("firewall --enabeld", "KS0102", "did you mean '--enabled'?")]
-    [InlineData("part / --on=sda", "KS0103", "'--ondisk' or '--onpart'")]
+    [InlineData("part / --on=sda", "KS0103", "'--ondisk', '--onpart' or")]
     [InlineData("part / --size --grow", "KS0105", "'--size' needs a value")]
     [InlineData("clearpart --all --drives=", "KS0105", "'--drives' needs a value")]
     [InlineData("clearpart --all --drives=,", "KS0201", "empty list")]

@@ -175,7 +175,7 @@ internal sealed class MemberCheck(
             findings.Add(
                 ParserCodes.ReusedMember,
                 span,
-                $"{UserText.Quote(SecretText.Redact(name))} is used twice",
+                $"{UserText.Quote(name)} is used twice",
                 "a device can be part of only one thing",
                 first);
         }

@@ -19,7 +19,7 @@ internal sealed class Undeclared(Findings findings, HashSet<string> wordsOfFault
             return;
         }
 
-        var shown = UserText.Quote(SecretText.Redact(name));
+        var shown = UserText.Quote(name);
         if (fileIsIncomplete)
         {
             var message = $"{what} {shown} may be declared in an include that was not read, so a preview cannot show what this line does";

@@ -5,8 +5,12 @@ internal static class UserText
 {
     private const int LongestQuote = 80;
 
-    public static string Quote(string text) =>
-        $"'{Printable(text.Length > LongestQuote ? text[..LongestQuote] + "..." : text)}'";
+    /// <summary>In quotes, cut short, and without any secret that a slip has run into it.</summary>
+    public static string Quote(string text)
+    {
+        var shown = SecretText.Redact(text);
+        return $"'{Printable(shown.Length > LongestQuote ? shown[..LongestQuote] + "..." : shown)}'";
+    }
 
     /// <summary>"a, b or c".</summary>
     public static string Either(IEnumerable<string> choices) =>

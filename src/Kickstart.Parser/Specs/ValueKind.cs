@@ -31,20 +31,26 @@ internal sealed class ValueKind<T>(string placeholder, Func<string, SourceSpan, 
     {
     }
 
-    public override Reading<object> Read(string text, SourceSpan span) =>
-        read(text, span) is var (value, problem) && problem is null ? new(value, null) : new(null, problem);
+    public Func<string, SourceSpan, Reading<T>> Reader { get; } = read;
 
-    /// <summary>Several of these, with commas between. An empty item, as a trailing comma leaves, is skipped.</summary>
-    public ValueKind<IReadOnlyList<T>> List(string separators = ",") => new($"{Placeholder},...", (text, span) =>
+    public override Reading<object> Read(string text, SourceSpan span) =>
+        Reader(text, span) is var (value, problem) && problem is null ? new(value, null) : new(null, problem);
+}
+
+// As a member of ValueKind<T>, List would make the AOT compiler expand lists of lists without end.
+internal static class ListKinds
+{
+    /// <summary>Several of a kind, with commas between. An empty item, as a trailing comma leaves, is skipped.</summary>
+    public static ValueKind<IReadOnlyList<T>> List<T>(this ValueKind<T> kind, string separators = ",") =>
+        new($"{kind.Placeholder},...", (text, span) => Read(kind, text, separators, span)) { MayBeEmpty = kind.MayBeEmpty };
+
+    private static Reading<IReadOnlyList<T>> Read<T>(ValueKind<T> kind, string text, string separators, SourceSpan span)
     {
         var items = text.Split(separators.ToCharArray(), StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-        var readings = Array.ConvertAll(items, item => read(item, span));
+        var readings = Array.ConvertAll(items, item => kind.Reader(item, span));
         return Array.Find(readings, reading => reading.Problem is not null).Problem
-            ?? (items.Length == 0 && !MayBeEmpty
-                ? new Problem(ParserCodes.BadValue, "is an empty list", $"write {Placeholder},{Placeholder}")
+            ?? (items.Length == 0 && !kind.MayBeEmpty
+                ? new Problem(ParserCodes.BadValue, "is an empty list", $"write {kind.Placeholder},{kind.Placeholder}")
                 : new Reading<IReadOnlyList<T>>(Array.ConvertAll(readings, reading => reading.Value!), null));
-    })
-    {
-        MayBeEmpty = MayBeEmpty,
-    };
+    }
 }

@@ -126,7 +126,7 @@ internal sealed class FileReader
         var location = IncludePath.Join(including.Location, written);
         if (openFiles.Contains(IncludePath.Identity(location)))
         {
-            var message = $"{UserText.Quote(SecretText.Redact(location))} includes itself";
+            var message = $"{UserText.Quote(location)} includes itself";
             findings.Add(ParserCodes.IncludeCycle, span, message, "remove one include to break the cycle");
             return false;
         }
