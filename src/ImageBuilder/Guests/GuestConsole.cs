@@ -76,6 +76,15 @@ internal sealed class GuestConsole
         }
     }
 
+    /// <summary>Makes the next wait ignore all that has been printed so far.</summary>
+    public void SkipToEnd()
+    {
+        lock (gate)
+        {
+            awaited = text.Length;
+        }
+    }
+
     public async Task TypeAsync(string keys, CancellationToken cancellation = default)
     {
         await keyboard.WriteAsync(Encoding.UTF8.GetBytes(keys), cancellation);

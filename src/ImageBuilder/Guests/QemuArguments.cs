@@ -8,9 +8,10 @@ internal static class QemuArguments
     // x86-64-v2 and no more, since wider vectors are slower to emulate. As an AMD model it needs no page table isolation.
     private const string EmulatedProcessor = "qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+cx16,+aes,+pclmulqdq,+rdrand,-svm";
 
-    public static ImmutableArray<string> For(Guest guest, bool kvm, UefiFirmware? uefi, IReadOnlyList<string> serialSockets) =>
+    public static ImmutableArray<string> For(Guest guest, bool kvm, UefiFirmware? uefi, string controlSocket, IReadOnlyList<string> serialSockets) =>
     [
         "-nodefaults", "-no-user-config", "-display", "none",
+        "-chardev", Settings("socket", "id=control", $"path={controlSocket}"), "-mon", "chardev=control,mode=control",
         .. Machine(guest, kvm),
         .. uefi is null ? ["-boot", "menu=off,strict=on"] : Flash(uefi),
         .. Serial(guest, serialSockets),

@@ -11,6 +11,8 @@ internal sealed class RunningGuest : IAsyncDisposable
     private readonly Process process;
     private readonly DirectoryInfo folder;
     private readonly Task<string> complaints;
+
+    // QEMU's control socket, then the serial ports.
     private readonly List<NetworkStream> ports = [];
 
     private RunningGuest(Process process, DirectoryInfo folder, Action<string>? watcher)
@@ -32,7 +34,7 @@ internal sealed class RunningGuest : IAsyncDisposable
             : HostTools.Require("qemu-system-aarch64", "qemu-system-arm");
         var folder = Directory.CreateTempSubdirectory("kickstart-guest-");
         // Abstract sockets would be open to every user; these are behind the folder's mode.
-        var sockets = Enumerable.Range(1, guest.SerialPorts).Select(port => Path.Combine(folder.FullName, $"s{port}")).ToArray();
+        var sockets = Enumerable.Range(0, guest.SerialPorts + 1).Select(port => Path.Combine(folder.FullName, $"s{port}")).ToArray();
         var listeners = sockets.Select(Listen).ToArray();
         RunningGuest? running = null;
         try
@@ -40,7 +42,7 @@ internal sealed class RunningGuest : IAsyncDisposable
             var uefi = guest.Firmware == Firmware.Uefi
                 ? UefiFirmware.Prepare(guest.Arch, guest.VariablesFile ?? Path.Combine(folder.FullName, "variables.fd"))
                 : null;
-            var process = await LaunchAsync([qemu, .. QemuArguments.For(guest, CanUseKvm(guest.Arch), uefi, sockets)]);
+            var process = await LaunchAsync([qemu, .. QemuArguments.For(guest, CanUseKvm(guest.Arch), uefi, sockets[0], sockets[1..])]);
             running = new RunningGuest(process, folder, watcher);
             foreach (var listener in listeners)
             {
@@ -69,7 +71,7 @@ internal sealed class RunningGuest : IAsyncDisposable
     }
 
     /// <summary>A further serial port, counted from 1. It must be read: the guest stalls when its buffer is full.</summary>
-    public Stream SerialPort(int port) => ports[port - 1];
+    public Stream SerialPort(int port) => ports[port];
 
     /// <summary>Waits until the guest is off or killed, and throws if QEMU itself failed.</summary>
     public async Task WaitForExitAsync(CancellationToken cancellation = default)
@@ -80,6 +82,28 @@ internal sealed class RunningGuest : IAsyncDisposable
         if (process.ExitCode is not (0 or Killed))
         {
             throw new ImageException(ImageCodes.HostToolFailed, $"QEMU ended with status {process.ExitCode}: {(await complaints).Trim()}");
+        }
+    }
+
+    /// <summary>Asks the system to shut down, and cuts the power if it has not done so in time.</summary>
+    public async Task ShutDownAsync(TimeSpan patience, CancellationToken cancellation)
+    {
+        // Without logind nothing listens to the power button, but init still answers Ctrl-Alt-Del.
+        var requests = """
+            {"execute": "qmp_capabilities"}
+            {"execute": "set-action", "arguments": {"reboot": "shutdown"}}
+            {"execute": "system_powerdown"}
+            {"execute": "human-monitor-command", "arguments": {"command-line": "sendkey ctrl-alt-delete"}}
+
+            """u8.ToArray();
+        try
+        {
+            await ports[0].WriteAsync(requests, cancellation);
+            await process.WaitForExitAsync(cancellation).WaitAsync(patience, cancellation);
+        }
+        catch (Exception failure) when (failure is IOException or TimeoutException)
+        {
+            await KillAsync();
         }
     }
 

@@ -1,8 +1,71 @@
 using System.CommandLine;
+using System.Globalization;
+using Kickstart.Images;
+using Kickstart.Planner;
+using Command = System.CommandLine.Command;
 
 namespace Kickstart.Cli;
 
 internal static class TryCommand
 {
-    public static Command Create() => new("try");
+    public static Command Create()
+    {
+        static Option<string> Text(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+        var file = new Argument<string>("FILE") { Description = "The kickstart file, or - for standard input." };
+        var image = Text("--image", "INITRAMFS", "The image to boot. [default: one is built]");
+        var kernelRoot = Text("--kernel-root", "DIR", "A tree with a kernel and its modules.");
+        var root = Text("--root", "DIR", "A tree to take the tools from as well.");
+        var keep = Text("--keep", "DIR", "Leave the disks, console.log and plan.json here, and reuse disks that are here already.");
+        var boot = new Option<bool>("--boot") { Description = "Then start the installed system from its own disks." };
+        var seed = new Option<ulong?>("--seed") { Description = "What new UUIDs are derived from. [default: a fresh one]", HelpName = "N" };
+        var arguments = Text("--cmdline", "ARGUMENTS", "Further kernel arguments for the install, such as rd.debug.");
+        var timeout = Text("--timeout", "TIME", "The limit for the install and for each boot, such as 90s or 20m. [default: 2h and 15m]");
+        var (machines, files) = (new MachineOptions(), new FileOptions());
+        var command = new Command("try", "Rehearse a file in QEMU, on scratch disks.") { file, image, kernelRoot, root, keep, boot, seed, arguments, timeout };
+        machines.AddTo(command);
+        files.AddTo(command);
+        command.SetAction((parsed, _) => ImageJob.RunAsync(async cancellation =>
+        {
+            var machine = machines.Read(parsed) ?? throw new UsageException("describe the machine, as in --disk vda=20GiB, or with --inventory");
+            var (path, limit) = (parsed.GetRequiredValue(file), parsed.GetValue(timeout) is { } time ? Duration(time) : (TimeSpan?)null);
+            var bundle = KickstartBundle.Read(path, SourceFiles.Read(path), files.Read(parsed), absoluteIncludes: true);
+            if (!ImageJob.Accept(machine) || bundle.Parsed.HasErrors)
+            {
+                // Warnings alone are left for the guest, which prints them too.
+                Terminal.Report(bundle.Parsed.Diagnostics);
+                return ExitCode.Refused;
+            }
+
+            using var keyboard = RawKeyboard.Open();
+            var request = new RehearsalRequest(bundle, machine.Inventory!, Console.Out, diagnostic => Terminal.Report([diagnostic]))
+            {
+                Image = parsed.GetValue(image),
+                KernelRoot = parsed.GetValue(kernelRoot),
+                Root = parsed.GetValue(root),
+                Keep = parsed.GetValue(keep) is "" ? throw new UsageException("--keep needs a folder") : parsed.GetValue(keep),
+                Boot = parsed.GetValue(boot),
+                Seed = parsed.GetValue(seed),
+                KernelArguments = parsed.GetValue(arguments),
+                Timeout = limit,
+                Keyboard = keyboard?.Keys,
+                Progress = line => Console.Error.WriteLine($"==> {line}"),
+            };
+            return await Rehearsal.RunAsync(request, cancellation);
+        }));
+        return command;
+    }
+
+    private static TimeSpan Duration(string text)
+    {
+        var (number, unit) = text switch
+        {
+            [.. var hours, 'h'] => (hours, 3600),
+            [.. var minutes, 'm'] => (minutes, 60),
+            [.. var seconds, 's'] => (seconds, 1),
+            _ => (text, 1),
+        };
+        return double.TryParse(number, NumberStyles.AllowDecimalPoint, null, out var count) && count * unit is >= 1 and <= 7 * 24 * 3600
+            ? TimeSpan.FromSeconds(count * unit)
+            : throw new UsageException($"--timeout '{text}' is not a time from a second to a week; write it as 90s, 20m or 2h");
+    }
 }

@@ -1,0 +1,98 @@
+using System.IO.Compression;
+using CliWrap;
+
+namespace Kickstart.Images;
+
+/// <summary>A way of packing an archive that the kernel can undo.</summary>
+/// <param name="Name">Its name on our command line, and its program's.</param>
+/// <param name="Arguments">Settings under which the bytes do not depend on the number of processors.</param>
+internal sealed record Compression(string Name, ImmutableArray<string> Arguments)
+{
+    public static Compression Zstd { get; } = new("zstd", ["-3", "-T0"]);
+
+    // The kernel's decoder knows no other check.
+    public static Compression Xz { get; } = new("xz", ["-6", "--check=crc32", "--threads=4", "--no-adjust"]);
+
+    public static Compression Gzip { get; } = new("gzip", []);
+
+    // The kernel reads only the legacy frame.
+    public static Compression Lz4 { get; } = new("lz4", ["-l", "-1"]);
+
+    public static Compression None { get; } = new("none", []);
+
+    public static ImmutableArray<Compression> All { get; } = [Zstd, Xz, Gzip, Lz4, None];
+
+    public string KernelOption => $"CONFIG_RD_{Name.ToUpperInvariant()}";
+
+    public static Compression? Of(ReadOnlySpan<byte> bytes) => bytes switch
+    {
+        [0x28, 0xB5, 0x2F, 0xFD, ..] => Zstd,
+        [0xFD, 0x37, 0x7A, 0x58, 0x5A, 0, ..] => Xz,
+        [0x1F, 0x8B, ..] => Gzip,
+        [0x02, 0x21, 0x4C, 0x18, ..] => Lz4,
+        _ => null,
+    };
+
+    public async Task PackAsync(Stream output, Action<Stream> write, CancellationToken cancellation)
+    {
+        if (this == None)
+        {
+            write(output);
+            return;
+        }
+
+        if (this == Gzip)
+        {
+            using var packed = new GZipStream(output, CompressionLevel.Optimal, leaveOpen: true);
+            write(packed);
+            return;
+        }
+
+        // CliWrap takes an IOException from the source for a closed pipe and swallows it, which would leave a short archive.
+        IOException? failure = null;
+        var source = PipeSource.Create(pipe =>
+        {
+            try
+            {
+                write(pipe);
+            }
+            catch (IOException thrown)
+            {
+                failure = thrown;
+            }
+        });
+        await Program(Arguments).WithStandardInputPipe(source).WithStandardOutputPipe(PipeTarget.ToStream(output)).RunAsync(cancellation);
+        if (failure is not null)
+        {
+            throw failure;
+        }
+
+        if (this == Lz4)
+        {
+            // The legacy frame has no end of its own; an empty block lets the kernel find an archive that follows.
+            output.Write(new byte[4]);
+        }
+    }
+
+    /// <summary>Unpacks bytes that hold nothing else.</summary>
+    public async Task<ArraySegment<byte>> UnpackAsync(ArraySegment<byte> packed, CancellationToken cancellation)
+    {
+        using var input = new MemoryStream(packed.Array!, packed.Offset, packed.Count);
+        using var output = new MemoryStream();
+        if (this == Gzip)
+        {
+            using var gzip = new GZipStream(input, CompressionMode.Decompress);
+            await gzip.CopyToAsync(output, cancellation);
+        }
+        else
+        {
+            await Program(["-d"]).WithStandardInputPipe(PipeSource.FromStream(input)).WithStandardOutputPipe(PipeTarget.ToStream(output))
+                .RunAsync(cancellation);
+        }
+
+        return new ArraySegment<byte>(output.GetBuffer(), 0, (int)output.Length);
+    }
+
+    private Command Program(IEnumerable<string> arguments) => HostTools.Command(Name, Packages.Of(Name), ["-q", "-c", .. arguments])
+        .WithEnvironmentVariables(variables => variables.Set("XZ_OPT", null).Set("XZ_DEFAULTS", null));
+}

@@ -1,0 +1,138 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.Images;
+
+/// <summary>Decides what goes into an initramfs.</summary>
+internal sealed class ImageAssembler
+{
+    // Only some kernel arguments need these, and init says so when one does.
+    private static readonly string[] SeldomNeeded = ["dhcpcd"];
+
+    private readonly ImageRecipe recipe;
+    private readonly KernelTree kernel;
+    private readonly ToolTrees tools;
+    private readonly ProgramInstaller programs;
+    private readonly ModuleInstaller modules;
+
+    public ImageAssembler(ImageRecipe recipe, KernelTree kernel, ToolTrees tools)
+    {
+        (this.recipe, this.kernel, this.tools) = (recipe, kernel, tools);
+        programs = new ProgramInstaller(tools, Contents);
+        modules = new ModuleInstaller(kernel, tools, Contents);
+        Extras = new Extras(Contents, programs);
+    }
+
+    public ImageContents Contents { get; } = new();
+
+    public Extras Extras { get; }
+
+    public List<Diagnostic> Notes { get; } = [];
+
+    /// <summary>What the embedded files need and the image must therefore hold; known only under --only-needed.</summary>
+    public Requirements Needed { get; private set; } = Requirements.None;
+
+    public async Task AssembleAsync(CancellationToken cancellation)
+    {
+        var wanted = Wanted();
+        BaseSystem.AddLayout(Contents, recipe.Time);
+        var init = BaseSystem.AddInit(Contents, programs, recipe.Init);
+        BaseSystem.AddUserland(Contents, tools, programs);
+        AddTools(wanted.Tools, init);
+        BaseSystem.AddApplets(Contents, tools);
+        await AddModulesAsync(wanted.Modules, cancellation);
+        Extras.AddCertificates(recipe.Certificates);
+        if (recipe.Keymap is { } keymap)
+        {
+            await Extras.AddKeymapAsync(keymap, tools, cancellation);
+        }
+
+        Extras.Add(recipe);
+    }
+
+    private Requirements Wanted()
+    {
+        if (!recipe.OnlyNeeded)
+        {
+            var payloads = recipe.Kickstarts.SelectMany(file => file.Parsed.Document.All<LiveImgCommand>())
+                .Select(payload => PayloadNeeds.For(new MaskedUrl(payload.Url.Full.Reveal())));
+            return Requirements.Union([
+                Requirements.Everything, BootNeeds.Optional, recipe.Drivers == DriverSet.Generic ? PayloadNeeds.Bulky : Requirements.None, .. payloads]);
+        }
+
+        Needed = Requirements.Union([.. recipe.Kickstarts.Select(file => file.Needs(recipe.Machine))]);
+        return Requirements.Union(Needed, BootNeeds.Optional with { Tools = [] });
+    }
+
+    private void AddTools(ImmutableArray<string> wanted, ElfFile init)
+    {
+        var found = wanted.ToLookup(programs.TryAdd);
+        foreach (var tool in found[true])
+        {
+            Companions.Add(tool, Contents, tools, programs, init);
+        }
+
+        Notes.AddRange(found[false].Except(Needed.Tools).Except(SeldomNeeded).GroupBy(Packages.Of).Select(package => ImageCodes.LeftOut.At(null,
+            $"left out {string.Join(", ", package)}: not found in {tools.Description}", $"install the package {package.Key} if a file needs it")));
+        foreach (var program in recipe.Programs)
+        {
+            if (program.Contains('/') && !program.StartsWith('/') ? !TryAddLocal(program) : !programs.TryAdd(program))
+            {
+                throw new ImageException(ImageCodes.InputMissing, $"the program '{program}' was not found in {tools.Description}",
+                    $"install the package {Packages.Of(program)}, or add a file of your own with --add");
+            }
+
+            Companions.Add(program, Contents, tools, programs, init);
+        }
+    }
+
+    private bool TryAddLocal(string path)
+    {
+        var (file, name) = (SourceTree.Host.Find(Path.GetFullPath(path)), $"/usr/bin/{Path.GetFileName(path)}");
+        if (file is not null)
+        {
+            programs.Add(file with { RealPath = name }, name);
+        }
+
+        return file is not null;
+    }
+
+    private async Task AddModulesAsync(ImmutableArray<string> wanted, CancellationToken cancellation)
+    {
+        var catalog = modules.Catalog;
+        if (recipe.Modules.Concat(recipe.OmittedModules).FirstOrDefault(name => !catalog.Provides(name) && !catalog.Select(name).Any()) is { } unknown)
+        {
+            throw new ImageException(ImageCodes.InputMissing, $"the kernel {kernel.Version} has no module '{unknown}'",
+                "give a name, an alias, a glob such as 'mlx5*', or a folder such as drivers/net/wireless/");
+        }
+
+        if (wanted.Except(Needed.Modules).Where(name => !catalog.Provides(name)).ToArray() is [_, ..] absent)
+        {
+            Notes.Add(ImageCodes.LeftOut.At(null, $"left out {string.Join(", ", absent)}: the kernel {kernel.Version} has no such module",
+                absent.Contains("zfs") ? "the package zfs-dkms builds the ZFS modules" : null));
+        }
+
+        var omitted = recipe.OmittedModules.SelectMany(catalog.Select).Select(module => module.Name).ToHashSet();
+        var chosen = Drivers.Of(recipe.Drivers, catalog).Concat(wanted.Concat(wanted.SelectMany(Companions.ModulesOf)).Concat(recipe.Modules).SelectMany(catalog.Select));
+        bool Usable(KernelModule module) => !omitted.Contains(module.Name) && !module.Dependencies.Select(ModuleCatalog.NameOf).Any(omitted.Contains);
+        if (await modules.AddAsync([.. catalog.WithDependencies(chosen.Where(Usable)).Where(Usable)], cancellation) is [_, ..] lacking)
+        {
+            Notes.Add(ImageCodes.LeftOut.At(null, $"found no firmware for {string.Join(", ", lacking)}",
+                "some of their devices need it: install linux-firmware, or Debian's firmware-* packages"));
+        }
+
+        if (recipe.FirmwareFiles.FirstOrDefault(name => modules.AddFirmware(name) == 0) is { } file)
+        {
+            throw new ImageException(ImageCodes.InputMissing, $"there is no firmware '{file}' in {tools.Description}", "give its path below /lib/firmware");
+        }
+
+        if (recipe.Drivers == DriverSet.Host)
+        {
+            // The options that this machine's drivers are given.
+            foreach (var options in tools.FilesUnder("/etc/modprobe.d").Where(each => each.Path.EndsWith(".conf", StringComparison.Ordinal)))
+            {
+                Contents.Add(options.Path, ImageEntry.Copy(options.HostPath, ImageEntry.Readable));
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.Images;
+
+/// <summary>A kickstart file with the local files that it includes, ready to go into an image.</summary>
+/// <param name="Name">Its file name, which is what <c>ksfile=</c> takes.</param>
+/// <param name="Files">The bytes of each file, by its path in the image.</param>
+internal sealed record KickstartBundle(string Name, ParsedFile Parsed, ImmutableSortedDictionary<string, byte[]> Files)
+{
+    /// <param name="absoluteIncludes">Whether to take those too. On a build machine such a path seldom means the same file.</param>
+    public static KickstartBundle Read(string path, byte[] content, ParseOptions options, bool absoluteIncludes)
+    {
+        var name = path == "-" ? "stdin.ks" : Path.GetFileName(path);
+        var folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        var files = new Dictionary<string, byte[]> { [$"{BootNeeds.KickstartFolder}/{name}"] = content };
+        var absoluteFolders = new HashSet<string>();
+        IncludeResult Resolve(string location, string written)
+        {
+            if (location.Contains("://", StringComparison.Ordinal))
+            {
+                return options.Includes?.Invoke(location, written) ?? IncludeResult.Unavailable("it is a URL");
+            }
+
+            var full = Path.GetFullPath(location);
+            var absolute = written.StartsWith('/') || absoluteFolders.Any(parent => Path.GetFullPath(written, parent) == full);
+            if (options.Includes is null || (absolute && !absoluteIncludes))
+            {
+                return IncludeResult.Unavailable("it is looked for at boot");
+            }
+
+            var result = options.Includes(location, written);
+            if (result.Content is { } bytes)
+            {
+                files[absolute ? full : Path.GetFullPath(Path.GetRelativePath(folder, full), BootNeeds.KickstartFolder)] = bytes.ToArray();
+                absoluteFolders.UnionWith(absolute ? [TreePath.Parent(full)] : []);
+            }
+
+            return result;
+        }
+
+        var parsed = KickstartParser.Parse(path == "-" ? name : path, content, options with { Includes = Resolve });
+        return new KickstartBundle(name, parsed, files.ToImmutableSortedDictionary(StringComparer.Ordinal));
+    }
+
+    /// <summary>What the Planner says the file needs on that machine, or else on a roomy one under either firmware.</summary>
+    public Requirements Needs(Inventory? machine)
+    {
+        var document = Parsed.Document;
+        if (document.UnresolvedIncludes is [var include, ..])
+        {
+            throw new ImageException(ImageCodes.Incomplete.At(include, "what the file needs cannot be known without this include",
+                "an image built without --only-needed holds every storage tool"));
+        }
+
+        var plans = (machine is null ? RoomyMachines() : [machine]).Select(each => Planning.Plan(document, each, seed: 0)).ToArray();
+        if (plans.All(plan => plan.IsRefused))
+        {
+            var refusal = plans[0].Diagnostics.First(diagnostic => diagnostic.Severity == Severity.Error);
+            throw new ImageException(machine is not null ? refusal : refusal with
+            {
+                Help = "to tell what it needs, the file was planned for blank disks; describe its machine with --inventory or --disk",
+            });
+        }
+
+        return plans.Where(plan => !plan.IsRefused).Select(plan => plan.Requires).Aggregate((all, one) => Requirements.Union(all, one));
+    }
+
+    public void AddTo(ImageContents contents)
+    {
+        foreach (var (path, bytes) in Files)
+        {
+            if (contents.Find(path) is { } other && !other.Bytes.AsSpan().SequenceEqual(bytes))
+            {
+                throw new ImageException(ImageCodes.InputMissing, $"two different files would be {path} in the image", "rename one");
+            }
+
+            contents.Add(path, ImageEntry.Data(bytes, ImageEntry.Private));
+        }
+    }
+
+    private static Inventory[] RoomyMachines()
+    {
+        var names = Enumerable.Range(0, 12).SelectMany<int, string>(index =>
+            [$"sd{(char)('a' + index)}", $"vd{(char)('a' + index)}", $"xvd{(char)('a' + index)}", $"nvme{index}n1", $"mmcblk{index}"]);
+        var machine = new Inventory([.. names.Select(name => new Disk(name, ByteSize.GiB(2000)))]);
+        return [machine, machine with { Firmware = Firmware.Bios }];
+    }
+}

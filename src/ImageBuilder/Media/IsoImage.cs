@@ -1,0 +1,111 @@
+using System.IO.Hashing;
+using System.Text;
+using System.Text.RegularExpressions;
+using CliWrap;
+
+namespace Kickstart.Images;
+
+/// <summary>An ISO file that GRUB boots on BIOS and UEFI, from a CD drive or copied to a USB stick.</summary>
+internal sealed partial class IsoImage(BootFiles boot, ToolTrees tools, ScratchSpace work, uint time)
+{
+    private const string InitramfsPath = "/boot/initramfs.img";
+
+    // Built in, so that GRUB reads nothing from the medium but its menu and our two files.
+    private static readonly string[] GrubModules =
+        ["iso9660", "fat", "part_gpt", "part_msdos", "search", "normal", "configfile", "linux", "serial", "echo", "test"];
+
+    private string Tree => work.PathTo("tree");
+
+    public static bool Begins(ReadOnlySpan<byte> bytes) => bytes.Length > 0x8006 && bytes[0x8000..].StartsWith("\u0001CD001"u8);
+
+    public static async Task WriteAsync(BootFiles boot, ToolTrees tools, string output, uint time, CancellationToken cancellation)
+    {
+        using var work = new ScratchSpace();
+        await new IsoImage(boot, tools, work, time).WriteAsync(output, cancellation);
+    }
+
+    public static async Task<byte[]> InitramfsAsync(string iso, CancellationToken cancellation)
+    {
+        using var work = new ScratchSpace();
+        await HostTools.Command("xorriso", "xorriso", "-no_rc", "-report_about", "SORRY", "-osirrox", "on",
+            "-indev", $"stdio:{Path.GetFullPath(iso)}", "-extract", InitramfsPath, work.PathTo("initramfs")).RunAsync(cancellation);
+        return await File.ReadAllBytesAsync(work.PathTo("initramfs"), cancellation);
+    }
+
+    /// <summary>The kernel's arguments as GRUB words. GRUB puts double quotes back around a word with a space in it.</summary>
+    private static string GrubWords(string arguments) => string.Join(' ', Words().Matches(arguments)
+        .Select(word => $"'{word.Value.Replace("\"", "", StringComparison.Ordinal).Replace("'", @"'\''", StringComparison.Ordinal)}'"));
+
+    [GeneratedRegex("""(?:[^\s"]|"[^"]*")+""")]
+    private static partial Regex Words();
+
+    private async Task WriteAsync(string output, CancellationToken cancellation)
+    {
+        // GRUB and init find the medium by its label, so two different media must not share one.
+        var hash = XxHash3.HashToUInt64(boot.Initramfs, (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(boot.Arguments)));
+        var label = $"KICKSTART_{hash:X16}";
+        Directory.CreateDirectory($"{Tree}/boot/grub");
+        File.Copy(boot.Kernel.Image, $"{Tree}/boot/vmlinuz");
+        await File.WriteAllBytesAsync(Tree + InitramfsPath, boot.Initramfs, cancellation);
+        await File.WriteAllTextAsync($"{Tree}/boot/grub/grub.cfg", Menu(label), cancellation);
+        await File.WriteAllTextAsync(work.PathTo("early.cfg"),
+            $"search --no-floppy --label --set=root {label}\nset prefix=($root)/boot/grub\n", cancellation);
+
+        var bios = boot.Machine == ElfFile.X64 ? await BiosAsync(cancellation) : [];
+        var esp = await EspAsync(label, cancellation);
+        var stamp = $"{DateTimeOffset.FromUnixTimeSeconds(time):yyyyMMddHHmmss}00";
+        await Run("xorriso", [
+            "-no_rc", "-report_about", "SORRY", "-as", "mkisofs", "-o", output, "-r", "-V", label, $"--modification-date={stamp}",
+            "--set_all_file_dates", stamp, "-dir-mode", "0555", "-file-mode", "0444",
+            .. bios, "-append_partition", "2", "0xef", esp, "-appended_part_as_gpt",
+            "-eltorito-alt-boot", "-e", "--interval:appended_partition_2:all::", "-no-emul-boot", Tree]).RunAsync(cancellation);
+    }
+
+    private string Menu(string label) => $$"""
+        if serial --unit=0 --speed=115200; then
+            terminal_input --append serial
+            terminal_output --append serial
+        fi
+        set timeout=3
+        menuentry 'Kickstart' {
+            linux /boot/vmlinuz ks.medium=LABEL={{label}} {{GrubWords(boot.Arguments)}}
+            initrd {{InitramfsPath}}
+        }
+
+        """;
+
+    private async Task<string[]> BiosAsync(CancellationToken cancellation)
+    {
+        var folder = GrubFolder("i386-pc", "grub-pc-bin");
+        await MakeGrubAsync("i386-pc-eltorito", folder, $"{Tree}/boot/grub/bios.img", "biosdisk", cancellation);
+        return
+        [
+            "-b", "boot/grub/bios.img", "-no-emul-boot", "-boot-load-size", "4", "-boot-info-table", "--grub2-boot-info",
+            "--grub2-mbr", Path.Join(folder, "boot_hybrid.img"), "--mbr-force-bootable",
+        ];
+    }
+
+    private async Task<string> EspAsync(string label, CancellationToken cancellation)
+    {
+        var (platform, package) = boot.Machine == ElfFile.Arm64 ? ("arm64-efi", "grub-efi-arm64-bin") : ("x86_64-efi", "grub-efi-amd64-bin");
+        var (loader, esp) = ($"BOOT{boot.EfiName.ToUpperInvariant()}.EFI", work.PathTo("esp.img"));
+        await MakeGrubAsync(platform, GrubFolder(platform, package), work.PathTo(loader), "efi_gop", cancellation);
+        await Run("mformat", "-i", esp, "-C", "-T", "8192", "-h", "2", "-s", "32", "-N", label[^8..], "::").RunAsync(cancellation);
+        await Run("mmd", "-i", esp, "::EFI", "::EFI/BOOT").RunAsync(cancellation);
+        await Run("mcopy", "-i", esp, work.PathTo(loader), "::EFI/BOOT/").RunAsync(cancellation);
+        return esp;
+    }
+
+    private Task MakeGrubAsync(string format, string folder, string output, string driver, CancellationToken cancellation) =>
+        Run("grub-mkimage", [
+            "--format", format, "--directory", folder, "--prefix", "/boot/grub", "--config", work.PathTo("early.cfg"), "--output", output,
+            driver, .. GrubModules]).RunAsync(cancellation);
+
+    private string GrubFolder(string platform, string package) => tools.Find($"/usr/lib/grub/{platform}/kernel.img") is { } kernel
+        ? TreePath.Parent(kernel.HostPath)
+        : throw new ImageException(ImageCodes.InputMissing, $"GRUB for {platform} was not found in {tools.Description}",
+            $"install the package {package}");
+
+    private Command Run(string tool, params IEnumerable<string> arguments) => tools.Command(tool, arguments)
+        .WithEnvironmentVariables(variables => variables.Set("SOURCE_DATE_EPOCH", $"{time}").Set("TZ", "UTC"));
+}

@@ -1,0 +1,90 @@
+using System.Buffers.Binary;
+using System.Text;
+
+namespace Kickstart.Images;
+
+/// <summary>Writes the trie that kmod reads from modules.*.bin.</summary>
+/// <remarks>depmod would need the modules copied to a folder, and reads every symbol of each to learn what we already know.</remarks>
+internal static class KmodIndex
+{
+    private const uint Magic = 0xB007F457, Version = 0x00020001;
+    private const uint HasPrefix = 0x80000000, HasValues = 0x40000000, HasChildren = 0x20000000;
+
+    /// <summary>Among the values of one key, kmod takes the lowest priority first.</summary>
+    public static byte[] Write(IEnumerable<(string Key, string Value, int Priority)> entries)
+    {
+        var sorted = entries.Where(entry => Ascii.IsValid(entry.Key)).Distinct()
+            .OrderBy(entry => entry.Key, StringComparer.Ordinal).ThenBy(entry => entry.Priority).ToArray();
+        using var output = new MemoryStream();
+        WriteNumber(output, Magic);
+        WriteNumber(output, Version);
+        WriteNumber(output, 0);
+        var root = WriteNode(output, sorted, 0);
+        output.Position = 8;
+        WriteNumber(output, root);
+        return output.ToArray();
+    }
+
+    // The entries share their first 'depth' characters. Children are written first, so that their offsets are known.
+    private static uint WriteNode(MemoryStream output, ReadOnlySpan<(string Key, string Value, int Priority)> entries, int depth)
+    {
+        var prefix = entries.IsEmpty ? "" : entries[0].Key.Substring(depth, entries[0].Key.AsSpan(depth).CommonPrefixLength(entries[^1].Key.AsSpan(depth)));
+        depth += prefix.Length;
+        var values = 0;
+        while (values < entries.Length && entries[values].Key.Length == depth)
+        {
+            values++;
+        }
+
+        var children = new Dictionary<char, uint>();
+        for (var (start, end) = (values, values); start < entries.Length; start = end)
+        {
+            while (end < entries.Length && entries[end].Key[depth] == entries[start].Key[depth])
+            {
+                end++;
+            }
+
+            children[entries[start].Key[depth]] = WriteNode(output, entries[start..end], depth + 1);
+        }
+
+        var node = (uint)output.Position;
+        if (prefix.Length > 0)
+        {
+            node |= HasPrefix;
+            WriteText(output, prefix);
+        }
+
+        if (children.Count > 0)
+        {
+            node |= HasChildren;
+            var (first, last) = (entries[values].Key[depth], entries[^1].Key[depth]);
+            output.Write([(byte)first, (byte)last]);
+            for (var character = first; character <= last; character++)
+            {
+                WriteNumber(output, children.GetValueOrDefault(character));
+            }
+        }
+
+        if (values > 0)
+        {
+            node |= HasValues;
+            WriteNumber(output, (uint)values);
+            foreach (var entry in entries[..values])
+            {
+                WriteNumber(output, (uint)entry.Priority);
+                WriteText(output, entry.Value);
+            }
+        }
+
+        return node;
+    }
+
+    private static void WriteText(MemoryStream output, string text) => output.Write(Encoding.UTF8.GetBytes(text + '\0'));
+
+    private static void WriteNumber(MemoryStream output, uint number)
+    {
+        Span<byte> bytes = stackalloc byte[4];
+        BinaryPrimitives.WriteUInt32BigEndian(bytes, number);
+        output.Write(bytes);
+    }
+}

@@ -1,0 +1,77 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.Images;
+
+/// <summary>The kernel and the initramfs of a rehearsal: a built or a given image, with the file's overlay behind it.</summary>
+internal static class RehearsalImage
+{
+    /// <summary>Null when the build failed; its diagnostics have been reported.</summary>
+    public static async Task<(string Kernel, string Initramfs)?> PrepareAsync(
+        RehearsalRequest request, GuestFiles files, ScratchSpace scratch, CancellationToken cancellation)
+    {
+        var (initramfs, overlay) = (scratch.PathTo("initramfs"), scratch.PathTo("overlay"));
+        if (await (request.Image is { } given ? CopyAsync(request, given, initramfs, cancellation) : BuildAsync(request, initramfs, cancellation))
+            is not { } kernel)
+        {
+            return null;
+        }
+
+        // In a file, because a variable may be a secret and QEMU's arguments are there for all to see.
+        var variables = request.File.Parsed.Document.Variables.Select(variable => KernelArgument($"ks.var.{variable.Key}", variable.Value));
+        string[] arguments = [KernelArgument("ksfile", request.File.Name), .. request.Seed is { } seed ? [$"ks.seed={seed}"] : (string[])[], .. variables];
+        files.Contents.Add($"{BootNeeds.ArgumentFolder}/99-try.conf", ImageEntry.Text(string.Join('\n', arguments) + '\n', ImageEntry.Private));
+        await ImageBuild.WriteOverlayAsync(files.Contents, overlay, Compression.Gzip, 0, cancellation);
+        await File.AppendAllBytesAsync(initramfs, await File.ReadAllBytesAsync(overlay, cancellation), cancellation);
+        return (kernel.Image, initramfs);
+    }
+
+    private static string KernelArgument(string name, string value) => value.AsSpan().ContainsAny('"', '\n')
+        ? throw new ImageException(ImageCodes.CannotRehearse, $"the value of {name} has a double quote or a line break, which no kernel argument can hold",
+            "write that value in the file itself")
+        : $"{name}=\"{value}\"";
+
+    private static async Task<KernelTree?> CopyAsync(RehearsalRequest request, string image, string copy, CancellationToken cancellation)
+    {
+        var contents = await ImageReader.ReadAsync(image, cancellation);
+        if (!contents.HasFile(BootNeeds.MarkerFile))
+        {
+            throw new ImageException(ImageCodes.BadArchive, $"'{image}' is not one of our images", "'kickstart image build -o FILE' makes one");
+        }
+
+        RequireProcessor(request.Machine, contents.Find("/init"));
+        await File.WriteAllBytesAsync(copy, await ImageReader.InitramfsAsync(image, cancellation), cancellation);
+        return KernelTree.Locate(request.KernelRoot ?? request.Root, new ImageCheck(contents).KernelVersion);
+    }
+
+    private static async Task<KernelTree?> BuildAsync(RehearsalRequest request, string output, CancellationToken cancellation)
+    {
+        RequireProcessor(request.Machine, File.Exists(request.Init ?? Environment.ProcessPath) ? ImageEntry.Copy(request.Init ?? Environment.ProcessPath!, 0) : null);
+        request.Progress("Building an initramfs");
+        var recipe = new ImageRecipe
+        {
+            Drivers = DriverSet.Virtual,
+            // Unpacking is slow under emulation, but an image that is not packed needs its size twice in memory.
+            Compression = request.Machine.Memory >= ByteSize.MiB(512) ? Compression.None : null,
+            KernelRoot = request.KernelRoot,
+            Root = request.Root,
+            Init = request.Init,
+            Kickstarts = [request.File],
+        };
+        var built = await ImageBuild.RunAsync(recipe, output, isPrivate: true, cancellation);
+
+        // What was left out matters only if the file needs it, and then the guest says so.
+        built.Diagnostics.Where(diagnostic => diagnostic.Severity != Severity.Note).ToList().ForEach(request.Report);
+        return built.Succeeded ? built.Kernel : null;
+    }
+
+    private static void RequireProcessor(Inventory machine, ImageEntry? init)
+    {
+        var (number, name) = machine.Arch == Architecture.X64 ? (ElfFile.X64, "x86_64") : (ElfFile.Arm64, "aarch64");
+        if (init is not null && ElfFile.Read(init) is { } elf && elf.Machine != number)
+        {
+            throw new ImageException(ImageCodes.CannotRehearse, $"the machine is {name}, and the image's /init is not",
+                $"give an image built for {name} in --image, and its kernel in --kernel-root");
+        }
+    }
+}

@@ -1,0 +1,39 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.Images;
+
+/// <summary>A kickstart file to run in a guest that imitates a machine.</summary>
+/// <param name="Screen">Gets the guest's console.</param>
+/// <param name="Report">Gets our own findings, as they arise.</param>
+internal sealed record RehearsalRequest(KickstartBundle File, Inventory Machine, TextWriter Screen, Action<Diagnostic> Report)
+{
+    /// <summary>A built initramfs; null to build one.</summary>
+    public string? Image { get; init; }
+
+    public string? KernelRoot { get; init; }
+
+    public string? Root { get; init; }
+
+    /// <summary>The program that becomes /init of the image that is built; null for the running one.</summary>
+    public string? Init { get; init; }
+
+    /// <summary>A folder for the disks, the console's log and the plan; null for none.</summary>
+    public string? Keep { get; init; }
+
+    /// <summary>Whether to start the installed system afterwards.</summary>
+    public bool Boot { get; init; }
+
+    public ulong? Seed { get; init; }
+
+    public string? KernelArguments { get; init; }
+
+    /// <summary>The limit for the install, and again for each start of the installed system; null for the defaults.</summary>
+    public TimeSpan? Timeout { get; init; }
+
+    /// <summary>Keys for the guest, when a person is at a terminal.</summary>
+    public Stream? Keyboard { get; init; }
+
+    /// <summary>Gets a line for each stage.</summary>
+    public Action<string> Progress { get; init; } = _ => { };
+}

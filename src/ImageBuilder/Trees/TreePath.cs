@@ -1,0 +1,40 @@
+namespace Kickstart.Images;
+
+/// <summary>Absolute paths in a tree that is not this process's root.</summary>
+internal static class TreePath
+{
+    private const int MostLinks = 40;
+
+    /// <summary>Follows links as a chroot would, so that neither they nor <c>..</c> lead out. Null when they loop.</summary>
+    public static string? Resolve(string path, Func<string, string?> readLink)
+    {
+        var (resolved, links) = ("/", 0);
+        var pending = new Stack<string>(Steps(path));
+        while (pending.TryPop(out var name))
+        {
+            var next = name == ".." ? Parent(resolved) : Path.Join(resolved, name);
+            if (name == ".." || readLink(next) is not { } target)
+            {
+                resolved = next;
+                continue;
+            }
+
+            if (++links > MostLinks)
+            {
+                return null;
+            }
+
+            resolved = target.StartsWith('/') ? "/" : resolved;
+            foreach (var step in Steps(target))
+            {
+                pending.Push(step);
+            }
+        }
+
+        return resolved;
+    }
+
+    public static string Parent(string path) => Path.GetDirectoryName(path) ?? "/";
+
+    private static IEnumerable<string> Steps(string path) => path.Split('/').Where(name => name is not ("" or ".")).Reverse();
+}
