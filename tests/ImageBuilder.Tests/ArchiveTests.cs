@@ -34,8 +34,9 @@ public sealed class ArchiveTests : IDisposable
     {
         var later = new ImageContents();
         later.Add("/etc/a key", ImageEntry.Text("new"));
+        later.Add("/more than any pipe holds", ImageEntry.Data(System.Security.Cryptography.RandomNumberGenerator.GetBytes(name == "xz" ? 1 << 20 : 40 << 20)));
         await WriteAsync("first", Named(name), Sample());
-        await WriteAsync("second", Named(name), later);
+        await WriteAsync("second", Named(name), later).WaitAsync(TimeSpan.FromMinutes(10));
         await Shell.RunAsync(folder, "cat first second >both");
 
         var read = await ImageReader.ReadAsync(folder.PathTo("both"), default);
@@ -116,6 +117,6 @@ public sealed class ArchiveTests : IDisposable
     private async Task WriteAsync(string name, Compression compression, ImageContents contents)
     {
         await using var file = File.Create(folder.PathTo(name));
-        await compression.PackAsync(file, stream => Cpio.Write(stream, contents.Entries, 1_000_000_000), default);
+        await Task.Run(() => compression.PackAsync(file, stream => Cpio.Write(stream, contents.Entries, 1_000_000_000), default));
     }
 }

@@ -49,23 +49,11 @@ internal sealed record Compression(string Name, ImmutableArray<string> Arguments
         }
 
         // CliWrap takes an IOException from the source for a closed pipe and swallows it, which would leave a short archive.
-        IOException? failure = null;
-        var source = PipeSource.Create(pipe =>
-        {
-            try
-            {
-                write(pipe);
-            }
-            catch (IOException thrown)
-            {
-                failure = thrown;
-            }
-        });
+        // It also starts reading the output only once the source has yielded, so the writing has a thread of its own.
+        var writing = Task.CompletedTask;
+        var source = PipeSource.Create((pipe, token) => writing = Task.Run(() => write(pipe), token));
         await Program(Arguments).WithStandardInputPipe(source).WithStandardOutputPipe(PipeTarget.ToStream(output)).RunAsync(cancellation);
-        if (failure is not null)
-        {
-            throw failure;
-        }
+        await writing;
 
         if (this == Lz4)
         {
