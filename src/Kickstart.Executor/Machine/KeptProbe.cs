@@ -12,34 +12,25 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
 {
     private readonly Dictionary<string, (ByteSize? MinSize, bool? Empty)> facts = [];
     private readonly Dictionary<string, List<Device>> subvolumes = [];
-    private readonly HashSet<string> visited = [];
+    private readonly HashSet<(string, DeviceState, string?)> visited = [];
+    private readonly Dictionary<string, RunException> failures = [];
 
     /// <summary>The inventory with all that was learnt. What was stopped or locked is so again, also after a failure.</summary>
     public async Task<Inventory> ProbeAsync(Inventory inventory, Func<Inventory, Plan> plan, CancellationToken cancellation)
     {
-        var session = new ProbeSession(tools, readKey);
-        var (now, known) = (inventory, inventory);
+        var session = new ProbeSession(reader, inventory, readKey);
+        var (known, draft) = (inventory, plan(inventory));
         try
         {
-            while (plan(known) is var draft && Wanted(draft, known) is [_, ..] and var wanted)
+            while (Wanted(draft, known).FindAll(device => visited.Add((device.Id, device.State, device.MountPoint))) is [_, ..] and var wanted)
             {
-                var planned = draft.Devices.ToLookup(device => device.Id);
-                foreach (var device in wanted)
+                foreach (var device in wanted.Where(device => !failures.ContainsKey(device.Id)))
                 {
-                    visited.Add(device.Id);
-                    foreach (var id in WithAncestors(now, device.Id))
-                    {
-                        if (await session.StartAsync(now, now.AllDevices().First(one => one.Id == id), planned[id].FirstOrDefault(),
-                            cancellation))
-                        {
-                            now = now with { Devices = (await reader.ReadAsync(checkUse: false, cancellation)).Inventory.Devices };
-                        }
-                    }
-
-                    await LookAsync(now, device, cancellation);
+                    await VisitAsync(session, draft, device, cancellation);
                 }
 
-                known = Merge(inventory, now);
+                known = Merge(inventory, session.Machine);
+                draft = plan(known);
             }
         }
         finally
@@ -47,25 +38,43 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
             await session.CloseAsync();
         }
 
-        return known;
+        // A plan that seeks a group tries every locked container, and one that it turns out not to need may have another key.
+        return Wanted(draft, known).Select(device => failures.GetValueOrDefault(device.Id)).FirstOrDefault(failure => failure is not null)
+            is { } needed ? throw needed : known;
     }
 
-    /// <summary>The kept devices that have something to show, and were not looked at yet.</summary>
-    private List<Device> Wanted(Plan draft, Inventory machine)
+    /// <summary>The kept devices that have something to show, or a key to try.</summary>
+    private static List<Device> Wanted(Plan draft, Inventory machine)
     {
         var existing = machine.AllDevices().ToDictionary(device => device.Id);
-        var named = draft.Devices.Where(device => device.State is DeviceState.Keep or DeviceState.Resize && device.Source is not null
-            && existing.TryGetValue(device.Id, out var found) && device.Kind != DeviceKind.Subvolume
-            && (device.Key is not null || device.State == DeviceState.Resize
-                || (!device.Formatted && (device.MountPoint is not null || found.Unseen))));
+        return
+        [
+            .. draft.Devices.Where(device =>
+                device is { State: DeviceState.Keep or DeviceState.Resize, Source: not null, Kind: not DeviceKind.Subvolume }
+                && existing.TryGetValue(device.Id, out var found)
+                && (device.Key is not null || device.State == DeviceState.Resize
+                    || (!device.Formatted && (device.MountPoint is not null || found.Unseen)))
+                && WithAncestors(machine, device.Id).All(id => existing[id].Disk?.InUse is null)),
+        ];
+    }
 
-        // What a refused plan cannot find may lie on a stopped array, which a file that keeps a group need not name.
-        var reachable = draft.DiskChoices.Where(choice => choice.Chosen).Select(choice => choice.Disk).ToHashSet();
-        var hiding = machine.Devices.Where(device =>
-            draft.IsRefused && device is { Kind: DeviceKind.Raid, Unseen: true, Active: false, Missing: 0 }
-            && WithAncestors(machine, device.Id).All(id => existing[id].Kind != DeviceKind.Disk || reachable.Contains(id)));
-        return [.. named.Concat(hiding).DistinctBy(device => device.Id).Where(device => !visited.Contains(device.Id)
-            && WithAncestors(machine, device.Id).All(id => existing[id].Disk?.InUse is null))];
+    private async Task VisitAsync(ProbeSession session, Plan draft, Device device, CancellationToken cancellation)
+    {
+        try
+        {
+            // One member stands for all of a btrfs.
+            var whole = session.Machine.Devices.FirstOrDefault(one => one.Kind == DeviceKind.Btrfs && one.Parents.Contains(device.Id));
+            foreach (var id in WithAncestors(session.Machine, device.Formatted ? device.Id : whole?.Id ?? device.Id))
+            {
+                await session.StartAsync(id, draft.Devices.FirstOrDefault(planned => planned.Id == id), cancellation);
+            }
+
+            await LookAsync(session.Machine, device, cancellation);
+        }
+        catch (RunException failure)
+        {
+            failures[device.Id] = failure;
+        }
     }
 
     private static List<string> WithAncestors(Inventory machine, string id)

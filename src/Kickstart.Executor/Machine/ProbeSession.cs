@@ -3,43 +3,45 @@ using Kickstart.Planner;
 namespace Kickstart.Executor;
 
 /// <summary>Starts arrays, containers and volumes read-only, and stops all that it started, last first.</summary>
-internal sealed class ProbeSession(ToolRunner tools, Func<ToolInput, CancellationToken, Task<byte[]>> readKey)
+internal sealed class ProbeSession(MachineReader reader, Inventory machine, Func<ToolInput, CancellationToken, Task<byte[]>> readKey)
 {
     private const int BadPassphrase = 2;
 
+    private readonly ToolRunner tools = reader.Tools;
     private readonly Stack<(string Tool, string[] Arguments)> undo = [];
     private readonly HashSet<string> unlocked = [];
 
+    /// <summary>The machine as it is now, with all that was started.</summary>
+    public Inventory Machine { get; private set; } = machine;
+
     /// <summary>Gives a device a node. Its parents have theirs already.</summary>
     /// <param name="planned">The same device in the plan, which has its line and its key.</param>
-    /// <returns>Whether anything was started.</returns>
-    public async Task<bool> StartAsync(Inventory machine, Device device, Device? planned, CancellationToken cancellation)
+    public async Task StartAsync(string id, Device? planned, CancellationToken cancellation)
     {
+        var (device, started) = (Machine.AllDevices().First(one => one.Id == id), undo.Count);
         switch (device)
         {
-            case { Kind: DeviceKind.Disk, Disk: { } disk } when disk.Partitions.Any(one => !File.Exists(disk.PartitionPath(one.Number))):
+            case { Disk: { } disk } when disk.Partitions.Any(one => !File.Exists(disk.PartitionPath(one.Number))):
                 // Some kernels read no partition tables. partx fails for the partitions that are there already.
                 await tools.RunAsync("partx", ["--add", disk.Path], cancellation);
-                return false;
+                break;
             case { Kind: DeviceKind.Raid, Active: false }:
-                var node = Enumerable.Range(0, 512).Select(number => $"md{511 - number}")
-                    .First(name => !Directory.Exists($"/sys/block/{name}"));
-                undo.Push(("mdadm", ["--stop", $"/dev/{node}"]));
-                await RunAsync(planned, $"assemble the array {device.Name}", "mdadm",
-                    ["--assemble", $"/dev/{node}", "--readonly", "--run", "--config=none", .. device.Parents.Select(machine.PathOf)], null,
-                        cancellation);
-                return true;
+                await AssembleAsync(device, planned, cancellation);
+                break;
             case { Kind: DeviceKind.Raid, Path: { } path } when BlockNode.At(path) is { Size: 0 }:
                 throw new RunException(MachineCodes.CannotProbe.At(planned?.Source, $"the array {device.Name} is only half assembled",
                     $"stop it with 'mdadm --stop {path}' and run again"));
-            case { Kind: DeviceKind.Luks } when planned?.Key is { } key && unlocked.Add(device.Id):
-                return await UnlockAsync(machine.PathOf(device.Parents[0]), device, planned, await readKey(key, cancellation),
-                    cancellation);
+            case { Kind: DeviceKind.Luks } when planned?.Key is { } key && !unlocked.Contains(id):
+                await UnlockAsync(device, planned, await readKey(key, cancellation), cancellation);
+                break;
             case { Kind: DeviceKind.LogVol, Active: false }:
-                await ActivateAsync(machine, device, planned, cancellation);
-                return true;
-            default:
-                return false;
+                await ActivateAsync(device, planned, cancellation);
+                break;
+        }
+
+        if (undo.Count > started)
+        {
+            Machine = Machine with { Devices = (await reader.ReadAsync(checkUse: false, cancellation)).Inventory.Devices };
         }
     }
 
@@ -57,40 +59,46 @@ internal sealed class ProbeSession(ToolRunner tools, Func<ToolInput, Cancellatio
         }
     }
 
-    private async Task<bool> UnlockAsync(string container, Device device, Device planned, byte[] key, CancellationToken cancellation)
+    private async Task AssembleAsync(Device array, Device? planned, CancellationToken cancellation)
     {
-        // One that is open already still needs its key tried: the new system will ask for it.
-        string[] arguments = device.Active ? ["--test-passphrase", container] : ["--readonly", container, device.Name];
-        await RunAsync(planned, $"unlock {container}", "cryptsetup", ["open", "--type=luks", "--key-file=-", .. arguments], key,
-            cancellation);
-        if (!device.Active)
-        {
-            undo.Push(("cryptsetup", ["close", device.Name]));
-        }
-
-        return !device.Active;
+        var node = Enumerable.Range(0, 512).Select(number => $"md{511 - number}").First(name => !Directory.Exists($"/sys/block/{name}"));
+        string[] arguments = ["--assemble", $"/dev/{node}", "--readonly", "--run", "--config=none", .. array.Parents.Select(Machine.PathOf)];
+        undo.Push(("mdadm", ["--stop", $"/dev/{node}"]));
+        await RunAsync(planned, $"assemble the array {array.Name}", "mdadm", arguments, input: null, cancellation);
     }
 
-    private async Task ActivateAsync(Inventory machine, Device volume, Device? planned, CancellationToken cancellation)
+    private async Task UnlockAsync(Device mapping, Device planned, byte[] key, CancellationToken cancellation)
+    {
+        // One that is open already still needs its key tried: the new system will ask for it.
+        var container = Machine.PathOf(mapping.Parents[0]);
+        string[] target = mapping.Active ? ["--test-passphrase", container] : ["--readonly", container, mapping.Name];
+        string[] arguments = ["open", "--type=luks", "--key-file=-", .. target];
+        await RunAsync(planned, $"unlock the LUKS container on {mapping.Parents[0]}", "cryptsetup", arguments, key, cancellation);
+        unlocked.Add(mapping.Id);
+        if (!mapping.Active)
+        {
+            undo.Push(("cryptsetup", ["close", mapping.Name]));
+        }
+    }
+
+    private async Task ActivateAsync(Device volume, Device? planned, CancellationToken cancellation)
     {
         var group = volume;
         while (group.Kind != DeviceKind.VolGroup)
         {
-            group = machine.Devices.First(device => device.Id == group.Parents[0]);
+            group = Machine.Devices.First(device => device.Id == group.Parents[0]);
         }
 
         string[] confined =
         [
-            "--devices", string.Join(',', group.Parents.Select(machine.PathOf)), "--config",
+            "--devices", string.Join(',', group.Parents.Select(Machine.PathOf)), "--config",
             $"activation{{read_only_volume_list=[\"{group.Name}\"] monitoring=0}}"
                 + " global{metadata_read_only=1} backup{backup=0 archive=0}",
         ];
         var name = $"{group.Name}/{volume.Name}";
-        undo.Push(("lvm", group.Active
-            ? ["lvchange", "--activate=n", .. confined, name]
-            : ["vgchange", "--activate=n", .. confined, group.Name]));
-        await RunAsync(planned, $"activate {name}", "lvm", ["lvchange", "--activate=y", "--ignoreactivationskip", .. confined, name], null,
-            cancellation);
+        undo.Push(("lvm", [group.Active ? "lvchange" : "vgchange", "--activate=n", .. confined, group.Active ? name : group.Name]));
+        string[] arguments = ["lvchange", "--activate=y", "--ignoreactivationskip", .. confined, name];
+        await RunAsync(planned, $"activate {name}", "lvm", arguments, input: null, cancellation);
     }
 
     private async Task RunAsync(Device? planned, string purpose, string tool, string[] arguments, byte[]? input,
