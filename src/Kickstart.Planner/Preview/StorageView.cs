@@ -6,7 +6,11 @@ namespace Kickstart.Planner;
 internal sealed record Stretch(Device? Device, ByteSize Size);
 
 /// <summary>Something that holds data now and will not afterwards.</summary>
-internal sealed record Loss(Device Device, ByteSize Size, string Held, string How);
+internal sealed record Loss(Device Device, ByteSize Size, string Held, string How)
+{
+    /// <summary>A disk's own table is the new one, which is no part of the loss.</summary>
+    public string Kind => Device.Kind == DeviceKind.Disk ? "whole disk" : Wording.Kind(Device);
+}
 
 /// <summary>A plan's devices, arranged for showing.</summary>
 internal sealed class StorageView

@@ -10,7 +10,7 @@ internal sealed class SvgPreview
     private const int Width = 920;
     private const int BoxHeight = 52;
     private const int Gap = 34;
-    private const int LeastBox = 96;
+    private const int LeastBox = 120;
     private const int LineHeight = 18;
     private const double LetterWidth = 6.9;
 
@@ -31,7 +31,7 @@ internal sealed class SvgPreview
         Line(Machine(plan.Machine), "quiet");
         foreach (var loss in view.Losses)
         {
-            Line($"Destroys {Join(", ", loss.Device.Name, Kind(loss.Device), loss.Size.ToString(), loss.Held)}", "danger");
+            Line($"Destroys {Join(", ", loss.Device.Name, loss.Kind, loss.Size.ToString(), loss.Held)}", "danger");
         }
 
         top += LineHeight / 2;
@@ -63,7 +63,7 @@ internal sealed class SvgPreview
         var (width, height) = (right + Margin, top + Margin);
         return $$"""
             <svg xmlns="http://www.w3.org/2000/svg" width="{{width}}" height="{{height}}" viewBox="0 0 {{width}} {{height}}" font-family="sans-serif" font-size="12">
-            <style>text{fill:#1d2430}.title{font-size:15px}.title,.name,.danger{font-weight:bold}.quiet{fill:#5c6572}.danger{fill:#b3261e}rect{stroke:#5c6572}path{fill:none;stroke:#7d8796;stroke-width:1.5}</style>
+            <style>text{fill:#1d2430}svg>text{paint-order:stroke;stroke:#fff;stroke-width:8px}.title{font-size:15px}.title,.name,.danger{font-weight:bold}.quiet{fill:#5c6572}.danger{fill:#b3261e}rect{stroke:#5c6572}path{fill:none;stroke:#7d8796;stroke-width:1.5}</style>
             <rect width="100%" height="100%" fill="#fff" style="stroke:none"/>
             {{links}}{{shapes}}</svg>
 
@@ -74,7 +74,7 @@ internal sealed class SvgPreview
     {
         Line(Join("  ·  ", disk.Name, Size(disk), Kind(disk), Identity(disk.Disk)), "name");
         var stretches = view.Stretches(disk).ToArray();
-        var widths = StorageView.Widths([.. stretches.Select(stretch => stretch.Size)], Width, LeastBox);
+        var widths = StorageView.Widths([.. stretches.Select(stretch => stretch.Size)], Width, Math.Clamp(Width / stretches.Length, LeastBox / 2, LeastBox));
         var left = Margin;
         foreach (var (stretch, width) in stretches.Zip(widths))
         {
@@ -97,11 +97,11 @@ internal sealed class SvgPreview
     private void DrawLayer(Device[] layer)
     {
         const int Between = 10;
-        const int PerRow = (Width + Between) / (LeastBox + 30 + Between);
+        const int PerRow = (Width + Between) / (LeastBox + 50 + Between);
         foreach (var row in layer.Chunk(PerRow))
         {
             top += Gap - (LineHeight / 2);
-            var widths = StorageView.Widths([.. row.Select(device => device.Size)], Width + Between, LeastBox + 30 + Between);
+            var widths = StorageView.Widths([.. row.Select(device => device.Size)], Width + Between, LeastBox + 50 + Between);
             var left = Margin;
             foreach (var (device, width) in row.Zip(widths))
             {
@@ -120,7 +120,8 @@ internal sealed class SvgPreview
     {
         foreach (var (index, parent) in device.Parents.Where(boxes.ContainsKey).Select(id => boxes[id]).Index())
         {
-            var from = (X: Math.Clamp(box.Middle, parent.Left + (LeastBox / 2), parent.Left + parent.Width - (LeastBox / 2)) + (index % 5 * 8), Y: parent.Top + BoxHeight);
+            var inset = Math.Min(parent.Width, LeastBox) / 2;
+            var from = (X: Math.Clamp(box.Middle, parent.Left + inset, parent.Left + parent.Width - inset) + (index % 4 * 8), Y: parent.Top + BoxHeight);
             var to = Math.Clamp(from.X, box.Left + 12, box.Left + box.Width - 12);
             links.Append($"<path d=\"M{from.X} {from.Y}V{box.Top - Gap}C{from.X} {box.Top - (Gap / 2)} {to} {box.Top - (Gap / 2)} {to} {box.Top}\"/>\n");
         }

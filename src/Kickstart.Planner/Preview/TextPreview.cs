@@ -48,7 +48,7 @@ internal static class TextPreview
     private static IEnumerable<PreviewLine> Destroyed(StorageView view) => view.Losses.IsEmpty
         ? [new(""), new("Nothing will be destroyed.", Tone.Safe)]
         : Section("WILL BE DESTROYED", Table(view.Losses.Select(loss =>
-            (string[])[loss.Device.Name, loss.Size.ToString(), Kind(loss.Device), loss.Held, loss.How]), Tone.Danger), Tone.Danger);
+            (string[])[loss.Device.Name, loss.Size.ToString(), loss.Kind, loss.Held, loss.How]), Tone.Danger), Tone.Danger);
 
     private static string[] KeptRow(Device device) =>
         [device.Name, Size(device), Kind(device), Holds(device), Join(", ", device.MountPoint, Resized(device))];
@@ -124,7 +124,7 @@ internal static class TextPreview
         var digits = plan.Actions.Length.ToString().Length;
         return plan.Actions.Select((action, index) => new PreviewLine(
             $"{(index + 1).ToString().PadLeft(digits)}{(action.Destructive ? '!' : '.')} {action.Summary}{(action.Source is { } at ? $"  ({Place(at)})" : "")}",
-            action.Destructive ? Tone.Danger : Tone.Plain));
+            action.Destructive ? Tone.Danger : action is WaitForDevice ? Tone.Quiet : Tone.Plain));
     }
 
     private static string Place(SourceSpan span) => span.IncludedFrom is null ? $"line {span.Line}" : $"{span.File}:{span.Line}";
