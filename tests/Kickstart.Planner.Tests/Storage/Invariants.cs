@@ -76,7 +76,7 @@ internal static class Invariants
     {
         var before = Ancestors(plan);
         var work = plan.Actions.Where(action => action.Phase is Phase.Storage or Phase.Mount).ToList();
-        foreach (var device in staying.Where(device => device is { State: DeviceState.Create, Path: not null, Kind: not DeviceKind.Btrfs }))
+        foreach (var device in staying.Where(device => device is { State: DeviceState.Create, Path: not null, Kind: not DeviceKind.Btrfs, PartitionType: not DosTable.ExtendedType }))
         {
             var maker = work.First(action =>
                 (action.Writes is [var first, ..] && first == device.Id && device.Kind != DeviceKind.Partition)

@@ -186,7 +186,9 @@ internal sealed class Partitioning(StorageGraph graph, DiskSelection disks, Clea
             Start = range.Start, Number = number, Path = disk.Device.Disk.PartitionPath(number), PartitionType = type, OwnUuid = uuid,
         };
         var partition = graph.Create(device, line, disk);
-        partition.Ready = graph.Steps.Wait(partition, disk.Ready);
+
+        // The kernel shows only the first sectors of an extended partition, and nothing is put on it.
+        partition.Ready = DosTable.IsExtended(partition) ? disk.Ready : graph.Steps.Wait(partition, disk.Ready);
         return partition;
     }
 }

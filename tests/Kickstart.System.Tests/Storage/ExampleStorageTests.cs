@@ -1,0 +1,47 @@
+using System.Text.RegularExpressions;
+using Kickstart.Images;
+using Kickstart.Parser;
+using Kickstart.Planner;
+using Xunit.Abstractions;
+
+namespace Kickstart.SystemTests;
+
+public sealed partial class ExampleStorageTests(ITestOutputHelper output)
+{
+    private const long GiB = 1L << 30;
+
+    [Fact]
+    [Trait("Tier", "All")]
+    public async Task The_storage_of_every_example_is_built_as_previewed()
+    {
+        // One machine with every disk that an example names. The files are sparse.
+        await using var guest = await StorageGuest.StartAsync(output,
+        [
+            (40 * GiB + 512, DiskBus.Virtio, 512), (80 * GiB + 4096, DiskBus.Nvme, 4096),
+            .. Enumerable.Repeat((201 * GiB + 1536, DiskBus.Scsi, 512), 8),
+        ]);
+        await guest.Shell.CheckAsync("for disk in /sys/block/{sd[ab],nvme0n1}; do echo 0 >$disk/queue/rotational; done");
+        var examples = Directory.GetFiles(Repository.PathTo("kickstarts"), "*.ks").Order(StringComparer.Ordinal).ToList();
+        Assert.NotEmpty(examples);
+        foreach (var path in examples)
+        {
+            var text = await File.ReadAllTextAsync(path);
+            var (sample, _) = InventoryJson.Read(path, await File.ReadAllBytesAsync(Repository.PathTo(SampleInventory().Match(text).Value)));
+            var before = await guest.Shell.ApplyAsync(text.Contains("--noformat") ? Likeness(sample!) : "clearpart --all", "--firmware uefi");
+            Assert.True(before.ExitCode == 0, before.Errors);
+            await guest.BuildAsync(Path.GetFileName(path), string.Join('\n', StorageLine().Matches(text)));
+        }
+
+        guest.AssertNoFaults();
+    }
+
+    /// <summary>A file that makes the partitions which an example expects to find.</summary>
+    private static string Likeness(Inventory sample) => "clearpart --all\n" + string.Concat(sample.Disks.SelectMany(disk => disk.Partitions.Select(
+        partition => $"part none --ondisk={disk.Name} --size={Math.Min(partition.Size / ByteSize.MiB(1), 8192)} --fstype={partition.Content!.Type}\n")));
+
+    [GeneratedRegex(@"kickstarts/machines/\S+\.json")]
+    private static partial Regex SampleInventory();
+
+    [GeneratedRegex(@"^(disk|ignoredisk|clearpart|zerombr|reqpart|autopart|part|raid|volgroup|logvol|btrfs|zpool|zfs|crypto|makefs|mount)\b(.*\\\n)*.*", RegexOptions.Multiline)]
+    private static partial Regex StorageLine();
+}
