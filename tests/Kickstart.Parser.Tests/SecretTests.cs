@@ -72,17 +72,25 @@ public class SecretTests
     }
 
     [Fact]
-    public void No_diagnostic_holds_a_secret_after_any_slip_elsewhere_on_its_line()
+    public void No_diagnostic_holds_a_secret_after_any_one_slip_on_its_line()
     {
-        var slips = Gen.Select(
-            Gen.OneOf(Lines[..10]),
-            Gen.Int[0, 200],
-            Gen.Int[0, 1],
-            Gen.OneOf("", "x", " ", "'", "\"", "-", "=", "\\", "–", "\u00A0", "{{"));
-        Seeded.Check(slips, 20_000, slip =>
+        string[] typed = ["", "x", " ", "'", "\"", "-", "=", "\\", "–", "\u00A0", "{{"];
+        var slips = from line in Lines[..10]
+                    from at in Enumerable.Range(0, line.Length)
+                    from replaced in Enumerable.Range(0, 2)
+                    from slip in typed
+                    select (line[..at] + slip + line[(at + replaced)..]).Replace("§", Marker);
+
+        Assert.All(slips, text => AssertHidden(Parse($"{text}\n{text}\n").Report()));
+    }
+
+    [Fact]
+    public void No_diagnostic_holds_a_passphrase_whatever_it_is_made_of()
+    {
+        var pieces = Gen.OneOf(Marker, Marker, " ", "'", "\"", "\\", "--", "=", "#", "$", "${", "}", "<%", "%>", "x@", ":", "–", "é");
+        Seeded.Check(Gen.OneOf(Lines[..10]).Select(pieces.Array[1, 5]), 10_000, sample =>
         {
-            var (line, at) = (slip.Item1, slip.Item2 % slip.Item1.Length);
-            var text = (line[..at] + slip.Item4 + line[(at + slip.Item3)..]).Replace("§", Marker);
+            var text = sample.Item1.Replace("§", string.Concat(sample.Item2));
 
             AssertHidden(Parse($"{text}\n{text}\n").Report());
         });

@@ -97,7 +97,7 @@ internal sealed class CommandReader(Findings findings, MaskedCopy copy)
         }
 
         var (keyword, span) = (statement.Words[0], statement.Span(statement.Words[0]));
-        if (TextFaults.IsPlaceholder(keyword.Text) && !keyword.Text.AsSpan(1).Contains('$'))
+        if (TextFaults.IsTemplateLine(keyword.Text))
         {
             findings.Add(ParserCodes.Template, span, "this line is template syntax that was not rendered", TextFaults.TemplateHelp);
             return;

@@ -11,20 +11,14 @@ internal static class Masker
         {
             if (token.Name is null)
             {
-                // In a command whose words we do not know, the one after "--password" is its value.
-                token.MayBeSecret =
-                    nearSecret && (spec.FreeForm ? !token.Value!.StartsWith('-') : !StorageWords.LooksLikeStorage(token.Value!));
-                var redacted = HideValue(statement, token, whole: spec.HasSecretArgument || token.MayBeSecret);
-                nearSecret = spec.FreeForm
-                    ? token.Value!.StartsWith('-') && SecretText.AfterHint(token.Value) >= 0
-                    : nearSecret || redacted;
+                nearSecret = HideArgument(statement, spec, token, nearSecret);
                 due = false;
             }
             else if (token.Option is { } option)
             {
                 // A flag's value is a mistake, as in --iscrypted=HASH.
-                var redacted = HideValue(statement, token, whole: option.IsSecret || option.Kind is null);
-                nearSecret = redacted || option.IsSecret || option.IsNearSecret;
+                var held = HideValue(statement, token, whole: option.IsSecret || option.Kind is null);
+                nearSecret = held || option.IsSecret || option.IsNearSecret || MayBeMangledOption(spec, token.Value);
                 due = option.IsSecret ? string.IsNullOrEmpty(token.Value) : due && spec.HasSecretArgument;
             }
             else
@@ -43,28 +37,48 @@ internal static class Masker
         var text = statement.Source.Text.AsSpan(0, statement.End);
         var nameEnd = SecretText.EndOfName(text, keyword.Start + (text[keyword.Start] == '%' ? 1 : 0));
         var isName = nameEnd == keyword.End || (nameEnd < keyword.End && text[nameEnd] == '=');
-        if (nearest is null && (secretWasDue || (!isName && !hasTextFaults && !IsTemplateCall(keyword.Text))))
+        var isTemplate = TextFaults.IsTemplateLine(keyword.Text);
+
+        // What is nothing like a command may be a password that was wrapped onto its own line.
+        if (nearest is null && (secretWasDue || !(isName || hasTextFaults || isTemplate)))
         {
             statement.Hide(keyword.Start, statement.End);
             return null;
         }
 
+        var searchFrom = nearest is null ? keyword.Start : nameEnd;
         if (nearest?.HasSecretArgument ?? !hasTextFaults)
         {
-            statement.Hide(IsTemplateCall(keyword.Text) ? keyword.End : nameEnd, statement.End);
+            statement.Hide(isTemplate ? keyword.End : nameEnd, statement.End);
         }
-        else if (SecretText.AfterHint(text[(nearest is null ? keyword.Start : nameEnd)..]) is >= 0 and var hint)
+        else if (SecretText.AfterHint(text[searchFrom..]) is >= 0 and var hint)
         {
-            statement.Hide((nearest is null ? keyword.Start : nameEnd) + hint, statement.End);
+            statement.Hide(searchFrom + hint, statement.End);
         }
 
         statement.Words.ForEach(word => HideEmbedded(statement, word));
-        return text[keyword.Start..(nearest is { HasSecretArgument: false } && !isName ? keyword.End : nameEnd)].ToString();
+        return text[keyword.Start..(nearest is { HasSecretArgument: false } ? keyword.End : nameEnd)].ToString();
     }
 
-    private static bool IsTemplateCall(string keyword) => TextFaults.IsPlaceholder(keyword) && !keyword.AsSpan(1).Contains('$');
+    /// <summary>Whether a value or argument has swallowed the name of an option whose secret comes next.</summary>
+    private static bool MayBeMangledOption(CommandSpec spec, string? text) =>
+        text is not null && SecretText.NamesASecret(text) && spec.Options.Any(option => option.IsSecret);
 
-    /// <summary>Returns whether a value that is not declared secret held one.</summary>
+    /// <summary>Returns whether the words after it may be secret.</summary>
+    private static bool HideArgument(Statement statement, CommandSpec spec, Token token, bool nearSecret)
+    {
+        var text = token.Value!;
+        var isExpected = spec.FreeForm ? text.StartsWith('-') : !spec.Arguments.IsEmpty && StorageWords.LooksLikeStorage(text);
+        token.MayBeSecret = nearSecret && !isExpected;
+        var held = HideValue(statement, token, whole: spec.HasSecretArgument || token.MayBeSecret);
+
+        // In a command whose words we do not know, the one after "--password" is its value.
+        return spec.FreeForm
+            ? text.StartsWith('-') && SecretText.AfterHint(text) >= 0
+            : nearSecret || held || MayBeMangledOption(spec, text);
+    }
+
+    /// <summary>Returns whether a value that is not declared secret ends in one.</summary>
     private static bool HideValue(Statement statement, Token token, bool whole)
     {
         if (token.Value is null)
@@ -96,25 +110,29 @@ internal static class Masker
     private static bool HideUnknownOption(Statement statement, CommandSpec spec, Token token, bool afterSecret)
     {
         var (word, name) = (token.Word, token.Name!);
-        var runsIntoSecret =
-            spec.Options.FirstOrDefault(option => option.IsSecret && name.StartsWith(option.Name, StringComparison.OrdinalIgnoreCase));
-        var nearest = token.Matches.IsEmpty ? spec.Nearest(name) : token.Matches[0];
-        if (nearest is { IsSecret: false, IsNearSecret: false } && runsIntoSecret is null && SecretText.AfterHint(name) < 0)
+        var nearest = token.Matches.IsEmpty ? spec.Nearest(name) : token.Matches.MaxBy(option => option.IsSecret);
+        if (nearest is { IsSecret: false, IsNearSecret: false } && SecretText.AfterHint(name) < 0)
         {
             HideEmbedded(statement, word);
             token.Shown = name;
             return false;
         }
 
-        token.MayBeSecret = afterSecret && nearest is null && runsIntoSecret is null;
-        token.Shown = token.MayBeSecret
-            ? ""
-            : name[..(nearest is null ? runsIntoSecret?.Name.Length ?? NameLength(name) : NameLength(name))];
-        var shownLength = statement.Raw(word).StartsWith(token.Shown) ? token.Shown.Length : 0;
-        statement.Hide(word.Start + shownLength + (statement.Raw(word)[shownLength..] is ['=', ..] ? 1 : 0), word.End);
+        // Without its "=", a secret runs on from the option's name.
+        var runOn = spec.Options.FirstOrDefault(option => option.IsSecret && name.StartsWith(option.Name, StringComparison.Ordinal));
+        var nameLength = nearest is null && runOn is not null ? runOn.Name.Length : NameLength(name);
+        token.MayBeSecret = afterSecret && nearest is null && runOn is null;
+        token.Shown = token.MayBeSecret ? "" : name[..nameLength];
+
+        var raw = statement.Raw(word);
+        var shownLength = raw.StartsWith(token.Shown) ? token.Shown.Length : 0;
+        statement.Hide(word.Start + shownLength + (raw[shownLength..] is ['=', ..] ? 1 : 0), word.End);
         return true;
     }
 
+    // The digit is for names such as --noipv6 and --md5pass.
     private static int NameLength(string name) =>
-        SecretText.EndOfName(name, 0) is var end && name.AsSpan(end) is [>= '0' and <= '9'] ? end + 1 : end;
+        SecretText.EndOfName(name, 0) is var end && end < name.Length && name[end] is '4' or '5' or '6'
+            ? SecretText.EndOfName(name, end + 1)
+            : end;
 }

@@ -8,12 +8,13 @@ internal static class SecretText
 {
     public const string Mask = "********";
 
+    // The ends of "passphrase" and "password" survive most typos.
     private static readonly SearchValues<string> Names = SearchValues.Create(
-        ["passphrase", "password", "passwd", "secret", "token", "bindpw", "wpakey", "wepkey"], StringComparison.OrdinalIgnoreCase);
+        ["phrase", "sword", "passwd", "secret", "token", "bindpw", "wpakey", "wepkey"], StringComparison.OrdinalIgnoreCase);
 
     // Short, so that they still match a misspelt name.
     private static readonly SearchValues<string> Hints = SearchValues.Create(
-        ["pas", "phrase", "word", "secret", "token", "pw", "key"], StringComparison.OrdinalIgnoreCase);
+        ["pas", "phrase", "word", "secret", "token", "pw", "key", "iscrypted", "plaintext"], StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The one range of a word that holds a URL's credentials, and the one from a query or a "password=" on.</summary>
     public static (Range Credentials, Range Tail) Find(ReadOnlySpan<char> word)
@@ -50,6 +51,8 @@ internal static class SecretText
 
     /// <summary>Redacts each blank-separated word of a line.</summary>
     public static void AppendRedacted(StringBuilder text, string line) => text.AppendJoin(' ', line.Split(' ').Select(Redact));
+
+    public static bool NamesASecret(string text) => text.AsSpan().ContainsAny(Names);
 
     /// <summary>Where the first word that hints at a secret ends, or -1.</summary>
     public static int AfterHint(ReadOnlySpan<char> text) => text.IndexOfAny(Hints) is >= 0 and var at ? EndOfName(text, at) : -1;

@@ -61,6 +61,9 @@ internal static class TextFaults
         text.Contains("${", StringComparison.Ordinal) || text.Contains("@@", StringComparison.Ordinal)
         || (text is ['$', var first, ..] && char.IsAsciiLetter(first));
 
+    /// <summary>Whether a line's first word is a placeholder, as in Cobbler's $SNIPPET, and not a hash such as $y$...</summary>
+    public static bool IsTemplateLine(string keyword) => IsPlaceholder(keyword) && !keyword.AsSpan(1).Contains('$');
+
     private static (string Name, string Fix)? LookAlike(char character) => character switch
     {
         (>= '\u2010' and <= '\u2015') or '\u2212' or '\uFF0D' => ("a typographic dash", "type plain hyphens, as in '--size'"),
