@@ -1,0 +1,26 @@
+using System.Net;
+using System.Net.NetworkInformation;
+using System.Net.Sockets;
+
+namespace Kickstart.Fleet;
+
+/// <summary>The one network on which we answer DHCP and TFTP.</summary>
+/// <param name="Leases">The addresses to hand out; null when another DHCP server does, and we only add the boot file.</param>
+internal sealed record BootNetwork(string Interface, IPAddress Address, IPAddress Mask, (IPAddress First, IPAddress Last)? Leases)
+{
+    public static BootNetwork On(string name, string? range)
+    {
+        var interfaces = NetworkInterface.GetAllNetworkInterfaces();
+        var own = (interfaces.FirstOrDefault(known => known.Name == name)
+                ?? throw new UsageException($"there is no interface '{name}'; this machine has: {string.Join(", ", interfaces.Select(known => known.Name))}"))
+            .GetIPProperties().UnicastAddresses.FirstOrDefault(unicast => unicast.Address.AddressFamily == AddressFamily.InterNetwork)
+            ?? throw new UsageException($"{name} has no IPv4 address, and PXE needs one; give it one first");
+        var subnet = new IPNetwork(own.Address, own.PrefixLength);
+        return new BootNetwork(name, own.Address, own.IPv4Mask, range?.Split(',', '-').Select(text => IPAddress.TryParse(text, out var end) ? end : null).ToArray() switch
+        {
+            null => null,
+            [{ } first, { } last] when subnet.Contains(first) && subnet.Contains(last) => (first, last),
+            _ => throw new UsageException($"--dhcp-range takes FIRST,LAST: two addresses in {subnet}, the network of {name}"),
+        });
+    }
+}

@@ -1,0 +1,49 @@
+namespace Kickstart.Fleet;
+
+/// <summary>The iPXE scripts. Nothing that a machine sent is put into one, but for its parsed MAC address.</summary>
+/// <param name="bootUrl">Where iPXE reaches us.</param>
+/// <param name="installerUrl">Where the installer does, which may be HTTPS.</param>
+internal sealed class BootScripts(Uri bootUrl, Uri installerUrl)
+{
+    // A BIOS that iPXE leaves may stop instead of trying its next device, so the first disk is started from here.
+    // UEFI tries its next entry only when the program that it started fails.
+    private const string FromDisk = """
+        iseq ${platform} pcbios && sanboot --no-describe --drive 0x80 ||
+        exit 1
+
+        """;
+
+    /// <summary>What DHCP points at. It tells us who is booting.</summary>
+    public string Entry => $"#!ipxe\n{Ask}";
+
+    public static string LocalDisk => $"#!ipxe\necho Kickstart: nothing to install, booting from disk\n{FromDisk}";
+
+    public string Wait => $"#!ipxe\necho Kickstart: waiting for other hosts to finish\nsleep 15\n{Ask}";
+
+    private string Ask => $$"""
+        chain --replace --autofree {{bootUrl}}boot?mac=${netX/mac:hexhyp}&uuid=${uuid}&serial=${serial:uristring} ||
+        {{FromDisk}}
+        """;
+
+    public string Discover(Profile profile, MachineIdentity machine, Secret token) =>
+        Start("reading this machine's disks", profile, machine, ["ks.discover", $"ks.report={Private(token, "report")}", "rd.emergency=reboot"]);
+
+    public string Install(Host host, string file, MachineIdentity machine, Claim.Granted grant) => Start($"installing {host.Name}", host.Profile, machine,
+    [
+        $"ksfile={Private(grant.Token, $"files/{string.Join('/', file.Split('/').Select(Uri.EscapeDataString))}")}",
+        $"ks.vars={Private(grant.Token, "variables")}", $"ks.report={Private(grant.Token, "report")}", $"ks.expect={grant.Install.Plan}",
+    ]);
+
+    private string Start(string purpose, Profile profile, MachineIdentity machine, string[] arguments) => $"""
+        #!ipxe
+        echo Kickstart: {purpose}
+        imgfree
+        kernel --name kernel {bootUrl}profiles/{profile.Name}/kernel initrd=initramfs BOOTIF=01-{machine.Mac.Replace(':', '-')} {string.Join(' ', [.. profile.Arguments, .. arguments])}
+        initrd --name initramfs {bootUrl}profiles/{profile.Name}/initramfs
+        boot kernel
+
+        """;
+
+    private string Private(Secret token, string path) =>
+        $"{installerUrl.Scheme}://host:{token.Reveal()}@{installerUrl.Authority}{installerUrl.AbsolutePath}install/{path}";
+}

@@ -1,0 +1,101 @@
+using System.Diagnostics;
+using CliWrap;
+
+namespace Kickstart.Fleet;
+
+/// <summary>Runs dnsmasq for TFTP and DHCP on one interface, and starts it again when it ends.</summary>
+internal sealed class Dnsmasq(BootNetwork network, Uri bootUrl, StateFolder state, string? ipxeFolder, Action<string> log)
+{
+    private const string BiosLoader = "undionly.kpxe";
+    private const string UefiLoader = "snponly.efi";
+    private const UnixFileMode Readable = (UnixFileMode)0b111_101_101;
+
+    /// <summary>Ending sooner than this after its first start means that it cannot run at all.</summary>
+    private static readonly TimeSpan Settled = TimeSpan.FromSeconds(5);
+
+    private static readonly string CachedRoot = Path.Combine(Environment.GetEnvironmentVariable("XDG_CACHE_HOME")
+        ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache"), "kickstart/root");
+
+    private string LeaseArgument => $"--dhcp-leasefile={state.PathTo("dnsmasq.leases")}";
+
+    public async Task RunAsync(CancellationToken stop)
+    {
+        var program = (Environment.GetEnvironmentVariable("PATH") + ":/usr/sbin:/sbin").Split(':').Select(folder => Path.Combine(folder, "dnsmasq")).FirstOrDefault(File.Exists)
+            ?? throw new FleetException("dnsmasq is missing; install the package dnsmasq-base");
+        await EndOrphanAsync();
+        // Not in the state folder: dnsmasq drops to a user who cannot read that.
+        var tftp = Directory.CreateTempSubdirectory("kickstart-tftp-");
+        try
+        {
+            CopyLoaders(tftp);
+            for (var first = true; ; first = false)
+            {
+                var started = Stopwatch.GetTimestamp();
+                var ended = await CliWrap.Cli.Wrap(program).WithArguments(Arguments(tftp.FullName)).WithValidation(CommandResultValidation.None)
+                    .WithStandardErrorPipe(PipeTarget.ToDelegate(line => log(line))).ExecuteAsync(stop);
+                if (first && ended.ExitCode is > 0 and < 128 && Stopwatch.GetElapsedTime(started) < Settled)
+                {
+                    throw new FleetException($"dnsmasq could not start (status {ended.ExitCode}); it needs root, and ports 67 and 69 free on {network.Interface}");
+                }
+
+                await Task.Delay(TimeSpan.FromSeconds(1), stop);
+                log($"dnsmasq ended with status {ended.ExitCode}; starting it again");
+            }
+        }
+        finally
+        {
+            tftp.Delete(recursive: true);
+        }
+    }
+
+    public IEnumerable<string> Arguments(string tftpRoot)
+    {
+        var script = $"{bootUrl}boot.ipxe";
+        // Firmware gets iPXE, and iPXE gets our script. 0 is a BIOS; 7 and 9 both stand for x86-64 UEFI.
+        (int Client, string Loader)[] loaders = [(0, BiosLoader), (7, UefiLoader), (9, UefiLoader)];
+        return
+        [
+            "--keep-in-foreground", "--conf-file=/dev/null", "--log-facility=-", "--port=0", $"--pid-file={state.PathTo("dnsmasq.pid")}", LeaseArgument,
+            $"--interface={network.Interface}", "--except-interface=lo", "--bind-interfaces", "--enable-tftp", $"--tftp-root={tftpRoot}",
+            "--dhcp-userclass=set:ipxe,iPXE", $"--dhcp-boot=tag:ipxe,{script}",
+            .. network.Leases is var (first, last)
+                ? loaders.SelectMany(boot => (string[])
+                    [$"--dhcp-match=set:client{boot.Client},option:client-arch,{boot.Client}", $"--dhcp-boot=tag:!ipxe,tag:client{boot.Client},{boot.Loader}"])
+                    .Concat([$"--dhcp-range={first},{last},{network.Mask},1h", "--dhcp-lease-max=65536", "--no-ping"])
+                : loaders.SelectMany(boot => (string[])
+                    [$"--pxe-service=tag:!ipxe,{boot.Client},Kickstart,{boot.Loader}", $"--pxe-service=tag:ipxe,{boot.Client},Kickstart,{script}"])
+                    .Append($"--dhcp-range={network.Address},proxy,{network.Mask}"),
+        ];
+    }
+
+    private void CopyLoaders(DirectoryInfo tftp)
+    {
+        tftp.UnixFileMode = Readable;
+        string[] folders = ipxeFolder is null ? ["/usr/lib/ipxe", "/usr/share/ipxe", Path.Combine(CachedRoot, "usr/lib/ipxe")] : [ipxeFolder];
+        foreach (var loader in (string[])[BiosLoader, UefiLoader])
+        {
+            var source = folders.Select(folder => Path.Combine(folder, loader)).FirstOrDefault(File.Exists)
+                ?? throw new FleetException($"{loader} is not in {string.Join(" or ", folders)}; install the package ipxe, or name its folder with --ipxe");
+            new FileInfo(source).CopyTo(Path.Combine(tftp.FullName, loader)).UnixFileMode = Readable;
+        }
+    }
+
+    // A server that was killed outright leaves its dnsmasq running. Its arguments show that it is this fleet's.
+    private async Task EndOrphanAsync()
+    {
+        try
+        {
+            if (int.TryParse(await File.ReadAllTextAsync(state.PathTo("dnsmasq.pid")), out var id)
+                && (await File.ReadAllTextAsync($"/proc/{id}/cmdline")).Split('\0').Contains(LeaseArgument))
+            {
+                using var orphan = Process.GetProcessById(id);
+                orphan.Kill();
+                await Task.WhenAny(orphan.WaitForExitAsync(), Task.Delay(Settled));
+            }
+        }
+        catch (Exception gone) when (gone is IOException or ArgumentException)
+        {
+            // There was none, or it has ended.
+        }
+    }
+}

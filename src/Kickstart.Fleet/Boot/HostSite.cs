@@ -1,0 +1,106 @@
+using System.Text.Json;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+
+namespace Kickstart.Fleet;
+
+/// <summary>What booting machines reach: scripts, kernels and payloads for anyone, and an install's own files for its token.</summary>
+internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics, Func<BootScripts> scripts, Action<string> log)
+{
+    private readonly Reports reports = new(store, metrics, log);
+
+    public void Map(WebApplication site)
+    {
+        string[] reading = ["GET", "HEAD"];
+        site.MapGet("/boot.ipxe", context => context.SendAsync(scripts().Entry));
+        site.MapGet("/boot", BootAsync);
+        site.MapMethods("/profiles/{name}/kernel", reading, context => SendFileAsync(context, ProfileOf(context)?.Kernel));
+        site.MapMethods("/profiles/{name}/initramfs", reading, context => SendFileAsync(context, ProfileOf(context)?.Initramfs));
+        site.MapMethods("/payloads/{**path}", reading, context => SendFileAsync(context, context.Route("path") is var path && path.Split('/').Any(part => part.StartsWith('.'))
+            ? null
+            : Path.Join(fleet.Current.Root, "payloads", path)));
+        site.MapGet("/install/variables", ForInstall((context, host, _) =>
+            context.SendAsync(JsonSerializer.Serialize(host.Variables.ToDictionary(), ApiJson.Default.DictionaryStringString), "application/json")));
+        site.MapGet("/install/files/{**path}", ForInstall((context, _, source) => source.Files.TryGetValue(context.Route("path"), out var bytes)
+            ? context.SendAsync(bytes, "text/plain")
+            : context.RefuseAsync(StatusCodes.Status404NotFound, "that file is no part of this host's kickstart")));
+        site.MapPost("/install/report", reports.TakeAsync);
+    }
+
+    private async Task BootAsync(HttpContext context)
+    {
+        var query = context.Request.Query;
+        if (MachineIdentity.From(query["mac"], query["serial"], query["uuid"]) is not { } machine)
+        {
+            await context.RefuseAsync(StatusCodes.Status400BadRequest, "mac= is missing or no MAC address; start from /boot.ipxe");
+            return;
+        }
+
+        var folder = fleet.Current;
+        var host = folder.Find(machine);
+        await store.Machines.SeeAsync(machine, named: host is not null);
+        var (answer, script) = (host is null ? null : await store.Rollouts.ClaimAsync(host.Name, machine.Mac)) switch
+        {
+            Claim.Granted grant => ("install", scripts().Install(host!, Path.GetRelativePath(folder.Root, host!.Profile.Kickstart!), machine, grant)),
+            Claim.Wait => ("wait", scripts().Wait),
+            _ when folder.Discovery is { } profile && host?.InventoryFile is null && await store.Machines.BeginDiscoveryAsync(machine) is { } token =>
+                ("discover", scripts().Discover(host?.Profile ?? profile, machine, token)),
+            _ => ("disk", BootScripts.LocalDisk),
+        };
+        metrics.CountBoot(answer);
+        log($"{host?.Name ?? "unknown machine"} ({machine.Mac}) boots: {answer}");
+        await context.SendAsync(script);
+    }
+
+    private RequestDelegate ForInstall(Func<HttpContext, Host, HostSource, Task> answer) => async context =>
+    {
+        if (context.Token() is not { } token || await store.Installs.FindAsync(token) is not { } install)
+        {
+            await context.RefuseAsync(StatusCodes.Status401Unauthorized, "this token belongs to no running install");
+            return;
+        }
+
+        var folder = fleet.Current;
+        var host = folder.Named(install.Host);
+        if (Reviewed(folder, host, install) is not { } source)
+        {
+            const string Changed = "its kickstart file, variables or profile changed after the review, so it was not given them; plan and arm it again";
+            await store.Rollouts.EndAsync(install, InstallState.Failed, Changed);
+            await context.RefuseAsync(StatusCodes.Status409Conflict, Changed);
+            return;
+        }
+
+        await (await store.Installs.BeginAsync(install)
+            ? answer(context, host!, source)
+            : context.RefuseAsync(StatusCodes.Status403Forbidden, "this install is past reading its file"));
+    };
+
+    private HostSource? Reviewed(FleetFolder folder, Host? host, Install install)
+    {
+        try
+        {
+            return host is not null && HostSource.Read(folder, host) is var source && source.Digest == install.Digest ? source : null;
+        }
+        catch (FleetException failure)
+        {
+            log($"{install.Host}: {failure.Message}");
+            return null;
+        }
+    }
+
+    private Profile? ProfileOf(HttpContext context) => fleet.Current.Profiles.FirstOrDefault(profile => profile.Name == context.Route("name"));
+
+    // As a stream, which follows a symbolic link for its length as well as for its bytes.
+    private static async Task SendFileAsync(HttpContext context, string? path)
+    {
+        if (!File.Exists(path))
+        {
+            await context.RefuseAsync(StatusCodes.Status404NotFound, "no such file");
+            return;
+        }
+
+        await using var file = File.OpenRead(path);
+        var changed = File.GetLastWriteTimeUtc(file.SafeFileHandle);
+        await TypedResults.Stream(file, lastModified: changed, entityTag: new($"\"{changed.Ticks:x}-{file.Length:x}\""), enableRangeProcessing: true).ExecuteAsync(context);
+    }
+}

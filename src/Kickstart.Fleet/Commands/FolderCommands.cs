@@ -1,0 +1,48 @@
+using System.CommandLine;
+
+namespace Kickstart.Fleet;
+
+/// <summary>The commands that need only the fleet folder.</summary>
+internal static class FolderCommands
+{
+    public static Command Init()
+    {
+        var (command, root) = InFolder("init", "Write a starter fleet, with a profile for each kickstart file in the folder.");
+        command.SetAction(parsed =>
+        {
+            Console.WriteLine($"""
+                Wrote {string.Join(", ", Starter.Write(root(parsed)))}. Next, in that folder:
+                  kickstart image build -o boot/initramfs.img --copy-kernel boot/vmlinuz
+                  (list your hosts in {FleetReader.MainFile} or {FleetReader.HostsFile}, and turn discovery on there)
+                  kickstart-fleet check
+                  kickstart-fleet serve --interface NAME
+                """);
+        });
+        return command;
+    }
+
+    public static Command Check()
+    {
+        var (command, root) = InFolder("check", "Validate the fleet folder, and each host's kickstart file with its variables.");
+        command.SetAction(parsed =>
+        {
+            var (folder, findings) = FleetReader.Read(root(parsed));
+            findings = folder is null ? findings : [.. FleetCheck.Of(folder)];
+            Console.Error.Write(string.Concat(findings.Select(finding => finding.Render() + "\n")));
+            if (findings.Any(finding => finding.Severity == Severity.Error))
+            {
+                return (int)ExitCode.Refused;
+            }
+
+            Console.WriteLine($"Valid. Profiles: {folder!.Profiles.Length}, hosts: {folder.Hosts.Length}, discovery: {(folder.Discovery is null ? "off" : "on")}.");
+            return (int)ExitCode.Done;
+        });
+        return command;
+    }
+
+    private static (Command, Func<ParseResult, string>) InFolder(string name, string description)
+    {
+        var folder = new Argument<string?>("DIR") { Description = "The fleet folder, as --fleet names it.", Arity = ArgumentArity.ZeroOrOne };
+        return (new Command(name, description) { folder }, parsed => parsed.GetValue(folder) ?? parsed.Root());
+    }
+}

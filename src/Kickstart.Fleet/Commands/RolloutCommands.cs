@@ -1,0 +1,83 @@
+using System.CommandLine;
+using System.Text.Json;
+
+namespace Kickstart.Fleet;
+
+/// <summary>The commands that review, arm and disarm hosts.</summary>
+internal static class RolloutCommands
+{
+    public static Command Plan()
+    {
+        var format = FleetOptions.Format();
+        var command = new Command("plan", "Show what a reprovision would do, from stored inventories. Hosts with one layout are shown once.") { format };
+        var hosts = new HostChoice(command);
+        command.SetAction(async parsed =>
+        {
+            var folder = FleetReader.Require(parsed.Root());
+            await using var store = await parsed.OpenStoreAsync();
+            var review = await Review.OfAsync(folder, hosts.Read(parsed, folder, acts: false), store.Machines);
+            Console.Write(parsed.GetValue(format) == "json" ? JsonSerializer.Serialize(ReviewAnswer.From(review), ApiJson.Default.ReviewAnswer) + "\n" : review.Render());
+            return (int)(review.Failing.Any() ? ExitCode.Refused : ExitCode.Done);
+        });
+        return command;
+    }
+
+    public static Command Reprovision()
+    {
+        var usual = new RolloutLimits();
+        var parallel = new Option<int>("--parallel") { Description = "How many may install at once.", HelpName = "N", DefaultValueFactory = _ => usual.Parallel };
+        var failures = new Option<int>("--max-failures") { Description = "Disarm the rest once this many have failed.", HelpName = "N", DefaultValueFactory = _ => usual.MaxFailures };
+        var hours = new Option<int>("--hours") { Description = "Disarm a host that has not booted by then.", HelpName = "N", DefaultValueFactory = _ => usual.Hours };
+        var expect = new Option<string>("--expect") { Description = "Ask nothing, but refuse unless 'plan' would print this review id.", HelpName = "REVIEW" };
+        var yes = new Option<bool>("--yes") { Description = "Show the plans and ask nothing." };
+        var command = new Command("reprovision", "Arm hosts for one install of their reviewed plans. Those with a Redfish address are restarted.")
+        {
+            parallel, failures, hours, expect, yes,
+        };
+        var hosts = new HostChoice(command);
+        command.SetAction(async parsed =>
+        {
+            var folder = FleetReader.Require(parsed.Root());
+            await using var store = await parsed.OpenStoreAsync();
+            var review = await Review.OfAsync(folder, hosts.Read(parsed, folder, acts: true), store.Machines);
+            var expected = parsed.GetValue(expect);
+            Console.Write(expected == review.Id && !review.Failing.Any() ? "" : review.Render());
+            if (expected is null && !parsed.GetValue(yes) && !review.Failing.Any() && !Confirmed(review))
+            {
+                throw new FleetException("no host was armed; answer 'yes', or give --expect or --yes");
+            }
+
+            var rollout = await review.ArmAsync(store.Rollouts, new(parsed.GetValue(parallel), parsed.GetValue(failures), parsed.GetValue(hours)), expected);
+            foreach (var host in review.Plans.Select(plan => plan.Host))
+            {
+                Console.WriteLine($"{host.Name} is armed in rollout {rollout}; {(host.Redfish is null ? "boot it from the network" : "the server will restart it")}");
+            }
+        });
+        return command;
+    }
+
+    public static Command Cancel()
+    {
+        var command = new Command("cancel", "Disarm hosts. One that has fetched its file goes on to the end.");
+        var hosts = new HostChoice(command);
+        command.SetAction(async parsed =>
+        {
+            var names = hosts.Read(parsed, FleetReader.Require(parsed.Root()), acts: true).Select(host => host.Name).ToArray();
+            await using var store = await parsed.OpenStoreAsync();
+            var cancelled = await store.Rollouts.CancelAsync(names);
+            Console.WriteLine(cancelled.Count == 0 ? "None of them was armed." : $"Disarmed: {string.Join(' ', cancelled)}");
+            var running = (await store.Rollouts.LatestAsync()).Values.Where(install => install.State == InstallState.Installing).Select(install => install.Host).Intersect(names).ToArray();
+            if (running.Length > 0)
+            {
+                throw new FleetException($"too late for {string.Join(' ', running)}: installing already, which only the power switch stops");
+            }
+        });
+        return command;
+    }
+
+    private static bool Confirmed(Review review)
+    {
+        Console.Error.Write($"Arm {review.Plans.Length} of your hosts to do this? Type 'yes': ");
+        return Console.ReadLine()?.Trim() == "yes";
+    }
+}

@@ -1,0 +1,99 @@
+using System.CommandLine;
+using System.Net;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+
+namespace Kickstart.Fleet;
+
+internal static class ServeCommand
+{
+    private const int HostPort = 8080;
+
+    private static readonly Option<string> Interface = Text("--interface", "NAME", "Answer PXE on this interface, beside the DHCP server that the network has.");
+    private static readonly Option<string> Range = Text("--dhcp-range", "FIRST,LAST", "Also be that network's DHCP server, handing out these addresses.");
+    private static readonly Option<string> Listen = Text("--listen", "ADDRESS:PORT", $"Where hosts reach us. [default: the interface's address, else loopback, port {HostPort}]");
+    private static readonly Option<string> Url = Text("--url", "URL", "What hosts call us, when that is a name or a load balancer.");
+    private static readonly Option<string> Operator = Text("--operator", "ADDRESS:PORT", "Where the page, API and metrics are. [default: 127.0.0.1:8070]");
+    private static readonly Option<string> Certificate = Text("--certificate", "FILE", "A PEM certificate with its chain. The operator's site then speaks HTTPS.");
+    private static readonly Option<string> Key = Text("--key", "FILE", "Its private key, unless that is in the same file.");
+    private static readonly Option<ushort?> HttpsPort = new("--https-port") { Description = "Have installers fetch their files and report over HTTPS, on this port.", HelpName = "PORT" };
+    private static readonly Option<string> Ipxe = Text("--ipxe", "DIR", "The folder with undionly.kpxe and snponly.efi. [default: the ipxe package's]");
+
+    public static Command Create()
+    {
+        var command = new Command("serve", "Run the server. Without --interface it answers HTTP only, and your own DHCP server points at it.")
+        {
+            Interface, Range, Listen, Url, Operator, Certificate, Key, HttpsPort, Ipxe,
+        };
+        command.SetAction(ServeAsync);
+        return command;
+    }
+
+    private static async Task ServeAsync(ParseResult parsed)
+    {
+        var network = parsed.GetValue(Interface) is { } name ? BootNetwork.On(name, parsed.GetValue(Range))
+            : (parsed.GetValue(Range) ?? parsed.GetValue(Ipxe)) is null ? null : throw new UsageException("--dhcp-range and --ipxe need --interface");
+        var addresses = Addresses(parsed, network);
+        var fleet = new WatchedFolder(parsed.Root(), Log);
+        var state = new StateFolder(parsed.Root());
+        await using var store = await parsed.OpenStoreAsync();
+        await using var server = await FleetServer.StartAsync(fleet, store, addresses, state.OperatorToken(), Log);
+        Log($"hosts boot from {server.BootUrl}boot.ipxe");
+        Log($"the page is at {server.OperatorUrl}; its token is in "
+            + (Environment.GetEnvironmentVariable(StateFolder.TokenVariable) is null ? state.PathTo("token") : StateFolder.TokenVariable));
+
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(server.Stopping);
+        Task[] duties =
+        [
+            new Dispatcher(fleet, store.Rollouts, Log).RunAsync(stop.Token),
+            .. network is null ? [] : (Task[])[new Dnsmasq(network, server.BootUrl, state, parsed.GetValue(Ipxe), Log).RunAsync(stop.Token)],
+        ];
+        var first = await Task.WhenAny(duties);
+        await stop.CancelAsync();
+        await Task.WhenAll(duties).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await (first.IsCanceled ? Task.CompletedTask : first);
+    }
+
+    private static ServerAddresses Addresses(ParseResult parsed, BootNetwork? network)
+    {
+        var hosts = Address(parsed, Listen) ?? new IPEndPoint(network?.Address ?? IPAddress.Loopback, HostPort);
+        var certificates = Certificates(parsed);
+        var url = parsed.GetValue(Url) is not { } text ? null
+            : Uri.TryCreate(text.TrimEnd('/') + "/", UriKind.Absolute, out var given) && given is { Scheme: "http" or "https", UserInfo: "", Query: "" } ? given
+            : throw new UsageException("--url takes an address such as http://boot.example.com:8080");
+        return url is null && (hosts.Address.Equals(IPAddress.Any) || hosts.Address.Equals(IPAddress.IPv6Any))
+            ? throw new UsageException($"hosts cannot reach {hosts.Address}; listen on one address, or say what they call us with --url")
+            : new ServerAddresses(new Listener(hosts), new Listener(Address(parsed, Operator) ?? new IPEndPoint(IPAddress.Loopback, 8070), certificates))
+            {
+                BootUrl = url,
+                SecureHosts = parsed.GetValue(HttpsPort) is { } port ? new Listener(new IPEndPoint(hosts.Address, port), certificates) : null,
+            };
+    }
+
+    private static X509Certificate2Collection? Certificates(ParseResult parsed)
+    {
+        if (parsed.GetValue(Certificate) is not { } file)
+        {
+            return parsed.GetValue(Key) is null && parsed.GetValue(HttpsPort) is null ? null : throw new UsageException("--key and --https-port need --certificate");
+        }
+
+        try
+        {
+            X509Certificate2Collection chain = [];
+            chain.ImportFromPemFile(file);
+            return [X509Certificate2.CreateFromPemFile(file, parsed.GetValue(Key)), .. chain.Skip(1)];
+        }
+        catch (Exception wrong) when (wrong is CryptographicException or ArgumentException)
+        {
+            throw new FleetException($"{file} and its key are not a matching PEM pair: {wrong.Message}");
+        }
+    }
+
+    private static IPEndPoint? Address(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is not { } text ? null
+        : IPEndPoint.TryParse(text, out var address) && text.EndsWith($":{address.Port}", StringComparison.Ordinal) ? address
+        : throw new UsageException($"{option.Name} takes an address and a port, such as 192.0.2.1:8080");
+
+    private static Option<string> Text(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+
+    private static void Log(string line) => Console.Error.WriteLine($"{DateTime.UtcNow:u} {string.Join('\n', line.Split('\n').Select(Wording.Printable))}");
+}

@@ -1,0 +1,77 @@
+using System.CommandLine;
+using System.Text.Json;
+
+namespace Kickstart.Fleet;
+
+/// <summary>The commands about what the fleet remembers.</summary>
+internal static class StatusCommands
+{
+    public static Command Status()
+    {
+        var format = FleetOptions.Format();
+        var command = new Command("status", "Show where each host stands, and the machines that no host names.") { format };
+        var hosts = new HostChoice(command);
+        command.SetAction(async parsed =>
+        {
+            var folder = FleetReader.Require(parsed.Root());
+            await using var store = await parsed.OpenStoreAsync();
+            var status = await FleetStatus.OfAsync(folder, hosts.Read(parsed, folder, acts: false), store);
+            Console.WriteLine(parsed.GetValue(format) == "json" ? JsonSerializer.Serialize(status, ApiJson.Default.FleetStatus) : Render(status));
+        });
+        return command;
+    }
+
+    public static Command Logs()
+    {
+        var name = new Argument<string>("HOST");
+        var command = new Command("logs", "Print what a host sent during its latest install.") { name };
+        command.SetAction(async parsed =>
+        {
+            var host = FleetReader.Require(parsed.Root()).Select([parsed.GetRequiredValue(name)], [], all: false).Single();
+            await using var store = await parsed.OpenStoreAsync();
+            Console.Write(await store.Installs.LogAsync(host.Name) is { Length: > 0 } text ? text : throw new FleetException($"{host.Name} has sent no log"));
+        });
+        return command;
+    }
+
+    public static Command Forget()
+    {
+        var names = new Argument<string[]>("HOST-OR-MAC") { Arity = ArgumentArity.OneOrMore };
+        var command = new Command("forget", "Drop a machine's stored inventory, so that its next network boot discovers it again.") { names };
+        command.SetAction(async parsed =>
+        {
+            var folder = FleetReader.Require(parsed.Root());
+            await using var store = await parsed.OpenStoreAsync();
+            var seen = (await store.Machines.ListAsync()).ConvertAll(machine => machine.Identity);
+            var chosen = parsed.GetRequiredValue(names).SelectMany(name =>
+                seen.FindAll(machine => machine.Mac == MachineIdentity.ParseMac(name) || (folder.Find(machine) is { } host && host == folder.Named(name))) is { Count: > 0 } found
+                    ? found
+                    : throw new FleetException($"no machine that has booted is '{name}'; 'kickstart-fleet status' lists them")).ToArray();
+            foreach (var machine in chosen)
+            {
+                await store.Machines.ForgetAsync(machine.Mac);
+                Console.WriteLine($"Forgot {machine.Mac}");
+            }
+        });
+        return command;
+    }
+
+    private static string Render(FleetStatus status)
+    {
+        var hosts = Table(["HOST", "PROFILE", "STATE", "SINCE", "DETAIL"], status.Hosts.Select(host => (string[])
+        [
+            host.Name, host.Profile, host.State, host.Updated?.ToString("u") ?? "",
+            Wording.Join(" ", host.State == "installing" && host.Steps > 0 ? $"{host.Step}/{host.Steps}" : null, host.Detail.Replace('\n', ' ')),
+        ]));
+        var unknown = Table(["UNKNOWN MACHINE", "SERIAL", "UUID", "SEEN", "INVENTORY"], status.Unknown.Select(machine => (string[])
+            [machine.Mac, machine.Serial ?? "", machine.Uuid ?? "", machine.Seen.ToString("u"), machine.Inventoried ? "stored" : "none"]));
+        return status.Unknown.IsEmpty ? hosts : $"{hosts}\n\n{unknown}";
+    }
+
+    private static string Table(string[] titles, IEnumerable<string[]> body)
+    {
+        string[][] rows = [titles, .. body];
+        var widths = titles.Select((_, column) => rows.Max(row => row[column].Length)).ToArray();
+        return string.Join('\n', rows.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd()));
+    }
+}

@@ -1,0 +1,68 @@
+using Microsoft.AspNetCore.Builder;
+
+namespace Kickstart.Fleet;
+
+/// <summary>Where a server listens.</summary>
+/// <param name="Hosts">Plain HTTP, which iPXE needs.</param>
+internal sealed record ServerAddresses(Listener Hosts, Listener Operator)
+{
+    /// <summary>HTTPS for the installer: its file, variables and reports.</summary>
+    public Listener? SecureHosts { get; init; }
+
+    /// <summary>What hosts call us, when that is not the address we listen on.</summary>
+    public Uri? BootUrl { get; init; }
+}
+
+/// <summary>The two sites. They share no port, so that the boot network cannot reach the operator's.</summary>
+internal sealed class FleetServer : IAsyncDisposable
+{
+    private readonly ServerAddresses addresses;
+    private readonly WebApplication hosts;
+    private readonly WebApplication operators;
+
+    private FleetServer(WatchedFolder fleet, Store store, ServerAddresses addresses, Secret token, Action<string> log)
+    {
+        this.addresses = addresses;
+        var metrics = new Metrics();
+        var scripts = new Lazy<BootScripts>(() => new BootScripts(BootUrl, InstallerUrl));
+        hosts = Http.NewSite(new[] { addresses.Hosts, addresses.SecureHosts }.OfType<Listener>(), log);
+        operators = Http.NewSite([addresses.Operator], log);
+        new HostSite(fleet, store, metrics, () => scripts.Value, log).Map(hosts);
+        new OperatorSite(fleet, store, metrics, token).Map(operators);
+    }
+
+    public Uri BootUrl => addresses.BootUrl ?? new Uri(hosts.Urls.First());
+
+    public Uri InstallerUrl => addresses.SecureHosts is null ? BootUrl : new UriBuilder(BootUrl) { Scheme = "https", Port = new Uri(hosts.Urls.Last()).Port }.Uri;
+
+    public Uri OperatorUrl => new(operators.Urls.Single());
+
+    /// <summary>Cancelled by SIGINT or SIGTERM.</summary>
+    public CancellationToken Stopping => hosts.Lifetime.ApplicationStopping;
+
+    public static async Task<FleetServer> StartAsync(WatchedFolder fleet, Store store, ServerAddresses addresses, Secret token, Action<string> log)
+    {
+        var server = new FleetServer(fleet, store, addresses, token, log);
+        try
+        {
+            await server.hosts.StartAsync();
+            await server.operators.StartAsync();
+            return server;
+        }
+        catch (Exception failure) when (failure is IOException or System.Net.Sockets.SocketException)
+        {
+            await server.DisposeAsync();
+            throw new FleetException($"cannot listen: {failure.Message.TrimEnd('.')}; choose another address with --listen or --operator");
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(5));
+        foreach (var site in (WebApplication[])[hosts, operators])
+        {
+            await site.StopAsync(patience.Token);
+            await site.DisposeAsync();
+        }
+    }
+}

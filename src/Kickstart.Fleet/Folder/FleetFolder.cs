@@ -1,0 +1,68 @@
+namespace Kickstart.Fleet;
+
+/// <summary>What a host boots. The paths are absolute.</summary>
+internal sealed record Profile(string Name, string Kernel, string Initramfs, string? Kickstart, ImmutableArray<string> Arguments, SourceSpan Source);
+
+/// <summary>A management controller, and the file that holds its password.</summary>
+/// <param name="Fingerprint">The SHA-256 of a certificate to trust, since most controllers sign their own.</param>
+internal sealed record Controller(Uri Address, string User, string PasswordFile, string? Fingerprint);
+
+/// <summary>A machine that the operator has named.</summary>
+internal sealed record Host(string Name, Profile Profile, SourceSpan Source)
+{
+    public ImmutableArray<string> Macs { get; init; } = [];
+
+    public string? Serial { get; init; }
+
+    public string? Uuid { get; init; }
+
+    public ImmutableArray<string> Tags { get; init; } = [];
+
+    /// <summary>The fleet's, the profile's and its own, with <c>hostname</c>.</summary>
+    public ImmutableSortedDictionary<string, string> Variables { get; init; } = ImmutableSortedDictionary<string, string>.Empty;
+
+    /// <summary>An inventory to plan from until the machine sends its own.</summary>
+    public string? InventoryFile { get; init; }
+
+    public Controller? Redfish { get; init; }
+
+    public IEnumerable<string> Keys => Macs.SelectMany(mac => MachineIdentity.KeysOf(mac, null, null)).Concat(MachineIdentity.KeysOf(null, Serial, Uuid));
+
+    /// <summary>All that the host states must hold: a network card moved to another machine does not make it this host.</summary>
+    public bool Is(MachineIdentity machine) => (Macs.IsEmpty || Macs.Contains(machine.Mac))
+        && (Serial is null || Serial.Equals(machine.Serial, StringComparison.OrdinalIgnoreCase)) && (Uuid is null || Uuid == machine.Uuid);
+}
+
+/// <summary>A fleet folder as it was read at one moment.</summary>
+internal sealed class FleetFolder(string root, ImmutableArray<Profile> profiles, ImmutableArray<Host> hosts, Profile? discovery)
+{
+    private readonly ILookup<string, Host> byKey = hosts.SelectMany(host => host.Keys, (host, key) => (host, key)).ToLookup(pair => pair.key, pair => pair.host);
+    private readonly Dictionary<string, Host> byName = hosts.ToDictionary(host => host.Name, StringComparer.OrdinalIgnoreCase);
+
+    public string Root => root;
+
+    public ImmutableArray<Profile> Profiles => profiles;
+
+    public ImmutableArray<Host> Hosts => hosts;
+
+    /// <summary>What a machine with no inventory boots; null when discovery is off.</summary>
+    public Profile? Discovery => discovery;
+
+    public Host? Named(string name) => byName.GetValueOrDefault(name);
+
+    /// <summary>The one host that a machine is; null when it is none, or could be two.</summary>
+    public Host? Find(MachineIdentity machine) =>
+        machine.Keys.SelectMany(key => byKey[key]).Where(host => host.Is(machine)).DistinctBy(host => host.Name).ToArray() is [var only] ? only : null;
+
+    /// <summary>The hosts with those names or any of those tags. A name or tag that matches nothing is an error.</summary>
+    public ImmutableArray<Host> Select(IReadOnlyList<string> names, IReadOnlyList<string> tags, bool all)
+    {
+        if (tags.FirstOrDefault(tag => !hosts.Any(host => host.Tags.Contains(tag))) is { } unused)
+        {
+            throw new FleetException($"no host has the tag '{unused}'; the tags are: {string.Join(", ", hosts.SelectMany(host => host.Tags).Distinct())}");
+        }
+
+        var named = names.Select(name => Named(name)?.Name ?? throw new FleetException($"no host is named '{name}'; 'kickstart-fleet status' lists them")).ToHashSet();
+        return [.. hosts.Where(host => all || named.Contains(host.Name) || host.Tags.Any(tags.Contains))];
+    }
+}

@@ -1,0 +1,115 @@
+using YamlDotNet.Core;
+using YamlDotNet.Core.Events;
+using YamlDotNet.RepresentationModel;
+
+namespace Kickstart.Fleet;
+
+/// <summary>The shape of <c>fleet.yaml</c>. Every value is text, so that a serial such as 0123 or 1e5 stays as written.</summary>
+internal sealed class FleetYaml(string file, List<Diagnostic> findings)
+{
+    private const int MaxDepth = 16;
+
+    private static readonly string[] TopKeys = ["discovery", "variables", "profiles", "hosts", .. HostReader.RedfishKeys];
+    private static readonly string[] ProfileKeys = ["kernel", "initramfs", "kickstart", "arguments", "variables"];
+
+    public Fields Top { get; private set; } = new(new SourceSpan(file, 1, 1, 1), findings);
+
+    public List<(Value Name, Fields Fields)> Profiles { get; } = [];
+
+    public List<(Value Name, Fields Fields)> Hosts { get; } = [];
+
+    public void Read(string text)
+    {
+        var stream = new YamlStream();
+        try
+        {
+            CheckShape(text);
+            stream.Load(new StringReader(text));
+        }
+        catch (Exception wrong) when (wrong is YamlException or InvalidOperationException or ArgumentException)
+        {
+            // The library blames a tab on some other place.
+            var tabbed = Array.FindIndex(text.Split('\n'), line => line.TrimStart(' ').StartsWith('\t') && !string.IsNullOrWhiteSpace(line));
+            findings.Add(tabbed >= 0
+                ? FleetCodes.Malformed.At(new(file, tabbed + 1, 1, 1), "this line is indented with a tab", "YAML takes only spaces")
+                : FleetCodes.Malformed.At(wrong is YamlException { Start: var mark } ? At(mark) : Top.Span, wrong.Message,
+                    "write each key once, and quote a value that holds ': ' or '#'"));
+            return;
+        }
+
+        if (stream.Documents.Count > 1)
+        {
+            findings.Add(FleetCodes.Malformed.At(At(stream.Documents[1].RootNode.Start), "a second YAML document starts here", "remove the '---'"));
+        }
+
+        if (stream.Documents.FirstOrDefault()?.RootNode is { } root)
+        {
+            Top = ReadFields(root, TopKeys, Top.Span);
+        }
+    }
+
+    // Loading recurses, and aliases can multiply a small file into a huge one.
+    private static void CheckShape(string text)
+    {
+        var (parser, depth) = (new YamlDotNet.Core.Parser(new StringReader(text)), 0);
+        while (parser.MoveNext() && parser.Current is { } next)
+        {
+            depth += next.NestingIncrease;
+            if (depth > MaxDepth || next is AnchorAlias)
+            {
+                throw new YamlException(next.Start, next.End,
+                    next is AnchorAlias ? "aliases (*name) are not supported; share values through a profile" : $"this is nested more than {MaxDepth} deep");
+            }
+        }
+    }
+
+    private Fields ReadFields(YamlNode node, string[] keys, SourceSpan span)
+    {
+        var fields = new Fields(span, findings);
+        foreach (var (key, value) in Entries(node))
+        {
+            switch (keys.Contains(key.Text) ? key.Text : null)
+            {
+                case null:
+                    findings.Add(FleetCodes.UnknownKey.At(key.Span, $"'{Wording.Printable(key.Text)}' means nothing here", $"the keys are: {string.Join(", ", keys)}"));
+                    break;
+                case "profiles":
+                    Profiles.AddRange(Entries(value).Select(entry => (entry.Key, ReadFields(entry.Value, ProfileKeys, entry.Key.Span))));
+                    break;
+                case "hosts":
+                    Hosts.AddRange(Entries(value).Select(entry => (entry.Key, ReadFields(entry.Value, [.. HostReader.Keys, "variables"], entry.Key.Span))));
+                    break;
+                case "variables":
+                    fields.Variables.AddRange(Entries(value).Select(entry => (entry.Key, Scalar(entry.Value).Text)));
+                    break;
+                default:
+                    fields.Values[key.Text] = value is YamlSequenceNode list ? [.. list.Select(Scalar)] : [Scalar(value)];
+                    break;
+            }
+        }
+
+        return fields;
+    }
+
+    private (Value Key, YamlNode Value)[] Entries(YamlNode node)
+    {
+        if (node is not (YamlMappingNode or YamlScalarNode { Value: null or "" }))
+        {
+            findings.Add(FleetCodes.Malformed.At(At(node.Start), "lines of the form 'name: value' belong here", "see 'kickstart-fleet init' for the layout"));
+        }
+
+        return node is YamlMappingNode mapping ? [.. mapping.Select(entry => (Scalar(entry.Key), entry.Value))] : [];
+    }
+
+    private Value Scalar(YamlNode node)
+    {
+        if (node is not YamlScalarNode)
+        {
+            findings.Add(FleetCodes.Malformed.At(At(node.Start), "plain text belongs here", "quote it if it starts with '[' or '{'"));
+        }
+
+        return new Value((node as YamlScalarNode)?.Value ?? "", At(node.Start));
+    }
+
+    private SourceSpan At(Mark mark) => new(file, (int)mark.Line, (int)mark.Column, 1);
+}

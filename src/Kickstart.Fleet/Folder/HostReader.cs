@@ -1,0 +1,100 @@
+using System.Text.RegularExpressions;
+
+namespace Kickstart.Fleet;
+
+/// <summary>Gives a host's fields their meaning, whichever file they came from.</summary>
+internal sealed partial class HostReader(string root, Fields fleet, IReadOnlyDictionary<string, (Profile Profile, Fields Fields)> profiles, List<Diagnostic> findings)
+{
+    public static readonly string[] RedfishKeys = ["redfish-user", "redfish-password-file"];
+    public static readonly string[] Keys = ["mac", "serial", "uuid", "profile", "tags", "inventory", "redfish", .. RedfishKeys, "redfish-fingerprint"];
+
+    /// <summary>Names of hosts, profiles and tags go into URLs, boot scripts and metrics as they are.</summary>
+    public static string? Name(Fields fields, Value name) => PlainName().IsMatch(name.Text)
+        ? name.Text
+        : fields.Reject(name, $"'{name.Text}' cannot be a name", "use up to 253 letters, digits, dots, dashes and underscores, starting with a letter or digit");
+
+    public static void CheckVariables(Fields fields)
+    {
+        foreach (var (name, _) in fields.Variables.Where(variable => !VariableName().IsMatch(variable.Name.Text)))
+        {
+            fields.Reject(name, $"'{name.Text}' cannot be a variable's name", "use letters, digits and underscores, starting with a letter");
+        }
+    }
+
+    public Host? Read(Value name, Fields fields)
+    {
+        CheckVariables(fields);
+        if (Name(fields, name) is null || ProfileOf(name.Text, fields) is not ({ } profile, var shared))
+        {
+            return null;
+        }
+
+        if (!fields.List("mac").Any() && (fields.Optional("serial") ?? fields.Optional("uuid")) is null)
+        {
+            fields.Reject(name, $"nothing tells which machine '{name.Text}' is", "give it a mac, a serial or a uuid");
+        }
+
+        var variables = ImmutableSortedDictionary.Create<string, string>(StringComparer.Ordinal).Add("hostname", name.Text).SetItems(
+            fleet.Variables.Concat(shared.Variables).Concat(fields.Variables).Select(variable => KeyValuePair.Create(variable.Name.Text, variable.Text)));
+        return new Host(name.Text, profile, fields.Span)
+        {
+            Macs = [.. fields.List("mac", ',', ';').Select(mac => MachineIdentity.ParseMac(mac.Text)
+                ?? fields.Reject(mac, $"'{mac.Text}' is not a MAC address", "write it as 52:54:00:12:34:56")).OfType<string>().Distinct()],
+            Serial = fields.Optional("serial") is not { } serial ? null : !RoundedNumber().IsMatch(serial.Text) ? serial.Text
+                : fields.Reject(serial, $"the serial '{serial.Text}' is a number that a spreadsheet rounded", "format the column as text and enter it again"),
+            Uuid = fields.Optional("uuid") is not { } uuid ? null : MachineIdentity.ParseUuid(uuid.Text)
+                ?? fields.Reject(uuid, $"'{uuid.Text}' is not a machine's UUID", "copy it from 'kickstart-fleet status' or 'dmidecode -s system-uuid'"),
+            Tags = [.. fields.List("tags", ',', ';').Select(tag => Name(fields, tag)).OfType<string>()],
+            Variables = variables,
+            InventoryFile = fields.Optional("inventory") is { } inventory ? Path.Combine(root, inventory.Text) : null,
+            Redfish = fields.Optional("redfish") is { } address ? ControllerOf(fields, address) : null,
+        };
+    }
+
+    private (Profile?, Fields) ProfileOf(string host, Fields fields)
+    {
+        var installing = profiles.Values.Where(known => known.Profile.Kickstart is not null).ToArray();
+        var name = fields.Optional("profile");
+        if (installing.Where(known => name is null || known.Profile.Name == name.Text).ToArray() is [var only])
+        {
+            return only;
+        }
+
+        findings.Add(FleetCodes.UnknownProfile.At(name?.Span ?? fields.Span,
+            name is null ? $"'{host}' names no profile" : $"no profile with a kickstart file is named '{Wording.Printable(name.Text)}'",
+            $"the profiles are: {string.Join(", ", installing.Select(known => known.Profile.Name))}"));
+        return (null, fields);
+    }
+
+    private Controller? ControllerOf(Fields fields, Value address)
+    {
+        // The address is not quoted back: it may hold a password.
+        if (!Uri.TryCreate(address.Text.Contains("://", StringComparison.Ordinal) ? address.Text : $"https://{address.Text}", UriKind.Absolute, out var url)
+            || url.Scheme is not ("http" or "https") || url.UserInfo.Length > 0)
+        {
+            fields.Reject(address, "this is not a Redfish address", "write it as https://bmc1.example.com, and put the password in the redfish-password-file");
+            return null;
+        }
+
+        var pinned = fields.Optional("redfish-fingerprint");
+        var fingerprint = pinned?.Text.Replace(":", "", StringComparison.Ordinal);
+        if (pinned is not null && (fingerprint!.Length != 64 || !fingerprint.All(char.IsAsciiHexDigit)))
+        {
+            fields.Reject(pinned, "this is not a SHA-256 fingerprint", "give the 64 hexadecimal digits");
+        }
+
+        Value? Setting(string key) => fields.Optional(key) ?? fleet.Optional(key) ?? fields.Required(key, "a host with a Redfish address");
+        return (Setting("redfish-user"), Setting("redfish-password-file")) is ({ } user, { } file)
+            ? new Controller(url, user.Text, Path.Combine(root, file.Text), fingerprint)
+            : null;
+    }
+
+    [GeneratedRegex(@"\A[A-Za-z0-9][A-Za-z0-9._-]{0,252}\z")]
+    private static partial Regex PlainName();
+
+    [GeneratedRegex(@"\A[A-Za-z_][A-Za-z0-9_]*\z")]
+    private static partial Regex VariableName();
+
+    [GeneratedRegex(@"\A\d([.,]\d+)?E\+\d+\z")]
+    private static partial Regex RoundedNumber();
+}

@@ -1,0 +1,48 @@
+using System.Security.Cryptography;
+using System.Text;
+
+namespace Kickstart.Fleet;
+
+/// <summary>A host's kickstart file, parsed with its variables, and the files of the fleet folder that it includes.</summary>
+/// <param name="Files">By their path in the fleet folder, which is also how the host asks for them.</param>
+/// <param name="Digest">Changes when anything that the host would be sent does. It covers what a plan's id leaves out, such as settings.</param>
+internal sealed record HostSource(string Name, ParsedFile Parsed, ImmutableSortedDictionary<string, byte[]> Files, string Digest)
+{
+    public static HostSource Read(FleetFolder folder, Host host)
+    {
+        var name = Inside(folder, host.Profile.Kickstart!) ?? throw new FleetException($"{host.Profile.Kickstart} is outside the fleet folder; move it in");
+        var files = ImmutableSortedDictionary.CreateBuilder<string, byte[]>(StringComparer.Ordinal);
+        files[name] = TextFile.ReadBytes(host.Profile.Kickstart!);
+        var parsed = KickstartParser.Parse(name, files[name], new ParseOptions { Variables = host.Variables, Includes = Include });
+
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        var texts = host.Variables.SelectMany(variable => (string[])[variable.Key, variable.Value]).Concat(host.Profile.Arguments).Concat(host.Keys).Concat(files.Keys);
+        foreach (var part in texts.Select(Encoding.UTF8.GetBytes).Concat(files.Values))
+        {
+            hash.AppendData(SHA256.HashData(part));
+        }
+
+        return new HostSource(name, parsed, files.ToImmutable(), Convert.ToHexStringLower(hash.GetHashAndReset()));
+
+        IncludeResult Include(string location, string written)
+        {
+            if (location.Contains("://", StringComparison.Ordinal) || Path.IsPathRooted(location))
+            {
+                return IncludeResult.Unavailable("only the host can read it");
+            }
+
+            try
+            {
+                var path = Inside(folder, location) ?? throw new FleetException("it is outside the fleet folder");
+                return IncludeResult.Found(files[path] = TextFile.ReadBytes(Path.Combine(folder.Root, path)), path);
+            }
+            catch (FleetException failure)
+            {
+                return IncludeResult.Missing(failure.Message);
+            }
+        }
+    }
+
+    private static string? Inside(FleetFolder folder, string path) =>
+        !path.Contains('\0') && Path.GetRelativePath(folder.Root, Path.GetFullPath(path, folder.Root)) is var relative && relative.Split('/')[0] != ".." ? relative : null;
+}

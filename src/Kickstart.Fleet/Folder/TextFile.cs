@@ -1,0 +1,35 @@
+using System.Text;
+
+namespace Kickstart.Fleet;
+
+/// <summary>Reads the small files of a fleet folder.</summary>
+internal static class TextFile
+{
+    public const int MaxBytes = 16 << 20;
+
+    /// <summary>The bytes, or a <see cref="FleetException"/> that says why not.</summary>
+    public static byte[] ReadBytes(string path)
+    {
+        try
+        {
+            // A device or a pipe has no length, and would be read for ever.
+            using var stream = File.OpenRead(path);
+            var bytes = new byte[stream.Length <= MaxBytes ? stream.Length : throw new FleetException($"{path} is past the limit of {new ByteSize(MaxBytes)}")];
+            stream.ReadExactly(bytes);
+            return bytes;
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or NotSupportedException or ArgumentException)
+        {
+            throw new FleetException(Path.Exists(path) ? $"cannot read {path}: {failure.Message}" : $"there is no file {path}");
+        }
+    }
+
+    /// <summary>UTF-8, UTF-16 with a BOM, or the Windows code page that spreadsheets still save.</summary>
+    public static string Read(string path)
+    {
+        var bytes = ReadBytes(path);
+        var fallback = System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+        using var reader = new StreamReader(new MemoryStream(bytes), fallback, detectEncodingFromByteOrderMarks: true);
+        return reader.ReadToEnd();
+    }
+}

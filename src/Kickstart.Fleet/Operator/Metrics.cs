@@ -1,0 +1,32 @@
+using System.Collections.Concurrent;
+using System.Text;
+
+namespace Kickstart.Fleet;
+
+/// <summary>What this server has answered since it started and where the hosts stand, in Prometheus's text format.</summary>
+internal sealed class Metrics
+{
+    private readonly ConcurrentDictionary<string, long> boots = [];
+    private readonly ConcurrentDictionary<string, long> reports = [];
+
+    public void CountBoot(string answer) => boots.AddOrUpdate(answer, 1, (_, count) => count + 1);
+
+    public void CountReport(string kind) => reports.AddOrUpdate(kind, 1, (_, count) => count + 1);
+
+    public string Render(FleetStatus status)
+    {
+        var text = new StringBuilder();
+        Family("hosts", "gauge", "Hosts by the state of their latest install.",
+            FleetStatus.States.Select(state => ($"{{state=\"{state}\"}}", status.Hosts.LongCount(host => host.State == state))));
+        Family("unknown_machines", "gauge", "Machines that booted and that no host names.", [("", status.Unknown.Length)]);
+        Family("folder_valid", "gauge", "Whether the latest edit of the fleet folder is in effect.", [("", status.Problem is null ? 1 : 0)]);
+        Family("boots_total", "counter", "Network boots by what they were told to do.", boots.Select(count => ($"{{answer=\"{count.Key}\"}}", count.Value)));
+        Family("reports_total", "counter", "Events taken from installers.", reports.Select(count => ($"{{event=\"{count.Key}\"}}", count.Value)));
+        Family("resident_bytes", "gauge", "This server's memory.", [("", Environment.WorkingSet)]);
+        return text.ToString();
+
+        void Family(string name, string type, string help, IEnumerable<(string Labels, long Value)> samples) => text
+            .Append($"# HELP kickstart_fleet_{name} {help}\n# TYPE kickstart_fleet_{name} {type}\n")
+            .AppendJoin("", samples.Select(sample => $"kickstart_fleet_{name}{sample.Labels} {sample.Value}\n"));
+    }
+}

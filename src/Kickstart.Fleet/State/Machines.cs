@@ -1,0 +1,50 @@
+namespace Kickstart.Fleet;
+
+/// <summary>A machine that has booted from the network, whether or not a host names it.</summary>
+/// <param name="Inventoried">When it last sent its inventory; null when we hold none.</param>
+internal sealed record SeenMachine(MachineIdentity Identity, DateTimeOffset Seen, DateTimeOffset? Inventoried);
+
+/// <summary>The machines that have been seen, by the network card they booted from, with their inventories.</summary>
+internal sealed class Machines(Database database, TimeProvider clock)
+{
+    /// <summary>Anyone on the network can invent machines, so past this many only those that a host names are added.</summary>
+    public const int MaxMachines = 20_000;
+
+    /// <summary>Notes a boot. Another machine behind a known card starts afresh, so that it is not planned from the old one's disks.</summary>
+    public Task SeeAsync(MachineIdentity machine, bool named) => database.UseAsync(session => session.RunAsync($"""
+        DELETE FROM machines WHERE mac = {machine.Mac} AND (serial <> {machine.Serial ?? ""} OR uuid <> {machine.Uuid ?? ""});
+        INSERT INTO machines (mac, serial, uuid, seen) SELECT {machine.Mac}, {machine.Serial ?? ""}, {machine.Uuid ?? ""}, {clock.GetUtcNow()}
+        WHERE {(named ? 1 : 0)} = 1 OR (SELECT COUNT(*) FROM machines) < {MaxMachines}
+        ON CONFLICT (mac) DO UPDATE SET seen = excluded.seen
+        """));
+
+    /// <summary>A token for sending an inventory; null when we hold one, or when discovery was tried already and so would loop.</summary>
+    public async Task<Secret?> BeginDiscoveryAsync(MachineIdentity machine)
+    {
+        var token = Token.New();
+        var begun = await database.UseAsync(session => session.RunAsync($"""
+            UPDATE machines SET token = {Token.Hash(token)}, expires = {clock.GetUtcNow() + Token.Life}
+            WHERE mac = {machine.Mac} AND inventory IS NULL AND expires <= {clock.GetUtcNow()}
+            """));
+        return begun > 0 ? token : null;
+    }
+
+    /// <summary>The card that a discovery token was given to.</summary>
+    public async Task<string?> FindAsync(Secret token) => (await database.UseAsync(session => session.QueryAsync(
+        $"SELECT mac FROM machines WHERE token = {Token.Hash(token)} AND expires > {clock.GetUtcNow()}", row => row.GetString(0)))).SingleOrDefault();
+
+    public Task StoreAsync(string mac, Inventory inventory) => database.UseAsync(session =>
+        session.RunAsync($"UPDATE machines SET inventory = {InventoryJson.Write(inventory)}, inventoried = {clock.GetUtcNow()} WHERE mac = {mac}"));
+
+    /// <summary>Drops what we hold of a machine, so that it is discovered again.</summary>
+    public Task ForgetAsync(string mac) => database.UseAsync(session => session.RunAsync($"DELETE FROM machines WHERE mac = {mac}"));
+
+    public async Task<string?> InventoryAsync(string mac) => (await database.UseAsync(session =>
+        session.QueryAsync($"SELECT inventory FROM machines WHERE mac = {mac}", row => row.Text("inventory")))).SingleOrDefault();
+
+    /// <summary>All of them, the latest inventory first.</summary>
+    public Task<List<SeenMachine>> ListAsync() => database.UseAsync(session => session.QueryAsync(
+        $"SELECT mac, serial, uuid, seen, inventoried FROM machines ORDER BY inventoried DESC, mac",
+        row => new SeenMachine(MachineIdentity.From(row.Text("mac"), row.Text("serial"), row.Text("uuid"))!, row.Time("seen"),
+            row.Number("inventoried") == 0 ? null : row.Time("inventoried"))));
+}

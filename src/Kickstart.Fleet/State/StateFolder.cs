@@ -1,0 +1,31 @@
+namespace Kickstart.Fleet;
+
+/// <summary>What the server keeps beside a fleet's files, out of git and readable by its owner alone.</summary>
+internal sealed class StateFolder(string fleetRoot)
+{
+    public const string Name = ".state";
+    public const string TokenVariable = "KICKSTART_FLEET_TOKEN";
+
+    private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute;
+    private const int LeastToken = 16;
+
+    public string PathTo(string name) => Path.Combine(Directory.CreateDirectory(Path.Combine(fleetRoot, Name), OwnerOnly).FullName, name);
+
+    /// <summary>The operator's token: from the environment, else from a file that is made the first time.</summary>
+    public Secret OperatorToken()
+    {
+        var token = Environment.GetEnvironmentVariable(TokenVariable);
+        if (token is null)
+        {
+            var file = PathTo("token");
+            if (!File.Exists(file))
+            {
+                File.WriteAllText(file, Token.New().Reveal() + "\n");
+            }
+
+            token = TextFile.Read(file).Trim();
+        }
+
+        return token.Length >= LeastToken ? new Secret(token) : throw new FleetException($"the operator's token is under {LeastToken} characters; choose a longer one");
+    }
+}

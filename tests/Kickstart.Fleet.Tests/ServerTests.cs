@@ -1,0 +1,164 @@
+using System.Net;
+using System.Text.Json.Nodes;
+
+namespace Kickstart.Fleet.Tests;
+
+public sealed class ServerTests
+{
+    [Fact]
+    public async Task A_host_is_discovered_installs_its_reviewed_plan_once_and_then_boots_from_its_disk()
+    {
+        await using var fleet = await TestFleet.StartAsync();
+        await fleet.DiscoverAsync(1);
+        Assert.Equal(BootScripts.LocalDisk, await fleet.BootAsync(1));
+        var plan = (string?)(await fleet.ApiAsync("plan", """{"hosts":["web1"]}"""))["groups"]![0]!["plans"]![0];
+        await fleet.ArmAsync(1);
+
+        var script = await fleet.BootAsync(1);
+        var token = TestFleet.TokenIn(script);
+        Assert.Contains($" ks.expect={plan}\n", script);
+        Assert.Equal("web1", (string?)JsonNode.Parse((await fleet.SendAsync(fleet.Server.BootUrl, "install/variables", token)).Text)!["hostname"]);
+        Assert.StartsWith("reqpart", (await fleet.SendAsync(fleet.Server.BootUrl, "install/files/layout.ks", token)).Text);
+        await fleet.ReportAsync(token, """{"event":"progress","step":3,"steps":9,"summary":"Format vg/root"}""");
+        Assert.Equal("Format vg/root", (string?)(await fleet.HostAsync(1))["detail"]);
+        await fleet.ReportAsync(token, """{"event":"result","exitCode":0}""");
+
+        Assert.Equal("done", (string?)(await fleet.HostAsync(1))["state"]);
+        Assert.Equal(BootScripts.LocalDisk, await fleet.BootAsync(1));
+        Assert.Equal(HttpStatusCode.Unauthorized, (await fleet.SendAsync(fleet.Server.BootUrl, "install/files/web.ks", token)).Status);
+        var metrics = (await fleet.SendAsync(fleet.Server.OperatorUrl, "metrics", TestFleet.OperatorToken)).Text;
+        Assert.Contains("kickstart_fleet_hosts{state=\"done\"} 1\n", metrics);
+        Assert.Contains("kickstart_fleet_boots_total{answer=\"install\"} 1\n", metrics);
+    }
+
+    [Fact]
+    public async Task A_lost_result_causes_no_second_install()
+    {
+        await using var fleet = await TestFleet.StartAsync();
+        await fleet.DiscoverAsync(1);
+        await fleet.ArmAsync(1);
+        await fleet.BeginAsync(1);
+
+        Assert.Equal(BootScripts.LocalDisk, await fleet.BootAsync(1));
+        Assert.Equal("unconfirmed", (string?)(await fleet.HostAsync(1))["state"]);
+    }
+
+    [Fact]
+    public async Task Without_discovery_an_unknown_machine_boots_from_its_disk_and_a_bad_edit_changes_nothing()
+    {
+        await using var fleet = await TestFleet.StartAsync();
+        fleet.Folder.Write("fleet.yaml", TestFleet.Profiles.Replace("discovery: web", ""));
+        Assert.Equal(BootScripts.LocalDisk, await fleet.BootAsync(9));
+
+        fleet.Folder.Write("fleet.yaml", TestFleet.Profiles + "hots: 1");
+        Assert.Equal(BootScripts.LocalDisk, await fleet.BootAsync(9));
+        var status = await fleet.ApiAsync("hosts");
+        Assert.Contains("'hots' means nothing here", (string?)status["problem"]);
+        Assert.Equal(TestFleet.MacOf(9), (string?)status["unknown"]![0]!["mac"]);
+    }
+
+    [Fact]
+    public async Task A_review_groups_like_hosts_and_singles_out_those_that_would_fail()
+    {
+        await using var fleet = await TestFleet.StartAsync(count: 5);
+        foreach (var (host, size) in (List<(int, int)>)[(1, 20), (2, 40), (3, 20), (4, 4)])
+        {
+            await fleet.DiscoverAsync(host, size);
+        }
+
+        var review = await fleet.ApiAsync("plan", """{"tags":["web"]}""");
+        Assert.Equal(["web1 web3", "web2"], review["groups"]!.AsArray().Select(group => string.Join(' ', group!["hosts"]!.AsArray())));
+        Assert.Equal(["web4", "web5"], review["failing"]!.AsArray().Select(failure => (string?)failure!["host"]));
+
+        var refusal = await fleet.SendAsync(fleet.Server.OperatorUrl, "api/reprovision", TestFleet.OperatorToken, $$"""{"all":true,"expect":"{{review["id"]}}"}""");
+        Assert.Equal((HttpStatusCode.Conflict, "no host was armed: web4, web5 would fail; mend or leave out each\n"), refusal);
+    }
+
+    [Fact]
+    public async Task A_file_that_changes_after_the_review_is_neither_armed_nor_served()
+    {
+        await using var fleet = await TestFleet.StartAsync();
+        await fleet.DiscoverAsync(1);
+        await fleet.DiscoverAsync(2);
+        var review = await fleet.ApiAsync("plan", """{"hosts":["web2"]}""");
+        await fleet.ArmAsync(1);
+        fleet.Folder.Write("web.ks", TestFleet.Kickstart + "rootpw changed\n");
+
+        var arming = await fleet.SendAsync(fleet.Server.OperatorUrl, "api/reprovision", TestFleet.OperatorToken, $$"""{"hosts":["web2"],"expect":"{{review["id"]}}"}""");
+        var fetching = await fleet.SendAsync(fleet.Server.BootUrl, "install/files/web.ks", TestFleet.TokenIn(await fleet.BootAsync(1)));
+
+        Assert.Equal((HttpStatusCode.Conflict, HttpStatusCode.Conflict), (arming.Status, fetching.Status));
+        Assert.Equal(("failed", "ready"), ((string?)(await fleet.HostAsync(1))["state"], (string?)(await fleet.HostAsync(2))["state"]));
+    }
+
+    [Fact]
+    public async Task Each_token_opens_only_what_it_is_for()
+    {
+        await using var fleet = await TestFleet.StartAsync();
+        await fleet.DiscoverAsync(1);
+        await fleet.ArmAsync(1);
+        var (host, discovery) = (await fleet.BeginAsync(1), TestFleet.TokenIn(await fleet.BootAsync(2)));
+        var (boot, site) = (fleet.Server.BootUrl, fleet.Server.OperatorUrl);
+        (Uri, string, string?, HttpStatusCode)[] requests =
+        [
+            (site, "api/hosts", null, HttpStatusCode.Unauthorized),
+            (site, "api/hosts/web1/log", host, HttpStatusCode.Unauthorized),
+            (site, "metrics", "wrong", HttpStatusCode.Unauthorized),
+            (boot, "api/hosts", TestFleet.OperatorToken, HttpStatusCode.NotFound),
+            (boot, "install/files/web.ks", null, HttpStatusCode.Unauthorized),
+            (boot, "install/files/web.ks", discovery, HttpStatusCode.Unauthorized),
+            (boot, "install/files/fleet.yaml", host, HttpStatusCode.NotFound),
+            (boot, "payloads/..%2Fweb.ks", null, HttpStatusCode.NotFound),
+        ];
+        foreach (var (server, path, token, expected) in requests)
+        {
+            Assert.Equal((path, expected), (path, (await fleet.SendAsync(server, path, token)).Status));
+        }
+
+        await fleet.ReportAsync(host, """{"event":"progress","step":1,"steps":9}""");
+        Assert.Equal(HttpStatusCode.Forbidden, (await fleet.SendAsync(boot, "install/files/web.ks", host)).Status);
+    }
+
+    [Fact]
+    public async Task What_a_host_sends_is_bounded_and_stays_text()
+    {
+        await using var fleet = await TestFleet.StartAsync();
+        await fleet.DiscoverAsync(1);
+        await fleet.ArmAsync(1);
+        var token = await fleet.BeginAsync(1);
+
+        Assert.Equal(HttpStatusCode.RequestEntityTooLarge, await fleet.ReportAsync(token, new string(' ', Http.MaxBody + 1)));
+        foreach (var wrong in (string[])["{", """{"event":"result"}""", """{"event":"inventory","inventory":{"disks":7}}""", """{"event":"log","text":"\ud800"}"""])
+        {
+            Assert.Equal((wrong, HttpStatusCode.BadRequest), (wrong, await fleet.ReportAsync(token, wrong)));
+        }
+
+        await fleet.ReportAsync(token, """{"event":"log","text":"a\u001b[2J\u0000b\r\nc"}""");
+        await fleet.ReportAsync(token, $$"""{"event":"progress","step":1,"summary":"{{new string('x', 9000)}}"}""");
+        Assert.Equal("a\\u001b[2J\\u0000b\nc\n", await fleet.Store.Installs.LogAsync("web1"));
+        Assert.Equal(300, ((string?)(await fleet.HostAsync(1))["detail"])!.Length);
+        Assert.DoesNotContain("shell", await fleet.BootAsync(7, "&serial=x%0Ashell"));
+    }
+
+    [Fact]
+    public async Task A_payload_behind_a_link_can_be_resumed()
+    {
+        await using var fleet = await TestFleet.StartAsync();
+        File.CreateSymbolicLink(Path.Combine(Directory.CreateDirectory(fleet.Folder.PathTo("payloads")).FullName, "os.tar"), fleet.Folder.Write("real", "0123456789"));
+        fleet.Client.DefaultRequestHeaders.Range = new(7, null);
+        Assert.Equal((HttpStatusCode.PartialContent, "789"), await fleet.SendAsync(fleet.Server.BootUrl, "payloads/os.tar", null));
+    }
+
+    [Fact]
+    public async Task With_a_certificate_the_operator_and_the_installer_use_https()
+    {
+        using var certificate = TestFleet.SelfSigned();
+        await using var fleet = await TestFleet.StartAsync(certificate: certificate);
+        using var client = new HttpClient(new HttpClientHandler { ServerCertificateCustomValidationCallback = (_, shown, _, _) => certificate.Equals(shown) });
+
+        Assert.Contains($"@{fleet.Server.InstallerUrl.Authority}/install/report", await fleet.BootAsync(1));
+        Assert.Equal(("https", "https"), (fleet.Server.InstallerUrl.Scheme, fleet.Server.OperatorUrl.Scheme));
+        Assert.Equal("a kernel", await client.GetStringAsync($"{fleet.Server.InstallerUrl}profiles/web/kernel"));
+        Assert.Contains("Kickstart fleet", await client.GetStringAsync(fleet.Server.OperatorUrl));
+    }
+}

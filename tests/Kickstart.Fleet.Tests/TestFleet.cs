@@ -1,0 +1,116 @@
+using System.Net;
+using System.Net.Http.Headers;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+
+namespace Kickstart.Fleet.Tests;
+
+/// <summary>A fleet folder with its server on loopback, and what hosts and an operator would send it.</summary>
+internal sealed class TestFleet : IAsyncDisposable
+{
+    public const string OperatorToken = "the-operators-own-token";
+    public const string Kickstart = "clearpart --all --initlabel\n%include layout.ks\nliveimg --url={{ image }}\nnetwork --hostname={{ hostname }}\n";
+
+    public const string Profiles = """
+        discovery: web
+        variables: { image: "http://images.example.com/os.tar" }
+        profiles:
+          web: { kickstart: web.ks, kernel: vmlinuz, initramfs: initramfs.img, arguments: console=ttyS0 }
+
+        """;
+
+    private TestFleet()
+    {
+    }
+
+    public ScratchFolder Folder { get; } = new();
+
+    public HttpClient Client { get; } = new() { Timeout = TimeSpan.FromMinutes(5) };
+
+    public WatchedFolder Watched { get; private set; } = null!;
+
+    public Store Store { get; private set; } = null!;
+
+    public FleetServer Server { get; private set; } = null!;
+
+    public static Listener Loopback(X509Certificate2? certificate = null) => new(new IPEndPoint(IPAddress.Loopback, 0), certificate is null ? null : [certificate]);
+
+    public static string MacOf(int host) => $"52:54:00:00:00:{host:x2}";
+
+    /// <summary>Starts with the hosts web1 and on, unless they are given as YAML.</summary>
+    public static async Task<TestFleet> StartAsync(int count = 2, string? hosts = null, X509Certificate2? certificate = null)
+    {
+        var fleet = new TestFleet();
+        fleet.Folder.Write("fleet.yaml", Profiles + (hosts ?? "hosts:\n" + string.Concat(Enumerable.Range(1, count).Select(host => $"  web{host}: {{ mac: \"{MacOf(host)}\", tags: web }}\n"))));
+        fleet.Folder.Write("web.ks", Kickstart);
+        fleet.Folder.Write("layout.ks", "reqpart --add-boot\npart pv.1 --grow\nvolgroup vg pv.1\nlogvol / --vgname=vg --name=root --size=8GiB --grow\n");
+        fleet.Folder.Write("vmlinuz", "a kernel");
+        fleet.Folder.Write("initramfs.img", "an initramfs");
+        fleet.Watched = new WatchedFolder(fleet.Folder.Path, _ => { });
+        fleet.Store = new Store(await Database.OpenSqliteAsync(fleet.Folder.PathTo("fleet.db")), TimeProvider.System);
+        var addresses = new ServerAddresses(Loopback(), Loopback(certificate)) { SecureHosts = certificate is null ? null : Loopback(certificate) };
+        fleet.Server = await FleetServer.StartAsync(fleet.Watched, fleet.Store, addresses, new Secret(OperatorToken), _ => { });
+        return fleet;
+    }
+
+    public static X509Certificate2 SelfSigned()
+    {
+        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        return new CertificateRequest("CN=127.0.0.1", key, HashAlgorithmName.SHA256).CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
+    }
+
+    public static string TokenIn(string script) => Regex.Match(script, "//host:([0-9a-f]+)@").Groups[1].Value;
+
+    public Task<string> BootAsync(int host, string query = "") => Client.GetStringAsync($"{Server.BootUrl}boot?mac={MacOf(host)}{query}");
+
+    public async Task DiscoverAsync(int host, int gibibytes = 20, string query = "", string disk = "")
+    {
+        var inventory = $$"""{"version":1,"disks":[{"name":"sda","size":{{(long)gibibytes << 30}},"serial":"S{{host}}"{{disk}}}]}""";
+        Assert.Equal(HttpStatusCode.NoContent, await ReportAsync(TokenIn(await BootAsync(host, query)), $$"""{"event":"inventory","inventory":{{inventory}}}"""));
+    }
+
+    /// <summary>Reviews and arms those hosts through the API.</summary>
+    public async Task ArmAsync(params int[] hosts)
+    {
+        var names = $"\"hosts\":[{string.Join(',', hosts.Select(host => $"\"web{host}\""))}]";
+        await ApiAsync("reprovision", $$"""{{{names}},"maxFailures":9,"expect":"{{(await ApiAsync("plan", $"{{{names}}}"))["id"]}}"}""");
+    }
+
+    /// <summary>Boots an armed host as far as fetching its file, and returns its token.</summary>
+    public async Task<string> BeginAsync(int host)
+    {
+        var token = TokenIn(await BootAsync(host));
+        Assert.Equal((HttpStatusCode.OK, Kickstart), await SendAsync(Server.BootUrl, "install/files/web.ks", token));
+        return token;
+    }
+
+    public async Task<HttpStatusCode> ReportAsync(string token, string json) => (await SendAsync(Server.BootUrl, "install/report", token, json)).Status;
+
+    public async Task<JsonNode> ApiAsync(string path, string? body = null)
+    {
+        var (status, text) = await SendAsync(Server.OperatorUrl, $"api/{path}", OperatorToken, body);
+        Assert.True(status == HttpStatusCode.OK, text);
+        return JsonNode.Parse(text)!;
+    }
+
+    public async Task<JsonNode> HostAsync(int host) => (await ApiAsync("hosts"))["hosts"]![host - 1]!;
+
+    public async Task<(HttpStatusCode Status, string Text)> SendAsync(Uri site, string path, string? token, string? body = null)
+    {
+        using var request = new HttpRequestMessage(body is null ? HttpMethod.Get : HttpMethod.Post, site + path) { Content = body is null ? null : new StringContent(body) };
+        request.Headers.Authorization = token is null ? null : new AuthenticationHeaderValue("Bearer", token);
+        request.Headers.ExpectContinue = body?.Length > Http.MaxBody;
+        using var response = await Client.SendAsync(request);
+        return (response.StatusCode, await response.Content.ReadAsStringAsync());
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        Client.Dispose();
+        await Server.DisposeAsync();
+        await Store.DisposeAsync();
+        Folder.Dispose();
+    }
+}
