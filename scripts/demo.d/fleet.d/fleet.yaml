@@ -1,0 +1,16 @@
+discovery: fresh
+
+variables:
+  image: http://192.0.2.1:8080/payloads/tiny-os.tar
+
+profiles:
+  fresh:
+    kickstart: fresh.ks
+    kernel: boot/vmlinuz
+    initramfs: boot/initramfs.img
+    arguments: console=ttyS0 quiet rd.emergency=poweroff
+  keep-data:
+    kickstart: keep-data.ks
+    kernel: boot/vmlinuz
+    initramfs: boot/initramfs.img
+    arguments: console=ttyS0 quiet rd.emergency=poweroff
