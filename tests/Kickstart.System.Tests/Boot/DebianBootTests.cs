@@ -1,0 +1,127 @@
+using System.Net;
+using System.Net.Sockets;
+using Kickstart.Images;
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.SystemTests;
+
+[Trait("Tier", "All")]
+public sealed class DebianBootTests
+{
+    // Typed, so that it is the login that is tested. The quotes keep the echo of the keys from matching.
+    private const string Inspect =
+        "systemctl is-system-running --wait; findmnt -rn --real -o TARGET,SOURCE,FSTYPE; cat /proc/cmdline; " +
+        "ls /sys/firmware/efi/efivars /run/initramfs; echo inspec''ted\n";
+
+    private const string Common = "rootpw --plaintext toor\nbootloader --timeout=0 --append=\"console=ttyS0,115200 quiet\"";
+
+    [Fact]
+    public async Task Plain_partitions_boot_on_BIOS_let_the_key_in_and_survive_a_kernel_update()
+    {
+        using var machine = WithDisks(Firmware.Bios, 1);
+        var key = machine.Folder.PathTo("key");
+        await Host.CheckAsync("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key);
+        var port = FreePort();
+        machine.Adjust = guest => guest with { Nics = [new GuestNic { Forwards = [(port, 22)] }] };
+        (await machine.ApplyToImageAsync($"""
+            {BootCases.Plain}
+            {Common}
+            network --device=link --bootproto=dhcp --hostname=plain
+            timezone Europe/Berlin --utc
+            user --name=admin --groups=sudo
+            sshkey --username=admin "{(await File.ReadAllTextAsync(key + ".pub")).Trim()}"
+            """, await Artifacts.DebianAsync("virtual"))).Expect();
+
+        await using (var guest = await machine.StartAsync())
+        {
+            Assert.Contains("/ /dev/vda1 ext4", await LogInAsync(guest));
+            Assert.Equal("admin sudo\nplain\n+0100\n", await Host.CheckAsync(
+                "ssh", "-F", "none", "-i", key, "-p", $"{port}", "-o", "BatchMode=yes", "-o", "IdentitiesOnly=yes", "-o", "StrictHostKeyChecking=no",
+                "-o", "UserKnownHostsFile=/dev/null", "admin@127.0.0.1", "id -nG; hostname; date -d 2020-01-01 +%z"));
+            await guest.Console.TypeAsync("/etc/kernel/postinst.d/zz-update-grub && poweroff\n");
+            await TestMachine.WaitForAsync(guest, "Found linux image");
+            await TestMachine.WaitForAsync(guest, "Power down");
+        }
+
+        await machine.BootAsync(until: "plain login:");
+    }
+
+    [Fact]
+    public async Task Btrfs_subvolumes_boot_with_dracut()
+    {
+        using var machine = WithDisks(Firmware.Bios, 1);
+        (await machine.ApplyToImageAsync($"{BootCases.BtrfsSubvolumes}\n{Common}", await Artifacts.DebianAsync("dracut"))).Expect();
+
+        await using var guest = await machine.StartAsync();
+        var seen = await LogInAsync(guest);
+
+        Assert.Contains("/ /dev/vda1[/root] btrfs", seen);
+        Assert.Contains("/home /dev/vda1[/home] btrfs", seen);
+    }
+
+    [Fact]
+    public async Task LUKS_on_a_mirror_under_LVM_boots_through_shim_from_each_disk_alone()
+    {
+        using var machine = WithDisks(Firmware.Uefi, 2);
+        var image = await machine.LiveImgAsync(await Artifacts.DebianAsync("virtual"));
+        (await machine.InstallAsync($"{BootCases.EncryptedMirror}\n{image}\n{Common}\npoweroff")).Expect();
+
+        foreach (var disk in new[] { 0, 1 })
+        {
+            await using var guest = await machine.StartAsync(only: disk);
+            await guest.UnlockAsync();
+            // Without the first disk, the job that mounts its ESP would keep the system "starting" for its whole timeout.
+            var seen = await LogInAsync(guest, Inspect.Replace("is-system-running --wait", "is-active multi-user.target"), "active");
+
+            Assert.Contains("/ /dev/mapper/system-root ext4", seen);
+            Assert.Contains("MokListRT", seen);
+        }
+    }
+
+    [Fact]
+    public async Task A_ZFS_root_boots_through_systemd_boot()
+    {
+        using var machine = WithDisks(Firmware.Uefi, 1);
+        var image = await machine.LiveImgAsync(await Artifacts.DebianAsync("zfs"));
+        (await machine.InstallAsync($"reqpart\n{BootCases.ZfsRoot}\n{image}\n{Common} --sdboot\npoweroff")).Expect();
+
+        await using var guest = await machine.StartAsync();
+        var seen = await LogInAsync(guest);
+
+        Assert.Contains("/ rpool/root zfs", seen);
+        Assert.Contains("/home rpool/home zfs", seen);
+        Assert.Contains("LoaderInfo-", seen);
+    }
+
+    private static async Task<string> LogInAsync(RunningGuest guest, string commands = Inspect, string state = "running")
+    {
+        foreach (var (prompt, keys) in new[] { (" login: ", "root\n"), ("Password: ", "toor\n"), ("~# ", commands), ("inspected", "") })
+        {
+            await TestMachine.WaitForAsync(guest, prompt);
+            await guest.Console.TypeAsync(keys);
+        }
+
+        var seen = guest.Console.Text;
+        Assert.True(System.Text.RegularExpressions.Regex.IsMatch(seen, $@"(\n|2004l){state}\n"), seen);
+        return seen;
+    }
+
+    private static TestMachine WithDisks(Firmware firmware, int count)
+    {
+        var machine = new TestMachine(firmware) { Memory = ByteSize.GiB(2) };
+        for (var disk = 0; disk < count; disk++)
+        {
+            machine.AddDisk(ByteSize.GiB(3));
+        }
+
+        return machine;
+    }
+
+    private static int FreePort()
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        return ((IPEndPoint)listener.LocalEndpoint).Port;
+    }
+}
