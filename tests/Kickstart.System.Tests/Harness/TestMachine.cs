@@ -92,14 +92,14 @@ internal sealed partial class TestMachine(Firmware firmware = Firmware.Bios) : I
     {
         var initramfs = kickstart is null ? Initramfs : await WithFileAsync(kickstart);
         var commandLine = $"console=ttyS0 quiet panic=-1 {(kickstart is null ? "" : "ksfile=test.ks")} {arguments}";
-        return await RunningGuest.StartAsync(Adjust(Describe(new KernelBoot(Artifacts.Kernel, initramfs, commandLine)) with { SerialPorts = 1 }));
+        return await RunningGuest.StartAsync(Adjust(Describe(new KernelBoot(Artifacts.Kernel, initramfs, commandLine)) with { SerialPorts = 1 }), Record);
     }
 
     /// <summary>Starts from the disks, through the firmware. Given <paramref name="only"/>, from that disk alone and with empty variables.</summary>
     public Task<RunningGuest> StartAsync(int? only = null)
     {
         var guest = Describe(new DiskBoot());
-        return RunningGuest.StartAsync(Adjust(only is { } index ? guest with { Disks = [Disks[index]], VariablesFile = null } : guest));
+        return RunningGuest.StartAsync(Adjust(only is { } index ? guest with { Disks = [Disks[index]], VariablesFile = null } : guest), Record);
     }
 
     /// <summary>Starts from the disks, and returns the console once it has shown that text.</summary>
@@ -128,6 +128,15 @@ internal sealed partial class TestMachine(Firmware firmware = Firmware.Bios) : I
 
     [GeneratedRegex("reboot: ")]
     private static partial Regex AfterResult();
+
+    // So that a slow test can be watched: tail -f /tmp/kickstart-test-*/console.log
+    private void Record(string text)
+    {
+        if (Directory.Exists(Folder.Path))
+        {
+            File.AppendAllText(Folder.PathTo("console.log"), text);
+        }
+    }
 
     private Guest Describe(GuestBoot boot) =>
         new(boot) { Firmware = firmware, Memory = Memory, Disks = [.. Disks], VariablesFile = Folder.PathTo("variables.fd") };
