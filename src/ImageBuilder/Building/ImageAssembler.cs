@@ -38,9 +38,12 @@ internal sealed class ImageAssembler
         BaseSystem.AddLayout(Contents, recipe.Time);
         var init = BaseSystem.AddInit(Contents, programs, recipe.Init);
         BaseSystem.AddUserland(Contents, tools, programs);
-        AddTools(wanted.Tools, init);
+        var loadable = await AddModulesAsync(wanted.Modules, cancellation);
+
+        // ZFS's programs, and the Kerberos that they link to, can do nothing without its module.
+        var hasZfs = loadable.Any(module => module.Name == "zfs") || modules.Catalog.IsBuiltIn("zfs");
+        AddTools(hasZfs ? wanted.Tools : [.. wanted.Tools.Where(tool => Packages.Of(tool) != Packages.Of("zfs"))], init);
         BaseSystem.AddApplets(Contents, tools);
-        await AddModulesAsync(wanted.Modules, cancellation);
         Extras.AddCertificates(recipe.Certificates);
         if (recipe.Keymap is { } keymap)
         {
@@ -97,7 +100,7 @@ internal sealed class ImageAssembler
         return file is not null;
     }
 
-    private async Task AddModulesAsync(ImmutableArray<string> wanted, CancellationToken cancellation)
+    private async Task<ImmutableArray<KernelModule>> AddModulesAsync(ImmutableArray<string> wanted, CancellationToken cancellation)
     {
         var catalog = modules.Catalog;
         if (recipe.Modules.Concat(recipe.OmittedModules).FirstOrDefault(name => !catalog.Provides(name) && !catalog.Select(name).Any()) is { } unknown)
@@ -113,9 +116,11 @@ internal sealed class ImageAssembler
         }
 
         var omitted = recipe.OmittedModules.SelectMany(catalog.Select).Select(module => module.Name).ToHashSet();
-        var chosen = Drivers.Of(recipe.Drivers, catalog).Concat(wanted.Concat(wanted.SelectMany(Companions.ModulesOf)).Concat(recipe.Modules).SelectMany(catalog.Select));
-        bool Usable(KernelModule module) => !omitted.Contains(module.Name) && !module.Dependencies.Select(ModuleCatalog.NameOf).Any(omitted.Contains);
-        if (await modules.AddAsync([.. catalog.WithDependencies(chosen.Where(Usable)).Where(Usable)], cancellation) is [_, ..] lacking)
+        bool Usable(KernelModule module) => !module.Dependencies.Select(ModuleCatalog.NameOf).Append(module.Name).Any(omitted.Contains);
+        var named = wanted.Concat(wanted.SelectMany(Companions.ModulesOf)).Concat(recipe.Modules).SelectMany(catalog.Select);
+        ImmutableArray<KernelModule> chosen =
+            [.. catalog.WithDependencies(Drivers.Of(recipe.Drivers, catalog).Concat(named).Where(Usable)).Where(Usable)];
+        if (await modules.AddAsync(chosen, cancellation) is [_, ..] lacking)
         {
             Notes.Add(ImageCodes.LeftOut.At(null, $"found no firmware for {string.Join(", ", lacking)}",
                 "some of their devices need it: install linux-firmware, or Debian's firmware-* packages"));
@@ -134,5 +139,7 @@ internal sealed class ImageAssembler
                 Contents.Add(options.Path, ImageEntry.Copy(options.HostPath, ImageEntry.Readable));
             }
         }
+
+        return chosen;
     }
 }

@@ -79,6 +79,12 @@ internal static class ImageBuild
     {
         bool Understood(Compression compression) => compression == Compression.None || kernel.Has(compression.KernelOption) != false;
         var chosen = recipe.Compression ?? (Understood(Compression.Zstd) && HostTools.Find("zstd") is not null ? Compression.Zstd : Compression.Gzip);
+        if (chosen == Compression.Xz && kernel.Has("CONFIG_XZ_DEC_X86") == true)
+        {
+            // A filter that makes x86 code pack better, if the kernel can undo it.
+            chosen = chosen with { Arguments = [.. chosen.Arguments, "--x86", "--lzma2=preset=6"] };
+        }
+
         return Understood(chosen) ? chosen : throw new ImageException(ImageCodes.NoKernel,
             $"the kernel {kernel.Version} was built without {chosen.KernelOption}, so it cannot unpack {chosen.Name}",
             $"use --compress {string.Join('|', Compression.All.Where(Understood).Select(compression => compression.Name))}");

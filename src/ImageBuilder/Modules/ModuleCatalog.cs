@@ -68,7 +68,9 @@ internal sealed class ModuleCatalog
         .Where(line => !line.StartsWith('#')).Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Where(words => words.Length > 0);
 
     /// <summary>Whether modprobe would succeed for a name or an alias.</summary>
-    public bool Provides(string name) => builtIn.Contains(Normalize(name)) || Find(name).Any();
+    public bool Provides(string name) => IsBuiltIn(name) || Find(name).Any();
+
+    public bool IsBuiltIn(string name) => builtIn.Contains(Normalize(name));
 
     /// <summary>The module of that name, or else those with that alias.</summary>
     public IEnumerable<KernelModule> Find(string name) =>
