@@ -44,7 +44,7 @@ internal sealed record Guest(GuestBoot Boot)
 /// <summary>What a guest starts from.</summary>
 internal abstract record GuestBoot;
 
-/// <summary>A kernel loaded by QEMU. The arguments are passed as they are, so they should name a console.</summary>
+/// <summary>A kernel loaded by QEMU. The arguments should name a console.</summary>
 internal sealed record KernelBoot(string Kernel, string? Initramfs, string Arguments) : GuestBoot;
 
 /// <summary>The disks. A BIOS tries only the one at <paramref name="First"/>; UEFI follows its variables, then tries them all.</summary>

@@ -17,7 +17,7 @@ internal static class QemuArguments
         .. Serial(guest, serialSockets),
         .. QemuDisks.For(guest),
         .. guest.Nics.SelectMany((nic, index) => Nic(nic, index, boots: index == 0 && guest.Boot is NetworkBoot)),
-        .. guest.Boot is KernelBoot kernel ? Kernel(kernel) : [],
+        .. guest.Boot is KernelBoot kernel ? Kernel(kernel, !kvm && guest.Arch == Architecture.X64) : [],
         .. guest.SurvivesReboot ? [] : (string[])["-no-reboot"],
         .. guest.ExtraArguments,
     ];
@@ -69,6 +69,10 @@ internal static class QemuArguments
         "-device", Settings(nic.Model, $"netdev=net{index}", nic.Mac is null ? null : $"mac={nic.Mac}", boots ? "bootindex=0" : "romfile="),
     ];
 
-    private static string[] Kernel(KernelBoot boot) =>
-        ["-kernel", boot.Kernel, .. boot.Initramfs is null ? [] : (string[])["-initrd", boot.Initramfs], "-append", boot.Arguments];
+    // On a busy host the emulated timer misses the kernel's test of it, and the kernel panics. Under KVM it skips the test itself.
+    private static string[] Kernel(KernelBoot boot, bool emulatedPc) =>
+    [
+        "-kernel", boot.Kernel, .. boot.Initramfs is null ? [] : (string[])["-initrd", boot.Initramfs],
+        "-append", emulatedPc ? $"no_timer_check {boot.Arguments}" : boot.Arguments,
+    ];
 }

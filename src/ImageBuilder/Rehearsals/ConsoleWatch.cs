@@ -87,7 +87,7 @@ internal static partial class ConsoleWatch
     [GeneratedRegex(@"\[ *[0-9]+\.[0-9]+\] [^\n]*\n")]
     private static partial Regex KernelLine();
 
-    [GeneratedRegex($@"\] (Kernel panic - [^\n]*\n|reboot: System halted)|(?<asks>{Asks})")]
+    [GeneratedRegex($@"(?<=\] )(Kernel panic - [^\n]*\n|reboot: System halted)|(?<asks>{Asks})")]
     private static partial Regex InstallerSigns();
 
     [GeneratedRegex($$"""

@@ -52,8 +52,9 @@ internal static partial class KernelArguments
     {
         var arguments = Split(installer).TakeWhile(argument => argument != "--").ToList();
         var hasSerial = arguments.Any(argument => KeyOf(argument) == "console" && !VirtualConsole().IsMatch(argument));
-        // The network settings name interfaces as the installer saw them.
-        return arguments.Where(argument => KeyOf(argument) is "net.ifnames" or "biosdevname" || (hasSerial && KeyOf(argument) == "console"))
+        // The network settings name interfaces as the installer saw them, and a virtual machine's timer stays as erratic as it was.
+        return arguments
+            .Where(argument => KeyOf(argument) is "net.ifnames" or "biosdevname" or "no_timer_check" || (hasSerial && KeyOf(argument) == "console"))
             .Where(argument => !appended.Any(given => KeyOf(given) == KeyOf(argument)));
     }
 
