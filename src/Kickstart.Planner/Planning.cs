@@ -59,10 +59,12 @@ public static class Planning
     {
         var actions = storage.Where(action => action.Phase != Phase.Release).ToList();
         var mounted = actions.LastOrDefault()?.Id;
-        actions.AddRange(install.Actions.Select((action, index) => index == 0 && mounted is not null ? action with { After = [mounted] } : action));
+        actions.AddRange(
+            install.Actions.Select((action, index) => index == 0 && mounted is not null ? action with { After = [mounted] } : action));
         var installed = actions.LastOrDefault()?.Id;
         var releases = storage.Where(action => action.Phase == Phase.Release)
-            .Select(action => action.After.Contains(mounted!) ? action with { After = action.After.Replace(mounted!, installed!) } : action).ToList();
+            .Select(action =>
+                action.After.Contains(mounted!) ? action with { After = action.After.Replace(mounted!, installed!) } : action).ToList();
         actions.AddRange(releases);
         if (install.Power is { } power)
         {

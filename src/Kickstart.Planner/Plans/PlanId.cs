@@ -41,7 +41,8 @@ internal static class PlanId
 
         // Scripts and the payload run in a line, so their order counts.
         Add([.. plan.Actions.Where(action => action.Phase is > Phase.Mount and < Phase.Release).Select(Describe)]);
-        var touched = plan.Devices.Where(device => device.Source is not null || device.State != DeviceState.Keep).Select(device => device.Id).ToHashSet();
+        var touched = plan.Devices.Where(device => device.Source is not null || device.State != DeviceState.Keep)
+            .Select(device => device.Id).ToHashSet();
         foreach (var device in Enumerable.Reverse(plan.Devices).Where(device => touched.Contains(device.Id)))
         {
             touched.UnionWith(device.Parents);
@@ -64,7 +65,8 @@ internal static class PlanId
 
     private static string Describe(PlanAction action) => action switch
     {
-        RunTool run => Digest([run.Tool, .. run.Arguments, (run.Input as ToolInput.Text)?.Value ?? (run.Input as ToolInput.KeyFile)?.Path ?? ""]),
+        RunTool run =>
+            Digest([run.Tool, .. run.Arguments, (run.Input as ToolInput.Text)?.Value ?? (run.Input as ToolInput.KeyFile)?.Path ?? ""]),
         Erase erase => Digest([erase.Path, .. erase.Ranges.Select(range => $"{range.Start.Bytes}+{range.Size.Bytes}")]),
         WaitForDevice => "",
         _ => Digest([(action with { Id = "", Summary = "", Source = null }).ToString()]),

@@ -18,13 +18,15 @@ internal static class AutoPart
             - BootPartitions.SizeOn(space, graph.Machine.Firmware, !command.NoBoot) - SwapOn(space);
 
         // If no disk has room, the refusal does its arithmetic on the best of them.
-        var home = spaces.Find(space => !space.Closed && Rest(space) >= ByteSize.GiB(1)) ?? spaces.MaxBy(space => (!space.Closed, Rest(space)));
+        var home = spaces.Find(space => !space.Closed && Rest(space) >= ByteSize.GiB(1))
+            ?? spaces.MaxBy(space => (!space.Closed, Rest(space)));
         var lines = new Lines(command, home is null ? null : new DeviceName(home.Disk.Name, command.Span), FreeName(graph));
         var splits = !command.NoHome && home is not null && Rest(home) - LargestRoot >= SmallestHome;
         return [new ReqPartCommand(command.Source, !command.NoBoot), .. lines.Write(SwapOn(home), splits)];
     }
 
-    private static string FreeName(StorageGraph graph) => Enumerable.Range(0, int.MaxValue).Select(number => number == 0 ? Group : $"{Group}{number}")
+    private static string FreeName(StorageGraph graph) =>
+        Enumerable.Range(0, int.MaxValue).Select(number => number == 0 ? Group : $"{Group}{number}")
         .First(name => graph.Names.Match($"vg:{name}").TrueForAll(group => group.IsDestroyed)
             && graph.Document.All<VolGroupCommand>().All(group => group.Name != name));
 
@@ -35,7 +37,8 @@ internal static class AutoPart
 
         public IEnumerable<TypedCommand> Write(ByteSize swap, bool splits)
         {
-            var (root, home, swapTarget) = (Target(VolumeRole.Mounted, "/"), Target(VolumeRole.Mounted, "/home"), Target(VolumeRole.Swap, "swap"));
+            var (root, home, swapTarget) =
+                (Target(VolumeRole.Mounted, "/"), Target(VolumeRole.Mounted, "/home"), Target(VolumeRole.Swap, "swap"));
             var rootSize = splits ? LargestRoot : default(ByteSize?);
             var underLvm = command.Type is AutoPartType.Lvm or AutoPartType.Thin;
             if (swap > ByteSize.Zero)
@@ -48,12 +51,18 @@ internal static class AutoPart
             var member = new Member("autopart", command.Span) { Declared = true };
             if (command.Type == AutoPartType.Btrfs)
             {
-                var volume = new BtrfsCommand(command.Source, Target(VolumeRole.None, "none")) { Members = [member], Format = new() { Label = Group } };
+                var volume = new BtrfsCommand(command.Source, Target(VolumeRole.None, "none"))
+                {
+                    Members = [member], Format = new() { Label = Group },
+                };
                 yield return Part(Target(VolumeRole.BtrfsMember, member.Name), null, new());
                 yield return volume;
                 foreach (var (target, name) in new[] { (root, "root"), (home, "home") }.Take(command.NoHome ? 1 : 2))
                 {
-                    yield return new SubvolumeCommand(command.Source, target, name, new DeviceName(Group, command.Span)) { Volume = volume };
+                    yield return new SubvolumeCommand(command.Source, target, name, new DeviceName(Group, command.Span))
+                    {
+                        Volume = volume,
+                    };
                 }
 
                 yield break;

@@ -26,8 +26,13 @@ internal static class Btrfs
         volume.Device = volume.Device with { Label = label, Uuid = uuid };
         string[] profiles = [.. Words.Option("--data", command.Data), .. Words.Option("--metadata", command.Metadata)];
         var mkfs = FileSystems.Tool(volume, format with { MkfsOptions = [.. profiles, .. format.MkfsOptions] }, uuid);
-        mkfs = mkfs with { Arguments = [.. mkfs.Arguments, .. members.Skip(1).Select(member => member.Path)], Destructive = members.Exists(member => member.HoldsData) };
-        volume.Ready = graph.Steps.Build("format", volume, $"Make btrfs on {Words.List(members)}", mkfs, members.Select(member => member.Ready))
+        mkfs = mkfs with
+        {
+            Arguments = [.. mkfs.Arguments, .. members.Skip(1).Select(member => member.Path)],
+            Destructive = members.Exists(member => member.HoldsData),
+        };
+        volume.Ready = graph.Steps.Build(
+            "format", volume, $"Make btrfs on {Words.List(members)}", mkfs, members.Select(member => member.Ready))
             .Writing(members);
         volume.Ready = members.Count > 1 ? Scan(graph, volume, [volume.Ready]) : volume.Ready;
         if (IsRedundant(command.Data) || IsRedundant(command.Metadata))
@@ -56,7 +61,8 @@ internal static class Btrfs
     }
 
     /// <summary>The node to mount a btrfs by, which may have been opened under another name than it was found by.</summary>
-    public static string DeviceOf(Node node) => node.Kind is DeviceKind.Btrfs or DeviceKind.Subvolume ? DeviceOf(node.Parents[0]) : node.Path;
+    public static string DeviceOf(Node node) =>
+        node.Kind is DeviceKind.Btrfs or DeviceKind.Subvolume ? DeviceOf(node.Parents[0]) : node.Path;
 
     /// <summary>Finds or makes the subvolumes of one file system, all in one short mount of its top level.</summary>
     public static void AddSubvolumes(StorageGraph graph, DeviceFinder finder, Node holder, List<SubvolumeCommand> commands)
@@ -64,7 +70,8 @@ internal static class Btrfs
         var volume = holder.Children.Find(child => child is { Kind: DeviceKind.Btrfs, IsDestroyed: false }) ?? holder;
         if (volume.Device.FsType != "btrfs" && !volume.Device.Unseen)
         {
-            graph.Report(StorageCodes.WrongKind, commands[0].Parent.Span, $"{holder} holds no btrfs", "name a btrfs, by its label or a member");
+            graph.Report(
+                StorageCodes.WrongKind, commands[0].Parent.Span, $"{holder} holds no btrfs", "name a btrfs, by its label or a member");
             return;
         }
 
@@ -73,17 +80,23 @@ internal static class Btrfs
             return;
         }
 
-        var present = volume.Children.Where(child => child is { Kind: DeviceKind.Subvolume, IsDestroyed: false }).ToLookup(child => child.Name);
+        var present = volume.Children.Where(child => child is { Kind: DeviceKind.Subvolume, IsDestroyed: false })
+            .ToLookup(child => child.Name);
         var unseen = !volume.Device.Formatted && (volume.Device.Unseen || volume.Kind != DeviceKind.Btrfs);
         if (unseen)
         {
-            graph.CannotKnow(StorageCodes.NotAsDescribed, commands[0].Span, $"the subvolumes of {volume} are not known", "the inventory does not list them");
+            graph.CannotKnow(
+                StorageCodes.NotAsDescribed, commands[0].Span, $"the subvolumes of {volume} are not known",
+                "the inventory does not list them");
         }
 
         List<Node> fresh = [];
         foreach (var command in commands.OrderBy(command => command.Name, StringComparer.Ordinal))
         {
-            var device = new Device($"subvolume:{volume.Name}/{command.Name}", command.Name, DeviceKind.Subvolume, volume.Size) { Estimated = true };
+            var device = new Device($"subvolume:{volume.Name}/{command.Name}", command.Name, DeviceKind.Subvolume, volume.Size)
+            {
+                Estimated = true,
+            };
             Node? node = null;
             if (command.Format.Keep)
             {
@@ -111,7 +124,8 @@ internal static class Btrfs
 
         if (fresh.Count > 0)
         {
-            volume.Ready = Mounts.Briefly(graph, volume, volume.Ready, (top, mounted) => CreateSubvolumes(graph, volume, fresh, top, mounted));
+            volume.Ready = Mounts.Briefly(
+                graph, volume, volume.Ready, (top, mounted) => CreateSubvolumes(graph, volume, fresh, top, mounted));
         }
     }
 
@@ -123,11 +137,13 @@ internal static class Btrfs
             var folder = Path.GetDirectoryName(node.Name) ?? "";
             if (folders.Add(folder))
             {
-                last = graph.Steps.Build("folder", node, $"Make the folder {folder} in {volume}", new RunTool("mkdir", ["-p", $"{top}/{folder}"]), last);
+                last = graph.Steps.Build(
+                    "folder", node, $"Make the folder {folder} in {volume}", new RunTool("mkdir", ["-p", $"{top}/{folder}"]), last);
             }
 
             folders.Add(node.Name);
-            last = graph.Steps.Build("create", node, $"Create {node}", new RunTool("btrfs", ["subvolume", "create", $"{top}/{node.Name}"]), last);
+            last = graph.Steps.Build(
+                "create", node, $"Create {node}", new RunTool("btrfs", ["subvolume", "create", $"{top}/{node.Name}"]), last);
         }
 
         return last;

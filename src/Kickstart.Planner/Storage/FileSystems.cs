@@ -39,7 +39,10 @@ internal static class FileSystems
         }
 
         var (label, uuid) = Identify(graph, node, format);
-        var tool = Tool(node, format, Given(format, "uuid") is null ? uuid : null, forGrub) with { Source = line, Destructive = node.HoldsData };
+        var tool = Tool(node, format, Given(format, "uuid") is null ? uuid : null, forGrub) with
+        {
+            Source = line, Destructive = node.HoldsData,
+        };
         node.Device = node.Device with { FsType = type, Label = label, Uuid = uuid, Formatted = true };
         node.Ready = graph.Steps.Build("format", node, $"Make {type} on {node}", tool, node.Ready);
         return true;
@@ -65,7 +68,8 @@ internal static class FileSystems
         {
             "swap" => ["--force", .. Named("--label", "--uuid", uuid)],
             "ext4" => ["-q", "-F", .. Named("-L", "-U", uuid), "-O", Ext4Features],
-            "xfs" => [.. Unless(format, "-q", "-f"), .. Named("-L", "-m", uuid is null ? null : $"uuid={uuid}"), .. XfsFeatures(format, forGrub)],
+            "xfs" => [.. Unless(format, "-q", "-f"), .. Named("-L", "-m", uuid is null ? null : $"uuid={uuid}"),
+                .. XfsFeatures(format, forGrub)],
             "f2fs" => ["-q", "-f", .. Named("-l", "-U", uuid)],
             "btrfs" => ["--quiet", "--force", .. Named("--label", "--uuid", uuid)],
             "vfat" => ["-I", .. Named("-n", "-i", uuid?.Replace("-", "")), .. FatLayout(node, format)],
@@ -102,7 +106,8 @@ internal static class FileSystems
         return words.IsEmpty ? null : words.Select((word, index) =>
             word == flag || word == $"--{what}" ? words.ElementAtOrDefault(index + 1)
             : word.StartsWith(flag, StringComparison.Ordinal) ? word[2..]
-            : word.TrimStart('-').Split(',').FirstOrDefault(part => part.StartsWith($"{what}=", StringComparison.Ordinal))?[(what.Length + 1)..])
+            : word.TrimStart('-').Split(',')
+                .FirstOrDefault(part => part.StartsWith($"{what}=", StringComparison.Ordinal))?[(what.Length + 1)..])
             .LastOrDefault(value => value is not null);
     }
 

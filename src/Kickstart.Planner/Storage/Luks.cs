@@ -20,7 +20,8 @@ internal static class Luks
 
     /// <summary>What unlocks a kept container that no line gives a key for.</summary>
     public static ToolInput? FirstKey(Document document) => document.Typed
-        .Select(command => (command as VolumeCommand)?.Encryption ?? (command as CryptoCommand)?.Encryption ?? (command as AutoPartCommand)?.Encryption)
+        .Select(command =>
+            (command as VolumeCommand)?.Encryption ?? (command as CryptoCommand)?.Encryption ?? (command as AutoPartCommand)?.Encryption)
         .OfType<Encryption>().Select(KeyOf).FirstOrDefault(key => key is not ToolInput.Prompted);
 
     public static Node? Create(StorageGraph graph, Node container, Encryption encryption, string? name, SourceSpan line, bool forGrub)
@@ -54,8 +55,12 @@ internal static class Luks
             .. Words.Setting("--pbkdf-force-iterations", encryption.PbkdfIterations),
             "--key-file=-", container.Path,
         ];
-        var format = new RunTool("cryptsetup", [.. arguments]) { Input = key, Memory = memory ?? default, Destructive = container.HoldsData, Source = line };
-        var formatted = graph.Steps.Build("encrypt", container, $"Encrypt {container} with {version.ToUpperInvariant()}", format, container.Ready);
+        var format = new RunTool("cryptsetup", [.. arguments])
+        {
+            Input = key, Memory = memory ?? default, Destructive = container.HoldsData, Source = line,
+        };
+        var formatted = graph.Steps.Build(
+            "encrypt", container, $"Encrypt {container} with {version.ToUpperInvariant()}", format, container.Ready);
 
         // Under a new key, whatever lay there reads as noise, so nothing needs erasing.
         mapping.Ready = Open(graph, mapping, memory ?? default, [formatted, mapping.Vacated]);
@@ -63,7 +68,8 @@ internal static class Luks
         if (encryption.PassFile is { } path)
         {
             graph.Report(
-                StorageCodes.KeyFileStays, encryption.Span, $"'{path}' is not copied to the new system, which will ask for the key of {container}",
+                StorageCodes.KeyFileStays, encryption.Span,
+                $"'{path}' is not copied to the new system, which will ask for the key of {container}",
                 "to unlock without asking, put the key in place in %post");
         }
 

@@ -52,7 +52,10 @@ internal static class MdRaid
         var array = graph.Create(
             new Device(id, command.Device, DeviceKind.Raid, size)
             {
-                Path = PathOf(command.Device), Level = $"raid{level}", Metadata = readPlain ? "1.0" : "1.2", OwnUuid = graph.Uuids.Uuid("md", id),
+                Path = PathOf(command.Device),
+                Level = $"raid{level}",
+                Metadata = readPlain ? "1.0" : "1.2",
+                OwnUuid = graph.Uuids.Uuid("md", id),
             },
             command.Span, members);
         string[] arguments =
@@ -60,7 +63,8 @@ internal static class MdRaid
             "--create", array.Path, "--run", "--quiet",
             // Without it, a RAID 5 starts degraded and rebuilds its last member.
             "--force",
-            $"--level={level}", $"--raid-devices={working}", .. Words.Setting("--spare-devices", command.Spares > 0 ? command.Spares : null),
+            $"--level={level}", $"--raid-devices={working}",
+            .. Words.Setting("--spare-devices", command.Spares > 0 ? command.Spares : null),
             $"--metadata={array.Device.Metadata}", $"--uuid={array.Device.OwnUuid}", "--homehost=any",
             .. Words.Setting("--data-offset", readPlain ? null : Kibibytes(overhead)),
             .. Words.Setting("--size", level == 0 ? null : Kibibytes(each)),
@@ -93,7 +97,8 @@ internal static class MdRaid
         var array = finder.Existing($"array {command.Device}", command.Span, members.Count > 0 ? byMembers : named);
         if (array is { Device.Level: { } present } && command.Level is { } level && present != $"raid{level}")
         {
-            graph.Report(StorageCodes.NotAsDescribed, command.SpanOf("--level"), $"{array} is {present}, not raid{level}", "leave out --level");
+            graph.Report(
+                StorageCodes.NotAsDescribed, command.SpanOf("--level"), $"{array} is {present}, not raid{level}", "leave out --level");
             return null;
         }
 
@@ -109,7 +114,8 @@ internal static class MdRaid
         return graph.Steps.Add(Phase.Storage, "wait", array, $"Wait for {array.Path}", new WaitForDevice(array.Path), started);
     }
 
-    public static RunTool Stop(Node array) => new("mdadm", ["--stop", "--quiet", array.Device.Path ?? PathOf(array.Name)]) { Repeatable = true };
+    public static RunTool Stop(Node array) =>
+        new("mdadm", ["--stop", "--quiet", array.Device.Path ?? PathOf(array.Name)]) { Repeatable = true };
 
     private static string[] Modules(Node array) => array.Device.Level switch
     {
@@ -126,7 +132,8 @@ internal static class MdRaid
         var least = level switch { 0 or 1 => 1, 6 => 4, _ => 2 };
         if (working < least)
         {
-            graph.Report(StorageCodes.BadStack, command.Span, $"RAID {level} needs {least} working members, and has {working}", "add members");
+            graph.Report(
+                StorageCodes.BadStack, command.Span, $"RAID {level} needs {least} working members, and has {working}", "add members");
         }
 
         return working >= least;

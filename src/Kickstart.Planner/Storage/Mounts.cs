@@ -5,14 +5,16 @@ internal static class Mounts
 {
     /// <summary>For the installed system only: the install must write, run programs and make devices, under no SELinux policy.</summary>
     private static readonly string[] NotForInstalling =
-        ["defaults", "ro", "noexec", "nodev", "nosuid", "user", "users", "owner", "group", "context", "fscontext", "defcontext", "rootcontext"];
+        ["defaults", "ro", "noexec", "nodev", "nosuid", "user", "users", "owner", "group", "context", "fscontext", "defcontext",
+            "rootcontext"];
 
     /// <summary>Mounts each after the one that holds it, and returns the point at which all are unmounted again.</summary>
     public static Step Plan(StorageGraph graph, Step after)
     {
         var mounted = graph.Nodes.Where(node => node is { IsDestroyed: false, Device.MountPoint: not null })
             .OrderBy(node => node.Device.MountPoint, StringComparer.Ordinal).ToList();
-        foreach (var (above, node) in mounted.Zip(mounted.Skip(1)).Where(pair => pair.First.Device.MountPoint == pair.Second.Device.MountPoint))
+        foreach (var (above, node) in mounted.Zip(mounted.Skip(1))
+            .Where(pair => pair.First.Device.MountPoint == pair.Second.Device.MountPoint))
         {
             graph.Report(
                 StorageCodes.UsedTwice, node.Device.Source, $"both {above} and {node} are mounted on {node.Device.MountPoint}",
@@ -21,7 +23,8 @@ internal static class Mounts
 
         foreach (var node in mounted)
         {
-            after = graph.Steps.Add(Phase.Mount, "mount", node, $"Mount {node} on {node.Device.MountPoint}", MountOf(node), after).Writing([node]);
+            after = graph.Steps.Add(Phase.Mount, "mount", node, $"Mount {node} on {node.Device.MountPoint}", MountOf(node), after)
+                .Writing([node]);
         }
 
         foreach (var node in Enumerable.Reverse(mounted))
@@ -40,7 +43,8 @@ internal static class Mounts
         var type = node.Device.FsType ?? "btrfs";
         graph.Modules.UnionWith(FileSystems.Modules(type));
         var mount = new Mount(Btrfs.DeviceOf(node), place, type, type == "btrfs" ? "subvolid=5" : null);
-        var done = work(graph.Options.TargetRoot.TrimEnd('/') + place, graph.Steps.Build("enter", node, $"Mount {node} for a moment", mount, after));
+        var done = work(
+            graph.Options.TargetRoot.TrimEnd('/') + place, graph.Steps.Build("enter", node, $"Mount {node} for a moment", mount, after));
         return graph.Steps.Build("leave", node, $"Unmount {node}", new Unmount(place), done);
     }
 
@@ -58,6 +62,7 @@ internal static class Mounts
 
         given.AddRange(zfs && !node.Device.LegacyMount ? ["zfsutil"] : []);
         return new Mount(
-            zfs ? node.Name : Btrfs.DeviceOf(node), node.Device.MountPoint!, node.Device.FsType ?? "auto", given.Count > 0 ? string.Join(',', given) : null);
+            zfs ? node.Name : Btrfs.DeviceOf(node), node.Device.MountPoint!, node.Device.FsType ?? "auto",
+            given.Count > 0 ? string.Join(',', given) : null);
     }
 }

@@ -51,7 +51,8 @@ internal sealed class StackBuilder(StorageGraph graph, Blueprint file, DeviceFin
         if (loop >= 0 || building.Count > Deepest)
         {
             graph.Report(
-                StorageCodes.BadStack, command.Span, loop >= 0 ? "this device would lie on itself" : $"devices are stacked more than {Deepest} deep",
+                StorageCodes.BadStack, command.Span,
+                loop >= 0 ? "this device would lie on itself" : $"devices are stacked more than {Deepest} deep",
                 "every stack must end on partitions or disks", building.Select(other => other.Span));
             return null;
         }
@@ -103,7 +104,8 @@ internal sealed class StackBuilder(StorageGraph graph, Blueprint file, DeviceFin
         {
             FsType = command.Format.FsType ?? command.Target.Role switch
             {
-                VolumeRole.Mounted => command is MountCommand && node.Device.FsType is "ext2" or "ext3" or "xfs" or "btrfs" or "f2fs" or "vfat"
+                VolumeRole.Mounted =>
+                    command is MountCommand && node.Device.FsType is "ext2" or "ext3" or "xfs" or "btrfs" or "f2fs" or "vfat"
                     ? node.Device.FsType
                     : "ext4",
                 VolumeRole.Swap => "swap",
@@ -199,7 +201,8 @@ internal sealed class StackBuilder(StorageGraph graph, Blueprint file, DeviceFin
         var own = datasets[command.Name].ToList();
         var onPartitions = vdevs.ConvertAll(pair =>
             (pair.vdev, pair.members!.ConvertAll(member => partitioning.PoolPartitions.GetValueOrDefault(member, member))));
-        var pool = ZfsPool.Create(graph, command, onPartitions, own.Find(dataset => dataset.Dataset == command.Name), file.GrubReads(command));
+        var pool = ZfsPool.Create(
+            graph, command, onPartitions, own.Find(dataset => dataset.Dataset == command.Name), file.GrubReads(command));
         if (pool is not null)
         {
             ZfsDatasets.Create(graph, pool, own, made);
@@ -216,12 +219,16 @@ internal sealed class StackBuilder(StorageGraph graph, Blueprint file, DeviceFin
             return null;
         }
 
-        return Build(pool) is null || !made.TryGetValue(command, out var node) ? null : node.Kind == DeviceKind.Zvol ? Fill(node, command) : node;
+        return Build(pool) is null || !made.TryGetValue(command, out var node)
+            ? null
+            : node.Kind == DeviceKind.Zvol ? Fill(node, command) : node;
     }
 
     private Node? HolderOf(SubvolumeCommand command)
     {
         var label = command.Parent with { Text = $"LABEL={command.Parent.Text}" };
-        return file.VolumeOf(command) is { } volume ? Build(volume) : Named(graph.Names.Match(label.Text).Count > 0 ? label : command.Parent);
+        return file.VolumeOf(command) is { } volume
+            ? Build(volume)
+            : Named(graph.Names.Match(label.Text).Count > 0 ? label : command.Parent);
     }
 }

@@ -11,7 +11,8 @@ internal static class StorageCodes
         new("KS0302", Severity.Warning, "A name in 'ignoredisk --drives' matches no disk.");
 
     public static readonly DiagnosticKind PossibleTypo = new(
-        "KS0303", Severity.Error, "A name in 'ignoredisk --drives' matches nothing, and a disk that the file does not name would lose data.");
+        "KS0303", Severity.Error,
+        "A name in 'ignoredisk --drives' matches nothing, and a disk that the file does not name would lose data.");
 
     public static readonly DiagnosticKind OutOfReach =
         new("KS0304", Severity.Error, "A line needs a disk that is ignored, read-only or in use.");

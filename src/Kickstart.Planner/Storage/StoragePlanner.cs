@@ -35,7 +35,10 @@ internal static class StoragePlanner
         var actions = graph.IsRefused ? [] : graph.Steps.Order();
         var needs = new Requirements([.. actions.OfType<RunTool>().Select(action => action.Tool)], [.. graph.Modules]);
         var findings = graph.Diagnostics.DistinctBy(diagnostic => (diagnostic.Code, diagnostic.Message, diagnostic.Span));
-        return new StoragePlan(devices, actions, choices, [.. findings], [.. graph.ApplyBlockers], needs) { IsIncomplete = finder.IsIncomplete };
+        return new StoragePlan(devices, actions, choices, [.. findings], [.. graph.ApplyBlockers], needs)
+        {
+            IsIncomplete = finder.IsIncomplete,
+        };
     }
 
     private static void Lay(StorageGraph graph, DiskSelection disks, DeviceFinder finder)
@@ -78,7 +81,8 @@ internal static class StoragePlanner
     /// <summary>What gets the boot flag of a dos label: what the file marks, else the partitions under /boot.</summary>
     private static HashSet<Node> ActivePartitions(StorageGraph graph, Blueprint file, Partitioning partitioning)
     {
-        var marked = file.All<PartCommand>().Where(part => part.Active).Select(partitioning.Made.GetValueOrDefault).OfType<Node>().ToHashSet();
+        var marked = file.All<PartCommand>().Where(part => part.Active).Select(partitioning.Made.GetValueOrDefault).OfType<Node>()
+            .ToHashSet();
         var boot = graph.Nodes.Find(node => node.Device.MountPoint == "/boot") ?? graph.Nodes.Find(node => node.Device.MountPoint == "/");
         return marked.Count > 0 ? marked : [.. boot?.Stack ?? []];
     }
@@ -95,7 +99,8 @@ internal static class StoragePlanner
         {
             graph.Report(
                 StorageCodes.NotRepeatable, repeated[0].Device.Source,
-                $"this file is not safe to run twice: it does not remove {Words.List(repeated)}, and would add more partitions where there is room",
+                $"this file is not safe to run twice: it does not remove {Words.List(repeated)}, "
+                    + "and would add more partitions where there is room",
                 "to replace them on each run, name them in 'clearpart --list', or use 'clearpart --all'");
         }
     }

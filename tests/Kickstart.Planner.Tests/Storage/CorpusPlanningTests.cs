@@ -12,7 +12,10 @@ public sealed class CorpusPlanningTests(ITestOutputHelper output)
     [
         .. from firmware in new[] { Firmware.Bios, Firmware.Uefi }
            from bus in new[] { "sd", "vd" }
-           select Machine(Blank($"{bus}a", 500) with { Links = ["/dev/disk/by-id/google-el-install-disk"] }, Blank($"{bus}b", 500)) with { Firmware = firmware },
+           select Machine(Blank($"{bus}a", 500) with { Links = ["/dev/disk/by-id/google-el-install-disk"] }, Blank($"{bus}b", 500)) with
+           {
+               Firmware = firmware,
+           },
     ];
 
     [Fact]
@@ -34,7 +37,8 @@ public sealed class CorpusPlanningTests(ITestOutputHelper output)
         {
             var plans = Array.ConvertAll(Machines, machine => Planning.Plan(document, machine, seed: 1));
             var plan = Array.Find(plans, plan => !plan.IsRefused) ?? plans[0];
-            output.WriteLine($"{document.Name}: {plan.Devices.Length} devices {string.Join(' ', plan.Diagnostics.Select(found => found.Code))}");
+            output.WriteLine(
+                $"{document.Name}: {plan.Devices.Length} devices {string.Join(' ', plan.Diagnostics.Select(found => found.Code))}");
 
             // A file may ask for what we do not do, such as iSCSI, in a way that changes its disks.
             Assert.True(!plan.IsRefused || !document.PlanRefusals.IsEmpty, plan.Findings());

@@ -4,7 +4,8 @@ namespace Kickstart.Planner.Tests;
 
 public sealed class DiskChoiceTests
 {
-    private static readonly Disk Used = Blank("sda", 10).Holding(TableKind.Gpt, (1, 1, 100, "vfat"), (2, 101, 1000, "ext4"), (3, 1101, 1000, "ntfs"));
+    private static readonly Disk Used = Blank("sda", 10)
+        .Holding(TableKind.Gpt, (1, 1, 100, "vfat"), (2, 101, 1000, "ext4"), (3, 1101, 1000, "ntfs"));
 
     private static readonly Inventory Server = Machine(
         Used with { Rotational = true },
@@ -21,7 +22,8 @@ public sealed class DiskChoiceTests
     [InlineData("sd[c-d]", "sdc1")]
     [InlineData("LABEL=sda-2", "sda4")]
     [InlineData("sdd", "sdd1")]
-    public void A_disk_has_many_names(string name, string expected) => Assert.Equal(expected, Server.Plan($"part / --ondisk={name}").At("/").Name);
+    public void A_disk_has_many_names(string name, string expected) =>
+        Assert.Equal(expected, Server.Plan($"part / --ondisk={name}").At("/").Name);
 
     [Fact]
     public void A_name_that_matches_nothing_lists_the_disks() =>
@@ -34,14 +36,16 @@ public sealed class DiskChoiceTests
         Assert.Equal(("nvme0n1p1", "sdb1"), (plan.At("/a").Name, plan.At("/b").Name));
         Assert.Contains(new DiskChoice("sda", false, "rule 'small' passes it over: it is a spinning disk"), plan.DiskChoices);
         Assert.Contains(new DiskChoice("sdb", true, "rule 'big' takes it as @big.1"), plan.DiskChoices);
-        Assert.Contains("matches 3: sdb, sdc and nvme0n1", Server.Refuses("disk any --ssd\npart / --ondisk=@any", StorageCodes.RuleMismatch).Message);
+        Assert.Contains(
+            "matches 3: sdb, sdc and nvme0n1", Server.Refuses("disk any --ssd\npart / --ondisk=@any", StorageCodes.RuleMismatch).Message);
     }
 
     [Fact]
     public void What_is_removable_in_use_or_read_only_is_not_cleared()
     {
         var machine = Machine(
-            Used with { Transport = "usb" }, Blank("sdb", 9) with { InUse = "sdb1 is mounted on /" }, Blank("sdc", 9) with { ReadOnly = true }, Blank("sdd", 9));
+            Used with { Transport = "usb" }, Blank("sdb", 9) with { InUse = "sdb1 is mounted on /" },
+            Blank("sdc", 9) with { ReadOnly = true }, Blank("sdd", 9));
         var plan = machine.Plan("clearpart --all --initlabel\npart /");
         Assert.Equal(["sdd", "sdd1"], plan.Actions.SelectMany(action => action.Writes).Distinct());
         Assert.Contains("mounted on /", machine.Refuses("clearpart --all --drives=sdb", StorageCodes.OutOfReach).Message);
@@ -71,7 +75,8 @@ public sealed class DiskChoiceTests
     [InlineData("clearpart --all --drives=sdb")]
     [InlineData("clearpart --initlabel\nzerombr")]
     [InlineData("ignoredisk --drives=sda\nclearpart --all --drives=sda")]
-    public void Only_clearpart_removes_partitions(string file, params string[] expected) => Assert.Equal(expected, Server.Plan(file).Destroyed());
+    public void Only_clearpart_removes_partitions(string file, params string[] expected) =>
+        Assert.Equal(expected, Server.Plan(file).Destroyed());
 
     [Fact]
     public void Cleared_disks_come_first_and_cleared_numbers_are_reused()
@@ -86,7 +91,8 @@ public sealed class DiskChoiceTests
     public void A_disk_with_a_signature_offers_nothing_until_it_is_cleared()
     {
         var machine = Machine(Blank("sda", 10) with { Content = new Content("xfs") });
-        Assert.All(["part /", "makefs sda", "zpool tank sda", "crypto --passphrase=x sda"], file => machine.Refuses(file, StorageCodes.NotBlank));
+        Assert.All(
+            ["part /", "makefs sda", "zpool tank sda", "crypto --passphrase=x sda"], file => machine.Refuses(file, StorageCodes.NotBlank));
         Assert.Equal("xfs", machine.Plan("clearpart --all\nmakefs sda").Named("sda").Replaces?.Type);
     }
 
@@ -95,7 +101,8 @@ public sealed class DiskChoiceTests
     {
         var machine = Bios(Blank("sda", 2).Holding(
             TableKind.Dos, (1, 1, 100, "ext4"), (2, 101, 1947, "extended"), (5, 102, 900, "ext4"), (6, 1003, 1045, "xfs")));
-        Assert.Equal(["sda1 1+100", "sda2 101+1947", "sda5 102+900", "sda6 1003+1045"], machine.Plan("clearpart --list=sda5\npart /").Partitions());
+        Assert.Equal(
+            ["sda1 1+100", "sda2 101+1947", "sda5 102+900", "sda6 1003+1045"], machine.Plan("clearpart --list=sda5\npart /").Partitions());
         machine.Refuses("clearpart --list=sda5", StorageCodes.TableLimit);
         Assert.Equal(["sda2", "sda5", "sda6"], machine.Plan("clearpart --list=sda5,sda6").Destroyed());
     }

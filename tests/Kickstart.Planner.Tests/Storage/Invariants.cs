@@ -9,7 +9,8 @@ internal static class Invariants
     {
         var byId = plan.Devices.ToDictionary(device => device.Id);
         var staying = plan.Devices.Where(device => device.State != DeviceState.Destroy).ToList();
-        var children = staying.SelectMany(device => device.Parents.Select(parent => (parent, device))).ToLookup(pair => pair.parent, pair => pair.device);
+        var children = staying.SelectMany(device => device.Parents.Select(parent => (parent, device)))
+            .ToLookup(pair => pair.parent, pair => pair.device);
         var seen = new HashSet<string>();
         foreach (var device in plan.Devices)
         {
@@ -76,7 +77,8 @@ internal static class Invariants
     {
         var before = Ancestors(plan);
         var work = plan.Actions.Where(action => action.Phase is Phase.Storage or Phase.Mount).ToList();
-        foreach (var device in staying.Where(device => device is { State: DeviceState.Create, Path: not null, Kind: not DeviceKind.Btrfs, PartitionType: not DosTable.ExtendedType }))
+        foreach (var device in staying.Where(device =>
+            device is { State: DeviceState.Create, Path: not null, Kind: not DeviceKind.Btrfs, PartitionType: not DosTable.ExtendedType }))
         {
             var maker = work.First(action =>
                 (action.Writes is [var first, ..] && first == device.Id && device.Kind != DeviceKind.Partition)
@@ -92,14 +94,16 @@ internal static class Invariants
         }
 
         // Nothing is written by two actions at once, and nothing is released before all that lies on it.
-        foreach (var writers in plan.Actions.SelectMany(action => action.Writes.Select(id => (id, action))).GroupBy(pair => pair.id, pair => pair.action))
+        foreach (var writers in plan.Actions.SelectMany(action => action.Writes.Select(id => (id, action)))
+            .GroupBy(pair => pair.id, pair => pair.action))
         {
             var exclusive = writers.Where(action => !action.Id.StartsWith("start:", StringComparison.Ordinal)).ToList();
             Assert.All(exclusive.Zip(exclusive.Skip(1)), pair => Assert.Contains(pair.First.Id, before[pair.Second.Id]));
         }
 
         var releases = plan.Actions.Where(action => action.Phase == Phase.Release).ToLookup(action => action.Writes[0]);
-        Assert.All(releases.SelectMany(group => group), release => Assert.All(work, action => Assert.Contains(action.Id, before[release.Id])));
+        Assert.All(
+            releases.SelectMany(group => group), release => Assert.All(work, action => Assert.Contains(action.Id, before[release.Id])));
         foreach (var device in staying)
         {
             var pairs = device.Parents.SelectMany(parent => releases[parent]).Where(lower => lower is not Unmount)
@@ -110,12 +114,15 @@ internal static class Invariants
 
     private static void KeptDataIsNotErased(Plan plan, List<Device> staying)
     {
-        foreach (var kept in staying.Where(device => device is { Kind: DeviceKind.Partition, State: not DeviceState.Create, Formatted: false }))
+        foreach (var kept in staying
+            .Where(device => device is { Kind: DeviceKind.Partition, State: not DeviceState.Create, Formatted: false }))
         {
-            var erases = plan.Actions.OfType<Erase>().Where(erase => erase.Path == plan.Named(kept.Parents[0]).Path).SelectMany(erase => erase.Ranges);
+            var erases = plan.Actions.OfType<Erase>().Where(erase => erase.Path == plan.Named(kept.Parents[0]).Path)
+                .SelectMany(erase => erase.Ranges);
             var size = ByteSize.Min(kept.Size, kept.OldSize ?? kept.Size);
             Assert.True(
-                kept.PartitionType == DosTable.ExtendedType || erases.All(range => range.Start + range.Size <= kept.Start || range.Start >= kept.Start + size),
+                kept.PartitionType == DosTable.ExtendedType
+                    || erases.All(range => range.Start + range.Size <= kept.Start || range.Start >= kept.Start + size),
                 $"{kept.Id} is erased");
             Assert.DoesNotContain(plan.Actions, action => action.Destructive && action.Writes.Contains(kept.Id));
         }

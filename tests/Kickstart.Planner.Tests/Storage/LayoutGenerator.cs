@@ -46,7 +46,8 @@ internal sealed class LayoutGenerator
 
     private string Contents() => OneIn(6)
         ? "swap"
-        : $"{MountPoint()} --fstype={Pick("ext4", "ext4", "ext2", "ext3", "xfs", "btrfs", "vfat", "f2fs")}{Pick("", $" --label={Name("L")}")}";
+        : $"{MountPoint()} --fstype={Pick("ext4", "ext4", "ext2", "ext3", "xfs", "btrfs", "vfat", "f2fs")}"
+            + $"{Pick("", $" --label={Name("L")}")}";
 
     private string Size(int least, int most) => random.Next(6) switch
     {
@@ -113,7 +114,8 @@ internal sealed class LayoutGenerator
         var pool = OneIn(3) ? Name("pool") : null;
         if (pool is not null)
         {
-            lines.Add($"logvol none --vgname={group} --name={pool} --thinpool {Size(150, 250)}{Pick("", " --chunksize=128", " --metadatasize=9")}");
+            lines.Add($"logvol none --vgname={group} --name={pool} --thinpool {Size(150, 250)}"
+                + Pick("", " --chunksize=128", " --metadatasize=9"));
         }
 
         for (var count = random.Next(1, 4); count > 0; count--)
@@ -142,7 +144,8 @@ internal sealed class LayoutGenerator
         var extra = OneIn(3) ? $" {Pick("log", "cache")} {Members("zfs.", 1, on)}" : "";
         lines.Add($"zpool {pool} {type} {Members("zfs.", count, on)}{extra}");
         lines.Add($"zfs {MountPoint()} {pool}{Pick("", "/data", "/ROOT/system")}");
-        lines.Add(Pick($"zfs none {pool}/volume --size=33M", $"zfs {MountPoint()} {pool}/volume --size=1G --sparse", $"zfs none {pool}/empty"));
+        lines.Add(
+            Pick($"zfs none {pool}/volume --size=33M", $"zfs {MountPoint()} {pool}/volume --size=1G --sparse", $"zfs none {pool}/empty"));
     }
 
     private void Crypto(Disk[] on)

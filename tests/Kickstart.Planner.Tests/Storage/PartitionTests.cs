@@ -10,14 +10,16 @@ public sealed class PartitionTests
 
     [Theory]
     [InlineData("part / --grow\npart /var --size=1000", "sda1 1+9238", "sda2 9239+1000")]
-    [InlineData("part / --size=1000 --grow\npart /var --size=3000 --grow\npart swap --size=238", "sda1 1+2500", "sda2 2501+7500", "sda3 10001+238")]
+    [InlineData("part / --size=1000 --grow\npart /var --size=3000 --grow\npart swap --size=238", "sda1 1+2500", "sda2 2501+7500",
+        "sda3 10001+238")]
     [InlineData("part / --size=1000 --grow --maxsize=2000\npart /var --size=1000 --grow", "sda1 1+2000", "sda2 2001+8238")]
     [InlineData("part / --size=3000 --grow\npart /var", "sda1 1+5119", "sda2 5120+5119")]
     [InlineData("part /boot/efi\npart /boot\npart swap\npart /", "sda1 1+512", "sda2 513+1024", "sda3 1537+4096", "sda4 5633+4606")]
     [InlineData("part / --size=1GB", "sda1 1+954")]
     [InlineData("part / --size=100%\npart /boot --size=500", "sda1 1+9738", "sda2 9739+500")]
     [InlineData("part /a --size=30%\npart /b --size=70%\npart biosboot", "sda1 1+3072", "sda2 3073+7165", "sda3 10238+1")]
-    public void Sizes_come_out_as_the_language_says(string file, params string[] expected) => Assert.Equal(expected, OneDisk.Plan(file).Partitions());
+    public void Sizes_come_out_as_the_language_says(string file, params string[] expected) =>
+        Assert.Equal(expected, OneDisk.Plan(file).Partitions());
 
     [Fact]
     public void Shares_fill_one_disk_and_start_the_next() => Assert.Equal(
@@ -69,12 +71,15 @@ public sealed class PartitionTests
     {
         var machine = Machine(Blank("sda", 500)) with { Memory = ByteSize.MiB(memory) };
         Assert.Equal(plain, machine.Plan("part swap --recommended").Named("sda1").SizeInMiB());
-        Assert.Equal((hibernating, true), machine.Plan("part swap --hibernation").Named("sda1") is var swap ? (swap.SizeInMiB(), swap.Resume) : default);
+        Assert.Equal(
+            (hibernating, true),
+            machine.Plan("part swap --hibernation").Named("sda1") is var swap ? (swap.SizeInMiB(), swap.Resume) : default);
     }
 
     [Fact]
     public void A_4Kn_disk_is_written_in_its_own_sectors_with_one_call() => Assert.Contains(
-        "--new=1:256:262143 ", Machine(new Disk("nvme0n1", new ByteSize(GiB + 20480)) { LogicalSector = 4096 }).Plan("part /").Command("sgdisk"));
+        "--new=1:256:262143 ",
+        Machine(new Disk("nvme0n1", new ByteSize(GiB + 20480)) { LogicalSector = 4096 }).Plan("part /").Command("sgdisk"));
 
     [Fact]
     public void The_label_follows_firmware_size_and_biosboot()
@@ -93,7 +98,8 @@ public sealed class PartitionTests
         Assert.Equal(["sda1 1+100", "sda2 101+100", "sda3 201+100", "sda4 301+9939", "sda5 302+100", "sda6 403+9837"], plan.Partitions());
         Assert.Equal("sda3", plan.At("/boot").Name);
         Assert.Contains("/dev/sda3 : start=411648, size=204800, type=83, bootable\n", $"{plan.Actions.OfType<RunTool>().First().Input}");
-        Bios(Blank("sda", 10)).Refuses(string.Concat("abcde".Select(name => $"part /{name} --size=9 --asprimary\n")), StorageCodes.TableLimit);
+        Bios(Blank("sda", 10))
+            .Refuses(string.Concat("abcde".Select(name => $"part /{name} --size=9 --asprimary\n")), StorageCodes.TableLimit);
     }
 
     [Fact]
@@ -106,12 +112,15 @@ public sealed class PartitionTests
         const string Mirror = "reqpart\nclearpart --all --disklabel=gpt\npart raid.1\npart raid.2\nraid / --device=root --level=1 raid.*";
         Assert.Equal(["sda1 1+512", "sda2 513+9726", "sdb1 1+512", "sdb2 513+9726"], TwoDisks.Plan(Mirror).Partitions());
         Assert.Equal(["sda1 1+1", "sda2 2+10237", "sdb1 1+1", "sdb2 2+10237"], Bios([.. TwoDisks.Disks]).Plan(Mirror).Partitions());
-        Assert.Equal(["sda1 1+100", "sda2 101+200"], OneDisk.Plan("reqpart --add-boot\npart /boot/efi --size=100\npart /boot --size=200").Partitions());
+        Assert.Equal(
+            ["sda1 1+100", "sda2 101+200"],
+            OneDisk.Plan("reqpart --add-boot\npart /boot/efi --size=100\npart /boot --size=200").Partitions());
     }
 
     [Fact]
     public void Boot_partitions_go_on_the_boot_drive() => Assert.Equal(
-        ["sda1 1+10238", "sdb1 1+512", "sdb2 513+1024"], TwoDisks.Plan("bootloader --boot-drive=sdb\nreqpart\npart /boot\npart /").Partitions());
+        ["sda1 1+10238", "sdb1 1+512", "sdb2 513+1024"],
+        TwoDisks.Plan("bootloader --boot-drive=sdb\nreqpart\npart /boot\npart /").Partitions());
 
     [Theory]
     [InlineData("autopart", 200, 4096, 71680, 127484)]
@@ -125,7 +134,8 @@ public sealed class PartitionTests
         long Size(Func<Device, bool> which) => plan.Devices.SingleOrDefault(which)?.SizeInMiB() ?? 0;
         Assert.Equal(
             (swap, root, home),
-            (Size(device => device.FsType == "swap"), Size(device => device.MountPoint == "/"), Size(device => device.MountPoint == "/home")));
+            (Size(device => device.FsType == "swap"), Size(device => device.MountPoint == "/"),
+                Size(device => device.MountPoint == "/home")));
         Assert.DoesNotContain(plan.Commands(), command => command.Contains("sdb"));
     }
 
@@ -133,7 +143,8 @@ public sealed class PartitionTests
     public void Encrypted_autopart_leaves_boot_in_the_clear()
     {
         var plan = Machine(Blank("sda", 20)).Plan("autopart --type=btrfs --encrypted --passphrase=x");
-        Assert.Equal(["sda3_crypt", "sda4_crypt"], plan.Devices.Where(device => device.Kind == DeviceKind.Luks).Select(device => device.Name));
+        Assert.Equal(
+            ["sda3_crypt", "sda4_crypt"], plan.Devices.Where(device => device.Kind == DeviceKind.Luks).Select(device => device.Name));
         Assert.Equal((DeviceKind.Partition, DeviceKind.Subvolume), (plan.At("/boot").Kind, plan.At("/home").Kind));
     }
 }

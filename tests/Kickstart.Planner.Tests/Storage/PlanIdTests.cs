@@ -38,7 +38,8 @@ public sealed class PlanIdTests
 
     [Fact]
     public void It_does_not_depend_on_what_a_doomed_container_hides() => Assert.Equal(
-        ExistingStackTests.Stacked(active: false, locked: true).Plan("clearpart --all").Id, ExistingStackTests.Stacked(active: true).Plan("clearpart --all").Id);
+        ExistingStackTests.Stacked(active: false, locked: true).Plan("clearpart --all").Id,
+        ExistingStackTests.Stacked(active: true).Plan("clearpart --all").Id);
 
     [Theory]
     [InlineData("2000", "2001")]
@@ -51,7 +52,11 @@ public sealed class PlanIdTests
     [Fact]
     public void It_changes_with_the_disk_and_with_what_is_destroyed()
     {
-        Disk[] others = [Sda with { Serial = "B2" }, Sda with { Wwn = "0x5" }, Sda with { Size = Sda.Size * 2 }, Sda.Holding(TableKind.Gpt, (1, 1, 100, "xfs"))];
+        Disk[] others =
+        [
+            Sda with { Serial = "B2" }, Sda with { Wwn = "0x5" }, Sda with { Size = Sda.Size * 2 },
+            Sda.Holding(TableKind.Gpt, (1, 1, 100, "xfs")),
+        ];
         Assert.All(others, disk => Assert.NotEqual(Id, Machine(disk).Plan(File).Id));
     }
 }

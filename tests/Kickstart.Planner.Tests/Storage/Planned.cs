@@ -8,17 +8,19 @@ internal static class Planned
     public const long MiB = 1L << 20;
     public const long GiB = 1L << 30;
 
-    public static Disk Blank(string name, long gibibytes, int sector = 512) => new(name, ByteSize.GiB(gibibytes)) { LogicalSector = sector };
+    public static Disk Blank(string name, long gibibytes, int sector = 512) =>
+        new(name, ByteSize.GiB(gibibytes)) { LogicalSector = sector };
 
     public static Inventory Machine(params Disk[] disks) => new([.. disks]);
 
     public static Inventory Bios(params Disk[] disks) => new([.. disks]) { Firmware = Firmware.Bios };
 
     /// <summary>A disk with partitions, each given by its number, its offset and size in MiB, and what it holds.</summary>
-    public static Disk Holding(this Disk disk, TableKind table, params (int Number, long Start, long Size, string? Holds)[] partitions) => disk with
+    public static Disk Holding(
+        this Disk disk, TableKind table, params (int Number, long Start, long Size, string? Holds)[] entries) => disk with
     {
         Table = table,
-        Partitions = [.. partitions.Select(entry =>
+        Partitions = [.. entries.Select(entry =>
             new Partition(disk.PartitionName(entry.Number), entry.Number, ByteSize.MiB(entry.Start), ByteSize.MiB(entry.Size))
             {
                 Type = entry.Holds switch

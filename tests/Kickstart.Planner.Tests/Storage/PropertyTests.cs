@@ -44,7 +44,8 @@ public sealed class PropertyTests
     public void Growth_uses_all_the_space_in_proportion_unless_capped()
     {
         var demand = Gen.Select(Gen.Long[1, 500], Gen.Long[0, 3000], Gen.Int[0, 3], (least, cap, kind) =>
-            new Demand(new ByteSize(least), cap % 2 == 0 ? new ByteSize(cap) : null, kind switch { 0 => 0, 1 => Demand.Unsized, _ => least }));
+            new Demand(
+                new ByteSize(least), cap % 2 == 0 ? new ByteSize(cap) : null, kind switch { 0 => 0, 1 => Demand.Unsized, _ => least }));
         Gen.Select(demand.Array[1, 8], Gen.Long[0, 100_000]).Sample((demands, spare) =>
         {
             var space = demands.Select(one => one.Minimum).Sum() + new ByteSize(spare);
@@ -65,7 +66,9 @@ public sealed class PropertyTests
     {
         var plan = layout.Machine.Try(layout.Text);
         string[] fair = [StorageCodes.NoRoom.Code, StorageCodes.TableLimit.Code];
-        Assert.All(plan.Diagnostics.Where(found => found.Severity == Severity.Error), error => Assert.True(fair.Contains(error.Code), error.Render()));
+        Assert.All(
+            plan.Diagnostics.Where(found => found.Severity == Severity.Error),
+            error => Assert.True(fair.Contains(error.Code), error.Render()));
         if (plan.IsRefused)
         {
             return null;
@@ -73,7 +76,8 @@ public sealed class PropertyTests
 
         Invariants.Check(plan);
         Assert.DoesNotContain(plan.Commands(), command => command.Contains("/dev/xvdz") || command.Contains("generated-key"));
-        Assert.DoesNotContain(plan.Actions, action => action is Erase { Path: "/dev/xvdz" } || action.Writes.Any(id => id.Contains("xvdz")));
+        Assert.DoesNotContain(
+            plan.Actions, action => action is Erase { Path: "/dev/xvdz" } || action.Writes.Any(id => id.Contains("xvdz")));
         Assert.Empty(plan.Requires.Tools.Except(Requirements.Everything.Tools));
         Assert.Empty(plan.Requires.Modules.Except(Requirements.Everything.Modules));
         GrowersLeaveNothing(plan, layout.Text.Split('\n'));
@@ -82,7 +86,8 @@ public sealed class PropertyTests
 
     private static void GrowersLeaveNothing(Plan plan, string[] lines)
     {
-        var growers = plan.Devices.Where(device => device is { State: DeviceState.Create, Kind: DeviceKind.Partition or DeviceKind.LogVol or DeviceKind.ThinPool }
+        var growers = plan.Devices.Where(device =>
+            device is { State: DeviceState.Create, Kind: DeviceKind.Partition or DeviceKind.LogVol or DeviceKind.ThinPool }
             && lines[device.Source!.Line - 1] is var line && line.Contains("--grow") && !line.Contains("--maxsize"));
         foreach (var parent in growers.Select(grower => plan.Devices.Single(device => device.Id == grower.Parents[0])))
         {
@@ -108,16 +113,21 @@ public sealed class PropertyTests
         var disks = names.Take(random.Next(3, 7)).Select(name =>
         {
             var sector = random.Next(3) == 0 ? 4096 : 512;
-            var disk = new Disk(name, new ByteSize(random.NextInt64(2 * Planned.GiB / sector, 40 * Planned.GiB / sector) * sector)) { LogicalSector = sector };
+            var disk = new Disk(name, new ByteSize(random.NextInt64(2 * Planned.GiB / sector, 40 * Planned.GiB / sector) * sector))
+            {
+                LogicalSector = sector,
+            };
             return random.Next(5) switch
             {
                 0 => disk.Holding(TableKind.Gpt, (1, 1, 100, "vfat"), (2, 101, 700, "ext4"), (5, 1000, 333, "ntfs")),
-                1 => disk.Holding(TableKind.Dos, (1, 1, 500, "ext4"), (2, 600, 1400, "extended"), (5, 601, 100, "ntfs"), (6, 900, 200, "xfs")),
+                1 => disk.Holding(
+                    TableKind.Dos, (1, 1, 500, "ext4"), (2, 600, 1400, "extended"), (5, 601, 100, "ntfs"), (6, 900, 200, "xfs")),
                 _ => disk,
             };
         }).ToList();
         string[] clearing = ["", "clearpart --all", "clearpart --linux", "clearpart --all --disklabel=dos", "clearpart --all --drives=sda"];
-        var text = $"ignoredisk --drives=xvdz\n{clearing[random.Next(clearing.Length)]}\n{(random.Next(3) == 0 ? "reqpart --add-boot" : "")}\n"
+        var text =
+            $"ignoredisk --drives=xvdz\n{clearing[random.Next(clearing.Length)]}\n{(random.Next(3) == 0 ? "reqpart --add-boot" : "")}\n"
             + LayoutGenerator.Write(seed, disks, stacks: 4);
         var ignored = Planned.Blank("xvdz", 500).Holding(TableKind.Gpt, (1, 1, 100, "ext4"));
         return new Case(text, new Inventory([ignored, .. disks]) { Firmware = random.Next(2) == 0 ? Firmware.Uefi : Firmware.Bios });
@@ -125,6 +135,7 @@ public sealed class PropertyTests
 
     private sealed record Case(string Text, Inventory Machine)
     {
-        public override string ToString() => $"{Text}{string.Join('\n', Machine.Disks.Select(disk => $"{disk.Name} {disk.Size.Bytes} {disk.Table}"))}";
+        public override string ToString() =>
+            $"{Text}{string.Join('\n', Machine.Disks.Select(disk => $"{disk.Name} {disk.Size.Bytes} {disk.Table}"))}";
     }
 }

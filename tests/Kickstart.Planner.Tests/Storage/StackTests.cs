@@ -22,7 +22,8 @@ public sealed class StackTests
 
     [Fact]
     public void A_mirrored_esp_has_its_superblock_last() => Assert.Contains(
-        "--metadata=1.0", Five.Plan("part raid.1 --size=200\npart raid.2 --size=200\nraid /boot/efi --device=esp --level=1 raid.*").Command("mdadm --create"));
+        "--metadata=1.0", Five.Plan("part raid.1 --size=200\npart raid.2 --size=200\nraid /boot/efi --device=esp --level=1 raid.*")
+            .Command("mdadm --create"));
 
     [Theory]
     [InlineData("--size=1001", "--grow", 1004, 8996)]
@@ -46,8 +47,11 @@ public sealed class StackTests
 
     [Fact]
     public void A_full_group_is_refused_with_the_sum() => Assert.Equal(
-        "volume group vg on sda has 9.76 GiB, but 10.97 GiB is asked of it (10 GiB for 'a' and 1000 MiB for the reserve): short by 1.21 GiB",
-        Five.Refuses("part pv.1 --size=10001\nvolgroup vg --reserved-percent=10 pv.1\nlogvol / --vgname=vg --name=a --size=10GiB", StorageCodes.NoRoom).Message);
+        "volume group vg on sda has 9.76 GiB, but 10.97 GiB is asked of it "
+            + "(10 GiB for 'a' and 1000 MiB for the reserve): short by 1.21 GiB",
+        Five.Refuses(
+            "part pv.1 --size=10001\nvolgroup vg --reserved-percent=10 pv.1\nlogvol / --vgname=vg --name=a --size=10GiB",
+            StorageCodes.NoRoom).Message);
 
     [Fact]
     public void Lines_in_any_order_are_carried_out_from_the_bottom()
@@ -62,7 +66,8 @@ public sealed class StackTests
             """);
         plan.InOrder(
             "erase:sdb", "table:sdb", "wait:sdb1", "create:md0", "erase:md0", "encrypt:md0", "open:md0_crypt", "pv:md0_crypt", "create:vg",
-            "create:root", "format:root", "verify", "mount:root", "mount:log", "unmount:log", "unmount:root", "release:vg", "release:md0_crypt", "release:md0");
+            "create:root", "format:root", "verify", "mount:root", "mount:log", "unmount:log", "unmount:root", "release:vg",
+            "release:md0_crypt", "release:md0");
         Assert.DoesNotContain("table:sda", Invariants.Ancestors(plan)["table:sdb"]);
         Assert.Equal((982, 880), (plan.Named("md0_crypt").SizeInMiB(), plan.At("/").SizeInMiB()));
     }
@@ -100,7 +105,8 @@ public sealed class StackTests
     [InlineData("makefs sda7", "KS0308")]
     [InlineData("part zfs.1 --size=500\nzpool p zfs.1\nzfs none p/v --size=1G", "KS0320")]
     [InlineData("part raid.1 --size=100\npart raid.2 --size=100\nraid / --device=r --level=1 --fstype=xfs raid.*", "KS0320")]
-    public void What_cannot_be_stacked_is_refused(string file, string code) => Five.Refuses(file, new DiagnosticKind(code, Severity.Error, ""));
+    public void What_cannot_be_stacked_is_refused(string file, string code) =>
+        Five.Refuses(file, new DiagnosticKind(code, Severity.Error, ""));
 
     [Fact]
     public void Lvm_mixes_no_sector_sizes() => Machine(Blank("sda", 9), Blank("sdb", 9, 4096))

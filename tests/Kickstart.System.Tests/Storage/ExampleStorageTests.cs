@@ -26,8 +26,10 @@ public sealed partial class ExampleStorageTests(ITestOutputHelper output)
         foreach (var path in examples)
         {
             var text = await File.ReadAllTextAsync(path);
-            var (sample, _) = InventoryJson.Read(path, await File.ReadAllBytesAsync(Repository.PathTo(SampleInventory().Match(text).Value)));
-            var before = await guest.Shell.ApplyAsync(text.Contains("--noformat") ? Likeness(sample!) : "clearpart --all", "--firmware uefi");
+            var (sample, _) = InventoryJson.Read(
+                path, await File.ReadAllBytesAsync(Repository.PathTo(SampleInventory().Match(text).Value)));
+            var before = await guest.Shell.ApplyAsync(
+                text.Contains("--noformat") ? Likeness(sample!) : "clearpart --all", "--firmware uefi");
             Assert.True(before.ExitCode == 0, before.Errors);
             await guest.BuildAsync(Path.GetFileName(path), string.Join('\n', StorageLine().Matches(text)));
         }
@@ -36,12 +38,16 @@ public sealed partial class ExampleStorageTests(ITestOutputHelper output)
     }
 
     /// <summary>A file that makes the partitions which an example expects to find.</summary>
-    private static string Likeness(Inventory sample) => "clearpart --all\n" + string.Concat(sample.Disks.SelectMany(disk => disk.Partitions.Select(
-        partition => $"part none --ondisk={disk.Name} --size={Math.Min(partition.Size / ByteSize.MiB(1), 8192)} --fstype={partition.Content!.Type}\n")));
+    private static string Likeness(Inventory sample) =>
+        "clearpart --all\n" + string.Concat(sample.Disks.SelectMany(disk => disk.Partitions.Select(
+        partition => $"part none --ondisk={disk.Name} --size={Math.Min(partition.Size / ByteSize.MiB(1), 8192)} "
+            + $"--fstype={partition.Content!.Type}\n")));
 
     [GeneratedRegex(@"kickstarts/machines/\S+\.json")]
     private static partial Regex SampleInventory();
 
-    [GeneratedRegex(@"^(disk|ignoredisk|clearpart|zerombr|reqpart|autopart|part|raid|volgroup|logvol|btrfs|zpool|zfs|crypto|makefs|mount)\b(.*\\\n)*.*", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"^(disk|ignoredisk|clearpart|zerombr|reqpart|autopart|part|raid|volgroup|logvol|btrfs|zpool|zfs|crypto|makefs|mount)\b.*",
+        RegexOptions.Multiline)]
     private static partial Regex StorageLine();
 }

@@ -28,8 +28,10 @@ public sealed class GeneratedLayoutTests(ITestOutputHelper output)
             (Size - (one * 1001), DiskBus.Nvme, one), (Size + (other * 255), DiskBus.Virtio, other));
         var blank = await guest.InventoryAsync();
         Assert.Equal(2, blank.Disks.Count(disk => disk.LogicalSector == 4096));
-        string Layout(int seed) => $"clearpart --all --disklabel={(seed % 3 == 0 ? "dos" : "gpt")}\n{LayoutGenerator.Write(seed, blank.Disks, stacks: 2)}";
-        foreach (var seed in Enumerable.Range(firstSeed, 1000).Where(seed => !StorageGuest.Preview(Layout(seed), blank, 0).IsRefused).Take(count))
+        string Layout(int seed) =>
+            $"clearpart --all --disklabel={(seed % 3 == 0 ? "dos" : "gpt")}\n{LayoutGenerator.Write(seed, blank.Disks, stacks: 2)}";
+        foreach (var seed in Enumerable.Range(firstSeed, 1000).Where(seed => !StorageGuest.Preview(Layout(seed), blank, 0).IsRefused)
+            .Take(count))
         {
             await guest.BuildAsync($"layout {seed}", Layout(seed));
         }

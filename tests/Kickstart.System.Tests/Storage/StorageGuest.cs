@@ -62,12 +62,14 @@ internal sealed class StorageGuest(TestMachine machine, GuestShell shell, ITestO
         {
             var answers = commands.Zip((await shell.CheckAsync("cat /run/answers")).Split("@@@")).ToDictionary();
             found.AddRange(testimonies
-                .Where(testimony => !Regex.IsMatch(answers[testimony.Command], testimony.Pattern, RegexOptions.Multiline | RegexOptions.IgnoreCase))
+                .Where(testimony =>
+                    !Regex.IsMatch(answers[testimony.Command], testimony.Pattern, RegexOptions.Multiline | RegexOptions.IgnoreCase))
                 .Select(testimony => $"'{testimony.Command}' does not show {testimony.Pattern}:\n{answers[testimony.Command]}"));
         }
 
         var left = await shell.CheckAsync("ls /sys/block; ls /proc/spl/kstat/zfs/*/state 2>/dev/null || true; cat /proc/mounts");
-        found.AddRange(Regex.Matches(left, @"^(dm-|md|zd)\d+$|.*/state$|.*sysimage.*", RegexOptions.Multiline).Select(match => $"left behind: {match}"));
+        found.AddRange(Regex.Matches(left, @"^(dm-|md|zd)\d+$|.*/state$|.*sysimage.*", RegexOptions.Multiline)
+            .Select(match => $"left behind: {match}"));
         faults.AddRange(found.Take(3).Select(fault => $"--- {name}\n{storage}\n{fault}"));
         output.WriteLine($"{name}: {testimonies.Count} checks, {found.Count} faults, {(DateTime.UtcNow - started).TotalSeconds:0} s");
     }

@@ -127,7 +127,8 @@ public sealed class StorageOptionTests(ITestOutputHelper output)
     private async Task InGuestAsync(Func<StorageGuest, Task> cases)
     {
         await using var guest = await StorageGuest.StartAsync(
-            output, (1L << 30, DiskBus.Virtio, 512), (1L << 30, DiskBus.Virtio, 4096), ((1L << 29) + 1536, DiskBus.Virtio, 512), (3L << 30, DiskBus.Virtio, 512));
+            output, (1L << 30, DiskBus.Virtio, 512), (1L << 30, DiskBus.Virtio, 4096), ((1L << 29) + 1536, DiskBus.Virtio, 512),
+            (3L << 30, DiskBus.Virtio, 512));
         await cases(guest);
         guest.AssertNoFaults();
     }

@@ -7,14 +7,16 @@ namespace Kickstart.SystemTests;
 internal sealed record Testimony(string Command, string Pattern)
 {
     private const string Volumes = "lvm lvs --noheadings --separator , --units b --nosuffix -o vg_name,lv_name,lv_size,pool_lv,segtype";
-    private const string Groups = "lvm vgs --noheadings --separator , --units b --nosuffix -o vg_name,vg_size,vg_free,vg_extent_size,pv_count";
+    private const string Groups =
+        "lvm vgs --noheadings --separator , --units b --nosuffix -o vg_name,vg_size,vg_free,vg_extent_size,pv_count";
     private const string Datasets = "zfs list -Hp -o name,volsize,mountpoint";
 
     /// <summary>What the real tools must say if a plan came true. None of it goes through our own reader.</summary>
     public static IEnumerable<Testimony> Of(Plan plan)
     {
         var devices = plan.Devices.Where(device => device.State != DeviceState.Destroy).ToDictionary(device => device.Id);
-        return devices.Values.Where(device => device.Source is not null).SelectMany(device => Shape(device, devices).Concat(Contents(device, plan)));
+        return devices.Values.Where(device => device.Source is not null)
+            .SelectMany(device => Shape(device, devices).Concat(Contents(device, plan)));
     }
 
     private static IEnumerable<Testimony> Shape(Device device, Dictionary<string, Device> devices)
@@ -24,7 +26,8 @@ internal sealed record Testimony(string Command, string Pattern)
         var (name, size) = (Regex.Escape(device.Name), device.Size.Bytes);
         var table = $"sfdisk --dump {(device.Kind == DeviceKind.Disk ? device : parents[0]).Path}";
         var sector = parents.FirstOrDefault()?.Disk?.LogicalSector;
-        string Top(Device volume) => devices[volume.Parents[0]] is var parent && parent.Kind == DeviceKind.VolGroup ? parent.Name : Top(parent);
+        string Top(Device volume) =>
+            devices[volume.Parents[0]] is var parent && parent.Kind == DeviceKind.VolGroup ? parent.Name : Top(parent);
         return device.Kind switch
         {
             DeviceKind.Disk when device.Table is not null =>
@@ -34,29 +37,37 @@ internal sealed record Testimony(string Command, string Pattern)
             DeviceKind.Partition =>
             [
                 new(table, $"^{device.Path} *: start= *{device.Start!.Value.Bytes / sector}, size= *{size / sector}, "
-                    + $"type={device.PartitionType!.Replace("0x", "")}{(parents[0].Table == TableKind.Gpt ? $", uuid={device.OwnUuid}" : "\\b")}"),
+                    + $"type={device.PartitionType!.Replace("0x", "")}"
+                    + (parents[0].Table == TableKind.Gpt ? $", uuid={device.OwnUuid}" : @"\b")),
             ],
             DeviceKind.Raid =>
             [
-                new($"mdadm --detail {device.Path}", $"(?s)Version : {device.Metadata}.*Raid Level : {device.Level}\n *Array Size : {size / 1024} "
+                new(
+                    $"mdadm --detail {device.Path}",
+                    $"(?s)Version : {device.Metadata}.*Raid Level : {device.Level}\n *Array Size : {size / 1024} "
                     + $".*Total Devices : {parents.Count}\n.*Failed Devices : 0.*UUID : {SystemLayout.MdUuid(device)}"),
                 new($"blockdev --getsize64 {device.Path}", $"^{size}$"),
             ],
             DeviceKind.Luks =>
             [
                 new($"cryptsetup status {device.Name}",
-                    $"(?s)type: +{device.Metadata}.*offset: +{(parents[0].Size.Bytes - size) / 512} sectors\n *size: +{size / 512} sectors"),
+                    $"(?s)type: +{device.Metadata}.*offset: +{(parents[0].Size.Bytes - size) / 512} sectors\n"
+                        + $" *size: +{size / 512} sectors"),
                 new($"cryptsetup luksUUID {parents[0].Path}", $"^{device.OwnUuid}$"),
             ],
-            DeviceKind.VolGroup => [new(Groups, $" {name},{size},{device.Free!.Value.Bytes},{device.ExtentSize!.Value.Bytes},{parents.Count}$")],
+            DeviceKind.VolGroup =>
+                [new(Groups, $" {name},{size},{device.Free!.Value.Bytes},{device.ExtentSize!.Value.Bytes},{parents.Count}$")],
             DeviceKind.ThinPool => [new(Volumes, $" {Top(device)},{name},{size},,thin-pool$")],
             DeviceKind.LogVol =>
-                [new(Volumes, $" {Top(device)},{name},{size},{(parents[0].Kind == DeviceKind.ThinPool ? $"{parents[0].Name},thin" : ",linear")}$")],
+                [new(Volumes,
+                    $" {Top(device)},{name},{size},{(parents[0].Kind == DeviceKind.ThinPool ? $"{parents[0].Name},thin" : ",linear")}$")],
             DeviceKind.Btrfs => parents.Select((member, index) => new Testimony(
-                $"btrfs filesystem show --raw {device.Uuid}", $"(?s)Total devices {parents.Count} .*devid +{index + 1} size {member.Size.Bytes} ")),
+                $"btrfs filesystem show --raw {device.Uuid}",
+                $"(?s)Total devices {parents.Count} .*devid +{index + 1} size {member.Size.Bytes} ")),
             DeviceKind.Zpool => parents.Select(member => new Testimony(
                 $"zpool status -LP {device.Name}",
-                $"(?s)state: ONLINE.*{device.Level?.Split(':')[0]}.*{(member.Kind == DeviceKind.Partition ? member.Path : @"/dev/\S+")} +(ONLINE|AVAIL)")),
+                $"(?s)state: ONLINE.*{device.Level?.Split(':')[0]}.*"
+                    + $"{(member.Kind == DeviceKind.Partition ? member.Path : @"/dev/\S+")} +(ONLINE|AVAIL)")),
             DeviceKind.Dataset => [new(Datasets, $"^{name}\t-\t")],
             DeviceKind.Zvol => [new(Datasets, $"^{name}\t{size}\t-$")],
             _ => [],
@@ -67,9 +78,12 @@ internal sealed record Testimony(string Command, string Pattern)
     {
         if (device is { FsType: not null, Path: not null })
         {
-            var paths = plan.Devices.Where(other => other is { FsType: not null, Path: not null, Source: not null }).Select(other => other.Path);
+            var paths = plan.Devices.Where(other => other is { FsType: not null, Path: not null, Source: not null })
+                .Select(other => other.Path);
             var label = device.Label is null ? "" : $"(?=.* LABEL=\"{Regex.Escape(device.Label)}\")";
-            yield return new($"blkid --probe {string.Join(' ', paths)}", $"^{device.Path}:{label}(?=.* UUID=\"{device.Uuid}\").* TYPE=\"{device.FsType}\"");
+            yield return new(
+                $"blkid --probe {string.Join(' ', paths)}",
+                $"^{device.Path}:{label}(?=.* UUID=\"{device.Uuid}\").* TYPE=\"{device.FsType}\"");
         }
 
         if (device.MountPoint is { } place)

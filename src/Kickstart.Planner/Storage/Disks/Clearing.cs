@@ -66,7 +66,8 @@ internal sealed class Clearing
     {
         if (disks.IsIgnored(disk))
         {
-            graph.Report(StorageCodes.IgnoredNotCleared, name.Span, $"'{name}' is not cleared: {graph.OutOfReach[disk]}", "remove one of the two");
+            graph.Report(
+                StorageCodes.IgnoredNotCleared, name.Span, $"'{name}' is not cleared: {graph.OutOfReach[disk]}", "remove one of the two");
         }
         else
         {
@@ -83,12 +84,14 @@ internal sealed class Clearing
         }
         else if (!Glob.IsPattern(name.Text) && DeviceNames.Merge(matches).Count > 1)
         {
-            graph.Report(StorageCodes.Ambiguous, name.Span, $"'{name}' matches {Words.List(matches)}", "name the partition by its PARTUUID");
+            graph.Report(
+                StorageCodes.Ambiguous, name.Span, $"'{name}' matches {Words.List(matches)}", "name the partition by its PARTUUID");
         }
         else
         {
             matches.Select(partition => partition.Parents[0]).Distinct()
-                .Where(disk => graph.OutOfReach.ContainsKey(disk) && !Glob.IsPattern(name.Text)).ToList().ForEach(disk => Spare(disk, name));
+                .Where(disk => graph.OutOfReach.ContainsKey(disk) && !Glob.IsPattern(name.Text)).ToList()
+                .ForEach(disk => Spare(disk, name));
             Remove(matches.Where(partition => scope.Contains(partition.Parents[0])), name.Span);
         }
     }
@@ -99,7 +102,9 @@ internal sealed class Clearing
         {
             graph.Report(
                 StorageCodes.WrongKind, name.Span, $"--list takes partitions, and '{name}' is not one",
-                other.Kind == DeviceKind.Disk ? $"to clear the whole disk, write --all --drives={name}" : "name the partitions that it lies on");
+                other.Kind == DeviceKind.Disk
+                    ? $"to clear the whole disk, write --all --drives={name}"
+                    : "name the partitions that it lies on");
             return;
         }
 

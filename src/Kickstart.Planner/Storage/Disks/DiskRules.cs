@@ -17,7 +17,8 @@ internal sealed class DiskRules
             var matches = verdicts.Where(verdict => verdict.Objection is null).Select(verdict => verdict.Disk).ToList();
             if (matches.Count < rule.Count || (matches.Count > rule.Count && rule.Prefer == DiskPreference.None))
             {
-                var others = verdicts.Where(verdict => verdict.Objection is not null).Select(verdict => $"{verdict.Disk}: {verdict.Objection}");
+                var others = verdicts.Where(verdict => verdict.Objection is not null)
+                    .Select(verdict => $"{verdict.Disk}: {verdict.Objection}");
                 graph.Report(
                     StorageCodes.RuleMismatch, rule.Span,
                     $"rule '{rule.Name}' needs {Words.Count(rule.Count, "disk")} and matches "
@@ -28,7 +29,9 @@ internal sealed class DiskRules
                 continue;
             }
 
-            var ranked = rule.Prefer == DiskPreference.Largest ? matches.OrderByDescending(disk => disk.Size) : matches.OrderBy(disk => disk.Size);
+            var ranked = rule.Prefer == DiskPreference.Largest
+                ? matches.OrderByDescending(disk => disk.Size)
+                : matches.OrderBy(disk => disk.Size);
             var chosen = sets[rule.Name] = rule.Prefer == DiskPreference.None ? matches : [.. ranked.Take(rule.Count)];
             var preference = rule.Prefer == DiskPreference.Largest ? "largest" : "smallest";
             foreach (var (index, disk) in chosen.Index())

@@ -69,7 +69,9 @@ internal sealed class DiskSelection
         var disks = Match(name);
         if (disks.Count == 0 && name.Text is not ['@', ..])
         {
-            var what = graph.Names.Match(name.Text) is [var other, ..] ? $"is not a disk but lies on {other.Disks.First()}" : "matches no disk";
+            var what = graph.Names.Match(name.Text) is [var other, ..]
+                ? $"is not a disk but lies on {other.Disks.First()}"
+                : "matches no disk";
             graph.Report(StorageCodes.NoSuchDisk, name.Span, $"'{name}' {what}", ListDisks());
         }
         else if (disks.Count > 1 && !Glob.IsPattern(name.Text) && DeviceNames.Merge(graph.Names.Match(name.Text)) is [_, _, ..] carriers)
@@ -123,7 +125,8 @@ internal sealed class DiskSelection
         var used = disk.Device.Source is not null || disk.Children.Exists(child => child.Started || !child.Exists || child.IsDestroyed)
             || disk.ClearedBy is not null;
         var reason = graph.OutOfReach.GetValueOrDefault(disk) ?? (used
-            ? named.GetValueOrDefault(disk) ?? (disk.HoldsData ? disk.ClearedBy is null ? "it has room" : "'clearpart' clears it" : "it is blank")
+            ? named.GetValueOrDefault(disk)
+                ?? (disk.HoldsData ? disk.ClearedBy is null ? "it has room" : "'clearpart' clears it" : "it is blank")
             : Rules!.PassedOver.GetValueOrDefault(disk) ?? "the file needs nothing of it");
         return new DiskChoice(disk.Name, used, reason);
     })];

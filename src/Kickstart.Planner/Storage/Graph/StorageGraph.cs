@@ -63,7 +63,8 @@ internal sealed class StorageGraph
     public Node Create(Device device, SourceSpan source, params IEnumerable<Node> parents) =>
         Add(new Node(device with { Id = ids.Take(device.Id), State = DeviceState.Create, Source = source }), parents);
 
-    public void Report(DiagnosticKind kind, SourceSpan? span, string message, string? help = null, params IEnumerable<SourceSpan?> related) =>
+    public void Report(
+        DiagnosticKind kind, SourceSpan? span, string message, string? help = null, params IEnumerable<SourceSpan?> related) =>
         Diagnostics.Add(kind.At(span, message, help) with
         {
             Related = [.. related.OfType<SourceSpan>().Where(other => other != span).Distinct().Take(12)],

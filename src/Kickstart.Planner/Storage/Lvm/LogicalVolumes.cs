@@ -3,7 +3,8 @@ using Kickstart.Parser;
 namespace Kickstart.Planner;
 
 /// <summary>The logical volumes of one group. They are sized together, and made one after the other.</summary>
-internal sealed class LogicalVolumes(StorageGraph graph, Blueprint file, DeviceFinder finder, Node group, Dictionary<TypedCommand, Node> made)
+internal sealed class LogicalVolumes(
+    StorageGraph graph, Blueprint file, DeviceFinder finder, Node group, Dictionary<TypedCommand, Node> made)
 {
     private readonly ByteSize extent = VolumeGroup.ExtentOf(group);
     private readonly string devices = VolumeGroup.DevicesOf(group);
@@ -12,7 +13,8 @@ internal sealed class LogicalVolumes(StorageGraph graph, Blueprint file, DeviceF
 
     private Step last = group.Ready;
 
-    public static Node GroupOf(Node volume) => volume.Kind == DeviceKind.VolGroup || volume.Parents is not [var parent] ? volume : GroupOf(parent);
+    public static Node GroupOf(Node volume) =>
+        volume.Kind == DeviceKind.VolGroup || volume.Parents is not [var parent] ? volume : GroupOf(parent);
 
     public static Step Activate(StorageGraph graph, Node volume, List<Step> after)
     {
@@ -20,14 +22,19 @@ internal sealed class LogicalVolumes(StorageGraph graph, Blueprint file, DeviceF
         graph.Modules.UnionWith(volume.Parents[0].Kind == DeviceKind.ThinPool ? ["dm_mod", "dm_thin_pool"] : ["dm_mod"]);
         volume.Device = volume.Device with { Path = $"/dev/{group.Name}/{volume.Name}" };
         var activate = VolumeGroup.Tool(
-            "lvchange", VolumeGroup.DevicesOf(group), "--activate", "y", "--ignoreactivationskip", "--monitor", "n", $"{group.Name}/{volume.Name}");
+            "lvchange", VolumeGroup.DevicesOf(group), "--activate", "y", "--ignoreactivationskip", "--monitor", "n",
+            $"{group.Name}/{volume.Name}");
         return graph.Steps.Build("start", volume, $"Activate {volume}", activate, after).Writing([group]);
     }
 
     /// <summary>In a group that was active before the run, and stays so, each volume that the run started is stopped by itself.</summary>
     public static RunTool? DeactivateAlone(Node node) =>
-        (node.Kind == DeviceKind.LogVol || node is { Kind: DeviceKind.ThinPool, Exists: false }) && GroupOf(node) is { Device.Active: true } group
-            ? VolumeGroup.Tool("lvchange", VolumeGroup.DevicesOf(group), "--activate", "n", $"{group.Name}/{node.Name}") with { Repeatable = true }
+        (node.Kind == DeviceKind.LogVol || node is { Kind: DeviceKind.ThinPool, Exists: false })
+            && GroupOf(node) is { Device.Active: true } group
+            ? VolumeGroup.Tool("lvchange", VolumeGroup.DevicesOf(group), "--activate", "n", $"{group.Name}/{node.Name}") with
+            {
+                Repeatable = true,
+            }
             : null;
 
     public void Lay(VolGroupCommand command, List<LogVolCommand> volumes)
@@ -39,17 +46,18 @@ internal sealed class LogicalVolumes(StorageGraph graph, Blueprint file, DeviceF
         var free = FreeIn(group, thick);
 
         // A pool that grows gets the metadata of the most that it could come to.
-        var pools = thick.Where(request => request is { Command.IsThinPool: true, Present: null }).ToDictionary(
-            request => request.Command.Name,
-            request => ThinPool.For(
-                request.Command, request.Size is { Grows: false, TakesAll: false } size ? size.Asked(free, extent) : ByteSize.Min(free, request.Command.MaxSize ?? free), extent));
+        ByteSize Most(SizeRequest size) =>
+            size is { Grows: false, TakesAll: false } ? size.Asked(free, extent) : ByteSize.Min(free, size.Command.MaxSize ?? free);
+        var pools = thick.Where(request => request is { Command.IsThinPool: true, Present: null })
+            .ToDictionary(request => request.Command.Name, request => ThinPool.For(request.Command, Most(request.Size), extent));
 
         // A group has one spare for all its pools. If it has pools already, that stays as it is.
         var makesSpare = !group.Children.Exists(child => child.Kind == DeviceKind.ThinPool);
         var spare = makesSpare ? pools.Values.Select(pool => pool.Metadata).DefaultIfEmpty().Max() : default;
         var metadata = pools.Values.Select(pool => pool.Metadata).Sum() + spare;
         var reserved = (command.ReservedSpace ?? group.Size.Percent(command.ReservedPercent ?? 0)).AlignUp(extent);
-        if (VolumeSizes.Of(graph, group, free, [(reserved, "the reserve"), (metadata, "thin metadata and its spare")], thick) is not { } sizes)
+        var sizes = VolumeSizes.Of(graph, group, free, [(reserved, "the reserve"), (metadata, "thin metadata and its spare")], thick);
+        if (sizes is null)
         {
             return;
         }
@@ -80,7 +88,8 @@ internal sealed class LogicalVolumes(StorageGraph graph, Blueprint file, DeviceF
         var line = requests[0].Command.SpanOf("--poolname");
         var pool = group.Children.Find(child => child is { Kind: DeviceKind.ThinPool, Exists: false } && child.Name == name)
             ?? finder.Existing($"thin pool {name}", line, [.. present[name].Where(node => node.Kind == DeviceKind.ThinPool)]);
-        if (pool is null || !Kept.Start(graph, pool, line) || VolumeSizes.Of(graph, pool, FreeIn(pool, requests), [], requests) is not { } sizes)
+        if (pool is null || !Kept.Start(graph, pool, line)
+            || VolumeSizes.Of(graph, pool, FreeIn(pool, requests), [], requests) is not { } sizes)
         {
             return;
         }
@@ -122,7 +131,9 @@ internal sealed class LogicalVolumes(StorageGraph graph, Blueprint file, DeviceF
         if (command.Resize && (volume.Kind == DeviceKind.ThinPool || volume.Device.Level is not (null or "thin")))
         {
             var kind = volume.Device.Level ?? "thin-pool";
-            graph.Report(StorageCodes.CannotResize, command.SpanOf("--resize"), $"{volume} is of type {kind}, which is not resized here", "leave out --resize");
+            graph.Report(
+                StorageCodes.CannotResize, command.SpanOf("--resize"), $"{volume} is of type {kind}, which is not resized here",
+                "leave out --resize");
             return null;
         }
 
@@ -138,13 +149,15 @@ internal sealed class LogicalVolumes(StorageGraph graph, Blueprint file, DeviceF
             return;
         }
 
-        var device = new Device($"lv:{group.Name}/{command.Name}", command.Name, command.IsThinPool ? DeviceKind.ThinPool : DeviceKind.LogVol, size)
+        var device = new Device(
+            $"lv:{group.Name}/{command.Name}", command.Name, command.IsThinPool ? DeviceKind.ThinPool : DeviceKind.LogVol, size)
         {
             Path = command.IsThinPool ? null : $"/dev/{group.Name}/{command.Name}",
         };
         made[command] = volume = graph.Create(device, command.Span, parent);
         var create = VolumeGroup.Tool("lvcreate", devices, ["--yes", "--name", command.Name, .. shape, group.Name]);
-        last = volume.Ready = graph.Steps.Build("create", volume, $"Create {volume} of {size} in {parent.Name}", create, last).Writing([group]);
+        last = volume.Ready = graph.Steps.Build("create", volume, $"Create {volume} of {size} in {parent.Name}", create, last)
+            .Writing([group]);
         graph.Modules.UnionWith(command.IsThinPool ? ["dm_thin_pool"] : []);
     }
 

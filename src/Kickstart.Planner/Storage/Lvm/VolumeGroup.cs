@@ -18,7 +18,8 @@ internal static class VolumeGroup
         var extent = command.ExtentSize ?? DefaultExtent;
         var offset = DataOffset(volumes + members.Count);
         if (!CanHold(graph, command, members)
-            || !Claims.AreLargeEnough(graph, members, offset + ByteSize.Max(extent, ByteSize.MiB(1)), "a physical volume of this group", command.Span)
+            || !Claims.AreLargeEnough(
+                graph, members, offset + ByteSize.Max(extent, ByteSize.MiB(1)), "a physical volume of this group", command.Span)
             || !Claims.Enlist(graph, members, "LVM2_member", command.Span))
         {
             return null;
@@ -26,14 +27,20 @@ internal static class VolumeGroup
 
         var size = members.Select(member => (member.Size - offset).AlignDown(extent)).Sum();
         var group = graph.Create(
-            new Device($"vg:{command.Name}", command.Name, DeviceKind.VolGroup, size) { ExtentSize = extent, Free = size }, command.Span, members);
+            new Device($"vg:{command.Name}", command.Name, DeviceKind.VolGroup, size) { ExtentSize = extent, Free = size }, command.Span,
+            members);
         var prepared = members.ConvertAll(member => graph.Steps.Build(
             "pv", member, $"Make {member} a physical volume",
             Tool("pvcreate", member.Path, "--yes", "--uuid", graph.Uuids.Lvm(member.Device.Id), "--norestorefile",
-                "--dataalignment", $"{offset / ByteSize.KiB(1)}k", member.Path) with { Source = command.Span, Destructive = member.HoldsData },
+                "--dataalignment", $"{offset / ByteSize.KiB(1)}k", member.Path) with
+            {
+                Source = command.Span,
+                Destructive = member.HoldsData,
+            },
             member.Ready));
         var create = Tool(
-            "vgcreate", DevicesOf(group), ["--physicalextentsize", $"{extent.Bytes}b", group.Name, .. members.Select(member => member.Path)]);
+            "vgcreate", DevicesOf(group),
+            ["--physicalextentsize", $"{extent.Bytes}b", group.Name, .. members.Select(member => member.Path)]);
         group.Ready = graph.Steps.Build("create", group, $"Create {group} on {Words.List(members)}", create, [group.Vacated, .. prepared])
             .Writing(members);
         graph.Modules.Add("dm_mod");
@@ -69,7 +76,8 @@ internal static class VolumeGroup
         var members = group?.Parents ?? [member];
         members.ForEach(other => Kept.Start(graph, other, member.Device.Source!));
         var resize = Tool("pvresize", group is null ? member.Path : DevicesOf(group), member.Path);
-        member.Ready = graph.Steps.Build("resize", member, $"Grow the physical volume on {member}", resize, members.Select(other => other.Ready));
+        member.Ready = graph.Steps.Build(
+            "resize", member, $"Grow the physical volume on {member}", resize, members.Select(other => other.Ready));
         if (group is not null)
         {
             ByteSize Extents(ByteSize size) => (size - DataOffset(0)).AlignDown(ExtentOf(group));
@@ -77,12 +85,16 @@ internal static class VolumeGroup
             group.Ready.After.Add(member.Ready);
             group.Device = group.Device with
             {
-                State = DeviceState.Resize, OldSize = group.Device.OldSize ?? group.Size, Size = group.Size + added, Free = group.Device.Free + added,
+                State = DeviceState.Resize,
+                OldSize = group.Device.OldSize ?? group.Size,
+                Size = group.Size + added,
+                Free = group.Device.Free + added,
             };
         }
     }
 
-    public static RunTool Deactivate(Node group) => Tool("vgchange", DevicesOf(group), "--activate", "n", group.Name) with { Repeatable = true };
+    public static RunTool Deactivate(Node group) =>
+        Tool("vgchange", DevicesOf(group), "--activate", "n", group.Name) with { Repeatable = true };
 
     public static string DevicesOf(Node group) => string.Join(',', group.Parents.Select(member => member.Device.Path));
 

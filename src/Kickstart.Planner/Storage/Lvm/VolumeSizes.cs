@@ -16,19 +16,22 @@ internal static class VolumeSizes
         var space = free - setAside.Select(part => part.Size).Sum();
         ByteSize Minimum(VolumeRequest request, ByteSize whole) => request switch
         {
-            { Present: { } present, Size: { Grows: true } or { TakesAll: true } } => ByteSize.Max(present.Size, request.Size.Asked(whole, extent)),
+            { Present: { } present, Size: { Grows: true } or { TakesAll: true } } =>
+                ByteSize.Max(present.Size, request.Size.Asked(whole, extent)),
             { Present: not null, Command.Format.Keep: true } => ByteSize.Max(extent, request.Size.Asked(whole, extent)),
             _ => ByteSize.Max(request.Size.Minimum(whole, holder.Sector, extent), (request.Command.ChunkSize ?? extent).AlignUp(extent)),
         };
 
-        var fixedSizes = requests.Where(request => request.Size is { Percent: null, Grows: false }).Select(request => Minimum(request, space));
+        var fixedSizes = requests.Where(request => request.Size is { Percent: null, Grows: false })
+            .Select(request => Minimum(request, space));
         var shared = ByteSize.Max(ByteSize.Zero, space - fixedSizes.Sum());
         var minimums = requests.ConvertAll(request => Minimum(request, shared));
         var needed = minimums.Sum();
         if (requests.FindAll(request => request.Size.TakesAll) is [var first, var second, ..] && holder.Kind == DeviceKind.VolGroup)
         {
             graph.Report(
-                StorageCodes.NoRoom, second.Command.Span, $"'{first.Command.Name}' takes all that remains of {holder}, and leaves nothing for '{second.Command.Name}'",
+                StorageCodes.NoRoom, second.Command.Span,
+                $"'{first.Command.Name}' takes all that remains of {holder}, and leaves nothing for '{second.Command.Name}'",
                 "give both --grow to share it", first.Command.Span);
             return null;
         }
@@ -47,7 +50,8 @@ internal static class VolumeSizes
         }
 
         var filled = requests.Exists(request => request.Size.TakesAll);
-        var demands = requests.Zip(minimums, (request, minimum) => filled && !request.Size.TakesAll ? new Demand(minimum) : request.Size.Demand(minimum));
+        var demands = requests.Zip(
+            minimums, (request, minimum) => filled && !request.Size.TakesAll ? new Demand(minimum) : request.Size.Demand(minimum));
         var sizes = Growth.Share(ByteSize.Max(space, needed), extent, [.. demands]);
         foreach (var (request, size) in requests.Zip(sizes).Where(pair => pair.First.Present is null))
         {
@@ -58,7 +62,8 @@ internal static class VolumeSizes
     }
 
     private static void ReportShortfall(
-        StorageGraph graph, Node group, ByteSize free, List<(ByteSize Size, string What)> setAside, List<VolumeRequest> requests, List<ByteSize> minimums)
+        StorageGraph graph, Node group, ByteSize free, List<(ByteSize Size, string What)> setAside, List<VolumeRequest> requests,
+        List<ByteSize> minimums)
     {
         var parts = requests.Zip(minimums, (request, size) => (Size: size, What: $"'{request.Command.Name}'"))
             .Concat(setAside.Where(part => part.Size > ByteSize.Zero)).ToList();

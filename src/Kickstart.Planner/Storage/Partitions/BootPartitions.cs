@@ -52,7 +52,8 @@ internal static class BootPartitions
 
     /// <summary>What <c>reqpart</c> takes of a disk, for those who must know before it is placed.</summary>
     public static ByteSize SizeOn(DiskSpace space, Firmware firmware, bool addBoot) =>
-        (firmware == Firmware.Uefi ? SizeRequest.Esp : ByteSize.MiB(space.Table == TableKind.Gpt ? 1 : 0)) + (addBoot ? SizeRequest.Boot : default);
+        (firmware == Firmware.Uefi ? SizeRequest.Esp : ByteSize.MiB(space.Table == TableKind.Gpt ? 1 : 0))
+        + (addBoot ? SizeRequest.Boot : default);
 
     private static DiskSpace? Holder(StorageGraph graph, Placement placement, PartCommand part) =>
         part.OnPart is { } name && graph.Names.Match(name.Text) is [var node, ..] && node.Disks.First() is var disk

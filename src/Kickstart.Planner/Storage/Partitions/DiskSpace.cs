@@ -2,7 +2,9 @@ using Kickstart.Parser;
 
 namespace Kickstart.Planner;
 
-/// <summary>The free space of one disk, and what has been placed in it. It changes nothing else, so a placement can be tried again.</summary>
+/// <summary>
+/// The free space of one disk, and what has been placed in it. It changes nothing else, so a placement can be tried again.
+/// </summary>
 internal sealed class DiskSpace
 {
     public static readonly ByteSize Grain = ByteSize.MiB(1);
@@ -112,7 +114,9 @@ internal sealed class DiskSpace
         foreach (var region in Regions)
         {
             var fresh = region.Slots.Where(slot => slot.Request.Growing is null).OrderBy(slot => slot.Request.Order).ToList();
-            var inside = region.InsideExtended ? fresh : fresh.Where(slot => !slot.Request.IsPrimary).TakeLast(region == host ? overflow : 0);
+            var inside = region.InsideExtended
+                ? fresh
+                : fresh.Where(slot => !slot.Request.IsPrimary).TakeLast(region == host ? overflow : 0);
             inside.ToList().ForEach(slot => slot.Logical = true);
             List<Slot> slots = [.. region.Slots.Except(fresh), .. fresh.OrderBy(slot => slot.Logical)];
             var space = region.End - region.Start - (DosTable.Gap * slots.Count(slot => slot.Logical));

@@ -24,7 +24,8 @@ internal static class DosTable
     public static void Check(StorageGraph graph, Node disk)
     {
         var partitions = Remaining(disk);
-        if (partitions.Find(partition => partition.Device.State != DeviceState.Keep && DiskSpace.EndOf(partition) > Limit(disk.Sector)) is { } far)
+        if (partitions
+            .Find(partition => partition.Device.State != DeviceState.Keep && DiskSpace.EndOf(partition) > Limit(disk.Sector)) is { } far)
         {
             graph.Report(
                 StorageCodes.TableLimit, far.Device.Source,
@@ -56,7 +57,10 @@ internal static class DosTable
             + $"type={(partition.Device.PartitionType ?? PartitionTypes.Linux.Code).Replace("0x", "")}"
             + $"{(partition == chosen || partition.Entry is { Bootable: true } ? ", bootable" : "")}\n");
         var id = disk.Device.OwnUuid is { } uuid ? $"label-id: 0x{uuid.Replace("0x", "")}\n" : "";
-        return GptTable.Sfdisk([disk.Path]) with { Input = new ToolInput.Text($"label: dos\n{id}unit: sectors\n\n{string.Concat(entries)}") };
+        return GptTable.Sfdisk([disk.Path]) with
+        {
+            Input = new ToolInput.Text($"label: dos\n{id}unit: sectors\n\n{string.Concat(entries)}"),
+        };
     }
 
     private static List<Node> Remaining(Node disk) =>

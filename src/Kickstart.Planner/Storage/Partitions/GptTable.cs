@@ -34,8 +34,11 @@ internal static class GptTable
             yield return Sfdisk(["--relocate", "gpt-bak-std", disk.Path]);
         }
 
-        List<string> arguments = fresh ? ["--clear", $"--disk-guid={disk.Device.OwnUuid}"] : [.. removed.Select(number => $"--delete={number}")];
-        arguments.AddRange(disk.Partitions.Where(partition => !partition.IsDestroyed).SelectMany(partition => Entry(partition, disk.Sector)));
+        List<string> arguments = fresh
+            ? ["--clear", $"--disk-guid={disk.Device.OwnUuid}"]
+            : [.. removed.Select(number => $"--delete={number}")];
+        arguments.AddRange(
+            disk.Partitions.Where(partition => !partition.IsDestroyed).SelectMany(partition => Entry(partition, disk.Sector)));
         if (arguments.Count > 0)
         {
             // Offsets are aligned already, and must not be moved.

@@ -18,7 +18,8 @@ internal static class PartitionTable
         var line = disk.Device.Source ?? disk.Partitions.Select(partition => partition.ClearedBy ?? partition.Device.Source)
             .FirstOrDefault(span => span is not null);
         var last = new Step();
-        last.After.AddRange([Forget(graph, disk, removed), .. disk.Partitions.Where(Resizing.Shrinks).Select(partition => partition.Shrunk)]);
+        last.After.AddRange(
+            [Forget(graph, disk, removed), .. disk.Partitions.Where(Resizing.Shrinks).Select(partition => partition.Shrunk)]);
         void Then(string verb, string summary, PlanAction action) =>
             last = graph.Steps.Build(verb, disk, summary, action with { Source = line }, last);
 
@@ -69,7 +70,8 @@ internal static class PartitionTable
         foreach (var run in numbers.Index().GroupBy(pair => pair.Item - pair.Index, pair => pair.Item))
         {
             var partx = Partx("--delete", $"{run.First()}:{run.Last()}", disk) with { Source = removed[0].ClearedBy };
-            last = graph.Steps.Add(Phase.Teardown, "forget", disk, $"Have the kernel forget old partitions of {disk}", partx, last).Writing([disk]);
+            last = graph.Steps.Add(Phase.Teardown, "forget", disk, $"Have the kernel forget old partitions of {disk}", partx, last)
+                .Writing([disk]);
         }
 
         return last;

@@ -24,7 +24,9 @@ internal static class PartitionTypes
     public static readonly PartitionType ZfsBoot = new("6a82cb45-1dd2-11b2-99a6-080020736631", "0xbe");
     public static readonly PartitionType ZfsRoot = new("6a85cf4d-1dd2-11b2-99a6-080020736631", "0xbf");
 
-    /// <summary>Of the Discoverable Partitions Specification: root and /usr for x86-64 and arm64, /home, /srv, /var, /var/tmp, /boot, LUKS.</summary>
+    /// <summary>
+    /// Of the Discoverable Partitions Specification: root and /usr for x86-64 and arm64, /home, /srv, /var, /var/tmp, /boot, LUKS.
+    /// </summary>
     private static readonly string[] OtherLinux =
     [
         "4f68bce3-e8cd-4db1-96e7-fbcaf984b709", "b921b045-1df0-41c3-af44-4c6f280d3fae", "8484680c-9521-48c6-9c11-b0720656f69e",

@@ -123,7 +123,8 @@ internal sealed class Partitioning(StorageGraph graph, DiskSelection disks, Clea
         {
             Label(space, line);
         }
-        else if (slots.Count > 0 && clearing.Command is { DiskLabel: { } label } && (label == DiskLabel.Dos) != (space.Table == TableKind.Dos))
+        else if (slots.Count > 0 && clearing.Command is { DiskLabel: { } label }
+            && (label == DiskLabel.Dos) != (space.Table == TableKind.Dos))
         {
             graph.Report(
                 StorageCodes.TableStays, clearing.Command.SpanOf("--disklabel"),
@@ -155,10 +156,13 @@ internal sealed class Partitioning(StorageGraph graph, DiskSelection disks, Clea
     /// <summary>The numbers that no kept partition has, the cleared ones first.</summary>
     private static Queue<int> FreeNumbers(DiskSpace space, int first)
     {
-        var last = space.Table != TableKind.Dos ? GptTable.Entries : first == 1 ? DosTable.Primaries : DosTable.Primaries + DosTable.Logicals;
+        var last = space.Table != TableKind.Dos
+            ? GptTable.Entries
+            : first == 1 ? DosTable.Primaries : DosTable.Primaries + DosTable.Logicals;
         var cleared = space.Disk.Partitions.Where(partition => partition.IsDestroyed && space.Kept.Count > 0)
             .Select(partition => partition.Device.Number!.Value).Where(number => number >= first && number <= last).Order();
-        return new Queue<int>(cleared.Union(Enumerable.Range(first, last - first + 1)).Except(space.Kept.Select(kept => kept.Device.Number!.Value)));
+        return new Queue<int>(
+            cleared.Union(Enumerable.Range(first, last - first + 1)).Except(space.Kept.Select(kept => kept.Device.Number!.Value)));
     }
 
     private void Label(DiskSpace space, SourceSpan line)

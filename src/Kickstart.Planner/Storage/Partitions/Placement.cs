@@ -32,7 +32,9 @@ internal sealed class Placement
 
     public List<Diagnostic> Failures { get; } = [];
 
-    /// <summary>Places in file order, with those that have no choice of disk first. If that fails, fixed sizes go before the others.</summary>
+    /// <summary>
+    /// Places in file order, with those that have no choice of disk first. If that fails, fixed sizes go before the others.
+    /// </summary>
     public static Placement Of(Func<List<DiskSpace>> spaces, List<PartitionRequest> requests)
     {
         var byChoice = requests.OrderBy(request => request.Disks?.Count ?? int.MaxValue);

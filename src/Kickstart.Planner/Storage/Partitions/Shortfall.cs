@@ -14,7 +14,8 @@ internal static class Shortfall
             return candidates.Count == 0
                 ? StorageCodes.NoRoom.At(span, $"there is no usable disk for {name}")
                 : StorageCodes.NoRoom.At(
-                    span, $"{name} needs a disk of its own, and the other members took {Words.List(candidates.Select(space => space.Disk))}",
+                    span,
+                    $"{name} needs a disk of its own, and the other members took {Words.List(candidates.Select(space => space.Disk))}",
                     "add a disk, or put members together with --ondisk and lose the redundancy");
         }
 
@@ -25,19 +26,25 @@ internal static class Shortfall
         var clearIt = $"'clearpart --all --drives={disk}' gives up what is on it";
         if (best.Closed)
         {
-            var holds = disk.Content is { } content ? $"holds {content.Type} on the whole disk" : "has a damaged or foreign partition table";
+            var holds = disk.Content is { } content
+                ? $"holds {content.Type} on the whole disk"
+                : "has a damaged or foreign partition table";
             return StorageCodes.NotBlank.At(span, $"there is no room for {name}: {disk} {holds}, and so offers no free space", clearIt);
         }
 
         var others = best.Slots.Where(slot => slot.Request.Growing is null).ToList();
-        ImmutableArray<SourceSpan> related = [.. others.Select(slot => slot.Request.Command.Span).Where(line => line != span).Distinct().Take(12)];
+        ImmutableArray<SourceSpan> related =
+            [.. others.Select(slot => slot.Request.Command.Span).Where(line => line != span).Distinct().Take(12)];
         if (room == ByteSize.Zero && best.Regions.Exists(region => !region.Filled && region.Free >= wanted + DosTable.Gap))
         {
             var (limit, help) = best.Table == TableKind.Dos
                 ? ($"a dos label holds {DosTable.Primaries} primary partitions, one of them for up to {DosTable.Logicals} logical ones",
                     "use fewer --asprimary partitions, or 'clearpart --disklabel=gpt'")
                 : ($"a GPT holds {GptTable.Entries} partitions", "use logical volumes, or another disk");
-            return StorageCodes.TableLimit.At(span, $"the table of {disk} has no entry left for {name}: {limit}", help) with { Related = related };
+            return StorageCodes.TableLimit.At(span, $"the table of {disk} has no entry left for {name}: {limit}", help) with
+            {
+                Related = related,
+            };
         }
 
         var asked = request.Size switch
@@ -47,11 +54,13 @@ internal static class Shortfall
             _ => $"{wanted}",
         };
         var kept = best.Kept.FindAll(partition => !DosTable.IsExtended(partition));
+        var taken = request.Size.TakesAll && others.Exists(slot => slot.Request.Size.TakesAll)
+            ? "the rest"
+            : $"{others.Select(slot => slot.Size).Sum()}";
         string?[] uses =
         [
             kept.Count == 0 ? null : $"{kept.Select(partition => partition.Size).Sum()} stays in {Words.List(kept)}",
-            others.Count == 0 ? null : $"{(others.Exists(slot => slot.Request.Size.TakesAll) && request.Size.TakesAll ? "the rest" : others.Select(slot => slot.Size).Sum())}"
-                + $" goes to {Words.Lines(others.Select(slot => slot.Request.Command.Span.Line))}",
+            others.Count == 0 ? null : $"{taken} goes to {Words.Lines(others.Select(slot => slot.Request.Command.Span.Line))}",
         ];
         var after = uses.Any(use => use is not null) ? $", of which {string.Join(" and ", uses.OfType<string>())}" : "";
         return StorageCodes.NoRoom.At(

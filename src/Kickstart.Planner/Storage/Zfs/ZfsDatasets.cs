@@ -17,13 +17,16 @@ internal static class ZfsDatasets
             {
                 if (parent.Kind == DeviceKind.Zvol)
                 {
-                    graph.Report(StorageCodes.BadStack, command.Span, $"{parent} is a volume, and can hold no dataset", "choose another name");
+                    graph.Report(
+                        StorageCodes.BadStack, command.Span, $"{parent} is a volume, and can hold no dataset", "choose another name");
                     return;
                 }
 
                 // Those on the way that no line makes only hold others.
                 var name = string.Join('/', parts[..depth]);
-                var step = depth == parts.Length ? command : new ZfsCommand(command.Source, new(VolumeRole.None, "none", command.Span), pool.Name, name)
+                var step = depth == parts.Length
+                    ? command
+                    : new ZfsCommand(command.Source, new(VolumeRole.None, "none", command.Span), pool.Name, name)
                 {
                     Properties = [new("canmount", "off")],
                 };
@@ -37,13 +40,15 @@ internal static class ZfsDatasets
         if (reserved > pool.Size)
         {
             graph.Report(
-                StorageCodes.NoRoom, pool.Device.Source, $"{pool} has about {pool.Size}, but its volumes reserve {reserved}: short by {reserved - pool.Size}",
+                StorageCodes.NoRoom, pool.Device.Source,
+                $"{pool} has about {pool.Size}, but its volumes reserve {reserved}: short by {reserved - pool.Size}",
                 "ask for less, or add --sparse", commands.Where(command => command.Size is not null).Select(command => command.Span));
         }
 
         if (byName.Values.FirstOrDefault(node => node.Device.MountPoint == "/") is { } root)
         {
-            graph.Steps.Build("bootfs", pool, $"Boot from {root.Name}", new RunTool("zpool", ["set", $"bootfs={root.Name}", pool.Name]), root.Ready);
+            graph.Steps.Build(
+                "bootfs", pool, $"Boot from {root.Name}", new RunTool("zpool", ["set", $"bootfs={root.Name}", pool.Name]), root.Ready);
         }
     }
 
@@ -69,17 +74,31 @@ internal static class ZfsDatasets
     }
 
     /// <summary>A dataset with its own encryption that would prompt gets the file's first key, or asks at the console.</summary>
-    public static ToolInput? KeyFor(StorageGraph graph, List<ZfsProperty> properties) =>
-        properties.Exists(property => property.Name == "keyformat")
-        && !properties.Exists(property => property is { Name: "keylocation", Value: not "prompt" })
-            ? Luks.FirstKey(graph.Document) ?? new ToolInput.Prompted()
-            : null;
+    public static ToolInput? KeyFor(StorageGraph graph, List<ZfsProperty> properties, SourceSpan line)
+    {
+        if (!properties.Exists(property => property.Name == "keyformat")
+            || properties.Exists(property => property is { Name: "keylocation", Value: not "prompt" }))
+        {
+            return null;
+        }
+
+        var key = Luks.FirstKey(graph.Document) ?? new ToolInput.Prompted();
+        if (key is ToolInput.Hidden hidden && hidden.Value.Reveal().Length < 8)
+        {
+            graph.Report(
+                StorageCodes.BadStack, line, "this dataset gets the file's first passphrase, and ZFS takes none under 8 characters",
+                "use a longer passphrase, or give it a keylocation");
+        }
+
+        return key;
+    }
 
     private static Node Create(StorageGraph graph, Node pool, Node parent, ZfsCommand command)
     {
         // A volume is a whole number of blocks, and no block is larger than this.
         var size = command.Size?.AlignUp(ByteSize.MiB(1));
-        var device = new Device($"zfs:{command.Dataset}", command.Dataset, size is null ? DeviceKind.Dataset : DeviceKind.Zvol, size ?? pool.Size)
+        var device = new Device(
+            $"zfs:{command.Dataset}", command.Dataset, size is null ? DeviceKind.Dataset : DeviceKind.Zvol, size ?? pool.Size)
         {
             Estimated = size is null, Formatted = size is null, Path = size is null ? null : $"/dev/zvol/{command.Dataset}",
         };
@@ -88,9 +107,10 @@ internal static class ZfsDatasets
         var given = ZfsPool.Merge([], command.Properties);
         var properties = size is null ? Settle(graph, node, command, given) : given;
         string[] shape = size is not { } volume ? ["-u"] : command.Sparse ? ["-s", "-V", $"{volume.Bytes}"] : ["-V", $"{volume.Bytes}"];
-        var create = new RunTool("zfs", ["create", .. shape, .. properties.SelectMany(property => Words.Option("-o", $"{property}")), node.Name])
+        var create = new RunTool(
+            "zfs", ["create", .. shape, .. properties.SelectMany(property => Words.Option("-o", $"{property}")), node.Name])
         {
-            Input = KeyFor(graph, properties),
+            Input = KeyFor(graph, properties, command.Span),
         };
         node.Ready = graph.Steps.Build("create", node, $"Create {(size is null ? "dataset" : "volume")} {node}", create, parent.Ready);
         node.Ready = size is null ? node.Ready : graph.Steps.Wait(node, node.Ready);

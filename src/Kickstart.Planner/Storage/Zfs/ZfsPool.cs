@@ -10,7 +10,8 @@ internal static class ZfsPool
     /// <summary>What GRUB can read: the list behind <c>compatibility=grub2</c>, whose file an initramfs may lack.</summary>
     private static readonly string[] GrubFeatures =
     [
-        "async_destroy", "bookmarks", "embedded_data", "empty_bpobj", "enabled_txg", "extensible_dataset", "filesystem_limits", "hole_birth",
+        "async_destroy", "bookmarks", "embedded_data", "empty_bpobj", "enabled_txg", "extensible_dataset", "filesystem_limits",
+        "hole_birth",
         "large_blocks", "lz4_compress", "spacemap_histogram",
     ];
 
@@ -20,7 +21,8 @@ internal static class ZfsPool
     private static readonly ZfsProperty[] DatasetDefaults = [new("acltype", "posixacl"), new("xattr", "sa"), new("mountpoint", "none")];
 
     /// <summary><paramref name="root"/> is the line, if any, that mounts the pool's own dataset.</summary>
-    public static Node? Create(StorageGraph graph, ZpoolCommand command, List<(Vdev Vdev, List<Node> Members)> vdevs, ZfsCommand? root, bool forGrub)
+    public static Node? Create(
+        StorageGraph graph, ZpoolCommand command, List<(Vdev Vdev, List<Node> Members)> vdevs, ZfsCommand? root, bool forGrub)
     {
         var members = vdevs.SelectMany(vdev => vdev.Members).ToList();
         if (!vdevs.TrueForAll(vdev => HasEnoughMembers(graph, command, vdev.Vdev, vdev.Members.Count))
@@ -37,7 +39,10 @@ internal static class ZfsPool
         var usable = raw - ByteSize.Min(ByteSize.Max(raw / 32, ByteSize.MiB(128)), raw / 2);
         var level = data.Select(vdev => vdev.Vdev.Type is "raidz" ? "raidz1" : vdev.Vdev.Type).FirstOrDefault();
         var pool = graph.Create(
-            new Device($"zpool:{command.Name}", command.Name, DeviceKind.Zpool, usable) { Estimated = true, Level = level, Formatted = true },
+            new Device($"zpool:{command.Name}", command.Name, DeviceKind.Zpool, usable)
+            {
+                Estimated = true, Level = level, Formatted = true,
+            },
             command.Span, members);
         var own = ZfsDatasets.Settle(graph, pool, root, Merge(command.FsOptions, root?.Properties ?? []));
 
@@ -51,16 +56,24 @@ internal static class ZfsPool
             "create", "-f", .. limited ? ["-d"] : Array.Empty<string>(), "-R", graph.Options.TargetRoot,
             .. Merge(PoolDefaults, command.Properties).SelectMany(property => Words.Option("-o", $"{property}")),
             .. features.SelectMany(feature => Words.Option("-o", $"feature@{feature}")),
-            .. Merge(Merge(DatasetDefaults, own), waits ? [new("canmount", "off")] : []).SelectMany(property => Words.Option("-O", $"{property}")),
+            .. Merge(Merge(DatasetDefaults, own), waits ? [new("canmount", "off")] : [])
+            .SelectMany(property => Words.Option("-O", $"{property}")),
             pool.Name, .. Layout(vdevs, paths),
         ];
         var links = members.Select(member => paths[member] == member.Path ? member.Ready : graph.Steps.Add(
-            Phase.Storage, "link", member, $"Wait for the lasting name of {member}", new WaitForDevice(paths[member], member.Size), member.Ready));
-        var create = new RunTool("zpool", [.. arguments]) { Input = ZfsDatasets.KeyFor(graph, own), Destructive = members.Exists(member => member.HoldsData) };
-        pool.Ready = graph.Steps.Build("create", pool, $"Create {pool} on {Words.List(members)}", create, [pool.Vacated, .. links]).Writing(members);
+            Phase.Storage, "link", member, $"Wait for the lasting name of {member}", new WaitForDevice(paths[member], member.Size),
+            member.Ready));
+        var create = new RunTool("zpool", [.. arguments])
+        {
+            Input = ZfsDatasets.KeyFor(graph, own, command.Span),
+            Destructive = members.Exists(member => member.HoldsData),
+        };
+        pool.Ready = graph.Steps.Build("create", pool, $"Create {pool} on {Words.List(members)}", create, [pool.Vacated, .. links])
+            .Writing(members);
         if (waits)
         {
-            var allow = new RunTool("zfs", ["set", $"canmount={own.Find(property => property.Name == "canmount")?.Value ?? "on"}", pool.Name]);
+            var allow = new RunTool(
+                "zfs", ["set", $"canmount={own.Find(property => property.Name == "canmount")?.Value ?? "on"}", pool.Name]);
             pool.Ready = graph.Steps.Build("allow", pool, $"Let {pool} be mounted", allow, pool.Ready);
         }
 
@@ -93,7 +106,9 @@ internal static class ZfsPool
 
     /// <summary>A number of draid2:4d:11c:1s, by its letter.</summary>
     private static int? Draid(string type, char letter) =>
-        type.Split(':').Skip(1).FirstOrDefault(part => part.EndsWith(letter)) is { } part && int.TryParse(part[..^1], out var count) ? count : null;
+        type.Split(':').Skip(1).FirstOrDefault(part => part.EndsWith(letter)) is { } part && int.TryParse(part[..^1], out var count)
+            ? count
+            : null;
 
     private static ByteSize Capacity(string? type, List<Node> members)
     {
@@ -125,7 +140,8 @@ internal static class ZfsPool
         }
 
         graph.Report(
-            StorageCodes.BadStack, command.Span, $"'{vdev.Type}' needs {Math.Max(least, exactly ?? 0)} devices, and has {count}", "change its members");
+            StorageCodes.BadStack, command.Span, $"'{vdev.Type}' needs {Math.Max(least, exactly ?? 0)} devices, and has {count}",
+            "change its members");
         return false;
     }
 }
