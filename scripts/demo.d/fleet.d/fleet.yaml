@@ -8,9 +8,9 @@ profiles:
     kickstart: fresh.ks
     kernel: boot/vmlinuz
     initramfs: boot/initramfs.img
-    arguments: console=ttyS0 quiet rd.emergency=poweroff
+    arguments: console=ttyS0 quiet no_timer_check rd.emergency=poweroff
   keep-data:
     kickstart: keep-data.ks
     kernel: boot/vmlinuz
     initramfs: boot/initramfs.img
-    arguments: console=ttyS0 quiet rd.emergency=poweroff
+    arguments: console=ttyS0 quiet no_timer_check rd.emergency=poweroff
