@@ -1,6 +1,7 @@
 using Superpower;
 using Superpower.Model;
 using Superpower.Parsers;
+using static Kickstart.Parser.Runs;
 
 namespace Kickstart.Parser;
 
@@ -29,39 +30,36 @@ internal readonly record struct RawWord(int Start, int End, Piece[][] Parts);
 /// </summary>
 internal static class WordGrammar
 {
-    private static readonly TextParser<TextSpan> Blanks = Span.WithAll(IsBlank);
-    private static readonly TextParser<char> Backslash = Character.EqualTo('\\');
+    private const string BlankCharacters = " \t\f\v";
 
-    private static readonly TextParser<TextSpan> Continuation =
-        Span.MatchedBy(Backslash.IgnoreThen(Blanks.OptionalOrDefault()).IgnoreThen(Character.EqualTo('\n'))).Try();
+    private static readonly TextParser<TextSpan> Blanks = RunOf(BlankCharacters);
+    private static readonly TextParser<TextSpan> MaybeBlanks = Blanks.OptionalOrDefault();
+    private static readonly TextParser<TextSpan> Backslash = One("\\");
+    private static readonly TextParser<TextSpan> Continuation = Backslash.IgnoreThen(MaybeBlanks).IgnoreThen(One("\n")).Try();
 
     private static readonly TextParser<Piece> Variable =
-        Span.WithAll(IsNameCharacter)
-            .Between(Span.EqualTo("{{").IgnoreThen(Blanks.OptionalOrDefault()), Blanks.OptionalOrDefault().IgnoreThen(Span.EqualTo("}}")))
+        One("{").IgnoreThen(One("{"))
+            .IgnoreThen(Span.WithAll(IsNameCharacter).Between(MaybeBlanks, MaybeBlanks.IgnoreThen(Span.EqualTo("}}"))))
             .As(PieceKind.Variable).Try();
 
     private static readonly TextParser<Piece> Unquoted =
-        Span.WithoutAny(character => IsBlank(character) || character is '\n' or '\\' or '\'' or '"' or '{').As(PieceKind.Bare)
+        RunUpTo(BlankCharacters + "\n\\'\"{").As(PieceKind.Bare)
             .Or(Continuation.As(PieceKind.Join))
             .Or(Backslash.IgnoreThen(Span.Length(1)).As(PieceKind.Literal).Try())
             .Or(Variable)
-            .Or(Span.MatchedBy(Character.In('{', '\\')).As(PieceKind.Bare));
+            .Or(One("{\\").As(PieceKind.Bare));
 
-    private static readonly TextParser<Piece> EscapeInDoubleQuotes =
-        Backslash.IgnoreThen(Span.MatchedBy(Character.In('"', '\\', '$', '`'))).As(PieceKind.Literal).Try();
+    private static readonly TextParser<Piece> EscapeInDoubleQuotes = Backslash.IgnoreThen(One("\"\\$`")).As(PieceKind.Literal).Try();
 
     private static readonly TextParser<Piece[][]> Parts =
         Unquoted.AtLeastOnce()
-            .Or(Quoted('\'', Inside('\'', PieceKind.Literal)))
-            .Or(Quoted('"', EscapeInDoubleQuotes.Or(Inside('"', PieceKind.DoubleQuoted))))
+            .Or(Quoted("'", Inside("'", PieceKind.Literal)))
+            .Or(Quoted("\"", EscapeInDoubleQuotes.Or(Inside("\"", PieceKind.DoubleQuoted))))
             .AtLeastOnce();
 
     private static readonly TextParser<Unit> Gap = Blanks.Or(Continuation).IgnoreMany();
 
-    private static readonly TextParser<RawWord[]> Words =
-        Gap.IgnoreThen(Parse.Not(Character.EqualTo('#')).IgnoreThen<Unit, RawWord>(Located).Then(word => Gap.Value(word)).Many());
-
-    public static bool IsBlank(char character) => character is ' ' or '\t' or '\f' or '\v';
+    private static readonly TextParser<RawWord[]> Words = Gap.IgnoreThen(Parse.Sequence<RawWord, Unit>(Word, Gap).Select(pair => pair.Item1).Many());
 
     public static bool IsNameCharacter(char character) => char.IsAsciiLetterOrDigit(character) || character == '_';
 
@@ -86,26 +84,18 @@ internal static class WordGrammar
                     string.Concat(pieces.Select(piece => piece.Kind == PieceKind.Variable ? $"{{{{{piece.Text}}}}}" : $"{piece.Text}")));
     }
 
-    private static Result<RawWord> Located(TextSpan input) =>
-        Parts(input) is var parts && parts.HasValue
+    /// <summary>A word with its place. One that starts with "#" is a comment.</summary>
+    private static Result<RawWord> Word(TextSpan input) =>
+        !input.IsAtEnd && input[0] != '#' && Parts(input) is { HasValue: true } parts
             ? Result.Value(new RawWord(input.Position.Absolute, parts.Remainder.Position.Absolute, parts.Value), input, parts.Remainder)
             : Result.Empty<RawWord>(input);
 
-    private static TextParser<Piece> Inside(char quote, PieceKind kind) =>
-        Span.WithoutAny(character => character == quote || character is '\n' or '\\' or '{').As(kind)
-            .Or(Continuation.As(PieceKind.Join))
-            .Or(Variable)
-            .Or(Span.MatchedBy(Character.In('{', '\\')).As(kind));
+    private static TextParser<Piece> Inside(string quote, PieceKind kind) =>
+        RunUpTo(quote + "\n\\{").As(kind).Or(Continuation.As(PieceKind.Join)).Or(Variable).Or(One("{\\").As(kind));
 
-    private static TextParser<Piece[]> Quoted(char quote, TextParser<Piece> content)
-    {
-        var mark = Span.EqualTo(quote);
-        var (pieces, closing) = (content.Many(), mark.Value(true).OptionalOrDefault());
-        return from open in mark
-               from inside in pieces
-               from closed in closing
-               select closed ? inside : [new Piece(PieceKind.UnclosedQuote, open)];
-    }
+    private static TextParser<Piece[]> Quoted(string quote, TextParser<Piece> content) =>
+        Parse.Sequence(One(quote), content.Many(), One(quote).Value(true).OptionalOrDefault())
+            .Select(quoted => quoted is (_, var inside, true) ? inside : [new Piece(PieceKind.UnclosedQuote, quoted.Item1)]);
 
     private static TextParser<Piece> As(this TextParser<TextSpan> text, PieceKind kind) => text.Select(span => new Piece(kind, span));
 }

@@ -11,11 +11,11 @@ internal static class SizeText
     // Far above any disk, and low enough for a planner to add many.
     private static readonly ByteSize Largest = ByteSize.TiB(64 * 1024);
 
-    private static readonly TextParser<TextSpan> Digits = Span.WithAll(char.IsAsciiDigit);
+    private static readonly TextParser<TextSpan> Digits = Runs.RunOf("0123456789");
 
     private static readonly TextParser<(TextSpan Number, TextSpan Unit)> Quantity = Parse.Sequence(
-        Span.MatchedBy(Digits.IgnoreThen(Character.EqualTo('.').IgnoreThen(Digits).OptionalOrDefault())),
-        Character.EqualTo(' ').IgnoreMany()
+        Span.MatchedBy(Digits.IgnoreThen(Runs.One(".").IgnoreThen(Digits).OptionalOrDefault())),
+        Runs.One(" ").IgnoreMany()
             .IgnoreThen(Span.WithAll(next => char.IsAsciiLetter(next) || next == '%').OptionalOrDefault(TextSpan.Empty)))
         .AtEnd();
 
