@@ -89,9 +89,7 @@ internal static class Luks
         mapping.Device = mapping.Device with { Name = name, Path = $"/dev/mapper/{name}" };
         graph.Names.Alias(mapping, [mapping.Path]);
         graph.Modules.UnionWith(CipherModules(null));
-
-        // Its cost is not known, and may be as much as cryptsetup ever chooses.
-        return [Open(graph, mapping, ByteSize.Min(ByteSize.GiB(1), graph.Machine.Memory / 2), after)];
+        return [Open(graph, mapping, UnknownCost(graph), after)];
     }
 
     /// <summary>A mapping takes its size when it is opened, so only one that is open already must be told.</summary>
@@ -104,7 +102,25 @@ internal static class Luks
         }
     }
 
+    /// <summary>What a mapping holds shrinks while it is open at its old size. Then it lets go of its container's end.</summary>
+    public static void Shrink(StorageGraph graph, Node mapping)
+    {
+        var container = mapping.Parents[0];
+        var (opened, summary, letGo) = mapping.Device.Active
+            ? (container.AtOldSize!, $"Shrink LUKS mapping {mapping.Name}",
+                new RunTool("cryptsetup", ["resize", $"--size={mapping.Size.Bytes / 512}", "--key-file=-", mapping.Name])
+                {
+                    Input = mapping.Device.Key,
+                })
+            : (Open(graph, mapping, UnknownCost(graph), [container.AtOldSize!]), Stopping.Summary(mapping), Close(mapping));
+        mapping.AtOldSize = opened;
+        container.Shrunk.After.Add(graph.Steps.Build("resize", mapping, summary, letGo, opened, mapping.Shrunk));
+    }
+
     public static RunTool Close(Node mapping) => new("cryptsetup", ["close", "--", mapping.Name]) { Repeatable = true };
+
+    /// <summary>The key of a container that exists may cost as much memory as cryptsetup ever chooses.</summary>
+    private static ByteSize UnknownCost(StorageGraph graph) => ByteSize.Min(ByteSize.GiB(1), graph.Machine.Memory / 2);
 
     private static string DefaultName(Node container) => container.Kind switch
     {

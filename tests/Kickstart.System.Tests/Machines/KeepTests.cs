@@ -38,6 +38,8 @@ public class KeepTests(ITestOutputHelper output)
             $"part /home --onpart=vda1 --noformat --resize --size=216 {Key}", 200),
         new("LUKS shrinks", "luks", $"part /home --ondisk=vda --size=300 --label=keep {Luks}",
             $"part /home --onpart=vda1 --noformat --resize --size=116 {Key}", 100),
+        new("open LUKS on a volume shrinks", "lvm luks", $"{Group}{Home} --size=300 --label=keep {Luks}",
+            $"{OldGroup}{Home} --noformat --resize --size=116 {Key}", 100, Active: true),
         new("a stopped stripe", "raid", $"{Mirror}raid /home --device=md --level=0 --label=keep raid.1 raid.2",
             $"{OldMirror}raid /home --device=md --useexisting --noformat raid.1 raid.2", null),
         new("an active volume grows beside a reformatted one", "lvm",

@@ -43,6 +43,19 @@ internal static class Resizing
             return Refuse(graph, node, span, "it is one of several devices of a btrfs");
         }
 
+        if (Shrinks(node) && type == "crypto_LUKS")
+        {
+            var header = node.Device.OldSize!.Value - above!.Size;
+            if (node.Size <= header)
+            {
+                return Refuse(graph, node, span, $"its LUKS header alone takes {header}");
+            }
+
+            Record(above, node.Size - header);
+            Luks.Shrink(graph, above);
+            return Contents(graph, above, command);
+        }
+
         if (Shrinks(node))
         {
             return Shrink(graph, node, type, span);
