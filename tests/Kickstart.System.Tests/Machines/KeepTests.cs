@@ -1,9 +1,7 @@
-using Xunit.Abstractions;
-
 namespace Kickstart.SystemTests;
 
 /// <summary>A first file builds a file system labelled "keep", which gets some data; a second file must keep that data.</summary>
-public class KeepTests(ITestOutputHelper output)
+public class KeepTests
 {
     private const string Luks = Workbench.Luks;
     private const string Key = "--encrypted --passphrase=sesame-123";
@@ -95,18 +93,12 @@ public class KeepTests(ITestOutputHelper output)
         await using var bench = await Workbench.StartAsync(500, 320, 8);
         await bench.RunAsync("mkfs.ext4 -q /dev/vdc; head -c 6M /dev/urandom >/run/data");
         var ignored = await bench.HashesAsync(2..);
-        var failures = new List<string>();
         foreach (var one in cases)
         {
-            output.WriteLine($"{DateTime.Now:T} {one.Name}");
-            if (await Record.ExceptionAsync(() => KeepAsync(bench, one)) is { } failure)
-            {
-                failures.Add($"== {one.Name}: {failure.Message}");
-                await bench.RunAsync("umount /m || true; down");
-            }
+            await bench.CaseAsync(one.Name, () => KeepAsync(bench, one));
         }
 
-        Assert.True(failures.Count == 0, string.Join('\n', failures));
+        bench.AssertNoCaseFailed();
         Assert.Equal(ignored, await bench.HashesAsync(2..));
     }
 

@@ -1,9 +1,7 @@
-using Xunit.Abstractions;
-
 namespace Kickstart.SystemTests;
 
 /// <summary>Each technology over each other one and over itself: same offsets, same names, no reboot.</summary>
-public class ReinstallTests(ITestOutputHelper output)
+public class ReinstallTests
 {
     private const string Clear = "ignoredisk --only-use=vda,vdb\nclearpart --all --initlabel --disklabel=gpt\n";
 
@@ -32,7 +30,7 @@ public class ReinstallTests(ITestOutputHelper output)
             + "volgroup same pv.1\nlogvol /srv --vgname=same --name=same --size=64";
         await using var bench = await Workbench.StartAsync(130, 130);
         (await bench.ApplyAsync(file)).Expect(0);
-        await bench.RunAsync("up raid luks lvm; mount /dev/same/same /m; echo old >/m/file; mount -o remount,ro /m; mdadm --wait /dev/md/*same || true");
+        await bench.RunAsync("up raid luks lvm; mount /dev/same/same /m; echo old >/m/file");
 
         Assert.Contains("same-same is mounted on /m", (await bench.ApplyAsync(file)).Expect(1).Errors, StringComparison.Ordinal);
         Assert.Equal("old", await bench.RunAsync("cat /m/file; umount /m"));
@@ -53,17 +51,20 @@ public class ReinstallTests(ITestOutputHelper output)
         var ignored = await bench.HashesAsync(2..);
         foreach (var (step, technology) in order.Select(index => Technologies[index]).Index())
         {
-            var start = step > 0 && active(step) ? Technologies[order[step - 1]].Layer : "";
-            await bench.RunAsync($"up {start}");
-            output.WriteLine($"{DateTime.Now:T} {technology.Layer} over {(start.Length > 0 ? $"active {start}" : "what is there")}");
+            var old = step > 0 ? Technologies[order[step - 1]].Layer : "nothing";
+            await bench.CaseAsync($"{technology.Layer} over {(active(step) ? "active" : "stale")} {old}", async () =>
+            {
+                await bench.RunAsync($"up {(active(step) ? old : "")}");
 
-            (await bench.ApplyAsync(Clear + technology.Kickstart)).Expect(0);
+                (await bench.ApplyAsync(Clear + technology.Kickstart)).Expect(0);
 
-            Assert.Equal(
-                $"vda=PMBR gpt\nvdb=PMBR gpt\nvda1={technology.Signature}\nvdb1={technology.Signature}",
-                await bench.RunAsync("signatures /dev/vd[ab] /dev/vd[ab][0-9]*; ls /sys/block | grep '^md\\|^dm' || true"));
+                Assert.Equal(
+                    $"vda=PMBR gpt\nvdb=PMBR gpt\nvda1={technology.Signature}\nvdb1={technology.Signature}",
+                    await bench.RunAsync("signatures /dev/vd[ab] /dev/vd[ab][0-9]*; ls /sys/block | grep '^md\\|^dm' || true"));
+            });
         }
 
+        bench.AssertNoCaseFailed();
         Assert.Equal(ignored, await bench.HashesAsync(2..));
     }
 

@@ -44,6 +44,7 @@ internal sealed class Workbench : IAsyncDisposable
         """;
 
     private readonly GuestShell shell;
+    private readonly List<string> failures = [];
 
     private Workbench(TestMachine machine, GuestShell shell) => (Machine, this.shell) = (machine, shell);
 
@@ -69,6 +70,20 @@ internal sealed class Workbench : IAsyncDisposable
     public Task<string> RunAsync(string commands) => shell.CheckAsync($". /run/bench.sh; {commands}");
 
     public Task<Outcome> ApplyAsync(string kickstart) => shell.ApplyAsync(kickstart);
+
+    /// <summary>Runs one of many cases. A boot is dear, so a failure is noted, in cases.log too, and the next case goes on.</summary>
+    public async Task CaseAsync(string name, Func<Task> run)
+    {
+        var failure = await Record.ExceptionAsync(run);
+        await File.AppendAllTextAsync(Machine.Folder.PathTo("cases.log"), $"{DateTime.Now:T} {name}: {failure?.Message ?? "passed"}\n");
+        if (failure is not null)
+        {
+            failures.Add($"{name}: {failure.Message}");
+            await RunAsync("umount /m || true; down");
+        }
+    }
+
+    public void AssertNoCaseFailed() => Assert.True(failures.Count == 0, string.Join("\n\n", failures));
 
     /// <summary>Reads what a command in the guest prints as an inventory.</summary>
     public async Task<Inventory> InventoryAsync(string command = "kickstart inventory")
