@@ -10,12 +10,12 @@ internal sealed class ApplyCommand
 {
     private readonly Argument<string> file = new("FILE") { Description = "The kickstart file; - reads standard input." };
     private readonly FileOptions files = new();
-    private readonly Option<bool> thisMachine = new("--this-machine") { Description = "Write to this machine's disks, from a rescue system." };
+    private readonly Option<bool> thisMachine = new("--this-machine") { Description = "Write to this machine's own disks." };
     private readonly Option<bool> yes = new("--yes", "-y") { Description = "Ask no questions." };
     private readonly Option<bool> runScripts = new("--run-scripts") { Description = "With --disk-image: run the file's scripts, as root." };
     private readonly Option<bool> verbose = new("--verbose") { Description = "Show each command and its output." };
     private readonly Option<string> expect = new("--expect") { Description = "Refuse unless the plan has this id.", HelpName = "PLAN-ID" };
-    private readonly Option<ulong?> seed = new("--seed") { Description = "Derive the UUIDs from this, not from a fresh seed.", HelpName = "N" };
+    private readonly Option<ulong?> seed = new("--seed") { Description = "Derive the UUIDs from this seed.", HelpName = "N" };
     private readonly Option<string> log = new("--log") { Description = "Add the log, as JSON lines, to this file.", HelpName = "FILE" };
 
     private readonly Option<string> firmware = new("--firmware")
@@ -56,7 +56,7 @@ internal sealed class ApplyCommand
         var path = parsed.GetRequiredValue(file);
         if (WhyNot(request.Mode) is { } problem)
         {
-            await Console.Error.WriteLineAsync(RunCodes.NotPrivileged.At(null, problem, "run it with sudo; 'kickstart try' needs no root").Render());
+            Terminal.Report([RunCodes.NotPrivileged.At(null, problem, "run it with sudo; 'kickstart try' needs no root")]);
             return (int)ExitCode.Refused;
         }
 
@@ -70,7 +70,7 @@ internal sealed class ApplyCommand
         var result = await Installation.RunAsync(request, stop.Token);
         if (result.Power is { Source: var line })
         {
-            await Console.Error.WriteLineAsync($"The power command of {line?.File}:{line?.Line} is left to you: only Kickstart's own image obeys it.");
+            await Console.Error.WriteLineAsync($"The power command of {line?.File}:{line?.Line} is left to you.");
         }
 
         return (int)result.ExitCode;
@@ -113,7 +113,7 @@ internal sealed class ApplyCommand
             (false, true) when !File.Exists(BootNeeds.MarkerFile) =>
                 "say what to write to: --disk-image FILE... for image files, or --this-machine for this machine's own disks",
             (_, true) when parsed.GetValue(runScripts) => "--run-scripts goes with --disk-image; on a machine, scripts always run",
-            _ when disks.Where(disk => disk.Name is not null).GroupBy(disk => disk.Name).FirstOrDefault(same => same.Count() > 1) is { } twice =>
+            _ when disks.GroupBy(disk => disk.Name).FirstOrDefault(same => same.Key is not null && same.Count() > 1) is { } twice =>
                 $"two images stand for the disk {twice.Key}; name them with NAME=FILE",
             _ when parsed.GetValue(toolDeadline) is <= 0 or > 1_000_000 => "--tool-deadline takes 1 to 1000000 seconds",
             _ => null,

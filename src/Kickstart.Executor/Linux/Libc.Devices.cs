@@ -27,7 +27,8 @@ internal static partial class Libc
         Span<byte> found = stackalloc byte[256];
         return ReadStatx(currentFolder, path, 0, wantType, found) < 0
             ? null
-            : new FileNode(BitConverter.ToUInt16(found[28..]) & 0xf000u, BitConverter.ToUInt32(found[128..]), BitConverter.ToUInt32(found[132..]));
+            : new FileNode(
+                BitConverter.ToUInt16(found[28..]) & 0xf000u, BitConverter.ToUInt32(found[128..]), BitConverter.ToUInt32(found[132..]));
     }
 
     /// <summary>Waits until a descriptor has something to read, and says whether it has.</summary>

@@ -39,7 +39,8 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
         WriteRecord();
         run.Reporter.Report(await mounts.ReleaseAllAsync());
         var left = job.Plan.Actions.OfType<RunTool>()
-            .Where(step => step.Phase == Phase.Release && !done.Contains(step) && (step.Writes.IsEmpty || step.Writes.Any(touched.Contains)));
+            .Where(step => step.Phase == Phase.Release && !done.Contains(step)
+                && (step.Writes.IsEmpty || step.Writes.Any(touched.Contains)));
         foreach (var step in left)
         {
             try

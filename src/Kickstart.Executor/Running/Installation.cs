@@ -61,14 +61,16 @@ internal sealed class Installation(Run run, ScriptRunner scripts)
     private async Task InstallAsync(CancellationToken cancellation)
     {
         var file = await ReadAsync(cancellation);
-        var options = new PlanOptions(request.Seed ?? (ulong)Random.Shared.NextInt64()) { Mode = request.Mode, TargetRoot = run.Target.Path };
+        var seed = request.Seed ?? (ulong)Random.Shared.NextInt64();
+        var options = new PlanOptions(seed) { Mode = request.Mode, TargetRoot = run.Target.Path };
         var survey = new Survey(run, file.Document, options);
 
         doing = "Read the machine";
         plan = await survey.PlanAsync(cancellation);
         run.Reporter.Tell(new RunEvent.Planned(plan));
         run.Reporter.Preview(TextPreview.Render(plan));
-        run.Judge([.. plan.Diagnostics, .. plan.ApplyBlockers, .. file.Document.ApplyRefusals, .. Preflight.Expectation(plan, request.Expect)]);
+        run.Judge([.. plan.Diagnostics, .. plan.ApplyBlockers, .. file.Document.ApplyRefusals,
+            .. Preflight.Expectation(plan, request.Expect)]);
         if (request.DryRun && file.Document.HasPre)
         {
             // What the checks would miss, %pre may yet provide.
@@ -84,8 +86,8 @@ internal sealed class Installation(Run run, ScriptRunner scripts)
             return;
         }
 
-        await AskAsync(plan.Actions.Any(action => action.Destructive) ? "Destroy what the plan lists, and carry it out?" : "Carry out this plan?",
-            cancellation);
+        var destroys = plan.Actions.Any(action => action.Destructive);
+        await AskAsync(destroys ? "Destroy what the plan lists, and carry it out?" : "Carry out this plan?", cancellation);
         await run.Keys.AskIfNeededAsync(plan, cancellation);
         await survey.Reader.ConfirmAsync(plan, cancellation);
         cancellation.ThrowIfCancellationRequested();

@@ -9,6 +9,7 @@ namespace Kickstart.Executor;
 internal sealed class Run : IDisposable
 {
     private readonly Logger log;
+    private readonly long logStart;
 
     public Run(RunRequest request)
     {
@@ -24,6 +25,7 @@ internal sealed class Run : IDisposable
         }
 
         log = RunLog.Open(LogPath, Mask);
+        logStart = new FileInfo(LogPath).Length;
         MakeScratch();
         Reporter = new Reporter(request, log);
         Tools = new ToolRunner(log, request.Verbose ? line => Reporter.Detail(Mask.Apply(line)) : null);
@@ -68,6 +70,18 @@ internal sealed class Run : IDisposable
         {
             throw new RunException(error);
         }
+    }
+
+    /// <summary>What this run has logged, without earlier runs' lines. A pipe or a terminal cannot be read back.</summary>
+    public string ReadLog()
+    {
+        if (Libc.NodeAt(LogPath) is not { IsRegular: true })
+        {
+            return "";
+        }
+
+        using var file = new FileStream(LogPath, FileMode.Open, FileAccess.Read, FileShare.ReadWrite) { Position = logStart };
+        return new StreamReader(file).ReadToEnd();
     }
 
     public Task NeedNetworkAsync(Document? document, CancellationToken cancellation) =>

@@ -68,7 +68,8 @@ internal sealed class TargetRoot(string path, ToolRunner? tools = null, Enclosur
     {
         var file = Resolve(inside);
         Directory.CreateDirectory(System.IO.Path.GetDirectoryName(file)!);
-        using var stream = new FileStream(file, new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.Write, UnixCreateMode = mode });
+        var creating = new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.Write, UnixCreateMode = mode };
+        using var stream = new FileStream(file, creating);
         try
         {
             File.SetUnixFileMode(stream.SafeFileHandle, mode);
@@ -92,7 +93,8 @@ internal sealed class TargetRoot(string path, ToolRunner? tools = null, Enclosur
     /// </summary>
     public Task<ToolResult> RunAsync(string tool, IReadOnlyList<string> arguments, byte[]? input, CancellationToken cancellation) =>
         Find(tool) is { } program
-            ? (tools ?? new ToolRunner(Logger.None)).RunInsideAsync(this, enclosure ?? Enclosure.OfThisMachine, program, arguments, input, cancellation)
+            ? (tools ?? new ToolRunner(Logger.None))
+                .RunInsideAsync(this, enclosure ?? Enclosure.OfThisMachine, program, arguments, input, cancellation)
             : Task.FromResult(new ToolResult(127, "", $"{tool}: not found in the new system"));
 
     public Task<ToolResult> RunAsync(string tool, IReadOnlyList<string> arguments, CancellationToken cancellation) =>

@@ -57,7 +57,8 @@ internal sealed class ToolRunner(ILogger log, Action<string>? trace = null)
 
     /// <summary>Runs a program of the new system inside it.</summary>
     public Task<ToolResult> RunInsideAsync(
-        TargetRoot target, Enclosure enclosure, string program, IReadOnlyList<string> arguments, byte[]? input, CancellationToken cancellation)
+        TargetRoot target, Enclosure enclosure, string program, IReadOnlyList<string> arguments, byte[]? input,
+        CancellationToken cancellation)
     {
         var words = enclosure.Inside(target, [program, .. arguments]);
         var command = Cli.Wrap(words[0]).WithArguments(words.Skip(1)).WithEnvironmentVariables(ForNewSystem);

@@ -12,7 +12,8 @@ internal sealed class Bench : IDisposable
 
     public Bench(Func<RunRequest, RunRequest>? adjust = null)
     {
-        var request = new RunRequest("web.ks", [], RunMode.ThisMachine) { Output = console, Errors = console, LogPath = Folder.PathTo("log") };
+        var request =
+            new RunRequest("web.ks", [], RunMode.ThisMachine) { Output = console, Errors = console, LogPath = Folder.PathTo("log") };
         Run = new Run(adjust?.Invoke(request) ?? request);
     }
 

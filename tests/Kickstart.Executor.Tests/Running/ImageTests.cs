@@ -22,13 +22,15 @@ public sealed class ImageTests
     [InlineData("part / --ondisk=sda", "a.img b.img", null)]
     public void An_image_takes_a_name_only_when_there_is_no_doubt(string file, string arguments, string? names)
     {
-        var (images, findings) = ImageNames.Choose([.. arguments.Split(' ').Select(ImageNames.Parse)], KickstartParser.Parse("a.ks", file).Document);
+        var (images, findings) =
+            ImageNames.Choose([.. arguments.Split(' ').Select(ImageNames.Parse)], KickstartParser.Parse("a.ks", file).Document);
         var refused = findings.Any(finding => finding.Severity == Severity.Error);
         Assert.Equal(names, refused ? null : string.Join(' ', images.Select(image => image.Name)));
     }
 
     [Fact]
-    public void An_equals_sign_in_a_file_name_is_not_a_disk_name() => Assert.Equal(new DiskImage(null, "size=big.img"), ImageNames.Parse("size=big.img"));
+    public void An_equals_sign_in_a_file_name_is_not_a_disk_name() =>
+        Assert.Equal(new DiskImage(null, "size=big.img"), ImageNames.Parse("size=big.img"));
 
     [Theory]
     [InlineData("loop1/loop1p1", true)]
@@ -41,7 +43,8 @@ public sealed class ImageTests
         using var sysfs = new ScratchFolder();
         sysfs.Write("loop1/loop1p1/partition", "1");
         sysfs.Write("loop10/loop10p1/partition", "1");
-        foreach (var (above, below) in new[] { ("dm-0", "loop1/loop1p1"), ("md0", "loop1/loop1p1"), ("md0", "loop10/loop10p1"), ("dm-1", "md0") })
+        (string, string)[] stack = [("dm-0", "loop1/loop1p1"), ("md0", "loop1/loop1p1"), ("md0", "loop10/loop10p1"), ("dm-1", "md0")];
+        foreach (var (above, below) in stack)
         {
             var slaves = Directory.CreateDirectory(sysfs.PathTo($"{above}/slaves")).FullName;
             File.CreateSymbolicLink($"{slaves}/{Path.GetFileName(below)}", $"../../{below}");

@@ -15,7 +15,8 @@ public sealed class SchedulerTests
     public Task Every_action_runs_once_after_all_that_it_needs() => Gen.UInt.Array[1, 30].SampleAsync(async masks =>
     {
         ImmutableArray<PlanAction> actions =
-            [.. masks.Select((mask, index) => Step($"{index}", [.. Enumerable.Range(0, index).Where(bit => (mask >> bit & 7) == 7).Select(bit => $"{bit}")]))];
+            [.. masks.Select((mask, index) =>
+                Step($"{index}", [.. Enumerable.Range(0, index).Where(bit => (mask >> bit & 7) == 7).Select(bit => $"{bit}")]))];
         var ended = new ConcurrentDictionary<string, bool>();
         await new Scheduler(ByteSize.GiB(1), async (action, _) =>
         {
@@ -54,7 +55,8 @@ public sealed class SchedulerTests
     public async Task After_a_failure_nothing_begins_and_what_has_begun_is_awaited()
     {
         var gate = new TaskCompletionSource();
-        var running = new Scheduler(ByteSize.GiB(1), (action, token) => action.Id == "bad" ? throw new IOException("no") : Hold(gate.Task)(action, token))
+        var running = new Scheduler(ByteSize.GiB(1),
+            (action, token) => action.Id == "bad" ? throw new IOException("no") : Hold(gate.Task)(action, token))
             .RunAsync([Step("slow"), Step("bad"), Step("last", "slow", "bad")], default);
         Assert.False(running.IsCompleted);
         gate.SetResult();

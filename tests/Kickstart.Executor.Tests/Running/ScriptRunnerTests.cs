@@ -17,7 +17,8 @@ public sealed class ScriptRunnerTests : IDisposable
         bench.Dispose();
     }
 
-    private string[] Printed => [.. bench.Console.Split('\n').Where(line => line.StartsWith("        | ", StringComparison.Ordinal)).Select(line => line[10..])];
+    private string[] Printed =>
+        [.. bench.Console.Split('\n').Where(line => line.StartsWith("        | ", StringComparison.Ordinal)).Select(line => line[10..])];
 
     [Fact]
     public async Task All_output_reaches_the_console_and_the_log_file_in_order()

@@ -28,10 +28,12 @@ public sealed class TargetRootTests : IDisposable
     public void No_path_leads_out(string inside, string resolved) => Assert.Equal(target.Path + resolved, target.Resolve(inside));
 
     [Fact]
-    public void A_final_link_can_be_named_itself() => Assert.Equal($"{target.Path}/usr/lib/up", target.Resolve("/absolute/up", followLast: false));
+    public void A_final_link_can_be_named_itself() =>
+        Assert.Equal($"{target.Path}/usr/lib/up", target.Resolve("/absolute/up", followLast: false));
 
     [Fact]
-    public void A_loop_of_links_is_an_error() => Assert.Contains("loop", Assert.Throws<IOException>(() => target.Resolve("/loop/x")).Message);
+    public void A_loop_of_links_is_an_error() =>
+        Assert.Contains("loop", Assert.Throws<IOException>(() => target.Resolve("/loop/x")).Message);
 
     [Fact]
     public void A_write_through_a_link_to_our_own_file_stays_inside()

@@ -6,7 +6,8 @@ namespace Kickstart.Executor.Tests.Running;
 
 public sealed class ToolStepTests : IDisposable
 {
-    private const string BusyTwice = """echo >>"$0.runs"; [ "$(wc -l <"$0.runs")" -gt 2 ] || { echo 'Device or resource busy' >&2; exit 1; }""";
+    private const string BusyTwice =
+        """echo >>"$0.runs"; [ "$(wc -l <"$0.runs")" -gt 2 ] || { echo 'Device or resource busy' >&2; exit 1; }""";
 
     private readonly Bench bench = new();
 
@@ -57,7 +58,8 @@ public sealed class ToolStepTests : IDisposable
     public async Task A_tool_that_is_missing_or_killed_is_named()
     {
         Assert.Contains("no-such-tool: not found", (await FailureAsync(new RunTool("no-such-tool", []))).Message);
-        Assert.Contains("cannot be started: Permission denied", (await FailureAsync(new RunTool(bench.Folder.Write("data", "x"), []))).Message);
+        Assert.Contains("cannot be started: Permission denied",
+            (await FailureAsync(new RunTool(bench.Folder.Write("data", "x"), []))).Message);
         Assert.Contains("as happens when memory runs out", (await FailureAsync(bench.Tool("kill -9 $$"))).Message);
     }
 

@@ -27,14 +27,16 @@ public sealed class DiskImageTests : IDisposable
             part /home --size=300 --fstype=btrfs
             part swap --size=64
             """;
-        var plan = JsonNode.Parse((await Host.KickstartAsync("plan", station.Folder.Write("preview.ks", kickstart), "--format=json", "--seed=7",
-            "--firmware", firmware, "--inventory", station.Folder.Write("machine.json", $$"""{"version":1,"disks":[{"name":"vda","size":{{size}}}]}"""))
-            ).Expect().Output)!;
+        var machine = station.Folder.Write("machine.json", $$"""{"version":1,"disks":[{"name":"vda","size":{{size}}}]}""");
+        var plan = JsonNode.Parse(await Host.CheckAsync(Artifacts.Kickstart,
+            "plan", station.Folder.Write("preview.ks", kickstart), "--format=json", "--seed=7",
+                "--firmware", firmware, "--inventory", machine))!;
 
         (await station.ApplyAsync(kickstart, $"--yes --seed 7 --firmware {firmware} --expect {plan["id"]} --disk-image vda.img")).Expect();
 
         var partitions = plan["devices"]!.AsArray().Where(device => (string?)device!["kind"] == "partition").ToList();
-        Assert.Equal(partitions.Select(device => ((long)device!["start"]!, (long)device["size"]!)).Order(), (await station.PartitionsAsync()).Order());
+        Assert.Equal(partitions.Select(device => ((long)device!["start"]!, (long)device["size"]!)).Order(),
+            (await station.PartitionsAsync()).Order());
         var formatted = partitions.Where(device => device!["fstype"] is not null).ToList();
         Assert.Equal(5, formatted.Count);
         foreach (var device in formatted)
@@ -69,7 +71,8 @@ public sealed class DiskImageTests : IDisposable
     [Fact]
     public async Task It_asks_before_pre_and_again_with_the_plan()
     {
-        const string kickstart = Small + "%pre\necho pre-ran\n%end\n%onerror\necho onerror-ran\n%end", options = "--run-scripts --disk-image vda.img";
+        const string kickstart = Small + "%pre\necho pre-ran\n%end\n%onerror\necho onerror-ran\n%end";
+        const string options = "--run-scripts --disk-image vda.img";
         Assert.DoesNotContain("-ran", (await station.ApplyAsync(kickstart, options, "y\n")).Expect(1).Errors);
 
         var declined = (await station.ApplyAsync(kickstart, options, "yes\nno\n")).Expect(1);
@@ -103,7 +106,8 @@ public sealed class DiskImageTests : IDisposable
     public async Task An_ignored_image_is_not_written()
     {
         station.Blank("second.img");
-        (await station.ApplyAsync("ignoredisk --drives=vda\nclearpart --all\n" + Small, "--yes --disk-image vda.img sdb=second.img")).Expect();
+        (await station.ApplyAsync("ignoredisk --drives=vda\nclearpart --all\n" + Small, "--yes --disk-image vda.img sdb=second.img"))
+            .Expect();
         Assert.True(await station.IsUntouchedAsync());
         Assert.Single(await station.PartitionsAsync("second.img"));
     }
@@ -148,7 +152,8 @@ public sealed class DiskImageTests : IDisposable
         Assert.Equal(["pre", "pre-install 0", "nochroot 7", "post web", "post web"],
             done.Errors.Split('\n').Where(line => line.StartsWith("        | ", StringComparison.Ordinal)).Select(line => line[10..]));
         Assert.Matches(@"warning KS0626: %post exited with 9\nTime: .*\nDone in", done.Errors);
-        Assert.Matches(@"^disk /dev/(loop\d+)\ndisk /dev/\1p1\ndisk /dev/vda\ndisk /dev/vda1\n$", await station.DebugfsAsync(1, "cat /disks"));
+        Assert.Matches(@"^disk /dev/(loop\d+)\ndisk /dev/\1p1\ndisk /dev/vda\ndisk /dev/vda1\n$",
+            await station.DebugfsAsync(1, "cat /disks"));
         Assert.Equal("post web\n", await station.DebugfsAsync(1, "cat /root/post.log"));
         Assert.Equal("nameserver 192.0.2.53\n", await station.DebugfsAsync(1, "cat /etc/resolv.conf"));
     }
@@ -157,7 +162,8 @@ public sealed class DiskImageTests : IDisposable
     public async Task The_new_system_keeps_a_record_without_secrets()
     {
         var lines = (await station.LiveImgAsync()).Replace("--location=none", "--location=none --password=marker-7f3a");
-        var done = (await station.ApplyAsync($"{Small}{lines}\n%post\necho marker-7f3a\n%end", "--yes --run-scripts --disk-image vda.img")).Expect();
+        var done = (await station.ApplyAsync($"{Small}{lines}\n%post\necho marker-7f3a\n%end", "--yes --run-scripts --disk-image vda.img"))
+            .Expect();
 
         var record = new Dictionary<string, string>();
         foreach (var name in new[] { "kickstart.ks", "plan.json", "log.jsonl", "timings.json" })
@@ -168,7 +174,8 @@ public sealed class DiskImageTests : IDisposable
 
         Assert.StartsWith(Small, record["kickstart.ks"]);
         Assert.Contains($"Plan {JsonNode.Parse(record["plan.json"])!["id"]} ", done.Output);
-        Assert.Contains(record["log.jsonl"].TrimEnd().Split('\n').Select(line => JsonNode.Parse(line)!), entry => (string?)entry["Tool"] == "sgdisk");
+        Assert.Contains(record["log.jsonl"].TrimEnd().Split('\n').Select(line => JsonNode.Parse(line)!),
+            entry => (string?)entry["Tool"] == "sgdisk");
         Assert.True((double)JsonNode.Parse(record["timings.json"])!["seconds"]!["storage"]! > 0);
         Assert.All(record.Values.Append(done.Output).Append(done.Errors), text => Assert.DoesNotContain("marker-7f3a", text));
     }

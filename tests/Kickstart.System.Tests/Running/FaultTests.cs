@@ -43,7 +43,8 @@ public sealed class FaultTests : IDisposable
     [InlineData(Libc.SIGKILL)]
     public async Task A_signal_leaves_no_process_and_no_loop_device(int signal)
     {
-        var command = station.Apply($"{Layout}{await station.LiveImgAsync()}\n%post\necho waiting\nwhile sleep 1; do echo still; done\n%end{OnError}", Options);
+        var command = station.Apply(
+            $"{Layout}{await station.LiveImgAsync()}\n%post\necho waiting\nwhile sleep 1; do echo still; done\n%end{OnError}", Options);
         var (process, exitCode, errors) = (0, 0, new StringBuilder());
         using var deadline = new CancellationTokenSource(Host.Patience);
         await foreach (var happened in command.ListenAsync(deadline.Token))
@@ -70,8 +71,9 @@ public sealed class FaultTests : IDisposable
     public async Task A_full_target_is_named_and_no_post_runs()
     {
         var image = await station.LiveImgAsync();
-        await Host.CheckAsync("sh", "-c", """cd "$1" && yes | head -c 40M >os/big && tar -C os -cf os.tar .""", "sh", station.Folder.Path);
-        var failed = (await station.ApplyAsync($"part / --size=32\n{image}\n%post\necho post-ran\n%end{OnError}", Options)).Expect(3).Errors;
+        await Host.CheckAsync("sh", "-c", """cd "$1" && yes | head -c 40M >os/big && tar -C os -czf os.tar .""", "sh", station.Folder.Path);
+        var failed = (await station.ApplyAsync($"part / --size=32\n{image}\n%post\necho post-ran\n%end{OnError}", Options))
+            .Expect(3).Errors;
         Assert.Matches("(?s)case.ks:2:.*(No space left|full).*onerror-ran", failed);
         Assert.DoesNotContain("post-ran", failed);
     }
@@ -106,7 +108,8 @@ public sealed class FaultTests : IDisposable
             Assert.True(again.ExitCode == ExitCode.Done, $"After a stop at step {last}:\n{console}");
             await station.ReleasedAsync();
             Assert.Equal("ID=busybox\n", await station.DebugfsAsync(1, "cat /etc/os-release"));
-            Assert.True(!keepsHome || await station.DebugfsAsync(3, "cat /file") == "precious\n", $"/home was lost by a stop at step {last}.");
+            Assert.True(!keepsHome || await station.DebugfsAsync(3, "cat /file") == "precious\n",
+                $"/home was lost by a stop at step {last}.");
         }
     }
 
@@ -134,11 +137,11 @@ public sealed class FaultTests : IDisposable
     private async Task<bool> StopsAsync(RunRequest request, int step)
     {
         using var stop = new CancellationTokenSource();
-        var result = await Installation.RunAsync(
-            request with { Errors = TextWriter.Null, Observer = happened => _ = (happened as RunEvent.Progress)?.Step == step ? stop.CancelAsync() : null },
-            stop.Token);
+        void Watch(RunEvent happened) => _ = (happened as RunEvent.Progress)?.Step == step ? stop.CancelAsync() : null;
+        var result = await Installation.RunAsync(request with { Errors = TextWriter.Null, Observer = Watch }, stop.Token);
         await station.ReleasedAsync();
-        Assert.True(result.ExitCode == ExitCode.Done || result.Diagnostics.Any(found => found.Code == "KS0627"), string.Join('\n', result.Diagnostics));
+        Assert.True(result.ExitCode == ExitCode.Done || result.Diagnostics.Any(found => found.Code == "KS0627"),
+            string.Join('\n', result.Diagnostics));
         return result.ExitCode != ExitCode.Done;
     }
 }

@@ -18,7 +18,8 @@ public sealed class GuestRunTests
         """;
 
     // Prints nothing when every mount, mapping and array is gone.
-    private const string StillHeld = "grep sysimage /proc/mounts || :; ls /sys/block | grep -E '^dm-' || :; grep ' active' /proc/mdstat || :";
+    private const string StillHeld =
+        "grep sysimage /proc/mounts || :; ls /sys/block | grep -E '^dm-' || :; grep ' active' /proc/mdstat || :";
 
     [Fact]
     public async Task A_failure_at_any_layer_is_reported_and_released_and_shows_no_passphrase()
@@ -32,11 +33,13 @@ public sealed class GuestRunTests
         // cryptsetup's stand-in looks at every process while the real one runs.
         await shell.CheckAsync("""
             mkdir /run/bin; real=$(command -v cryptsetup)
-            printf '#!/bin/sh\ncat /proc/[0-9]*/cmdline /proc/[0-9]*/environ >>/run/processes 2>/dev/null\nexec %s "$@"\n' "$real" >/run/bin/cryptsetup
+            printf '#!/bin/sh\ncat /proc/[0-9]*/cmdline /proc/[0-9]*/environ >>/run/processes 2>/dev/null\n' >/run/bin/cryptsetup
+            printf 'exec %s "$@"\n' "$real" >>/run/bin/cryptsetup
             printf '#!/bin/sh\necho no luck >&2; exit 1\n' >/run/bin/mkfs.ext4; cp /run/bin/mkfs.ext4 /run/bin/mke2fs; chmod +x /run/bin/*
             """);
         await shell.WriteAsync("/run/case.ks", Stack + "%onerror\necho \"onerror sees $(ls /dev/mapper | grep -c root)\"\n%end\n");
-        var broken = (await shell.RunAsync("PATH=/run/bin:$PATH exec kickstart apply /run/case.ks --this-machine --yes --verbose")).Expect(3);
+        var broken = (await shell.RunAsync("PATH=/run/bin:$PATH exec kickstart apply /run/case.ks --this-machine --yes --verbose"))
+            .Expect(3);
         Assert.Matches(@"(?s)case.ks:6:1: error KS0620.*\$ mk.*> no luck.*onerror sees 1", broken.Errors);
         Assert.Equal("", await shell.CheckAsync(StillHeld));
 
@@ -53,7 +56,8 @@ public sealed class GuestRunTests
         Assert.Equal("", await shell.CheckAsync(StillHeld));
 
         var record = await shell.CheckAsync($"""
-            mdadm --assemble /dev/md/again /dev/vda1 /dev/vdb1 --run --readonly; printf {Marker} | cryptsetup open --key-file=- /dev/md/again again
+            mdadm --assemble /dev/md/again /dev/vda1 /dev/vdb1 --run --readonly
+            printf {Marker} | cryptsetup open --key-file=- /dev/md/again again
             lvm vgchange -ay system; mkdir /run/look; mount -o ro /dev/system/root /run/look; cat /run/look/var/log/kickstart/*
             """);
         var seen = await shell.CheckAsync("cat /run/kickstart/log.jsonl; tr -d '\\0' </run/processes");
@@ -86,6 +90,39 @@ public sealed class GuestRunTests
             %end
             """, "ks.var.array=byhand")).Expect();
         Assert.Contains("limit 1 on byhand from 8192", done.Console);
+    }
+
+    [Fact]
+    [Trait("Tier", "All")]
+    public async Task A_passphrase_typed_at_the_console_is_not_shown_and_a_disk_that_vanishes_is_reported()
+    {
+        using var machine = TwoDisks();
+        await using var shell = await GuestShell.StartAsync(machine);
+        await shell.WriteAsync("/run/case.ks", "part / --size=100 --ondisk=vda --encrypted --pbkdf=pbkdf2 --pbkdf-iterations=1000\n");
+        var applying = shell.RunAsync("kickstart apply /run/case.ks --this-machine <>/dev/ttyS0 2>&0");
+        foreach (var (prompt, answer) in new[] { ("Type 'yes'", "yes"), ("encrypted devices:", Marker), ("again:", Marker) })
+        {
+            await shell.Guest.Console.WaitForAsync(prompt, Host.Patience);
+            await shell.Guest.Console.TypeAsync($"{answer}\r");
+        }
+
+        (await applying).Expect();
+        await shell.CheckAsync($"printf {Marker} | cryptsetup open --test-passphrase --key-file=- /dev/vda1");
+        Assert.DoesNotContain(Marker, shell.Guest.Console.Text);
+
+        var lost = (await shell.ApplyAsync("""
+            part pv.1 --ondisk=vdb
+            volgroup lost pv.1
+            logvol / --vgname=lost --name=root
+            %pre-install
+            echo 1 >/sys/block/vdb/device/../remove
+            %end
+            %post --nochroot --erroronfail
+            dd if=/dev/zero of=/mnt/sysimage/file bs=1M count=1 conv=fsync
+            %end
+            """)).Expect(3);
+        Assert.Contains("case.ks:7:1: error KS0625", lost.Errors);
+        Assert.Equal("", await shell.CheckAsync(StillHeld));
     }
 
     [Fact]

@@ -35,7 +35,8 @@ internal sealed class Workstation : IDisposable
     /// <summary>The command, not yet started. Programs in the folder's <c>bin</c> stand in for the real ones.</summary>
     public Command Apply(string kickstart, string options) => Cli.Wrap(Artifacts.Kickstart)
         .WithArguments(["apply", Path.GetFileName(Folder.Write("case.ks", kickstart + "\n")), .. options.Split(' ')])
-        .WithEnvironmentVariables(variables => variables.Set("PATH", $"{Folder.PathTo("bin")}:{Environment.GetEnvironmentVariable("PATH")}"))
+        .WithEnvironmentVariables(variables =>
+            variables.Set("PATH", $"{Folder.PathTo("bin")}:{Environment.GetEnvironmentVariable("PATH")}"))
         .WithWorkingDirectory(Folder.Path).WithValidation(CommandResultValidation.None);
 
     /// <summary>Runs it to its end, and fails the test if a loop device is left on an image.</summary>
@@ -59,7 +60,8 @@ internal sealed class Workstation : IDisposable
         }
     }
 
-    public void StandIn(string tool, string body) => File.SetUnixFileMode(Folder.Write($"bin/{tool}", $"#!/bin/sh\n{body}\n"), (UnixFileMode)0b111_101_101);
+    public void StandIn(string tool, string body) =>
+        File.SetUnixFileMode(Folder.Write($"bin/{tool}", $"#!/bin/sh\n{body}\n"), (UnixFileMode)0b111_101_101);
 
     /// <summary>Each partition's offset and size in bytes, as sfdisk reads them.</summary>
     public async Task<List<(long Start, long Size)>> PartitionsAsync(string image = "vda.img") =>
@@ -69,14 +71,17 @@ internal sealed class Workstation : IDisposable
     ];
 
     public async Task<string> BlkidAsync(long offset, string tag, string image = "vda.img") =>
-        (await Host.CheckAsync("blkid", "--probe", "--offset", $"{offset}", "--match-tag", tag, "--output", "value", Folder.PathTo(image))).Trim();
+        (await Host.CheckAsync("blkid", "--probe", "--offset", $"{offset}", "--match-tag", tag, "--output", "value",
+            Folder.PathTo(image))).Trim();
 
     /// <summary>Runs a debugfs command on the ext4 file system in a partition of vda.img, counted from 1.</summary>
     public async Task<string> DebugfsAsync(int partition, string command) =>
-        await Host.CheckAsync("debugfs", "-R", command, $"{Folder.PathTo("vda.img")}?offset={(await PartitionsAsync())[partition - 1].Start}");
+        await Host.CheckAsync("debugfs", "-R", command,
+            $"{Folder.PathTo("vda.img")}?offset={(await PartitionsAsync())[partition - 1].Start}");
 
     /// <summary>A sparse file that was never written holds no blocks.</summary>
-    public async Task<bool> IsUntouchedAsync(string image = "vda.img") => (await Host.CheckAsync("stat", "-c", "%b", Folder.PathTo(image))).Trim() == "0";
+    public async Task<bool> IsUntouchedAsync(string image = "vda.img") =>
+        (await Host.CheckAsync("stat", "-c", "%b", Folder.PathTo(image))).Trim() == "0";
 
     public void Dispose() => Folder.Dispose();
 }

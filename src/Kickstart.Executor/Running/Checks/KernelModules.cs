@@ -7,7 +7,8 @@ internal sealed class KernelModules(ToolRunner tools, string root = "/")
     public async Task<List<string>> MissingAsync(IEnumerable<string> modules, CancellationToken cancellation)
     {
         var present = Present();
-        var wanted = modules.Where(module => !present.Contains(Plain(module)) && !Directory.Exists($"{root}/sys/module/{Plain(module)}")).ToList();
+        var wanted = modules.Where(module => !present.Contains(Plain(module)) && !Directory.Exists($"{root}/sys/module/{Plain(module)}"))
+            .ToList();
         if (wanted.Count == 0 || (await tools.RunAsync("modprobe", ["-a", "--", .. wanted], cancellation)).Succeeded)
         {
             return [];
@@ -39,7 +40,8 @@ internal sealed class KernelModules(ToolRunner tools, string root = "/")
             .. Lines($"lib/modules/{release}/modules.builtin").Select(path => Path.GetFileNameWithoutExtension(path)),
             .. fileSystems,
             .. fileSystems.Select(name => $"fs-{name}"),
-            .. Lines("proc/crypto").Where(line => line.StartsWith("name ", StringComparison.Ordinal)).Select(line => $"crypto-{line.Split(' ')[^1]}"),
+            .. Lines("proc/crypto").Where(line => line.StartsWith("name ", StringComparison.Ordinal))
+                .Select(line => $"crypto-{line.Split(' ')[^1]}"),
             .. Lines("proc/misc").Where(line => line.EndsWith(" device-mapper", StringComparison.Ordinal)).Select(_ => "dm_mod"),
             .. Lines("proc/mdstat").Take(1).SelectMany(line => line.Split(['[', ']', ' ']).Append("md_mod"))
                 .Select(name => name == "raid5" ? "raid456" : name),

@@ -56,7 +56,8 @@ internal sealed class Preflight(Run run, Document document, Plan plan)
             plan.Actions.ToList().ForEach(guard.Check);
         }
 
-        if (plan.Actions.Any(action => action is UnpackPayload { Url.IsRemote: true } || (action is RunScript && ScriptRunner.WantNetwork(document))))
+        var scriptsOnline = plan.Actions.Any(action => action is RunScript) && ScriptRunner.WantNetwork(document);
+        if (scriptsOnline || plan.Actions.Any(action => action is UnpackPayload { Url.IsRemote: true }))
         {
             await run.NeedNetworkAsync(document, cancellation);
         }
@@ -67,7 +68,9 @@ internal sealed class Preflight(Run run, Document document, Plan plan)
     private IEnumerable<Diagnostic> MissingTools()
     {
         var steps = plan.Actions.OfType<RunTool>().Where(step => !step.InTarget).ToLookup(step => step.Tool);
-        var enclosing = plan.Actions.Any(action => action is RunScript or ConfigureSystem or RunTool { InTarget: true }) ? Enclosure.Tools : [];
+        var enclosing = plan.Actions.Any(action => action is RunScript or ConfigureSystem or RunTool { InTarget: true })
+            ? Enclosure.Tools
+            : [];
         foreach (var tool in plan.Requires.Tools.Union(steps.Select(uses => uses.Key)).Union(enclosing))
         {
             var needed = !steps.Contains(tool) || steps[tool].Any(step => !step.Optional);
@@ -75,7 +78,7 @@ internal sealed class Preflight(Run run, Document document, Plan plan)
             {
                 var package = ToolPackages.Of(tool) is { } name ? $"the package {name}" : "it";
                 yield return RunCodes.MissingTool.At(steps[tool].FirstOrDefault()?.Source, $"the plan needs {tool}, which is not installed",
-                    run.Request.Mode == RunMode.Initramfs ? $"install {package} where the image is built, and build it again" : $"install {package}");
+                    run.Request.Mode == RunMode.Initramfs ? $"install {package} and build the image again" : $"install {package}");
             }
         }
     }
@@ -114,5 +117,6 @@ internal sealed class Preflight(Run run, Document document, Plan plan)
 
     private IEnumerable<Diagnostic> TargetInUse() => plan.Actions.OfType<Mount>().Take(1)
         .SelectMany(_ => Mounts.Under(run.Target.Path).Take(1))
-        .Select(path => RunCodes.TargetInUse.At(null, $"{path} is mounted, and the new system goes to {run.Target.Path}", "unmount it first"));
+        .Select(path => RunCodes.TargetInUse.At(null,
+            $"{path} is mounted, and the new system goes to {run.Target.Path}", "unmount it first"));
 }

@@ -81,10 +81,13 @@ internal sealed class AttachedImage(string name, string device, SafeFileHandle l
 
             if (file.Length < 1 << 20)
             {
-                throw Refusal(path, $"it holds only {file.Length} bytes", $"give it a size with: truncate -s 20G {ShellWords.Join([path])}");
+                throw Refusal(path, $"it holds only {file.Length} bytes",
+                    $"give it a size with: truncate -s 20G {ShellWords.Join([path])}");
             }
 
-            return AttachedTo(file) is { } other ? throw Refusal(path, $"{other} is using it", $"release it with: losetup -d {other}") : file;
+            return AttachedTo(file) is { } other
+                ? throw Refusal(path, $"{other} is using it", $"release it with: losetup -d {other}")
+                : file;
         }
         catch (Exception problem)
         {

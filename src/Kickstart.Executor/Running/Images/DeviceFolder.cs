@@ -35,7 +35,8 @@ internal sealed class DeviceFolder(string folder)
     {
         if (!mounted)
         {
-            Libc.Check(Libc.Mount("tmpfs", Directory.CreateDirectory(folder).FullName, "tmpfs", Libc.MS_NOSUID, "mode=755"), "mount a /dev");
+            Directory.CreateDirectory(folder);
+            Libc.Check(Libc.Mount("tmpfs", folder, "tmpfs", Libc.MS_NOSUID, "mode=755"), "mount a /dev");
             mounted = true;
             File.SetUnixFileMode(Directory.CreateDirectory($"{folder}/shm").FullName, (UnixFileMode)0b1_111_111_111);
             var terminals = Directory.CreateDirectory($"{folder}/pts").FullName;
@@ -46,7 +47,8 @@ internal sealed class DeviceFolder(string folder)
     private void ShowDisks(IReadOnlyList<AttachedImage> images)
     {
         var loops = images.Select(image => image.Device).ToList();
-        foreach (var name in Directory.GetFileSystemEntries("/sys/class/block").Where(block => LiesOn(block, loops)).Select(Path.GetFileName))
+        var blocks = Directory.GetFileSystemEntries("/sys/class/block").Where(block => LiesOn(block, loops));
+        foreach (var name in blocks.Select(Path.GetFileName))
         {
             Copy($"/dev/{name}");
 
@@ -63,7 +65,9 @@ internal sealed class DeviceFolder(string folder)
     {
         foreach (var device in planned.Where(device => device is { State: not DeviceState.Destroy, Path: not null }))
         {
-            var real = File.Exists(device.Path) ? File.ResolveLinkTarget(device.Path, returnFinalTarget: true)?.FullName ?? device.Path : null;
+            var real = File.Exists(device.Path)
+                ? File.ResolveLinkTarget(device.Path, returnFinalTarget: true)?.FullName ?? device.Path
+                : null;
             if (real is null || !File.Exists(Ours(real)))
             {
                 continue;

@@ -22,7 +22,7 @@ internal sealed class ImageDisks(ToolRunner tools, string devFolder) : IDisposab
         await RereadAsync(cancellation);
     }
 
-    /// <summary>Shows the kernel each image's partitions: not every kernel reads tables by itself. A blank image has none to show.</summary>
+    /// <summary>Shows the kernel each image's partitions: not every kernel reads tables by itself.</summary>
     public Task RereadAsync(CancellationToken cancellation) =>
         Task.WhenAll(images.Select(image => tools.RunAsync("partx", ["--update", image.Device], cancellation)));
 

@@ -31,7 +31,8 @@ internal sealed partial class ImageGuard(ImmutableArray<string> loops, Immutable
         IEnumerable<string> named = action switch
         {
             // Inside the new system there is only the images' own /dev.
-            RunTool { InTarget: false } tool => tool.Arguments.SelectMany(argument => DevicePath().Matches(argument)).Select(match => match.Value),
+            RunTool { InTarget: false } tool =>
+                tool.Arguments.SelectMany(argument => DevicePath().Matches(argument)).Select(match => match.Value),
             Mount mount when mount.Device.StartsWith('/') => [mount.Device],
             Erase erase => [erase.Path],
             _ => [],

@@ -24,7 +24,8 @@ internal static partial class ImageNames
     /// Names the images that have no name. A lone one is the one disk that the file names and no other image is. If the file
     /// names none, they are vda, vdb and so on. Anything else would be a guess about which image to overwrite.
     /// </summary>
-    public static (ImmutableArray<DiskImage> Images, ImmutableArray<Diagnostic> Findings) Choose(ImmutableArray<DiskImage> images, Document document)
+    public static (ImmutableArray<DiskImage> Images, ImmutableArray<Diagnostic> Findings) Choose(
+        ImmutableArray<DiskImage> images, Document document)
     {
         var taken = images.Select(image => image.Name).OfType<string>().ToList();
         var unnamed = images.Where(image => image.Name is null).ToList();
@@ -43,7 +44,8 @@ internal static partial class ImageNames
                 $"say so, as in --disk-image {example}={unnamed[0].File}")]);
         }
 
-        var notes = unnamed.Zip(names, (image, name) => RunCodes.NamedImage.At(null, $"{image.File} stands for the disk {name}")).ToImmutableArray();
+        var notes = unnamed.Zip(names, (image, name) => RunCodes.NamedImage.At(null, $"{image.File} stands for the disk {name}"))
+            .ToImmutableArray();
         return ([.. images.Select(image => image with { Name = image.Name ?? names.Dequeue() })], notes);
     }
 
@@ -51,7 +53,10 @@ internal static partial class ImageNames
         [.. Enumerable.Range('a', 26).Select(letter => $"vd{(char)letter}"), "sda", "nvme0n1", "xvda", "mmcblk0"];
 
     /// <summary>Where the file asks for a disk, or a partition of one, by the kernel's name.</summary>
-    private static IEnumerable<DeviceName> Mentions(Document document) => document.Typed.SelectMany(IEnumerable<DeviceName?> (command) => command switch
+    private static IEnumerable<DeviceName> Mentions(Document document) => document.Typed.SelectMany(DevicesOf).OfType<DeviceName>()
+        .Where(mention => Alternatives(mention).Any(name => DiskName().IsMatch(name) || DiskPattern().IsMatch(name)));
+
+    private static DeviceName?[] DevicesOf(TypedCommand command) => command switch
     {
         IgnoreDiskCommand ignore => [.. ignore.OnlyUse],
         ClearPartCommand clear => [.. clear.Drives, .. clear.List],
@@ -61,7 +66,7 @@ internal static partial class ImageNames
         MakeFsCommand makeFs => [makeFs.Device],
         CryptoCommand crypto => [crypto.Device],
         _ => [],
-    }).OfType<DeviceName>().Where(mention => Alternatives(mention).Any(name => DiskName().IsMatch(name) || DiskPattern().IsMatch(name)));
+    };
 
     private static IEnumerable<string> Alternatives(DeviceName mention) => mention.Text.Split('|')
         .Select(name => name.StartsWith("/dev/", StringComparison.Ordinal) ? name["/dev/".Length..] : name)

@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.Json;
 using Kickstart.Parser;
 using Kickstart.Planner;
@@ -23,8 +22,7 @@ internal sealed class InstallRecord(Run run, ParsedFile file, Plan plan)
             run.Target.WriteBytes($"{Folder}/timings.json", Timings(), RootOnly);
 
             // What %pre printed was logged before the secrets in its includes were known.
-            using var log = new StreamReader(new FileStream(run.LogPath, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
-            run.Target.WriteText($"{Folder}/log.jsonl", run.Mask.Apply(log.ReadToEnd()), RootOnly);
+            run.Target.WriteText($"{Folder}/log.jsonl", run.Mask.Apply(run.ReadLog()), RootOnly);
         }
         catch (Exception problem) when (problem is IOException or UnauthorizedAccessException)
         {
@@ -50,7 +48,7 @@ internal sealed class InstallRecord(Run run, ParsedFile file, Plan plan)
             json.WriteEndObject();
         }
 
-        bytes.Write(Encoding.ASCII.GetBytes("\n"));
+        bytes.Write("\n"u8);
         return bytes.ToArray();
     }
 }

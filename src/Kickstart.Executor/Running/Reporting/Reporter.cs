@@ -10,6 +10,8 @@ namespace Kickstart.Executor;
 /// </summary>
 internal sealed class Reporter(RunRequest request, ILogger log)
 {
+    private const int MostLogged = 4 << 20, LogOverhead = 80;
+
     private static readonly TimeSpan StatusEvery = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan LongSilence = TimeSpan.FromSeconds(20);
 
@@ -19,6 +21,7 @@ internal sealed class Reporter(RunRequest request, ILogger log)
     private (int Begun, int All) steps;
     private TimeSpan lastLine;
     private bool statusShown;
+    private int logged;
 
     public PhaseClock Clock { get; } = new();
 
@@ -147,8 +150,18 @@ internal sealed class Reporter(RunRequest request, ILogger log)
         lock (speaking)
         {
             Print(writer, text);
-            log.Information("{Text}", text);
+            Log(text);
             request.Observer?.Invoke(new RunEvent.Log(text));
+        }
+    }
+
+    // The log lives in RAM, which a talkative script must not fill. Steps, commands and the run's failure are logged regardless.
+    private void Log(string text)
+    {
+        if (logged < MostLogged)
+        {
+            logged += text.Length + LogOverhead;
+            log.Information("{Text}", logged < MostLogged ? text : "The console goes on; the log has no room for more of it.");
         }
     }
 

@@ -2,7 +2,7 @@ using Kickstart.Parser;
 
 namespace Kickstart.Executor;
 
-/// <summary>Takes the secrets that a run knows out of text that others wrote: what tools and scripts print, and scripts themselves.</summary>
+/// <summary>Takes the secrets that a run knows out of scripts, and out of what they and tools print.</summary>
 internal sealed class SecretMask
 {
     // Anything shorter turns up in ordinary output by chance, and masking it there would tell the reader what it is.
@@ -14,7 +14,8 @@ internal sealed class SecretMask
     public void Add(Document document)
     {
         var words = document.Commands.SelectMany(command => command.Arguments.Select(argument => (argument.Value, argument.Raw))
-            .Concat(command.Options.Where(option => option.Raw is not null).Select(option => (Value: option.Value!, Raw: option.Raw!)))).ToList();
+            .Concat(command.Options.Where(option => option.Raw is not null)
+                .Select(option => (Value: option.Value!, Raw: option.Raw!)))).ToList();
         var open = string.Join('\n', words.Select(word => word.Value));
         foreach (var secret in words.Where(word => word.Value != word.Raw.Reveal()).Select(word => word.Raw).Distinct())
         {

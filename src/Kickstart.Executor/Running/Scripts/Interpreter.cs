@@ -5,7 +5,7 @@ namespace Kickstart.Executor;
 /// <summary>Chooses the program that reads a script.</summary>
 internal static class Interpreter
 {
-    /// <summary>The program with its arguments, as in "/usr/bin/env python3"; null when <paramref name="find"/> has no such program.</summary>
+    /// <summary>The program with its arguments, as in "/usr/bin/env python3"; null when it is not to be found.</summary>
     public static string[]? For(RunScript script, Func<string, string?> find)
     {
         if ((script.Interpreter is { } named ? find(named) : find("bash") ?? find("sh")) is { } whole)

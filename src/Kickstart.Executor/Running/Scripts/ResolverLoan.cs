@@ -27,11 +27,13 @@ internal sealed class ResolverLoan : IDisposable
 
     /// <summary>Null when we have no name servers to lend.</summary>
     public static ResolverLoan? Begin(TargetRoot target) =>
-        File.Exists(Name) && File.ReadAllText(Name) is var text && text.Contains("nameserver", StringComparison.Ordinal) ? new(target, text) : null;
+        File.Exists(Name) && File.ReadAllText(Name) is var text && text.Contains("nameserver", StringComparison.Ordinal)
+            ? new(target, text)
+            : null;
 
     public void Dispose()
     {
-        var now = new FileInfo(path) is { Exists: true, LinkTarget: null } ? File.ReadAllText(path) : "";
+        var now = OwnText(path);
         if (now == lent)
         {
             File.Delete(path);
@@ -46,11 +48,13 @@ internal sealed class ResolverLoan : IDisposable
         if (now.StartsWith(lent, StringComparison.Ordinal))
         {
             // The script added lines, and meant them for the image's file.
-            File.WriteAllText(path, (new FileInfo(aside) is { Exists: true, LinkTarget: null } ? File.ReadAllText(aside) : "") + now[lent.Length..]);
+            File.WriteAllText(path, OwnText(aside) + now[lent.Length..]);
         }
 
         File.Delete(aside);
     }
+
+    private static string OwnText(string file) => new FileInfo(file) is { Exists: true, LinkTarget: null } ? File.ReadAllText(file) : "";
 
     private static bool IsThere(string file) => new FileInfo(file) is { Exists: true } or { LinkTarget: not null };
 }

@@ -63,14 +63,15 @@ internal sealed class ScriptRunner(Run run) : IDisposable
     public async Task RunAsync(RunScript script, Document document, bool targetMounted, CancellationToken cancellation)
     {
         var interpreter = Interpreter.For(script, script.InTarget ? run.Target.Find : ToolRunner.Find);
-        var problem = interpreter is null
-            ? $"cannot run: {(script.InTarget ? "the new system" : "this machine")} has no {script.Interpreter ?? "bash or sh"}"
-            : await ExecuteAsync(script, interpreter, document, targetMounted, cancellation) is not 0 and var code ? ToolStep.Ending(code) : null;
-        if (problem is null)
+        int? exitCode = interpreter is null ? null : await ExecuteAsync(script, interpreter, document, targetMounted, cancellation);
+        if (exitCode == 0)
         {
             return;
         }
 
+        var problem = exitCode is { } code
+            ? ToolStep.Ending(code)
+            : $"cannot run: {(script.InTarget ? "the new system" : "this machine")} has no {script.Interpreter ?? "bash or sh"}";
         cancellation.ThrowIfCancellationRequested();
         if (script.ErrorOnFail)
         {
@@ -122,7 +123,8 @@ internal sealed class ScriptRunner(Run run) : IDisposable
     private List<string>? Enclose(RunScript script, string[] interpreter, string folder, TargetRoot? target) => script switch
     {
         { InTarget: true } => run.Enclosure.Inside(run.Target, [.. interpreter, $"{InsideFolder}/script"], (folder, InsideFolder)),
-        _ when script.Section == "%post" || run.Enclosure.HidesDevices => run.Enclosure.Beside(target, [.. interpreter, $"{folder}/script"]),
+        _ when script.Section == "%post" || run.Enclosure.HidesDevices =>
+            run.Enclosure.Beside(target, [.. interpreter, $"{folder}/script"]),
         _ => null,
     };
 
@@ -151,8 +153,9 @@ internal sealed class ScriptRunner(Run run) : IDisposable
             return null;
         }
 
+        const string usualPlace = Plan.DefaultTargetRoot + "/";
         var path = script.InTarget ? run.Target.Resolve(name)
-            : name.StartsWith(Plan.DefaultTargetRoot + "/", StringComparison.Ordinal) ? run.Target.Resolve(name[Plan.DefaultTargetRoot.Length..])
+            : name.StartsWith(usualPlace, StringComparison.Ordinal) ? run.Target.Resolve(name[usualPlace.Length..])
             : Path.GetFullPath(name);
         try
         {

@@ -15,7 +15,8 @@ internal static class DeviceWait
 
     public static Task RunAsync(WaitForDevice wait, TimeSpan patience, CancellationToken cancellation) => Difference(wait) is null
         ? Task.CompletedTask
-        : Task.Factory.StartNew(() => Wait(wait, patience, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        : Task.Factory.StartNew(
+            () => Wait(wait, patience, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     private static void Wait(WaitForDevice wait, TimeSpan patience, CancellationToken cancellation)
     {

@@ -13,7 +13,8 @@ internal static class MountWords
     ];
 
     // SELinux contexts mean nothing until the new system's policy is loaded.
-    private static readonly string[] LeftOutPrefixes = ["x-", "X-", "comment=", "user=", "context=", "fscontext=", "defcontext=", "rootcontext="];
+    private static readonly string[] LeftOutPrefixes =
+        ["x-", "X-", "comment=", "user=", "context=", "fscontext=", "defcontext=", "rootcontext="];
 
     public static (nuint Flags, string? Data) Parse(string? options)
     {

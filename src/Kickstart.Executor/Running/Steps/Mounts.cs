@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
 using Kickstart.Parser;
 using Kickstart.Planner;
@@ -23,7 +24,11 @@ internal sealed partial class Mounts(TargetRoot target)
     {
         var path = Path.TrimEndingDirectorySeparator(target.CreateDirectory(mount.MountPoint));
         var (flags, data) = MountWords.Parse(mount.Options);
-        if (Libc.Mount(mount.Device, path, mount.FsType, flags, data) < 0)
+
+        // As mount(8) does, settle for reading what cannot be written.
+        if (Libc.Mount(mount.Device, path, mount.FsType, flags, data) < 0
+            && (Libc.Errno is not (Libc.EROFS or Libc.EACCES)
+                || Libc.Mount(mount.Device, path, mount.FsType, flags | Libc.MS_RDONLY, data) < 0))
         {
             var help = Libc.Errno == Libc.EINVAL && data is not null ? $"check that {mount.FsType} takes the options '{data}'" : null;
             var message = $"cannot mount {mount.Device} as {mount.FsType} on {mount.MountPoint}: {Libc.LastError}";
@@ -46,7 +51,7 @@ internal sealed partial class Mounts(TargetRoot target)
             // With shared mounts, one may already have gone along with its peer.
             if (error is not (0 or Libc.EINVAL or Libc.ENOENT))
             {
-                throw new IOException($"cannot unmount {mountPoint}: {System.Runtime.InteropServices.Marshal.GetPInvokeErrorMessage(error)}");
+                throw new IOException($"cannot unmount {mountPoint}: {Marshal.GetPInvokeErrorMessage(error)}");
             }
         }
 

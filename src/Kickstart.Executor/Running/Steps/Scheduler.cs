@@ -4,7 +4,7 @@ using Kickstart.Planner;
 
 namespace Kickstart.Executor;
 
-/// <summary>Runs actions after those they need, independent ones at once as far as memory allows. It knows nothing of what they do.</summary>
+/// <summary>Runs actions after those they need, independent ones at once as far as memory allows.</summary>
 internal sealed class Scheduler(ByteSize memory, Func<PlanAction, CancellationToken, Task> perform)
 {
     private const int MostAtOnce = 16;
@@ -27,7 +27,8 @@ internal sealed class Scheduler(ByteSize memory, Func<PlanAction, CancellationTo
     {
         var ids = actions.Select(action => action.Id).ToHashSet();
         var waitsFor = actions.Select(action => action.After.Count(ids.Contains)).ToArray();
-        var followers = actions.SelectMany((action, index) => action.After.Select(id => (id, index))).ToLookup(pair => pair.id, pair => pair.index);
+        var followers = actions.SelectMany((action, index) => action.After.Select(id => (id, index)))
+            .ToLookup(pair => pair.id, pair => pair.index);
         var ready = new SortedSet<int>(Enumerable.Range(0, actions.Length).Where(index => waitsFor[index] == 0));
         var running = new Dictionary<Task, PlanAction>();
         var (used, finished) = (ByteSize.Zero, 0);
