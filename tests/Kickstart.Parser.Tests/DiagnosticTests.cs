@@ -157,6 +157,7 @@ public class DiagnosticTests
     [InlineData("rootpw ${password}", "KS0123")]
     [InlineData("zerombr\n%end", "KS0131")]
     [InlineData("part / --size=1 --maxsize=2", "KS0206")]
+    [InlineData("part /home --recommended", "KS0206")]
     [InlineData("part / --cipher=aes-xts-plain64", "KS0206")]
     [InlineData(Raids + "raid / --device=a raid.*", "KS0207")]
     [InlineData("part / --onpart=sda1 --useexisting", "KS0208")]

@@ -37,6 +37,11 @@ internal static class SizeOptions
                 "raise the one or lower the other");
         }
 
+        if (size is not null || (volume.Target.Role <= VolumeRole.Mounted && volume.Target.Name is not ("/boot" or "/boot/efi")))
+        {
+            line.NoEffect(size is null ? "on what has no usual size: it grows" : "beside a size", Recommended);
+        }
+
         return volume with
         {
             Size = size,
