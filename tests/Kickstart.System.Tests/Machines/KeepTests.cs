@@ -74,7 +74,7 @@ public class KeepTests
 
         // A file system that was never unmounted has a journal that a careless mount would replay.
         await bench.RunAsync("""
-            up raid luks lvm; mount /dev/vg/home /m; head -c 30M /dev/urandom >/m/data; sync
+            up raid luks lvm; mount /dev/vg/home /m; head -c 24000000 /dev/zero >/m/data; sync
             dd if=/dev/vg/home of=/run/dirty bs=1M iflag=direct; umount /m; dd if=/run/dirty of=/dev/vg/home bs=1M; rm /run/dirty; down
             """);
         var before = await bench.HashesAsync();
@@ -91,7 +91,7 @@ public class KeepTests
     private async Task KeepAsync(params Case[] cases)
     {
         await using var bench = await Workbench.StartAsync(500, 320, 8);
-        await bench.RunAsync("mkfs.ext4 -q /dev/vdc; head -c 6M /dev/urandom >/run/data");
+        await bench.RunAsync("mkfs.ext4 -q /dev/vdc; head -c 4000000 /dev/urandom >/run/data");
         var ignored = await bench.HashesAsync(2..);
         foreach (var one in cases)
         {

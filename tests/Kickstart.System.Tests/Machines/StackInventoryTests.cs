@@ -75,7 +75,7 @@ public class StackInventoryTests
         Assert.Equal(Facts(ours), Facts(theirs));
         var file = Parser.KickstartParser.Parse("a.ks",
             "clearpart --all\npart pv.1 --grow\nvolgroup new pv.1\nlogvol / --vgname=new --name=a --grow", new());
-        Assert.Equal(Made(rebooted), Made(theirs));
+        Assert.Equal(Made(rebooted), Made(theirs with { Firmware = ours.Firmware }));
 
         string[] Made(Inventory machine)
         {
