@@ -79,12 +79,14 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
         _ => (parent.Formatted || parent.State == DeviceState.Create) && differences.Count == 0,
     };
 
-    /// <summary>An inventory hangs every subvolume and dataset on its file system or pool; a plan may nest them.</summary>
-    private Device Holder(Device device, Device parent) =>
-        device.Kind is DeviceKind.Subvolume or DeviceKind.Dataset or DeviceKind.Zvol
-            && parent.Kind is DeviceKind.Subvolume or DeviceKind.Dataset
-            ? found.First(other => other.Id == parent.Parents[0])
-            : parent;
+    /// <summary>An inventory hangs every subvolume and dataset on its btrfs or pool; a plan may name another parent.</summary>
+    private Device Holder(Device device, Device parent) => (device.Kind, parent.Kind) switch
+    {
+        (DeviceKind.Subvolume or DeviceKind.Dataset or DeviceKind.Zvol, DeviceKind.Subvolume or DeviceKind.Dataset) =>
+            found.First(other => other.Id == parent.Parents[0]),
+        (DeviceKind.Subvolume, _) => found.Find(other => other.Kind == DeviceKind.Btrfs && other.Parents.Contains(parent.Id)) ?? parent,
+        _ => parent,
+    };
 
     private static bool Matches(Device planned, Device other) => planned.Kind == other.Kind && planned.Kind switch
     {

@@ -23,7 +23,9 @@ internal static class Claims
         {
             graph.Report(
                 StorageCodes.NotBlank, line, $"{node} holds {node.Content?.Type ?? "data"}, which the file has not given up",
-                node.Kind == DeviceKind.Disk ? $"add 'clearpart --all --drives={node}'" : $"declare the member with 'part ... --onpart={node.Name}'");
+                node.Kind == DeviceKind.Disk
+                    ? $"add 'clearpart --all --drives={node}'"
+                    : $"declare the member with 'part ... --onpart={node.Name}'");
             return false;
         }
 
@@ -37,7 +39,8 @@ internal static class Claims
         if (!node.IsBlock || DosTable.IsExtended(node))
         {
             var what = node.IsBlock ? "an extended partition" : "not a block device";
-            graph.Report(StorageCodes.WrongKind, line, $"{node} is {what}, so nothing can be put on it", "name a partition, an array or a volume");
+            graph.Report(StorageCodes.WrongKind, line, $"{node} is {what}, so nothing can be put on it",
+                "name a partition, an array or a volume");
             return false;
         }
 
@@ -74,13 +77,15 @@ internal static class Claims
         {
             var holds = disk.Content?.Type ?? (kept.Count > 0 ? Words.List(kept) : "a partition table");
             graph.Report(
-                StorageCodes.NotBlank, line, $"this line takes all of {disk}, which holds {holds}", $"add 'clearpart --all --drives={disk}'");
+                StorageCodes.NotBlank, line, $"this line takes all of {disk}, which holds {holds}",
+                $"add 'clearpart --all --drives={disk}'");
             return false;
         }
 
         if (disk.Partitions.FirstOrDefault(partition => !partition.Exists) is { Device.Source: var other })
         {
-            graph.Report(StorageCodes.UsedTwice, line, $"line {other!.Line} already uses {disk}", "give each line a device of its own", other);
+            graph.Report(StorageCodes.UsedTwice, line, $"line {other!.Line} already uses {disk}",
+                "give each line a device of its own", other);
             return false;
         }
 
@@ -116,7 +121,8 @@ internal static class Claims
 
     public static void WarnOfSharedDisks(StorageGraph graph, IEnumerable<Node> members, SourceSpan line)
     {
-        var byDisk = members.SelectMany(member => member.Disks.Select(disk => (disk, member))).ToLookup(pair => pair.disk, pair => pair.member);
+        var byDisk = members.SelectMany(member => member.Disks.Select(disk => (disk, member)))
+            .ToLookup(pair => pair.disk, pair => pair.member);
         if (byDisk.FirstOrDefault(group => group.Count() > 1) is { } shared)
         {
             graph.Report(

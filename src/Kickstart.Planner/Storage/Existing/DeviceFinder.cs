@@ -27,7 +27,8 @@ internal sealed class DeviceFinder(StorageGraph graph, DiskSelection disks)
         }
 
         var reachable = found.FindAll(node => !node.Exists || !node.Disks.Any(graph.OutOfReach.ContainsKey));
-        return DeviceNames.Merge(reachable.Count > 0 ? reachable : found) is var merged && merged is [{ Kind: DeviceKind.Btrfs, Parents: [var only] }]
+        return DeviceNames.Merge(reachable.Count > 0 ? reachable : found) is var merged
+            && merged is [{ Kind: DeviceKind.Btrfs, Parents: [var only] }]
             ? [only]
             : merged;
     }
@@ -39,11 +40,15 @@ internal sealed class DeviceFinder(StorageGraph graph, DiskSelection disks)
         if (found.Count == 0 && name.Text is not ['@', ..])
         {
             var key = DeviceNames.Key(name.Text);
-            var mayBeInside = key.Contains('/') ? !key.StartsWith("disk/", StringComparison.Ordinal) : key.Split('=')[0] is "LABEL" or "UUID";
+            var mayBeInside = key.Contains('/')
+                ? !key.StartsWith("disk/", StringComparison.Ordinal)
+                : key.Split('=')[0] is "LABEL" or "UUID";
             Absent($"'{name}'", name.Span, graph.Names.Match(name.Text), mayBeInside);
         }
 
-        return found.Count > 1 && !Glob.IsPattern(name.Text) && name.Text is not ['@', ..] ? Ambiguous($"'{name}'", name.Span, found) : found;
+        return found.Count > 1 && !Glob.IsPattern(name.Text) && name.Text is not ['@', ..]
+            ? Ambiguous($"'{name}'", name.Span, found)
+            : found;
     }
 
     public Node? One(DeviceName name) => Several(name) switch
@@ -63,7 +68,9 @@ internal sealed class DeviceFinder(StorageGraph graph, DiskSelection disks)
             Absent(what, line, named, mayBeInside: true);
         }
 
-        return reachable.Count > 1 ? Ambiguous(what, line, reachable).FirstOrDefault() : reachable.FirstOrDefault() ?? staying.FirstOrDefault();
+        return reachable.Count > 1
+            ? Ambiguous(what, line, reachable).FirstOrDefault()
+            : reachable.FirstOrDefault() ?? staying.FirstOrDefault();
     }
 
     public void Absent(string what, SourceSpan line, List<Node> named, bool mayBeInside)
@@ -71,13 +78,16 @@ internal sealed class DeviceFinder(StorageGraph graph, DiskSelection disks)
         if (named.Find(node => node.ClearedBy is not null) is { ClearedBy: { } cause })
         {
             graph.Report(
-                StorageCodes.ReusesRemoved, line, $"{what} is needed here, but line {cause.Line} destroys it", "change one of the two lines", cause);
+                StorageCodes.ReusesRemoved, line, $"{what} is needed here, but line {cause.Line} destroys it",
+                "change one of the two lines", cause);
             return;
         }
 
-        opaque ??= graph.Nodes.FindAll(node => node is { Device.Unseen: true, IsBlock: true } && !node.Disks.Any(graph.OutOfReach.ContainsKey));
+        opaque ??= graph.Nodes.FindAll(node =>
+            node is { Device.Unseen: true, IsBlock: true } && !node.Disks.Any(graph.OutOfReach.ContainsKey));
         var hidden = mayBeInside ? opaque.FindAll(node => node.ClearedBy is null) : [];
-        var openable = hidden.FindAll(node => node.Kind != DeviceKind.Luks || (node.Device.Key ?? Luks.FirstKey(graph.Document)) is not null);
+        var openable = hidden.FindAll(node =>
+            node.Kind != DeviceKind.Luks || (node.Device.Key ?? Luks.FirstKey(graph.Document)) is not null);
         if (openable.Count > 0 || graph.Document.HasPre || !graph.Document.UnresolvedIncludes.IsEmpty)
         {
             // A run looks inside the devices that have a line.
@@ -92,7 +102,8 @@ internal sealed class DeviceFinder(StorageGraph graph, DiskSelection disks)
             return;
         }
 
-        var devices = graph.Nodes.Where(node => node is { IsDestroyed: false, IsBlock: true }).Select(node => node.Device.Path ?? node.Name);
+        var devices = graph.Nodes.Where(node => node is { IsDestroyed: false, IsBlock: true })
+            .Select(node => node.Device.Path ?? node.Name);
         graph.Report(
             StorageCodes.NoSuchDevice, line, $"{what} was not found",
             hidden is [{ Parents: [var container] }, ..]
@@ -106,8 +117,10 @@ internal sealed class DeviceFinder(StorageGraph graph, DiskSelection disks)
 
     private List<Node> Ambiguous(string what, SourceSpan line, List<Node> matches)
     {
-        var places = matches.Select(node => node.Kind is DeviceKind.Disk or DeviceKind.Partition ? node.Name : $"{node} on {Words.List(node.Disks)}");
-        graph.Report(StorageCodes.Ambiguous, line, $"{what} matches {Words.List(places)}", "use a name that only one has, or ignore the other disks");
+        var places = matches.Select(node =>
+            node.Kind is DeviceKind.Disk or DeviceKind.Partition ? node.Name : $"{node} on {Words.List(node.Disks)}");
+        graph.Report(StorageCodes.Ambiguous, line, $"{what} matches {Words.List(places)}",
+            "use a name that only one has, or ignore the other disks");
         return [];
     }
 }

@@ -71,10 +71,12 @@ internal static class Kept
             return null;
         }
 
-        if (!command.Format.MkfsOptions.IsEmpty || (command.Format.Label is { } label && holder.Device.Label != label && !holder.Device.Unseen))
+        if (!command.Format.MkfsOptions.IsEmpty
+            || (command.Format.Label is { } label && holder.Device.Label != label && !holder.Device.Unseen))
         {
             var option = command.Format.MkfsOptions.IsEmpty ? "--label" : "--mkfsoptions";
-            graph.Report(StorageCodes.KeptAsItIs, command.SpanOf(option), $"{holder} is not formatted, so {option} has no effect", "leave it out");
+            graph.Report(StorageCodes.KeptAsItIs, command.SpanOf(option), $"{holder} is not formatted, so {option} has no effect",
+                "leave it out");
         }
 
         return !mounts || Mount(graph, holder, command) ? holder : null;
@@ -100,7 +102,8 @@ internal static class Kept
 
         if (present is null && node.Device.Unseen)
         {
-            graph.CannotKnow(StorageCodes.NotAsDescribed, command.Span, $"what {node} holds is not known", "the inventory does not look inside");
+            graph.CannotKnow(StorageCodes.NotAsDescribed, command.Span, $"what {node} holds is not known",
+                "the inventory does not look inside");
         }
         else if (present is null || (wanted is null ? present == "swap" : Family(present) != Family(wanted)))
         {

@@ -34,7 +34,8 @@ internal static class Resizing
         if (type == "swap")
         {
             var format = new Format { FsType = type, Label = node.Device.Label };
-            node.Ready = graph.Steps.Build("resize", node, $"Make the swap on {node} again", FileSystems.Tool(node, format, node.Device.Uuid), node.Ready);
+            node.Ready = graph.Steps.Build("resize", node, $"Make the swap on {node} again",
+                FileSystems.Tool(node, format, node.Device.Uuid), node.Ready);
             return true;
         }
 
@@ -88,7 +89,8 @@ internal static class Resizing
 
         if ((node.Device.MinSize ?? node.Children.FirstOrDefault()?.Device.MinSize) is not { } least)
         {
-            graph.CannotKnow(StorageCodes.CannotResize, span, $"how far the {type} on {node} can shrink is not known", "the inventory does not say");
+            graph.CannotKnow(StorageCodes.CannotResize, span, $"how far the {type} on {node} can shrink is not known",
+                "the inventory does not say");
         }
         else if (node.Size < least)
         {
@@ -108,7 +110,8 @@ internal static class Resizing
 
         if (type == "f2fs")
         {
-            return Run(new RunTool("resize.f2fs", [node.Path]), Check(new RunTool("fsck.f2fs", ["-a", node.Path]) { SuccessCodes = [0, 1] }));
+            return Run(new RunTool("resize.f2fs", [node.Path]),
+                Check(new RunTool("fsck.f2fs", ["-a", node.Path]) { SuccessCodes = [0, 1] }));
         }
 
         if (type is not ("xfs" or "btrfs"))

@@ -27,7 +27,8 @@ internal static class Teardown
         node.ClearedBy ??= line;
         node.Device = node.Device with
         {
-            Replaces = node.Content, FsType = null, Label = null, Uuid = null, MemberType = null, MinSize = null, Empty = null, Unseen = false,
+            Replaces = node.Content, FsType = null, Label = null, Uuid = null, MemberType = null, MinSize = null, Empty = null,
+            Unseen = false,
         };
     }
 
@@ -40,7 +41,8 @@ internal static class Teardown
             if (node.IsDestroyed)
             {
                 gone[node] = node.Device.Active && Stopping.Tool(node) is { } stop
-                    ? graph.Steps.Add(Phase.Teardown, "stop", node, Stopping.Summary(node, "old "), stop with { Source = node.ClearedBy }, node.Vacated)
+                    ? graph.Steps.Add(Phase.Teardown, "stop", node, Stopping.Summary(node, "old "),
+                        stop with { Source = node.ClearedBy }, node.Vacated)
                         .Writing([node])
                     : node.Vacated;
                 node.Parents.ForEach(parent => parent.Vacated.After.Add(gone[node]));
@@ -60,7 +62,8 @@ internal static class Teardown
         if (node.Started)
         {
             graph.Report(
-                StorageCodes.ReusesRemoved, node.KeptBy ?? node.Device.Source, $"{node} is needed here, but line {node.ClearedBy!.Line} destroys it",
+                StorageCodes.ReusesRemoved, node.KeptBy ?? node.Device.Source,
+                $"{node} is needed here, but line {node.ClearedBy!.Line} destroys it",
                 "change one of the two lines", node.ClearedBy);
         }
 
@@ -73,7 +76,8 @@ internal static class Teardown
         var barred = staying.SelectMany(parent => parent.Disks).FirstOrDefault(graph.OutOfReach.ContainsKey);
         graph.Report(
             StorageCodes.SpansKeptDisk, node.ClearedBy,
-            $"{node} lies on {Words.List(node.Parents.Except(staying))}, which this line gives up, and on {Words.List(staying)}, which must stay"
+            $"{node} lies on {Words.List(node.Parents.Except(staying))}, which this line gives up, "
+                + $"and on {Words.List(staying)}, which must stay"
                 + (barred is null ? "" : $" ({barred}: {graph.OutOfReach[barred]})"),
             "clear all of its members or none, or take it apart in %pre");
     }

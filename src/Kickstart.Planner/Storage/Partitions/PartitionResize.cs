@@ -16,7 +16,8 @@ internal static class PartitionResize
         {
             if (node.Kind != DeviceKind.Partition || DosTable.IsExtended(node))
             {
-                graph.Report(StorageCodes.WrongKind, part.SpanOf("--resize"), $"{node} is not a partition that can be resized", "leave out --resize");
+                graph.Report(StorageCodes.WrongKind, part.SpanOf("--resize"), $"{node} is not a partition that can be resized",
+                    "leave out --resize");
                 continue;
             }
 
@@ -57,9 +58,10 @@ internal static class PartitionResize
         if (size > partition.Size && (start + size > end || space.Closed))
         {
             var room = space.Closed ? partition.Size : ByteSize.Max(end - start, partition.Size);
+            var obstacle = next?.Name ?? $"the end of {container ?? space.Disk}";
             graph.Report(
                 StorageCodes.CannotResize, part.SpanOf("--size"),
-                $"{partition} cannot grow to {size}: there is {room} before {next?.Name ?? $"the end of {container ?? space.Disk}"}: short by {size - room}",
+                $"{partition} cannot grow to {size}: there is {room} before {obstacle}: short by {size - room}",
                 "ask for less, use --grow, or remove what follows it with 'clearpart --list'");
             return;
         }
