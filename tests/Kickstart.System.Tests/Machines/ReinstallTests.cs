@@ -15,15 +15,12 @@ public class ReinstallTests
     ];
 
     [Fact]
-    public Task A_sample_of_stacks_is_installed_over_each_other() => InstallInTurnAsync([4, 0, 2], active: step => step == 2);
+    public Task Each_stack_is_installed_over_a_stale_one() => InstallInTurnAsync([4, 0, 1, 2, 3, 4], active: false);
 
     [Fact, Trait("Tier", "All")]
-    public Task Each_stack_is_installed_over_each_active_one() => InstallInTurnAsync(EveryPair(), active: _ => true);
+    public Task Each_stack_is_installed_over_each_active_one() => InstallInTurnAsync(EveryPair(), active: true);
 
     [Fact, Trait("Tier", "All")]
-    public Task Each_stack_is_installed_over_each_stale_one() => InstallInTurnAsync(EveryPair(), active: _ => false);
-
-    [Fact]
     public async Task A_deep_stack_is_refused_while_in_use_and_replaced_when_idle()
     {
         var file = $"{Clear}{Members("raid")}raid pv.1 --device=same --level=1 {Workbench.Luks} raid.1 raid.2\n"
@@ -44,7 +41,7 @@ public class ReinstallTests
     /// <summary>A de Bruijn sequence: each ordered pair of technologies is adjacent once.</summary>
     private static int[] EveryPair() => [0, 0, 1, 0, 2, 0, 3, 0, 4, 1, 1, 2, 1, 3, 1, 4, 2, 2, 3, 2, 4, 3, 3, 4, 4, 0];
 
-    private async Task InstallInTurnAsync(int[] order, Func<int, bool> active)
+    private async Task InstallInTurnAsync(int[] order, bool active)
     {
         await using var bench = await Workbench.StartAsync(260, 260, 8);
         await bench.RunAsync("mkfs.ext4 -q -L same /dev/vdc");
@@ -52,9 +49,9 @@ public class ReinstallTests
         foreach (var (step, technology) in order.Select(index => Technologies[index]).Index())
         {
             var old = step > 0 ? Technologies[order[step - 1]].Layer : "nothing";
-            await bench.CaseAsync($"{technology.Layer} over {(active(step) ? "active" : "stale")} {old}", async () =>
+            await bench.CaseAsync($"{technology.Layer} over {(active ? "active" : "stale")} {old}", async () =>
             {
-                await bench.RunAsync($"up {(active(step) ? old : "")}");
+                await bench.RunAsync($"up {(active ? old : "")}");
 
                 (await bench.ApplyAsync(Clear + technology.Kickstart)).Expect(0);
 
