@@ -15,7 +15,6 @@ internal sealed class BootContext : ILogEventSink, IDisposable
 
     private readonly Lock gate = new();
     private readonly ConcurrentQueue<Diagnostic> warnings = new();
-    private readonly Logger log;
 
     public BootContext(KernelArguments arguments)
     {
@@ -24,8 +23,7 @@ internal sealed class BootContext : ILogEventSink, IDisposable
         Secrets = new BootSecrets(arguments);
         Consoles = new Consoles(arguments, Secrets);
         Events = new EventSender(Options.Report is not null, Secrets);
-        log = new LoggerConfiguration().MinimumLevel.Debug().WriteTo.Sink(this).CreateLogger();
-        Tools = new ToolRunner(log);
+        Tools = new ToolRunner(new LoggerConfiguration().MinimumLevel.Debug().WriteTo.Sink(this).CreateLogger());
     }
 
     /// <summary>The time since the kernel started, which setting the clock does not move.</summary>
@@ -106,9 +104,5 @@ internal sealed class BootContext : ILogEventSink, IDisposable
     public static string Complaint(ToolResult result) =>
         (result.Errors + result.Output).Trim() is { Length: > 0 } text ? text : $"status {result.ExitCode}";
 
-    public void Dispose()
-    {
-        log.Dispose();
-        Consoles.Dispose();
-    }
+    public void Dispose() => Consoles.Dispose();
 }

@@ -35,9 +35,9 @@ internal sealed class RootBoot(BootContext boot)
         var zfs = options.Dataset is null ? null : new ZfsRoot(boot, options.Dataset);
         var name = $"the root {options.Device?.ToString() ?? options.Dataset}";
         await AwaitAsync(name, (devices, _) => Task.FromResult(devices.Any(zfs is null ? options.Device!.Matches : zfs.IsMember)));
-        if (mayResume && options.Resume is { } swap)
+        if (options.Resume is { } swap)
         {
-            await ResumeAsync(swap);
+            await ResumeAsync(swap, mayResume);
         }
 
         await stages.PassAsync("pre-mount");
@@ -67,14 +67,14 @@ internal sealed class RootBoot(BootContext boot)
         }
     }
 
-    private async Task ResumeAsync(BootDeviceName swap)
+    private async Task ResumeAsync(BootDeviceName swap, bool mayResume)
     {
         // A swap partition that was replaced must not keep the system from starting.
         if (!await stack.BuildUntilAsync($"resume={swap}", DeviceStack.Grace, (devices, _) => Task.FromResult(devices.Any(swap.Matches))))
         {
             boot.Warn($"resume={swap} did not appear, so a hibernated session is not resumed");
         }
-        else if (KernelFile.Write("/sys/power/resume", BootDevice.All().First(swap.Matches).Number) is { } refusal)
+        else if (mayResume && KernelFile.Write("/sys/power/resume", BootDevice.All().First(swap.Matches).Number) is { } refusal)
         {
             boot.Warn($"cannot resume from {swap}: {refusal}");
         }
