@@ -70,11 +70,12 @@ internal sealed class StorageGuest(TestMachine machine, GuestShell shell, ITestO
         var left = await shell.CheckAsync("ls /sys/block; ls /proc/spl/kstat/zfs/*/state 2>/dev/null || true; cat /proc/mounts");
         found.AddRange(Regex.Matches(left, @"^(dm-|md|zd)\d+$|.*/state$|.*sysimage.*", RegexOptions.Multiline)
             .Select(match => $"left behind: {match}"));
-        faults.AddRange(found.Take(3).Select(fault => $"--- {name}\n{storage}\n{fault}"));
+        faults.AddRange(found.Count > 0 ? [name] : []);
         output.WriteLine($"{name}: {testimonies.Count} checks, {found.Count} faults, {(DateTime.UtcNow - started).TotalSeconds:0} s");
+        found.Take(5).Prepend(storage).Where(_ => found.Count > 0).ToList().ForEach(output.WriteLine);
     }
 
-    public void AssertNoFaults() => Assert.True(faults.Count == 0, string.Join('\n', faults));
+    public void AssertNoFaults() => Assert.True(faults.Count == 0, $"Not built as previewed (see the output): {string.Join(", ", faults)}");
 
     public async ValueTask DisposeAsync()
     {
