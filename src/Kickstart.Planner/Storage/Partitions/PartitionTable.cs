@@ -46,9 +46,10 @@ internal static class PartitionTable
         }
 
         var highest = disk.Partitions.Where(partition => !partition.IsDestroyed).Max(partition => partition.Device.Number);
-        if (highest is not null && (!fresh || disk.Device.Disk!.LoopDevice is not null))
+        if (highest is not null)
         {
-            // The kernel rereads no table while one of its partitions is in use. The waits that follow judge the outcome.
+            // The kernel rereads no table while a partition is in use, and udev asks it to only when it is not busy with the disk.
+            // The waits that follow judge the outcome.
             Then("announce", $"Tell the kernel of the partitions of {disk}", Partx("--update", $"1:{highest}", disk));
         }
 
