@@ -22,7 +22,8 @@ internal static class FirmwareVariables
         var entries = new List<FirmwareEntry>();
         foreach (var file in Directory.Exists(folder) ? Directory.GetFiles(folder, $"Boot????{Global}") : [])
         {
-            if (int.TryParse(Path.GetFileName(file).AsSpan(4, 4), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var number))
+            if (int.TryParse(
+                Path.GetFileName(file).AsSpan(4, 4), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var number))
             {
                 entries.Add(new FirmwareEntry(number, PartitionOf(Value(file))));
             }
@@ -47,7 +48,8 @@ internal static class FirmwareVariables
     }
 
     private static string? PartitionOf(ReadOnlySpan<byte> entry) =>
-        entry.IndexOf(HardDriveNode) is >= 0 and var start && entry.Length >= start + NodeLength && entry[start + NodeLength - 1] == GuidSignature
+        entry.IndexOf(HardDriveNode) is >= 0 and var start && entry.Length >= start + NodeLength &&
+            entry[start + NodeLength - 1] == GuidSignature
             ? new Guid(entry.Slice(start + SignatureOffset, 16)).ToString()
             : null;
 }

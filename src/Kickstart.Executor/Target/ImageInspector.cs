@@ -30,7 +30,8 @@ internal static class ImageInspector
         {
             { Exists: false } => null,
             { Length: 0 } => "",
-            { Length: > LongestText } => throw new IOException($"cannot read {path} in the new system: it is too large for a settings file"),
+            { Length: > LongestText } =>
+                throw new IOException($"cannot read {path} in the new system: it is too large for a settings file"),
             var file => File.ReadAllText(file.FullName),
         };
 

@@ -102,5 +102,6 @@ internal sealed class BootJob
     }
 
     private static string? Keep(string? text, string marks) =>
-        string.Concat((text ?? "").Where(letter => char.IsAsciiLetterOrDigit(letter) || marks.Contains(letter))) is [_, ..] kept ? kept : null;
+        string.Concat((text ?? "").Where(letter => char.IsAsciiLetterOrDigit(letter) || marks.Contains(letter))) is [_, ..] kept
+            ? kept : null;
 }

@@ -16,5 +16,6 @@ internal sealed record EarlyStorage(bool Raid, bool Luks, bool Lvm, bool Zfs, bo
 
     /// <summary>Of these names, one for each technology, those that are in use.</summary>
     public IEnumerable<T> Choose<T>(T raid, T luks, T lvm, T zfs, T btrfs) =>
-        new[] { (Raid, raid), (Luks, luks), (Lvm, lvm), (Zfs, zfs), (SpreadBtrfs, btrfs) }.Where(pair => pair.Item1).Select(pair => pair.Item2);
+        new[] { (Raid, raid), (Luks, luks), (Lvm, lvm), (Zfs, zfs), (SpreadBtrfs, btrfs) }.Where(pair => pair.Item1)
+            .Select(pair => pair.Item2);
 }

@@ -14,13 +14,16 @@ internal sealed record Kernel(string Version, string Name, string Path, string? 
     public static ImmutableArray<Kernel> In(ImageFacts facts)
     {
         var modules = facts.Has("/usr/lib/modules") ? "/usr/lib/modules" : "/lib/modules";
-        var versions = facts.List(modules).Select(version => (Version: version, Name: facts.Read($"{modules}/{version}/pkgbase")?.Trim() ?? version))
+        var versions = facts.List(modules)
+            .Select(version => (Version: version, Name: facts.Read($"{modules}/{version}/pkgbase")?.Trim() ?? version))
             .ToList();
         var inBoot = facts.List("/boot")
-            .Where(file => file.Split('-', 2) is ["vmlinuz" or "vmlinux" or "Image", var name] && IsKernelName(name) && facts.Has($"/boot/{file}"))
+            .Where(file => file.Split('-', 2) is ["vmlinuz" or "vmlinux" or "Image", var name] && IsKernelName(name) &&
+                facts.Has($"/boot/{file}"))
             .Select(file => (Name: file.Split('-', 2)[1], Path: $"/boot/{file}")).DistinctBy(file => file.Name)
             .Select(file => new Kernel(
-                versions.FirstOrDefault(known => known.Name == file.Name).Version ?? file.Name, file.Name, file.Path, InitrdOf(facts, $"-{file.Name}")))
+                versions.FirstOrDefault(known => known.Name == file.Name).Version ?? file.Name, file.Name, file.Path,
+                    InitrdOf(facts, $"-{file.Name}")))
             .ToList();
         var packaged = versions.Where(known => facts.Has($"{modules}/{known.Version}/vmlinuz") && IsKernelName(known.Name))
             .Where(known => inBoot.All(kernel => kernel.Name != known.Name))
@@ -28,15 +31,22 @@ internal sealed record Kernel(string Version, string Name, string Path, string? 
             {
                 Packaged = $"{modules}/{known.Version}/vmlinuz",
             });
-        ImmutableArray<Kernel> kernels = [.. inBoot.Concat(packaged).OrderByDescending(kernel => SortKey(kernel.Version), StringComparer.Ordinal)];
-        return kernels.IsEmpty && facts.Has("/boot/vmlinuz")
-            ? [new Kernel(versions.LastOrDefault().Version ?? "linux", "linux", "/boot/vmlinuz", InitrdOf(facts, ""))]
-            : kernels;
+        ImmutableArray<Kernel> kernels =
+            [.. inBoot.Concat(packaged).OrderByDescending(kernel => SortKey(kernel.Version), StringComparer.Ordinal)];
+        if (kernels.IsEmpty && facts.Has("/boot/vmlinuz"))
+        {
+            return [new Kernel(versions.LastOrDefault().Version ?? "linux", "linux", "/boot/vmlinuz", InitrdOf(facts, ""))];
+        }
+
+        // A kept /boot may hold the kernels of another system, whose modules are not here.
+        var withModules = kernels.RemoveAll(kernel => versions.All(known => known.Version != kernel.Version));
+        return withModules.IsEmpty ? kernels : withModules;
     }
 
     // The name goes into boot menus, so it must be one plain word.
     private static bool IsKernelName(string name) =>
-        name.All(letter => char.IsAsciiLetterOrDigit(letter) || "._+-~".Contains(letter)) && !name.Contains("rescue", StringComparison.Ordinal) &&
+        name.All(letter => char.IsAsciiLetterOrDigit(letter) || "._+-~".Contains(letter)) &&
+            !name.Contains("rescue", StringComparison.Ordinal) &&
         System.IO.Path.GetExtension(name) is not (".old" or ".bak" or ".sig" or ".hmac" or ".dpkg-tmp");
 
     private static string? InitrdOf(ImageFacts facts, string suffix) =>

@@ -34,7 +34,8 @@ internal static partial class KernelArguments
     }
 
     /// <summary>What dracut, and our own initramfs, must be told to start.</summary>
-    public static IEnumerable<string> DracutStyle(SystemLayout layout) => layout.Early.SelectMany(IEnumerable<string> (device) => device switch
+    public static IEnumerable<string> DracutStyle(SystemLayout layout) =>
+        layout.Early.SelectMany(IEnumerable<string> (device) => device switch
     {
         { Kind: DeviceKind.Raid, OwnUuid: not null } => [$"rd.md.uuid={SystemLayout.MdUuid(device)}"],
         { Kind: DeviceKind.Luks, OwnUuid: { } uuid } => [$"rd.luks.uuid={uuid}", $"rd.luks.name={uuid}={device.Name}"],
@@ -54,7 +55,8 @@ internal static partial class KernelArguments
         var hasSerial = arguments.Any(argument => KeyOf(argument) == "console" && !VirtualConsole().IsMatch(argument));
         // The network settings name interfaces as the installer saw them, and a virtual machine's timer stays as erratic as it was.
         return arguments
-            .Where(argument => KeyOf(argument) is "net.ifnames" or "biosdevname" or "no_timer_check" || (hasSerial && KeyOf(argument) == "console"))
+            .Where(argument => KeyOf(argument) is "net.ifnames" or "biosdevname" or "no_timer_check" ||
+                (hasSerial && KeyOf(argument) == "console"))
             .Where(argument => !appended.Any(given => KeyOf(given) == KeyOf(argument)));
     }
 

@@ -31,7 +31,8 @@ internal static class ShellSettings
     private static bool IsWholeAssignment(string line, string key) =>
         Assigns(line, key) && !line.EndsWith('\\') && line.Count(letter => letter is '"' or '\'') % 2 == 0;
 
-    private static string Bare(string line) => line.Trim() is var bare && bare.StartsWith("export ", StringComparison.Ordinal) ? bare[7..] : bare;
+    private static string Bare(string line) =>
+        line.Trim() is var bare && bare.StartsWith("export ", StringComparison.Ordinal) ? bare[7..] : bare;
 
     private static bool Assigns(string line, string key) => line.StartsWith(key + "=", StringComparison.Ordinal);
 }

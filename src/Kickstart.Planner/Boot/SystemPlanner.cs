@@ -26,7 +26,8 @@ internal static class SystemPlanner
         var (loader, obstacle) = ChooseLoader(job);
         List<PlanAction> actions = [.. settings.Actions, .. loader?.Finish() ?? []];
         // Without the command, the plan before this one has given the warning.
-        List<Diagnostic> found = [.. settings.Diagnostics, .. obstacle is null || job.Command is null ? [] : new[] { job.Boot.Report(obstacle) }];
+        List<Diagnostic> found =
+            [.. settings.Diagnostics, .. obstacle is null || job.Command is null ? [] : new[] { job.Boot.Report(obstacle) }];
         if (document.Last<PowerCommand>() is { Kexec: true } power && options.Mode == RunMode.Initramfs)
         {
             if (KernelObstacle(job) is { } missing)

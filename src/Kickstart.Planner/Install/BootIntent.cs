@@ -86,7 +86,8 @@ internal sealed record BootIntent(
 
         if (command is { Location: not BootloaderLocation.None })
         {
-            yield return BootCodes.NoSystem.At(command.Span, "no bootloader is installed, because the file installs no image", "add 'liveimg'");
+            yield return BootCodes.NoSystem.At(
+                command.Span, "no bootloader is installed, because the file installs no image", "add 'liveimg'");
         }
 
         if (kexec is not null)

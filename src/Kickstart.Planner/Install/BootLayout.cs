@@ -89,7 +89,8 @@ internal sealed class BootLayout(SystemLayout layout, Inventory machine, Bootloa
         if (IsInPartition)
         {
             return layout.Beneath([Boot]).Any(device => device.Kind is DeviceKind.Raid or DeviceKind.Luks or DeviceKind.VolGroup) ||
-                SystemLayout.FsTypeOf(Boot) is not ("ext2" or "ext3" or "ext4" or "btrfs") || !layout.Beneath(Boot, DeviceKind.Partition).Any()
+                SystemLayout.FsTypeOf(Boot) is not ("ext2" or "ext3" or "ext4" or "btrfs") ||
+                    !layout.Beneath(Boot, DeviceKind.Partition).Any()
                 ? new("--location=partition needs /boot on a plain partition with ext2, ext3, ext4 or btrfs", "use --location=mbr")
                 : null;
         }
@@ -120,7 +121,8 @@ internal sealed class BootLayout(SystemLayout layout, Inventory machine, Bootloa
     {
         if (!IsPlain(Boot) || Boot.FsType is not ("ext2" or "ext3" or "ext4"))
         {
-            return new("extlinux needs /boot on ext2, ext3 or ext4, on a plain partition or a RAID 1 with metadata 1.0", "add 'part /boot'");
+            return new("extlinux needs /boot on ext2, ext3 or ext4, on a plain partition or a RAID 1 with metadata 1.0",
+                "add 'part /boot'");
         }
 
         return layout.Devices.FirstOrDefault(device => device.BootDrive) is { } named && !BootDisks.Contains(named)

@@ -55,7 +55,8 @@ internal static class InstallPlanner
         actions.AddRange(Scripts(document, ScriptKind.Post, layout));
         if (configures)
         {
-            actions.Add(new FinishSystem { Id = "finish", Summary = "Let the new system boot", Phase = Phase.Configure, Writes = boot.Writes });
+            actions.Add(new FinishSystem { Id = "finish", Summary = "Let the new system boot", Phase = Phase.Configure,
+                Writes = boot.Writes });
         }
 
         return new InstallPlan
@@ -69,7 +70,8 @@ internal static class InstallPlanner
                 .. SettingsPlanner.Check(document),
                 .. boot.Diagnostics,
                 .. payload.Action is { } unpack && layout.Root is null && document.UnresolvedIncludes.IsEmpty
-                    ? [BootCodes.NoRoot.At(unpack.Source, "the image has nowhere to go: the file mounts no '/'", "add 'autopart', or 'part /'")]
+                    ? [BootCodes.NoRoot.At(
+                        unpack.Source, "the image has nowhere to go: the file mounts no '/'", "add 'autopart', or 'part /'")]
                     : Array.Empty<Diagnostic>(),
                 .. homeless.Select(script => BootCodes.NoSystem.At(
                     script.Span, "the file mounts no '/', so this %post runs in the installer", "add --nochroot to say so")),

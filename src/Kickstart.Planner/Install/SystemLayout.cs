@@ -35,7 +35,8 @@ internal sealed class SystemLayout
     public Device? Esp => new[] { At("/boot/efi"), At("/efi"), At("/boot") }.FirstOrDefault(device => device?.FsType == "vfat");
 
     /// <summary>The ESPs that this plan made beside the mounted one, so that each disk of a mirror can boot.</summary>
-    public IEnumerable<Device> SpareEsps => Devices.Where(device => device is { Formatted: true, FsType: "vfat", MountPoint: null } && IsEsp(device));
+    public IEnumerable<Device> SpareEsps =>
+        Devices.Where(device => device is { Formatted: true, FsType: "vfat", MountPoint: null } && IsEsp(device));
 
     /// <summary>All that the new system uses, parents first.</summary>
     public ImmutableArray<Device> InUse => Beneath([.. Mounted, .. Swaps, .. Devices.Where(device => device.Source is not null)]);

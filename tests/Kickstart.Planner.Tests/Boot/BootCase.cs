@@ -49,7 +49,8 @@ internal sealed class BootCase
         var parsed = KickstartParser.Parse("test.ks", (image ? "liveimg --url=http://server/os.tar\n" : "") + text, new ParseOptions());
         Assert.False(parsed.HasErrors, string.Join('\n', parsed.Diagnostics.Select(found => found.Render())));
         (document, options) = (parsed.Document, new PlanOptions(1) { Mode = mode });
-        First = Planning.Plan(document, new Inventory([new("vda", ByteSize.GiB(40)), new("vdb", ByteSize.GiB(40))]) { Firmware = firmware }, options);
+        First = Planning.Plan(
+            document, new Inventory([new("vda", ByteSize.GiB(40)), new("vdb", ByteSize.GiB(40))]) { Firmware = firmware }, options);
     }
 
     public Plan First { get; }
@@ -78,8 +79,10 @@ internal sealed class BootCase
         Assert.False(First.IsRefused, string.Join('\n', First.Diagnostics.Select(found => found.Render())));
         var text = new StringBuilder()
             .AppendJoin("", First.Actions.OfType<WriteFile>().Select(Describe))
-            .Append("\n== before %post\n").Append(Describe(Second(facts), SettingsPlanner.Plan(document, facts, First.Devices).Actions.Length))
-            .Append("\n== after %post\n").Append(Describe(Finish(later), SettingsPlanner.Finish(document, later, First.Devices).Actions.Length));
+            .Append("\n== before %post\n")
+            .Append(Describe(Second(facts), SettingsPlanner.Plan(document, facts, First.Devices).Actions.Length))
+            .Append("\n== after %post\n")
+            .Append(Describe(Finish(later), SettingsPlanner.Finish(document, later, First.Devices).Actions.Length));
         foreach (var device in First.Devices)
         {
             var own = device.Kind == DeviceKind.Raid ? SystemLayout.MdUuid(device) : device.OwnUuid;
@@ -90,7 +93,8 @@ internal sealed class BootCase
     }
 
     private static string Describe(SystemPlan plan, int settings) =>
-        string.Concat(plan.Diagnostics.Where(IsAboutBoot).Select(found => found.Render() + "\n").Concat(plan.Actions.Skip(settings).Select(Describe)));
+        string.Concat(plan.Diagnostics.Where(IsAboutBoot).Select(found => found.Render() + "\n")
+            .Concat(plan.Actions.Skip(settings).Select(Describe)));
 
     public static bool IsAboutBoot(Diagnostic found) => found.Code.StartsWith("KS08", StringComparison.Ordinal);
 

@@ -9,7 +9,8 @@ public sealed class InstallPlanTests
 
         Assert.Equal(
             ["pre-install-1", "payload", "fstab", "crypttab", "mdadm.conf", "configure", "post-1", "post-2", "finish", "power"],
-            plan.Actions.Where(action => action.Phase is Phase.Payload or Phase.Configure or Phase.Scripts or Phase.Power).Select(action => action.Id));
+            plan.Actions.Where(action => action.Phase is Phase.Payload or Phase.Configure or Phase.Scripts or Phase.Power)
+                .Select(action => action.Id));
         Assert.Equal([false, true, false], plan.Actions.OfType<RunScript>().Select(script => script.InTarget));
     }
 
@@ -21,7 +22,8 @@ public sealed class InstallPlanTests
     [InlineData(Firmware.Uefi, BootCase.Plain, "--extlinux", "needs BIOS")]
     [InlineData(Firmware.Bios, "part / --grow --fstype=xfs", "--extlinux", "ext4")]
     [InlineData(Firmware.Bios, "part / --grow --fstype=xfs", "--location=partition", "plain partition")]
-    public void A_layout_that_cannot_boot_is_refused_before_anything_is_written(Firmware firmware, string layout, string options, string cause)
+    public void A_layout_that_cannot_boot_is_refused_before_anything_is_written(
+        Firmware firmware, string layout, string options, string cause)
     {
         var plan = new BootCase($"{layout}\nbootloader {options}", firmware).First;
 

@@ -3,7 +3,8 @@ namespace Kickstart.Planner.Tests.Boot;
 /// <summary>The files by which the second plan tells one kind of image from another.</summary>
 internal static class SampleImages
 {
-    private static readonly string[] StorageTools = ["/usr/sbin/mdadm", "/usr/sbin/cryptsetup", "/usr/sbin/lvm", "/usr/sbin/zpool", "/usr/bin/btrfs"];
+    private static readonly string[] StorageTools =
+        ["/usr/sbin/mdadm", "/usr/sbin/cryptsetup", "/usr/sbin/lvm", "/usr/sbin/zpool", "/usr/bin/btrfs"];
 
     public static Dictionary<string, string> Named(string name) => name switch
     {
@@ -14,7 +15,8 @@ internal static class SampleImages
             "/usr/lib/syslinux/mbr/mbr.bin", "/usr/lib/syslinux/mbr/gptmbr.bin"),
         "debian" => Files(
             ("debian", "Debian GNU/Linux"),
-            "/boot/vmlinuz-6.1.0-9-amd64", "/boot/initrd.img-6.1.0-9-amd64", "/boot/vmlinuz-6.1.0-10-amd64", "/boot/initrd.img-6.1.0-10-amd64",
+            "/boot/vmlinuz-6.1.0-9-amd64", "/boot/initrd.img-6.1.0-9-amd64", "/boot/vmlinuz-6.1.0-10-amd64",
+            "/boot/initrd.img-6.1.0-10-amd64",
             "/usr/sbin/mkinitramfs", "/usr/share/initramfs-tools/hooks/mdadm", "/usr/share/initramfs-tools/hooks/cryptroot",
             "/usr/share/initramfs-tools/hooks/lvm2", "/usr/share/initramfs-tools/hooks/zfs", "/etc/mdadm/mdadm.conf",
             "/usr/sbin/grub-install", "/usr/sbin/grub-mkconfig", "/etc/grub.d/10_linux", "/etc/default/grub.d/init-select.cfg",
@@ -24,11 +26,13 @@ internal static class SampleImages
         "redhat" => Files(
             ("rocky", "Rocky Linux"),
             [
-                .. StorageTools, "/boot/vmlinuz-5.14.0-1.el9", "/boot/initramfs-5.14.0-1.el9.img", "/boot/vmlinuz-0-rescue-abc", "/usr/bin/dracut",
+                .. StorageTools, "/boot/vmlinuz-5.14.0-1.el9", "/boot/initramfs-5.14.0-1.el9.img", "/boot/vmlinuz-0-rescue-abc",
+                "/usr/bin/dracut",
                 "/usr/sbin/grub2-install", "/usr/sbin/grub2-mkconfig", "/etc/grub.d/10_linux", "/usr/lib/grub/i386-pc/kernel.img",
                 "/boot/efi/EFI/rocky/grubx64.efi", "/boot/efi/EFI/rocky/shimx64.efi", "/boot/loader/entries/abc-5.14.0-1.el9.conf",
             ])
-            .With("/etc/default/grub", "GRUB_TIMEOUT=1\nGRUB_CMDLINE_LINUX=\"crashkernel=auto rd.lvm.lv=old/root\"\nGRUB_ENABLE_BLSCFG=true\n"),
+            .With("/etc/default/grub",
+                "GRUB_TIMEOUT=1\nGRUB_CMDLINE_LINUX=\"crashkernel=auto rd.lvm.lv=old/root\"\nGRUB_ENABLE_BLSCFG=true\n"),
         "arch" => Files(
             ("arch", "Arch Linux"),
             [
@@ -47,7 +51,8 @@ internal static class SampleImages
         _ => throw new ArgumentException(name),
     };
 
-    public static Dictionary<string, string> With(this Dictionary<string, string> files, string path, string text = "") => new(files) { [path] = text };
+    public static Dictionary<string, string> With(this Dictionary<string, string> files, string path, string text = "") =>
+        new(files) { [path] = text };
 
     public static Dictionary<string, string> Without(this Dictionary<string, string> files, string part) =>
         files.Where(file => !file.Key.Contains(part, StringComparison.Ordinal)).ToDictionary();

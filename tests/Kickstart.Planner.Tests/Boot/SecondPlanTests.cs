@@ -33,7 +33,8 @@ public sealed class SecondPlanTests
     [InlineData(BootCase.Plain, "/etc/initramfs-tools/conf.d/resume", "RESUME=UUID=1234\n", true)]
     [InlineData(BootCase.Plain, "/boot/vmlinuz-6.2", "", true)]
     public void The_initramfs_is_rebuilt_only_when_the_one_there_will_not_do(string layout, string? path, string? text, bool rebuilt) =>
-        Assert.Equal(rebuilt, Tools(new BootCase(layout).Second(path is null ? Debian : Debian.With(path, text!)), "update-initramfs").Any());
+        Assert.Equal(
+            rebuilt, Tools(new BootCase(layout).Second(path is null ? Debian : Debian.With(path, text!)), "update-initramfs").Any());
 
     [Theory]
     [InlineData("vmlinuz", "no kernel")]
@@ -110,7 +111,8 @@ public sealed class SecondPlanTests
         var text = plan.Actions.OfType<WritePrivateFile>().Single(file => file.Path == "/etc/grub.d/01_kickstart").Text.Reveal();
         var hash = Regex.Match(text, @"password_pbkdf2 root grub\.pbkdf2\.sha512\.10000\.(\w+)\.(\w+)").Groups;
         Assert.Equal(hash[2].Value,
-            Convert.ToHexString(Rfc2898DeriveBytes.Pbkdf2("hunter2", Convert.FromHexString(hash[1].Value), 10000, HashAlgorithmName.SHA512, 64)));
+            Convert.ToHexString(
+                Rfc2898DeriveBytes.Pbkdf2("hunter2", Convert.FromHexString(hash[1].Value), 10000, HashAlgorithmName.SHA512, 64)));
         Assert.DoesNotMatch("hunter2|pbkdf2", string.Join('\n', plan.Actions));
     }
 
@@ -120,12 +122,18 @@ public sealed class SecondPlanTests
     public void Loaders_without_a_guard_become_bootable_only_after_post(Firmware firmware, string option)
     {
         static bool MakesBootable(PlanAction action) =>
-            action is RunTool { Tool: "extlinux" or "dd" } || (action is CopyFile copy && copy.To.Contains("/EFI/", StringComparison.Ordinal));
+            action is RunTool { Tool: "extlinux" or "dd" } ||
+                (action is CopyFile copy && copy.To.Contains("/EFI/", StringComparison.Ordinal));
         var install = new BootCase($"{BootCase.Plain}bootloader {option}", firmware);
 
         Assert.DoesNotContain(install.Second(Tiny).Actions, MakesBootable);
         Assert.Contains(install.Finish(ImageFacts.Of(Tiny)).Actions, MakesBootable);
     }
+
+    [Fact]
+    public void A_kernel_whose_modules_are_elsewhere_is_passed_over() => Assert.Equal(
+        ["6.1.0-9-amd64"],
+            Kernel.In(ImageFacts.Of(Debian.With("/usr/lib/modules/6.1.0-9-amd64/modules.dep"))).Select(kernel => kernel.Version));
 
     [Fact]
     public void A_kernel_with_no_initramfs_is_given_its_partition()

@@ -14,7 +14,7 @@ public sealed class DebianBootTests
         "systemctl is-system-running --wait; findmnt -rn --real -o TARGET,SOURCE,FSTYPE; cat /proc/cmdline; " +
         "ls /sys/firmware/efi/efivars /run/initramfs; echo inspec''ted\n";
 
-    private const string Common = "rootpw --plaintext toor\nbootloader --timeout=0 --append=\"console=ttyS0,115200 quiet\"";
+    private const string Common = $"rootpw --plaintext toor\nbootloader --timeout=0 --append='{BootCases.GuestArguments}'";
 
     [Fact]
     public async Task Plain_partitions_boot_on_BIOS_let_the_key_in_and_survive_a_kernel_update()
@@ -37,7 +37,8 @@ public sealed class DebianBootTests
         {
             Assert.Contains("/ /dev/vda1 ext4", await LogInAsync(guest));
             Assert.Equal("admin sudo\nplain\n+0100\n", await Host.CheckAsync(
-                "ssh", "-F", "none", "-i", key, "-p", $"{port}", "-o", "BatchMode=yes", "-o", "IdentitiesOnly=yes", "-o", "StrictHostKeyChecking=no",
+                "ssh", "-F", "none", "-i", key, "-p", $"{port}", "-o", "BatchMode=yes", "-o", "IdentitiesOnly=yes", "-o",
+                "StrictHostKeyChecking=no",
                 "-o", "UserKnownHostsFile=/dev/null", "admin@127.0.0.1", "id -nG; hostname; date -d 2020-01-01 +%z"));
             await guest.Console.TypeAsync("/etc/kernel/postinst.d/zz-update-grub && poweroff\n");
             await TestMachine.WaitForAsync(guest, "Found linux image");

@@ -15,7 +15,8 @@ internal sealed class Dracut : Generator
 
     public override IEnumerable<PlanAction> Configure(BootJob job)
     {
-        var modules = job.Early.Choose("mdraid", "crypt", "lvm", "zfs", "btrfs").Concat(job.Layout.Resume is null ? [] : ["resume"]).ToList();
+        var modules = job.Early.Choose("mdraid", "crypt", "lvm", "zfs", "btrfs").Concat(job.Layout.Resume is null ? [] : ["resume"])
+            .ToList();
         return modules.Count == 0
             ? []
             : [BootJob.Write("/etc/dracut.conf.d/90-kickstart.conf", $"add_dracutmodules+=\" {string.Join(' ', modules)} \"\n")];

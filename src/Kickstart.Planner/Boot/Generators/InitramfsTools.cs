@@ -14,7 +14,8 @@ internal sealed class InitramfsTools : Generator
 
     public override IEnumerable<PlanAction> Configure(BootJob job)
     {
-        yield return BootJob.Write($"{Settings}/conf.d/resume", $"RESUME={(job.Layout.Resume is { } swap ? job.Layout.NameOf(swap) : "none")}\n");
+        yield return BootJob.Write(
+            $"{Settings}/conf.d/resume", $"RESUME={(job.Layout.Resume is { } swap ? job.Layout.NameOf(swap) : "none")}\n");
         if (job.Early.Luks)
         {
             // Its hook cannot see through a ZFS pool to the containers under it.
@@ -22,7 +23,8 @@ internal sealed class InitramfsTools : Generator
         }
     }
 
-    public override RunTool? Build(BootJob job, Kernel kernel) => kernel.Initrd is null || job.Early.IsSpecific || IsForAnotherMachine(job.Facts)
+    public override RunTool? Build(BootJob job, Kernel kernel) =>
+        kernel.Initrd is null || job.Early.IsSpecific || IsForAnotherMachine(job.Facts)
         ? Building(kernel, "update-initramfs", kernel.Initrd is null ? "-c" : "-u", "-k", kernel.Version)
         : null;
 

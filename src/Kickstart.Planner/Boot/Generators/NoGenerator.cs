@@ -11,7 +11,8 @@ internal sealed class NoGenerator : Generator
         : null;
 
     // A kernel alone knows partitions' UUIDs, but not file systems'.
-    public override IEnumerable<string> RootArguments(BootJob job) => job.DefaultKernel.Initrd is null && OnlyPartition(job) is { } partition
+    public override IEnumerable<string> RootArguments(BootJob job) =>
+        job.DefaultKernel.Initrd is null && OnlyPartition(job) is { } partition
         ? [$"root=PARTUUID={partition.OwnUuid}", "rootwait", "ro"]
         : base.RootArguments(job);
 

@@ -91,5 +91,6 @@ internal sealed class Extlinux(BootJob job) : Loader(job)
     }
 
     private string Label(string name, Kernel kernel) =>
-        $"LABEL {name}\n  LINUX {Job.LoaderPath(kernel.Path)}" + (kernel.Initrd is null ? "" : $"\n  INITRD {Job.LoaderPath(kernel.Initrd)}");
+        $"LABEL {name}\n  LINUX {Job.LoaderPath(kernel.Path)}" +
+            (kernel.Initrd is null ? "" : $"\n  INITRD {Job.LoaderPath(kernel.Initrd)}");
 }

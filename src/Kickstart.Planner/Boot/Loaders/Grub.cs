@@ -29,8 +29,9 @@ internal sealed class Grub(BootJob job) : Loader(job)
 
     /// <summary>The folder of the ESP in which Red Hat's packages put a signed GRUB, which grub2-install must not replace.</summary>
     private string? ReadyMadeVendor => Name != "grub2" ? null : Facts.List($"{Esp}/EFI")
-        .Where(vendor => !vendor.Equals("BOOT", StringComparison.OrdinalIgnoreCase) && Facts.Has($"{Esp}/EFI/{vendor}/grub{Job.EfiArch}.efi"))
-        .OrderByDescending(vendor => vendor == Job.SystemId || vendor == "redhat").FirstOrDefault();
+        .Where(vendor => !vendor.Equals("BOOT", StringComparison.OrdinalIgnoreCase) &&
+            Facts.Has($"{Esp}/EFI/{vendor}/grub{Job.EfiArch}.efi"))
+        .OrderByDescending(IsOurs).FirstOrDefault(vendor => Job.Layout.Esp!.Formatted || IsOurs(vendor));
 
     private string? DefaultEntry => Job.NamedKernel switch
     {
@@ -63,6 +64,9 @@ internal sealed class Grub(BootJob job) : Loader(job)
         .. Job.Boot.IsUefi ? Uefi.MirrorEsps(Job) : [],
         new RemoveFile($"{Folder}/{GrubScript.Unfinished}") { Summary = "Let GRUB boot the new system" },
     ];
+
+    // A kept ESP also holds the folders of other systems.
+    private bool IsOurs(string vendor) => vendor == Job.SystemId || (vendor == "redhat" && Job.SystemId == "rhel");
 
     // kernel-install removes a kernel's entry by this name.
     private string EntryName(Kernel kernel) => $"{SettingsPlanner.MachineId(Facts)}-{kernel.Version}";
@@ -110,7 +114,8 @@ internal sealed class Grub(BootJob job) : Loader(job)
         var partitions = Job.Layout.Beneath(Job.Boot.Boot, DeviceKind.Partition);
         return Job.Boot.IsInPartition
             // A partition has no gap for the core image, so GRUB must be allowed to point at its blocks.
-            ? partitions.Select(partition => GrubInstall($"on {partition.Name}", "--force", partition.Path!) with { Writes = [partition.Id] })
+            ? partitions.Select(
+                partition => GrubInstall($"on {partition.Name}", "--force", partition.Path!) with { Writes = [partition.Id] })
             : [GrubInstall("without its boot sector", "--no-bootsector", Job.Layout.Beneath(Job.Boot.Boot, DeviceKind.Disk).First().Path!)];
     }
 
@@ -143,7 +148,8 @@ internal sealed class Grub(BootJob job) : Loader(job)
     private IEnumerable<PlanAction> RememberForUpgrades()
     {
         var package = !Job.Boot.IsUefi ? "grub-pc" : Job.IsArm ? "grub-efi-arm64" : "grub-efi-amd64";
-        if (!Facts.Has($"/var/lib/dpkg/info/{package}.list") || !(Job.Boot.IsUefi ? Uefi.FallbackPath(Job) is not null : Job.Boot.WritesMbr) ||
+        if (!Facts.Has($"/var/lib/dpkg/info/{package}.list") ||
+            !(Job.Boot.IsUefi ? Uefi.FallbackPath(Job) is not null : Job.Boot.WritesMbr) ||
             (!Job.Boot.IsUefi && Job.Options.Mode == RunMode.DiskImage))
         {
             yield break;

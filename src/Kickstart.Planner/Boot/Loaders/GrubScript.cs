@@ -40,7 +40,9 @@ internal static class GrubScript
     {
         string?[] lines =
         [
-            SerialCommand(job) is { } serial ? $"if {serial}; then\n  terminal_input --append serial\n  terminal_output --append serial\nfi" : null,
+            SerialCommand(job) is { } serial
+                ? $"if {serial}; then\n  terminal_input --append serial\n  terminal_output --append serial\nfi"
+                : null,
             job.Boot.IsUefi ? "insmod all_video" : null,
             $"set timeout={job.Timeout}",
             $"set default={Word(defaultEntry ?? "0")}",
@@ -54,7 +56,8 @@ internal static class GrubScript
     public static string Stub(BootJob job, string folder)
     {
         var boot = job.Layout.FileSystemOf(job.Boot.Boot);
-        var unlock = job.Layout.Beneath(boot, DeviceKind.Luks).Select(container => $"cryptomount -u {container.OwnUuid?.Replace("-", "")}\n");
+        var unlock = job.Layout.Beneath(boot, DeviceKind.Luks)
+            .Select(container => $"cryptomount -u {container.OwnUuid?.Replace("-", "")}\n");
         var search = SystemLayout.IsZfs(boot) ? $"--label {Word(boot.Name.Split('/')[0])}" : $"--fs-uuid {boot.Uuid}";
         return $"{string.Concat(unlock)}search --no-floppy --set=root {search}\n" +
             $"set prefix=($root){Word(job.LoaderPath(folder))}\nexport prefix\nconfigfile \"$prefix/grub.cfg\"\n";
@@ -66,7 +69,8 @@ internal static class GrubScript
         $"  linux {Word(job.LoaderPath(kernel.Path))} {Words(job.Arguments)}\n" +
         (kernel.Initrd is null ? "" : $"  initrd {Word(job.LoaderPath(kernel.Initrd))}\n") + "}";
 
-    private static string Word(string text) => text.Length > 0 && text.All(letter => char.IsAsciiLetterOrDigit(letter) || "=/.,:@_+-".Contains(letter))
+    private static string Word(string text) =>
+        text.Length > 0 && text.All(letter => char.IsAsciiLetterOrDigit(letter) || "=/.,:@_+-".Contains(letter))
         ? text
         : $"'{text.Replace("'", @"'\''")}'";
 

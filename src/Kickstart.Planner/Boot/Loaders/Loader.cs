@@ -46,7 +46,8 @@ internal abstract class Loader(BootJob job)
     protected IEnumerable<Diagnostic> UnknownDefault() => Job is { Command.Default: { } name, NamedKernel: null }
         ?
         [
-            BootCodes.OptionHasNoEffect.At(Job.Command.SpanOf("--default"), $"the image has no kernel '{name}', so its newest is the default",
+            BootCodes.OptionHasNoEffect.At(
+                Job.Command.SpanOf("--default"), $"the image has no kernel '{name}', so its newest is the default",
                 $"name one of: {string.Join(", ", Job.Kernels.Select(kernel => kernel.Version))}"),
         ]
         : [];
@@ -59,7 +60,8 @@ internal abstract class Loader(BootJob job)
     /// <summary>Removes the entries that came with the image, which name the root of the machine that it was made on.</summary>
     protected IEnumerable<PlanAction> RemoveImageEntries(string folder) => Job.Layout.Holding(folder) is var holder &&
         Job.Layout.FileSystemOf(holder) is { Formatted: true } or { State: DeviceState.Create }
-            ? Facts.List(folder).Where(name => name.EndsWith(".conf", StringComparison.Ordinal)).Select(name => BootJob.Remove($"{folder}/{name}"))
+            ? Facts.List(folder).Where(name => name.EndsWith(".conf", StringComparison.Ordinal))
+                .Select(name => BootJob.Remove($"{folder}/{name}"))
             : [];
 
     /// <summary>What kernel-install gives to the kernels that come later.</summary>

@@ -21,13 +21,15 @@ internal static class Uefi
             yield break;
         }
 
-        var wiped = job.Plan.Devices.Where(device => device.Kind == DeviceKind.Partition && (device.State == DeviceState.Destroy || device.Formatted))
+        var wiped = job.Plan.Devices.Where(
+            device => device.Kind == DeviceKind.Partition && (device.State == DeviceState.Destroy || device.Formatted))
             .Select(device => device.OwnUuid).OfType<string>().ToHashSet(StringComparer.OrdinalIgnoreCase);
         var stale = job.Facts.FirmwareEntries.Where(entry => entry.PartitionUuid is { } uuid && wiped.Contains(uuid))
             .Select(entry => entry.Number).ToList();
         foreach (var number in stale)
         {
-            yield return Efibootmgr($"Remove the firmware's entry {number:X4}, whose partition is gone", "--bootnum", $"{number:X4}", "--delete-bootnum");
+            yield return Efibootmgr(
+                $"Remove the firmware's entry {number:X4}, whose partition is gone", "--bootnum", $"{number:X4}", "--delete-bootnum");
         }
 
         var others = job.Facts.BootOrder.Except(stale).ToList();
