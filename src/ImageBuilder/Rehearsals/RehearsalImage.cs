@@ -46,7 +46,7 @@ internal static class RehearsalImage
 
     private static async Task<KernelTree?> BuildAsync(RehearsalRequest request, string output, CancellationToken cancellation)
     {
-        RequireProcessor(request.Machine, File.Exists(request.Init ?? Environment.ProcessPath) ? ImageEntry.Copy(request.Init ?? Environment.ProcessPath!, 0) : null);
+        RequireProcessor(request.Machine, ImageEntry.Copy(Environment.ProcessPath!, ImageEntry.Runnable));
         request.Progress("Building an initramfs");
         var recipe = new ImageRecipe
         {
@@ -55,7 +55,6 @@ internal static class RehearsalImage
             Compression = request.Machine.Memory >= ByteSize.MiB(512) ? Compression.None : null,
             KernelRoot = request.KernelRoot,
             Root = request.Root,
-            Init = request.Init,
             Kickstarts = [request.File],
         };
         var built = await ImageBuild.RunAsync(recipe, output, isPrivate: true, cancellation);

@@ -15,9 +15,6 @@ internal sealed record RehearsalRequest(KickstartBundle File, Inventory Machine,
 
     public string? Root { get; init; }
 
-    /// <summary>The program that becomes /init of the image that is built; null for the running one.</summary>
-    public string? Init { get; init; }
-
     /// <summary>A folder for the disks, the console's log and the plan; null for none.</summary>
     public string? Keep { get; init; }
 
