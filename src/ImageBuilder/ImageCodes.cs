@@ -11,7 +11,8 @@ internal static class ImageCodes
     public static readonly DiagnosticKind HostToolFailed = new("KS0902", Severity.Error,
         "QEMU, a compressor or another program on this machine failed.");
 
-    public static readonly DiagnosticKind NoKernel = new("KS0903", Severity.Error, "No kernel with modules was found to build an image for.");
+    public static readonly DiagnosticKind NoKernel =
+        new("KS0903", Severity.Error, "No kernel with modules was found to build an image for.");
 
     public static readonly DiagnosticKind InputMissing = new("KS0904", Severity.Error,
         "A file, program, library, module or firmware file that the image must hold was not found or cannot be used.");

@@ -34,7 +34,8 @@ public sealed class ArchiveTests : IDisposable
     {
         var later = new ImageContents();
         later.Add("/etc/a key", ImageEntry.Text("new"));
-        later.Add("/more than any pipe holds", ImageEntry.Data(System.Security.Cryptography.RandomNumberGenerator.GetBytes(name == "xz" ? 1 << 20 : 40 << 20)));
+        later.Add("/more than any pipe holds",
+            ImageEntry.Data(System.Security.Cryptography.RandomNumberGenerator.GetBytes(name == "xz" ? 1 << 20 : 40 << 20)));
         await WriteAsync("first", Named(name), Sample());
         await WriteAsync("second", Named(name), later).WaitAsync(TimeSpan.FromMinutes(10));
         await Shell.RunAsync(folder, "cat first second >both");
@@ -73,7 +74,8 @@ public sealed class ArchiveTests : IDisposable
         var outside = Directory.CreateDirectory(folder.PathTo("outside")).FullName;
         await using (var image = File.Create(folder.PathTo("image")))
         {
-            Cpio.Write(image, [("/door", ImageEntry.Link(outside)), ("/door/a", ImageEntry.Text("a")), ("/../outside/b", ImageEntry.Text("b"))], 0);
+            Cpio.Write(image, [("/door", ImageEntry.Link(outside)), ("/door/a", ImageEntry.Text("a")),
+                ("/../outside/b", ImageEntry.Text("b"))], 0);
         }
 
         ImageExtractor.Extract(await ImageReader.ReadAsync(folder.PathTo("image"), default), folder.PathTo("out"));

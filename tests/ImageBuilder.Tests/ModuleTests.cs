@@ -38,7 +38,8 @@ public sealed class ModuleTests : IDisposable
     [InlineData("base-lib", true)]
     [InlineData("crypto_sum", true)]
     [InlineData("zfs", false)]
-    public void A_module_is_provided_by_name_by_alias_or_built_in(string name, bool provided) => Assert.Equal(provided, Installer.Catalog.Provides(name));
+    public void A_module_is_provided_by_name_by_alias_or_built_in(string name, bool provided) =>
+        Assert.Equal(provided, Installer.Catalog.Provides(name));
 
     [Fact]
     public void The_host_set_has_the_drivers_of_the_devices_that_are_there()
@@ -67,11 +68,13 @@ public sealed class ModuleTests : IDisposable
 
         Assert.Equal("other", Assert.Single(lacking));
         Assert.Equal(["card/a.bin.xz", "card/b-1.bin", "card/b-2.bin.zst", "inside.bin", "linked.bin"],
-            contents.Entries.Where(each => each.Entry.Kind == EntryKind.File && each.Path.Contains("firmware")).Select(each => each.Path["/usr/lib/firmware/".Length..]));
+            contents.Entries.Where(each => each.Entry.Kind == EntryKind.File && each.Path.Contains("firmware"))
+                .Select(each => each.Path["/usr/lib/firmware/".Length..]));
         Assert.Equal("newer\n", contents.Find("/usr/lib/firmware/inside.bin")!.ReadText());
 
         contents.Remove($"/usr/{Modules}/kernel/lib/base-lib.ko");
-        Assert.Contains(new ImageCheck(contents).Faults(), fault => fault.Message == "the module card needs base_lib, which the image lacks");
+        Assert.Contains(new ImageCheck(contents).Faults(),
+            fault => fault.Message == "the module card needs base_lib, which the image lacks");
     }
 
     [Fact]
@@ -80,7 +83,8 @@ public sealed class ModuleTests : IDisposable
         folder.Write("lib/modules/6.1.0-10/modules.dep", "");
 
         Assert.Equal("6.1.0-10", KernelTree.Locate(folder.Path, null).Version);
-        Assert.Equal("there is 6.1.0-10, 6.1.0-9", Assert.Throws<ImageException>(() => KernelTree.Locate(folder.Path, "5.4")).Diagnostic.Help);
+        Assert.Equal("there is 6.1.0-10, 6.1.0-9",
+            Assert.Throws<ImageException>(() => KernelTree.Locate(folder.Path, "5.4")).Diagnostic.Help);
     }
 
     [Fact]

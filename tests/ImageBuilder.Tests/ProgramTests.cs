@@ -19,7 +19,8 @@ public sealed class ProgramTests : IDisposable
         Assert.True(new ProgramInstaller(new ToolTrees([SourceTree.Host]), contents).TryAdd("tar"));
 
         var libraries = contents.Entries.Where(each => each.Entry.Kind == EntryKind.File && each.Path.Contains(".so"));
-        Assert.Equal(listed.Split('\n', StringSplitOptions.RemoveEmptyEntries).ToHashSet(), libraries.Select(each => Path.GetFileName(each.Path)).ToHashSet());
+        Assert.Equal(listed.Split('\n', StringSplitOptions.RemoveEmptyEntries).ToHashSet(),
+            libraries.Select(each => Path.GetFileName(each.Path)).ToHashSet());
         Assert.DoesNotContain(new ImageCheck(contents).Faults(), fault => fault.Message.Contains("/tar"));
     }
 
@@ -57,7 +58,8 @@ public sealed class ProgramTests : IDisposable
     [Fact]
     public async Task An_absolute_link_in_a_tree_stays_in_the_tree()
     {
-        await Shell.RunAsync(folder, "mkdir etc; echo ours >etc/passwd; ln -s /etc/passwd absolute; ln -s ../../../etc/passwd up; ln -s loop loop");
+        await Shell.RunAsync(folder,
+            "mkdir etc; echo ours >etc/passwd; ln -s /etc/passwd absolute; ln -s ../../../etc/passwd up; ln -s loop loop");
         var tree = new SourceTree(folder.Path);
 
         Assert.Equal(folder.PathTo("etc/passwd"), tree.Find("/absolute")!.HostPath);
@@ -77,12 +79,14 @@ public sealed class ProgramTests : IDisposable
         }, iter: 3000);
     }
 
-    private string[] FaultsOfTool() => [.. new ImageCheck(contents).Faults().Select(fault => fault.Message).Where(message => message.StartsWith("/opt", StringComparison.Ordinal))];
+    private string[] FaultsOfTool() => [.. new ImageCheck(contents).Faults().Select(fault => fault.Message)
+        .Where(message => message.StartsWith("/opt", StringComparison.Ordinal))];
 
     // The program is linked against version NEW of its library, which is then built again with the given one.
     private Task<string> BuildAsync(string version) => Shell.RunAsync(folder, $$"""
         mkdir -p opt/bin opt/lib
-        library() { echo "$1 { part; };" >map; echo 'int part(void) { return 0; }' | clang -xc - -shared -Wl,--version-script=map -o opt/lib/libpart.so; }
+        echo 'int part(void) { return 0; }' >part.c
+        library() { echo "$1 { part; };" >map; clang part.c -shared -Wl,--version-script=map -o opt/lib/libpart.so; }
         library NEW
         echo 'int part(void); int main(void) { return part(); }' | clang -xc - -Lopt/lib -lpart -Wl,-rpath,'$ORIGIN/../lib' -o opt/bin/tool
         library {{version}}

@@ -15,13 +15,15 @@ public sealed class RehearsalTests : IDisposable
     {
         var disks = Prepare(Blank("sdc"), Blank("nvme1n1"), Blank("sda"));
 
-        Assert.Equal(["sda.img", "sdb.filler", "sdc.img", "nvme0n1.filler", "nvme1n1.img"], disks.Disks.Select(disk => Path.GetFileName(disk.File)));
+        Assert.Equal(["sda.img", "sdb.filler", "sdc.img", "nvme0n1.filler", "nvme1n1.img"],
+            disks.Disks.Select(disk => Path.GetFileName(disk.File)));
         Assert.Equal(["sdb", "nvme0n1"], disks.Fillers.ToArray());
     }
 
     [Fact]
     public void Sata_and_a_last_usb_disk_keep_their_buses() => Assert.Equal(
-        [DiskBus.Ahci, DiskBus.Usb], Prepare(Blank("sda") with { Transport = "sata" }, Blank("sdb") with { Transport = "usb" }).Disks.Select(disk => disk.Bus));
+        [DiskBus.Ahci, DiskBus.Usb], Prepare(Blank("sda") with { Transport = "sata" }, Blank("sdb") with { Transport = "usb" })
+            .Disks.Select(disk => disk.Bus));
 
     [Theory]
     [InlineData("mmcblk0")]
@@ -52,7 +54,8 @@ public sealed class RehearsalTests : IDisposable
 
     [Fact]
     public void A_comma_in_a_path_stays_in_the_path() => Assert.Contains(
-        QemuDisks.For(new Guest(new DiskBoot()) { Disks = [new GuestDisk("/a,readonly=off")] }), word => word.EndsWith("file=/a,,readonly=off", StringComparison.Ordinal));
+        QemuDisks.For(new Guest(new DiskBoot()) { Disks = [new GuestDisk("/a,readonly=off")] }),
+            word => word.EndsWith("file=/a,,readonly=off", StringComparison.Ordinal));
 
     [Fact]
     public void A_transcript_has_no_escapes_however_the_text_is_split()

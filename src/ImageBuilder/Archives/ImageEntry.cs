@@ -41,7 +41,8 @@ internal sealed record ImageEntry(EntryKind Kind, UnixFileMode Mode)
 
     public static ImageEntry Text(string text, UnixFileMode mode = Readable) => Data(Encoding.UTF8.GetBytes(text), mode);
 
-    public static ImageEntry Link(string target) => new(EntryKind.Link, (UnixFileMode)0b111_111_111) { Bytes = Encoding.UTF8.GetBytes(target) };
+    public static ImageEntry Link(string target) =>
+        new(EntryKind.Link, (UnixFileMode)0b111_111_111) { Bytes = Encoding.UTF8.GetBytes(target) };
 
     public Stream Open() => Source is null
         ? new MemoryStream(Bytes.Array!, Bytes.Offset, Bytes.Count, writable: false)

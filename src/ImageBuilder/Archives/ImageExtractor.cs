@@ -27,7 +27,8 @@ internal static class ImageExtractor
             }
             else if (entry.Kind == EntryKind.File)
             {
-                using var file = new FileStream(target, new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, UnixCreateMode = mode });
+                using var file = new FileStream(target,
+                    new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, UnixCreateMode = mode });
                 using var content = entry.Open();
                 content.CopyTo(file);
             }

@@ -19,7 +19,8 @@ internal static class ImageReader
         catch (Exception damage) when (damage is InvalidDataException
             || (damage is ImageException { Diagnostic.Code: var code } && code != ImageCodes.HostToolMissing.Code))
         {
-            throw new ImageException(ImageCodes.BadArchive, $"'{path}' is not a whole initramfs: {damage.Message}", "build or copy it again");
+            throw new ImageException(ImageCodes.BadArchive, $"'{path}' is not a whole initramfs: {damage.Message}",
+                "build or copy it again");
         }
     }
 

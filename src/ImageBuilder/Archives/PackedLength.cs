@@ -47,7 +47,8 @@ internal static class PackedLength
         for (var at = 12; ; at += 4)
         {
             var footer = bytes.Slice(at, 12);
-            if (footer.EndsWith("YZ"u8) && footer[8..10].SequenceEqual(bytes[6..8]) && ReadUInt32LittleEndian(footer) == Crc32.HashToUInt32(footer[4..10]))
+            if (footer.EndsWith("YZ"u8) && footer[8..10].SequenceEqual(bytes[6..8])
+                && ReadUInt32LittleEndian(footer) == Crc32.HashToUInt32(footer[4..10]))
             {
                 return at + 12;
             }

@@ -20,15 +20,16 @@ internal static class BaseSystem
         ["awk", "blkid", "blockdev", "findmnt", "grep", "lsblk", "mount", "parted", "partprobe", "sed", "sfdisk", "umount", "wipefs"];
 
     private static readonly string[] Applets = """
-        [ arch arping ash awk base64 basename bc blkdiscard blockdev cat chgrp chmod chown chroot clear cmp cp cpio cut date dd df diff dirname
-        dmesg dos2unix du echo egrep env expr fallocate false fdisk fgrep find findfs fold free fstrim getopt grep head hexdump hostname
-        hwclock id ifconfig ip kill less ln logger losetup ls md5sum mkdir mkfifo mknod mktemp more mount mv nc netstat nl nproc nsenter
-        nslookup od partprobe paste patch pidof ping ping6 printf ps pwd readlink realpath reset rev rm rmdir route sed seq setsid sha1sum
-        sha256sum sha512sum shred shuf sleep sort stat strings stty swapoff swapon sync sysctl tac tail tee test tftp time timeout top touch
-        tr true truncate tty umount uname uniq unshare unzip uptime usleep vi wc wget which whoami xargs xxd yes
+        [ arch arping ash awk base64 basename bc blkdiscard blockdev cat chgrp chmod chown chroot clear cmp cp cpio cut date dd df diff
+        dirname dmesg dos2unix du echo egrep env expr fallocate false fdisk fgrep find findfs fold free fstrim getopt grep head hexdump
+        hostname hwclock id ifconfig ip kill less ln logger losetup ls md5sum mkdir mkfifo mknod mktemp more mount mv nc netstat nl nproc
+        nsenter nslookup od partprobe paste patch pidof ping ping6 printf ps pwd readlink realpath reset rev rm rmdir route sed seq setsid
+        sha1sum sha256sum sha512sum shred shuf sleep sort stat strings stty swapoff swapon sync sysctl tac tail tee test tftp time timeout top
+        touch tr true truncate tty umount uname uniq unshare unzip uptime usleep vi wc wget which whoami xargs xxd yes
         """.Split(' ', '\n');
 
-    private static readonly string[] Folders = ["/dev", "/mnt", "/proc", "/run", "/sys", "/usr/bin", "/usr/lib", "/usr/lib64", "/usr/sbin", "/var/log"];
+    private static readonly string[] Folders =
+        ["/dev", "/mnt", "/proc", "/run", "/sys", "/usr/bin", "/usr/lib", "/usr/lib64", "/usr/sbin", "/var/log"];
 
     // Those that udev's rules name, with Debian's numbers where it fixes them.
     private static readonly (string Name, int Id)[] Groups =
@@ -41,7 +42,8 @@ internal static class BaseSystem
     {
         Array.ForEach(Folders, folder => contents.Add(folder, ImageEntry.Folder));
         Array.ForEach(["bin", "lib", "lib64", "sbin"], name => contents.Add($"/{name}", ImageEntry.Link($"usr/{name}")));
-        Array.ForEach(["/tmp", "/var/tmp"], folder => contents.Add(folder, new ImageEntry(EntryKind.Folder, (UnixFileMode)0b1_111_111_111)));
+        Array.ForEach(["/tmp", "/var/tmp"],
+            folder => contents.Add(folder, new ImageEntry(EntryKind.Folder, (UnixFileMode)0b1_111_111_111)));
         contents.Add("/root", new ImageEntry(EntryKind.Folder, (UnixFileMode)0b111_000_000));
         contents.Add("/var/run", ImageEntry.Link("../run"));
         contents.Add("/var/lock", ImageEntry.Link("../run/lock"));
@@ -89,20 +91,23 @@ internal static class BaseSystem
 
         if (lacking.Count > 0)
         {
-            throw new ImageException(ImageCodes.InputMissing, $"no image boots without {string.Join(", ", lacking)}, not found in {tools.Description}",
+            throw new ImageException(ImageCodes.InputMissing,
+                $"no image boots without {string.Join(", ", lacking)}, not found in {tools.Description}",
                 $"install the packages {string.Join(' ', lacking.Select(Packages.Of).Distinct())}, or name a tree that has them in --root");
         }
 
         contents.Add("/usr/bin/sh", ImageEntry.Link(contents.Resolve(tools.FindProgram("bash")!.Path)!));
         Array.ForEach(["depmod", "insmod", "lsmod", "modinfo", "rmmod", .. ScriptTools], tool => programs.TryAdd(tool));
-        foreach (var helper in BootNeeds.UdevPrograms.Select(name => tools.Find($"/usr/lib/udev/{name}", $"/lib/udev/{name}")).OfType<TreeFile>())
+        foreach (var helper in BootNeeds.UdevPrograms.Select(name => tools.Find($"/usr/lib/udev/{name}", $"/lib/udev/{name}"))
+            .OfType<TreeFile>())
         {
             programs.Add(helper, helper.Path);
         }
 
         var files = BootNeeds.UdevRules.Select(name => $"lib/udev/rules.d/{name}").Append("lib/systemd/network/99-default.link")
             .Select(path => tools.Find($"/usr/{path}", $"/{path}"))
-            .Concat("l/linux v/vt100 v/vt102 v/vt220".Split(' ').Select(name => tools.Find($"/lib/terminfo/{name}", $"/usr/share/terminfo/{name}")))
+            .Concat("l/linux v/vt100 v/vt102 v/vt220".Split(' ')
+                .Select(name => tools.Find($"/lib/terminfo/{name}", $"/usr/share/terminfo/{name}")))
             .Concat(tools.FilesUnder("/usr/lib/locale/C.utf8"));
         foreach (var file in files.OfType<TreeFile>())
         {
@@ -113,7 +118,8 @@ internal static class BaseSystem
         contents.Add(CertificateBundle, bundle is null ? ImageEntry.Text("") : ImageEntry.Copy(bundle.HostPath, ImageEntry.Readable));
 
         // Where the OpenSSL of one distribution or another looks.
-        Array.ForEach(["/usr/lib/ssl/cert.pem", "/etc/ssl/cert.pem", "/etc/pki/tls/cert.pem"], path => contents.Add(path, ImageEntry.Link(CertificateBundle)));
+        Array.ForEach(["/usr/lib/ssl/cert.pem", "/etc/ssl/cert.pem", "/etc/pki/tls/cert.pem"],
+            path => contents.Add(path, ImageEntry.Link(CertificateBundle)));
     }
 
     /// <summary>Links the names that no real program has taken to busybox.</summary>

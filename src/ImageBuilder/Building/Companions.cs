@@ -57,7 +57,8 @@ internal static class Companions
         "mkfs.xfs" => ["/usr/share/xfsprogs/mkfs"],
         "zpool" => ["/usr/share/zfs/compatibility.d"],
         // It converts labels to code page 850.
-        "mkfs.vfat" => init.SystemFolders.SelectMany<string, string>(folder => [$"{folder}/gconv/IBM850.so", $"{folder}/gconv/gconv-modules.cache"]),
+        "mkfs.vfat" =>
+            init.SystemFolders.SelectMany<string, string>(folder => [$"{folder}/gconv/IBM850.so", $"{folder}/gconv/gconv-modules.cache"]),
         _ => [],
     };
 }

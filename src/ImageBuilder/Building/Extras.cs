@@ -33,7 +33,8 @@ internal sealed class Extras(ImageContents contents, ProgramInstaller? programs)
 
         foreach (var (source, destination) in recipe.Files)
         {
-            var intoFolder = !Directory.Exists(source) && (destination.EndsWith('/') || contents.Find(destination)?.Kind == EntryKind.Folder);
+            var intoFolder = !Directory.Exists(source)
+                && (destination.EndsWith('/') || contents.Find(destination)?.Kind == EntryKind.Folder);
             AddTree(source, intoFolder ? Path.Join(destination, Path.GetFileName(source)) : destination, followLink: true);
         }
     }
@@ -42,7 +43,8 @@ internal sealed class Extras(ImageContents contents, ProgramInstaller? programs)
     {
         if (!files.IsEmpty)
         {
-            var bundle = string.Join('\n', [contents.Find(BaseSystem.CertificateBundle)!.ReadText().TrimEnd(), .. files.SelectMany(Certificates)]);
+            var bundle = string.Join('\n',
+                [contents.Find(BaseSystem.CertificateBundle)!.ReadText().TrimEnd(), .. files.SelectMany(Certificates)]);
             contents.Add(BaseSystem.CertificateBundle, ImageEntry.Text(bundle + '\n'));
         }
     }
@@ -52,19 +54,24 @@ internal sealed class Extras(ImageContents contents, ProgramInstaller? programs)
     {
         var known = "/usr/share/keymaps /usr/share/kbd/keymaps /usr/lib/kbd/keymaps".Split(' ').SelectMany(tools.FilesUnder).ToArray();
         var file = File.Exists(keymap) ? Path.GetFullPath(keymap) : known
-            .Where(each => Path.GetFileName(each.Path).Replace(".gz", "", StringComparison.Ordinal) is var name && (name == $"{keymap}.map" || name == $"{keymap}.kmap"))
+            .Where(each => Path.GetFileName(each.Path).Replace(".gz", "", StringComparison.Ordinal) is var name
+                && (name == $"{keymap}.map" || name == $"{keymap}.kmap"))
             .OrderByDescending(each => each.Path.Contains("/i386/", StringComparison.Ordinal)).FirstOrDefault()?.HostPath;
         if (file is null)
         {
             throw new ImageException(ImageCodes.InputMissing, $"there is no keymap '{keymap}' in {tools.Description}",
-                known.Length == 0 ? "install the package console-data, or name a keymap's file" : "name one such as de-latin1, fr or uk, or a keymap's file");
+                known.Length == 0
+                    ? "install the package console-data, or name a keymap's file"
+                    : "name one such as de-latin1, fr or uk, or a keymap's file");
         }
 
         using var map = new MemoryStream();
-        var includes = known.Select(each => Path.GetDirectoryName(each.HostPath)!).Where(folder => folder.EndsWith("include", StringComparison.Ordinal))
+        var includes = known.Select(each => Path.GetDirectoryName(each.HostPath)!)
+            .Where(folder => folder.EndsWith("include", StringComparison.Ordinal))
             .Distinct().OrderByDescending(folder => folder.Contains("/i386/", StringComparison.Ordinal));
         await tools.Command("loadkeys", "--bkeymap", file).WithStandardOutputPipe(PipeTarget.ToStream(map))
-            .WithEnvironmentVariables(variables => variables.Set("LOADKEYS_INCLUDE_PATH", string.Join(':', includes))).RunAsync(cancellation);
+            .WithEnvironmentVariables(variables => variables.Set("LOADKEYS_INCLUDE_PATH", string.Join(':', includes)))
+            .RunAsync(cancellation);
         contents.Add(BootNeeds.KeymapFile, ImageEntry.Data(map.ToArray()));
     }
 
@@ -76,7 +83,8 @@ internal sealed class Extras(ImageContents contents, ProgramInstaller? programs)
             // Only the certificates are copied, so a private key in the same file stays out of the image.
             var found = new X509Certificate2Collection();
             found.ImportFromPem(ImageEntry.Data(bytes).ReadText());
-            return (found.Count > 0 ? found : [X509CertificateLoader.LoadCertificate(bytes)]).Select(certificate => certificate.ExportCertificatePem());
+            return (found.Count > 0 ? found : [X509CertificateLoader.LoadCertificate(bytes)])
+                .Select(certificate => certificate.ExportCertificatePem());
         }
         catch (CryptographicException)
         {
@@ -91,16 +99,20 @@ internal sealed class Extras(ImageContents contents, ProgramInstaller? programs)
     // A hook saved on Windows would otherwise ask for the interpreter "/bin/sh\r".
     private void AddHook(string stage, string script)
     {
-        var (path, hook) = ($"{BootNeeds.HookFolder}/{stage}/{Path.GetFileName(script)}", ImageEntry.Copy(Existing(script), ImageEntry.Runnable));
+        var (path, hook) = ($"{BootNeeds.HookFolder}/{stage}/{Path.GetFileName(script)}",
+            ImageEntry.Copy(Existing(script), ImageEntry.Runnable));
         if (contents.Find(path) is not null)
         {
-            throw new ImageException(ImageCodes.InputMissing, $"two hooks of the stage {stage} are named '{Path.GetFileName(script)}'", "rename one");
+            throw new ImageException(ImageCodes.InputMissing, $"two hooks of the stage {stage} are named '{Path.GetFileName(script)}'",
+                "rename one");
         }
 
         if (ElfFile.Read(hook) is null)
         {
             var bytes = File.ReadAllBytes(script);
-            var text = Encoding.Latin1.GetString(bytes is [0xEF, 0xBB, 0xBF, ..] or [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] ? Encoding.UTF8.GetBytes(hook.ReadText()) : bytes);
+            var text = Encoding.Latin1.GetString(bytes is [0xEF, 0xBB, 0xBF, ..] or [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..]
+                ? Encoding.UTF8.GetBytes(hook.ReadText())
+                : bytes);
             hook = ImageEntry.Data(Encoding.Latin1.GetBytes(text.Replace("\r\n", "\n", StringComparison.Ordinal)), ImageEntry.Runnable);
         }
 
@@ -139,7 +151,8 @@ internal sealed class Extras(ImageContents contents, ProgramInstaller? programs)
                 break;
             case var other:
                 throw new ImageException(ImageCodes.InputMissing,
-                    other is null ? $"'{source}' does not exist, or cannot be reached" : $"'{source}' is not a file, a folder or a link", "check the path");
+                    other is null ? $"'{source}' does not exist, or cannot be reached" : $"'{source}' is not a file, a folder or a link",
+                        "check the path");
         }
     }
 }

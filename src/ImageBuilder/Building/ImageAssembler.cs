@@ -60,7 +60,8 @@ internal sealed class ImageAssembler
             var payloads = recipe.Kickstarts.SelectMany(file => file.Parsed.Document.All<LiveImgCommand>())
                 .Select(payload => PayloadNeeds.For(new MaskedUrl(payload.Url.Full.Reveal())));
             return Requirements.Union([
-                Requirements.Everything, BootNeeds.Optional, recipe.Drivers == DriverSet.Generic ? PayloadNeeds.Bulky : Requirements.None, .. payloads]);
+                Requirements.Everything, BootNeeds.Optional, recipe.Drivers == DriverSet.Generic ? PayloadNeeds.Bulky : Requirements.None,
+                    .. payloads]);
         }
 
         Needed = Requirements.Union([.. recipe.Kickstarts.Select(file => file.Needs(recipe.Machine))]);
@@ -75,8 +76,10 @@ internal sealed class ImageAssembler
             Companions.Add(tool, Contents, tools, programs, init);
         }
 
-        Notes.AddRange(found[false].Except(Needed.Tools).Except(SeldomNeeded).GroupBy(Packages.Of).Select(package => ImageCodes.LeftOut.At(null,
-            $"left out {string.Join(", ", package)}: not found in {tools.Description}", $"install the package {package.Key} if a file needs it")));
+        Notes.AddRange(found[false].Except(Needed.Tools).Except(SeldomNeeded).GroupBy(Packages.Of)
+            .Select(package => ImageCodes.LeftOut.At(null,
+            $"left out {string.Join(", ", package)}: not found in {tools.Description}",
+                $"install the package {package.Key} if a file needs it")));
         foreach (var program in recipe.Programs)
         {
             if (program.Contains('/') && !program.StartsWith('/') ? !TryAddLocal(program) : !programs.TryAdd(program))
@@ -103,7 +106,8 @@ internal sealed class ImageAssembler
     private async Task<ImmutableArray<KernelModule>> AddModulesAsync(ImmutableArray<string> wanted, CancellationToken cancellation)
     {
         var catalog = modules.Catalog;
-        if (recipe.Modules.Concat(recipe.OmittedModules).FirstOrDefault(name => !catalog.Provides(name) && !catalog.Select(name).Any()) is { } unknown)
+        if (recipe.Modules.Concat(recipe.OmittedModules)
+            .FirstOrDefault(name => !catalog.Provides(name) && !catalog.Select(name).Any()) is { } unknown)
         {
             throw new ImageException(ImageCodes.InputMissing, $"the kernel {kernel.Version} has no module '{unknown}'",
                 "give a name, an alias, a glob such as 'mlx5*', or a folder such as drivers/net/wireless/");
@@ -128,13 +132,15 @@ internal sealed class ImageAssembler
 
         if (recipe.FirmwareFiles.FirstOrDefault(name => modules.AddFirmware(name) == 0) is { } file)
         {
-            throw new ImageException(ImageCodes.InputMissing, $"there is no firmware '{file}' in {tools.Description}", "give its path below /lib/firmware");
+            throw new ImageException(ImageCodes.InputMissing, $"there is no firmware '{file}' in {tools.Description}",
+                "give its path below /lib/firmware");
         }
 
         if (recipe.Drivers == DriverSet.Host)
         {
             // The options that this machine's drivers are given.
-            foreach (var options in tools.FilesUnder("/etc/modprobe.d").Where(each => each.Path.EndsWith(".conf", StringComparison.Ordinal)))
+            foreach (var options in tools.FilesUnder("/etc/modprobe.d")
+                .Where(each => each.Path.EndsWith(".conf", StringComparison.Ordinal)))
             {
                 Contents.Add(options.Path, ImageEntry.Copy(options.HostPath, ImageEntry.Readable));
             }

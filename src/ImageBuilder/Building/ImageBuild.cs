@@ -30,7 +30,8 @@ internal static class ImageBuild
         var image = new ImageAssembler(recipe, kernel, tools);
         await image.AssembleAsync(cancellation);
         var check = new ImageCheck(image.Contents);
-        var result = new BuildResult([.. image.Notes, .. check.Faults(), .. check.Lacking(image.Needed, "an embedded file")], kernel, ByteSize.Zero);
+        var result = new BuildResult([.. image.Notes, .. check.Faults(), .. check.Lacking(image.Needed, "an embedded file")], kernel,
+            ByteSize.Zero);
         if (!result.Succeeded)
         {
             return result;
@@ -56,7 +57,8 @@ internal static class ImageBuild
         {
             using var initramfs = new MemoryStream();
             await WriteInitramfsAsync(initramfs);
-            var boot = new BootFiles(kernel, initramfs.ToArray(), recipe.KernelArguments ?? "", ElfFile.Read(image.Contents.Find("/init")!)!.Machine);
+            var boot = new BootFiles(kernel, initramfs.ToArray(), recipe.KernelArguments ?? "",
+                ElfFile.Read(image.Contents.Find("/init")!)!.Machine);
             await (recipe.Format == ImageFormat.Iso
                 ? IsoImage.WriteAsync(boot, tools, file.Path, recipe.Time, cancellation)
                 : File.WriteAllBytesAsync(file.Path, UnifiedImage.Make(boot, tools), cancellation));
@@ -66,10 +68,12 @@ internal static class ImageBuild
     }
 
     /// <summary>Writes files to be loaded after an image. Compressed, they can follow one of any length.</summary>
-    public static async Task WriteOverlayAsync(ImageContents contents, string output, Compression compression, uint time, CancellationToken cancellation)
+    public static async Task WriteOverlayAsync(ImageContents contents, string output, Compression compression, uint time,
+        CancellationToken cancellation)
     {
         // The kernel would replace the image's links into /usr with these folders, and reset the modes of the others.
-        static bool InImage(string path) => path is "/bin" or "/lib" or "/lib64" or "/sbin" or "/tmp" or "/root" or "/var/tmp" or "/var/run";
+        static bool InImage(string path) =>
+            path is "/bin" or "/lib" or "/lib64" or "/sbin" or "/tmp" or "/root" or "/var/tmp" or "/var/run";
         await using var stream = File.OpenWrite(output);
         var entries = contents.Entries.Where(each => each.Entry.Kind != EntryKind.Folder || !InImage(each.Path));
         await compression.PackAsync(stream, packer => Cpio.Write(packer, entries, time), cancellation);
@@ -78,7 +82,8 @@ internal static class ImageBuild
     private static Compression CompressionFor(ImageRecipe recipe, KernelTree kernel)
     {
         bool Understood(Compression compression) => compression == Compression.None || kernel.Has(compression.KernelOption) != false;
-        var chosen = recipe.Compression ?? (Understood(Compression.Zstd) && HostTools.Find("zstd") is not null ? Compression.Zstd : Compression.Gzip);
+        var chosen = recipe.Compression
+            ?? (Understood(Compression.Zstd) && HostTools.Find("zstd") is not null ? Compression.Zstd : Compression.Gzip);
         if (chosen == Compression.Xz && kernel.Has("CONFIG_XZ_DEC_X86") == true)
         {
             // A filter that makes x86 code pack better, if the kernel can undo it.

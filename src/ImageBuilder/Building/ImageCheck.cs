@@ -15,7 +15,7 @@ internal sealed class ImageCheck
     {
         this.contents = contents;
         KernelVersion = contents.Entries.Select(each => each.Path.Split('/'))
-            .FirstOrDefault(parts => parts is ["", "usr", "lib", "modules", _, "modules.dep"] or ["", "lib", "modules", _, "modules.dep"])?[^2];
+            .FirstOrDefault(parts => parts is [.., "lib", "modules", _, "modules.dep"] && parts[1] is "usr" or "lib")?[^2];
         Catalog = new ModuleCatalog(name => contents.Find($"{ModuleFolder}/{name}")?.ReadText());
     }
 
@@ -34,7 +34,8 @@ internal sealed class ImageCheck
     public IEnumerable<Diagnostic> Lacking(Requirements needs, string file) =>
     [
         .. needs.Tools.Where(tool => !ProgramInstaller.IsIn(contents, tool)).Select(tool =>
-            Fault($"{file} needs the program '{tool}', which the image lacks", $"install the package {Packages.Of(tool)}, and build the image again")),
+            Fault($"{file} needs the program '{tool}', which the image lacks",
+                $"install the package {Packages.Of(tool)}, and build the image again")),
         .. needs.Modules.Where(module => !Catalog.Provides(module)).Select(module => Fault(
             $"{file} needs the kernel module '{module}', which the image lacks",
             module == "zfs" ? "install the package zfs-dkms, and build the image again" : "build the image for a kernel that has it")),
@@ -51,24 +52,28 @@ internal sealed class ImageCheck
 
         return BootNeeds.Always.Tools.Append(BootNeeds.Udevd).Where(tool => !ProgramInstaller.IsIn(contents, tool))
             .Concat(BaseSystem.OpenedByInit.Where(library => Library(init, "/init", library) is null))
-            .Select(name => Fault($"/init needs '{name}', which the image lacks", $"install the package {Packages.Of(name)}, and build the image again"));
+            .Select(name => Fault($"/init needs '{name}', which the image lacks",
+                $"install the package {Packages.Of(name)}, and build the image again"));
     }
 
     private IEnumerable<Diagnostic> Programs()
     {
         var machine = Elf("/init")?.Machine;
-        var files = contents.Entries.Where(each => each.Entry.Kind == EntryKind.File && !each.Path.Contains("/lib/firmware/", StringComparison.Ordinal)
+        var files = contents.Entries.Where(each => each.Entry.Kind == EntryKind.File
+            && !each.Path.Contains("/lib/firmware/", StringComparison.Ordinal)
             && (each.Entry.Mode.HasFlag(UnixFileMode.UserExecute) || each.Path.Contains(".so", StringComparison.Ordinal)));
         foreach (var (path, entry) in files)
         {
             var elf = Elf(path);
             if (elf is not null && machine is not null && elf.Machine != machine)
             {
-                yield return Fault($"{path} is built for another processor than /init", "name a kickstart built for the tree's processor in --init");
+                yield return Fault($"{path} is built for another processor than /init",
+                    "name a kickstart built for the tree's processor in --init");
                 continue;
             }
 
-            if ((elf is null ? ProgramInstaller.InterpreterOf(entry) : elf.Interpreter) is { } interpreter && !ProgramInstaller.IsIn(contents, interpreter))
+            if ((elf is null ? ProgramInstaller.InterpreterOf(entry) : elf.Interpreter) is { } interpreter
+                && !ProgramInstaller.IsIn(contents, interpreter))
             {
                 yield return Fault($"{path} is run by '{interpreter.ReplaceLineEndings("\\r")}', which the image lacks");
             }
@@ -77,12 +82,15 @@ internal sealed class ImageCheck
             {
                 if (Library(elf!, path, name) is not { } library)
                 {
-                    yield return Fault($"{path} needs the library {name}, which the image lacks", "install the package that holds it, and build the image again");
+                    yield return Fault($"{path} needs the library {name}, which the image lacks",
+                        "install the package that holds it, and build the image again");
                 }
-                else if (elf!.NeededVersions.Where(need => need.Library == name).Select(need => need.Version).Except(library.OfferedVersions)
+                else if (elf!.NeededVersions.Where(need => need.Library == name).Select(need => need.Version)
+                    .Except(library.OfferedVersions)
                     .FirstOrDefault() is { } version && !library.OfferedVersions.IsEmpty)
                 {
-                    yield return Fault($"{path} needs {version} of {name}, and the image's is older", "take the tools from a newer tree, or build the program on an older one");
+                    yield return Fault($"{path} needs {version} of {name}, and the image's is older",
+                        "take the tools from a newer tree, or build the program on an older one");
                 }
             }
         }
@@ -94,7 +102,9 @@ internal sealed class ImageCheck
         bool Present(string path) => contents.HasFile($"{ModuleFolder}/{path}");
         return
         [
-            .. listed.Count > 0 && !Present("modules.dep.bin") ? [Fault($"{ModuleFolder} has no modules.dep.bin, so no module can be loaded")] : (Diagnostic[])[],
+            .. listed.Count > 0 && !Present("modules.dep.bin")
+                ? [Fault($"{ModuleFolder} has no modules.dep.bin, so no module can be loaded")]
+                : (Diagnostic[])[],
             .. listed.Where(path => !Present(path)).Select(path => Fault($"modules.dep lists {path}, which the image lacks")),
             .. Catalog.All.SelectMany(module => module.Dependencies.Where(path => !listed.Contains(path) || !Present(path))
                 .Select(path => Fault($"the module {module.Name} needs {ModuleCatalog.NameOf(path)}, which the image lacks"))),

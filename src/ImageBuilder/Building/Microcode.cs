@@ -12,7 +12,8 @@ internal static class Microcode
         {
             using var joined = new MemoryStream();
             var files = tools.FilesUnder($"/usr/lib/firmware/{folder}").Concat(tools.FilesUnder($"/lib/firmware/{folder}"))
-                .DistinctBy(file => file.HostPath).Where(file => !file.Path.Contains(".asc", StringComparison.Ordinal) && !file.Path.Contains("README", StringComparison.Ordinal));
+                .DistinctBy(file => file.HostPath).Where(file => !file.Path.Contains(".asc", StringComparison.Ordinal)
+                    && !file.Path.Contains("README", StringComparison.Ordinal));
             foreach (var file in files)
             {
                 var bytes = await File.ReadAllBytesAsync(file.HostPath, cancellation);
@@ -25,7 +26,8 @@ internal static class Microcode
             }
         }
 
-        return early.Entries.Any() ? early : throw new ImageException(ImageCodes.InputMissing, $"there is no microcode in {tools.Description}",
+        return early.Entries.Any() ? early : throw new ImageException(ImageCodes.InputMissing,
+            $"there is no microcode in {tools.Description}",
             "install the package intel-microcode or amd64-microcode");
     }
 }

@@ -10,7 +10,8 @@ internal sealed class PendingFile : IDisposable
     {
         if (FileStatus.Of(output) is { Kind: not EntryKind.File } || output.Length == 0 || output.EndsWith('/'))
         {
-            throw new ImageException(ImageCodes.CannotWrite, $"'{output}' is not a regular file", "name a file; copy it to a device afterwards");
+            throw new ImageException(ImageCodes.CannotWrite, $"'{output}' is not a regular file",
+                "name a file; copy it to a device afterwards");
         }
 
         destination = SourceTree.Host.Find(System.IO.Path.GetFullPath(output))?.HostPath ?? System.IO.Path.GetFullPath(output);

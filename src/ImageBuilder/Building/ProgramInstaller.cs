@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Kickstart.Images;
 
-/// <summary>Puts programs into an image with their interpreters and libraries. What it cannot find, <see cref="ImageCheck"/> reports.</summary>
+/// <summary>
+/// Puts programs into an image with their interpreters and libraries. What it cannot find, <see cref="ImageCheck"/> reports.
+/// </summary>
 internal sealed class ProgramInstaller(ToolTrees tools, ImageContents contents)
 {
     private readonly HashSet<string> examined = [];
@@ -20,14 +22,19 @@ internal sealed class ProgramInstaller(ToolTrees tools, ImageContents contents)
         using var stream = script.Open();
         var start = new byte[256];
         var line = Encoding.UTF8.GetString(start, 0, stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)).Split('\n')[0];
-        var words = line.StartsWith("#!", StringComparison.Ordinal) ? line[2..].Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) : [];
-        return words is [var first, .. var rest] && Path.GetFileName(first) == "env" && rest.FirstOrDefault(word => word[0] != '-') is { } named
+        var words = line.StartsWith("#!", StringComparison.Ordinal)
+            ? line[2..].Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries)
+            : [];
+        return words is [var first, .. var rest] && Path.GetFileName(first) == "env"
+            && rest.FirstOrDefault(word => word[0] != '-') is { } named
             ? named
             : words.FirstOrDefault();
     }
 
     public static bool IsIn(ImageContents contents, string program) =>
-        program.StartsWith('/') ? contents.HasFile(program) : ToolTrees.ProgramFolders.Any(folder => contents.HasFile($"{folder}/{program}"));
+        program.StartsWith('/')
+            ? contents.HasFile(program)
+            : ToolTrees.ProgramFolders.Any(folder => contents.HasFile($"{folder}/{program}"));
 
     /// <summary>Adds a program by name or absolute path; false when no tree has it.</summary>
     public bool TryAdd(string program)
@@ -37,7 +44,9 @@ internal sealed class ProgramInstaller(ToolTrees tools, ImageContents contents)
             return false;
         }
 
-        Add(file, program.StartsWith('/') || !file.Path.StartsWith("/usr/local/", StringComparison.Ordinal) ? file.Path : $"/usr/bin/{program}");
+        Add(file, program.StartsWith('/') || !file.Path.StartsWith("/usr/local/", StringComparison.Ordinal)
+            ? file.Path
+            : $"/usr/bin/{program}");
         return true;
     }
 
@@ -83,8 +92,10 @@ internal sealed class ProgramInstaller(ToolTrees tools, ImageContents contents)
             return true;
         }
 
-        var file = tools.Trees.SelectMany(tree => places.Concat(configuredFolders.Select(folder => $"{folder}/{library}")).Select(tree.Find))
-            .FirstOrDefault(file => file is not null && ElfFile.Read(ImageEntry.Copy(file.HostPath, ImageEntry.Readable))?.Machine == user.Machine);
+        var file = tools.Trees.SelectMany(tree => places.Concat(configuredFolders.Select(folder => $"{folder}/{library}"))
+            .Select(tree.Find))
+            .FirstOrDefault(file => file is not null
+                && ElfFile.Read(ImageEntry.Copy(file.HostPath, ImageEntry.Readable))?.Machine == user.Machine);
         if (file is not null)
         {
             var beside = user.SystemFolders.FirstOrDefault(folder => tools.Find($"{folder}/libc.so.6") is not null) ?? "/usr/lib";

@@ -36,12 +36,15 @@ internal sealed class GuestConsole
     public Task<Match> WaitForAsync(string expected, TimeSpan deadline, CancellationToken cancellation = default) =>
         WaitForAsync(new Regex(Regex.Escape(expected)), deadline, cancellation);
 
-    /// <summary>Waits for text after the previous match. If the guest ends or time runs out first, the error quotes its last lines.</summary>
+    /// <summary>
+    /// Waits for text after the previous match. If the guest ends or time runs out first, the error quotes its last lines.
+    /// </summary>
     public async Task<Match> WaitForAsync(Regex expected, TimeSpan deadline, CancellationToken cancellation = default)
     {
         try
         {
-            return await NextAsync(expected, cancellation).WaitAsync(deadline, cancellation) ?? throw Lost($"ended without printing '{expected}'");
+            return await NextAsync(expected, cancellation).WaitAsync(deadline, cancellation)
+                ?? throw Lost($"ended without printing '{expected}'");
         }
         catch (TimeoutException)
         {

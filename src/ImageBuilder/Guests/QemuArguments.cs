@@ -8,7 +8,8 @@ internal static class QemuArguments
     // x86-64-v2 and no more, since wider vectors are slower to emulate. As an AMD model it needs no page table isolation.
     private const string EmulatedProcessor = "qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+cx16,+aes,+pclmulqdq,+rdrand,-svm";
 
-    public static ImmutableArray<string> For(Guest guest, bool kvm, UefiFirmware? uefi, string controlSocket, IReadOnlyList<string> serialSockets) =>
+    public static ImmutableArray<string> For(Guest guest, bool kvm, UefiFirmware? uefi, string controlSocket,
+        IReadOnlyList<string> serialSockets) =>
     [
         "-nodefaults", "-no-user-config", "-display", "none",
         "-chardev", Settings("socket", "id=control", $"path={controlSocket}"), "-mon", "chardev=control,mode=control",
@@ -53,7 +54,9 @@ internal static class QemuArguments
         .. sockets.SelectMany<string, string>((path, index) =>
         [
             "-chardev", Settings("socket", $"id=serial{index}", $"path={path}"),
-            .. guest.Arch == Architecture.X64 ? ["-serial", $"chardev:serial{index}"] : (string[])["-device", $"pci-serial,chardev=serial{index}"],
+            .. guest.Arch == Architecture.X64
+                ? ["-serial", $"chardev:serial{index}"]
+                : (string[])["-device", $"pci-serial,chardev=serial{index}"],
         ]),
     ];
 

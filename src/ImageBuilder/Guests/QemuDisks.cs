@@ -64,7 +64,8 @@ internal static class QemuDisks
             DiskBus.Nvme => ["nvme"],
             DiskBus.Usb => ["usb-storage", "bus=usb.0", removable],
             DiskBus.Ahci =>
-                ["ide-hd", $"bus=ahci{position / AhciPorts}.{position % AhciPorts}", disk.Model is null ? null : $"model={disk.Model}", .. identity],
+                ["ide-hd", $"bus=ahci{position / AhciPorts}.{position % AhciPorts}", disk.Model is null ? null : $"model={disk.Model}",
+                    .. identity],
             _ =>
             [
                 "scsi-hd", disk.Bus == DiskBus.Scsi ? "bus=scsi.0" : "bus=megasas.0", $"scsi-id={position}", "lun=0", removable,

@@ -127,7 +127,8 @@ internal sealed class RunningGuest : IAsyncDisposable
     private static bool CanUseKvm(Architecture arch)
     {
         var native = RuntimeInformation.OSArchitecture.ToString() == arch.ToString();
-        if (!native || (arch == Architecture.X64 && !File.ReadAllText("/proc/cpuinfo").Split(' ', '\n').Any(flag => flag is "vmx" or "svm")))
+        if (!native || (arch == Architecture.X64
+            && !File.ReadAllText("/proc/cpuinfo").Split(' ', '\n').Any(flag => flag is "vmx" or "svm")))
         {
             return false;
         }

@@ -18,7 +18,8 @@ internal sealed record UefiFirmware(string Code, string Variables)
     /// <summary>The installed firmware with its variables in that file, which starts as a copy of the empty ones.</summary>
     public static UefiFirmware Prepare(Architecture arch, string variables)
     {
-        var installed = (arch == Architecture.X64 ? ForX64 : ForArm64).FirstOrDefault(files => File.Exists(files.Code) && File.Exists(files.Variables))
+        var installed = (arch == Architecture.X64 ? ForX64 : ForArm64)
+            .FirstOrDefault(files => File.Exists(files.Code) && File.Exists(files.Variables))
             ?? throw new ImageException(ImageCodes.HostToolMissing, "no UEFI firmware for QEMU is installed",
                 $"install the package {(arch == Architecture.X64 ? "ovmf" : "qemu-efi-aarch64")}");
         if (!File.Exists(variables))

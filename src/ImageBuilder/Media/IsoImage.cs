@@ -87,7 +87,9 @@ internal sealed partial class IsoImage(BootFiles boot, ToolTrees tools, ScratchS
 
     private async Task<string> EspAsync(string label, CancellationToken cancellation)
     {
-        var (platform, package) = boot.Machine == ElfFile.Arm64 ? ("arm64-efi", "grub-efi-arm64-bin") : ("x86_64-efi", "grub-efi-amd64-bin");
+        var (platform, package) = boot.Machine == ElfFile.Arm64
+            ? ("arm64-efi", "grub-efi-arm64-bin")
+            : ("x86_64-efi", "grub-efi-amd64-bin");
         var (loader, esp) = ($"BOOT{boot.EfiName.ToUpperInvariant()}.EFI", work.PathTo("esp.img"));
         await MakeGrubAsync(platform, GrubFolder(platform, package), work.PathTo(loader), "efi_gop", cancellation);
         await Run("mformat", "-i", esp, "-C", "-T", "8192", "-h", "2", "-s", "32", "-N", label[^8..], "::").RunAsync(cancellation);

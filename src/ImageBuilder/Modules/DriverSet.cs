@@ -33,9 +33,9 @@ internal static class Drivers
 
     private static readonly string[] Physical =
     [
-        "drivers/ata/", "drivers/scsi/", "drivers/message/fusion/", "drivers/mmc/", "drivers/ufs/", "drivers/usb/host/", "drivers/usb/storage/",
-        "drivers/net/ethernet/", "drivers/net/phy/", "drivers/net/mdio/", "drivers/pci/controller/", "mtip32xx", "nd_pmem", "nfit",
-        "asix", "ax88179_178a", "cdc_ether", "cdc_ncm", "r8152", "smsc75xx", "smsc95xx", "lan78xx",
+        "drivers/ata/", "drivers/scsi/", "drivers/message/fusion/", "drivers/mmc/", "drivers/ufs/", "drivers/usb/host/",
+        "drivers/usb/storage/", "drivers/net/ethernet/", "drivers/net/phy/", "drivers/net/mdio/", "drivers/pci/controller/",
+        "mtip32xx", "nd_pmem", "nfit", "asix", "ax88179_178a", "cdc_ether", "cdc_ncm", "r8152", "smsc75xx", "smsc95xx", "lan78xx",
         "hid-apple", "hid-cherry", "hid-lenovo", "hid-logitech-dj", "hid-logitech-hidpp", "hid-microsoft", "i2c-hid-acpi", "intel-lpss-pci",
     ];
 
@@ -43,8 +43,8 @@ internal static class Drivers
     private static readonly string[] Needless =
     [
         "st", "ch", "sg", "scsi_debug", "*_cs", "mlxsw*", "drivers/net/ethernet/mellanox/mlxsw/", "drivers/net/ethernet/rocker/",
-        "drivers/scsi/pcmcia/", "drivers/scsi/cxgbi/", "drivers/scsi/fcoe/", "drivers/scsi/elx/", "iscsi_tcp", "bnx2i", "bnx2fc", "qedi", "qedf",
-        "be2iscsi", "qla4xxx", "tcm_*", "mptlan", "mptctl", "cnic",
+        "drivers/scsi/pcmcia/", "drivers/scsi/cxgbi/", "drivers/scsi/fcoe/", "drivers/scsi/elx/", "iscsi_tcp", "bnx2i", "bnx2fc",
+        "qedi", "qedf", "be2iscsi", "qla4xxx", "tcm_*", "mptlan", "mptctl", "cnic",
     ];
 
     public static IEnumerable<KernelModule> Of(DriverSet set, ModuleCatalog catalog, string sysfs = "/sys")
@@ -60,7 +60,8 @@ internal static class Drivers
 
     // Modaliases hold for any kernel; the loaded modules add those that none names, such as the drivers of PHYs.
     private static IEnumerable<KernelModule> Present(ModuleCatalog catalog, SourceTree sysfs) =>
-        sysfs.List("/bus").SelectMany(bus => sysfs.List($"{bus}/devices")).Select(device => sysfs.Find($"{device}/modalias")).OfType<TreeFile>()
+        sysfs.List("/bus").SelectMany(bus => sysfs.List($"{bus}/devices")).Select(device => sysfs.Find($"{device}/modalias"))
+            .OfType<TreeFile>()
             .Select(ReadModalias).Distinct().SelectMany(catalog.Serving)
             .Concat(sysfs.List("/module").SelectMany(path => catalog.Find(Path.GetFileName(path))));
 

@@ -28,7 +28,8 @@ internal static class KmodIndex
     // The entries share their first 'depth' characters. Children are written first, so that their offsets are known.
     private static uint WriteNode(MemoryStream output, ReadOnlySpan<(string Key, string Value, int Priority)> entries, int depth)
     {
-        var prefix = entries.IsEmpty ? "" : entries[0].Key.Substring(depth, entries[0].Key.AsSpan(depth).CommonPrefixLength(entries[^1].Key.AsSpan(depth)));
+        var prefix = entries.IsEmpty ? "" : entries[0].Key.Substring(depth,
+            entries[0].Key.AsSpan(depth).CommonPrefixLength(entries[^1].Key.AsSpan(depth)));
         depth += prefix.Length;
         var values = 0;
         while (values < entries.Length && entries[values].Key.Length == depth)

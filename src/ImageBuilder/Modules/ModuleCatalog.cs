@@ -26,10 +26,12 @@ internal sealed class ModuleCatalog
         Aliases = [.. Lines("modules.alias").Where(words => words.Length == 3).Select(words => (Normalize(words[1]), words[2]))];
         byAlias = Aliases.ToLookup(alias => alias.Pattern, alias => alias.Module);
         softDependencies = Lines("modules.softdep")
-            .SelectMany(words => words.Skip(2).SkipWhile(word => !word.EndsWith(':')).Where(word => !word.EndsWith(':')), (words, name) => (words[1], name))
+            .SelectMany(words => words.Skip(2).SkipWhile(word => !word.EndsWith(':')).Where(word => !word.EndsWith(':')),
+                (words, name) => (words[1], name))
             .Concat(Lines("modules.weakdep").Where(words => words.Length == 3).Select(words => (words[1], name: words[2])))
             .ToLookup(pair => Normalize(pair.Item1), pair => pair.name);
-        BuiltInFacts = (read("modules.builtin.modinfo") ?? "").Split('\0').Select(fact => fact.Split('=', 2)).Where(fact => fact.Length == 2)
+        BuiltInFacts = (read("modules.builtin.modinfo") ?? "").Split('\0').Select(fact => fact.Split('=', 2))
+            .Where(fact => fact.Length == 2)
             .ToLookup(fact => fact[0][(fact[0].IndexOf('.') + 1)..], fact => fact[1]);
         builtIn = [.. Lines("modules.builtin").Select(words => NameOf(words[0])), .. BuiltInFacts["alias"].Select(Normalize)];
     }
@@ -65,7 +67,8 @@ internal sealed class ModuleCatalog
 
     /// <summary>The words of each line of an index, without comments.</summary>
     public IEnumerable<string[]> Lines(string file) => (Read(file) ?? "").Split('\n')
-        .Where(line => !line.StartsWith('#')).Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Where(words => words.Length > 0);
+        .Where(line => !line.StartsWith('#')).Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+        .Where(words => words.Length > 0);
 
     /// <summary>Whether modprobe would succeed for a name or an alias.</summary>
     public bool Provides(string name) => IsBuiltIn(name) || Find(name).Any();

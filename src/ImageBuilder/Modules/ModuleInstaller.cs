@@ -9,7 +9,8 @@ internal sealed class ModuleInstaller(KernelTree kernel, ToolTrees tools, ImageC
 {
     private const string FirmwareFolder = "/usr/lib/firmware";
 
-    private static readonly string[] CopiedIndexes = ["modules.builtin", "modules.builtin.bin", "modules.builtin.alias.bin", "modules.builtin.modinfo"];
+    private static readonly string[] CopiedIndexes =
+        ["modules.builtin", "modules.builtin.bin", "modules.builtin.alias.bin", "modules.builtin.modinfo"];
     private static readonly string[] FirmwareEndings = ["", ".xz", ".zst"];
 
     private readonly string folder = $"/usr/lib/modules/{kernel.Version}";
@@ -33,7 +34,8 @@ internal sealed class ModuleInstaller(KernelTree kernel, ToolTrees tools, ImageC
             ?? throw new ImageException(ImageCodes.InputMissing, $"modules.dep of {kernel.Version} lists {module.Path}, which is missing",
                 $"run 'depmod --basedir {kernel.Tree.Root} {kernel.Version}'"));
         var firmware = new ConcurrentDictionary<string, string[]>();
-        await Parallel.ForEachAsync(files, cancellation, async (file, token) => firmware[file.Key] = await FirmwareOfAsync(file.Value, token));
+        await Parallel.ForEachAsync(files, cancellation,
+            async (file, token) => firmware[file.Key] = await FirmwareOfAsync(file.Value, token));
 
         var lacking = ImmutableArray.CreateBuilder<string>();
         foreach (var module in modules)
@@ -54,16 +56,20 @@ internal sealed class ModuleInstaller(KernelTree kernel, ToolTrees tools, ImageC
         return lacking.ToImmutable();
     }
 
-    /// <summary>Adds a file, a folder, or what a glob in the last part matches, compressed as it is found. Returns how many files.</summary>
+    /// <summary>
+    /// Adds a file, a folder, or what a glob in the last part matches, compressed as it is found. Returns how many files.
+    /// </summary>
     public int AddFirmware(string name)
     {
         foreach (var (tree, root) in firmwareFolders)
         {
             var path = $"{root}/{name}";
             var found = (Glob.IsPattern(name)
-                ? tree.List(TreePath.Parent(path)).Where(file => FirmwareEndings.Any(ending => Glob.Matches(path + ending, file))).Select(tree.Find)
+                ? tree.List(TreePath.Parent(path)).Where(file => FirmwareEndings.Any(ending => Glob.Matches(path + ending, file)))
+                    .Select(tree.Find)
                 : FirmwareEndings.Select(ending => tree.Find(path + ending)).Concat(tree.FilesUnder(path))).OfType<TreeFile>().ToList();
-            found.ForEach(file => contents.Add(FirmwareFolder + file.Path[root.Length..], ImageEntry.Copy(file.HostPath, ImageEntry.Readable)));
+            found.ForEach(file => contents.Add(FirmwareFolder + file.Path[root.Length..],
+                ImageEntry.Copy(file.HostPath, ImageEntry.Readable)));
             if (found.Count > 0)
             {
                 return found.Count;
@@ -79,7 +85,8 @@ internal sealed class ModuleInstaller(KernelTree kernel, ToolTrees tools, ImageC
         if (!file.EndsWith(".ko", StringComparison.Ordinal))
         {
             var packed = await File.ReadAllBytesAsync(file, cancellation);
-            var compression = Compression.Of(packed) ?? throw new ImageException(ImageCodes.InputMissing, $"'{file}' is not a kernel module");
+            var compression = Compression.Of(packed)
+                ?? throw new ImageException(ImageCodes.InputMissing, $"'{file}' is not a kernel module");
             module = module with { Source = null, Bytes = await compression.UnpackAsync(packed, cancellation) };
         }
 
@@ -92,8 +99,10 @@ internal sealed class ModuleInstaller(KernelTree kernel, ToolTrees tools, ImageC
     private void AddIndexes(ImmutableArray<KernelModule> modules)
     {
         var order = modules.ToDictionary(module => module.Name, module => module.Order);
-        void AddText(string name, IEnumerable<string> lines) => contents.Add($"{folder}/{name}", ImageEntry.Text(string.Concat(lines.Select(line => line + '\n'))));
-        void AddTrie(string name, IEnumerable<(string, string, int)> entries) => contents.Add($"{folder}/{name}", ImageEntry.Data(KmodIndex.Write(entries)));
+        void AddText(string name, IEnumerable<string> lines) =>
+            contents.Add($"{folder}/{name}", ImageEntry.Text(string.Concat(lines.Select(line => line + '\n'))));
+        void AddTrie(string name, IEnumerable<(string, string, int)> entries) =>
+            contents.Add($"{folder}/{name}", ImageEntry.Data(KmodIndex.Write(entries)));
         IEnumerable<string[]> Ours(string name, int column) =>
             Catalog.Lines(name).Where(words => words.Length > column && order.ContainsKey(ModuleCatalog.Normalize(words[column])));
         static string Line(KernelModule module) => string.Join(' ', [$"{module.Path}:", .. module.Dependencies]);

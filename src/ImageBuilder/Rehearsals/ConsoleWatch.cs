@@ -76,7 +76,8 @@ internal static partial class ConsoleWatch
     private static async Task<bool> IsWaitingAsync(GuestConsole console, CancellationToken cancellation)
     {
         await Task.Delay(Silence, cancellation);
-        return !console.Closed.IsCompleted && Prompt().IsMatch(KernelLine().Replace(console.Text[^Math.Min(4000, console.Text.Length)..], ""));
+        return !console.Closed.IsCompleted
+            && Prompt().IsMatch(KernelLine().Replace(console.Text[^Math.Min(4000, console.Text.Length)..], ""));
     }
 
     private const string Asks = @"(?i:passphrase|unlock disk)[^\n]*:";
@@ -94,8 +95,9 @@ internal static partial class ConsoleWatch
         (?<login>(?<!Last)\ login:\ )
         | (?<restart>reboot:\ Restarting\ system)
         | (?<asks>(?-x:{{Asks}}))
-        | (?<stuck>Kernel\ panic\ -\ [^\n]*\n | No\ bootable\ (device|option) | Start\ PXE\ over | UEFI\ Interactive\ Shell | grub(\ rescue)?>\x20
-            | \(initramfs\)\  | (You\ are\ in|Entering)\ emergency\ mode | Failed\ to\ boot\ both | error\ KS10[0-9]{2}:[^\n]*\n)
+        | (?<stuck>Kernel\ panic\ -\ [^\n]*\n | No\ bootable\ (device|option) | Start\ PXE\ over | UEFI\ Interactive\ Shell
+            | grub(\ rescue)?>\  | \(initramfs\)\  | (You\ are\ in|Entering)\ emergency\ mode | Failed\ to\ boot\ both
+            | error\ KS10[0-9]{2}:[^\n]*\n)
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex SystemSigns();
 }

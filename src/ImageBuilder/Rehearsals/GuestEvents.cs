@@ -33,7 +33,8 @@ internal sealed class GuestEvents(RehearsalRequest request, string planFile)
             switch (kind.ToString())
             {
                 case "inventory":
-                    Compare(InventoryJson.Read("guest", System.Text.Encoding.UTF8.GetBytes(message.GetProperty("inventory").GetRawText())).Inventory);
+                    Compare(InventoryJson.Read("guest", System.Text.Encoding.UTF8.GetBytes(message.GetProperty("inventory").GetRawText()))
+                        .Inventory);
                     break;
                 case "plan":
                     Save(message.GetProperty("plan"));

@@ -60,7 +60,8 @@ internal sealed partial class GuestFiles
             Contents.Add($"{Folder}/fillers", ImageEntry.Text(string.Concat(disks.Fillers.Select(name => name + '\n'))));
         }
 
-        if (LoopbackUrl().IsMatch(Encoding.Latin1.GetString(document.Print())) || file.Files.Values.Any(text => LoopbackUrl().IsMatch(ImageEntry.Data(text).ReadText())))
+        if (LoopbackUrl().IsMatch(Encoding.Latin1.GetString(document.Print()))
+            || file.Files.Values.Any(text => LoopbackUrl().IsMatch(ImageEntry.Data(text).ReadText())))
         {
             Contents.Add($"{Folder}/loopback", ImageEntry.Text(""));
         }
@@ -89,7 +90,8 @@ internal sealed partial class GuestFiles
     // What is not here, or lies where the guest mounts something of its own, is left for a %pre or the image to provide.
     private static string? OnHost(string path, Document document) =>
         path.Split('/') is ["", "dev" or "proc" or "sys" or "run", ..] ? null
-        : new[] { Path.GetFullPath(path), Path.GetFullPath(path, TreePath.Parent(Path.GetFullPath(document.Name))) }.FirstOrDefault(Path.Exists);
+        : new[] { Path.GetFullPath(path), Path.GetFullPath(path, TreePath.Parent(Path.GetFullPath(document.Name))) }.FirstOrDefault(
+            Path.Exists);
 
     [GeneratedRegex(@"(://|@|--proxy[= ])(localhost|127(\.[0-9]+){3})\b", RegexOptions.IgnoreCase)]
     private static partial Regex LoopbackUrl();

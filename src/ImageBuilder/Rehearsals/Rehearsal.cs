@@ -58,7 +58,8 @@ internal sealed class Rehearsal
         _ = rehearsal.ForwardKeysAsync();
         var ended = await rehearsal.InstallAsync(machine with { Boot = new KernelBoot(kernel, initramfs, arguments.TrimEnd()) });
         return ended == ExitCode.Done && request.Boot
-            ? await rehearsal.StartFromDisksAsync(machine with { Boot = new DiskBoot(disks.FirstBootable()), SerialPorts = 0, SurvivesReboot = true })
+            ? await rehearsal.StartFromDisksAsync(
+                machine with { Boot = new DiskBoot(disks.FirstBootable()), SerialPorts = 0, SurvivesReboot = true })
             : ended;
     }
 
@@ -101,7 +102,8 @@ internal sealed class Rehearsal
         var limit = request.Timeout ?? InstallLimit;
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         stop.CancelAfter(limit);
-        var (result, end) = (events.ReadAsync(running.SerialPort(1), stop.Token), ConsoleWatch.InstallerAsync(running.Console, Attended, stop.Token));
+        var (result, end) = (events.ReadAsync(running.SerialPort(1), stop.Token),
+            ConsoleWatch.InstallerAsync(running.Console, Attended, stop.Token));
         try
         {
             if (await Task.WhenAny(result, end) == end && await end is { } cause)

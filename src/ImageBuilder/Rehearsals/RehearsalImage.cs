@@ -11,7 +11,9 @@ internal static class RehearsalImage
         RehearsalRequest request, GuestFiles files, ScratchSpace scratch, CancellationToken cancellation)
     {
         var (initramfs, overlay) = (scratch.PathTo("initramfs"), scratch.PathTo("overlay"));
-        if (await (request.Image is { } given ? CopyAsync(request, given, initramfs, cancellation) : BuildAsync(request, initramfs, cancellation))
+        if (await (request.Image is { } given
+            ? CopyAsync(request, given, initramfs, cancellation)
+            : BuildAsync(request, initramfs, cancellation))
             is not { } kernel)
         {
             return null;
@@ -19,15 +21,18 @@ internal static class RehearsalImage
 
         // In a file, because a variable may be a secret and QEMU's arguments are there for all to see.
         var variables = request.File.Parsed.Document.Variables.Select(variable => KernelArgument($"ks.var.{variable.Key}", variable.Value));
-        string[] arguments = [KernelArgument("ksfile", request.File.Name), .. request.Seed is { } seed ? [$"ks.seed={seed}"] : (string[])[], .. variables];
-        files.Contents.Add($"{BootNeeds.ArgumentFolder}/99-try.conf", ImageEntry.Text(string.Join('\n', arguments) + '\n', ImageEntry.Private));
+        string[] arguments = [KernelArgument("ksfile", request.File.Name),
+            .. request.Seed is { } seed ? [$"ks.seed={seed}"] : (string[])[], .. variables];
+        files.Contents.Add($"{BootNeeds.ArgumentFolder}/99-try.conf",
+            ImageEntry.Text(string.Join('\n', arguments) + '\n', ImageEntry.Private));
         await ImageBuild.WriteOverlayAsync(files.Contents, overlay, Compression.Gzip, 0, cancellation);
         await File.AppendAllBytesAsync(initramfs, await File.ReadAllBytesAsync(overlay, cancellation), cancellation);
         return (kernel.Image, initramfs);
     }
 
     private static string KernelArgument(string name, string value) => value.AsSpan().ContainsAny('"', '\n')
-        ? throw new ImageException(ImageCodes.CannotRehearse, $"the value of {name} has a double quote or a line break, which no kernel argument can hold",
+        ? throw new ImageException(ImageCodes.CannotRehearse,
+            $"the value of {name} has a double quote or a line break, which no kernel argument can hold",
             "write that value in the file itself")
         : $"{name}=\"{value}\"";
 
@@ -36,7 +41,8 @@ internal static class RehearsalImage
         var contents = await ImageReader.ReadAsync(image, cancellation);
         if (!contents.HasFile(BootNeeds.MarkerFile))
         {
-            throw new ImageException(ImageCodes.BadArchive, $"'{image}' is not one of our images", "'kickstart image build -o FILE' makes one");
+            throw new ImageException(ImageCodes.BadArchive, $"'{image}' is not one of our images",
+                "'kickstart image build -o FILE' makes one");
         }
 
         RequireProcessor(request.Machine, contents.Find("/init"));

@@ -7,7 +7,8 @@ namespace Kickstart.Images;
 
 /// <summary>Files that stand in for a machine's disks, arranged so that the guest's kernel gives them the same names.</summary>
 /// <param name="Fillers">Disks that only use up a name which the machine skips. The guest removes them before the run.</param>
-internal sealed partial record ScratchDisks(ImmutableArray<GuestDisk> Disks, ImmutableArray<string> Fillers, ImmutableArray<Diagnostic> Warnings)
+internal sealed partial record ScratchDisks(ImmutableArray<GuestDisk> Disks, ImmutableArray<string> Fillers,
+    ImmutableArray<Diagnostic> Warnings)
 {
     // The PCI bus has 32 slots; each virtio or NVMe disk takes one.
     private const int MostSlots = 24, MostScsiDisks = 200;
@@ -86,11 +87,13 @@ internal sealed partial record ScratchDisks(ImmutableArray<GuestDisk> Disks, Imm
         }
         else if (present.Kind != EntryKind.File)
         {
-            throw new ImageException(ImageCodes.CannotRehearse, $"'{file}' is not a regular file", "a rehearsal writes only to files; remove it");
+            throw new ImageException(ImageCodes.CannotRehearse, $"'{file}' is not a regular file",
+                "a rehearsal writes only to files; remove it");
         }
         else if (SizeOf(file) is var size && size != disk.Size.Bytes)
         {
-            throw new ImageException(ImageCodes.CannotRehearse, $"'{file}' has {size} bytes, but the machine's {disk.Name} has {disk.Size.Bytes}",
+            throw new ImageException(ImageCodes.CannotRehearse,
+                $"'{file}' has {size} bytes, but the machine's {disk.Name} has {disk.Size.Bytes}",
                 "describe the disk with the file's size, or remove the file to start from a blank one");
         }
 

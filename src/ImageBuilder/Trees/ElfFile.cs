@@ -49,7 +49,8 @@ internal sealed record ElfFile(int Machine, string? Interpreter)
 
     /// <summary>The folders to search for its libraries, when it lies at that path.</summary>
     public IEnumerable<string> SearchFolders(string path) => OwnFolders
-        .Select(folder => folder.Replace("${ORIGIN}", "$ORIGIN", StringComparison.Ordinal).Replace("$ORIGIN", TreePath.Parent(path), StringComparison.Ordinal))
+        .Select(folder => folder.Replace("${ORIGIN}", "$ORIGIN", StringComparison.Ordinal)
+            .Replace("$ORIGIN", TreePath.Parent(path), StringComparison.Ordinal))
         .Where(folder => folder.StartsWith('/')).Concat(SystemFolders);
 
     private static T? Guarded<T>(Stream stream, Func<byte[], T?> read)
@@ -57,7 +58,9 @@ internal sealed record ElfFile(int Machine, string? Interpreter)
     {
         try
         {
-            return stream.Length >= 64 && At(stream, 0, 64) is [0x7F, (byte)'E', (byte)'L', (byte)'F', 2, 1, ..] header ? read(header) : null;
+            return stream.Length >= 64 && At(stream, 0, 64) is [0x7F, (byte)'E', (byte)'L', (byte)'F', 2, 1, ..] header
+                ? read(header)
+                : null;
         }
         catch (Exception damage) when (damage is EndOfStreamException or ArgumentOutOfRangeException or IndexOutOfRangeException)
         {
@@ -71,9 +74,11 @@ internal sealed record ElfFile(int Machine, string? Interpreter)
         var segments = At(stream, Long(header, 32), 56L * Short(header, 56)).Chunk(56)
             .Select(raw => (Type: Int(raw, 0), Offset: Long(raw, 8), Address: Long(raw, 16), Size: Long(raw, 32))).ToArray();
         byte[]? Content(int type) =>
-            segments.Where(segment => segment.Type == type && segment.Size > 0).Select(segment => At(stream, segment.Offset, segment.Size)).FirstOrDefault();
+            segments.Where(segment => segment.Type == type && segment.Size > 0).Select(segment => At(stream, segment.Offset, segment.Size))
+                .FirstOrDefault();
         var elf = new ElfFile(Short(header, 18), Content(Interpreter) is { } path ? Text(path, 0) : null);
-        var tags = (Content(Dynamic) ?? []).Chunk(16).TakeWhile(raw => Long(raw, 0) != 0).ToLookup(raw => Long(raw, 0), raw => Long(raw, 8));
+        var tags = (Content(Dynamic) ?? []).Chunk(16).TakeWhile(raw => Long(raw, 0) != 0)
+            .ToLookup(raw => Long(raw, 0), raw => Long(raw, 8));
         IEnumerable<long> Offsets(long tag) => tags[tag].SelectMany(address => segments
             .Where(segment => segment.Type == Load && address >= segment.Address && address < segment.Address + segment.Size)
             .Select(segment => address - segment.Address + segment.Offset));

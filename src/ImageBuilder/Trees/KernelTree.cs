@@ -10,7 +10,9 @@ internal sealed record KernelTree(SourceTree Tree, string Version, string Module
         $"{Path.Join(Tree.Root, $"boot/vmlinuz-{Version}")} is missing or cannot be read",
         "name a tree with a readable kernel in --kernel-root; scripts/build unpacks one into the cache");
 
-    /// <summary>The named version, else the running one, else the newest: in the named tree, else on this machine, else in the cache.</summary>
+    /// <summary>
+    /// The named version, else the running one, else the newest: in the named tree, else on this machine, else in the cache.
+    /// </summary>
     public static KernelTree Locate(string? root, string? version)
     {
         SourceTree[] trees = root is null ? [SourceTree.Host, SourceTree.Cache] : [SourceTree.At(root, "the kernel's tree")];
@@ -22,11 +24,12 @@ internal sealed record KernelTree(SourceTree Tree, string Version, string Module
                 + string.Join(" or ", trees.Select(tree => Path.Join(tree.Root, "lib/modules"))),
             all.Length > 0
                 ? $"there is {string.Join(", ", all.Select(kernel => kernel.Version).Distinct())}"
-                : "run scripts/build to unpack one, or name a tree in --kernel-root; a freshly unpacked one needs 'depmod --basedir TREE VERSION'");
+                : "run scripts/build to unpack one, or name a tree in --kernel-root on which 'depmod --basedir' has been run");
     }
 
     /// <summary>An option of the kernel's build, such as <c>CONFIG_RD_ZSTD</c>; null when its configuration is not at hand.</summary>
-    public bool? Has(string option) => (Tree.Find($"/boot/config-{Version}") ?? Tree.Find($"{ModuleFolder}/config")) is { } config && CanRead(config)
+    public bool? Has(string option) =>
+        (Tree.Find($"/boot/config-{Version}") ?? Tree.Find($"{ModuleFolder}/config")) is { } config && CanRead(config)
         ? File.ReadLines(config.HostPath).Contains($"{option}=y")
         : null;
 
@@ -36,7 +39,8 @@ internal sealed record KernelTree(SourceTree Tree, string Version, string Module
         var running = tree == SourceTree.Host && File.Exists(Release) ? File.ReadAllText(Release).Trim() : null;
         return ModuleRoots.SelectMany(tree.List).Where(folder => tree.Find($"{folder}/modules.dep") is not null)
             .Select(folder => new KernelTree(tree, Path.GetFileName(folder), folder))
-            .OrderByDescending(kernel => kernel.Version == running).ThenByDescending(kernel => Sortable(kernel.Version), StringComparer.Ordinal);
+            .OrderByDescending(kernel => kernel.Version == running)
+            .ThenByDescending(kernel => Sortable(kernel.Version), StringComparer.Ordinal);
     }
 
     private static string Sortable(string version) =>

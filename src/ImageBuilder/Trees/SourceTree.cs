@@ -15,7 +15,8 @@ internal sealed record SourceTree(string Root)
     public static SourceTree Cache => new(Path.Join(
         Environment.GetEnvironmentVariable("XDG_CACHE_HOME") is ['/', ..] cache
             ? cache
-            : Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify), ".cache"),
+            : Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify),
+                ".cache"),
         "kickstart/root"));
 
     public static SourceTree At(string folder, string option) => Directory.Exists(folder)

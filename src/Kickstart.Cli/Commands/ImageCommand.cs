@@ -8,9 +8,11 @@ namespace Kickstart.Cli;
 
 internal static class ImageCommand
 {
-    public static Command Create() => new("image", "Build and examine the initramfs and boot media.") { ImageBuildCommand.Create(), List(), Extract(), Check() };
+    public static Command Create() =>
+        new("image", "Build and examine the initramfs and boot media.") { ImageBuildCommand.Create(), List(), Extract(), Check() };
 
-    private static Argument<string> Image() => new("IMAGE") { Description = "An initramfs, an overlay, a unified kernel image or one of our ISO files." };
+    private static Argument<string> Image() =>
+        new("IMAGE") { Description = "An initramfs, an overlay, a unified kernel image or one of our ISO files." };
 
     private static Command List()
     {
@@ -35,7 +37,8 @@ internal static class ImageCommand
             var contents = await ImageReader.ReadAsync(parsed.GetRequiredValue(image), cancellation);
             if (ImageExtractor.Extract(contents, parsed.GetRequiredValue(folder)) is [_, ..] skipped)
             {
-                Console.Error.WriteLine($"Left out what is not a file, a folder or a link: {Wording.Printable(string.Join(", ", skipped))}");
+                Console.Error.WriteLine(
+                    $"Left out what is not a file, a folder or a link: {Wording.Printable(string.Join(", ", skipped))}");
             }
 
             return ExitCode.Done;
@@ -46,7 +49,8 @@ internal static class ImageCommand
     private static Command Check()
     {
         var image = Image();
-        var kickstarts = new Option<string[]>("--kickstart") { Description = "A file that the image must be able to run.", HelpName = "FILE" };
+        var kickstarts =
+            new Option<string[]>("--kickstart") { Description = "A file that the image must be able to run.", HelpName = "FILE" };
         var (machines, files) = (new MachineOptions(), new FileOptions());
         var command = new Command("check", "Prove that an image's programs and modules have all that they need.") { image, kickstarts };
         files.AddTo(command);
@@ -54,13 +58,15 @@ internal static class ImageCommand
         command.SetAction((parsed, _) => ImageJob.RunAsync(async cancellation =>
         {
             var machine = machines.Read(parsed);
-            if (!ImageJob.Accept(machine) || ImageJob.ReadKickstarts(parsed.GetValue(kickstarts) ?? [], files.Read(parsed)) is not { } bundles)
+            if (!ImageJob.Accept(machine)
+                || ImageJob.ReadKickstarts(parsed.GetValue(kickstarts) ?? [], files.Read(parsed)) is not { } bundles)
             {
                 return ExitCode.Refused;
             }
 
             var check = new ImageCheck(await ImageReader.ReadAsync(parsed.GetRequiredValue(image), cancellation));
-            Diagnostic[] faults = [.. check.Faults(), .. bundles.SelectMany(file => check.Lacking(file.Needs(machine?.Inventory), file.Name))];
+            Diagnostic[] faults = [.. check.Faults(),
+                .. bundles.SelectMany(file => check.Lacking(file.Needs(machine?.Inventory), file.Name))];
             Terminal.Report(faults);
             if (faults.Length > 0)
             {
@@ -78,8 +84,11 @@ internal static class ImageCommand
     private static string Line(string path, ImageEntry entry)
     {
         var permissions = "rwxrwxrwx".Select((letter, index) => (((int)entry.Mode >> (8 - index)) & 1) == 1 ? letter : '-');
-        var size = entry.Kind is EntryKind.CharacterDevice or EntryKind.BlockDevice ? $"{entry.Device.Major}, {entry.Device.Minor}" : $"{entry.Size.Bytes}";
-        var name = string.Concat((entry.LinkTarget is { } target ? $"{path} -> {target}" : path).Select(each => char.IsControl(each) ? '?' : each));
+        var size = entry.Kind is EntryKind.CharacterDevice or EntryKind.BlockDevice
+            ? $"{entry.Device.Major}, {entry.Device.Minor}"
+            : $"{entry.Size.Bytes}";
+        var name = string.Concat((entry.LinkTarget is { } target ? $"{path} -> {target}" : path)
+            .Select(each => char.IsControl(each) ? '?' : each));
         return $"{"?pc?d?b?-?l?s???"[(int)entry.Kind]}{string.Concat(permissions)} {size,10} {name}\n";
     }
 }

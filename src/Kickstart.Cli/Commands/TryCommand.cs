@@ -10,7 +10,8 @@ internal static class TryCommand
 {
     public static Command Create()
     {
-        static Option<string> Text(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+        static Option<string> Text(string name, string value, string description) =>
+            new(name) { HelpName = value, Description = description };
         var file = new Argument<string>("FILE") { Description = "The kickstart file, or - for standard input." };
         var image = Text("--image", "INITRAMFS", "The image to boot. [default: one is built]");
         var kernelRoot = Text("--kernel-root", "DIR", "A tree with a kernel and its modules.");
@@ -21,12 +22,14 @@ internal static class TryCommand
         var arguments = Text("--cmdline", "ARGUMENTS", "Further kernel arguments for the install, such as rd.debug.");
         var timeout = Text("--timeout", "TIME", "The limit for the install and for each boot, such as 90s or 20m. [default: 2h and 15m]");
         var (machines, files) = (new MachineOptions(), new FileOptions());
-        var command = new Command("try", "Rehearse a file in QEMU, on scratch disks.") { file, image, kernelRoot, root, keep, boot, seed, arguments, timeout };
+        var command = new Command("try",
+            "Rehearse a file in QEMU, on scratch disks.") { file, image, kernelRoot, root, keep, boot, seed, arguments, timeout };
         machines.AddTo(command);
         files.AddTo(command);
         command.SetAction((parsed, _) => ImageJob.RunAsync(async cancellation =>
         {
-            var machine = machines.Read(parsed) ?? throw new UsageException("describe the machine, as in --disk vda=20GiB, or with --inventory");
+            var machine = machines.Read(parsed)
+                ?? throw new UsageException("describe the machine, as in --disk vda=20GiB, or with --inventory");
             var (path, limit) = (parsed.GetRequiredValue(file), parsed.GetValue(timeout) is { } time ? Duration(time) : (TimeSpan?)null);
             var bundle = KickstartBundle.Read(path, SourceFiles.Read(path), files.Read(parsed), absoluteIncludes: true);
             if (!ImageJob.Accept(machine) || bundle.Parsed.HasErrors)

@@ -43,7 +43,8 @@ internal static class ImageJob
     /// <summary>Reads kickstart files with their includes, and reports on them; null when one has errors.</summary>
     public static ImmutableArray<KickstartBundle>? ReadKickstarts(IEnumerable<string> paths, ParseOptions options)
     {
-        ImmutableArray<KickstartBundle> files = [.. paths.Select(path => KickstartBundle.Read(path, SourceFiles.Read(path), options, absoluteIncludes: false))];
+        ImmutableArray<KickstartBundle> files =
+            [.. paths.Select(path => KickstartBundle.Read(path, SourceFiles.Read(path), options, absoluteIncludes: false))];
         Terminal.Report(files.SelectMany(file => file.Parsed.Diagnostics));
         return files.Any(file => file.Parsed.HasErrors) ? null : files;
     }

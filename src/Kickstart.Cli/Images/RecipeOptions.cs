@@ -12,29 +12,36 @@ internal sealed class RecipeOptions
     private readonly Option<string> format = Choice("--format", "What to make. [default: iso for *.iso, uki for *.efi, else initramfs]",
         "initramfs", "overlay", "iso", "uki");
 
-    private readonly Option<string> compress = Choice("--compress", "[default: zstd; gzip for an overlay]", [.. Compression.All.Select(each => each.Name)]);
-    private readonly Option<string> drivers = Choice("--drivers", "The hardware to drive. [default: generic]", "generic", "virtual", "host");
-    private readonly Option<string> kernel = One("--kernel", "VERSION", "The kernel to take modules from. [default: the running one, else the newest]");
+    private readonly Option<string> compress =
+        Choice("--compress", "[default: zstd; gzip for an overlay]", [.. Compression.All.Select(each => each.Name)]);
+    private readonly Option<string> drivers =
+        Choice("--drivers", "The hardware to drive. [default: generic]", "generic", "virtual", "host");
+    private readonly Option<string> kernel =
+        One("--kernel", "VERSION", "The kernel to take modules from. [default: the running one, else the newest]");
     private readonly Option<string> kernelRoot = One("--kernel-root", "DIR", "A tree with a kernel and its modules.");
     private readonly Option<string> root = One("--root", "DIR", "A tree to take everything from, instead of this machine.");
     private readonly Option<string> init = One("--init", "FILE", "The kickstart program to use as /init. [default: this one]");
-    private readonly Option<bool> onlyNeeded = new("--only-needed") { Description = "Hold only the storage tools that the --kickstart files need." };
+    private readonly Option<bool> onlyNeeded =
+        new("--only-needed") { Description = "Hold only the storage tools that the --kickstart files need." };
     private readonly Option<string[]> add = Many("--add", "SRC:DEST", "A file or folder, and its place in the image.");
     private readonly Option<string[]> overlay = Many("--overlay", "DIR", "A folder to lay over the image's root.");
     private readonly Option<string[]> programs = Many("--program", "NAME", "A further program, with its libraries.");
-    private readonly Option<string[]> modules = Many("--module", "NAME", "A further module: a name, an alias, a glob, or a folder such as fs/nfs/.");
+    private readonly Option<string[]> modules =
+        Many("--module", "NAME", "A further module: a name, an alias, a glob, or a folder such as fs/nfs/.");
     private readonly Option<string[]> omitted = Many("--omit-module", "NAME", "A module to leave out, with those that depend on it.");
     private readonly Option<string[]> firmware = Many("--firmware-file", "PATH", "Further firmware, by its path below /lib/firmware.");
     private readonly Option<string[]> certificates = Many("--ca-certificate", "FILE", "A further certificate authority to trust.");
     private readonly Option<string> keymap = One("--keymap", "NAME", "The console's keymap, such as de-latin1, or its file.");
-    private readonly Option<string[]> hooks = Many("--hook", "[STAGE:]FILE", "A script to run at boot, in the order of names. [default stage: initqueue]");
+    private readonly Option<string[]> hooks =
+        Many("--hook", "[STAGE:]FILE", "A script to run at boot, in the order of names. [default stage: initqueue]");
     private readonly Option<bool> microcode = new("--microcode") { Description = "Put the processors' microcode in front of the image." };
     private readonly Option<string> arguments = One("--cmdline", "ARGUMENTS", "Kernel arguments to build in, such as 'ksfile=web.ks'.");
     private readonly Option<string> maxSize = One("--max-size", "SIZE", "Fail if the output would be larger.");
 
     private Option[] ForAnyFormat => [format, compress, add, overlay, hooks, arguments, maxSize];
 
-    private Option[] ForWholeImages => [drivers, kernel, kernelRoot, root, init, onlyNeeded, programs, modules, omitted, firmware, certificates, keymap, microcode];
+    private Option[] ForWholeImages =>
+        [drivers, kernel, kernelRoot, root, init, onlyNeeded, programs, modules, omitted, firmware, certificates, keymap, microcode];
 
     public void AddTo(Command command) => Array.ForEach([.. ForAnyFormat, .. ForWholeImages], command.Options.Add);
 
@@ -44,7 +51,8 @@ internal sealed class RecipeOptions
         var recipe = new ImageRecipe
         {
             Format = Enum.Parse<ImageFormat>(
-                parsed.GetValue(format) ?? Path.GetExtension(output).ToLowerInvariant() switch { ".iso" => "iso", ".efi" => "uki", _ => "initramfs" },
+                parsed.GetValue(format) ?? Path.GetExtension(output)
+                    .ToLowerInvariant() switch { ".iso" => "iso", ".efi" => "uki", _ => "initramfs" },
                 ignoreCase: true),
             Compression = Compression.All.FirstOrDefault(each => each.Name == parsed.GetValue(compress)),
             Drivers = Enum.Parse<DriverSet>(parsed.GetValue(drivers) ?? "generic", ignoreCase: true),
@@ -65,9 +73,11 @@ internal sealed class RecipeOptions
             KernelArguments = parsed.GetValue(arguments),
             MaxSize = parsed.GetValue(maxSize) is { } size ? Size(size) : null,
         };
-        if (recipe.Format == ImageFormat.Overlay && ForWholeImages.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } whole)
+        if (recipe.Format == ImageFormat.Overlay
+            && ForWholeImages.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } whole)
         {
-            throw new UsageException($"an overlay holds only files, so {whole.Name} has no meaning for it; give it when building the image");
+            throw new UsageException(
+                $"an overlay holds only files, so {whole.Name} has no meaning for it; give it when building the image");
         }
 
         if (recipe.KernelArguments?.Count(character => character == '"') % 2 == 1)
@@ -88,7 +98,8 @@ internal sealed class RecipeOptions
 
     // Split where the absolute destination starts, so that either path may have a colon in it.
     private static (string, string) Addition(string text) =>
-        (text.IndexOf(":/", StringComparison.Ordinal) is > 0 and var absolute ? absolute : text.LastIndexOf(':')) is > 0 and var colon && colon < text.Length - 1
+        (text.IndexOf(":/", StringComparison.Ordinal) is > 0 and var absolute ? absolute : text.LastIndexOf(':')) is > 0 and var colon
+            && colon < text.Length - 1
             ? (text[..colon], "/" + text[(colon + 1)..].TrimStart('/'))
             : throw new UsageException($"--add '{text}' lacks a source or a destination; write it as site.key:/etc/site.key");
 
@@ -104,9 +115,11 @@ internal sealed class RecipeOptions
         ? size
         : throw new UsageException($"--max-size '{text}' is not a size; write it as 25MB or 64MiB");
 
-    private static Option<string> One(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    private static Option<string> One(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
-    private static Option<string[]> Many(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    private static Option<string[]> Many(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
     private static Option<string> Choice(string name, string description, params string[] values) =>
         new Option<string>(name) { Description = description }.AcceptOnlyFromAmong(values);

@@ -52,7 +52,8 @@ public sealed class BootMediaTests : IDisposable
     {
         folder.Write("kernel/lib/firmware/amd-ucode/microcode_amd.bin", "odd");
         var image = await BuildAsync("image", "--compress", compression, "--cmdline", "ks.var.word=overridden");
-        (await Host.KickstartAsync("image", "build", "--format", "overlay", "-o", folder.PathTo("overlay"), "--cmdline", Arguments)).Expect();
+        (await Host.KickstartAsync("image", "build", "--format", "overlay", "-o", folder.PathTo("overlay"), "--cmdline", Arguments))
+            .Expect();
         await using (var all = File.Create(folder.PathTo("all")))
         {
             Cpio.Write(all, (await Microcode.CollectAsync(new ToolTrees([new SourceTree(folder.PathTo("kernel"))]), default)).Entries, 0);
@@ -67,7 +68,8 @@ public sealed class BootMediaTests : IDisposable
     [InlineData("e1000e", DiskBus.Ahci, DiskBus.Nvme, DiskBus.Usb)]
     public async Task The_generic_image_installs_across_controllers(string card, params DiskBus[] buses)
     {
-        (await Host.KickstartAsync("image", "build", "--root", Artifacts.GuestRoot, "--compress", "lz4", "-o", folder.PathTo("generic"))).Expect();
+        (await Host.KickstartAsync("image", "build", "--root", Artifacts.GuestRoot, "--compress", "lz4", "-o", folder.PathTo("generic")))
+            .Expect();
         using var machine = new TestMachine { Initramfs = folder.PathTo("generic"), Memory = ByteSize.GiB(1) };
         machine.Adjust = guest => guest with { Nics = [new GuestNic { Model = card }] };
         var disks = buses.Select(bus => machine.AddDisk(ByteSize.MiB(600), bus)).ToArray();
@@ -101,7 +103,8 @@ public sealed class BootMediaTests : IDisposable
     private async Task<string> BuildAsync(string name, params string[] options)
     {
         (await Host.KickstartAsync([
-            "image", "build", "--root", Artifacts.GuestRoot, "--drivers", "virtual", "--kickstart", folder.Write("job.ks", Job), "--only-needed",
+            "image", "build", "--root", Artifacts.GuestRoot, "--drivers", "virtual", "--kickstart", folder.Write("job.ks", Job),
+            "--only-needed",
             "-o", folder.PathTo(name), .. options])).Expect();
         (await Host.KickstartAsync("image", "check", folder.PathTo(name))).Expect();
         return folder.PathTo(name);
@@ -112,7 +115,8 @@ public sealed class BootMediaTests : IDisposable
         var disk = GuestDisk.Blank(folder.PathTo("target.img"), ByteSize.MiB(64));
         await using var running = await RunningGuest.StartAsync(guest with { Disks = [.. guest.Disks, disk], Nics = [] });
 
-        var end = await running.Console.WaitForAsync(new System.Text.RegularExpressions.Regex("Power down|kickstart: stopped|Kernel panic|No bootable|grub.*> |Shell> "), Host.Patience);
+        var end = await running.Console.WaitForAsync(new System.Text.RegularExpressions.Regex(
+            "Power down|kickstart: stopped|Kernel panic|No bootable|grub.*> |Shell> "), Host.Patience);
 
         Assert.True(end.Value == "Power down" && running.Console.Text.Contains("the word is [it's $a b]"), running.Console.Text);
         Assert.Equal("made\n", await Host.CheckAsync("blkid", "--probe", "--offset", "1048576", "-s", "LABEL", "-o", "value", disk.File));

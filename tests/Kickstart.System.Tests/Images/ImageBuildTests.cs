@@ -44,7 +44,8 @@ public sealed class ImageBuildTests : IDisposable
         var answers = await ShellAsync("""
             mkdir tree; cd tree; zstdcat ../image | cpio --quiet -id
             version=$(ls lib/modules)
-            names=$(sed 's/\.ko.*//; s,.*/,,' lib/modules/*/modules.dep; cut -d' ' -f2 lib/modules/*/modules.alias | grep -v '[[]' | tr '*' 0; echo ipv6)
+            names=$(sed 's/\.ko.*//; s,.*/,,' lib/modules/*/modules.dep; echo ipv6
+                cut -d' ' -f2 lib/modules/*/modules.alias | grep -v '[[]' | tr '*' 0)
             ask() { modprobe -C /dev/null -d . -S "$version" --all --show-depends $names 2>&1 | sort | uniq -c; }
             ask >../ours; depmod -b . "$version" 2>/dev/null; ask | diff ../ours -
             cat ../ours
@@ -65,13 +66,16 @@ public sealed class ImageBuildTests : IDisposable
     public async Task Each_extra_is_where_it_is_used_from()
     {
         using var key = ECDsa.Create();
-        using var authority = new CertificateRequest("CN=Site", key, HashAlgorithmName.SHA256).CreateSelfSigned(DateTimeOffset.Now, DateTimeOffset.Now.AddDays(1));
+        using var authority = new CertificateRequest("CN=Site", key, HashAlgorithmName.SHA256)
+            .CreateSelfSigned(DateTimeOffset.Now, DateTimeOffset.Now.AddDays(1));
         folder.Write("over/bin/site", "#!/bin/sh\necho site\n");
         File.SetUnixFileMode(folder.PathTo("over/bin/site"), ImageEntry.Runnable);
         File.SetUnixFileMode(folder.Write("disk.key", "secret"), ImageEntry.Private);
         folder.Write("ks/parts/disk.inc", "autopart\n");
-        (await BuildAsync("--drivers", "virtual", "--compress", "none", "--overlay", folder.PathTo("over"), "--add", $"{folder.PathTo("disk.key")}:/etc/keys/",
-            "--program", "curl", "--module", "nbd", "--omit-module", "libata", "--keymap", "de-latin1", "--copy-kernel", folder.PathTo("vmlinuz"),
+        (await BuildAsync("--drivers", "virtual", "--compress", "none", "--overlay", folder.PathTo("over"), "--add",
+            $"{folder.PathTo("disk.key")}:/etc/keys/",
+            "--program", "curl", "--module", "nbd", "--omit-module", "libata", "--keymap", "de-latin1", "--copy-kernel",
+            folder.PathTo("vmlinuz"),
             "--ca-certificate", folder.Write("site.pem", $"{key.ExportPkcs8PrivateKeyPem()}\n{authority.ExportCertificatePem()}"),
             "--hook", "cmdline:" + folder.Write("10-hello", "\uFEFF#!/bin/sh\r\necho hello\r\n"),
             "--kickstart", folder.Write("ks/web.ks", "%include parts/disk.inc\n"))).Expect();
@@ -81,7 +85,8 @@ public sealed class ImageBuildTests : IDisposable
             site; /etc/kickstart/hooks/cmdline/10-hello; cat /etc/keys/disk.key /etc/ks.conf.d/parts/disk.inc
             curl --version | sed -n '1s/ .*//p'; head -c 7 /etc/kickstart/keymap.bmap
             """));
-        var (bundle, listing) = (File.ReadAllText(Tree + BaseSystem.CertificateBundle), await Host.CheckAsync(Artifacts.Kickstart, "image", "list", Image));
+        var (bundle, listing) = (File.ReadAllText(Tree + BaseSystem.CertificateBundle),
+            await Host.CheckAsync(Artifacts.Kickstart, "image", "list", Image));
         Assert.Contains(authority.ExportCertificatePem(), bundle);
         Assert.DoesNotContain("PRIVATE", bundle);
         Assert.Contains("/nbd.ko", listing);
@@ -109,7 +114,10 @@ public sealed class ImageBuildTests : IDisposable
     public async Task Check_names_a_library_and_a_module_that_were_taken_out()
     {
         (await BuildAsync("--drivers", "virtual", "--compress", "none")).Expect();
-        await ShellAsync("mkdir tree; cd tree; cpio --quiet -id <../image; find . ! -name 'libpopt*' ! -name 'jbd2.ko*' | cpio --quiet -oH newc >../broken");
+        await ShellAsync("""
+            mkdir tree; cd tree; cpio --quiet -id <../image
+            find . ! -name 'libpopt*' ! -name 'jbd2.ko*' | cpio --quiet -oH newc >../broken
+            """);
 
         var errors = (await Host.KickstartAsync("image", "check", folder.PathTo("broken"))).Expect(1).Errors;
 

@@ -16,29 +16,34 @@ public sealed class TryTests : IDisposable
         using var server = new FileServer();
         var url = server.Serve(Artifacts.TinyOs).Replace(Images.GuestNic.HostAddress, "127.0.0.1");
         folder.Write("parts/disks.inc", "part / --size=400 --ondisk=sdb --label={{ label }}\npart swap --recommended --ondisk=nvme1n1\n");
-        var file = folder.Write("web.ks", $"%include parts/disks.inc\nliveimg --url={url} --checksum={await Host.Sha256Async(Artifacts.TinyOs)}\nreboot\n");
+        var file = folder.Write("web.ks",
+            $"%include parts/disks.inc\nliveimg --url={url} --checksum={await Host.Sha256Async(Artifacts.TinyOs)}\nreboot\n");
         string[] options =
         [
-            "--disk", "sdb=1GiB", "--disk", "nvme1n1=40GiB", "--disk", "vdb=64MiB", "--memory", "48GiB", "--firmware", "bios", "--seed", "7", "--var", "label=a b",
+            "--disk", "sdb=1GiB", "--disk", "nvme1n1=40GiB", "--disk", "vdb=64MiB", "--memory", "48GiB", "--firmware", "bios", "--seed",
+            "7", "--var", "label=a b",
         ];
 
         var run = (await TryAsync([file, "--keep", Kept, "--boot", .. options])).Expect();
 
-        var (previewed, carriedOut) = (JsonNode.Parse(await Host.CheckAsync(Artifacts.Kickstart, ["plan", file, "--format", "json", .. options]))!, Plan());
+        var (previewed, carriedOut) =
+            (JsonNode.Parse(await Host.CheckAsync(Artifacts.Kickstart, ["plan", file, "--format", "json", .. options]))!, Plan());
         Assert.Equal(Layout(previewed), Layout(carriedOut));
         Assert.Equal((string?)previewed["id"], (string?)carriedOut["id"]);
         Assert.DoesNotContain("KS0913", run.Errors);
         Assert.Contains("tiny-os: done", run.Output);
         Assert.Equal(run.Output, File.ReadAllText($"{Kept}/console.log"));
-        Assert.Equal("a b\n", await Host.CheckAsync("blkid", "--probe", "--offset", "1048576", "-s", "LABEL", "-o", "value", $"{Kept}/sdb.img"));
+        Assert.Equal("a b\n", await Host.CheckAsync("blkid", "--probe", "--offset", "1048576", "-s", "LABEL", "-o", "value",
+            $"{Kept}/sdb.img"));
     }
 
     [Fact, Trait("Tier", "All")]
     public async Task A_local_payload_and_key_serve_a_system_that_starts_by_kexec_and_then_from_its_disk()
     {
+        var key = folder.Write("disk key", "open sesame\n");
         var file = folder.Write("web.ks", $"""
             reqpart --add-boot
-            part / --size=400 --encrypted --passfile={folder.Write("disk key", "open sesame\n").Replace(" ", "\\ ")} --pbkdf=pbkdf2 --pbkdf-iterations=1000
+            part / --size=400 --encrypted --passfile='{key}' --pbkdf=pbkdf2 --pbkdf-iterations=1000
             liveimg --url=file://{Artifacts.TinyOs}
             reboot --kexec
             """);
@@ -53,13 +58,16 @@ public sealed class TryTests : IDisposable
     public async Task A_folder_is_installed_in_256_MiB_and_a_system_with_no_bootloader_is_a_failure()
     {
         await Host.CheckAsync("chown", "1234:5678", folder.Write("os/etc/owned", "text"));
-        var file = folder.Write("web.ks", $"part / --size=64\nbootloader --location=none\nliveimg --url=dir://{folder.PathTo("os")}\npoweroff\n");
+        var file = folder.Write("web.ks",
+            $"part / --size=64\nbootloader --location=none\nliveimg --url=dir://{folder.PathTo("os")}\npoweroff\n");
 
-        var run = (await Host.KickstartAsync("try", file, "--root", Artifacts.GuestRoot, "--disk", "vda=128MiB", "--memory", "256MiB", "--firmware", "bios",
+        var run = (await Host.KickstartAsync("try", file, "--root", Artifacts.GuestRoot, "--disk", "vda=128MiB", "--memory", "256MiB",
+            "--firmware", "bios",
             "--keep", Kept, "--boot")).Expect(3);
 
         Assert.Contains("KS0912", run.Errors);
-        Assert.Matches(@"User: +1234 +Group: +5678", await Host.CheckAsync("debugfs", "-R", "stat /etc/owned", $"{Kept}/vda.img?offset=1048576"));
+        Assert.Matches(@"User: +1234 +Group: +5678",
+            await Host.CheckAsync("debugfs", "-R", "stat /etc/owned", $"{Kept}/vda.img?offset=1048576"));
     }
 
     [Fact]
@@ -69,7 +77,8 @@ public sealed class TryTests : IDisposable
         await Host.CheckAsync("mkfs.ext4", "-q", $"{Kept}/vda.img", "64M");
         var before = await Host.Sha256Async($"{Kept}/vda.img");
 
-        (await TryAsync(folder.Write("web.ks", "part /data --size=32\n"), "--disk", "vda=64MiB", "--firmware", "bios", "--keep", Kept)).Expect(1);
+        (await TryAsync(folder.Write("web.ks", "part /data --size=32\n"), "--disk", "vda=64MiB", "--firmware", "bios", "--keep", Kept))
+            .Expect(1);
 
         Assert.Equal("error", (string?)Plan()["diagnostics"]!.AsArray().Single()!["severity"]);
         Assert.Equal(before, await Host.Sha256Async($"{Kept}/vda.img"));
