@@ -63,7 +63,7 @@ public sealed class RehearsalTests : IDisposable
         var (screen, log) = (new StringWriter(), new StringWriter());
         var transcript = new Transcript(screen, log);
 
-        foreach (var character in "\ec\e[2J\e[01;01HGRUB\e[5;1H\e[1;32mOK\e[0m\r\r\n\r\nlogin: ")
+        foreach (var character in "\ec\e[2J\e[01;01HGRUB\e[2;1H┌──┐\e[3;1H|  |\e[5;1H\e[1;32mOK\e[0m\r\r\n\r\nlogin: ")
         {
             transcript.Write($"{character}");
         }

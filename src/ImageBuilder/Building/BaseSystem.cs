@@ -24,8 +24,8 @@ internal static class BaseSystem
         dirname dmesg dos2unix du echo egrep env expr fallocate false fdisk fgrep find findfs fold free fstrim getopt grep head hexdump
         hostname hwclock id ifconfig ip kill less ln logger losetup ls md5sum mkdir mkfifo mknod mktemp more mount mv nc netstat nl nproc
         nsenter nslookup od partprobe paste patch pidof ping ping6 printf ps pwd readlink realpath reset rev rm rmdir route sed seq setsid
-        sha1sum sha256sum sha512sum shred shuf sleep sort stat strings stty swapoff swapon sync sysctl tac tail tee test tftp time timeout top
-        touch tr true truncate tty umount uname uniq unshare unzip uptime usleep vi wc wget which whoami xargs xxd yes
+        sha1sum sha256sum sha512sum shred shuf sleep sort stat strings stty swapoff swapon sync sysctl tac tail tee test tftp time timeout
+        top touch tr true truncate tty umount uname uniq unshare unzip uptime usleep vi wc wget which whoami xargs xxd yes
         """.Split(' ', '\n');
 
     private static readonly string[] Folders =

@@ -10,6 +10,9 @@ internal sealed class Transcript(TextWriter screen, TextWriter log)
     private State state;
     private char previous = '\n';
 
+    // After the cursor is placed, as for a menu, whose frame would become a screenful of empty lines.
+    private bool drawing;
+
     private enum State
     {
         Text,
@@ -30,10 +33,12 @@ internal sealed class Transcript(TextWriter screen, TextWriter log)
             {
                 // Moving the cursor, or going back to the margin, is as near to a new line as plain text has.
                 (State.InSequence, 'H') or (State.Text, '\r') => previous is '\n' or '\r' ? '\0' : '\r',
+                (State.Text, ' ' or '|' or '+' or '-' or (>= '─' and <= '╿')) when drawing && previous == '\r' => '\0',
                 (State.Text, '\n') when previous == '\r' => '\0',
                 (State.Text, _) when character is '\n' or '\t' || !char.IsControl(character) => character,
                 _ => '\0',
             };
+            drawing = (state, character) == (State.InSequence, 'H') || (drawing && character != '\n');
             previous = shown != '\0' ? shown : character == '\n' ? '\n' : previous;
             plain.Append(shown switch { '\0' => "", '\r' => "\n", _ => $"{shown}" });
             state = (state, character) switch

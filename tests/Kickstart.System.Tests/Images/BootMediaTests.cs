@@ -64,20 +64,20 @@ public sealed class BootMediaTests : IDisposable
     }
 
     [Theory, Trait("Tier", "All")]
-    [InlineData("virtio-net-pci", DiskBus.Virtio, DiskBus.Megasas)]
-    [InlineData("e1000e", DiskBus.Ahci, DiskBus.Nvme, DiskBus.Usb)]
-    public async Task The_generic_image_installs_across_controllers(string card, params DiskBus[] buses)
+    [InlineData("virtio-net-pci", "Virtio Megasas", "vda sda")]
+    [InlineData("e1000e", "Ahci Nvme Usb", "sda nvme0n1 sdb")]
+    public async Task The_generic_image_installs_across_controllers(string card, string buses, string names)
     {
         (await Host.KickstartAsync("image", "build", "--root", Artifacts.GuestRoot, "--compress", "lz4", "-o", folder.PathTo("generic")))
             .Expect();
         using var machine = new TestMachine { Initramfs = folder.PathTo("generic"), Memory = ByteSize.GiB(1) };
         machine.Adjust = guest => guest with { Nics = [new GuestNic { Model = card }] };
-        var disks = buses.Select(bus => machine.AddDisk(ByteSize.MiB(600), bus)).ToArray();
-        string[] names = buses.Length == 2 ? ["vda", "sda"] : ["sda", "nvme0n1", "sdb"];
+        var disks = buses.Split(' ').Select(bus => machine.AddDisk(ByteSize.MiB(600), Enum.Parse<DiskBus>(bus))).ToArray();
+        var parts = names.Split(' ').Zip(["/", "/usr", "/boot"], (name, place) => $"part {place} --size=400 --ondisk={name}");
 
-        // The image's files are spread over every disk, and each must be there for the system to start.
+        // The image's files are spread over every disk.
         (await machine.InstallAsync($"""
-            {string.Join('\n', names.Zip(["/", "/usr", "/boot"], (name, place) => $"part {place} --size=400 --ondisk={name}"))}
+            {string.Join('\n', parts)}
             bootloader --location=none
             {await machine.LiveImgAsync()}
             """)).Expect();

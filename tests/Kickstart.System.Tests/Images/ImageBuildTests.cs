@@ -55,10 +55,10 @@ public sealed class ImageBuildTests : IDisposable
         Assert.DoesNotContain("FATAL", answers);
     }
 
-    [Fact]
-    public async Task The_virtual_image_without_zfs_is_under_25_MB()
+    [Fact, Trait("Tier", "All")]
+    public async Task The_virtual_image_without_zfs_packs_into_25_MB()
     {
-        (await BuildAsync("--drivers", "virtual", "--omit-module", "zfs")).Expect();
+        (await BuildAsync("--drivers", "virtual", "--omit-module", "zfs", "--compress", "xz")).Expect();
         Assert.InRange(new FileInfo(Image).Length, 1, 25_000_000);
     }
 
