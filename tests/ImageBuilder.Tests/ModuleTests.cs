@@ -64,7 +64,7 @@ public sealed class ModuleTests : IDisposable
             """);
         var installer = Installer;
 
-        var lacking = await installer.AddAsync([.. installer.Catalog.All], default);
+        var lacking = await installer.AddAsync([.. installer.Catalog.All], pack: true, default);
 
         Assert.Equal("other", Assert.Single(lacking));
         Assert.Equal(["card/a.bin.xz", "card/b-1.bin", "card/b-2.bin.zst", "inside.bin", "linked.bin"],
@@ -72,7 +72,10 @@ public sealed class ModuleTests : IDisposable
                 .Select(each => each.Path["/usr/lib/firmware/".Length..]));
         Assert.Equal("newer\n", contents.Find("/usr/lib/firmware/inside.bin")!.ReadText());
 
-        contents.Remove($"/usr/{Modules}/kernel/lib/base-lib.ko");
+        var plain = await Compression.Zstd.UnpackAsync(contents.Find($"/usr/{Modules}/kernel/lib/base-lib.ko.zst")!.Bytes, default);
+        Assert.Equal(File.ReadAllBytes(folder.PathTo($"{Modules}/kernel/lib/base-lib.ko")), plain.ToArray());
+
+        contents.Remove($"/usr/{Modules}/kernel/lib/base-lib.ko.zst");
         Assert.Contains(new ImageCheck(contents).Faults(),
             fault => fault.Message == "the module card needs base_lib, which the image lacks");
     }

@@ -32,13 +32,16 @@ internal sealed class ImageAssembler
     /// <summary>What the embedded files need and the image must therefore hold; known only under --only-needed.</summary>
     public Requirements Needed { get; private set; } = Requirements.None;
 
-    public async Task AssembleAsync(CancellationToken cancellation)
+    public async Task AssembleAsync(Compression compression, CancellationToken cancellation)
     {
         var wanted = Wanted();
         BaseSystem.AddLayout(Contents, recipe.Time);
         var init = BaseSystem.AddInit(Contents, programs, recipe.Init);
         BaseSystem.AddUserland(Contents, tools, programs);
-        var loadable = await AddModulesAsync(wanted.Modules, cancellation);
+
+        // xz is chosen for the smallest file, and packs them better together.
+        var pack = compression.Name is not ("xz" or "none") && ModulePacker.IsPossible(Contents, init);
+        var loadable = await AddModulesAsync(wanted.Modules, pack, cancellation);
 
         // ZFS's programs, and the Kerberos that they link to, can do nothing without its module.
         var hasZfs = loadable.Any(module => module.Name == "zfs") || modules.Catalog.IsBuiltIn("zfs");
@@ -103,7 +106,8 @@ internal sealed class ImageAssembler
         return file is not null;
     }
 
-    private async Task<ImmutableArray<KernelModule>> AddModulesAsync(ImmutableArray<string> wanted, CancellationToken cancellation)
+    private async Task<ImmutableArray<KernelModule>> AddModulesAsync(ImmutableArray<string> wanted, bool pack,
+        CancellationToken cancellation)
     {
         var catalog = modules.Catalog;
         if (recipe.Modules.Concat(recipe.OmittedModules)
@@ -124,7 +128,7 @@ internal sealed class ImageAssembler
         var named = wanted.Concat(wanted.SelectMany(Companions.ModulesOf)).Concat(recipe.Modules).SelectMany(catalog.Select);
         ImmutableArray<KernelModule> chosen =
             [.. catalog.WithDependencies(Drivers.Of(recipe.Drivers, catalog).Concat(named).Where(Usable)).Where(Usable)];
-        if (await modules.AddAsync(chosen, cancellation) is [_, ..] lacking)
+        if (await modules.AddAsync(chosen, pack, cancellation) is [_, ..] lacking)
         {
             Notes.Add(ImageCodes.LeftOut.At(null, $"found no firmware for {string.Join(", ", lacking)}",
                 "some of their devices need it: install linux-firmware, or Debian's firmware-* packages"));

@@ -28,7 +28,7 @@ internal static class ImageBuild
         var tools = ToolTrees.For(recipe.Root, kernel.Tree);
         var compression = CompressionFor(recipe, kernel);
         var image = new ImageAssembler(recipe, kernel, tools);
-        await image.AssembleAsync(cancellation);
+        await image.AssembleAsync(compression, cancellation);
         var check = new ImageCheck(image.Contents);
         var result = new BuildResult([.. image.Notes, .. check.Faults(), .. check.Lacking(image.Needed, "an embedded file")], kernel,
             ByteSize.Zero);

@@ -34,7 +34,7 @@ internal sealed partial class IsoImage(BootFiles boot, ToolTrees tools, ScratchS
 
     /// <summary>The kernel's arguments as GRUB words. GRUB puts double quotes back around a word with a space in it.</summary>
     private static string GrubWords(string arguments) => string.Join(' ', Words().Matches(arguments)
-        .Select(word => $"'{word.Value.Replace("\"", "", StringComparison.Ordinal).Replace("'", @"'\''", StringComparison.Ordinal)}'"));
+        .Select(word => $"'{word.Value.Replace("\"", "", StringComparison.Ordinal)}'"));
 
     [GeneratedRegex("""(?:[^\s"]|"[^"]*")+""")]
     private static partial Regex Words();
@@ -66,7 +66,7 @@ internal sealed partial class IsoImage(BootFiles boot, ToolTrees tools, ScratchS
             terminal_input --append serial
             terminal_output --append serial
         fi
-        set timeout=3
+        set timeout=2
         menuentry 'Kickstart' {
             linux /boot/vmlinuz ks.medium=LABEL={{label}} {{GrubWords(boot.Arguments)}}
             initrd {{InitramfsPath}}

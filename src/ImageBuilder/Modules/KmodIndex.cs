@@ -13,7 +13,7 @@ internal static class KmodIndex
     /// <summary>Among the values of one key, kmod takes the lowest priority first.</summary>
     public static byte[] Write(IEnumerable<(string Key, string Value, int Priority)> entries)
     {
-        var sorted = entries.Where(entry => Ascii.IsValid(entry.Key)).Distinct()
+        var sorted = entries.Where(entry => Ascii.IsValid(entry.Key))
             .OrderBy(entry => entry.Key, StringComparer.Ordinal).ThenBy(entry => entry.Priority).ToArray();
         using var output = new MemoryStream();
         WriteNumber(output, Magic);

@@ -28,7 +28,7 @@ internal sealed class ModuleInstaller(KernelTree kernel, ToolTrees tools, ImageC
         new(name => kernel.Tree.Find($"{kernel.ModuleFolder}/{name}") is { } file ? File.ReadAllText(file.HostPath) : null);
 
     /// <summary>Returns the modules that name firmware files of which none was found.</summary>
-    public async Task<ImmutableArray<string>> AddAsync(ImmutableArray<KernelModule> modules, CancellationToken cancellation)
+    public async Task<ImmutableArray<string>> AddAsync(ImmutableArray<KernelModule> modules, bool pack, CancellationToken cancellation)
     {
         var files = modules.ToDictionary(module => module.Name, module => kernel.Tree.Find($"{kernel.ModuleFolder}/{module.Path}")?.HostPath
             ?? throw new ImageException(ImageCodes.InputMissing, $"modules.dep of {kernel.Version} lists {module.Path}, which is missing",
@@ -37,10 +37,15 @@ internal sealed class ModuleInstaller(KernelTree kernel, ToolTrees tools, ImageC
         await Parallel.ForEachAsync(files, cancellation,
             async (file, token) => firmware[file.Key] = await FirmwareOfAsync(file.Value, token));
 
+        string Stored(string path) => pack && IsPlain(path) ? path + ModulePacker.Ending : path;
+        var packed = await ModulePacker.PackAsync(
+            [.. modules.Where(module => pack && IsPlain(module.Path)).Select(module => files[module.Name])], cancellation);
         var lacking = ImmutableArray.CreateBuilder<string>();
         foreach (var module in modules)
         {
-            contents.Add($"{folder}/{module.Path}", ImageEntry.Copy(files[module.Name], ImageEntry.Readable));
+            contents.Add($"{folder}/{Stored(module.Path)}", packed.TryGetValue(files[module.Name], out var bytes)
+                ? ImageEntry.Data(bytes)
+                : ImageEntry.Copy(files[module.Name], ImageEntry.Readable));
             if (firmware[module.Name] is { Length: > 0 } names && names.Sum(AddFirmware) == 0)
             {
                 lacking.Add(module.Name);
@@ -52,7 +57,8 @@ internal sealed class ModuleInstaller(KernelTree kernel, ToolTrees tools, ImageC
             AddFirmware(name);
         }
 
-        AddIndexes(modules);
+        AddIndexes(
+            [.. modules.Select(each => each with { Path = Stored(each.Path), Dependencies = [.. each.Dependencies.Select(Stored)] })]);
         return lacking.ToImmutable();
     }
 
@@ -79,10 +85,12 @@ internal sealed class ModuleInstaller(KernelTree kernel, ToolTrees tools, ImageC
         return 0;
     }
 
+    private static bool IsPlain(string module) => module.EndsWith(".ko", StringComparison.Ordinal);
+
     private static async Task<string[]> FirmwareOfAsync(string file, CancellationToken cancellation)
     {
         var module = ImageEntry.Copy(file, ImageEntry.Readable);
-        if (!file.EndsWith(".ko", StringComparison.Ordinal))
+        if (!IsPlain(file))
         {
             var packed = await File.ReadAllBytesAsync(file, cancellation);
             var compression = Compression.Of(packed)

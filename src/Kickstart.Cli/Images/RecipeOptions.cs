@@ -85,6 +85,12 @@ internal sealed class RecipeOptions
             throw new UsageException("--cmdline has a double quote that is not closed");
         }
 
+        if (recipe.Format == ImageFormat.Iso && recipe.KernelArguments.AsSpan().ContainsAny('\'', '\\'))
+        {
+            throw new UsageException("GRUB would alter a backslash or a single quote in --cmdline; "
+                + $"put that argument in a file, and --add it as {BootNeeds.ArgumentFolder}/NAME.conf");
+        }
+
         return Environment.GetEnvironmentVariable("SOURCE_DATE_EPOCH") switch
         {
             null or "" => recipe,

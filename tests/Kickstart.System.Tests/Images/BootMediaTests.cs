@@ -7,7 +7,7 @@ namespace Kickstart.SystemTests;
 /// <summary>Each kind of output, booted.</summary>
 public sealed class BootMediaTests : IDisposable
 {
-    private const string Arguments = "console=ttyS0 quiet no_timer_check panic=-1 ksfile=job.ks \"ks.var.word=it's $a b\"";
+    private const string Arguments = "console=ttyS0 quiet no_timer_check panic=-1 ksfile=job.ks \"ks.var.word=$a; b\"";
 
     // It takes every disk that it may, so the medium must be out of its reach.
     private const string Job = """
@@ -118,7 +118,7 @@ public sealed class BootMediaTests : IDisposable
         var end = await running.Console.WaitForAsync(new System.Text.RegularExpressions.Regex(
             "Power down|kickstart: stopped|Kernel panic|No bootable|grub.*> |Shell> "), Host.Patience);
 
-        Assert.True(end.Value == "Power down" && running.Console.Text.Contains("the word is [it's $a b]"), running.Console.Text);
+        Assert.True(end.Value == "Power down" && running.Console.Text.Contains("the word is [$a; b]"), running.Console.Text);
         Assert.Equal("made\n", await Host.CheckAsync("blkid", "--probe", "--offset", "1048576", "-s", "LABEL", "-o", "value", disk.File));
     }
 }

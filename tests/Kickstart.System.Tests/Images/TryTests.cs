@@ -85,7 +85,7 @@ public sealed class TryTests : IDisposable
     }
 
     [Theory, Trait("Tier", "All")]
-    [InlineData("%post --nochroot --erroronfail\nexit 9\n%end", 3, "status 9")]
+    [InlineData("%post --nochroot --erroronfail\nexit 9\n%end", 3, "exited with 9")]
     [InlineData("%post --nochroot\necho c >/proc/sysrq-trigger\n%end", 3, "KS0911: the guest did not finish: its kernel said")]
     [InlineData("halt", 0, "")]
     [InlineData("part /secret --size=32 --encrypted", 1, "no terminal to type it at")]
