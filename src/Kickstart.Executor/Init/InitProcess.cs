@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 using Kickstart.Planner;
 
 namespace Kickstart.Executor;
@@ -14,6 +15,7 @@ internal static class InitProcess
 
     private const string Program = "/init";
     private const string SearchPath = "/usr/sbin:/usr/bin:/sbin:/bin";
+    private const PosixSignal UserSignal2 = (PosixSignal)12;
 
     /// <summary>Whether this is the kernel's first process, in our image.</summary>
     public static bool IsFirst => Environment.ProcessId == 1 && InOurImage() && MountProc() && InFirstNamespace();
@@ -27,6 +29,10 @@ internal static class InitProcess
         try
         {
             MountApiFileSystems();
+
+            // What busybox's reboot and poweroff send, from a shell.
+            using var reboot = On(PosixSignal.SIGTERM, PowerControl.Restart);
+            using var powerOff = On(UserSignal2, PowerControl.SwitchOff);
             var status = RunWorker();
             if (status == 0 && SwitchRoot.IsReady)
             {
@@ -95,6 +101,13 @@ internal static class InitProcess
         worker.WaitForExit();
         return worker.ExitCode;
     }
+
+    private static PosixSignalRegistration On(PosixSignal signal, uint command) => PosixSignalRegistration.Create(signal, context =>
+    {
+        context.Cancel = true;
+        Libc.Sync();
+        Libc.Reboot(command);
+    });
 
     private static void Say(string text)
     {

@@ -17,7 +17,7 @@ internal enum NextStep
 /// <summary>Carries out the power commands.</summary>
 internal sealed class PowerControl(BootContext boot)
 {
-    private const uint Restart = 0x01234567, Stop = 0xCDEF0123, SwitchOff = 0x4321FEDC, Jump = 0x45584543;
+    public const uint Restart = 0x01234567, Stop = 0xCDEF0123, SwitchOff = 0x4321FEDC, Jump = 0x45584543;
 
     public static bool KernelIsLoaded => KernelFile.Read("/sys/kernel/kexec_loaded") == "1";
 
