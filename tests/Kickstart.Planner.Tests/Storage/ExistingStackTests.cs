@@ -83,6 +83,24 @@ public sealed class ExistingStackTests
     }
 
     [Fact]
+    public void An_encrypted_partition_shrinks_from_the_inside_out()
+    {
+        const string File = "part /home --onpart=sda1 --noformat --encrypted --passphrase=x --resize --size=";
+        var mapping = new Device("luks:sda1", "x", DeviceKind.Luks, ByteSize.MiB(984))
+        {
+            Parents = ["sda1"],
+            FsType = "ext4",
+            MinSize = ByteSize.MiB(100),
+        };
+        var machine = Machine(Blank("sda", 10).Holding(TableKind.Gpt, (1, 1, 1000, "crypto_LUKS"))) with { Devices = [mapping] };
+
+        var plan = machine.Plan(File + 516);
+        plan.InOrder("open:sda1_crypt", "check:sda1_crypt", "resize:sda1_crypt", "resize:sda1_crypt#2", "table:sda", "mount:sda1_crypt");
+        Assert.Equal("resize2fs /dev/mapper/sda1_crypt 512000K", plan.Command("resize2fs"));
+        Assert.Contains("short by 16 MiB", machine.Refuses(File + 100, StorageCodes.CannotResize).Message);
+    }
+
+    [Fact]
     public void A_partition_grows_into_what_new_ones_leave()
     {
         var plan = Plain.Plan("part / --onpart=sda2 --noformat --resize --grow\npart swap --size=1000");

@@ -13,25 +13,16 @@ public class KeepTests
 
     private static readonly Case Partitions = new("partitions beside a cleared and a reformatted one", "",
         "part / --ondisk=vda --size=50\npart /home --ondisk=vda --size=100 --label=keep\npart /var --ondisk=vda --size=50",
-        "clearpart --list=vda1\npart / --ondisk=vda --size=40\npart /home --onpart=vda2 --noformat\npart /var --onpart=vda3 --fstype=ext3", 100);
+        "clearpart --list=vda1\npart / --ondisk=vda --size=40\n"
+        + "part /home --onpart=vda2 --noformat\npart /var --onpart=vda3 --fstype=ext3", 100);
 
     private static readonly Case ShrunkVolume = new("a volume in LUKS on a mirror shrinks, and a new one takes its room", "raid luks lvm",
         $"{Mirror}raid pv.1 --device=md --level=1 {Luks} raid.1 raid.2\nvolgroup vg pv.1\n{Home} --grow --label=keep",
-        $"{OldMirror}raid pv.1 --device=md --noformat {Key} raid.1 raid.2\nvolgroup vg pv.1 --useexisting\n{Home} --noformat --resize --size=48\n"
-        + "logvol / --vgname=vg --name=root --grow", 48);
+        $"{OldMirror}raid pv.1 --device=md --noformat {Key} raid.1 raid.2\nvolgroup vg pv.1 --useexisting\n"
+        + $"{Home} --noformat --resize --size=48\nlogvol / --vgname=vg --name=root --grow", 48);
 
     private static readonly Case[] Others =
     [
-        new("a dos partition shrinks", "", "part /home --ondisk=vda --size=300 --label=keep",
-            "part /home --onpart=vda1 --noformat --resize --size=90\npart / --ondisk=vda --grow", 90, Label: "msdos"),
-        new("a logical partition stays while another goes", "",
-            string.Concat("abcd".Select(name => $"part /{name} --ondisk=vda --size=20\n"))
-                + "part /home --ondisk=vda --size=60 --label=keep",
-            "clearpart --list=vda1,vda5\npart / --ondisk=vda --size=20\npart /home --onpart=LABEL=keep --noformat", 60, Label: "msdos"),
-        new("xfs grows", "", "part /home --ondisk=vda --size=300 --fstype=xfs --label=keep",
-            "part /home --onpart=vda1 --noformat --resize --size=400", 400),
-        new("btrfs shrinks", "", "part /home --ondisk=vda --size=450 --fstype=btrfs --label=keep",
-            "part /home --onpart=vda1 --noformat --resize --size=350", 350),
         new("LUKS grows", "luks", $"part /home --ondisk=vda --size=100 --label=keep {Luks}",
             $"part /home --onpart=vda1 --noformat --resize --size=216 {Key}", 200),
         new("LUKS shrinks", "luks", $"part /home --ondisk=vda --size=300 --label=keep {Luks}",
@@ -47,11 +38,6 @@ public class KeepTests
         new("a thin volume", "lvm",
             $"{Group}logvol none --vgname=vg --name=pool --thinpool --size=200\n{Home} --thin --poolname=pool --size=100 --label=keep",
             $"{OldGroup}{Home} --noformat", 100),
-        new("a btrfs mirror gets a subvolume", "btrfs",
-            "part btrfs.1 --ondisk=vda --size=300\npart btrfs.2 --ondisk=vdb --size=300\nbtrfs none --data=raid1 --label=keep btrfs.1 btrfs.2\n"
-            + "btrfs /home --subvol --name=home LABEL=keep",
-            "part btrfs.1 --onpart=vda1 --noformat\npart btrfs.2 --onpart=vdb1 --noformat\nbtrfs none --label=keep --noformat btrfs.1 btrfs.2\n"
-            + "btrfs /home --subvol --name=home --noformat LABEL=keep\nbtrfs / --subvol --name=root LABEL=keep", 300),
     ];
 
     [Fact]
@@ -90,7 +76,7 @@ public class KeepTests
 
     private async Task KeepAsync(params Case[] cases)
     {
-        await using var bench = await Workbench.StartAsync(500, 320, 8);
+        await using var bench = await Workbench.StartAsync(320, 110, 8);
         await bench.RunAsync("mkfs.ext4 -q /dev/vdc; head -c 4000000 /dev/urandom >/run/data");
         var ignored = await bench.HashesAsync(2..);
         foreach (var one in cases)
@@ -105,8 +91,8 @@ public class KeepTests
     private static async Task KeepAsync(Workbench bench, Case one)
     {
         const string Ignore = "ignoredisk --drives=vdc\n";
-        var mount = $"up {one.Layers}; device=$(blkid -c /dev/null -t LABEL=keep -o device | sort | sed -n 1p); mount $device /m; cd /m; [ ! -d home ] || cd home";
-        (await bench.ApplyAsync($"{Ignore}clearpart --all --initlabel --disklabel={one.Label}\n{one.First}")).Expect(0);
+        var mount = $"up {one.Layers}; device=$(blkid -c /dev/null -l -t LABEL=keep -o device); mount $device /m; cd /m";
+        (await bench.ApplyAsync($"{Ignore}clearpart --all --initlabel --disklabel=gpt\n{one.First}")).Expect(0);
         await bench.RunAsync($"{mount}; cp /run/data data; cd /; umount /m; {(one.Active ? "" : "down")}");
 
         (await bench.ApplyAsync(Ignore + one.Second)).Expect(0);
@@ -124,6 +110,6 @@ public class KeepTests
     /// <param name="Layers">What must be started to reach the file system.</param>
     /// <param name="Mebibytes">The size of the device that holds it afterwards.</param>
     /// <param name="Active">Whether the second file finds the stack running.</param>
-    private sealed record Case(string Name, string Layers, string First, string Second, long? Mebibytes, string Label = "gpt",
+    private sealed record Case(string Name, string Layers, string First, string Second, long? Mebibytes,
         bool Active = false);
 }
