@@ -1,6 +1,6 @@
 namespace Kickstart.SystemTests;
 
-/// <summary>Keeping and resizing what needs no guest. A first file makes a file system labelled "keep", and a second must keep its data.</summary>
+/// <summary>What needs no guest. A first file makes a file system labelled "keep", and a second must keep its data.</summary>
 public sealed class KeepOnImageTests : IDisposable
 {
     private const string Resize = "part /home --onpart=LABEL=keep --noformat --resize";
@@ -14,13 +14,15 @@ public sealed class KeepOnImageTests : IDisposable
     [InlineData("gpt", "part /home --size=300 --fstype=xfs --label=keep", $"{Resize} --size=500", 1, 500)]
     [InlineData("gpt", "part /home --size=700 --fstype=btrfs --label=keep", $"{Resize} --size=400", 1, 400)]
     [InlineData("gpt", "part /home --size=300 --fstype=btrfs --label=keep",
-        $"{Resize} --size=600\nbtrfs /srv --subvol --name=srv LABEL=keep", 1, 600)]
+        "part btrfs.1 --onpart=vda1 --noformat --resize --size=600\nbtrfs none --noformat --label=keep btrfs.1\n"
+        + "btrfs /srv --subvol --name=srv LABEL=keep", 1, 600)]
     [InlineData("msdos", "part /a --size=20\npart /b --size=20\npart /c --size=20\npart /d --size=20\npart /home --size=60 --label=keep",
-        "clearpart --list=vda1,vda5\npart / --size=20\npart /home --onpart=LABEL=keep --noformat", null, 60)]
-    [InlineData("gpt", $"part btrfs.1 --size=300\npart btrfs.2 --size=300\n{Butter}\nbtrfs /home --subvol --name=home LABEL=keep",
+        "clearpart --list=vda1,vda5\npart / --size=20\npart /d --size=20\npart /home --onpart=vda6 --noformat", 6, 60)]
+    [InlineData("gpt", "part btrfs.1 --ondisk=vda --size=300\npart btrfs.2 --ondisk=vda --size=300\n"
+        + $"{Butter}\nbtrfs /home --subvol --name=home LABEL=keep",
         $"part btrfs.1 --onpart=vda1 --noformat\npart btrfs.2 --onpart=vda2 --noformat\n{Butter} --noformat\n"
         + "btrfs /home --subvol --name=home --noformat LABEL=keep\nbtrfs / --subvol --name=root LABEL=keep", 1, 300)]
-    public async Task Files_written_beforehand_are_the_same_afterwards(string table, string first, string second, int? number, long mebibytes)
+    public async Task Files_written_beforehand_are_the_same_afterwards(string table, string first, string second, long number, long mebibytes)
     {
         await Host.CheckAsync("truncate", "--size=800M", folder.PathTo("vda.img"));
         (await ApplyAsync($"clearpart --all --initlabel --disklabel={table}\n{first}")).Expect(0);
@@ -30,7 +32,7 @@ public sealed class KeepOnImageTests : IDisposable
 
         var found = await WithinAsync("cmp data $1/data; echo ${device##*p}; blockdev --getsize64 $device; stat -f --printf '%b\\n%S' .");
         var numbers = found.Split('\n').Select(long.Parse).ToArray();
-        Assert.Equal((number ?? numbers[0], mebibytes << 20), (numbers[0], numbers[1]));
+        Assert.Equal((number, mebibytes << 20), (numbers[0], numbers[1]));
 
         // The file system was resized with its partition: only its own overhead parts the two.
         Assert.InRange(numbers[2] * numbers[3], numbers[1] * 0.7, numbers[1]);
