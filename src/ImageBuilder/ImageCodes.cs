@@ -27,7 +27,7 @@ internal static class ImageCodes
     public static readonly DiagnosticKind Incomplete = new("KS0908", Severity.Error,
         "The image lacks a library, module or tool that something in it, or the kickstart file, needs.");
 
-    public static readonly DiagnosticKind CannotWrite = new("KS0909", Severity.Error, "An output file or folder cannot be written.");
+    public static readonly DiagnosticKind CannotWrite = new("KS0909", Severity.Error, "A file or folder cannot be read or written.");
 
     public static readonly DiagnosticKind CannotRehearse = new("KS0910", Severity.Error, "The machine cannot be imitated in QEMU.");
 

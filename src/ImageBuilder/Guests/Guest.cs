@@ -88,8 +88,17 @@ internal sealed record GuestDisk(string File, DiskBus Bus = DiskBus.Virtio)
     public static GuestDisk Blank(string file, ByteSize size, DiskBus bus = DiskBus.Virtio)
     {
         using var stream = System.IO.File.Create(file);
-        stream.SetLength(size.Bytes);
-        return new GuestDisk(file, bus);
+        try
+        {
+            stream.SetLength(size.Bytes);
+            return new GuestDisk(file, bus);
+        }
+        catch (ArgumentOutOfRangeException)
+        {
+            System.IO.File.Delete(file);
+            throw new ImageException(ImageCodes.CannotRehearse, $"the file system that would hold '{file}' allows no file of {size}",
+                "describe a smaller disk, or put --keep on XFS or btrfs");
+        }
     }
 }
 

@@ -18,7 +18,7 @@ internal static class ImageCommand
     {
         var image = Image();
         var command = new Command("list", "List what an image holds.") { image };
-        command.SetAction((parsed, _) => ImageJob.RunAsync(async cancellation =>
+        command.SetAction((parsed, _) => ImageJob.RunAsync(parsed, async cancellation =>
         {
             var contents = await ImageReader.ReadAsync(parsed.GetRequiredValue(image), cancellation);
             Console.Out.Write(string.Concat(contents.Entries.Select(each => Line(each.Path, each.Entry))));
@@ -32,7 +32,7 @@ internal static class ImageCommand
         var image = Image();
         var folder = new Argument<string>("DIR") { Description = "A new or empty folder.", DefaultValueFactory = _ => "." };
         var command = new Command("extract", "Unpack an image into a folder.") { image, folder };
-        command.SetAction((parsed, _) => ImageJob.RunAsync(async cancellation =>
+        command.SetAction((parsed, _) => ImageJob.RunAsync(parsed, async cancellation =>
         {
             var contents = await ImageReader.ReadAsync(parsed.GetRequiredValue(image), cancellation);
             if (ImageExtractor.Extract(contents, parsed.GetRequiredValue(folder)) is [_, ..] skipped)
@@ -55,7 +55,7 @@ internal static class ImageCommand
         var command = new Command("check", "Prove that an image's programs and modules have all that they need.") { image, kickstarts };
         files.AddTo(command);
         machines.AddTo(command);
-        command.SetAction((parsed, _) => ImageJob.RunAsync(async cancellation =>
+        command.SetAction((parsed, _) => ImageJob.RunAsync(parsed, async cancellation =>
         {
             var machine = machines.Read(parsed);
             if (!ImageJob.Accept(machine)

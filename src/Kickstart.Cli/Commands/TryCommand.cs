@@ -26,7 +26,7 @@ internal static class TryCommand
             "Rehearse a file in QEMU, on scratch disks.") { file, image, kernelRoot, root, keep, boot, seed, arguments, timeout };
         machines.AddTo(command);
         files.AddTo(command);
-        command.SetAction((parsed, _) => ImageJob.RunAsync(async cancellation =>
+        command.SetAction((parsed, _) => ImageJob.RunAsync(parsed, async cancellation =>
         {
             var machine = machines.Read(parsed)
                 ?? throw new UsageException("describe the machine, as in --disk vda=20GiB, or with --inventory");
@@ -45,7 +45,7 @@ internal static class TryCommand
                 Image = parsed.GetValue(image),
                 KernelRoot = parsed.GetValue(kernelRoot),
                 Root = parsed.GetValue(root),
-                Keep = parsed.GetValue(keep) is "" ? throw new UsageException("--keep needs a folder") : parsed.GetValue(keep),
+                Keep = parsed.GetValue(keep),
                 Boot = parsed.GetValue(boot),
                 Seed = parsed.GetValue(seed),
                 KernelArguments = parsed.GetValue(arguments),

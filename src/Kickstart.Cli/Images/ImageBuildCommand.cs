@@ -23,7 +23,7 @@ internal static class ImageBuildCommand
         recipes.AddTo(command);
         files.AddTo(command);
         machines.AddTo(command);
-        command.SetAction((parsed, _) => ImageJob.RunAsync(async cancellation =>
+        command.SetAction((parsed, _) => ImageJob.RunAsync(parsed, async cancellation =>
         {
             var (path, embedded, kernelCopy) =
                 (parsed.GetRequiredValue(output), parsed.GetValue(kickstarts) ?? [], parsed.GetValue(copyKernel));
@@ -71,6 +71,9 @@ internal static class ImageBuildCommand
                     + (option == "--firmware" ? "; for device firmware, use --firmware-file" : ""),
             _ when Given("--inventory", "--disk") is null && Given("--memory", "--firmware", "--arch") is { } option =>
                 $"{option} needs --inventory or --disk",
+            _ when kernelCopy is not null
+                && Path.GetFullPath(kernelCopy) == Path.GetFullPath(parsed.GetRequiredValue<string>("--output")) =>
+                "--copy-kernel would overwrite the image; name another file",
             _ when isOverlay && kernelCopy is not null => "an overlay has no kernel to copy",
             (0, _) when isOverlay && recipe is { Files: [], Hooks: [], KernelArguments: null } =>
                 "the overlay would be empty; name a file with --kickstart or --add",

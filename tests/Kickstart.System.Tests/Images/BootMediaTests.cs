@@ -70,7 +70,7 @@ public sealed class BootMediaTests : IDisposable
     {
         (await Host.KickstartAsync("image", "build", "--root", Artifacts.GuestRoot, "--compress", "lz4", "-o", folder.PathTo("generic")))
             .Expect();
-        using var machine = new TestMachine { Initramfs = folder.PathTo("generic"), Memory = ByteSize.GiB(1) };
+        using var machine = new TestMachine { Initramfs = folder.PathTo("generic") };
         machine.Adjust = guest => guest with { Nics = [new GuestNic { Model = card }] };
         var disks = buses.Split(' ').Select(bus => machine.AddDisk(ByteSize.MiB(600), Enum.Parse<DiskBus>(bus))).ToArray();
         var parts = names.Split(' ').Zip(["/", "/usr", "/boot"], (name, place) => $"part {place} --size=400 --ondisk={name}");

@@ -135,6 +135,8 @@ public sealed class ImageBuildTests : IDisposable
     [InlineData("--add", "/no/such:/x", 1, "'/no/such' does not exist")]
     [InlineData("--add", "/etc/passwd:/init/x", 1, "'/init' is not a folder")]
     [InlineData("--add", "nowhere", 2, "lacks a source or a destination")]
+    [InlineData("--firmware-file", "", 2, "the value after '--firmware-file' is empty")]
+    [InlineData("--firmware-file", "no/such.bin", 1, "no firmware 'no/such.bin'")]
     [InlineData("--hook", "early:x", 2, "no stage 'early'")]
     [InlineData("--format", "overlay", 2, "has no meaning")]
     public async Task A_build_that_fails_says_why_and_leaves_the_old_image(string option, string value, int exitCode, string cause)
