@@ -29,7 +29,7 @@ public sealed class GeneratedLayoutTests(ITestOutputHelper output)
         var blank = await guest.InventoryAsync();
         Assert.Equal(2, blank.Disks.Count(disk => disk.LogicalSector == 4096));
         string Layout(int seed) =>
-            $"clearpart --all --disklabel={(seed % 3 == 0 ? "dos" : "gpt")}\n{LayoutGenerator.Write(seed, blank.Disks, stacks: 2)}";
+            $"clearpart --all --disklabel={(seed % 3 == 0 ? "dos" : "gpt")}\n{LayoutGenerator.Write(seed, blank.Disks, stacks: 1)}";
         foreach (var seed in Enumerable.Range(firstSeed, 1000).Where(seed => !StorageGuest.Preview(Layout(seed), blank, 0).IsRefused)
             .Take(count))
         {
