@@ -28,8 +28,9 @@ public sealed partial class ExampleStorageTests(ITestOutputHelper output)
             var text = await File.ReadAllTextAsync(path);
             var (sample, _) = InventoryJson.Read(
                 path, await File.ReadAllBytesAsync(Repository.PathTo(SampleInventory().Match(text).Value)));
-            var before = await guest.Shell.ApplyAsync(
-                text.Contains("--noformat") ? Likeness(sample!) : "clearpart --all", "--firmware uefi");
+            var used = (await guest.InventoryAsync()).Disks.Where(disk => !disk.Partitions.IsEmpty).Select(disk => disk.Name);
+            var reset = $"clearpart --all --drives={string.Join(',', used.DefaultIfEmpty("vda"))}\n";
+            var before = await guest.Shell.ApplyAsync(reset + (text.Contains("--noformat") ? Likeness(sample!) : ""), "--firmware uefi");
             Assert.True(before.ExitCode == 0, before.Errors);
             await guest.BuildAsync(Path.GetFileName(path), string.Join('\n', StorageLine().Matches(text)));
         }
@@ -39,7 +40,7 @@ public sealed partial class ExampleStorageTests(ITestOutputHelper output)
 
     /// <summary>A file that makes the partitions which an example expects to find.</summary>
     private static string Likeness(Inventory sample) =>
-        "clearpart --all\n" + string.Concat(sample.Disks.SelectMany(disk => disk.Partitions.Select(
+        string.Concat(sample.Disks.SelectMany(disk => disk.Partitions.Select(
         partition => $"part none --ondisk={disk.Name} --size={Math.Min(partition.Size / ByteSize.MiB(1), 8192)} "
             + $"--fstype={partition.Content!.Type}\n")));
 

@@ -24,11 +24,11 @@ public sealed class StorageOptionTests(ITestOutputHelper output)
             part none --ondisk=vda --size=1 --fstype=efi
             part swap --ondisk=vdb --size=1 --label=S
             makefs vdc --fstype=ext2 --label=whole
-            mount LABEL=whole /whole --mountoptions=sync
+            mount LABEL=whole /whole --mountoptions=nodiratime
             """,
             new("cat /proc/mounts", $" {Root} ext4 rw,noatime"),
             new("cat /proc/mounts", $" {Root}/btrfs btrfs .*compress=zstd"),
-            new("cat /proc/mounts", $" {Root}/whole ext2 rw,sync"),
+            new("cat /proc/mounts", $" {Root}/whole ext2 rw,nodiratime"),
             new("ls /proc/fs/jbd2", @"\A(?![\s\S]*vda1)"),
             new($"xfs_growfs -n {Root}/xfs", "isize=1024"),
             new("blkid --probe /dev/vdb4 /dev/vda5", "FAT32.*\n.*FAT32"));
