@@ -48,6 +48,7 @@ public static class Planning
             Actions = Interleave(storage.Actions, install),
             Diagnostics = [.. storage.Diagnostics, .. install.Diagnostics],
             Requires = Requirements.Union(storage.Requires, install.Requires),
+            IsPartial = storage.IsIncomplete || !document.UnresolvedIncludes.IsEmpty,
             DiskChoices = storage.DiskChoices,
             Intentions = install.Intentions,
             ApplyBlockers = [.. storage.ApplyBlockers, .. install.ApplyBlockers],

@@ -160,6 +160,7 @@ public class DiagnosticTests
     [InlineData("part /home --recommended", "KS0206")]
     [InlineData("part / --cipher=aes-xts-plain64", "KS0206")]
     [InlineData(Raids + "raid / --device=a raid.*", "KS0207")]
+    [InlineData("part /home --onpart=sda1 --resize --size=100", "KS0207")]
     [InlineData("part / --onpart=sda1 --useexisting", "KS0208")]
     [InlineData("autopart --encrypted", "KS0209")]
     [InlineData("part pv.01", "KS0226")]

@@ -22,6 +22,11 @@ internal static class SizeOptions
                 : "name it with --onpart, or for a logical volume add --useexisting";
             line.Report(ParserCodes.MissingPart, Resize, "'--resize' needs an existing volume and a new size", help);
         }
+        else if (line.Has(Resize) && !volume.Format.Keep && !line.Has(FormatOptions.Reformat))
+        {
+            var help = "add --noformat to keep its data, or --reformat to format it without this warning";
+            line.Report(ParserCodes.Assumed, Resize, "this line resizes the partition and then formats it, so its data is lost", help);
+        }
 
         if (size?.Bytes is not null && !grow)
         {

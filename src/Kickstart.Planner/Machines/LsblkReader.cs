@@ -74,7 +74,8 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
         "gpt" => TableKind.Gpt,
         "dos" => TableKind.Dos,
         not null => TableKind.Other,
-        null when parts.Count == 0 => null,
+        // Mounted, it holds something, even if lsblk cannot say what.
+        null when parts.Count == 0 => disk["fstype"] is null && disk.MountPoints.Any() ? TableKind.Other : null,
         // PTTYPE came with util-linux 2.33.
         null => parts.Any(part => part["parttype"] is ['0', 'x', ..] || IsExtendedStub(part)) ? TableKind.Dos : TableKind.Gpt,
     };

@@ -18,4 +18,5 @@ internal static class PayloadCodes
     public static readonly DiagnosticKind Altered = new("KS0712", Severity.Warning, "The target cannot hold part of the image as it is.");
     public static readonly DiagnosticKind KeptFiles = new("KS0713", Severity.Note, "Kept files stay in place of the image's.");
     public static readonly DiagnosticKind Unverified = new("KS0714", Severity.Warning, "Nothing proves where the image comes from.");
+    public static readonly DiagnosticKind RootNotEmpty = new("KS0715", Severity.Error, "An image would be unpacked over a kept '/'.");
 }

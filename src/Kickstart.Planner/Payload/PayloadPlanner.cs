@@ -29,7 +29,7 @@ internal static class PayloadPlanner
             Source = liveimg.Span,
             Summary = $"Unpack {url}{(liveimg.Checksum is null ? "" : " and verify its SHA-256")}",
         };
-        return new PayloadPlan(action, [.. Check(liveimg, url)], PayloadNeeds.For(url));
+        return new PayloadPlan(action, [.. Check(liveimg, url), .. CheckKeptRoot(liveimg, devices)], PayloadNeeds.For(url));
     }
 
     /// <summary>The mount points, below the root, of file systems that hold data already.</summary>
@@ -39,6 +39,20 @@ internal static class PayloadPlanner
     /// <summary>Whether a path is that folder or lies under it.</summary>
     public static bool IsWithin(string path, string folder) =>
         (path + "/").StartsWith(folder.TrimEnd('/') + "/", StringComparison.Ordinal);
+
+    /// <summary>The image would replace the files of a kept root, and leave a mixture of two systems.</summary>
+    private static Diagnostic[] CheckKeptRoot(LiveImgCommand liveimg, ImmutableArray<Device> devices) =>
+        devices.FirstOrDefault(device => device is { State: DeviceState.Keep or DeviceState.Resize, Formatted: false, MountPoint: "/" })
+            switch
+        {
+            null or { Empty: true } => [],
+            { Empty: false } root => [PayloadCodes.RootNotEmpty.At(root.Source ?? liveimg.Span,
+                $"{root.Name} is kept as '/' and holds files, which the image of line {liveimg.Span.Line} would overwrite",
+                "let this line format it, or leave out 'liveimg'")],
+            var root => [StorageCodes.CannotKnow.At(root.Source ?? liveimg.Span,
+                $"{root.Name} is kept as '/', and whether it is empty is not known",
+                "the run looks before it writes anything, and refuses to unpack the image over files")],
+        };
 
     private static ByteSize? Room(List<Device> mounted) =>
         mounted.Count > 0 && mounted.TrueForAll(device => device.FsType is "ext2" or "ext3" or "ext4" or "xfs" or "vfat")

@@ -28,6 +28,9 @@ public sealed record Plan
     /// <summary>Whether a diagnostic is an error.</summary>
     public bool IsRefused => Diagnostics.Any(diagnostic => diagnostic.Severity == Severity.Error);
 
+    /// <summary>Whether an include or a line is left out, so that the run may destroy more than this shows.</summary>
+    internal bool IsPartial { get; init; }
+
     internal ulong Seed { get; init; }
 
     internal string TargetRoot { get; init; } = DefaultTargetRoot;

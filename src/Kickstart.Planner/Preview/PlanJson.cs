@@ -29,6 +29,7 @@ internal static class PlanJson
         json.WriteString("id", plan.Id);
         // As text, because many readers hold numbers as doubles.
         json.WriteString("seed", plan.Seed.ToString());
+        json.WriteBoolean("partial", plan.IsPartial);
         json.WriteStartObject("machine");
         json.WriteString("arch", plan.Machine.Arch == Architecture.X64 ? "x86_64" : "aarch64");
         json.WriteString("firmware", plan.Machine.Firmware.ToString().ToLowerInvariant());

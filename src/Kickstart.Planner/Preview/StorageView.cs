@@ -36,7 +36,11 @@ internal sealed class StorageView
         }
 
         Disks = [.. Remaining.Where(device => device.Kind == DeviceKind.Disk && involved.Contains(device.Id))];
-        Untouched = [.. plan.Machine.Disks.Where(disk => !involved.Contains(disk.Name))];
+
+        // A second path to a used disk is that disk.
+        var usedWwns = Disks.Select(disk => (disk.Disk?.Wwn?.ToLowerInvariant(), disk.Size)).ToHashSet();
+        Untouched = [.. plan.Machine.Disks.Where(disk => !involved.Contains(disk.Name)
+            && (string.IsNullOrEmpty(disk.Wwn) || !usedWwns.Contains((disk.Wwn.ToLowerInvariant(), disk.Size))))];
         Losses = [.. plan.Devices.Select(LossOf).OfType<Loss>()];
 
         var shown = Disks.Select(disk => disk.Id).ToHashSet();
@@ -109,12 +113,11 @@ internal sealed class StorageView
         return widths;
     }
 
-    private static Loss? LossOf(Device device) => device switch
+    public static Loss? LossOf(Device device) => device switch
     {
         { State: DeviceState.Destroy } => new Loss(device, device.Size, Wording.Holds(device), "removed"),
         { Replaces: { } old } => new Loss(device, device.OldSize ?? device.Size, Wording.Signature(old.Type, old.Label), "overwritten"),
         { Formatted: true, State: not DeviceState.Create, Kind: not DeviceKind.Disk } => new Loss(device, device.OldSize ?? device.Size, "", "formatted"),
-        { Disk.Table: TableKind.Other, Table: not (null or TableKind.Other) } => new Loss(device, device.Size, "a table we cannot read", "overwritten"),
         _ => null,
     };
 }

@@ -29,6 +29,11 @@ internal sealed class SvgPreview
     {
         Line(plan.IsRefused ? "Refused" : $"Plan {plan.Id}", "title");
         Line(Machine(plan.Machine), "quiet");
+        if (plan.IsPartial)
+        {
+            Line(Partial, "danger");
+        }
+
         foreach (var loss in view.Losses)
         {
             Line($"Destroys {Join(", ", loss.Device.Name, loss.Kind, loss.Size.ToString(), loss.Held)}", "danger");

@@ -30,9 +30,10 @@ internal static class TextPreview
             :
             [
                 new($"Plan {plan.Id} for {Machine(plan.Machine)}", Tone.Heading),
-                .. Destroyed(view),
-                .. Section("Kept", Table(view.Kept.Select(KeptRow), Tone.Safe), Tone.Safe),
-                .. Section("Not touched", Table(view.Untouched.Select(disk => DiskRow(plan, disk)))),
+                .. Destroyed(plan, view),
+                .. Section(plan.IsPartial ? "Kept, as far as is known" : "Kept", Table(view.Kept.Select(KeptRow), Tone.Safe), Tone.Safe),
+                .. Section(plan.IsPartial ? "Not touched, as far as is known" : "Not touched",
+                    Table(view.Untouched.Select(disk => DiskRow(plan, disk)))),
                 .. Section("Disks", Bars(plan, view)),
                 .. Section("Result", Result(view)),
                 .. Section("Steps", Steps(plan)),
@@ -45,10 +46,14 @@ internal static class TextPreview
     private static IEnumerable<PreviewLine> Section(string title, IEnumerable<PreviewLine> body, Tone tone = Tone.Heading) =>
         body.ToArray() is { Length: > 0 } lines ? [new(""), new(title, tone), .. lines.Select(line => line with { Text = "  " + line.Text })] : [];
 
-    private static IEnumerable<PreviewLine> Destroyed(StorageView view) => view.Losses.IsEmpty
-        ? [new(""), new("Nothing will be destroyed.", Tone.Safe)]
-        : Section("WILL BE DESTROYED", Table(view.Losses.Select(loss =>
-            (string[])[loss.Device.Name, loss.Size.ToString(), loss.Kind, loss.Held, loss.How]), Tone.Danger), Tone.Danger);
+    private static IEnumerable<PreviewLine> Destroyed(Plan plan, StorageView view)
+    {
+        var rows = view.Losses.Select(loss => (string[])[loss.Device.Name, loss.Size.ToString(), loss.Kind, loss.Held, loss.How]);
+        var losses = Section("WILL BE DESTROYED", Table(rows, Tone.Danger), Tone.Danger);
+        return plan.IsPartial ? [new(""), new(Partial, Tone.Danger), .. losses]
+            : view.Losses.IsEmpty ? [new(""), new("Nothing will be destroyed.", Tone.Safe)]
+            : losses;
+    }
 
     private static string[] KeptRow(Device device) =>
         [device.Name, Size(device), Kind(device), Holds(device), Join(", ", device.MountPoint, Resized(device))];

@@ -6,6 +6,11 @@ namespace Kickstart.Planner;
 /// <summary>The words that every preview uses for devices.</summary>
 internal static class Wording
 {
+    /// <summary>The type of what a disk holds when its table cannot be read.</summary>
+    public const string Unknown = "unknown";
+
+    public const string Partial = "This preview is PARTIAL: some lines are not known here, and they may destroy more. See the warnings.";
+
     /// <summary>Escapes what could end a line, move a cursor or hide text. Labels and serials come from disks, and may hold anything.</summary>
     public static string Printable(string text)
     {
@@ -53,6 +58,7 @@ internal static class Wording
         "linux_raid_member" => "RAID member",
         "crypto_LUKS" => "LUKS header",
         "zfs_member" => "ZFS member",
+        Unknown => "data that cannot be identified",
         _ => type,
     }, label is null ? null : $"\"{label}\"");
 

@@ -150,6 +150,11 @@ internal sealed class StackBuilder(StorageGraph graph, Blueprint file, DeviceFin
         }
 
         var found = Named(name);
+        if (found is not null && part.OnDisk is { } disk && !finder.LiesOn(found, disk))
+        {
+            return null;
+        }
+
         if (found is { Kind: DeviceKind.Partition, Exists: true } && !part.Format.Keep && !DosTable.IsExtended(found)
             && PartitionTypes.For(part) is var type && PartitionTypes.Misleads(found.Device.PartitionType, type)
             && found.Parents[0].Device.Table is TableKind.Gpt or TableKind.Dos)

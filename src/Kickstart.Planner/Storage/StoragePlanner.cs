@@ -62,6 +62,7 @@ internal static class StoragePlanner
         new StackBuilder(graph, file, finder, partitioning).BuildAll();
         Teardown.Plan(graph);
         disks.CheckUnmatchedIgnores();
+        graph.Disks.FindAll(PartitionTable.Changes).ForEach(disk => PartitionTable.CheckEditable(graph, disk));
         if (graph.IsRefused)
         {
             return;

@@ -13,7 +13,9 @@ internal sealed class Clearing
     {
         (this.graph, this.disks) = (graph, disks);
         Command = graph.Document.Last<ClearPartCommand>();
-        scope.UnionWith(Command is { Drives: [_, ..] drives } ? drives.SelectMany(Named) : disks.Usable);
+        scope.UnionWith(Command is { Drives: [_, ..] drives } ? drives.SelectMany(Named)
+            : Command?.Mode == ClearMode.List ? disks.Usable
+            : disks.Clearable);
         switch (Command?.Mode)
         {
             case ClearMode.All:

@@ -8,6 +8,9 @@ internal sealed class DiskSelection
     private readonly StorageGraph graph;
     private readonly Dictionary<string, List<Node>> meanings = [];
     private readonly Dictionary<Node, string> named = [];
+
+    /// <summary>Those that are named only as the holder of a device, such as a partition to mount.</summary>
+    private readonly HashSet<Node> onlyHolders = [];
     private readonly List<DeviceName> unmatchedIgnores = [];
     private readonly HashSet<Node> ignored = [];
 
@@ -37,8 +40,11 @@ internal sealed class DiskSelection
 
     public IEnumerable<Node> Usable => graph.Disks.Where(disk => !graph.OutOfReach.ContainsKey(disk));
 
+    /// <summary>What a <c>clearpart</c> without <c>--drives</c> covers. Mounting one partition of a USB disk gives up no other.</summary>
+    public IEnumerable<Node> Clearable => Usable.Where(disk => !onlyHolders.Contains(disk) || OnlyWhenNamed(disk.Device.Disk!) is null);
+
     /// <summary>What makes a disk one that is used only when it is named; null for an ordinary disk.</summary>
-    public static string? OnlyWhenNamed(Disk disk) => disk switch
+    public static string? OnlyWhenNamed(Disk disk) => (disk with { Transport = disk.Transport?.ToLowerInvariant() }) switch
     {
         { Transport: "usb" } => "a USB disk",
         { Transport: "fc" or "fcoe" } => "a Fibre Channel disk",
@@ -103,10 +109,19 @@ internal sealed class DiskSelection
     /// <summary>A name that protects nothing may be a typo for the very disk that is about to lose its data.</summary>
     public void CheckUnmatchedIgnores()
     {
-        var atRisk = unmatchedIgnores.Count == 0 ? [] : graph.Disks.FindAll(disk =>
-            !named.ContainsKey(disk) && disk.Load.Any(node => node.ClearedBy is not null && (node.HoldsData || node.IsDestroyed)));
+        static bool LosesData(Node device) => device.Load.Any(node => node.ClearedBy is not null && (node.HoldsData || node.IsDestroyed));
+
+        var atRisk = unmatchedIgnores.Count == 0 ? [] : graph.Disks.FindAll(disk => !named.ContainsKey(disk) && LosesData(disk));
         foreach (var name in unmatchedIgnores)
         {
+            if (graph.Names.Match(name.Text).Find(LosesData) is { } device)
+            {
+                graph.Report(
+                    StorageCodes.WrongKind, name.Span, $"'ignoredisk' protects only whole disks, and the plan would destroy {device}",
+                    $"ignore {Words.List(device.Disks)}, or remove only the other partitions with 'clearpart --list'");
+                continue;
+            }
+
             if (atRisk.Count == 0)
             {
                 graph.Report(StorageCodes.NothingToIgnore, name.Span, $"'{name}' matches no disk", ListDisks());
@@ -176,14 +191,31 @@ internal sealed class DiskSelection
             };
             var devices = Blueprint.MembersOf(command).Where(member => !member.Declared).Select(member => member.AsDevice())
                 .Concat(command is ClearPartCommand list ? list.List : []).Append(Blueprint.DeviceOf(command)).OfType<DeviceName>();
-            var holders = devices.SelectMany(name =>
-                name.Text is ['@', ..] ? Match(name) : graph.Names.Match(name.Text).SelectMany(node => node.Disks));
-            foreach (var disk in disks.SelectMany(Match).Concat(holders))
+            var meant = disks.SelectMany(name => Match(name).Select(node => (name, node))).Concat(devices.SelectMany(name =>
+                (name.Text is ['@', ..] ? Match(name) : graph.Names.Match(name.Text)).Select(node => (name, node))));
+            foreach (var (name, node) in meant)
             {
-                named.TryAdd(disk, $"line {command.Span.Line} names it");
+                foreach (var disk in node.Disks.Where(disk => !IsCatchAll(name, node, disk)))
+                {
+                    var isFirst = named.TryAdd(disk, $"line {command.Span.Line} names it");
+                    if (node == disk)
+                    {
+                        onlyHolders.Remove(disk);
+                    }
+                    else if (isFirst)
+                    {
+                        onlyHolders.Add(disk);
+                    }
+                }
             }
         }
     }
+
+    /// <summary><c>sd*</c> also matches a stick that was left in, so it names no disk. <c>sdb*</c> and <c>sd[b-e]</c> do.</summary>
+    private static bool IsCatchAll(DeviceName name, Node matched, Node disk) => name.Text.Split('|').Select(DeviceNames.Key)
+        .FirstOrDefault(key => Glob.Matches(key, matched.Name)) is { } pattern
+        && pattern.AsSpan().ContainsAny('*', '?') && !pattern.StartsWith(disk.Name, StringComparison.Ordinal)
+        && matched.Kind is DeviceKind.Disk or DeviceKind.Partition;
 
     private void ChooseBootDrive()
     {

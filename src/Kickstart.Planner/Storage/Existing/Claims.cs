@@ -58,9 +58,12 @@ internal static class Claims
         node.Device = node.Device with { Formatted = true, Source = line };
         var old = node.Partitions.ToList();
         var erase = node.Kind == DeviceKind.Disk ? Wiping.OnDisk(node, [node, .. old]) : Wiping.Of(node);
+
+        // A partition or volume that somebody made may hold data that has no signature.
         node.Ready = graph.Steps.Build(
             "erase", node, node.Content is { } content ? $"Erase the {content.Type} on {node}" : $"Erase old signatures on {node}",
-            erase with { Destructive = node.HoldsData }, node.Ready, PartitionTable.Forget(graph, node, old)).Writing(old);
+            erase with { Destructive = node.HoldsData || node.Kind != DeviceKind.Disk },
+            node.Ready, PartitionTable.Forget(graph, node, old)).Writing(old);
         return true;
     }
 

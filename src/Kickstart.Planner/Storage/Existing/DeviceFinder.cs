@@ -58,6 +58,21 @@ internal sealed class DeviceFinder(StorageGraph graph, DiskSelection disks)
         var several => Ambiguous($"'{name}'", name.Span, several).FirstOrDefault(),
     };
 
+    /// <summary>Whether <c>--onpart</c> and <c>--ondisk</c> agree. If they do not, one of them is a mistake.</summary>
+    public bool LiesOn(Node node, DeviceName disk)
+    {
+        var meant = disks.Require(disk);
+        var agree = node.Disks.Intersect(meant).Any();
+        if (!agree && meant.Count > 0)
+        {
+            graph.Report(
+                StorageCodes.NotAsDescribed, disk.Span, $"{node} lies on {Words.List(node.Disks)}, not on '{disk}'",
+                "correct --onpart, or leave out --ondisk");
+        }
+
+        return agree;
+    }
+
     /// <summary>The one device among those of a name that a line with <c>--useexisting</c> means.</summary>
     public Node? Existing(string what, SourceSpan line, List<Node> named)
     {

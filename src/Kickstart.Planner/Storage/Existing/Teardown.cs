@@ -27,8 +27,8 @@ internal static class Teardown
         node.ClearedBy ??= line;
         node.Device = node.Device with
         {
-            Replaces = node.Content, FsType = null, Label = null, Uuid = null, MemberType = null, MinSize = null, Empty = null,
-            Unseen = false,
+            Replaces = node.Content ?? (node.HasForeignTable ? new Content(Wording.Unknown) : null),
+            FsType = null, Label = null, Uuid = null, MemberType = null, MinSize = null, Empty = null, Unseen = false,
         };
     }
 

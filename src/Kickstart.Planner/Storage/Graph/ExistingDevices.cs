@@ -14,9 +14,9 @@ internal static class ExistingDevices
         foreach (var disk in graph.Machine.Disks)
         {
             Node? first = null;
-            var isAnotherPath = disk.Wwn is { Length: > 0 } && byWwn.TryGetValue((disk.Wwn, disk.Size), out first);
+            var isAnotherPath = disk.Wwn is { Length: > 0 } && byWwn.TryGetValue((disk.Wwn.ToLowerInvariant(), disk.Size), out first);
             var node = isAnotherPath ? AddPath(graph, disk, first!, byId) : AddDisk(graph, disk, byId);
-            byWwn.TryAdd((disk.Wwn ?? "", disk.Size), node);
+            byWwn.TryAdd((disk.Wwn?.ToLowerInvariant() ?? "", disk.Size), node);
             if (disk.ReadOnly || disk.InUse is not null)
             {
                 graph.OutOfReach.TryAdd(node, disk.InUse ?? "it is read-only");

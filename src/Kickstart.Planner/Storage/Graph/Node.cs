@@ -65,8 +65,11 @@ internal sealed class Node(Device device)
 
     public IEnumerable<Node> Partitions => Children.Where(child => child.Kind == DeviceKind.Partition);
 
+    /// <summary>Whether it is a disk whose table is damaged, of another kind, or could not be read.</summary>
+    public bool HasForeignTable => Device.Disk?.Table == TableKind.Other;
+
     /// <summary>Whether it holds anything now, as far as can be told.</summary>
-    public bool HoldsData => Exists && (Content is not null || Device.Unseen || Children.Any(child => child.Exists));
+    public bool HoldsData => Exists && (Content is not null || HasForeignTable || Device.Unseen || Children.Any(child => child.Exists));
 
     /// <summary>This device and all that it lies on, each once.</summary>
     public IEnumerable<Node> Stack => Walk(node => node.Parents);

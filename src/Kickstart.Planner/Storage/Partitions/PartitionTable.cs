@@ -5,8 +5,25 @@ namespace Kickstart.Planner;
 /// <summary>The steps that write a disk's table. They are made last, when all that lies on its partitions is known.</summary>
 internal static class PartitionTable
 {
-    public static bool Changes(Node disk) => disk.Device is { Formatted: true, Table: not null }
-        || disk.Partitions.Any(partition => partition.Device.State != DeviceState.Keep || IsRetyped(partition));
+    /// <summary>A disk that a line takes whole loses its table with its other signatures, and gets no new one.</summary>
+    public static bool Changes(Node disk) => disk.Device.Formatted
+        ? disk.Device.Table is not null
+        : disk.Partitions.Any(partition => partition.Device.State != DeviceState.Keep || IsRetyped(partition));
+
+    /// <summary>The tools would convert a table that is not valid, or write into the data that it is part of.</summary>
+    public static void CheckEditable(StorageGraph graph, Node disk)
+    {
+        if (disk.Device.Formatted || (disk.Content is null && !disk.HasForeignTable))
+        {
+            return;
+        }
+
+        var changed = disk.Partitions.First(partition => partition.Device.State != DeviceState.Keep || IsRetyped(partition));
+        var holds = disk.Content is { } content ? $"holds {content.Type} on the whole disk" : "has a damaged or foreign partition table";
+        graph.Report(
+            StorageCodes.NotBlank, changed.ClearedBy ?? changed.Device.Source, $"{changed} cannot be changed by itself: {disk} {holds}",
+            $"mend the disk first, or give up all of it with 'clearpart --all --drives={disk}'");
+    }
 
     public static bool IsRetyped(Node partition) => partition.Entry is { } entry && entry.Type != partition.Device.PartitionType;
 

@@ -39,7 +39,12 @@ internal sealed class Partitioning(StorageGraph graph, DiskSelection disks, Clea
         foreach (var command in graph.Document.Typed)
         {
             var names = Blueprint.MembersOf(command).Where(member => !member.Declared).Select(member => member.AsDevice())
-                .Append(Blueprint.DeviceOf(command)).OfType<DeviceName>();
+                .Append(Blueprint.DeviceOf(command)).OfType<DeviceName>().ToList();
+            if (command is ZpoolCommand or MakeFsCommand or CryptoCommand)
+            {
+                names.FindAll(name => Glob.IsPattern(name.Text)).ForEach(RefuseUsedDisks);
+            }
+
             foreach (var disk in names.SelectMany(finder.Present).Where(node => node.Kind == DeviceKind.Disk).Where(reserved.Add))
             {
                 if (command is ZpoolCommand && Claims.GivesUpWholeDisk(graph, disk, command.Span))
@@ -67,6 +72,21 @@ internal sealed class Partitioning(StorageGraph graph, DiskSelection disks, Clea
         {
             placement.Spaces.ForEach(Commit);
             Spaces = [.. Spaces, .. placement.Spaces];
+        }
+    }
+
+    /// <summary>A pattern for blank disks also matches the partitions of a used one, and must not overwrite those instead.</summary>
+    private void RefuseUsedDisks(DeviceName pattern)
+    {
+        var found = graph.Names.Match(pattern.Text, (node, _) => !node.IsDestroyed);
+        foreach (var disk in found.Where(node => node.Kind == DeviceKind.Disk && !disks.IsIgnored(node)))
+        {
+            if (disk.Partitions.Where(partition => partition.Exists && found.Contains(partition)).ToList() is [_, ..] old)
+            {
+                graph.Report(
+                    StorageCodes.NotBlank, pattern.Span, $"'{pattern}' matches all of {disk}, which holds {Words.List(old)}",
+                    $"add 'clearpart --all --drives={disk}', or name only the partitions to overwrite");
+            }
         }
     }
 
