@@ -29,7 +29,7 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
                     await VisitAsync(session, draft, device, cancellation);
                 }
 
-                known = Merge(inventory, session.Machine);
+                known = Merge(inventory, session.Found);
                 draft = plan(known);
             }
         }

@@ -1,3 +1,4 @@
+using System.Text;
 using Kickstart.Planner;
 
 namespace Kickstart.Executor;
@@ -10,9 +11,17 @@ internal sealed class ProbeSession(MachineReader reader, Inventory machine, Func
     private readonly ToolRunner tools = reader.Tools;
     private readonly Stack<(string Tool, string[] Arguments)> undo = [];
     private readonly HashSet<string> unlocked = [];
+    private readonly HashSet<string> mapped = [];
+    private readonly Dictionary<string, string> paths = [];
 
-    /// <summary>The machine as it is now, with all that was started.</summary>
-    public Inventory Machine { get; private set; } = machine;
+    /// <summary>The machine as it was last read, with all that was started.</summary>
+    public Inventory Found { get; private set; } = machine;
+
+    /// <summary>The same, with the paths by which each device can be reached now.</summary>
+    public Inventory Machine => Found with
+    {
+        Devices = [.. Found.Devices.Select(device => device with { Path = paths.GetValueOrDefault(device.Id) ?? device.Path })],
+    };
 
     /// <summary>Gives a device a node. Its parents have theirs already.</summary>
     /// <param name="planned">The same device in the plan, which has its line and its key.</param>
@@ -41,7 +50,7 @@ internal sealed class ProbeSession(MachineReader reader, Inventory machine, Func
 
         if (undo.Count > started)
         {
-            Machine = Machine with { Devices = (await reader.ReadAsync(checkUse: false, cancellation)).Inventory.Devices };
+            Found = Found with { Devices = (await reader.ReadAsync(checkUse: false, cancellation)).Inventory.Devices };
         }
     }
 
@@ -83,10 +92,12 @@ internal sealed class ProbeSession(MachineReader reader, Inventory machine, Func
 
     private async Task ActivateAsync(Device volume, Device? planned, CancellationToken cancellation)
     {
-        var group = volume;
-        while (group.Kind != DeviceKind.VolGroup)
+        var parent = Found.Devices.First(device => device.Id == volume.Parents[0]);
+        var group = parent.Kind == DeviceKind.ThinPool ? Found.Devices.First(device => device.Id == parent.Parents[0]) : parent;
+        if (parent is { Kind: DeviceKind.ThinPool, Active: false })
         {
-            group = Machine.Devices.First(device => device.Id == group.Parents[0]);
+            await MapThinAsync(group, volume, planned, cancellation);
+            return;
         }
 
         string[] confined =
@@ -96,9 +107,32 @@ internal sealed class ProbeSession(MachineReader reader, Inventory machine, Func
                 + " global{metadata_read_only=1} backup{backup=0 archive=0}",
         ];
         var name = $"{group.Name}/{volume.Name}";
-        undo.Push(("lvm", [group.Active ? "lvchange" : "vgchange", "--activate=n", .. confined, group.Active ? name : group.Name]));
+        undo.Push(("lvm", ["lvchange", "--activate=n", .. confined, name]));
         string[] arguments = ["lvchange", "--activate=y", "--ignoreactivationskip", .. confined, name];
         await RunAsync(planned, $"activate {name}", "lvm", arguments, input: null, cancellation);
+    }
+
+    private async Task MapThinAsync(Device group, Device volume, Device? planned, CancellationToken cancellation)
+    {
+        var purpose = $"map {group.Name}/{volume.Name}";
+        try
+        {
+            var mappings = ThinTables.For(Machine, group, volume);
+            foreach (var mapping in mappings.Where(mapping => mapped.Add(mapping.Name)))
+            {
+                string[] uuid = mapping.Uuid is null ? [] : ["--uuid", mapping.Uuid];
+                var table = Encoding.UTF8.GetBytes(mapping.Table);
+                await RunAsync(planned, purpose, "dmsetup", ["create", mapping.Name, "--readonly", .. uuid], table, cancellation);
+                undo.Push(("dmsetup", ["remove", "--retry", mapping.Name]));
+            }
+
+            paths[volume.Id] = mappings[^1].Path;
+        }
+        catch (IOException failure)
+        {
+            throw new RunException(MachineCodes.CannotProbe.At(planned?.Source, $"cannot {purpose} read-only: {failure.Message}",
+                "activate it with lvchange in %pre"));
+        }
     }
 
     private async Task RunAsync(Device? planned, string purpose, string tool, string[] arguments, byte[]? input,

@@ -69,7 +69,8 @@ public class KeepTests
 
         Assert.Contains("error KS0541",
             (await bench.ApplyAsync(file.Replace("sesame", "barley", StringComparison.Ordinal))).Expect(1).Errors);
-        Assert.Matches("error KS04.*shrink", (await bench.ApplyAsync(file)).Expect(1).Errors);
+        var errors = (await bench.ApplyAsync(file)).Expect(1).Errors;
+        Assert.True(errors.Contains("cannot go from 60 MiB to 16 MiB: its ext4 needs", StringComparison.Ordinal), errors);
         Assert.Equal("", await bench.RunAsync("ls /sys/block | grep '^md\\|^dm' || true"));
         Assert.Equal(before, await bench.HashesAsync());
     }

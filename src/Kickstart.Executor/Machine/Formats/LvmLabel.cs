@@ -30,6 +30,9 @@ internal sealed record LvmLabel(string Uuid, string? GroupName, MetadataTree? Gr
         return new LvmLabel(start.Text(header, 32), name, group);
     }
 
+    /// <summary>A group's or a volume's UUID without its dashes, as labels and device-mapper have it.</summary>
+    public static string PlainId(MetadataTree owner) => owner.Text("id").Replace("-", "", StringComparison.Ordinal);
+
     /// <summary>A metadata area is a header and a ring buffer.</summary>
     private static string ReadText(Region volume, long area)
     {

@@ -1,5 +1,6 @@
 using Kickstart.Parser;
 using Kickstart.Planner;
+using static Kickstart.Executor.LvmLabel;
 
 namespace Kickstart.Executor;
 
@@ -15,7 +16,7 @@ internal sealed class FoundGroups(FoundStack stack)
         foreach (var copies in members.Where(member => member.Label.Group is not null).GroupBy(member => member.Label.Group!.Text("id")))
         {
             var newest = copies.MaxBy(copy => copy.Label.Group!.Number("seqno")).Label;
-            var listed = newest.Group!.Section("physical_volumes").Sections.Select(volume => Plain(volume.Section)).ToHashSet();
+            var listed = newest.Group!.Section("physical_volumes").Sections.Select(volume => PlainId(volume.Section)).ToHashSet();
             var found = members.FindAll(member => listed.Contains(member.Label.Uuid));
             var missing = listed.Count - found.DistinctBy(member => member.Label.Uuid).Count();
             if (!whole || missing == 0)
@@ -29,8 +30,6 @@ internal sealed class FoundGroups(FoundStack stack)
 
         return false;
     }
-
-    private static string Plain(MetadataTree owner) => owner.Text("id").Replace("-", "", StringComparison.Ordinal);
 
     private static IEnumerable<MetadataTree> Segments(MetadataTree volume) => volume.Sections.Select(segment => segment.Section);
 
@@ -50,7 +49,7 @@ internal sealed class FoundGroups(FoundStack stack)
             throw new InvalidDataException("its metadata contradicts itself");
         }
 
-        var prefix = $"LVM-{Plain(group)}";
+        var prefix = $"LVM-{PlainId(group)}";
         var mapped = found.SelectMany(member => member.Carrier.Node?.Above() ?? []).Distinct()
             .Select(node => (Node: node, Uuid: node["dm/uuid"]))
             .Where(map => map.Uuid?.StartsWith(prefix, StringComparison.Ordinal) == true)
@@ -72,7 +71,7 @@ internal sealed class FoundGroups(FoundStack stack)
         foreach (var (volumeName, volume, first) in visible.Where(one => TypeOf(one.First) != "snapshot")
             .OrderBy(one => TypeOf(one.First) == "thin"))
         {
-            var (type, uuid) = (TypeOf(first), Plain(volume));
+            var (type, uuid) = (TypeOf(first), PlainId(volume));
             var device = new Device($"lv:{name}/{volumeName}", volumeName, DeviceKind.LogVol,
                 extent * Segments(volume).Sum(segment => segment.Number("extent_count")))
             {
@@ -102,7 +101,7 @@ internal sealed class FoundGroups(FoundStack stack)
         }
 
         var physical = group.Section("physical_volumes").Section(name);
-        return found.Find(member => member.Label.Uuid == Plain(physical)).Carrier?.Bytes
+        return found.Find(member => member.Label.Uuid == PlainId(physical)).Carrier?.Bytes
             .Slice(checked((physical.Number("pe_start") * 512) + (extent * first).Bytes), (extent * segment.Number("extent_count")).Bytes);
     }
 }

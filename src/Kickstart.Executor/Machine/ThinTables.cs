@@ -1,0 +1,62 @@
+using Kickstart.Planner;
+using static Kickstart.Executor.LvmLabel;
+
+namespace Kickstart.Executor;
+
+/// <summary>A device-mapper device to make.</summary>
+internal sealed record Mapping(string Name, string Table, string? Uuid = null)
+{
+    public string Path => $"/dev/mapper/{Name}";
+}
+
+/// <summary>Maps a thin volume with its pool read-only. LVM starts every pool writable, and the kernel then commits its metadata.</summary>
+internal static class ThinTables
+{
+    /// <summary>The pool's metadata, its data, the pool and the volume, in that order.</summary>
+    public static Mapping[] For(Inventory machine, Device group, Device volume)
+    {
+        var labels = machine.AllDevices().Where(device => group.Parents.Contains(device.Id)).Select(Label).ToList();
+        var tree = labels.Select(one => one.Label.Group).OfType<MetadataTree>().MaxBy(copy => copy.Number("seqno")) ?? new();
+        var volumes = tree.Section("logical_volumes");
+        var thin = volumes.Section(volume.Name).Section("segment1");
+        var poolName = thin.Text("thin_pool");
+        var pool = volumes.Section(poolName).Section("segment1");
+        var extent = tree.Number("extent_size");
+
+        string Stripe(object[] pair)
+        {
+            var physical = tree.Section("physical_volumes").Section($"{pair[0]}");
+            var path = labels.Find(one => one.Label.Uuid == PlainId(physical)).Path ?? throw new IOException("a physical volume is missing");
+            return $"{path} {physical.Number("pe_start") + ((pair[^1] as long? ?? 0) * extent)}";
+        }
+
+        string Line(MetadataTree segment) =>
+            $"{segment.Number("start_extent") * extent} {segment.Number("extent_count") * extent} " + segment.Number("stripe_count") switch
+            {
+                0 => throw new IOException($"its pool lies on a volume of the type {segment.Text("type")}"),
+                1 => "linear ",
+                var count => $"striped {count} {segment.Number("stripe_size")} ",
+            } + string.Join(' ', segment.List("stripes").Chunk(2).Select(Stripe)) + "\n";
+
+        Mapping Hidden(string role) => new($"kickstart_{role}_{PlainId(volumes.Section(poolName))}",
+            string.Concat(volumes.Section(pool.Text(role)).Sections.Select(segment => Line(segment.Section))));
+
+        var (metadata, data) = (Hidden("metadata"), Hidden("pool"));
+        var mapped = new Mapping($"{data.Name}_joined",
+            $"0 {pool.Number("extent_count") * extent} thin-pool {metadata.Path} {data.Path} {pool.Number("chunk_size")} 0 1 read_only\n");
+
+        // With LVM's own UUID, the next reading of the machine knows it for that volume.
+        var own = PlainId(volumes.Section(volume.Name));
+        var table = $"0 {volume.Size.Bytes / 512} thin {mapped.Path} {thin.Number("device_id")}\n";
+        return [metadata, data, mapped, new Mapping($"kickstart_{own}", table, $"LVM-{PlainId(tree)}{own}")];
+    }
+
+    private static (string? Path, LvmLabel Label) Label(Device member)
+    {
+        var bytes = Region.Open(member.Path!, member.Size.Bytes, 512);
+        using (bytes.File)
+        {
+            return (member.Path, LvmLabel.Read(bytes));
+        }
+    }
+}
