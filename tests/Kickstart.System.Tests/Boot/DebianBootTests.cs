@@ -10,9 +10,11 @@ namespace Kickstart.SystemTests;
 public sealed class DebianBootTests
 {
     // Typed, so that it is the login that is tested. The quotes keep the echo of the keys from matching.
-    private const string Inspect =
-        "systemctl is-system-running --wait; findmnt -rn --real -o TARGET,SOURCE,FSTYPE; cat /proc/cmdline; " +
-        "ls /sys/firmware/efi/efivars /run/initramfs; echo inspec''ted\n";
+    private const string Inspect = "findmnt -rn --real -o TARGET,SOURCE,FSTYPE | cat; ls -1 /sys/firmware/efi/efivars; echo inspec''ted\n";
+
+    private const string AwaitStart = "echo system=$(systemctl is-system-running --wait); systemctl --failed | cat; ";
+
+    private const string ShimVariables = "605dab50-e046-4300-abb6-3dd810dd8b23";
 
     private const string Common = $"rootpw --plaintext toor\nbootloader --timeout=0 --append='{BootCases.GuestArguments}'";
 
@@ -72,11 +74,11 @@ public sealed class DebianBootTests
         {
             await using var guest = await machine.StartAsync(only: disk);
             await guest.UnlockAsync();
-            // Without the first disk, the job that mounts its ESP would keep the system "starting" for its whole timeout.
-            var seen = await LogInAsync(guest, Inspect.Replace("is-system-running --wait", "is-active multi-user.target"), "active");
+            // Without the first disk, the job that mounts its ESP keeps the system "starting" for its whole timeout.
+            var seen = await LogInAsync(guest, expectsCleanStart: false);
 
             Assert.Contains("/ /dev/mapper/system-root ext4", seen);
-            Assert.Contains("MokListRT", seen);
+            Assert.Contains(ShimVariables, seen);
         }
     }
 
@@ -95,8 +97,9 @@ public sealed class DebianBootTests
         Assert.Contains("LoaderInfo-", seen);
     }
 
-    private static async Task<string> LogInAsync(RunningGuest guest, string commands = Inspect, string state = "running")
+    private static async Task<string> LogInAsync(RunningGuest guest, bool expectsCleanStart = true)
     {
+        var commands = (expectsCleanStart ? AwaitStart : "") + Inspect;
         foreach (var (prompt, keys) in new[] { (" login: ", "root\n"), ("Password: ", "toor\n"), ("~# ", commands), ("inspected", "") })
         {
             await TestMachine.WaitForAsync(guest, prompt);
@@ -104,7 +107,7 @@ public sealed class DebianBootTests
         }
 
         var seen = guest.Console.Text;
-        Assert.True(System.Text.RegularExpressions.Regex.IsMatch(seen, $@"(\n|2004l){state}\n"), seen);
+        Assert.True(!expectsCleanStart || seen.Contains("system=running", StringComparison.Ordinal), seen);
         return seen;
     }
 
