@@ -4,6 +4,8 @@ namespace Kickstart.SystemTests;
 
 public sealed class NetworkBootTests
 {
+    private const string Arguments = "console=ttyS0 quiet panic=-1 rd.emergency=poweroff net.ifnames=0 root=/dev/vda1";
+
     private const string Network = """
         network --device=52:54:00:00:00:00 --bootproto=dhcp --noipv6 --hostname=web1
         network --device=bond0 --bondslaves=eth1,eth2 --bondopts=mode=active-backup,miimon=100 --ip=192.0.2.5/24 --mtu=1400
@@ -23,7 +25,7 @@ public sealed class NetworkBootTests
         %post --erroronfail
         cat >/etc/rc.local <<'END'
         #!/bin/sh
-        for try in $(seq 300); do
+        for try in $(seq 120); do
             [ "$(ip -o address | grep -cE ' (10\.0\.2\.15|192\.0\.2\.5|198\.51\.100\.5|203\.0\.11[34]\.5|2001:db8::5)/')" = 6 ] &&
                 [ -n "$(ip -6 route show default dev lab)" ] && [ "$(ip -o link show master bond0 | wc -l)" = 2 ] && break
             sleep 1
@@ -48,7 +50,7 @@ public sealed class NetworkBootTests
             await InstalledImage.SettingsImageAsync(), $"services {services}\nselinux --disabled\n{Network}\n{Scripts}");
 
         await using var guest = await RunningGuest.StartAsync(
-            new Guest(new KernelBoot(Artifacts.Kernel, Artifacts.Initramfs, "console=ttyS0 quiet panic=-1 net.ifnames=0 root=/dev/vda1"))
+            new Guest(new KernelBoot(Artifacts.Kernel, Artifacts.Initramfs, Arguments))
             {
                 Disks = [new GuestDisk(disk)],
                 Nics = [.. Enumerable.Range(0, 5)
