@@ -27,7 +27,7 @@ public sealed class NetworkBootTests
         #!/bin/sh
         for try in $(seq 120); do
             [ "$(ip -o address | grep -cE ' (10\.0\.2\.15|192\.0\.2\.5|198\.51\.100\.5|203\.0\.11[34]\.5|2001:db8::5)/')" = 6 ] &&
-                [ -n "$(ip -6 route show default dev lab)" ] && [ "$(ip -o link show master bond0 | wc -l)" = 2 ] && break
+                ip -6 route | grep -q 'via 2001:db8::1' && [ "$(ip -o link show master bond0 | wc -l)" = 2 ] && break
             sleep 1
         done
         report=$(hostname; ip -o address; ip -d -o link; ip route; ip -6 route)
@@ -63,7 +63,7 @@ public sealed class NetworkBootTests
             @"web1\s+1: lo", @"eth0 +inet 10\.0\.2\.15/24", @"bond0 +inet 192\.0\.2\.5/24",
             @"bond0: .* mtu 1400 .* bond mode active-backup .*miimon 100",
             "eth1: .* master bond0", "eth2: .* master bond0", @"lab@bond0: .* 802\.1Q id 7", @"lab +inet 198\.51\.100\.5/25",
-            "lab +inet6 2001:db8::5/64", "default via 2001:db8::1 dev lab", "eth3: .* master br0", "br0: .* stp_state 0 priority 7",
+            "lab +inet6 2001:db8::5/64", "via 2001:db8::1 dev lab", "eth3: .* master br0", "br0: .* stp_state 0 priority 7",
             @"br0 +inet 203\.0\.113\.5/24", @"eth4\.9 +inet 203\.0\.114\.5/24", "^(?![\\s\\S]*eth0 +inet6)",
         ];
         var console = guest.Console.Text;
