@@ -73,7 +73,7 @@ public sealed class StorageOptionTests(ITestOutputHelper output)
             new("cat /sys/block/$(basename $(readlink /dev/md/root))/md/sync_action", "frozen"),
             new("mdadm --detail /dev/md3", "Chunk Size : 32K"),
             new("sfdisk --dump /dev/vda", "vda1 .*bootable"),
-            new("dd if=/dev/vda3 bs=512 count=1", "FAT32"));
+            new("dd if=/dev/vda4 bs=512 count=1", "FAT32"));
         await guest.BuildAsync("LVM", """
             clearpart --all
             part pv.1 --ondisk=vda --size=700
