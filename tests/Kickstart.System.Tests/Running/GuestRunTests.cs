@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Kickstart.Parser;
 
 namespace Kickstart.SystemTests.Running;
@@ -32,6 +33,7 @@ public sealed class GuestRunTests
 
         // cryptsetup's stand-in looks at every process while the real one runs.
         await shell.CheckAsync("""
+            echo 'nameserver 10.0.2.3' >/etc/resolv.conf
             mkdir /run/bin; real=$(command -v cryptsetup)
             printf '#!/bin/sh\ncat /proc/[0-9]*/cmdline /proc/[0-9]*/environ >>/run/processes 2>/dev/null\n' >/run/bin/cryptsetup
             printf 'exec %s "$@"\n' "$real" >>/run/bin/cryptsetup
@@ -40,7 +42,7 @@ public sealed class GuestRunTests
         await shell.WriteAsync("/run/case.ks", Stack + "%onerror\necho \"onerror sees $(ls /dev/mapper | grep -c root)\"\n%end\n");
         var broken = (await shell.RunAsync("PATH=/run/bin:$PATH exec kickstart apply /run/case.ks --this-machine --yes --verbose"))
             .Expect(3);
-        Assert.Matches(@"(?s)case.ks:6:1: error KS0620.*\$ mk.*> no luck.*onerror sees 1", broken.Errors);
+        Shows(@"(?s)case.ks:6:1: error KS0620.*\$ mk.*> no luck.*onerror sees 1", broken.Errors);
         Assert.Equal("", await shell.CheckAsync(StillHeld));
 
         var failed = (await shell.ApplyAsync(Stack + image + """
@@ -52,7 +54,7 @@ public sealed class GuestRunTests
             cat /mnt/sysimage/etc/os-release
             %end
             """)).Expect(3);
-        Assert.Matches(@"(?s)\| nameserver 10\.0\.2\.3.*case.ks:9:1: error KS0625: %post exited with 7.*\| ID=busybox", failed.Errors);
+        Shows(@"(?s)\| nameserver 10\.0\.2\.3.*case.ks:9:1: error KS0625: %post exited with 7.*\| ID=busybox", failed.Errors);
         Assert.Equal("", await shell.CheckAsync(StillHeld));
 
         var record = await shell.CheckAsync($"""
@@ -151,6 +153,10 @@ public sealed class GuestRunTests
             Assert.Contains("error KS0627", stopped.Expect(3).Output);
         }
     }
+
+    // Assert.Matches would cut the console short, and another look costs a boot.
+    private static void Shows(string pattern, string console) =>
+        Assert.True(Regex.IsMatch(console, pattern), $"No {pattern} in:\n{console}");
 
     private static TestMachine TwoDisks()
     {
