@@ -7,24 +7,32 @@ namespace Kickstart.Cli;
 internal static class Questions
 {
     /// <summary>Only the whole word will do: a disk should not be lost to one stray key.</summary>
-    public static async Task<bool> ConfirmAsync(string question, CancellationToken cancellation) =>
-        string.Equals((await AskAsync($"{question} Type 'yes' to go on: ", Console.ReadLine, cancellation))?.Trim(), "yes",
-            StringComparison.OrdinalIgnoreCase);
+    public static async Task<bool> ConfirmAsync(string question, CancellationToken cancellation)
+    {
+        var answer = await AskAsync($"{question} Type 'yes' to go on: ", Console.ReadLine, !Console.IsInputRedirected, cancellation);
+        return string.Equals(answer?.Trim(), "yes", StringComparison.OrdinalIgnoreCase);
+    }
 
     public static async Task<Secret?> PassphraseAsync(string prompt, CancellationToken cancellation) =>
-        Console.IsInputRedirected || await AskAsync(prompt, ReadUnseen, cancellation) is not { } typed ? null : new Secret(typed);
+        Console.IsInputRedirected || await AskAsync(prompt, ReadUnseen, echoed: false, cancellation) is not { } typed
+            ? null
+            : new Secret(typed);
 
-    private static async Task<string?> AskAsync(string prompt, Func<string?> read, CancellationToken cancellation)
+    private static async Task<string?> AskAsync(string prompt, Func<string?> read, bool echoed, CancellationToken cancellation)
     {
         await Console.Error.WriteAsync(prompt);
+        string? answer = null;
         try
         {
             // Reading the console cannot be cancelled, so a signal leaves the reader behind.
-            return await Task.Run(read, CancellationToken.None).WaitAsync(cancellation);
+            return answer = await Task.Run(read, CancellationToken.None).WaitAsync(cancellation);
         }
         finally
         {
-            await Console.Error.WriteLineAsync();
+            if (answer is null || !echoed)
+            {
+                await Console.Error.WriteLineAsync();
+            }
         }
     }
 

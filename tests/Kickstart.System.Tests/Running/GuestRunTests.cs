@@ -122,7 +122,9 @@ public sealed class GuestRunTests
             dd if=/dev/zero of=/mnt/sysimage/file bs=1M count=1 conv=fsync
             %end
             """)).Expect(3);
-        Assert.Contains("case.ks:7:1: error KS0625", lost.Errors);
+
+        // The script finds out, unless we do while making its /proc and /dev.
+        Shows("case.ks:7:1: error KS062[45]", lost.Errors);
         Assert.Equal("", await shell.CheckAsync(StillHeld));
     }
 
