@@ -38,6 +38,12 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
         using var timed = run.Reporter.Clock.Time("release");
         WriteRecord();
         run.Reporter.Report(await mounts.ReleaseAllAsync());
+        if (run.Images is null)
+        {
+            // The names by which things are released may still be on their way.
+            await run.Tools.RunAsync("udevadm", ["settle", "--timeout=30"], CancellationToken.None);
+        }
+
         var left = job.Plan.Actions.OfType<RunTool>()
             .Where(step => step.Phase == Phase.Release && !done.Contains(step)
                 && (step.Writes.IsEmpty || step.Writes.Any(touched.Contains)));
@@ -98,6 +104,8 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
             {
                 done.Add(action);
             }
+
+            cancellation.ThrowIfCancellationRequested();
         }
         catch (Exception problem)
         {

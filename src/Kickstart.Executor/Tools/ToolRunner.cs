@@ -48,12 +48,17 @@ internal sealed class ToolRunner(ILogger log, Action<string>? trace = null)
             return Task.FromResult(new ToolResult(127, "", $"{tool}: not found"));
         }
 
-        var command = Cli.Wrap(path).WithArguments(arguments).WithEnvironmentVariables(variables => variables.Set("LC_ALL", "C.UTF-8"));
-        return RunAsync(command, tool, arguments, input, cancellation);
+        return RunAsync(Plain(path, arguments), tool, arguments, input, cancellation);
     }
 
     public Task<ToolResult> RunAsync(string tool, IReadOnlyList<string> arguments, CancellationToken cancellation) =>
         RunAsync(tool, arguments, input: null, cancellation);
+
+    /// <summary>Runs a program in a session of its own, where Ctrl-C at our terminal does not reach it.</summary>
+    public Task<ToolResult> RunApartAsync(string tool, IReadOnlyList<string> arguments, byte[]? input, CancellationToken cancellation) =>
+        Find("setsid") is { } setsid && Find(tool) is { } path
+            ? RunAsync(Plain(setsid, [path, .. arguments]), tool, arguments, input, cancellation)
+            : RunAsync(tool, arguments, input, cancellation);
 
     /// <summary>Runs a program of the new system inside it.</summary>
     public Task<ToolResult> RunInsideAsync(
@@ -99,6 +104,9 @@ internal sealed class ToolRunner(ILogger log, Action<string>? trace = null)
             }
         }
     }
+
+    private static Command Plain(string path, IReadOnlyList<string> arguments) =>
+        Cli.Wrap(path).WithArguments(arguments).WithEnvironmentVariables(variables => variables.Set("LC_ALL", "C.UTF-8"));
 
     private static string Text(MemoryStream stream) => Encoding.UTF8.GetString(stream.GetBuffer(), 0, (int)stream.Length);
 }

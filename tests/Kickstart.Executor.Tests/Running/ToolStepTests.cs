@@ -64,6 +64,18 @@ public sealed class ToolStepTests : IDisposable
     }
 
     [Fact]
+    public async Task A_signal_lets_a_storage_tool_finish()
+    {
+        using var stop = new CancellationTokenSource();
+        var tool = bench.Tool("""until [ -e "$0.go" ]; do sleep 0.1; done; echo >>"$0.runs" """);
+        var running = new ToolStep(bench.Run).RunAsync(tool, stop.Token);
+        await stop.CancelAsync();
+        bench.Folder.Write("tool.go", "");
+        await running.ContinueWith(_ => { }, TaskScheduler.Default);
+        Assert.Equal(1, bench.Runs);
+    }
+
+    [Fact]
     public async Task An_optional_step_fails_with_a_warning()
     {
         await RunAsync(bench.Tool("exit 1") with { Optional = true });

@@ -10,6 +10,9 @@ internal sealed class ToolStep(Run run)
 {
     private const int LinesShown = 30;
 
+    // How long a storage tool may go on after a signal. Killed halfway, mdadm leaves an array that has no name to be stopped by.
+    private static readonly TimeSpan Grace = TimeSpan.FromMinutes(1);
+
     // What the tools print when udev, or a process on its way out, still has a device open.
     private static readonly string[] BusyWords =
         ["busy", "in use", "exclusive access", "exclusively", "temporarily unavailable", "open logical volume"];
@@ -64,20 +67,17 @@ internal sealed class ToolStep(Run run)
     {
         if (!step.InTarget && (DelicateTools.Contains(step.Tool) || (step.Tool == "btrfs" && step.Arguments.Contains("resize"))))
         {
-            // In a session of its own, Ctrl-C at the terminal does not reach it either.
-            return ToolRunner.Find("setsid") is not null && ToolRunner.Find(step.Tool) is { } path
-                ? await run.Tools.RunAsync("setsid", [path, .. step.Arguments], input, CancellationToken.None)
-                : await run.Tools.RunAsync(step.Tool, step.Arguments, input, CancellationToken.None);
+            return await run.Tools.RunApartAsync(step.Tool, step.Arguments, input, CancellationToken.None);
         }
 
         var slow = step.InTarget || SlowTools.Contains(step.Tool.Split('.')[0]);
         var patience = run.Request.ToolDeadline ?? (slow ? TimeSpan.FromHours(2) : TimeSpan.FromMinutes(5));
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        deadline.CancelAfter(patience);
+        using var deadline = new CancellationTokenSource(patience);
+        await using var signal = cancellation.Register(() => deadline.CancelAfter(step.InTarget ? TimeSpan.Zero : Grace));
         try
         {
-            return step.InTarget
-                ? await run.Target.RunAsync(step.Tool, step.Arguments, input, deadline.Token)
+            return step.InTarget ? await run.Target.RunAsync(step.Tool, step.Arguments, input, deadline.Token)
+                : run.Request.Terminal ? await run.Tools.RunApartAsync(step.Tool, step.Arguments, input, deadline.Token)
                 : await run.Tools.RunAsync(step.Tool, step.Arguments, input, deadline.Token);
         }
         catch (ToolStoppedException stopped) when (!cancellation.IsCancellationRequested)
