@@ -49,6 +49,9 @@ internal sealed class BootLayout(SystemLayout layout, Inventory machine, Bootloa
 
     public Obstacle? ObstacleTo(LoaderKind loader) => loader switch
     {
+        _ when layout.Root!.FsType == "vfat" => new("'/' is vfat, which has no owners, modes or links", "use ext4, xfs or btrfs"),
+        _ when !IsUefi && BootDisks.Find(disk => disk.Disk?.LogicalSector > 512) is { } large => new(
+            $"a BIOS reads only 512-byte sectors, and {large.Name} has larger ones", "boot through UEFI, or put /boot on another disk"),
         LoaderKind.SystemdBoot when !IsUefi => new("systemd-boot needs UEFI, and this machine boots through BIOS", "leave out --sdboot"),
         LoaderKind.SystemdBoot => EspObstacle(),
         LoaderKind.Extlinux when IsUefi => new("extlinux needs BIOS, and this machine boots through UEFI", "leave out --extlinux"),

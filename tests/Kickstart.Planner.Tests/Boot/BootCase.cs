@@ -44,13 +44,13 @@ internal sealed class BootCase
     private readonly Document document;
     private readonly PlanOptions options;
 
-    public BootCase(string text, Firmware firmware = Firmware.Uefi, RunMode mode = RunMode.Initramfs, bool image = true)
+    public BootCase(string text, Firmware firmware = Firmware.Uefi, RunMode mode = RunMode.Initramfs, bool image = true, int sector = 512)
     {
         var parsed = KickstartParser.Parse("test.ks", (image ? "liveimg --url=http://server/os.tar\n" : "") + text, new ParseOptions());
         Assert.False(parsed.HasErrors, string.Join('\n', parsed.Diagnostics.Select(found => found.Render())));
         (document, options) = (parsed.Document, new PlanOptions(1) { Mode = mode });
-        First = Planning.Plan(
-            document, new Inventory([new("vda", ByteSize.GiB(40)), new("vdb", ByteSize.GiB(40))]) { Firmware = firmware }, options);
+        var disk = new Disk("vda", ByteSize.GiB(40)) { LogicalSector = sector };
+        First = Planning.Plan(document, new Inventory([disk, disk with { Name = "vdb" }]) { Firmware = firmware }, options);
     }
 
     public Plan First { get; }

@@ -18,6 +18,7 @@ public sealed class InstallPlanTests
     [InlineData(Firmware.Uefi, "part / --grow", "", "no EFI system partition")]
     [InlineData(Firmware.Bios, "clearpart --all --disklabel=gpt\npart / --grow", "", "no biosboot")]
     [InlineData(Firmware.Uefi, "reqpart\npart / --grow --encrypted --passphrase=x --luks-version=luks2", "", "LUKS2")]
+    [InlineData(Firmware.Uefi, "reqpart\npart / --grow --fstype=vfat", "", "'/' is vfat")]
     [InlineData(Firmware.Bios, "part / --grow", "--sdboot", "needs UEFI")]
     [InlineData(Firmware.Uefi, BootCase.Plain, "--extlinux", "needs BIOS")]
     [InlineData(Firmware.Bios, "part / --grow --fstype=xfs", "--extlinux", "ext4")]
@@ -30,6 +31,12 @@ public sealed class InstallPlanTests
         Assert.Empty(plan.Actions);
         Assert.Contains(cause, plan.Diagnostics.Single(found => found.Code == "KS0801").Message);
     }
+
+    [Theory]
+    [InlineData(Firmware.Bios, true)]
+    [InlineData(Firmware.Uefi, false)]
+    public void Only_UEFI_boots_from_4096_byte_sectors(Firmware firmware, bool refused) =>
+        Assert.Equal(refused, new BootCase(BootCase.Plain + "bootloader", firmware, sector: 4096).First.IsRefused);
 
     [Fact]
     public void Without_the_command_such_a_layout_is_only_a_warning()
