@@ -53,24 +53,24 @@ public class KeepTests
         (await bench.ApplyAsync($"""
             {Mirror}raid pv.1 --device=md --level=0 {Luks} raid.1 raid.2
             volgroup vg pv.1
-            {Home} --size=60 --label=keep
+            {Home} --size=24 --label=keep
             logvol none --vgname=vg --name=pool --thinpool --size=60
             logvol /srv --vgname=vg --name=srv --thin --poolname=pool --size=40
             """)).Expect(0);
 
         // A file system that was never unmounted has a journal that a careless mount would replay.
         await bench.RunAsync("""
-            up raid luks lvm; mount /dev/vg/home /m; head -c 24000000 /dev/zero >/m/data; sync
+            up raid luks lvm; mount /dev/vg/home /m; head -c 12000000 /dev/zero >/m/data; sync
             dd if=/dev/vg/home of=/run/dirty bs=1M iflag=direct; umount /m; dd if=/run/dirty of=/dev/vg/home bs=1M; rm /run/dirty; down
             """);
         var before = await bench.HashesAsync();
         var file = $"{OldMirror}raid pv.1 --device=md --noformat {Key} raid.1 raid.2\nvolgroup vg pv.1 --useexisting\n"
-            + $"{Home} --noformat --resize --size=16\nlogvol /srv --vgname=vg --name=srv --noformat";
+            + $"{Home} --noformat --resize --size=12\nlogvol /srv --vgname=vg --name=srv --noformat";
 
         Assert.Contains("error KS0541",
             (await bench.ApplyAsync(file.Replace("sesame", "barley", StringComparison.Ordinal))).Expect(1).Errors);
         var errors = (await bench.ApplyAsync(file)).Expect(1).Errors;
-        Assert.True(errors.Contains("cannot go from 60 MiB to 16 MiB: its ext4 needs", StringComparison.Ordinal), errors);
+        Assert.True(errors.Contains("cannot go from 24 MiB to 12 MiB: its ext4 needs", StringComparison.Ordinal), errors);
         Assert.Equal("", await bench.RunAsync("ls /sys/block | grep '^md\\|^dm' || true"));
         Assert.Equal(before, await bench.HashesAsync());
     }

@@ -15,7 +15,10 @@ public class ReinstallTests
     ];
 
     [Fact]
-    public Task Each_stack_is_installed_over_a_stale_one() => InstallInTurnAsync([4, 0, 1, 2, 3, 4], active: false);
+    public Task Stale_ZFS_RAID_and_LUKS_are_replaced() => InstallInTurnAsync([4, 0, 1, 2], active: false);
+
+    [Fact, Trait("Tier", "All")]
+    public Task Stale_LVM_and_btrfs_are_replaced() => InstallInTurnAsync([2, 3, 4], active: false);
 
     [Fact, Trait("Tier", "All")]
     public Task Each_stack_is_installed_over_each_active_one() => InstallInTurnAsync(EveryPair(), active: true);
