@@ -112,7 +112,7 @@ public sealed class RootBootSpecs
             part pv.1 --grow
             volgroup system pv.1
             logvol / --vgname=system --name=root --size=64 --label=root --encrypted --passphrase=sesame-seed {Cheap}
-            logvol swap --vgname=system --name=swap --grow --label=swap --encrypted --passphrase=sesame-seed {Cheap}
+            logvol swap --vgname=system --name=swap --size=240 --label=swap --encrypted --passphrase=sesame-seed {Cheap}
             """);
         machine.Hook("pre-pivot", "busybox swapon /dev/disk/by-label/swap; busybox findfs LABEL=swap >/sys/power/resume");
         async Task<string> BootAsync(string arguments)
