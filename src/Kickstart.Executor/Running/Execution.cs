@@ -61,10 +61,32 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
                 {
                     run.Reporter.Report(RunCodes.NotReleased.At(step.Source, failed.Message));
                 }
+                else
+                {
+                    await RemoveOrphansAsync(step);
+                }
             }
         }
 
         Flush();
+    }
+
+    /// <summary>LVM cannot deactivate a group whose disk has gone, so the mappings of the volumes that we made go directly.</summary>
+    private async Task RemoveOrphansAsync(RunTool release)
+    {
+        var volumes = job.Plan.Devices.Where(device => device is { Kind: DeviceKind.LogVol, State: DeviceState.Create, Path: not null }
+            && touched.Contains(device.Id) && device.Parents.Any(parent => release.Writes.Contains(parent)));
+        foreach (var volume in volumes)
+        {
+            if (run.Images is null && Libc.NodeAt(volume.Path!) is { IsBlock: true } node)
+            {
+                string[] arguments = ["remove", "--retry", "--major", $"{node.Major}", "--minor", $"{node.Minor}"];
+                if (await run.Tools.RunAsync("dmsetup", arguments, CancellationToken.None) is { Succeeded: false } failed)
+                {
+                    run.Reporter.Report(RunCodes.NotReleased.At(volume.Source, $"cannot remove {volume.Path}: {failed.Errors.Trim()}"));
+                }
+            }
+        }
     }
 
     private void Flush()
