@@ -99,6 +99,10 @@ public sealed class StackTests
         Assert.Contains("zfs create -u -o canmount=off -o mountpoint=none tank/a", plan.Commands());
     }
 
+    [Fact]
+    public void A_zfs_volume_waits_for_every_pool() =>
+        Five.Plan("zpool one sda\nzfs none one/volume --size=1G\nzpool two sdb").InOrder("create:two", "create:one/volume");
+
     [Theory]
     [InlineData("part / --ondisk=sda\nmakefs sda1", "KS0341")]
     [InlineData("makefs sda\npart / --ondisk=sda", "KS0341")]

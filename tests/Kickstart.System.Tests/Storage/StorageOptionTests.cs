@@ -98,6 +98,13 @@ public sealed class StorageOptionTests(ITestOutputHelper output)
             new($"btrfs filesystem df {Root}", "(?s)Data, RAID0.*Metadata, RAID1"),
             new($"btrfs subvolume list {Root}/top", "path root/var$"),
             new("cat /sys/fs/btrfs/*/nodesize", "32768"));
+        await guest.BuildAsync("autopart", "ignoredisk --only-use=vdd\nclearpart --all\nautopart --type=thinp --fstype=xfs --noboot");
+    });
+
+    [Fact]
+    [Trait("Tier", "All")]
+    public Task Pools_and_datasets_get_their_properties() => InGuestAsync(async guest =>
+    {
         await guest.BuildAsync("ZFS", $"""
             clearpart --all
             part zfs.boot.1 --ondisk=vda --size=1
@@ -121,7 +128,6 @@ public sealed class StorageOptionTests(ITestOutputHelper output)
             new("zfs get -H -o value canmount bpool", "^on$"),
             new("printf long-enough | zfs load-key -n rpool/secret", "1 / 1"),
             new("zfs get -H -o value volblocksize,refreservation whole/swap whole/sparse", @"(?=[\s\S]*^4K\n\d)(?=[\s\S]*^none)"));
-        await guest.BuildAsync("autopart", "ignoredisk --only-use=vdd\nclearpart --all\nautopart --type=thinp --fstype=xfs --noboot");
     });
 
     private async Task InGuestAsync(Func<StorageGuest, Task> cases)

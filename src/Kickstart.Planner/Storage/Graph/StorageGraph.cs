@@ -41,6 +41,9 @@ internal sealed class StorageGraph
 
     public List<Diagnostic> ApplyBlockers { get; } = [];
 
+    /// <summary>After this, every ZFS pool has been made, save those that lie on a ZFS volume.</summary>
+    public Step PoolsMade { get; } = new();
+
     /// <summary>How many short-lived mounts there are so far; each gets a folder of its own.</summary>
     public int BriefMounts { get; set; }
 

@@ -112,8 +112,25 @@ internal static class ZfsDatasets
         {
             Input = KeyFor(graph, properties, command.Span),
         };
-        node.Ready = graph.Steps.Build("create", node, $"Create {(size is null ? "dataset" : "volume")} {node}", create, parent.Ready);
-        node.Ready = size is null ? node.Ready : graph.Steps.Wait(node, node.Ready);
+        node.Ready = size is null
+            ? graph.Steps.Build("create", node, $"Create dataset {node}", create, parent.Ready)
+            : CreateVolume(graph, node, create, parent.Ready);
         return node;
+    }
+
+    /// <summary>
+    /// A volume cannot be opened while ZFS is busy with any pool as a whole, and udev, which opens it to learn its name,
+    /// does not try again by itself.
+    /// </summary>
+    private static Step CreateVolume(StorageGraph graph, Node volume, RunTool create, Step after)
+    {
+        var last = graph.Steps.Build("create", volume, $"Create volume {volume}", create, after, graph.PoolsMade);
+        if (graph.Options.Mode != RunMode.DiskImage)
+        {
+            var again = new RunTool("udevadm", ["trigger", "--settle", "--action=change", "--sysname-match=zd*"]) { Optional = true };
+            last = graph.Steps.Add(Phase.Storage, "name", volume, $"Have udev name volume {volume}", again, last);
+        }
+
+        return graph.Steps.Wait(volume, last);
     }
 }

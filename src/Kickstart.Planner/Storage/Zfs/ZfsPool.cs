@@ -70,6 +70,11 @@ internal static class ZfsPool
         };
         pool.Ready = graph.Steps.Build("create", pool, $"Create {pool} on {Words.List(members)}", create, [pool.Vacated, .. links])
             .Writing(members);
+        if (!pool.Stack.Any(below => below.Kind == DeviceKind.Zvol))
+        {
+            graph.PoolsMade.After.Add(pool.Ready);
+        }
+
         if (waits)
         {
             var allow = new RunTool(
