@@ -120,9 +120,8 @@ internal sealed class ProbeSession(MachineReader reader, Inventory machine, Func
             var mappings = ThinTables.For(Machine, group, volume);
             foreach (var mapping in mappings.Where(mapping => mapped.Add(mapping.Name)))
             {
-                string[] uuid = mapping.Uuid is null ? [] : ["--uuid", mapping.Uuid];
                 var table = Encoding.UTF8.GetBytes(mapping.Table);
-                await RunAsync(planned, purpose, "dmsetup", ["create", mapping.Name, "--readonly", .. uuid], table, cancellation);
+                await RunAsync(planned, purpose, "dmsetup", ["create", mapping.Name, .. mapping.Options], table, cancellation);
                 undo.Push(("dmsetup", ["remove", "--retry", mapping.Name]));
             }
 

@@ -4,7 +4,7 @@ using static Kickstart.Executor.LvmLabel;
 namespace Kickstart.Executor;
 
 /// <summary>A device-mapper device to make.</summary>
-internal sealed record Mapping(string Name, string Table, string? Uuid = null)
+internal sealed record Mapping(string Name, string Table, params string[] Options)
 {
     public string Path => $"/dev/mapper/{Name}";
 }
@@ -39,16 +39,18 @@ internal static class ThinTables
             } + string.Join(' ', segment.List("stripes").Chunk(2).Select(Stripe)) + "\n";
 
         Mapping Hidden(string role) => new($"kickstart_{role}_{PlainId(volumes.Section(poolName))}",
-            string.Concat(volumes.Section(pool.Text(role)).Sections.Select(segment => Line(segment.Section))));
+            string.Concat(volumes.Section(pool.Text(role)).Sections.Select(segment => Line(segment.Section))), "--readonly");
 
         var (metadata, data) = (Hidden("metadata"), Hidden("pool"));
+
+        // The kernel takes no pool in a read-only table; the pool's own feature keeps it from writing.
         var mapped = new Mapping($"{data.Name}_joined",
             $"0 {pool.Number("extent_count") * extent} thin-pool {metadata.Path} {data.Path} {pool.Number("chunk_size")} 0 1 read_only\n");
 
         // With LVM's own UUID, the next reading of the machine knows it for that volume.
         var own = PlainId(volumes.Section(volume.Name));
         var table = $"0 {volume.Size.Bytes / 512} thin {mapped.Path} {thin.Number("device_id")}\n";
-        return [metadata, data, mapped, new Mapping($"kickstart_{own}", table, $"LVM-{PlainId(tree)}{own}")];
+        return [metadata, data, mapped, new Mapping($"kickstart_{own}", table, "--readonly", "--uuid", $"LVM-{PlainId(tree)}{own}")];
     }
 
     private static (string? Path, LvmLabel Label) Label(Device member)
