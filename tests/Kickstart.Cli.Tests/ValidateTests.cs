@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.Json;
 
 namespace Kickstart.Cli.Tests;
@@ -77,20 +76,6 @@ public sealed class ValidateTests : IDisposable
         Assert.DoesNotContain("hunter2", errors);
     }
 
-    private async Task<(int Code, string Output, string Errors)> ValidateAsync(string input, params string[] arguments)
-    {
-        using var process = Process.Start(
-            new ProcessStartInfo("dotnet", [typeof(ValidateCommand).Assembly.Location, "validate", .. arguments])
-        {
-            WorkingDirectory = folder.Path,
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        })!;
-        var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
-        await process.StandardInput.WriteAsync(input);
-        process.StandardInput.Close();
-        await process.WaitForExitAsync();
-        return (process.ExitCode, await output, await errors);
-    }
+    private Task<(int Code, string Output, string Errors)> ValidateAsync(string input, params string[] arguments) =>
+        CommandLine.RunAsync(folder, input, ["validate", .. arguments]);
 }

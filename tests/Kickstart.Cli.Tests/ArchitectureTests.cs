@@ -1,0 +1,35 @@
+using System.Reflection;
+using System.Reflection.Metadata;
+using System.Reflection.PortableExecutable;
+using System.Text.RegularExpressions;
+
+namespace Kickstart.Cli.Tests;
+
+public sealed class ArchitectureTests
+{
+    private const string Outside = @"^System\.(IO\.(File|FileInfo|FileStream|Directory|DirectoryInfo)|Console|Diagnostics\.Process|Net\.Http\..*|Net\.Sockets\.Socket)$";
+
+    [Theory]
+    [InlineData("Kickstart.Parser", "")]
+    [InlineData("Kickstart.Planner", "Kickstart.Parser")]
+    [InlineData("Kickstart.Executor", "Kickstart.Planner")]
+    [InlineData("ImageBuilder", "Kickstart.Planner")]
+    [InlineData("Kickstart.Fleet", "Kickstart.Planner")]
+    [InlineData("Kickstart.Cli", "Kickstart.Executor ImageBuilder")]
+    public void References_point_one_way(string project, string references) => Assert.Equal(references, string.Join(' ',
+        Regex.Matches(File.ReadAllText(Repository.PathTo("src", project, $"{project}.csproj")), @"ProjectReference Include=""\.\./([^/]+)/")
+            .Select(match => match.Groups[1].Value)));
+
+    [Theory]
+    [InlineData("Kickstart.Parser", false)]
+    [InlineData("Kickstart.Planner", false)]
+    [InlineData("Kickstart.Executor", true)]
+    public void Only_the_executor_touches_files_processes_or_the_network(string project, bool does)
+    {
+        using var file = new PEReader(File.OpenRead(Assembly.Load(project).Location));
+        var metadata = file.GetMetadataReader();
+        var used = metadata.TypeReferences.Select(metadata.GetTypeReference)
+            .Select(type => $"{metadata.GetString(type.Namespace)}.{metadata.GetString(type.Name)}").Where(name => Regex.IsMatch(name, Outside)).ToArray();
+        Assert.True(used.Length > 0 == does, $"{project} uses: {string.Join(", ", used)}");
+    }
+}
