@@ -40,7 +40,7 @@ internal sealed partial class MachineOptions
         {
             (null, []) => null,
             (null, var blank) => new InventoryReading(new Inventory(BlankDisks(blank)), []),
-            ({ } file, []) => InventoryJson.Read(file, SourceFiles.Read(file, InventoryJson.MaxBytes)),
+            ({ } file, []) => ReadFile(file),
             _ => throw new UsageException("--inventory and --disk each describe the whole machine; give one of them"),
         };
         return reading?.Inventory is { } machine ? reading with { Inventory = Override(parsed, machine) } : reading;
@@ -59,6 +59,10 @@ internal sealed partial class MachineOptions
             ? throw new UsageException("an aarch64 machine has no BIOS; give --firmware uefi")
             : machine;
     }
+
+    private static InventoryReading ReadFile(string file) => SourceFiles.TryRead(file, InventoryJson.MaxBytes, out var reason) is { } bytes
+        ? InventoryJson.Read(file, bytes)
+        : new(null, [ParserCodes.Unreadable.At(null, $"cannot read the inventory '{Wording.Printable(file)}': {reason}", "check the path")]);
 
     private static ImmutableArray<Disk> BlankDisks(string[] described)
     {

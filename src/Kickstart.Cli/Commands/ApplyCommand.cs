@@ -15,7 +15,7 @@ internal sealed class ApplyCommand
     private readonly Option<bool> runScripts = new("--run-scripts") { Description = "With --disk-image: run the file's scripts, as root." };
     private readonly Option<bool> verbose = new("--verbose") { Description = "Show each command and its output." };
     private readonly Option<string> expect = new("--expect") { Description = "Refuse unless the plan has this id.", HelpName = "PLAN-ID" };
-    private readonly Option<ulong?> seed = new("--seed") { Description = "Derive the UUIDs from this seed.", HelpName = "N" };
+    private readonly Option<ulong?> seed = SeedOption.Create("a fresh one");
     private readonly Option<string> log = new("--log") { Description = "Add the log, as JSON lines, to this file.", HelpName = "FILE" };
 
     private readonly Option<string> firmware = new("--firmware")

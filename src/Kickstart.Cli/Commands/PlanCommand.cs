@@ -13,7 +13,7 @@ internal static class PlanCommand
         var file = new Argument<string>("FILE") { Description = "The kickstart file, or - for standard input." };
         var format = new Option<string>("--format") { Description = "How to show the plan.", DefaultValueFactory = _ => "text" }
             .AcceptOnlyFromAmong("text", "json", "script", "svg", "dot");
-        var seed = new Option<ulong>("--seed") { Description = "What new UUIDs are derived from. [default: 0]", HelpName = "N" };
+        var seed = SeedOption.Create("0");
         var (machines, files) = (new MachineOptions(), new FileOptions());
         var command = new Command("plan", "Show what a file would do to a machine: this one, unless another is described. Writes nothing.") { file, format, seed };
         machines.AddTo(command);
@@ -25,7 +25,7 @@ internal static class PlanCommand
             var (machine, findings) = described ?? (source.HasErrors ? new(null, []) : await ReadThisMachineAsync(machines, parsed, cancellation));
             var plan = machine is null || source.HasErrors
                 ? new Plan(machine ?? new Inventory([]))
-                : Planning.Plan(source.Document, machine, parsed.GetValue(seed));
+                : Planning.Plan(source.Document, machine, parsed.GetValue(seed) ?? 0);
             plan = plan with { Diagnostics = [.. source.Diagnostics, .. findings, .. plan.Diagnostics] };
             Show(plan, parsed.GetRequiredValue(format));
             return (int)(plan.IsRefused ? ExitCode.Refused : ExitCode.Done);

@@ -18,7 +18,7 @@ internal static class TryCommand
         var root = Text("--root", "DIR", "A tree to take the tools from as well.");
         var keep = Text("--keep", "DIR", "Leave the disks, console.log and plan.json here, and reuse disks that are here already.");
         var boot = new Option<bool>("--boot") { Description = "Then start the installed system from its own disks." };
-        var seed = new Option<ulong?>("--seed") { Description = "What new UUIDs are derived from. [default: a fresh one]", HelpName = "N" };
+        var seed = SeedOption.Create("a fresh one");
         var arguments = Text("--cmdline", "ARGUMENTS", "Further kernel arguments for the install, such as rd.debug.");
         var timeout = Text("--timeout", "TIME", "The limit for the install and for each boot, such as 90s or 20m. [default: 2h and 15m]");
         var (machines, files) = (new MachineOptions(), new FileOptions());
