@@ -6,6 +6,9 @@ namespace Kickstart.Images;
 /// <summary>Runs a kickstart file in QEMU on scratch disks, and then the system that it installed.</summary>
 internal sealed class Rehearsal
 {
+    // Disks that reach the sd driver together race for their names; this way each reaches it as it is found.
+    private const string OrderedScsiNames = "rd.driver.pre=sd_mod scsi_mod.scan=sync";
+
     private static readonly TimeSpan InstallLimit = TimeSpan.FromHours(2), BootLimit = TimeSpan.FromMinutes(15);
     private static readonly TimeSpan ShutdownLimit = TimeSpan.FromSeconds(90), LastWords = TimeSpan.FromSeconds(2);
 
@@ -51,6 +54,7 @@ internal sealed class Rehearsal
             ExtraArguments = files.QemuArguments,
         };
         var arguments = $"console={machine.ConsoleName} quiet panic=-1 ks.report={machine.SerialDevice(1)} rd.emergency=poweroff"
+            + $" {OrderedScsiNames}"
             + $"{(machine.Memory > MostUsedMemory ? $" mem={MostUsedMemory.Bytes >> 20}M" : "")} {request.KernelArguments}";
         File.Delete(Path.Join(folder, "plan.json"));
         await using var log = new StreamWriter(Path.Join(folder, "console.log")) { AutoFlush = true };
