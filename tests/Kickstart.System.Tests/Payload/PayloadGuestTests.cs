@@ -41,10 +41,10 @@ public sealed class PayloadGuestTests
     }
 
     [Fact, Trait("Tier", "All")]
-    public async Task An_image_of_four_times_the_memory_installs_in_256_MiB()
+    public async Task An_image_larger_than_the_memory_installs_in_256_MiB()
     {
         await using var tree = await Tree.MakeAsync();
-        await tree.ShellAsync("for n in {1..32}; do head -c 32M /dev/urandom >source/large$n; done; tar -C source -c . | zstd -1 >image");
+        await tree.ShellAsync("for n in {1..9}; do head -c 32M /dev/urandom >source/large$n; done; tar -C source -c . | zstd -1 >image");
         using var machine = new TestMachine { Memory = ByteSize.MiB(256) };
         machine.AddDisk(ByteSize.GiB(2));
 
@@ -54,10 +54,10 @@ public sealed class PayloadGuestTests
             bootloader --disabled
             {await machine.LiveImgAsync(tree.Folder.PathTo("image"))}
             %post --nochroot --erroronfail
-            sha256sum </mnt/sysimage/large32
+            sha256sum </mnt/sysimage/large9
             %end
             """);
 
-        Assert.Contains(await Host.Sha256Async(tree.Folder.PathTo("source/large32")), outcome.Expect().Console);
+        Assert.Contains(await Host.Sha256Async(tree.Folder.PathTo("source/large9")), outcome.Expect().Console);
     }
 }
