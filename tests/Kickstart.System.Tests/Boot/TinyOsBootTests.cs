@@ -1,0 +1,172 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.SystemTests;
+
+public sealed class TinyOsBootTests
+{
+    private const string Serial = $"bootloader --timeout=0 --append='{BootCases.GuestArguments}'";
+
+    [Fact]
+    public async Task Plain_partitions_boot_on_BIOS_with_the_appended_text_unchanged()
+    {
+        using var machine = WithDisks(Firmware.Bios, 1);
+        const string Loader = $"""bootloader --timeout=0 --append='{BootCases.GuestArguments} ds=net;s=$HOME&x note="two words"'""";
+        (await machine.ApplyToImageAsync($"{BootCases.Plain}\n{Loader}", Artifacts.TinyOs)).Expect();
+
+        var console = await machine.BootAsync();
+
+        Assert.Contains("""quiet ds=net;s=$HOME&x "note=two words" """.TrimEnd(), console);
+        Assert.Contains("/ is ext4 on /dev/vda1", console);
+        Assert.Contains("KiB on /dev/vda2", console);
+    }
+
+    [Fact]
+    public async Task Btrfs_subvolumes_boot()
+    {
+        using var machine = WithDisks(Firmware.Bios, 1);
+        var post = "%post\necho 'grep btrfs /proc/mounts' >/etc/rc.local\n%end";
+        (await machine.ApplyToImageAsync($"{BootCases.BtrfsSubvolumes}\n{Serial}\n{post}", Artifacts.TinyOs)).Expect();
+
+        var console = await machine.BootAsync();
+
+        Assert.Matches(" / btrfs .*subvol=/root", console);
+        Assert.Matches(" /home btrfs .*subvol=/home", console);
+    }
+
+    [Theory, Trait("Tier", "All")]
+    [InlineData("dos")]
+    [InlineData("gpt")]
+    public async Task Extlinux_boots(string label)
+    {
+        using var machine = WithDisks(Firmware.Bios, 1);
+        var layout = $"clearpart --all --disklabel={label}\npart swap --size=16\npart /boot --size=200\npart / --grow";
+        (await machine.InstallAsync($"{layout}\n{await machine.LiveImgAsync()}\n{Serial} --extlinux\npoweroff")).Expect();
+
+        var console = await machine.BootAsync();
+
+        Assert.Contains("SYSLINUX", console);
+        Assert.Contains("/boot is ext4", console);
+    }
+
+    [Fact]
+    public async Task After_a_failed_post_GRUB_boots_only_when_told_to()
+    {
+        using var machine = WithDisks(Firmware.Bios, 1);
+        (await machine.ApplyToImageAsync($"{BootCases.Plain}\n{Serial}\n%post --erroronfail\nfalse\n%end", Artifacts.TinyOs)).Expect(3);
+
+        await using var guest = await machine.StartAsync();
+        await TestMachine.WaitForAsync(guest, "did not finish");
+        await guest.Console.TypeAsync("\e");
+        await TestMachine.WaitForAsync(guest, "tiny-os: done");
+    }
+
+    [Fact, Trait("Tier", "All")]
+    public async Task A_password_guards_the_menu_but_not_the_boot()
+    {
+        using var machine = WithDisks(Firmware.Bios, 1);
+        const string Loader = $"bootloader --timeout=600 --append='{BootCases.GuestArguments}' --password=hunter2";
+        var applied = (await machine.ApplyToImageAsync($"{BootCases.Plain}\n{Loader}", Artifacts.TinyOs)).Expect();
+        Assert.DoesNotContain("hunter2", applied.Output + applied.Errors);
+
+        await using (var editing = await machine.StartAsync())
+        {
+            foreach (var (prompt, keys) in new[] { ("Tiny OS", "e"), ("username:", "root\r"), ("password:", "hunter2\r"),
+                ("setparams", "") })
+            {
+                await TestMachine.WaitForAsync(editing, prompt);
+                await editing.Console.TypeAsync(keys);
+            }
+        }
+
+        await using var booting = await machine.StartAsync();
+        await TestMachine.WaitForAsync(booting, "Tiny OS");
+        await booting.Console.TypeAsync("\r");
+        await TestMachine.WaitForAsync(booting, "tiny-os: done");
+    }
+
+    [Fact, Trait("Tier", "All")]
+    public async Task LUKS_on_a_mirror_under_LVM_boots_on_UEFI_from_each_disk_alone()
+    {
+        using var machine = WithDisks(Firmware.Uefi, 2);
+        (await machine.InstallAsync($"{BootCases.EncryptedMirror}\n{await machine.LiveImgAsync()}\n{Serial}\npoweroff")).Expect();
+
+        foreach (var disk in new[] { 0, 1 })
+        {
+            await using var guest = await machine.StartAsync(only: disk);
+            await guest.UnlockAsync();
+            await TestMachine.WaitForAsync(guest, "/ is ext4 on /dev/dm-");
+            await TestMachine.WaitForAsync(guest, "tiny-os: done");
+        }
+    }
+
+    [Fact, Trait("Tier", "All")]
+    public async Task A_mirror_boots_on_BIOS_from_each_disk_alone()
+    {
+        using var machine = WithDisks(Firmware.Bios, 2);
+        (await machine.InstallAsync($"""
+            clearpart --all --disklabel=gpt
+            reqpart
+            part raid.1 --grow --ondisk=vda
+            part raid.2 --grow --ondisk=vdb
+            raid / --device=root --level=1 raid.1 raid.2
+            {await machine.LiveImgAsync()}
+            {Serial} --boot-drive=vdb
+            poweroff
+            """)).Expect();
+
+        Assert.Contains("/ is ext4 on /dev/md", await machine.BootAsync(only: 0));
+        Assert.Contains("/ is ext4 on /dev/md", await machine.BootAsync(only: 1));
+    }
+
+    [Fact, Trait("Tier", "All")]
+    public async Task A_ZFS_root_boots_through_GRUB_twice()
+    {
+        using var machine = WithDisks(Firmware.Bios, 1);
+
+        // grub-install needs zpool to find a /boot on ZFS, and the tiny OS has none.
+        var layout = $"part /boot --size=200\n{BootCases.ZfsRoot}";
+        (await machine.InstallAsync($"{layout}\n{await machine.LiveImgAsync()}\n{Serial}\npoweroff")).Expect();
+
+        Assert.Contains("/ is zfs on rpool/root", await machine.BootAsync());
+
+        // Nothing exported the pool this time.
+        Assert.Contains("/ is zfs on rpool/root", await machine.BootAsync());
+    }
+
+    [Fact, Trait("Tier", "All")]
+    public async Task Systemd_boot_starts_from_its_firmware_entry_and_a_reinstall_replaces_that()
+    {
+        using var machine = WithDisks(Firmware.Uefi, 1);
+        var kickstart = $"""
+            clearpart --all
+            part /boot/efi --size=200
+            part / --grow
+            {await machine.LiveImgAsync()}
+            {Serial} --sdboot
+            poweroff
+            %post
+            echo 'ls /sys/firmware/efi/efivars | grep LoaderInfo; efibootmgr' >/etc/rc.local
+            %end
+            """;
+        (await machine.InstallAsync(kickstart)).Expect();
+        (await machine.InstallAsync(kickstart)).Expect();
+
+        var console = await machine.BootAsync();
+
+        Assert.Contains("LoaderInfo-", console);
+        var entry = Assert.Single(console.Split('\n'), line => line.Contains("* Tiny OS", StringComparison.Ordinal));
+        Assert.Contains($"BootCurrent: {entry[4..8]}", console);
+    }
+
+    private static TestMachine WithDisks(Firmware firmware, int count)
+    {
+        var machine = new TestMachine(firmware);
+        for (var disk = 0; disk < count; disk++)
+        {
+            machine.AddDisk(ByteSize.MiB(1536));
+        }
+
+        return machine;
+    }
+}
