@@ -116,7 +116,63 @@ public sealed class ServerTests
         }
 
         await fleet.ReportAsync(host, """{"event":"progress","step":1,"steps":9}""");
+        await fleet.ReportAsync(host, """{"event":"progress","step":0}""");
+        fleet.Folder.Write("web.ks", TestFleet.Kickstart + "rootpw changed\n");
         Assert.Equal(HttpStatusCode.Forbidden, (await fleet.SendAsync(boot, "install/files/web.ks", host)).Status);
+        Assert.Equal("installing", (string?)(await fleet.HostAsync(1))["state"]);
+    }
+
+    [Fact]
+    public async Task An_edit_behind_a_link_takes_effect()
+    {
+        await using var fleet = await TestFleet.StartAsync();
+        File.CreateSymbolicLink(fleet.Folder.PathTo("hosts.csv"), fleet.Folder.Write("rack.csv", "name,serial\ndb1,A\n"));
+        Assert.Equal("A", fleet.Watched.Current.Named("db1")?.Serial);
+
+        fleet.Folder.Write("rack.csv", "name,serial\ndb1,BB\n");
+        Assert.Equal("BB", fleet.Watched.Current.Named("db1")?.Serial);
+    }
+
+    [Theory]
+    [InlineData("  !other web: { kernel: k, initramfs: i }", "this key is written twice")]
+    [InlineData("  [a]: {}\n  [b]: {}", "plain text belongs here")]
+    [InlineData("redfish-user: u\nredfish-password-file: p\nhosts:\n  a: { serial: A, redfish: bmc }\n  b: { serial: B, redfish: BMC/ }",
+        "'b' has the same Redfish address https://bmc as")]
+    public async Task An_edit_that_names_one_thing_twice_is_not_taken(string edit, string problem)
+    {
+        await using var fleet = await TestFleet.StartAsync();
+        fleet.Folder.Write("fleet.yaml", TestFleet.Profiles + edit);
+        Assert.Contains(problem, (string?)(await fleet.ApiAsync("hosts"))["problem"]);
+    }
+
+    [Fact]
+    public async Task A_controller_whose_address_changed_after_the_review_is_left_alone()
+    {
+        // There is no password file, so no request could leave even if the check were gone.
+        const string Hosts = """
+            redfish-user: admin
+            redfish-password-file: absent
+            hosts:
+              web1: { mac: "52:54:00:00:00:01", redfish: "http://127.0.0.1/redfish/v1/Systems/a" }
+            """;
+        await using var fleet = await TestFleet.StartAsync(hosts: Hosts);
+        await fleet.DiscoverAsync(1);
+        await fleet.ArmAsync(1);
+        fleet.Folder.Write("fleet.yaml", TestFleet.Profiles + Hosts.Replace("Systems/a", "Systems/other"));
+
+        await new Dispatcher(fleet.Watched, fleet.Store.Rollouts, _ => { }).AdvanceAsync(CancellationToken.None);
+
+        Assert.Contains("so it was not restarted", (string?)(await fleet.HostAsync(1))["detail"]);
+    }
+
+    [Fact]
+    public void The_operators_token_is_private_even_in_a_folder_that_is_not()
+    {
+        using var folder = new ScratchFolder();
+        Directory.CreateDirectory(folder.PathTo(StateFolder.Name));
+        var state = new StateFolder(folder.Path);
+        state.OperatorToken();
+        Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(state.PathTo("token")));
     }
 
     [Fact]

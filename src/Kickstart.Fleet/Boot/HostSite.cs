@@ -7,6 +7,8 @@ namespace Kickstart.Fleet;
 /// <summary>What booting machines reach: scripts, kernels and payloads for anyone, and an install's own files for its token.</summary>
 internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics, Func<BootScripts> scripts, Action<string> log)
 {
+    private const string PastReading = "this install is past reading its file";
+
     private readonly Reports reports = new(store, metrics, log);
 
     public void Map(WebApplication site)
@@ -62,6 +64,12 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
 
         var folder = fleet.Current;
         var host = folder.Named(install.Host);
+        if (install.Step != 0)
+        {
+            await context.RefuseAsync(StatusCodes.Status403Forbidden, PastReading);
+            return;
+        }
+
         if (Reviewed(folder, host, install) is not { } source)
         {
             const string Changed = "its kickstart file, variables or profile changed after the review, so it was not given them; plan and arm it again";
@@ -72,7 +80,7 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
 
         await (await store.Installs.BeginAsync(install)
             ? answer(context, host!, source)
-            : context.RefuseAsync(StatusCodes.Status403Forbidden, "this install is past reading its file"));
+            : context.RefuseAsync(StatusCodes.Status403Forbidden, PastReading));
     };
 
     private HostSource? Reviewed(FleetFolder folder, Host? host, Install install)

@@ -62,11 +62,18 @@ internal static partial class FleetReader
 
     private static IEnumerable<Diagnostic> Duplicates(ImmutableArray<Host> hosts) =>
         from host in hosts
-        from key in host.Keys.Prepend($"name {host.Name.ToLowerInvariant()}")
+        from key in UniqueKeys(host)
         group host by key into sharing
         from later in sharing.Skip(1)
         select FleetCodes.Duplicate.At(later.Source, $"'{later.Name}' has the same {Wording.Printable(sharing.Key)} as the host at {sharing.First().Source}",
             "one machine is one host; correct or remove one of them");
+
+    // Two hosts with one controller would have the wrong machine restarted.
+    private static IEnumerable<string> UniqueKeys(Host host)
+    {
+        var keys = host.Keys.Prepend($"name {host.Name.ToLowerInvariant()}");
+        return host.Redfish is null ? keys : keys.Append($"Redfish address {host.Redfish.Address.AbsoluteUri.TrimEnd('/')}");
+    }
 
     [GeneratedRegex(@"\A[A-Za-z0-9_][A-Za-z0-9_.,:/=+@%\[\]-]*\z")]
     private static partial Regex PlainArgument();

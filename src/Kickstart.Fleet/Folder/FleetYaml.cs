@@ -98,7 +98,28 @@ internal sealed class FleetYaml(string file, List<Diagnostic> findings)
             findings.Add(FleetCodes.Malformed.At(At(node.Start), "lines of the form 'name: value' belong here", "see 'kickstart-fleet init' for the layout"));
         }
 
-        return node is YamlMappingNode mapping ? [.. mapping.Select(entry => (Scalar(entry.Key), entry.Value))] : [];
+        if (node is not YamlMappingNode mapping)
+        {
+            return [];
+        }
+
+        // The library tells keys apart by their tags and shapes too, where we see only their text.
+        var entries = new List<(Value Key, YamlNode Value)>();
+        var seen = new HashSet<string>();
+        foreach (var entry in mapping)
+        {
+            var key = Scalar(entry.Key);
+            if (seen.Add(key.Text))
+            {
+                entries.Add((key, entry.Value));
+            }
+            else
+            {
+                findings.Add(FleetCodes.Malformed.At(key.Span, "this key is written twice", "write each key once"));
+            }
+        }
+
+        return [.. entries];
     }
 
     private Value Scalar(YamlNode node)

@@ -16,7 +16,7 @@ internal sealed record HostSource(string Name, ParsedFile Parsed, ImmutableSorte
         var parsed = KickstartParser.Parse(name, files[name], new ParseOptions { Variables = host.Variables, Includes = Include });
 
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        var texts = host.Variables.SelectMany(variable => (string[])[variable.Key, variable.Value]).Concat(host.Profile.Arguments).Concat(host.Keys).Concat(files.Keys);
+        var texts = host.Variables.SelectMany(variable => (string[])[variable.Key, variable.Value]).Concat(host.Profile.Arguments).Concat(host.Keys).Concat(files.Keys).Append(host.Redfish?.Address.AbsoluteUri ?? "");
         foreach (var part in texts.Select(Encoding.UTF8.GetBytes).Concat(files.Values))
         {
             hash.AppendData(SHA256.HashData(part));

@@ -51,6 +51,25 @@ internal sealed class WatchedFolder
         }
     }
 
-    private string Stamp() => string.Join(' ', new[] { FleetReader.MainFile, FleetReader.HostsFile }
-        .Select(name => new FileInfo(Path.Combine(root, name))).Select(file => file.Exists ? (file.LastWriteTimeUtc.Ticks, file.Length) : default));
+    private string Stamp() => $"{StampOf(FleetReader.MainFile)} {StampOf(FleetReader.HostsFile)}";
+
+    private string StampOf(string name)
+    {
+        var path = Path.Combine(root, name);
+        if (!File.Exists(path))
+        {
+            return "absent";
+        }
+
+        try
+        {
+            // By its handle, because a symbolic link's own time stays the same when its target is edited.
+            using var file = File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
+            return $"{File.GetLastWriteTimeUtc(file).Ticks}:{RandomAccess.GetLength(file)}";
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or NotSupportedException)
+        {
+            return "unreadable";
+        }
+    }
 }

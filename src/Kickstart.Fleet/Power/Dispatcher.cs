@@ -27,7 +27,19 @@ internal sealed class Dispatcher(WatchedFolder fleet, Rollouts rollouts, Action<
     {
         try
         {
-            using var redfish = new Redfish(fleet.Current.Named(install.Host)?.Redfish ?? throw new FleetException("it has no Redfish address any more"));
+            var folder = fleet.Current;
+            if (folder.Named(install.Host) is not { Redfish: { } controller } host)
+            {
+                throw new FleetException("it has no Redfish address any more");
+            }
+
+            // A new address may be another machine's, and a host whose file changed would be restarted only to be refused.
+            if (HostSource.Read(folder, host).Digest != install.Digest)
+            {
+                throw new FleetException("its address or its files changed after the review, so it was not restarted; plan and arm it again");
+            }
+
+            using var redfish = new Redfish(controller);
             await redfish.BootFromNetworkAsync(stop);
             log($"{install.Host} is restarting");
         }

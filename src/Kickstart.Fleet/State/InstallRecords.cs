@@ -15,9 +15,10 @@ internal sealed class InstallRecords(Database database, TimeProvider clock)
         UPDATE installs SET state = 'installing', updated = {clock.GetUtcNow()} WHERE id = {install.Id} AND state IN ('booting', 'installing') AND step = 0
         """) > 0);
 
+    /// <summary>The step never returns to 0, which would open the host's file again.</summary>
     public Task ProgressAsync(Install install, long step, long steps, string summary) => database.UseAsync(session => session.RunAsync($"""
         UPDATE installs SET step = {step}, steps = {steps}, detail = {summary}, updated = {clock.GetUtcNow()}, expires = {clock.GetUtcNow() + Token.Life}
-        WHERE id = {install.Id} AND state = 'installing'
+        WHERE id = {install.Id} AND state = 'installing' AND (step = 0 OR {step} > 0)
         """));
 
     /// <summary>Adds lines to the log, as far as there is room.</summary>

@@ -20,7 +20,11 @@ internal sealed class StateFolder(string fleetRoot)
             var file = PathTo("token");
             if (!File.Exists(file))
             {
-                File.WriteAllText(file, Token.New().Reveal() + "\n");
+                // The folder may have been made by someone else, and open to all.
+                var ownerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+                var options = new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.Write, UnixCreateMode = ownerOnly };
+                using var writer = new StreamWriter(file, options);
+                writer.WriteLine(Token.New().Reveal());
             }
 
             token = TextFile.Read(file).Trim();
