@@ -10,7 +10,8 @@ var folder = Directory.CreateTempSubdirectory("kickstart-load-").FullName;
 var macs = Enumerable.Range(0, count).Select(host => $"525400{host:x6}").ToArray();
 const string Inventory = """{"version":1,"disks":[{"name":"sda","size":480103981056},{"name":"sdb","size":480103981056}]}""";
 File.WriteAllText($"{folder}/fleet.yaml", "profiles:\n  web: { kickstart: web.ks, kernel: web.ks, initramfs: web.ks }\n");
-File.WriteAllText($"{folder}/web.ks", "clearpart --all\nautopart\nliveimg --url=http://images.example.com/os.tar\nnetwork --hostname={{ hostname }}\n");
+File.WriteAllText($"{folder}/web.ks",
+    "clearpart --all\nautopart\nliveimg --url=http://images.example.com/os.tar\nnetwork --hostname={{ hostname }}\n");
 File.WriteAllText($"{folder}/machine.json", Inventory);
 File.WriteAllLines($"{folder}/hosts.csv", ["name,mac,inventory", .. macs.Select(mac => $"h{mac},{mac},machine.json")]);
 
@@ -55,17 +56,21 @@ try
     foreach (var kind in times.GroupBy(time => time.Request, time => time.Milliseconds).OrderBy(kind => kind.Key, StringComparer.Ordinal))
     {
         var sorted = kind.Order().ToArray();
-        Console.WriteLine($"{kind.Key,-12} {sorted.Length,7} requests   median {sorted[sorted.Length / 2],7:0} ms   99% {sorted[sorted.Length * 99 / 100],7:0} ms");
+        Console.WriteLine(
+            $"{kind.Key,-12} {sorted.Length,7} requests   "
+            + $"median {sorted[sorted.Length / 2],7:0} ms   99% {sorted[sorted.Length * 99 / 100],7:0} ms");
     }
 
     Console.WriteLine($"{done} of {count} done in {real.TotalSeconds:0.0} s, {real / peer:0.0} times the peer's {peer.TotalSeconds:0.0} s");
-    Console.WriteLine($"server: {(server.TotalProcessorTime - busyBefore).TotalSeconds:0.0} s of CPU, at most {server.PeakWorkingSet64 >> 20} MiB; "
+    Console.WriteLine(
+        $"server: {(server.TotalProcessorTime - busyBefore).TotalSeconds:0.0} s of CPU, at most {server.PeakWorkingSet64 >> 20} MiB; "
         + $"state: {new DirectoryInfo($"{folder}/.state").GetFiles().Sum(file => file.Length) >> 20} MiB");
     return done == count ? 0 : 1;
 
     async Task<string> SendAsync(string kind, string path, string? token = null, string? body = null)
     {
-        using var request = new HttpRequestMessage(body is null ? HttpMethod.Get : HttpMethod.Post, path) { Content = body is null ? null : new StringContent(body) };
+        using var request = new HttpRequestMessage(body is null ? HttpMethod.Get : HttpMethod.Post, path);
+        request.Content = body is null ? null : new StringContent(body);
         request.Headers.Authorization = token is null ? null : new("Bearer", token);
         var started = Stopwatch.GetTimestamp();
         using var response = await client.SendAsync(request);
@@ -88,7 +93,8 @@ async Task<TimeSpan> AllHostsAsync(Func<string, Task> host)
 }
 
 Process Start(params string[] arguments) =>
-    Process.Start(new ProcessStartInfo(program, ["--fleet", folder, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+    Process.Start(
+        new ProcessStartInfo(program, ["--fleet", folder, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
 
 string Run(params string[] arguments)
 {

@@ -22,8 +22,10 @@ internal sealed partial class MachineOptions
     };
 
     private readonly Option<string> memory = new("--memory") { Description = "Installed RAM. [default: 4GiB]", HelpName = "SIZE" };
-    private readonly Option<string> firmware = new Option<string>("--firmware") { Description = "[default: uefi]" }.AcceptOnlyFromAmong("uefi", "bios");
-    private readonly Option<string> arch = new Option<string>("--arch") { Description = "[default: x86_64]" }.AcceptOnlyFromAmong("x86_64", "aarch64");
+    private readonly Option<string> firmware =
+        new Option<string>("--firmware") { Description = "[default: uefi]" }.AcceptOnlyFromAmong("uefi", "bios");
+    private readonly Option<string> arch =
+        new Option<string>("--arch") { Description = "[default: x86_64]" }.AcceptOnlyFromAmong("x86_64", "aarch64");
 
     public void AddTo(Command command)
     {
@@ -62,24 +64,32 @@ internal sealed partial class MachineOptions
 
     private static InventoryReading ReadFile(string file) => SourceFiles.TryRead(file, InventoryJson.MaxBytes, out var reason) is { } bytes
         ? InventoryJson.Read(file, bytes)
-        : new(null, [ParserCodes.Unreadable.At(null, $"cannot read the inventory '{Wording.Printable(file)}': {reason}", "check the path")]);
+        : new(null,
+            [ParserCodes.Unreadable.At(null, $"cannot read the inventory '{Wording.Printable(file)}': {reason}", "check the path")]);
 
     private static ImmutableArray<Disk> BlankDisks(string[] described)
     {
         ImmutableArray<Disk> blank = [.. described.Select(BlankDisk)];
-        return blank.CountBy(disk => disk.Name).FirstOrDefault(name => name.Value > 1).Key is { } twice
-            ? throw new UsageException($"--disk names {twice} twice; give each disk its own name")
-            : blank.Length > InventoryJson.MaxDisks ? throw new UsageException($"--disk is limited to {InventoryJson.MaxDisks} disks") : blank;
+        if (blank.CountBy(disk => disk.Name).FirstOrDefault(name => name.Value > 1).Key is { } twice)
+        {
+            throw new UsageException($"--disk names {twice} twice; give each disk its own name");
+        }
+
+        return blank.Length <= InventoryJson.MaxDisks
+            ? blank
+            : throw new UsageException($"--disk is limited to {InventoryJson.MaxDisks} disks");
     }
 
     private static Disk BlankDisk(string text) => NameAndSize().Match(text) is { Success: true } match
-        ? new Disk(match.Groups["name"].Value, Size($"--disk {match.Groups["name"].Value}", match.Groups["size"].Value).AlignDown(new ByteSize(512)))
+        ? new Disk(match.Groups["name"].Value,
+            Size($"--disk {match.Groups["name"].Value}", match.Groups["size"].Value).AlignDown(new ByteSize(512)))
         : throw new UsageException($"--disk '{Wording.Printable(text)}' is not a disk's name and size; write it as sda=500GiB");
 
     private static ByteSize Size(string option, string text) =>
         SizeText.TryParse(text, ByteSize.MiB(1), out var size) && size >= ByteSize.MiB(1) && size <= InventoryJson.MaxSize
             ? size
-            : throw new UsageException($"{option}: '{Wording.Printable(text)}' is not a size from 1MiB to {InventoryJson.MaxSize}; write it as 4GiB or 500GB");
+            : throw new UsageException(
+                $"{option}: '{Wording.Printable(text)}' is not a size from 1MiB to {InventoryJson.MaxSize}; write it as 4GiB or 500GB");
 
     [GeneratedRegex(@"\A(/dev/)?(?<name>[a-z][a-z0-9_-]{0,30})=(?<size>.*)\z")]
     private static partial Regex NameAndSize();

@@ -9,23 +9,31 @@ internal static class Terminal
 {
     /// <summary>Diagnostics, on standard error.</summary>
     public static void Report(IEnumerable<Diagnostic> diagnostics) =>
-        Print(Console.Error, Console.IsErrorRedirected, diagnostics.SelectMany(diagnostic => diagnostic.Render().TrimEnd('\n').Split('\n').Select(
-            (line, index) => (line, index > 0 ? Style.Plain : new Style(diagnostic.Severity switch
-            {
-                Severity.Error => Color.Red,
-                Severity.Warning => Color.Yellow,
-                _ => Color.Teal,
-            })))));
+        Print(Console.Error, Console.IsErrorRedirected, diagnostics.SelectMany(Lines));
 
     /// <summary>The text preview, on standard output.</summary>
-    public static void Preview(Plan plan) => Print(Console.Out, Console.IsOutputRedirected, TextPreview.Lines(plan).Select(line => (line.Text, line.Tone switch
+    public static void Preview(Plan plan) =>
+        Print(Console.Out, Console.IsOutputRedirected, TextPreview.Lines(plan).Select(line => (line.Text, StyleOf(line.Tone))));
+
+    private static IEnumerable<(string Text, Style Style)> Lines(Diagnostic diagnostic)
+    {
+        var heading = new Style(diagnostic.Severity switch
+        {
+            Severity.Error => Color.Red,
+            Severity.Warning => Color.Yellow,
+            _ => Color.Teal,
+        });
+        return diagnostic.Render().TrimEnd('\n').Split('\n').Select((line, index) => (line, index > 0 ? Style.Plain : heading));
+    }
+
+    private static Style StyleOf(Tone tone) => tone switch
     {
         Tone.Heading => new Style(decoration: Decoration.Bold),
         Tone.Danger => new Style(Color.Red),
         Tone.Safe => new Style(Color.Green),
         Tone.Quiet => new Style(decoration: Decoration.Dim),
         _ => Style.Plain,
-    })));
+    };
 
     private static void Print(TextWriter writer, bool redirected, IEnumerable<(string Text, Style Style)> lines)
     {

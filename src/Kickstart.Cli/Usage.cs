@@ -23,7 +23,8 @@ internal static class Usage
         try
         {
             // Commands that must clean up after a signal handle it themselves, and take as long as that needs.
-            return await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            return await parsed.InvokeAsync(
+                new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
         catch (UsageException wrong)
         {

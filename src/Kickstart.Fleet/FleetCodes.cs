@@ -2,13 +2,17 @@ namespace Kickstart.Fleet;
 
 internal static class FleetCodes
 {
-    public static readonly DiagnosticKind Unreadable = new("KS1101", Severity.Error, "A file of the fleet folder is missing, unreadable or too large.");
+    public static readonly DiagnosticKind Unreadable =
+        new("KS1101", Severity.Error, "A file of the fleet folder is missing, unreadable or too large.");
     public static readonly DiagnosticKind Malformed = new("KS1102", Severity.Error, "A fleet file is not well-formed YAML or CSV.");
     public static readonly DiagnosticKind UnknownKey = new("KS1103", Severity.Error, "A fleet file has a key that means nothing there.");
-    public static readonly DiagnosticKind BadValue = new("KS1104", Severity.Error, "A value in a fleet file is missing or has the wrong form.");
-    public static readonly DiagnosticKind Duplicate = new("KS1105", Severity.Error, "Two hosts share a name, MAC address, serial number, UUID or Redfish address.");
+    public static readonly DiagnosticKind BadValue =
+        new("KS1104", Severity.Error, "A value in a fleet file is missing or has the wrong form.");
+    public static readonly DiagnosticKind Duplicate =
+        new("KS1105", Severity.Error, "Two hosts share a name, MAC address, serial number, UUID or Redfish address.");
     public static readonly DiagnosticKind UnknownProfile = new("KS1106", Severity.Error, "A host names a profile that the fleet lacks.");
-    public static readonly DiagnosticKind NoInventory = new("KS1107", Severity.Error, "A host cannot be planned, because its disks are not known yet.");
+    public static readonly DiagnosticKind NoInventory =
+        new("KS1107", Severity.Error, "A host cannot be planned, because its disks are not known yet.");
 }
 
 /// <summary>Ends a command or a request for a cause that its message names, with the fix.</summary>

@@ -33,14 +33,17 @@ internal sealed class FleetServer : IAsyncDisposable
 
     public Uri BootUrl => addresses.BootUrl ?? new Uri(hosts.Urls.First());
 
-    public Uri InstallerUrl => addresses.SecureHosts is null ? BootUrl : new UriBuilder(BootUrl) { Scheme = "https", Port = new Uri(hosts.Urls.Last()).Port }.Uri;
+    public Uri InstallerUrl => addresses.SecureHosts is null
+        ? BootUrl
+        : new UriBuilder(BootUrl) { Scheme = "https", Port = new Uri(hosts.Urls.Last()).Port }.Uri;
 
     public Uri OperatorUrl => new(operators.Urls.Single());
 
     /// <summary>Cancelled by SIGINT or SIGTERM.</summary>
     public CancellationToken Stopping => hosts.Lifetime.ApplicationStopping;
 
-    public static async Task<FleetServer> StartAsync(WatchedFolder fleet, Store store, ServerAddresses addresses, Secret token, Action<string> log)
+    public static async Task<FleetServer> StartAsync(
+        WatchedFolder fleet, Store store, ServerAddresses addresses, Secret token, Action<string> log)
     {
         var server = new FleetServer(fleet, store, addresses, token, log);
         try

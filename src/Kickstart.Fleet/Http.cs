@@ -23,15 +23,20 @@ internal static class Http
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.Services.AddRoutingCore();
-        builder.WebHost.UseSockets(sockets => sockets.Backlog = 4096).UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
+        builder.WebHost.UseSockets(sockets => sockets.Backlog = 4096).UseKestrelCore().UseKestrelHttpsConfiguration();
+        builder.WebHost.ConfigureKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = MaxBody;
             foreach (var (address, certificates) in listeners)
             {
-                kestrel.Listen(address, port => _ = certificates is null
-                    ? port
-                    : port.UseHttps(certificates[0], tls => tls.ServerCertificateChain = certificates));
+                kestrel.Listen(address, port =>
+                {
+                    if (certificates is not null)
+                    {
+                        port.UseHttps(certificates[0], tls => tls.ServerCertificateChain = certificates);
+                    }
+                });
             }
         });
         var site = builder.Build();
@@ -45,7 +50,8 @@ internal static class Http
     public static Secret? Token(this HttpContext context) => context.Request.Headers.Authorization.ToString().Split(' ') switch
     {
         ["Bearer", var token] => new Secret(token),
-        ["Basic", var pair] when System.Buffers.Text.Base64.IsValid(pair) => new Secret(Encoding.UTF8.GetString(Convert.FromBase64String(pair)).Split(':', 2)[^1]),
+        ["Basic", var pair] when System.Buffers.Text.Base64.IsValid(pair) =>
+            new Secret(Encoding.UTF8.GetString(Convert.FromBase64String(pair)).Split(':', 2)[^1]),
         _ => null,
     };
 
@@ -69,7 +75,8 @@ internal static class Http
     {
         var headers = context.Response.Headers;
         (headers.XContentTypeOptions, headers.CacheControl) = ("nosniff", "no-store");
-        headers.ContentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src blob:; frame-ancestors 'none'";
+        headers.ContentSecurityPolicy =
+            "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src blob:; frame-ancestors 'none'";
         try
         {
             await next(context);

@@ -7,7 +7,9 @@ namespace Kickstart.Cli.Tests;
 
 public sealed class ArchitectureTests
 {
-    private const string Outside = @"^System\.(IO\.(File|FileInfo|FileStream|Directory|DirectoryInfo)|Console|Diagnostics\.Process|Net\.Http\..*|Net\.Sockets\.Socket)$";
+    private const string Outside =
+        @"^System\.(IO\.(File|FileInfo|FileStream|Directory|DirectoryInfo)|Console"
+        + @"|Diagnostics\.Process|Net\.Http\..*|Net\.Sockets\.Socket)$";
 
     [Theory]
     [InlineData("Kickstart.Parser", "")]
@@ -29,7 +31,8 @@ public sealed class ArchitectureTests
         using var file = new PEReader(File.OpenRead(Assembly.Load(project).Location));
         var metadata = file.GetMetadataReader();
         var used = metadata.TypeReferences.Select(metadata.GetTypeReference)
-            .Select(type => $"{metadata.GetString(type.Namespace)}.{metadata.GetString(type.Name)}").Where(name => Regex.IsMatch(name, Outside)).ToArray();
+            .Select(type => $"{metadata.GetString(type.Namespace)}.{metadata.GetString(type.Name)}")
+                .Where(name => Regex.IsMatch(name, Outside)).ToArray();
         Assert.True(used.Length > 0 == does, $"{project} uses: {string.Join(", ", used)}");
     }
 }

@@ -5,7 +5,8 @@ namespace Kickstart.Cli.Tests;
 
 public sealed class DiagnosticCodeTests
 {
-    private static readonly string[] Projects = ["Kickstart.Parser", "Kickstart.Planner", "Kickstart.Executor", "ImageBuilder", "kickstart-fleet"];
+    private static readonly string[] Projects =
+        ["Kickstart.Parser", "Kickstart.Planner", "Kickstart.Executor", "ImageBuilder", "kickstart-fleet"];
 
     private static readonly DiagnosticKind[] Kinds =
     [
@@ -30,7 +31,8 @@ public sealed class DiagnosticCodeTests
 
             | Code | Severity | Meaning |
             |---|---|---|
-            {string.Join('\n', Kinds.Select(kind => $"| {kind.Code} | {kind.Severity.ToString().ToLowerInvariant()} | {kind.Meaning.Replace("|", "\\|")} |"))}
+            {string.Join('\n', Kinds.Select(kind =>
+                $"| {kind.Code} | {kind.Severity.ToString().ToLowerInvariant()} | {kind.Meaning.Replace("|", "\\|")} |"))}
 
             """;
         if (Environment.GetEnvironmentVariable("UPDATE_DOCS") == "1")

@@ -14,7 +14,8 @@ public sealed class PlanTests : IDisposable
         folder.Write("machine.json", """{ "firmware": "uefi", "disks": [ { "name": "sda", "size": 21474836480 } ] }""");
 
         var (code, output, _) =
-            await PlanAsync("reqpart\npart swap --recommended", "--inventory", "machine.json", "--memory", "1GiB", "--firmware", "bios", "--format", "json");
+            await PlanAsync("reqpart\npart swap --recommended", "--inventory", "machine.json",
+                "--memory", "1GiB", "--firmware", "bios", "--format", "json");
 
         var swap = Assert.Single(JsonNode.Parse(output)!["devices"]!.AsArray(), device => (string?)device!["kind"] == "partition")!;
         Assert.Equal((0, "swap", 2L << 30), (code, (string?)swap["fstype"], (long)swap["size"]!));

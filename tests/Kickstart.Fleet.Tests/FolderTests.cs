@@ -15,9 +15,14 @@ public sealed class FolderTests : IDisposable
 
     [Theory]
     [InlineData("utf-8", "name,mac,serial,tags,site\nweb1,52:54:00:ab:00:01,0123,web rack1,\"Zürich, 2\"\nweb2,52:54:00:ab:00:02,,,")]
-    [InlineData("utf-8", "\ufeffHost Name,MAC Address,Serial Number,Tags,Site\r\nweb1,52-54-00-AB-00-01,0123,\"web, rack1\",\"Zürich, 2\"\r\nweb2,525400AB0002\r\n")]
-    [InlineData("latin1", "sep=;\r\nRack 1;;;;\r\n;;;;\r\nname;mac;serial;tags;site;\r\n web1 ;5254.00ab.0001;=\"0123\";web,rack1;Zürich, 2;\r\n;;;;\r\n\r\nweb2;52:54:00:ab:00:02;;;;\r\n")]
-    [InlineData("utf-16", "\ufeffname\tmac\tserial\ttags\tsite\rweb1\t52:54:00:ab:00:01\t0123\tweb rack1\tZürich, 2\rweb2\t52:54:00:ab:00:02\t\t\t\r")]
+    [InlineData("utf-8",
+        "\ufeffHost Name,MAC Address,Serial Number,Tags,Site\r\n"
+        + "web1,52-54-00-AB-00-01,0123,\"web, rack1\",\"Zürich, 2\"\r\nweb2,525400AB0002\r\n")]
+    [InlineData("latin1",
+        "sep=;\r\nRack 1;;;;\r\n;;;;\r\nname;mac;serial;tags;site;\r\n"
+        + " web1 ;5254.00ab.0001;=\"0123\";web,rack1;Zürich, 2;\r\n;;;;\r\n\r\nweb2;52:54:00:ab:00:02;;;;\r\n")]
+    [InlineData("utf-16",
+        "\ufeffname\tmac\tserial\ttags\tsite\rweb1\t52:54:00:ab:00:01\t0123\tweb rack1\tZürich, 2\rweb2\t52:54:00:ab:00:02\t\t\t\r")]
     public void Hosts_are_the_same_however_a_spreadsheet_saved_them(string encoding, string text)
     {
         File.WriteAllBytes(folder.PathTo("hosts.csv"), Encoding.GetEncoding(encoding).GetBytes(text));
@@ -27,16 +32,21 @@ public sealed class FolderTests : IDisposable
 
     [Theory]
     [InlineData("hosts.csv", "title\nname,mac\n\na,52:54:00:00:01", "hosts.csv:4:2: error KS1104: '52:54:00:00:01' is not a MAC address")]
-    [InlineData("hosts.csv", "name,serial\na,1.23457E+11", "hosts.csv:2:2: error KS1104: the serial '1.23457E+11' is a number that a spreadsheet rounded")]
+    [InlineData("hosts.csv", "name,serial\na,1.23457E+11",
+        "hosts.csv:2:2: error KS1104: the serial '1.23457E+11' is a number that a spreadsheet rounded")]
     [InlineData("hosts.csv", "name,serial\na,S1\nb,s1", "hosts.csv:3:1: error KS1105: 'b' has the same serial S1")]
     [InlineData("hosts.csv", "name,serial\na,\"S1", "hosts.csv:2:1: error KS1102: a quotation mark")]
-    [InlineData("hosts.csv", "name,serial,profile\na,S1,wbe", "hosts.csv:2:3: error KS1106: no profile with a kickstart file is named 'wbe'")]
+    [InlineData("hosts.csv", "name,serial,profile\na,S1,wbe",
+        "hosts.csv:2:3: error KS1106: no profile with a kickstart file is named 'wbe'")]
     [InlineData("hosts.csv", "a,52:54:00:00:00:01", "hosts.csv:1:1: error KS1102: no row names the columns")]
     [InlineData("fleet.yaml", "hosts:\n  a: { tags: x }", "fleet.yaml:6:3: error KS1104: nothing tells which machine 'a' is")]
     [InlineData("fleet.yaml", "hosts:\n  a b: { serial: x }", "fleet.yaml:6:3: error KS1104: 'a b' cannot be a name")]
-    [InlineData("fleet.yaml", "hosts:\n  a: { serial: x, redfish: 'https://u:marker@bmc' }", "fleet.yaml:6:28: error KS1104: this is not a Redfish address")]
-    [InlineData("fleet.yaml", "  db: { kernel: k, initramfs: i, arguments: 'a ${x}' }", "fleet.yaml:5:45: error KS1104: an argument here holds a character that iPXE would act on")]
-    [InlineData("fleet.yaml", "  db: { kernel: k, initramfs: i, arguments: ks.expect=1 }", "fleet.yaml:5:45: error KS1104: the server sets 'ks.expect' itself")]
+    [InlineData("fleet.yaml", "hosts:\n  a: { serial: x, redfish: 'https://u:marker@bmc' }",
+        "fleet.yaml:6:28: error KS1104: this is not a Redfish address")]
+    [InlineData("fleet.yaml", "  db: { kernel: k, initramfs: i, arguments: 'a ${x}' }",
+        "fleet.yaml:5:45: error KS1104: an argument here holds a character that iPXE would act on")]
+    [InlineData("fleet.yaml", "  db: { kernel: k, initramfs: i, arguments: ks.expect=1 }",
+        "fleet.yaml:5:45: error KS1104: the server sets 'ks.expect' itself")]
     [InlineData("fleet.yaml", "hosts:\n\ta: 1", "fleet.yaml:6:1: error KS1102")]
     public void A_mistake_is_named_with_its_place(string file, string text, string expected)
     {
@@ -50,7 +60,8 @@ public sealed class FolderTests : IDisposable
     public void A_machine_is_a_host_only_when_all_that_the_host_states_holds()
     {
         const string Uuid = "4c4c4544-0042-3510-8053-b4c04f4e4d32";
-        folder.Write("hosts.csv", $"name,mac,serial,uuid\nboth,{TestFleet.MacOf(1)},S1,\nby-serial,,S2,\nby-uuid,,,{Uuid.ToUpperInvariant()}");
+        folder.Write("hosts.csv",
+            $"name,mac,serial,uuid\nboth,{TestFleet.MacOf(1)},S1,\nby-serial,,S2,\nby-uuid,,,{Uuid.ToUpperInvariant()}");
         var fleet = FleetReader.Require(folder.Path);
         string? Find(int mac, string? serial, string? uuid) => fleet.Find(MachineIdentity.From(TestFleet.MacOf(mac), serial, uuid)!)?.Name;
 
@@ -71,7 +82,8 @@ public sealed class FolderTests : IDisposable
 
         var fleet = FleetReader.Require(fresh.Path);
         Assert.Equal(profile, fleet.Hosts.Single().Profile.Name);
-        Assert.Equal([true, true], FleetCheck.Of(fleet).Select(finding => finding.Help!.StartsWith("run: kickstart image build", StringComparison.Ordinal)));
+        Assert.Equal([true, true],
+            FleetCheck.Of(fleet).Select(finding => finding.Help!.StartsWith("run: kickstart image build", StringComparison.Ordinal)));
         Assert.Throws<FleetException>(() => Starter.Write(fresh.Path));
     }
 
@@ -80,7 +92,8 @@ public sealed class FolderTests : IDisposable
     {
         string[] pieces =
         [
-            "hosts:", "profiles:", "variables:", "name", "mac", "serial", "redfish", "a", ": ", "\n", "\n  ", "\n    ", "- ", "[", "]", "{", "}",
+            "hosts:", "profiles:", "variables:", "name", "mac", "serial", "redfish", "a", ": ", "\n",
+            "\n  ", "\n    ", "- ", "[", "]", "{", "}",
             ",", ";", "\"", "'", "&a ", "*a", "? ", "!", "---", "\0", "=", "|", "\\",
         ];
         Gen.Int[0, pieces.Length - 1].Select(index => pieces[index]).Array[0, 24].Select(words => string.Concat(words)).Sample(text =>

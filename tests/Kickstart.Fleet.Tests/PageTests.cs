@@ -23,7 +23,9 @@ public sealed class PageTests
         await fleet.ReportAsync(await fleet.BeginAsync(2), """{"event":"progress","step":9,"steps":14,"summary":"Unpack the image"}""");
         var failing = await fleet.BeginAsync(3);
         await fleet.ReportAsync(failing, $$"""{"event":"log","text":"[ 2.1 s] Partition sda\n[ 3.4 s] Format vg/root\n{{Markup}}"}""");
-        await fleet.ReportAsync(failing, """{"event":"result","exitCode":3,"diagnostics":[{"severity":"error","message":"mkfs.ext4 failed: Input/output error","file":"layout.ks","line":4}]}""");
+        await fleet.ReportAsync(failing,
+            """{"event":"result","exitCode":3,"diagnostics":["""
+            + """{"severity":"error","message":"mkfs.ext4 failed: Input/output error","file":"layout.ks","line":4}]}""");
 
         var page = await OpenAsync($"{fleet.Server.OperatorUrl}#token={TestFleet.OperatorToken}&host=web3", "fleet");
 
@@ -53,7 +55,8 @@ public sealed class PageTests
         using var deadline = new CancellationTokenSource(TimeSpan.FromMinutes(10));
         var browser = await CliWrap.Cli.Wrap("chromium").WithArguments(
         [
-            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
+            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+            "--disable-component-update", "--disable-sync",
             "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", $"--user-data-dir={profile.Path}",
             .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : (string[])[],
             "--window-size=1400,800", "--virtual-time-budget=5000", $"--screenshot={screenshot}", "--dump-dom", url,

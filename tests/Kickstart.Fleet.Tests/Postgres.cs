@@ -15,7 +15,8 @@ public sealed class Postgres : IAsyncLifetime
     {
         folder.UnixFileMode = (UnixFileMode)0b111_111_111;
         await RunAsync("initdb", "--pgdata", Data, "--username=fleet", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync");
-        await File.AppendAllTextAsync(Path.Combine(Data, "postgresql.conf"), $"listen_addresses = ''\nunix_socket_directories = '{folder.FullName}'\nfsync = off\n");
+        await File.AppendAllTextAsync(Path.Combine(Data, "postgresql.conf"),
+            $"listen_addresses = ''\nunix_socket_directories = '{folder.FullName}'\nfsync = off\n");
         await RunAsync("pg_ctl", "start", "--pgdata", Data, "--log", Path.Combine(folder.FullName, "log"), "--timeout=300");
     }
 
@@ -39,7 +40,9 @@ public sealed class Postgres : IAsyncLifetime
     private async Task RunAsync(string tool, params string[] arguments)
     {
         var program = Path.Combine(Directory.GetDirectories("/usr/lib/postgresql").Max()!, "bin", tool);
-        string[] line = [.. Environment.IsPrivilegedProcess ? ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"] : (string[])[], program, .. arguments];
+        string[] line = [.. Environment.IsPrivilegedProcess
+            ? ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
+            : (string[])[], program, .. arguments];
         await CliWrap.Cli.Wrap(line[0]).WithArguments(line[1..]).WithWorkingDirectory(folder.FullName).ExecuteBufferedAsync();
     }
 }

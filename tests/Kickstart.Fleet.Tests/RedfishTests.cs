@@ -58,34 +58,42 @@ public sealed class RedfishTests : IDisposable
         return await fleet.HostAsync(1);
     }
 
-    // As DSP0266 has it: the root is open, all else needs credentials, a PATCH needs the current ETag, and an action is found by its target.
+    // As DSP0266 has it: the root is open, all else needs credentials, a PATCH needs the current ETag,
+    // and an action is found by its target.
     private async Task<WebApplication> StartControllerAsync(string power)
     {
         var site = Http.NewSite([TestFleet.Loopback(certificate)], _ => { });
-        site.MapGet("/redfish/v1/", context => context.SendAsync("""{"RedfishVersion":"1.6.0","Systems":{"@odata.id":"/redfish/v1/Systems"}}"""));
+        site.MapGet("/redfish/v1/", context =>
+            context.SendAsync("""{"RedfishVersion":"1.6.0","Systems":{"@odata.id":"/redfish/v1/Systems"}}"""));
         site.MapGet("/redfish/v1/Systems", Guarded(context => context.SendAsync($$"""{"Members":[{"@odata.id":"{{SystemPath}}"}]}""")));
         site.MapGet(SystemPath, Guarded(context =>
         {
             context.Response.Headers.ETag = "W/\"7\"";
             return context.SendAsync($$"""
                 { "PowerState": "{{power}}", "Actions": { "#ComputerSystem.Reset": {
-                    "target": "{{SystemPath}}/Actions/Vendor.Reset", "ResetType@Redfish.AllowableValues": ["On", "ForceOff", "ForceRestart"] } } }
+                    "target": "{{SystemPath}}/Actions/Vendor.Reset",
+                    "ResetType@Redfish.AllowableValues": ["On", "ForceOff", "ForceRestart"] } } }
                 """);
         }));
         site.MapPatch(SystemPath, Guarded(context => context.Request.Headers.IfMatch != "W/\"7\""
             ? context.RefuseAsync(StatusCodes.Status428PreconditionRequired, "")
-            : RecordAsync(context, body => $"boot {body["Boot"]!["BootSourceOverrideEnabled"]} {body["Boot"]!["BootSourceOverrideTarget"]}")));
+            : RecordAsync(context, body =>
+                $"boot {body["Boot"]!["BootSourceOverrideEnabled"]} {body["Boot"]!["BootSourceOverrideTarget"]}")));
         site.MapPost($"{SystemPath}/Actions/Vendor.Reset", Guarded(context => RecordAsync(context, body => $"reset {body["ResetType"]}")));
         await site.StartAsync();
         return site;
     }
 
     private static RequestDelegate Guarded(RequestDelegate answer) => context =>
-        context.Request.Headers.Authorization == $"Basic {Convert.ToBase64String("admin:s3cret"u8)}" ? answer(context) : context.RefuseAsync(401, "");
+        context.Request.Headers.Authorization == $"Basic {Convert.ToBase64String("admin:s3cret"u8)}"
+            ? answer(context)
+            : context.RefuseAsync(401, "");
 
     private async Task RecordAsync(HttpContext context, Func<JsonNode, string> describe)
     {
-        context.Response.StatusCode = context.Request.HasJsonContentType() ? StatusCodes.Status204NoContent : StatusCodes.Status415UnsupportedMediaType;
+        context.Response.StatusCode = context.Request.HasJsonContentType()
+            ? StatusCodes.Status204NoContent
+            : StatusCodes.Status415UnsupportedMediaType;
         done.Add(describe((await JsonNode.ParseAsync(context.Request.Body))!));
     }
 }

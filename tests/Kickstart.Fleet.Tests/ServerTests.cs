@@ -17,7 +17,8 @@ public sealed class ServerTests
         var script = await fleet.BootAsync(1);
         var token = TestFleet.TokenIn(script);
         Assert.Contains($" ks.expect={plan}\n", script);
-        Assert.Equal("web1", (string?)JsonNode.Parse((await fleet.SendAsync(fleet.Server.BootUrl, "install/variables", token)).Text)!["hostname"]);
+        Assert.Equal("web1",
+            (string?)JsonNode.Parse((await fleet.SendAsync(fleet.Server.BootUrl, "install/variables", token)).Text)!["hostname"]);
         Assert.StartsWith("reqpart", (await fleet.SendAsync(fleet.Server.BootUrl, "install/files/layout.ks", token)).Text);
         await fleet.ReportAsync(token, """{"event":"progress","step":3,"steps":9,"summary":"Format vg/root"}""");
         Assert.Equal("Format vg/root", (string?)(await fleet.HostAsync(1))["detail"]);
@@ -70,7 +71,8 @@ public sealed class ServerTests
         Assert.Equal(["web1 web3", "web2"], review["groups"]!.AsArray().Select(group => string.Join(' ', group!["hosts"]!.AsArray())));
         Assert.Equal(["web4", "web5"], review["failing"]!.AsArray().Select(failure => (string?)failure!["host"]));
 
-        var refusal = await fleet.SendAsync(fleet.Server.OperatorUrl, "api/reprovision", TestFleet.OperatorToken, $$"""{"all":true,"expect":"{{review["id"]}}"}""");
+        var refusal = await fleet.SendAsync(fleet.Server.OperatorUrl, "api/reprovision",
+            TestFleet.OperatorToken, $$"""{"all":true,"expect":"{{review["id"]}}"}""");
         Assert.Equal((HttpStatusCode.Conflict, "no host was armed: web4, web5 would fail; mend or leave out each\n"), refusal);
     }
 
@@ -84,7 +86,8 @@ public sealed class ServerTests
         await fleet.ArmAsync(1);
         fleet.Folder.Write("web.ks", TestFleet.Kickstart + "rootpw changed\n");
 
-        var arming = await fleet.SendAsync(fleet.Server.OperatorUrl, "api/reprovision", TestFleet.OperatorToken, $$"""{"hosts":["web2"],"expect":"{{review["id"]}}"}""");
+        var arming = await fleet.SendAsync(fleet.Server.OperatorUrl, "api/reprovision", TestFleet.OperatorToken,
+            $$"""{"hosts":["web2"],"expect":"{{review["id"]}}"}""");
         var fetching = await fleet.SendAsync(fleet.Server.BootUrl, "install/files/web.ks", TestFleet.TokenIn(await fleet.BootAsync(1)));
 
         Assert.Equal((HttpStatusCode.Conflict, HttpStatusCode.Conflict), (arming.Status, fetching.Status));
@@ -184,7 +187,9 @@ public sealed class ServerTests
         var token = await fleet.BeginAsync(1);
 
         Assert.Equal(HttpStatusCode.RequestEntityTooLarge, await fleet.ReportAsync(token, new string(' ', Http.MaxBody + 1)));
-        foreach (var wrong in (string[])["{", """{"event":"result"}""", """{"event":"inventory","inventory":{"disks":7}}""", """{"event":"log","text":"\ud800"}"""])
+        string[] malformed =
+            ["{", """{"event":"result"}""", """{"event":"inventory","inventory":{"disks":7}}""", """{"event":"log","text":"\ud800"}"""];
+        foreach (var wrong in malformed)
         {
             Assert.Equal((wrong, HttpStatusCode.BadRequest), (wrong, await fleet.ReportAsync(token, wrong)));
         }
@@ -200,7 +205,8 @@ public sealed class ServerTests
     public async Task A_payload_behind_a_link_can_be_resumed()
     {
         await using var fleet = await TestFleet.StartAsync();
-        File.CreateSymbolicLink(Path.Combine(Directory.CreateDirectory(fleet.Folder.PathTo("payloads")).FullName, "os.tar"), fleet.Folder.Write("real", "0123456789"));
+        File.CreateSymbolicLink(Path.Combine(Directory.CreateDirectory(fleet.Folder.PathTo("payloads")).FullName, "os.tar"),
+            fleet.Folder.Write("real", "0123456789"));
         fleet.Client.DefaultRequestHeaders.Range = new(7, null);
         Assert.Equal((HttpStatusCode.PartialContent, "789"), await fleet.SendAsync(fleet.Server.BootUrl, "payloads/os.tar", null));
     }
@@ -210,7 +216,8 @@ public sealed class ServerTests
     {
         using var certificate = TestFleet.SelfSigned();
         await using var fleet = await TestFleet.StartAsync(certificate: certificate);
-        using var client = new HttpClient(new HttpClientHandler { ServerCertificateCustomValidationCallback = (_, shown, _, _) => certificate.Equals(shown) });
+        using var client = new HttpClient(
+            new HttpClientHandler { ServerCertificateCustomValidationCallback = (_, shown, _, _) => certificate.Equals(shown) });
 
         Assert.Contains($"@{fleet.Server.InstallerUrl.Authority}/install/report", await fleet.BootAsync(1));
         Assert.Equal(("https", "https"), (fleet.Server.InstallerUrl.Scheme, fleet.Server.OperatorUrl.Scheme));

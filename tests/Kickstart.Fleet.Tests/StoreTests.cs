@@ -48,7 +48,9 @@ public abstract class StoreTests
         var hosts = Enumerable.Range(0, 40).Select(number => $"host{number}").ToArray();
         await ArmAsync(first, new(Parallel: 100, MaxFailures: 100), hosts);
 
-        var claims = await Task.WhenAll(from host in hosts from server in (Store[])[first, second, first, second] select Task.Run(() => server.Rollouts.ClaimAsync(host, Mac)));
+        var claims = await Task.WhenAll(from host in hosts
+                                        from server in (Store[])[first, second, first, second]
+                                        select Task.Run(() => server.Rollouts.ClaimAsync(host, Mac)));
 
         Assert.Equal(hosts.Order(), claims.OfType<Claim.Granted>().Select(grant => grant.Install.Host).Order());
     }
@@ -61,7 +63,8 @@ public abstract class StoreTests
         var hosts = Enumerable.Range(0, 20).Select(number => $"host{number}").ToArray();
         await ArmAsync(first, new(Parallel: 3), hosts);
 
-        var claims = await Task.WhenAll(hosts.Select((host, index) => Task.Run(() => (index % 2 == 0 ? first : second).Rollouts.ClaimAsync(host, Mac))));
+        var claims = await Task.WhenAll(
+            hosts.Select((host, index) => Task.Run(() => (index % 2 == 0 ? first : second).Rollouts.ClaimAsync(host, Mac))));
         Assert.Equal((3, 17), (claims.OfType<Claim.Granted>().Count(), claims.OfType<Claim.Wait>().Count()));
 
         await second.Rollouts.EndAsync(claims.OfType<Claim.Granted>().First().Install, InstallState.Done, "");
@@ -127,7 +130,8 @@ public abstract class StoreTests
     {
         await using var first = await OpenAsync();
         await using var second = await OpenAsync();
-        await first.Rollouts.ArmAsync([.. "abc".Select(name => new Arming($"{name}", "plan", "digest", "<svg/>", Redfish: true))], new(Parallel: 2));
+        await first.Rollouts.ArmAsync([.. "abc".Select(name => new Arming($"{name}", "plan", "digest", "<svg/>", Redfish: true))],
+            new(Parallel: 2));
 
         var taken = await Task.WhenAll(Task.Run(first.Rollouts.AdvanceAsync), Task.Run(second.Rollouts.AdvanceAsync));
         Assert.Equal(["a", "b"], taken.SelectMany(installs => installs).Select(install => install.Host).Order());
@@ -142,12 +146,14 @@ public abstract class StoreTests
         await using var store = await OpenAsync();
         await ArmAsync(store, new(), "web1");
         var (install, _) = await GrantAsync(store, "web1");
-        foreach (var lines in (string[])["'); DROP TABLE logs; -- {0} @p0 é\n", "second\n", new string('x', InstallRecords.MaxLog), "more\n"])
+        string[] sent = ["'); DROP TABLE logs; -- {0} @p0 é\n", "second\n", new string('x', InstallRecords.MaxLog), "more\n"];
+        foreach (var lines in sent)
         {
             await store.Installs.AppendAsync(install, lines);
         }
 
-        Assert.Equal("'); DROP TABLE logs; -- {0} @p0 é\nsecond\n(the rest is left out: the log has reached its limit)\n", await store.Installs.LogAsync("web1"));
+        Assert.Equal("'); DROP TABLE logs; -- {0} @p0 é\nsecond\n(the rest is left out: the log has reached its limit)\n",
+            await store.Installs.LogAsync("web1"));
     }
 
     [Fact]
@@ -183,10 +189,12 @@ public abstract class StoreTests
     private static Task<long> ArmAsync(Store store, RolloutLimits limits, params string[] hosts) =>
         store.Rollouts.ArmAsync([.. hosts.Select(host => new Arming(host, "plan", "digest", "<svg/>", Redfish: false))], limits);
 
-    private static async Task<Claim.Granted> GrantAsync(Store store, string host) => Assert.IsType<Claim.Granted>(await store.Rollouts.ClaimAsync(host, Mac));
+    private static async Task<Claim.Granted> GrantAsync(Store store, string host) =>
+        Assert.IsType<Claim.Granted>(await store.Rollouts.ClaimAsync(host, Mac));
 
     private static async Task<string> StatesAsync(Store store) =>
-        string.Join(' ', (await store.Rollouts.LatestAsync()).Values.Select(install => $"{install.Host}={install.State.Word()}").Order(StringComparer.Ordinal));
+        string.Join(' ', (await store.Rollouts.LatestAsync()).Values.Select(install => $"{install.Host}={install.State.Word()}")
+            .Order(StringComparer.Ordinal));
 
     private async Task<Store> OpenAsync() => new(await ConnectAsync(), clock);
 

@@ -11,7 +11,8 @@ namespace Kickstart.Fleet.Tests;
 internal sealed class TestFleet : IAsyncDisposable
 {
     public const string OperatorToken = "the-operators-own-token";
-    public const string Kickstart = "clearpart --all --initlabel\n%include layout.ks\nliveimg --url={{ image }}\nnetwork --hostname={{ hostname }}\n";
+    public const string Kickstart =
+        "clearpart --all --initlabel\n%include layout.ks\nliveimg --url={{ image }}\nnetwork --hostname={{ hostname }}\n";
 
     public const string Profiles = """
         discovery: web
@@ -35,7 +36,8 @@ internal sealed class TestFleet : IAsyncDisposable
 
     public FleetServer Server { get; private set; } = null!;
 
-    public static Listener Loopback(X509Certificate2? certificate = null) => new(new IPEndPoint(IPAddress.Loopback, 0), certificate is null ? null : [certificate]);
+    public static Listener Loopback(X509Certificate2? certificate = null) =>
+        new(new IPEndPoint(IPAddress.Loopback, 0), certificate is null ? null : [certificate]);
 
     public static string MacOf(int host) => $"52:54:00:00:00:{host:x2}";
 
@@ -43,14 +45,17 @@ internal sealed class TestFleet : IAsyncDisposable
     public static async Task<TestFleet> StartAsync(int count = 2, string? hosts = null, X509Certificate2? certificate = null)
     {
         var fleet = new TestFleet();
-        fleet.Folder.Write("fleet.yaml", Profiles + (hosts ?? "hosts:\n" + string.Concat(Enumerable.Range(1, count).Select(host => $"  web{host}: {{ mac: \"{MacOf(host)}\", tags: web }}\n"))));
+        fleet.Folder.Write("fleet.yaml", Profiles + (hosts ?? "hosts:\n"
+            + string.Concat(Enumerable.Range(1, count).Select(host => $"  web{host}: {{ mac: \"{MacOf(host)}\", tags: web }}\n"))));
         fleet.Folder.Write("web.ks", Kickstart);
-        fleet.Folder.Write("layout.ks", "reqpart --add-boot\npart pv.1 --grow\nvolgroup vg pv.1\nlogvol / --vgname=vg --name=root --size=8GiB --grow\n");
+        fleet.Folder.Write("layout.ks",
+            "reqpart --add-boot\npart pv.1 --grow\nvolgroup vg pv.1\nlogvol / --vgname=vg --name=root --size=8GiB --grow\n");
         fleet.Folder.Write("vmlinuz", "a kernel");
         fleet.Folder.Write("initramfs.img", "an initramfs");
         fleet.Watched = new WatchedFolder(fleet.Folder.Path, _ => { });
         fleet.Store = new Store(await Database.OpenSqliteAsync(fleet.Folder.PathTo("fleet.db")), TimeProvider.System);
-        var addresses = new ServerAddresses(Loopback(), Loopback(certificate)) { SecureHosts = certificate is null ? null : Loopback(certificate) };
+        var addresses =
+            new ServerAddresses(Loopback(), Loopback(certificate)) { SecureHosts = certificate is null ? null : Loopback(certificate) };
         fleet.Server = await FleetServer.StartAsync(fleet.Watched, fleet.Store, addresses, new Secret(OperatorToken), _ => { });
         return fleet;
     }
@@ -58,7 +63,8 @@ internal sealed class TestFleet : IAsyncDisposable
     public static X509Certificate2 SelfSigned()
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        return new CertificateRequest("CN=127.0.0.1", key, HashAlgorithmName.SHA256).CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
+        return new CertificateRequest("CN=127.0.0.1", key, HashAlgorithmName.SHA256)
+            .CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
     }
 
     public static string TokenIn(string script) => Regex.Match(script, "//host:([0-9a-f]+)@").Groups[1].Value;
@@ -68,7 +74,8 @@ internal sealed class TestFleet : IAsyncDisposable
     public async Task DiscoverAsync(int host, int gibibytes = 20, string query = "", string disk = "")
     {
         var inventory = $$"""{"version":1,"disks":[{"name":"sda","size":{{(long)gibibytes << 30}},"serial":"S{{host}}"{{disk}}}]}""";
-        Assert.Equal(HttpStatusCode.NoContent, await ReportAsync(TokenIn(await BootAsync(host, query)), $$"""{"event":"inventory","inventory":{{inventory}}}"""));
+        Assert.Equal(HttpStatusCode.NoContent,
+            await ReportAsync(TokenIn(await BootAsync(host, query)), $$"""{"event":"inventory","inventory":{{inventory}}}"""));
     }
 
     /// <summary>Reviews and arms those hosts through the API.</summary>
@@ -86,7 +93,8 @@ internal sealed class TestFleet : IAsyncDisposable
         return token;
     }
 
-    public async Task<HttpStatusCode> ReportAsync(string token, string json) => (await SendAsync(Server.BootUrl, "install/report", token, json)).Status;
+    public async Task<HttpStatusCode> ReportAsync(string token, string json) =>
+        (await SendAsync(Server.BootUrl, "install/report", token, json)).Status;
 
     public async Task<JsonNode> ApiAsync(string path, string? body = null)
     {
@@ -99,7 +107,8 @@ internal sealed class TestFleet : IAsyncDisposable
 
     public async Task<(HttpStatusCode Status, string Text)> SendAsync(Uri site, string path, string? token, string? body = null)
     {
-        using var request = new HttpRequestMessage(body is null ? HttpMethod.Get : HttpMethod.Post, site + path) { Content = body is null ? null : new StringContent(body) };
+        using var request = new HttpRequestMessage(body is null ? HttpMethod.Get : HttpMethod.Post, site + path);
+        request.Content = body is null ? null : new StringContent(body);
         request.Headers.Authorization = token is null ? null : new AuthenticationHeaderValue("Bearer", token);
         request.Headers.ExpectContinue = body?.Length > Http.MaxBody;
         using var response = await Client.SendAsync(request);

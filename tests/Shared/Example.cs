@@ -6,7 +6,8 @@ namespace Kickstart.Tests;
 internal sealed record Example(string Name)
 {
     public static TheoryData<string> Names =>
-        [.. Directory.GetFiles(Repository.PathTo("kickstarts"), "*.ks").Select(file => Path.GetFileNameWithoutExtension(file)).Order(StringComparer.Ordinal)];
+        [.. Directory.GetFiles(Repository.PathTo("kickstarts"), "*.ks").Select(file => Path.GetFileNameWithoutExtension(file))
+            .Order(StringComparer.Ordinal)];
 
     public string File => Repository.PathTo("kickstarts", $"{Name}.ks");
 

@@ -15,14 +15,16 @@ internal static class PlanCommand
             .AcceptOnlyFromAmong("text", "json", "script", "svg", "dot");
         var seed = SeedOption.Create("0");
         var (machines, files) = (new MachineOptions(), new FileOptions());
-        var command = new Command("plan", "Show what a file would do to a machine: this one, unless another is described. Writes nothing.") { file, format, seed };
+        var command = new Command("plan",
+            "Show what a file would do to a machine: this one, unless another is described. Writes nothing.") { file, format, seed };
         machines.AddTo(command);
         files.AddTo(command);
         command.SetAction(async (parsed, cancellation) =>
         {
             var described = machines.Read(parsed);
             var source = SourceFiles.Parse(parsed.GetRequiredValue(file), files.Read(parsed));
-            var (machine, findings) = described ?? (source.HasErrors ? new(null, []) : await ReadThisMachineAsync(machines, parsed, cancellation));
+            var (machine, findings) = described
+                ?? (source.HasErrors ? new(null, []) : await ReadThisMachineAsync(machines, parsed, cancellation));
             var plan = machine is null || source.HasErrors
                 ? new Plan(machine ?? new Inventory([]))
                 : Planning.Plan(source.Document, machine, parsed.GetValue(seed) ?? 0);
@@ -33,7 +35,8 @@ internal static class PlanCommand
         return command;
     }
 
-    private static async Task<InventoryReading> ReadThisMachineAsync(MachineOptions machines, ParseResult parsed, CancellationToken cancellation)
+    private static async Task<InventoryReading> ReadThisMachineAsync(
+        MachineOptions machines, ParseResult parsed, CancellationToken cancellation)
     {
         var reading = await MachineReader.ForThisMachine(new ToolRunner(Serilog.Core.Logger.None)).ReadAsync(cancellation);
         return new(machines.Override(parsed, reading.Inventory), reading.Diagnostics);

@@ -11,16 +11,25 @@ internal sealed record BootNetwork(string Interface, IPAddress Address, IPAddres
     public static BootNetwork On(string name, string? range)
     {
         var interfaces = NetworkInterface.GetAllNetworkInterfaces();
-        var own = (interfaces.FirstOrDefault(known => known.Name == name)
-                ?? throw new UsageException($"there is no interface '{name}'; this machine has: {string.Join(", ", interfaces.Select(known => known.Name))}"))
-            .GetIPProperties().UnicastAddresses.FirstOrDefault(unicast => unicast.Address.AddressFamily == AddressFamily.InterNetwork)
-            ?? throw new UsageException($"{name} has no IPv4 address, and PXE needs one; give it one first");
-        var subnet = new IPNetwork(own.Address, own.PrefixLength);
-        return new BootNetwork(name, own.Address, own.IPv4Mask, range?.Split(',', '-').Select(text => IPAddress.TryParse(text, out var end) ? end : null).ToArray() switch
+        var card = interfaces.FirstOrDefault(known => known.Name == name);
+        if (card is null)
         {
-            null => null,
-            [{ } first, { } last] when subnet.Contains(first) && subnet.Contains(last) => (first, last),
-            _ => throw new UsageException($"--dhcp-range takes FIRST,LAST: two addresses in {subnet}, the network of {name}"),
-        });
+            var names = string.Join(", ", interfaces.Select(known => known.Name));
+            throw new UsageException($"there is no interface '{name}'; this machine has: {names}");
+        }
+
+        var own = card.GetIPProperties().UnicastAddresses
+            .FirstOrDefault(unicast => unicast.Address.AddressFamily == AddressFamily.InterNetwork)
+            ?? throw new UsageException($"{name} has no IPv4 address, and PXE needs one; give it one first");
+        if (range is null)
+        {
+            return new BootNetwork(name, own.Address, own.IPv4Mask, null);
+        }
+
+        var subnet = new IPNetwork(own.Address, own.PrefixLength);
+        var ends = range.Split(',', '-').Select(text => IPAddress.TryParse(text, out var end) ? end : null).ToArray();
+        return ends is [{ } first, { } last] && subnet.Contains(first) && subnet.Contains(last)
+            ? new BootNetwork(name, own.Address, own.IPv4Mask, (first, last))
+            : throw new UsageException($"--dhcp-range takes FIRST,LAST: two addresses in {subnet}, the network of {name}");
     }
 }

@@ -26,23 +26,34 @@ internal sealed class BootScripts(Uri bootUrl, Uri installerUrl)
         """;
 
     public string Discover(Profile profile, MachineIdentity machine, Secret token) =>
-        Start("reading this machine's disks", profile, machine, ["ks.discover", $"ks.report={Private(token, "report")}", "rd.emergency=reboot"]);
+        Start("reading this machine's disks", profile, machine,
+            ["ks.discover", $"ks.report={Private(token, "report")}", "rd.emergency=reboot"]);
 
-    public string Install(Host host, string file, MachineIdentity machine, Claim.Granted grant) => Start($"installing {host.Name}", host.Profile, machine,
-    [
-        $"ksfile={Private(grant.Token, $"files/{string.Join('/', file.Split('/').Select(Uri.EscapeDataString))}")}",
-        $"ks.vars={Private(grant.Token, "variables")}", $"ks.report={Private(grant.Token, "report")}", $"ks.expect={grant.Install.Plan}",
-    ]);
+    public string Install(Host host, string file, MachineIdentity machine, Claim.Granted grant)
+    {
+        var path = string.Join('/', file.Split('/').Select(Uri.EscapeDataString));
+        string[] arguments =
+        [
+            $"ksfile={Private(grant.Token, $"files/{path}")}",
+            $"ks.vars={Private(grant.Token, "variables")}",
+            $"ks.report={Private(grant.Token, "report")}",
+            $"ks.expect={grant.Install.Plan}",
+        ];
+        return Start($"installing {host.Name}", host.Profile, machine, arguments);
+    }
 
     private string Start(string purpose, Profile profile, MachineIdentity machine, string[] arguments) => $"""
         #!ipxe
         echo Kickstart: {purpose}
         imgfree
-        kernel --name kernel {bootUrl}profiles/{profile.Name}/kernel initrd=initramfs BOOTIF=01-{machine.Mac.Replace(':', '-')} {string.Join(' ', [.. profile.Arguments, .. arguments])}
+        kernel --name kernel {bootUrl}profiles/{profile.Name}/kernel initrd=initramfs {CommandLine(profile, machine, arguments)}
         initrd --name initramfs {bootUrl}profiles/{profile.Name}/initramfs
         boot kernel
 
         """;
+
+    private static string CommandLine(Profile profile, MachineIdentity machine, string[] arguments) =>
+        $"BOOTIF=01-{machine.Mac.Replace(':', '-')} {string.Join(' ', [.. profile.Arguments, .. arguments])}";
 
     private string Private(Secret token, string path) =>
         $"{installerUrl.Scheme}://host:{token.Reveal()}@{installerUrl.Authority}{installerUrl.AbsolutePath}install/{path}";

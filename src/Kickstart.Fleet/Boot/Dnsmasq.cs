@@ -20,7 +20,8 @@ internal sealed class Dnsmasq(BootNetwork network, Uri bootUrl, StateFolder stat
 
     public async Task RunAsync(CancellationToken stop)
     {
-        var program = (Environment.GetEnvironmentVariable("PATH") + ":/usr/sbin:/sbin").Split(':').Select(folder => Path.Combine(folder, "dnsmasq")).FirstOrDefault(File.Exists)
+        var program = (Environment.GetEnvironmentVariable("PATH") + ":/usr/sbin:/sbin").Split(':')
+            .Select(folder => Path.Combine(folder, "dnsmasq")).FirstOrDefault(File.Exists)
             ?? throw new FleetException("dnsmasq is missing; install the package dnsmasq-base");
         await EndOrphanAsync();
         // Not in the state folder: dnsmasq drops to a user who cannot read that.
@@ -31,11 +32,14 @@ internal sealed class Dnsmasq(BootNetwork network, Uri bootUrl, StateFolder stat
             for (var first = true; ; first = false)
             {
                 var started = Stopwatch.GetTimestamp();
-                var ended = await CliWrap.Cli.Wrap(program).WithArguments(Arguments(tftp.FullName)).WithValidation(CommandResultValidation.None)
+                var ended = await CliWrap.Cli.Wrap(program).WithArguments(Arguments(tftp.FullName))
+                    .WithValidation(CommandResultValidation.None)
                     .WithStandardErrorPipe(PipeTarget.ToDelegate(line => log(line))).ExecuteAsync(stop);
                 if (first && ended.ExitCode is > 0 and < 128 && Stopwatch.GetElapsedTime(started) < Settled)
                 {
-                    throw new FleetException($"dnsmasq could not start (status {ended.ExitCode}); it needs root, and ports 67 and 69 free on {network.Interface}");
+                    throw new FleetException(
+                        $"dnsmasq could not start (status {ended.ExitCode}); "
+                        + $"it needs root, and ports 67 and 69 free on {network.Interface}");
                 }
 
                 await Task.Delay(TimeSpan.FromSeconds(1), stop);
@@ -55,15 +59,18 @@ internal sealed class Dnsmasq(BootNetwork network, Uri bootUrl, StateFolder stat
         (int Client, string Loader)[] loaders = [(0, BiosLoader), (7, UefiLoader), (9, UefiLoader)];
         return
         [
-            "--keep-in-foreground", "--conf-file=/dev/null", "--log-facility=-", "--port=0", $"--pid-file={state.PathTo("dnsmasq.pid")}", LeaseArgument,
+            "--keep-in-foreground", "--conf-file=/dev/null", "--log-facility=-", "--port=0",
+            $"--pid-file={state.PathTo("dnsmasq.pid")}", LeaseArgument,
             $"--interface={network.Interface}", "--except-interface=lo", "--bind-interfaces", "--enable-tftp", $"--tftp-root={tftpRoot}",
             "--dhcp-userclass=set:ipxe,iPXE", $"--dhcp-boot=tag:ipxe,{script}",
             .. network.Leases is var (first, last)
                 ? loaders.SelectMany(boot => (string[])
-                    [$"--dhcp-match=set:client{boot.Client},option:client-arch,{boot.Client}", $"--dhcp-boot=tag:!ipxe,tag:client{boot.Client},{boot.Loader}"])
+                    [$"--dhcp-match=set:client{boot.Client},option:client-arch,{boot.Client}",
+                        $"--dhcp-boot=tag:!ipxe,tag:client{boot.Client},{boot.Loader}"])
                     .Concat([$"--dhcp-range={first},{last},{network.Mask},1h", "--dhcp-lease-max=65536", "--no-ping"])
                 : loaders.SelectMany(boot => (string[])
-                    [$"--pxe-service=tag:!ipxe,{boot.Client},Kickstart,{boot.Loader}", $"--pxe-service=tag:ipxe,{boot.Client},Kickstart,{script}"])
+                    [$"--pxe-service=tag:!ipxe,{boot.Client},Kickstart,{boot.Loader}",
+                        $"--pxe-service=tag:ipxe,{boot.Client},Kickstart,{script}"])
                     .Append($"--dhcp-range={network.Address},proxy,{network.Mask}"),
         ];
     }
@@ -71,11 +78,14 @@ internal sealed class Dnsmasq(BootNetwork network, Uri bootUrl, StateFolder stat
     private void CopyLoaders(DirectoryInfo tftp)
     {
         tftp.UnixFileMode = Readable;
-        string[] folders = ipxeFolder is null ? ["/usr/lib/ipxe", "/usr/share/ipxe", Path.Combine(CachedRoot, "usr/lib/ipxe")] : [ipxeFolder];
+        string[] folders = ipxeFolder is null
+            ? ["/usr/lib/ipxe", "/usr/share/ipxe", Path.Combine(CachedRoot, "usr/lib/ipxe")]
+            : [ipxeFolder];
         foreach (var loader in (string[])[BiosLoader, UefiLoader])
         {
             var source = folders.Select(folder => Path.Combine(folder, loader)).FirstOrDefault(File.Exists)
-                ?? throw new FleetException($"{loader} is not in {string.Join(" or ", folders)}; install the package ipxe, or name its folder with --ipxe");
+                ?? throw new FleetException(
+                    $"{loader} is not in {string.Join(" or ", folders)}; install the package ipxe, or name its folder with --ipxe");
             new FileInfo(source).CopyTo(Path.Combine(tftp.FullName, loader)).UnixFileMode = Readable;
         }
     }

@@ -18,14 +18,11 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
         site.MapGet("/boot", BootAsync);
         site.MapMethods("/profiles/{name}/kernel", reading, context => SendFileAsync(context, ProfileOf(context)?.Kernel));
         site.MapMethods("/profiles/{name}/initramfs", reading, context => SendFileAsync(context, ProfileOf(context)?.Initramfs));
-        site.MapMethods("/payloads/{**path}", reading, context => SendFileAsync(context, context.Route("path") is var path && path.Split('/').Any(part => part.StartsWith('.'))
-            ? null
-            : Path.Join(fleet.Current.Root, "payloads", path)));
+        site.MapMethods("/payloads/{**path}", reading, context => SendFileAsync(context, PayloadOf(context)));
         site.MapGet("/install/variables", ForInstall((context, host, _) =>
-            context.SendAsync(JsonSerializer.Serialize(host.Variables.ToDictionary(), ApiJson.Default.DictionaryStringString), "application/json")));
-        site.MapGet("/install/files/{**path}", ForInstall((context, _, source) => source.Files.TryGetValue(context.Route("path"), out var bytes)
-            ? context.SendAsync(bytes, "text/plain")
-            : context.RefuseAsync(StatusCodes.Status404NotFound, "that file is no part of this host's kickstart")));
+            context.SendAsync(JsonSerializer.Serialize(host.Variables.ToDictionary(), ApiJson.Default.DictionaryStringString),
+                "application/json")));
+        site.MapGet("/install/files/{**path}", ForInstall((context, _, source) => SendSourceAsync(context, source)));
         site.MapPost("/install/report", reports.TakeAsync);
     }
 
@@ -41,17 +38,32 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
         var folder = fleet.Current;
         var host = folder.Find(machine);
         await store.Machines.SeeAsync(machine, named: host is not null);
-        var (answer, script) = (host is null ? null : await store.Rollouts.ClaimAsync(host.Name, machine.Mac)) switch
-        {
-            Claim.Granted grant => ("install", scripts().Install(host!, Path.GetRelativePath(folder.Root, host!.Profile.Kickstart!), machine, grant)),
-            Claim.Wait => ("wait", scripts().Wait),
-            _ when folder.Discovery is { } profile && host?.InventoryFile is null && await store.Machines.BeginDiscoveryAsync(machine) is { } token =>
-                ("discover", scripts().Discover(host?.Profile ?? profile, machine, token)),
-            _ => ("disk", BootScripts.LocalDisk),
-        };
+        var (answer, script) = await DecideAsync(folder, host, machine);
         metrics.CountBoot(answer);
         log($"{host?.Name ?? "unknown machine"} ({machine.Mac}) boots: {answer}");
         await context.SendAsync(script);
+    }
+
+    private async Task<(string Answer, string Script)> DecideAsync(FleetFolder folder, Host? host, MachineIdentity machine)
+    {
+        if (host is not null)
+        {
+            switch (await store.Rollouts.ClaimAsync(host.Name, machine.Mac))
+            {
+                case Claim.Granted grant:
+                    return ("install", scripts().Install(host, Path.GetRelativePath(folder.Root, host.Profile.Kickstart!), machine, grant));
+                case Claim.Wait:
+                    return ("wait", scripts().Wait);
+            }
+        }
+
+        if (folder.Discovery is { } profile && host?.InventoryFile is null
+            && await store.Machines.BeginDiscoveryAsync(machine) is { } token)
+        {
+            return ("discover", scripts().Discover(host?.Profile ?? profile, machine, token));
+        }
+
+        return ("disk", BootScripts.LocalDisk);
     }
 
     private RequestDelegate ForInstall(Func<HttpContext, Host, HostSource, Task> answer) => async context =>
@@ -72,7 +84,8 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
 
         if (Reviewed(folder, host, install) is not { } source)
         {
-            const string Changed = "its kickstart file, variables or profile changed after the review, so it was not given them; plan and arm it again";
+            const string Changed =
+                "its kickstart file, variables or profile changed after the review, so it was not given them; plan and arm it again";
             await store.Rollouts.EndAsync(install, InstallState.Failed, Changed);
             await context.RefuseAsync(StatusCodes.Status409Conflict, Changed);
             return;
@@ -96,7 +109,19 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
         }
     }
 
-    private Profile? ProfileOf(HttpContext context) => fleet.Current.Profiles.FirstOrDefault(profile => profile.Name == context.Route("name"));
+    private string? PayloadOf(HttpContext context)
+    {
+        var path = context.Route("path");
+        return path.Split('/').Any(part => part.StartsWith('.')) ? null : Path.Join(fleet.Current.Root, "payloads", path);
+    }
+
+    private Profile? ProfileOf(HttpContext context) =>
+        fleet.Current.Profiles.FirstOrDefault(profile => profile.Name == context.Route("name"));
+
+    private static Task SendSourceAsync(HttpContext context, HostSource source) =>
+        source.Files.TryGetValue(context.Route("path"), out var bytes)
+            ? context.SendAsync(bytes, "text/plain")
+            : context.RefuseAsync(StatusCodes.Status404NotFound, "that file is no part of this host's kickstart");
 
     // As a stream, which follows a symbolic link for its length as well as for its bytes.
     private static async Task SendFileAsync(HttpContext context, string? path)
@@ -109,6 +134,7 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
 
         await using var file = File.OpenRead(path);
         var changed = File.GetLastWriteTimeUtc(file.SafeFileHandle);
-        await TypedResults.Stream(file, lastModified: changed, entityTag: new($"\"{changed.Ticks:x}-{file.Length:x}\""), enableRangeProcessing: true).ExecuteAsync(context);
+        await TypedResults.Stream(file, lastModified: changed, entityTag: new($"\"{changed.Ticks:x}-{file.Length:x}\""),
+            enableRangeProcessing: true).ExecuteAsync(context);
     }
 }

@@ -15,7 +15,13 @@ internal sealed class Reports(Store store, Metrics metrics, Action<string> log)
     {
         var token = context.Token();
         var install = token is null ? null : await store.Installs.FindAsync(token);
-        if ((install?.Mac ?? (token is null ? null : await store.Machines.FindAsync(token))) is not { } mac)
+        var mac = install?.Mac;
+        if (mac is null && token is not null)
+        {
+            mac = await store.Machines.FindAsync(token);
+        }
+
+        if (mac is null)
         {
             await context.RefuseAsync(StatusCodes.Status401Unauthorized, "this token belongs to no running install or discovery");
             return;
@@ -27,7 +33,8 @@ internal sealed class Reports(Store store, Metrics metrics, Action<string> log)
         await ((kind, install) switch
         {
             ("inventory", _) => StoreInventoryAsync(mac, Field(report, "inventory")),
-            ("progress", not null) => store.Installs.ProgressAsync(install, Number(report, "step") ?? 0, Number(report, "steps") ?? 0, Text(report, "summary", MaxSummary)),
+            ("progress", not null) => store.Installs.ProgressAsync(install, Number(report, "step") ?? 0,
+                Number(report, "steps") ?? 0, Text(report, "summary", MaxSummary)),
             ("log", not null) => store.Installs.AppendAsync(install, Text(report, "text", InstallRecords.MaxLog) + "\n"),
             ("result", not null) => EndAsync(install, report),
             // Plans are ours already, and a later installer may send events that we do not know.
@@ -40,7 +47,9 @@ internal sealed class Reports(Store store, Metrics metrics, Action<string> log)
     private Task StoreInventoryAsync(string mac, JsonElement sent)
     {
         var bytes = sent.ValueKind == JsonValueKind.Object ? JsonMarshal.GetRawUtf8Value(sent) : [];
-        var reading = bytes.Length <= MaxInventory ? InventoryJson.Read("inventory", bytes) : throw new JsonException($"the inventory is over {new ByteSize(MaxInventory)}");
+        var reading = bytes.Length <= MaxInventory
+            ? InventoryJson.Read("inventory", bytes)
+            : throw new JsonException($"the inventory is over {new ByteSize(MaxInventory)}");
         return store.Machines.StoreAsync(mac, reading.Inventory ?? throw new JsonException(reading.Diagnostics[^1].Message));
     }
 
@@ -61,18 +70,22 @@ internal sealed class Reports(Store store, Metrics metrics, Action<string> log)
     }
 
     private static string Describe(JsonElement finding) => Wording.Join(" ",
-        Number(finding, "line") is { } line ? $"{Text(finding, "file", MaxSummary)}:{line}:" : null, Text(finding, "code", MaxSummary), Text(finding, "message", MaxReason));
+        Number(finding, "line") is { } line ? $"{Text(finding, "file", MaxSummary)}:{line}:" : null,
+        Text(finding, "code", MaxSummary), Text(finding, "message", MaxReason));
 
-    private static JsonElement Field(JsonElement parent, string name) => parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(name, out var value) ? value : default;
+    private static JsonElement Field(JsonElement parent, string name) =>
+        parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(name, out var value) ? value : default;
 
-    private static int? Number(JsonElement parent, string name) => Field(parent, name) is { ValueKind: JsonValueKind.Number } value && value.TryGetInt32(out var number) ? number : null;
+    private static int? Number(JsonElement parent, string name) =>
+        Field(parent, name) is { ValueKind: JsonValueKind.Number } value && value.TryGetInt32(out var number) ? number : null;
 
     private static string Text(JsonElement parent, string name, int limit)
     {
         try
         {
             var text = Field(parent, name) is { ValueKind: JsonValueKind.String } value ? value.GetString()! : "";
-            return string.Join('\n', text[..Math.Min(text.Length, limit)].Replace("\t", "    ", StringComparison.Ordinal).Split('\n').Select(line => Wording.Printable(line.TrimEnd('\r'))));
+            return string.Join('\n', text[..Math.Min(text.Length, limit)].Replace("\t", "    ", StringComparison.Ordinal)
+                .Split('\n').Select(line => Wording.Printable(line.TrimEnd('\r'))));
         }
         catch (InvalidOperationException)
         {

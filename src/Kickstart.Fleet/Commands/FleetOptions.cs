@@ -11,7 +11,8 @@ internal static class FleetOptions
     public static Option<string> Folder { get; } =
         new("--fleet") { Description = "The fleet folder.", HelpName = "DIR", Recursive = true, DefaultValueFactory = _ => "." };
 
-    public static Option<string> Format() => new Option<string>("--format") { DefaultValueFactory = _ => "text" }.AcceptOnlyFromAmong("text", "json");
+    public static Option<string> Format() =>
+        new Option<string>("--format") { DefaultValueFactory = _ => "text" }.AcceptOnlyFromAmong("text", "json");
 
     public static string Root(this ParseResult parsed) => parsed.GetRequiredValue(Folder);
 
@@ -26,7 +27,11 @@ internal static class FleetOptions
 internal sealed class HostChoice
 {
     private readonly Argument<string[]> names = new("HOST") { Description = "Hosts by name." };
-    private readonly Option<string[]> tags = new("--tag") { Description = "The hosts with this tag. Repeat it for more.", HelpName = "TAG" };
+    private readonly Option<string[]> tags = new("--tag")
+    {
+        Description = "The hosts with this tag. Repeat it for more.",
+        HelpName = "TAG",
+    };
     private readonly Option<bool> all = new("--all") { Description = "Every host." };
 
     public HostChoice(Command command)
@@ -46,6 +51,8 @@ internal sealed class HostChoice
         }
 
         var none = named.Length + tagged.Length == 0 && !parsed.GetValue(all);
-        return none && acts ? throw new UsageException("name some hosts, or give --tag or --all") : folder.Select(named, tagged, none || parsed.GetValue(all));
+        return none && acts
+            ? throw new UsageException("name some hosts, or give --tag or --all")
+            : folder.Select(named, tagged, none || parsed.GetValue(all));
     }
 }

@@ -34,7 +34,8 @@ internal static class FolderCommands
                 return (int)ExitCode.Refused;
             }
 
-            Console.WriteLine($"Valid. Profiles: {folder!.Profiles.Length}, hosts: {folder.Hosts.Length}, discovery: {(folder.Discovery is null ? "off" : "on")}.");
+            var discovery = folder!.Discovery is null ? "off" : "on";
+            Console.WriteLine($"Valid. Profiles: {folder.Profiles.Length}, hosts: {folder.Hosts.Length}, discovery: {discovery}.");
             return (int)ExitCode.Done;
         });
         return command;
@@ -42,7 +43,11 @@ internal static class FolderCommands
 
     private static (Command, Func<ParseResult, string>) InFolder(string name, string description)
     {
-        var folder = new Argument<string?>("DIR") { Description = "The fleet folder, as --fleet names it.", Arity = ArgumentArity.ZeroOrOne };
+        var folder = new Argument<string?>("DIR")
+        {
+            Description = "The fleet folder, as --fleet names it.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         return (new Command(name, description) { folder }, parsed => parsed.GetValue(folder) ?? parsed.Root());
     }
 }

@@ -9,14 +9,17 @@ internal static class RolloutCommands
     public static Command Plan()
     {
         var format = FleetOptions.Format();
-        var command = new Command("plan", "Show what a reprovision would do, from stored inventories. Hosts with one layout are shown once.") { format };
+        var command = new Command("plan",
+            "Show what a reprovision would do, from stored inventories. Hosts with one layout are shown once.") { format };
         var hosts = new HostChoice(command);
         command.SetAction(async parsed =>
         {
             var folder = FleetReader.Require(parsed.Root());
             await using var store = await parsed.OpenStoreAsync();
             var review = await Review.OfAsync(folder, hosts.Read(parsed, folder, acts: false), store.Machines);
-            Console.Write(parsed.GetValue(format) == "json" ? JsonSerializer.Serialize(ReviewAnswer.From(review), ApiJson.Default.ReviewAnswer) + "\n" : review.Render());
+            Console.Write(parsed.GetValue(format) == "json"
+                ? JsonSerializer.Serialize(ReviewAnswer.From(review), ApiJson.Default.ReviewAnswer) + "\n"
+                : review.Render());
             return (int)(review.Failing.Any() ? ExitCode.Refused : ExitCode.Done);
         });
         return command;
@@ -25,12 +28,32 @@ internal static class RolloutCommands
     public static Command Reprovision()
     {
         var usual = new RolloutLimits();
-        var parallel = new Option<int>("--parallel") { Description = "How many may install at once.", HelpName = "N", DefaultValueFactory = _ => usual.Parallel };
-        var failures = new Option<int>("--max-failures") { Description = "Disarm the rest once this many have failed.", HelpName = "N", DefaultValueFactory = _ => usual.MaxFailures };
-        var hours = new Option<int>("--hours") { Description = "Disarm a host that has not booted by then.", HelpName = "N", DefaultValueFactory = _ => usual.Hours };
-        var expect = new Option<string>("--expect") { Description = "Ask nothing, but refuse unless 'plan' would print this review id.", HelpName = "REVIEW" };
+        var parallel = new Option<int>("--parallel")
+        {
+            Description = "How many may install at once.",
+            HelpName = "N",
+            DefaultValueFactory = _ => usual.Parallel,
+        };
+        var failures = new Option<int>("--max-failures")
+        {
+            Description = "Disarm the rest once this many have failed.",
+            HelpName = "N",
+            DefaultValueFactory = _ => usual.MaxFailures,
+        };
+        var hours = new Option<int>("--hours")
+        {
+            Description = "Disarm a host that has not booted by then.",
+            HelpName = "N",
+            DefaultValueFactory = _ => usual.Hours,
+        };
+        var expect = new Option<string>("--expect")
+        {
+            Description = "Ask nothing, but refuse unless 'plan' would print this review id.",
+            HelpName = "REVIEW",
+        };
         var yes = new Option<bool>("--yes") { Description = "Show the plans and ask nothing." };
-        var command = new Command("reprovision", "Arm hosts for one install of their reviewed plans. Those with a Redfish address are restarted.")
+        var command = new Command(
+            "reprovision", "Arm hosts for one install of their reviewed plans. Those with a Redfish address are restarted.")
         {
             parallel, failures, hours, expect, yes,
         };
@@ -47,10 +70,12 @@ internal static class RolloutCommands
                 throw new FleetException("no host was armed; answer 'yes', or give --expect or --yes");
             }
 
-            var rollout = await review.ArmAsync(store.Rollouts, new(parsed.GetValue(parallel), parsed.GetValue(failures), parsed.GetValue(hours)), expected);
+            var rollout = await review.ArmAsync(store.Rollouts,
+                new(parsed.GetValue(parallel), parsed.GetValue(failures), parsed.GetValue(hours)), expected);
             foreach (var host in review.Plans.Select(plan => plan.Host))
             {
-                Console.WriteLine($"{host.Name} is armed in rollout {rollout}; {(host.Redfish is null ? "boot it from the network" : "the server will restart it")}");
+                var next = host.Redfish is null ? "boot it from the network" : "the server will restart it";
+                Console.WriteLine($"{host.Name} is armed in rollout {rollout}; {next}");
             }
         });
         return command;
@@ -66,10 +91,12 @@ internal static class RolloutCommands
             await using var store = await parsed.OpenStoreAsync();
             var cancelled = await store.Rollouts.CancelAsync(names);
             Console.WriteLine(cancelled.Count == 0 ? "None of them was armed." : $"Disarmed: {string.Join(' ', cancelled)}");
-            var running = (await store.Rollouts.LatestAsync()).Values.Where(install => install.State == InstallState.Installing).Select(install => install.Host).Intersect(names).ToArray();
+            var running = (await store.Rollouts.LatestAsync()).Values.Where(install => install.State == InstallState.Installing)
+                .Select(install => install.Host).Intersect(names).ToArray();
             if (running.Length > 0)
             {
-                throw new FleetException($"too late for {string.Join(' ', running)}: installing already, which only the power switch stops");
+                throw new FleetException(
+                    $"too late for {string.Join(' ', running)}: installing already, which only the power switch stops");
             }
         });
         return command;

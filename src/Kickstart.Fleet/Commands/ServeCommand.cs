@@ -9,19 +9,30 @@ internal static class ServeCommand
 {
     private const int HostPort = 8080;
 
-    private static readonly Option<string> Interface = Text("--interface", "NAME", "Answer PXE on this interface, beside the DHCP server that the network has.");
-    private static readonly Option<string> Range = Text("--dhcp-range", "FIRST,LAST", "Also be that network's DHCP server, handing out these addresses.");
-    private static readonly Option<string> Listen = Text("--listen", "ADDRESS:PORT", $"Where hosts reach us. [default: the interface's address, else loopback, port {HostPort}]");
+    private static readonly Option<string> Interface =
+        Text("--interface", "NAME", "Answer PXE on this interface, beside the DHCP server that the network has.");
+    private static readonly Option<string> Range =
+        Text("--dhcp-range", "FIRST,LAST", "Also be that network's DHCP server, handing out these addresses.");
+    private static readonly Option<string> Listen =
+        Text("--listen", "ADDRESS:PORT", $"Where hosts reach us. [default: the interface's address, else loopback, port {HostPort}]");
     private static readonly Option<string> Url = Text("--url", "URL", "What hosts call us, when that is a name or a load balancer.");
-    private static readonly Option<string> Operator = Text("--operator", "ADDRESS:PORT", "Where the page, API and metrics are. [default: 127.0.0.1:8070]");
-    private static readonly Option<string> Certificate = Text("--certificate", "FILE", "A PEM certificate with its chain. The operator's site then speaks HTTPS.");
+    private static readonly Option<string> Operator =
+        Text("--operator", "ADDRESS:PORT", "Where the page, API and metrics are. [default: 127.0.0.1:8070]");
+    private static readonly Option<string> Certificate =
+        Text("--certificate", "FILE", "A PEM certificate with its chain. The operator's site then speaks HTTPS.");
     private static readonly Option<string> Key = Text("--key", "FILE", "Its private key, unless that is in the same file.");
-    private static readonly Option<ushort?> HttpsPort = new("--https-port") { Description = "Have installers fetch their files and report over HTTPS, on this port.", HelpName = "PORT" };
-    private static readonly Option<string> Ipxe = Text("--ipxe", "DIR", "The folder with undionly.kpxe and snponly.efi. [default: the ipxe package's]");
+    private static readonly Option<ushort?> HttpsPort = new("--https-port")
+    {
+        Description = "Have installers fetch their files and report over HTTPS, on this port.",
+        HelpName = "PORT",
+    };
+    private static readonly Option<string> Ipxe =
+        Text("--ipxe", "DIR", "The folder with undionly.kpxe and snponly.efi. [default: the ipxe package's]");
 
     public static Command Create()
     {
-        var command = new Command("serve", "Run the server. Without --interface it answers HTTP only, and your own DHCP server points at it.")
+        var command = new Command(
+            "serve", "Run the server. Without --interface it answers HTTP only, and your own DHCP server points at it.")
         {
             Interface, Range, Listen, Url, Operator, Certificate, Key, HttpsPort, Ipxe,
         };
@@ -31,8 +42,7 @@ internal static class ServeCommand
 
     private static async Task ServeAsync(ParseResult parsed)
     {
-        var network = parsed.GetValue(Interface) is { } name ? BootNetwork.On(name, parsed.GetValue(Range))
-            : (parsed.GetValue(Range) ?? parsed.GetValue(Ipxe)) is null ? null : throw new UsageException("--dhcp-range and --ipxe need --interface");
+        var network = Network(parsed);
         var addresses = Addresses(parsed, network);
         var fleet = new WatchedFolder(parsed.Root(), Log);
         var state = new StateFolder(parsed.Root());
@@ -46,7 +56,9 @@ internal static class ServeCommand
         Task[] duties =
         [
             new Dispatcher(fleet, store.Rollouts, Log).RunAsync(stop.Token),
-            .. network is null ? [] : (Task[])[new Dnsmasq(network, server.BootUrl, state, parsed.GetValue(Ipxe), Log).RunAsync(stop.Token)],
+            .. network is null
+                ? []
+                : (Task[])[new Dnsmasq(network, server.BootUrl, state, parsed.GetValue(Ipxe), Log).RunAsync(stop.Token)],
         ];
         var first = await Task.WhenAny(duties);
         await stop.CancelAsync();
@@ -54,27 +66,52 @@ internal static class ServeCommand
         await (first.IsCanceled ? Task.CompletedTask : first);
     }
 
+    private static BootNetwork? Network(ParseResult parsed)
+    {
+        if (parsed.GetValue(Interface) is { } name)
+        {
+            return BootNetwork.On(name, parsed.GetValue(Range));
+        }
+
+        if (parsed.GetValue(Range) is not null || parsed.GetValue(Ipxe) is not null)
+        {
+            throw new UsageException("--dhcp-range and --ipxe need --interface");
+        }
+
+        return null;
+    }
+
     private static ServerAddresses Addresses(ParseResult parsed, BootNetwork? network)
     {
         var hosts = Address(parsed, Listen) ?? new IPEndPoint(network?.Address ?? IPAddress.Loopback, HostPort);
         var certificates = Certificates(parsed);
-        var url = parsed.GetValue(Url) is not { } text ? null
-            : Uri.TryCreate(text.TrimEnd('/') + "/", UriKind.Absolute, out var given) && given is { Scheme: "http" or "https", UserInfo: "", Query: "" } ? given
-            : throw new UsageException("--url takes an address such as http://boot.example.com:8080");
-        return url is null && (hosts.Address.Equals(IPAddress.Any) || hosts.Address.Equals(IPAddress.IPv6Any))
-            ? throw new UsageException($"hosts cannot reach {hosts.Address}; listen on one address, or say what they call us with --url")
-            : new ServerAddresses(new Listener(hosts), new Listener(Address(parsed, Operator) ?? new IPEndPoint(IPAddress.Loopback, 8070), certificates))
-            {
-                BootUrl = url,
-                SecureHosts = parsed.GetValue(HttpsPort) is { } port ? new Listener(new IPEndPoint(hosts.Address, port), certificates) : null,
-            };
+        var url = parsed.GetValue(Url) is { } text ? ParseUrl(text) : null;
+        if (url is null && (hosts.Address.Equals(IPAddress.Any) || hosts.Address.Equals(IPAddress.IPv6Any)))
+        {
+            throw new UsageException($"hosts cannot reach {hosts.Address}; listen on one address, or say what they call us with --url");
+        }
+
+        var operators = Address(parsed, Operator) ?? new IPEndPoint(IPAddress.Loopback, 8070);
+        return new ServerAddresses(new Listener(hosts), new Listener(operators, certificates))
+        {
+            BootUrl = url,
+            SecureHosts = parsed.GetValue(HttpsPort) is { } port ? new Listener(new IPEndPoint(hosts.Address, port), certificates) : null,
+        };
     }
+
+    private static Uri ParseUrl(string text) =>
+        Uri.TryCreate(text.TrimEnd('/') + "/", UriKind.Absolute, out var url)
+            && url is { Scheme: "http" or "https", UserInfo: "", Query: "" }
+            ? url
+            : throw new UsageException("--url takes an address such as http://boot.example.com:8080");
 
     private static X509Certificate2Collection? Certificates(ParseResult parsed)
     {
         if (parsed.GetValue(Certificate) is not { } file)
         {
-            return parsed.GetValue(Key) is null && parsed.GetValue(HttpsPort) is null ? null : throw new UsageException("--key and --https-port need --certificate");
+            return parsed.GetValue(Key) is null && parsed.GetValue(HttpsPort) is null
+                ? null
+                : throw new UsageException("--key and --https-port need --certificate");
         }
 
         try
@@ -89,11 +126,24 @@ internal static class ServeCommand
         }
     }
 
-    private static IPEndPoint? Address(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is not { } text ? null
-        : IPEndPoint.TryParse(text, out var address) && text.EndsWith($":{address.Port}", StringComparison.Ordinal) ? address
-        : throw new UsageException($"{option.Name} takes an address and a port, such as 192.0.2.1:8080");
+    private static IPEndPoint? Address(ParseResult parsed, Option<string> option)
+    {
+        if (parsed.GetValue(option) is not { } text)
+        {
+            return null;
+        }
 
-    private static Option<string> Text(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+        return IPEndPoint.TryParse(text, out var address) && text.EndsWith($":{address.Port}", StringComparison.Ordinal)
+            ? address
+            : throw new UsageException($"{option.Name} takes an address and a port, such as 192.0.2.1:8080");
+    }
 
-    private static void Log(string line) => Console.Error.WriteLine($"{DateTime.UtcNow:u} {string.Join('\n', line.Split('\n').Select(Wording.Printable))}");
+    private static Option<string> Text(string name, string value, string description) => new(name)
+    {
+        HelpName = value,
+        Description = description,
+    };
+
+    private static void Log(string line) =>
+        Console.Error.WriteLine($"{DateTime.UtcNow:u} {string.Join('\n', line.Split('\n').Select(Wording.Printable))}");
 }

@@ -16,7 +16,9 @@ internal static class StatusCommands
             var folder = FleetReader.Require(parsed.Root());
             await using var store = await parsed.OpenStoreAsync();
             var status = await FleetStatus.OfAsync(folder, hosts.Read(parsed, folder, acts: false), store);
-            Console.WriteLine(parsed.GetValue(format) == "json" ? JsonSerializer.Serialize(status, ApiJson.Default.FleetStatus) : Render(status));
+            Console.WriteLine(parsed.GetValue(format) == "json"
+                ? JsonSerializer.Serialize(status, ApiJson.Default.FleetStatus)
+                : Render(status));
         });
         return command;
     }
@@ -29,7 +31,9 @@ internal static class StatusCommands
         {
             var host = FleetReader.Require(parsed.Root()).Select([parsed.GetRequiredValue(name)], [], all: false).Single();
             await using var store = await parsed.OpenStoreAsync();
-            Console.Write(await store.Installs.LogAsync(host.Name) is { Length: > 0 } text ? text : throw new FleetException($"{host.Name} has sent no log"));
+            Console.Write(await store.Installs.LogAsync(host.Name) is { Length: > 0 } text
+                ? text
+                : throw new FleetException($"{host.Name} has sent no log"));
         });
         return command;
     }
@@ -37,16 +41,16 @@ internal static class StatusCommands
     public static Command Forget()
     {
         var names = new Argument<string[]>("HOST-OR-MAC") { Arity = ArgumentArity.OneOrMore };
-        var command = new Command("forget", "Drop a machine's stored inventory, so that its next network boot discovers it again.") { names };
+        var command = new Command("forget", "Drop a machine's stored inventory, so that its next network boot discovers it again.")
+        {
+            names,
+        };
         command.SetAction(async parsed =>
         {
             var folder = FleetReader.Require(parsed.Root());
             await using var store = await parsed.OpenStoreAsync();
             var seen = (await store.Machines.ListAsync()).ConvertAll(machine => machine.Identity);
-            var chosen = parsed.GetRequiredValue(names).SelectMany(name =>
-                seen.FindAll(machine => machine.Mac == MachineIdentity.ParseMac(name) || (folder.Find(machine) is { } host && host == folder.Named(name))) is { Count: > 0 } found
-                    ? found
-                    : throw new FleetException($"no machine that has booted is '{name}'; 'kickstart-fleet status' lists them")).ToArray();
+            var chosen = parsed.GetRequiredValue(names).SelectMany(name => MachinesCalled(name, folder, seen)).ToArray();
             foreach (var machine in chosen)
             {
                 await store.Machines.ForgetAsync(machine.Mac);
@@ -56,12 +60,22 @@ internal static class StatusCommands
         return command;
     }
 
+    private static List<MachineIdentity> MachinesCalled(string name, FleetFolder folder, List<MachineIdentity> seen)
+    {
+        var (mac, host) = (MachineIdentity.ParseMac(name), folder.Named(name));
+        var found = seen.FindAll(machine => machine.Mac == mac || (host is not null && folder.Find(machine) == host));
+        return found.Count > 0
+            ? found
+            : throw new FleetException($"no machine that has booted is '{name}'; 'kickstart-fleet status' lists them");
+    }
+
     private static string Render(FleetStatus status)
     {
         var hosts = Table(["HOST", "PROFILE", "STATE", "SINCE", "DETAIL"], status.Hosts.Select(host => (string[])
         [
             host.Name, host.Profile, host.State, host.Updated?.ToString("u") ?? "",
-            Wording.Join(" ", host.State == "installing" && host.Steps > 0 ? $"{host.Step}/{host.Steps}" : null, host.Detail.Replace('\n', ' ')),
+            Wording.Join(" ", host.State == "installing" && host.Steps > 0 ? $"{host.Step}/{host.Steps}" : null,
+                host.Detail.Replace('\n', ' ')),
         ]));
         var unknown = Table(["UNKNOWN MACHINE", "SERIAL", "UUID", "SEEN", "INVENTORY"], status.Unknown.Select(machine => (string[])
             [machine.Mac, machine.Serial ?? "", machine.Uuid ?? "", machine.Seen.ToString("u"), machine.Inventoried ? "stored" : "none"]));
@@ -72,6 +86,7 @@ internal static class StatusCommands
     {
         string[][] rows = [titles, .. body];
         var widths = titles.Select((_, column) => rows.Max(row => row[column].Length)).ToArray();
-        return string.Join('\n', rows.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd()));
+        return string.Join('\n',
+            rows.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd()));
     }
 }

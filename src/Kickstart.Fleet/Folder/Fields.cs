@@ -37,7 +37,8 @@ internal sealed class Fields(SourceSpan span, List<Diagnostic> findings)
 
     /// <summary>A list, which may also be written as one text with separators.</summary>
     public IEnumerable<Value> List(string key, params char[] separators) => Values.GetValueOrDefault(key, []).SelectMany(value =>
-        value.Text.Split([' ', '\t', '\n', '\r', .. separators], StringSplitOptions.RemoveEmptyEntries).Select(word => value with { Text = word }));
+        value.Text.Split([' ', '\t', '\n', '\r', .. separators], StringSplitOptions.RemoveEmptyEntries)
+            .Select(word => value with { Text = word }));
 
     /// <summary>Reports a wrong value, and returns nothing in its place.</summary>
     public string? Reject(Value value, string message, string help)

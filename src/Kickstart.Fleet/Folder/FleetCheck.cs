@@ -10,9 +10,10 @@ internal static class FleetCheck
     public static IEnumerable<Diagnostic> BootFiles(Profile profile) =>
         from file in new[] { profile.Kernel, profile.Initramfs, profile.Kickstart }.OfType<string>()
         where !File.Exists(file)
-        select FleetCodes.Unreadable.At(profile.Source, $"the profile '{profile.Name}' needs {file}, which is missing", file == profile.Kickstart
-            ? "correct the path"
-            : $"run: {ShellWords.Join("kickstart", "image", "build", "-o", profile.Initramfs, "--copy-kernel", profile.Kernel)}");
+        select FleetCodes.Unreadable.At(profile.Source, $"the profile '{profile.Name}' needs {file}, which is missing",
+            file == profile.Kickstart
+                ? "correct the path"
+                : $"run: {ShellWords.Join("kickstart", "image", "build", "-o", profile.Initramfs, "--copy-kernel", profile.Kernel)}");
 
     private static List<Diagnostic> Of(FleetFolder folder, Host host)
     {
@@ -21,7 +22,11 @@ internal static class FleetCheck
         {
             findings.AddRange(File.Exists(host.Profile.Kickstart) ? HostSource.Read(folder, host).Parsed.Diagnostics : []);
             findings.AddRange(host.InventoryFile is { } file ? InventoryJson.Read(file, TextFile.ReadBytes(file)).Diagnostics : []);
-            _ = host.Redfish is { } controller ? TextFile.ReadBytes(controller.PasswordFile) : null;
+            if (host.Redfish is { } controller)
+            {
+                // Read only to learn that it can be.
+                TextFile.ReadBytes(controller.PasswordFile);
+            }
         }
         catch (FleetException failure)
         {

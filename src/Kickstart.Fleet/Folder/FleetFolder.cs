@@ -1,7 +1,8 @@
 namespace Kickstart.Fleet;
 
 /// <summary>What a host boots. The paths are absolute.</summary>
-internal sealed record Profile(string Name, string Kernel, string Initramfs, string? Kickstart, ImmutableArray<string> Arguments, SourceSpan Source);
+internal sealed record Profile(string Name, string Kernel, string Initramfs, string? Kickstart,
+    ImmutableArray<string> Arguments, SourceSpan Source);
 
 /// <summary>A management controller, and the file that holds its password.</summary>
 /// <param name="Fingerprint">The SHA-256 of a certificate to trust, since most controllers sign their own.</param>
@@ -26,7 +27,8 @@ internal sealed record Host(string Name, Profile Profile, SourceSpan Source)
 
     public Controller? Redfish { get; init; }
 
-    public IEnumerable<string> Keys => Macs.SelectMany(mac => MachineIdentity.KeysOf(mac, null, null)).Concat(MachineIdentity.KeysOf(null, Serial, Uuid));
+    public IEnumerable<string> Keys =>
+        Macs.SelectMany(mac => MachineIdentity.KeysOf(mac, null, null)).Concat(MachineIdentity.KeysOf(null, Serial, Uuid));
 
     /// <summary>All that the host states must hold: a network card moved to another machine does not make it this host.</summary>
     public bool Is(MachineIdentity machine) => (Macs.IsEmpty || Macs.Contains(machine.Mac))
@@ -36,7 +38,8 @@ internal sealed record Host(string Name, Profile Profile, SourceSpan Source)
 /// <summary>A fleet folder as it was read at one moment.</summary>
 internal sealed class FleetFolder(string root, ImmutableArray<Profile> profiles, ImmutableArray<Host> hosts, Profile? discovery)
 {
-    private readonly ILookup<string, Host> byKey = hosts.SelectMany(host => host.Keys, (host, key) => (host, key)).ToLookup(pair => pair.key, pair => pair.host);
+    private readonly ILookup<string, Host> byKey = hosts.SelectMany(host => host.Keys, (host, key) => (host, key))
+        .ToLookup(pair => pair.key, pair => pair.host);
     private readonly Dictionary<string, Host> byName = hosts.ToDictionary(host => host.Name, StringComparer.OrdinalIgnoreCase);
 
     public string Root => root;
@@ -52,17 +55,21 @@ internal sealed class FleetFolder(string root, ImmutableArray<Profile> profiles,
 
     /// <summary>The one host that a machine is; null when it is none, or could be two.</summary>
     public Host? Find(MachineIdentity machine) =>
-        machine.Keys.SelectMany(key => byKey[key]).Where(host => host.Is(machine)).DistinctBy(host => host.Name).ToArray() is [var only] ? only : null;
+        machine.Keys.SelectMany(key => byKey[key]).Where(host => host.Is(machine)).DistinctBy(host => host.Name).ToArray() is [var only]
+            ? only
+            : null;
 
     /// <summary>The hosts with those names or any of those tags. A name or tag that matches nothing is an error.</summary>
     public ImmutableArray<Host> Select(IReadOnlyList<string> names, IReadOnlyList<string> tags, bool all)
     {
         if (tags.FirstOrDefault(tag => !hosts.Any(host => host.Tags.Contains(tag))) is { } unused)
         {
-            throw new FleetException($"no host has the tag '{unused}'; the tags are: {string.Join(", ", hosts.SelectMany(host => host.Tags).Distinct())}");
+            throw new FleetException(
+                $"no host has the tag '{unused}'; the tags are: {string.Join(", ", hosts.SelectMany(host => host.Tags).Distinct())}");
         }
 
-        var named = names.Select(name => Named(name)?.Name ?? throw new FleetException($"no host is named '{name}'; 'kickstart-fleet status' lists them")).ToHashSet();
+        var named = names.Select(name =>
+            Named(name)?.Name ?? throw new FleetException($"no host is named '{name}'; 'kickstart-fleet status' lists them")).ToHashSet();
         return [.. hosts.Where(host => all || named.Contains(host.Name) || host.Tags.Any(tags.Contains))];
     }
 }

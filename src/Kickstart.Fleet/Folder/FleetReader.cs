@@ -12,7 +12,8 @@ internal static partial class FleetReader
     public static FleetFolder Require(string root)
     {
         var (folder, findings) = Read(root);
-        return folder ?? throw new FleetException("the fleet folder has mistakes\n" + string.Join('\n', findings.Select(finding => finding.Render())));
+        return folder ?? throw new FleetException(
+            "the fleet folder has mistakes\n" + string.Join('\n', findings.Select(finding => finding.Render())));
     }
 
     public static (FleetFolder? Folder, ImmutableArray<Diagnostic> Findings) Read(string root)
@@ -27,12 +28,14 @@ internal static partial class FleetReader
         }
         catch (FleetException failure)
         {
-            return (null, [FleetCodes.Unreadable.At(null, failure.Message, "name the folder with --fleet, or start one with 'kickstart-fleet init'")]);
+            const string Help = "name the folder with --fleet, or start one with 'kickstart-fleet init'";
+            return (null, [FleetCodes.Unreadable.At(null, failure.Message, Help)]);
         }
 
         root = Path.GetFullPath(root);
         HostReader.CheckVariables(yaml.Top);
-        var profiles = yaml.Profiles.ToDictionary(entry => entry.Name.Text, entry => (Profile: ReadProfile(root, entry.Name, entry.Fields), entry.Fields));
+        var profiles = yaml.Profiles.ToDictionary(entry => entry.Name.Text, entry =>
+            (Profile: ReadProfile(root, entry.Name, entry.Fields), entry.Fields));
         var reader = new HostReader(root, yaml.Top, profiles, findings);
         ImmutableArray<Host> hosts = [.. yaml.Hosts.Select(entry => reader.Read(entry.Name, entry.Fields)).OfType<Host>()];
         findings.AddRange(Duplicates(hosts));
@@ -40,12 +43,15 @@ internal static partial class FleetReader
         var discovery = yaml.Top.Optional("discovery");
         if (discovery is not null && !profiles.ContainsKey(discovery.Text))
         {
-            yaml.Top.Reject(discovery, $"no profile is named '{discovery.Text}'", "name the profile whose kernel and initramfs new machines boot, or remove the line");
+            yaml.Top.Reject(discovery, $"no profile is named '{discovery.Text}'",
+                "name the profile whose kernel and initramfs new machines boot, or remove the line");
         }
 
         return findings.Count > 0
-            ? (null, [.. findings.DistinctBy(finding => (finding.Span, finding.Message)).OrderBy(finding => (finding.Span?.File, finding.Span?.Line))])
-            : (new FleetFolder(root, [.. profiles.Values.Select(entry => entry.Profile)], hosts, discovery is null ? null : profiles[discovery.Text].Profile), []);
+            ? (null, [.. findings.DistinctBy(finding => (finding.Span, finding.Message))
+                .OrderBy(finding => (finding.Span?.File, finding.Span?.Line))])
+            : (new FleetFolder(root, [.. profiles.Values.Select(entry => entry.Profile)], hosts,
+                discovery is null ? null : profiles[discovery.Text].Profile), []);
     }
 
     private static Profile ReadProfile(string root, Value name, Fields fields)
@@ -53,11 +59,23 @@ internal static partial class FleetReader
         HostReader.Name(fields, name);
         HostReader.CheckVariables(fields);
         string PathOf(string key) => Path.Combine(root, fields.Required(key, "this profile")?.Text ?? "");
-        var arguments = fields.List("arguments").Select(word => !PlainArgument().IsMatch(word.Text)
-            ? fields.Reject(word, "an argument here holds a character that iPXE would act on", "use letters, digits and _ . , : / = + @ % [ ] -; pass other text as a variable")
-            : OwnArgument().IsMatch(word.Text) ? fields.Reject(word, $"the server sets '{word.Text.Split('=')[0]}' itself", "remove it") : word.Text);
-        return new Profile(name.Text, PathOf("kernel"), PathOf("initramfs"), fields.Optional("kickstart") is null ? null : PathOf("kickstart"),
+        var arguments = fields.List("arguments").Select(word => ReadArgument(fields, word));
+        return new Profile(name.Text, PathOf("kernel"), PathOf("initramfs"),
+            fields.Optional("kickstart") is null ? null : PathOf("kickstart"),
             [.. arguments.OfType<string>()], fields.Span);
+    }
+
+    private static string? ReadArgument(Fields fields, Value word)
+    {
+        if (!PlainArgument().IsMatch(word.Text))
+        {
+            return fields.Reject(word, "an argument here holds a character that iPXE would act on",
+                "use letters, digits and _ . , : / = + @ % [ ] -; pass other text as a variable");
+        }
+
+        return OwnArgument().IsMatch(word.Text)
+            ? fields.Reject(word, $"the server sets '{word.Text.Split('=')[0]}' itself", "remove it")
+            : word.Text;
     }
 
     private static IEnumerable<Diagnostic> Duplicates(ImmutableArray<Host> hosts) =>
@@ -65,7 +83,8 @@ internal static partial class FleetReader
         from key in UniqueKeys(host)
         group host by key into sharing
         from later in sharing.Skip(1)
-        select FleetCodes.Duplicate.At(later.Source, $"'{later.Name}' has the same {Wording.Printable(sharing.Key)} as the host at {sharing.First().Source}",
+        select FleetCodes.Duplicate.At(later.Source,
+            $"'{later.Name}' has the same {Wording.Printable(sharing.Key)} as the host at {sharing.First().Source}",
             "one machine is one host; correct or remove one of them");
 
     // Two hosts with one controller would have the wrong machine restarted.

@@ -29,7 +29,8 @@ internal sealed class FleetYaml(string file, List<Diagnostic> findings)
         catch (Exception wrong) when (wrong is YamlException or InvalidOperationException or ArgumentException)
         {
             // The library blames a tab on some other place.
-            var tabbed = Array.FindIndex(text.Split('\n'), line => line.TrimStart(' ').StartsWith('\t') && !string.IsNullOrWhiteSpace(line));
+            var tabbed =
+                Array.FindIndex(text.Split('\n'), line => line.TrimStart(' ').StartsWith('\t') && !string.IsNullOrWhiteSpace(line));
             findings.Add(tabbed >= 0
                 ? FleetCodes.Malformed.At(new(file, tabbed + 1, 1, 1), "this line is indented with a tab", "YAML takes only spaces")
                 : FleetCodes.Malformed.At(wrong is YamlException { Start: var mark } ? At(mark) : Top.Span, wrong.Message,
@@ -39,7 +40,8 @@ internal sealed class FleetYaml(string file, List<Diagnostic> findings)
 
         if (stream.Documents.Count > 1)
         {
-            findings.Add(FleetCodes.Malformed.At(At(stream.Documents[1].RootNode.Start), "a second YAML document starts here", "remove the '---'"));
+            findings.Add(
+                FleetCodes.Malformed.At(At(stream.Documents[1].RootNode.Start), "a second YAML document starts here", "remove the '---'"));
         }
 
         if (stream.Documents.FirstOrDefault()?.RootNode is { } root)
@@ -58,7 +60,9 @@ internal sealed class FleetYaml(string file, List<Diagnostic> findings)
             if (depth > MaxDepth || next is AnchorAlias)
             {
                 throw new YamlException(next.Start, next.End,
-                    next is AnchorAlias ? "aliases (*name) are not supported; share values through a profile" : $"this is nested more than {MaxDepth} deep");
+                    next is AnchorAlias
+                        ? "aliases (*name) are not supported; share values through a profile"
+                        : $"this is nested more than {MaxDepth} deep");
             }
         }
     }
@@ -71,13 +75,15 @@ internal sealed class FleetYaml(string file, List<Diagnostic> findings)
             switch (keys.Contains(key.Text) ? key.Text : null)
             {
                 case null:
-                    findings.Add(FleetCodes.UnknownKey.At(key.Span, $"'{Wording.Printable(key.Text)}' means nothing here", $"the keys are: {string.Join(", ", keys)}"));
+                    findings.Add(FleetCodes.UnknownKey.At(key.Span, $"'{Wording.Printable(key.Text)}' means nothing here",
+                        $"the keys are: {string.Join(", ", keys)}"));
                     break;
                 case "profiles":
                     Profiles.AddRange(Entries(value).Select(entry => (entry.Key, ReadFields(entry.Value, ProfileKeys, entry.Key.Span))));
                     break;
                 case "hosts":
-                    Hosts.AddRange(Entries(value).Select(entry => (entry.Key, ReadFields(entry.Value, [.. HostReader.Keys, "variables"], entry.Key.Span))));
+                    Hosts.AddRange(Entries(value)
+                        .Select(entry => (entry.Key, ReadFields(entry.Value, [.. HostReader.Keys, "variables"], entry.Key.Span))));
                     break;
                 case "variables":
                     fields.Variables.AddRange(Entries(value).Select(entry => (entry.Key, Scalar(entry.Value).Text)));
@@ -95,7 +101,8 @@ internal sealed class FleetYaml(string file, List<Diagnostic> findings)
     {
         if (node is not (YamlMappingNode or YamlScalarNode { Value: null or "" }))
         {
-            findings.Add(FleetCodes.Malformed.At(At(node.Start), "lines of the form 'name: value' belong here", "see 'kickstart-fleet init' for the layout"));
+            findings.Add(FleetCodes.Malformed.At(At(node.Start), "lines of the form 'name: value' belong here",
+                "see 'kickstart-fleet init' for the layout"));
         }
 
         if (node is not YamlMappingNode mapping)

@@ -3,21 +3,25 @@ using System.Text.RegularExpressions;
 namespace Kickstart.Fleet;
 
 /// <summary>Gives a host's fields their meaning, whichever file they came from.</summary>
-internal sealed partial class HostReader(string root, Fields fleet, IReadOnlyDictionary<string, (Profile Profile, Fields Fields)> profiles, List<Diagnostic> findings)
+internal sealed partial class HostReader(
+    string root, Fields fleet, IReadOnlyDictionary<string, (Profile Profile, Fields Fields)> profiles, List<Diagnostic> findings)
 {
     public static readonly string[] RedfishKeys = ["redfish-user", "redfish-password-file"];
-    public static readonly string[] Keys = ["mac", "serial", "uuid", "profile", "tags", "inventory", "redfish", .. RedfishKeys, "redfish-fingerprint"];
+    public static readonly string[] Keys =
+        ["mac", "serial", "uuid", "profile", "tags", "inventory", "redfish", .. RedfishKeys, "redfish-fingerprint"];
 
     /// <summary>Names of hosts, profiles and tags go into URLs, boot scripts and metrics as they are.</summary>
     public static string? Name(Fields fields, Value name) => PlainName().IsMatch(name.Text)
         ? name.Text
-        : fields.Reject(name, $"'{name.Text}' cannot be a name", "use up to 253 letters, digits, dots, dashes and underscores, starting with a letter or digit");
+        : fields.Reject(name, $"'{name.Text}' cannot be a name",
+            "use up to 253 letters, digits, dots, dashes and underscores, starting with a letter or digit");
 
     public static void CheckVariables(Fields fields)
     {
         foreach (var (name, _) in fields.Variables.Where(variable => !VariableName().IsMatch(variable.Name.Text)))
         {
-            fields.Reject(name, $"'{name.Text}' cannot be a variable's name", "use letters, digits and underscores, starting with a letter");
+            fields.Reject(name, $"'{name.Text}' cannot be a variable's name",
+                "use letters, digits and underscores, starting with a letter");
         }
     }
 
@@ -35,21 +39,29 @@ internal sealed partial class HostReader(string root, Fields fleet, IReadOnlyDic
         }
 
         var variables = ImmutableSortedDictionary.Create<string, string>(StringComparer.Ordinal).Add("hostname", name.Text).SetItems(
-            fleet.Variables.Concat(shared.Variables).Concat(fields.Variables).Select(variable => KeyValuePair.Create(variable.Name.Text, variable.Text)));
+            fleet.Variables.Concat(shared.Variables).Concat(fields.Variables)
+                .Select(variable => KeyValuePair.Create(variable.Name.Text, variable.Text)));
         return new Host(name.Text, profile, fields.Span)
         {
             Macs = [.. fields.List("mac", ',', ';').Select(mac => MachineIdentity.ParseMac(mac.Text)
                 ?? fields.Reject(mac, $"'{mac.Text}' is not a MAC address", "write it as 52:54:00:12:34:56")).OfType<string>().Distinct()],
-            Serial = fields.Optional("serial") is not { } serial ? null : !RoundedNumber().IsMatch(serial.Text) ? serial.Text
-                : fields.Reject(serial, $"the serial '{serial.Text}' is a number that a spreadsheet rounded", "format the column as text and enter it again"),
-            Uuid = fields.Optional("uuid") is not { } uuid ? null : MachineIdentity.ParseUuid(uuid.Text)
-                ?? fields.Reject(uuid, $"'{uuid.Text}' is not a machine's UUID", "copy it from 'kickstart-fleet status' or 'dmidecode -s system-uuid'"),
+            Serial = fields.Optional("serial") is { } serial ? ReadSerial(fields, serial) : null,
+            Uuid = fields.Optional("uuid") is { } uuid ? ReadUuid(fields, uuid) : null,
             Tags = [.. fields.List("tags", ',', ';').Select(tag => Name(fields, tag)).OfType<string>()],
             Variables = variables,
             InventoryFile = fields.Optional("inventory") is { } inventory ? Path.Combine(root, inventory.Text) : null,
             Redfish = fields.Optional("redfish") is { } address ? ControllerOf(fields, address) : null,
         };
     }
+
+    private static string? ReadSerial(Fields fields, Value serial) => RoundedNumber().IsMatch(serial.Text)
+        ? fields.Reject(serial, $"the serial '{serial.Text}' is a number that a spreadsheet rounded",
+            "format the column as text and enter it again")
+        : serial.Text;
+
+    private static string? ReadUuid(Fields fields, Value uuid) => MachineIdentity.ParseUuid(uuid.Text)
+        ?? fields.Reject(uuid, $"'{uuid.Text}' is not a machine's UUID",
+            "copy it from 'kickstart-fleet status' or 'dmidecode -s system-uuid'");
 
     private (Profile?, Fields) ProfileOf(string host, Fields fields)
     {
@@ -69,10 +81,12 @@ internal sealed partial class HostReader(string root, Fields fleet, IReadOnlyDic
     private Controller? ControllerOf(Fields fields, Value address)
     {
         // The address is not quoted back: it may hold a password.
-        if (!Uri.TryCreate(address.Text.Contains("://", StringComparison.Ordinal) ? address.Text : $"https://{address.Text}", UriKind.Absolute, out var url)
+        var text = address.Text.Contains("://", StringComparison.Ordinal) ? address.Text : $"https://{address.Text}";
+        if (!Uri.TryCreate(text, UriKind.Absolute, out var url)
             || url.Scheme is not ("http" or "https") || url.UserInfo.Length > 0)
         {
-            fields.Reject(address, "this is not a Redfish address", "write it as https://bmc1.example.com, and put the password in the redfish-password-file");
+            fields.Reject(address, "this is not a Redfish address",
+                "write it as https://bmc1.example.com, and put the password in the redfish-password-file");
             return null;
         }
 

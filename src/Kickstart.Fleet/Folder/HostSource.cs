@@ -5,18 +5,22 @@ namespace Kickstart.Fleet;
 
 /// <summary>A host's kickstart file, parsed with its variables, and the files of the fleet folder that it includes.</summary>
 /// <param name="Files">By their path in the fleet folder, which is also how the host asks for them.</param>
-/// <param name="Digest">Changes when anything that the host would be sent does. It covers what a plan's id leaves out, such as settings.</param>
+/// <param name="Digest">
+/// Changes when anything that the host would be sent does. It covers what a plan's id leaves out, such as settings.
+/// </param>
 internal sealed record HostSource(string Name, ParsedFile Parsed, ImmutableSortedDictionary<string, byte[]> Files, string Digest)
 {
     public static HostSource Read(FleetFolder folder, Host host)
     {
-        var name = Inside(folder, host.Profile.Kickstart!) ?? throw new FleetException($"{host.Profile.Kickstart} is outside the fleet folder; move it in");
+        var name = Inside(folder, host.Profile.Kickstart!)
+            ?? throw new FleetException($"{host.Profile.Kickstart} is outside the fleet folder; move it in");
         var files = ImmutableSortedDictionary.CreateBuilder<string, byte[]>(StringComparer.Ordinal);
         files[name] = TextFile.ReadBytes(host.Profile.Kickstart!);
         var parsed = KickstartParser.Parse(name, files[name], new ParseOptions { Variables = host.Variables, Includes = Include });
 
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        var texts = host.Variables.SelectMany(variable => (string[])[variable.Key, variable.Value]).Concat(host.Profile.Arguments).Concat(host.Keys).Concat(files.Keys).Append(host.Redfish?.Address.AbsoluteUri ?? "");
+        var texts = host.Variables.SelectMany(variable => (string[])[variable.Key, variable.Value])
+            .Concat(host.Profile.Arguments).Concat(host.Keys).Concat(files.Keys).Append(host.Redfish?.Address.AbsoluteUri ?? "");
         foreach (var part in texts.Select(Encoding.UTF8.GetBytes).Concat(files.Values))
         {
             hash.AppendData(SHA256.HashData(part));
@@ -43,6 +47,14 @@ internal sealed record HostSource(string Name, ParsedFile Parsed, ImmutableSorte
         }
     }
 
-    private static string? Inside(FleetFolder folder, string path) =>
-        !path.Contains('\0') && Path.GetRelativePath(folder.Root, Path.GetFullPath(path, folder.Root)) is var relative && relative.Split('/')[0] != ".." ? relative : null;
+    private static string? Inside(FleetFolder folder, string path)
+    {
+        if (path.Contains('\0'))
+        {
+            return null;
+        }
+
+        var relative = Path.GetRelativePath(folder.Root, Path.GetFullPath(path, folder.Root));
+        return relative.Split('/')[0] == ".." ? null : relative;
+    }
 }

@@ -2,14 +2,22 @@ using Microsoft.VisualBasic.FileIO;
 
 namespace Kickstart.Fleet;
 
-/// <summary>Hosts as a spreadsheet saves them: any usual separator, titles above the header, empty rows. Other columns are variables.</summary>
+/// <summary>
+/// Hosts as a spreadsheet saves them: any usual separator, titles above the header, empty rows. Other columns are variables.
+/// </summary>
 internal static class HostsCsv
 {
     private const int HeaderWithin = 50;
 
     private static readonly Dictionary<string, string> Spellings = new()
     {
-        ["host"] = "name", ["hostname"] = "name", ["macaddress"] = "mac", ["macs"] = "mac", ["serialnumber"] = "serial", ["tag"] = "tags", ["smbiosuuid"] = "uuid",
+        ["host"] = "name",
+        ["hostname"] = "name",
+        ["macaddress"] = "mac",
+        ["macs"] = "mac",
+        ["serialnumber"] = "serial",
+        ["tag"] = "tags",
+        ["smbiosuuid"] = "uuid",
     };
 
     public static List<(Value Name, Fields Fields)> Read(string file, string text, List<Diagnostic> findings)
@@ -24,7 +32,8 @@ internal static class HostsCsv
         {
             if (!string.IsNullOrWhiteSpace(text))
             {
-                findings.Add(FleetCodes.Malformed.At(new(file, 1, 1, 1), "no row names the columns", "start with a row such as: name,mac,profile,tags"));
+                findings.Add(FleetCodes.Malformed.At(new(file, 1, 1, 1), "no row names the columns",
+                    "start with a row such as: name,mac,profile,tags"));
             }
 
             return [];
@@ -37,7 +46,8 @@ internal static class HostsCsv
             var header = parser.ReadFields()!;
             if (header.Where(title => title.Length > 0).CountBy(Key).FirstOrDefault(column => column.Value > 1).Key is { } twice)
             {
-                findings.Add(FleetCodes.Malformed.At(new(file, start + 1, 1, 1), $"two columns mean '{Wording.Printable(twice)}'", "remove or rename one"));
+                findings.Add(FleetCodes.Malformed.At(new(file, start + 1, 1, 1),
+                    $"two columns mean '{Wording.Printable(twice)}'", "remove or rename one"));
                 return [];
             }
 
@@ -52,7 +62,8 @@ internal static class HostsCsv
 
                 var cells = parser.ReadFields()!;
                 if (cells.Any(cell => cell.Length > 0) && !cells[0].StartsWith('#') && !cells.SequenceEqual(header)
-                    && Row(header, cells, new SourceSpan(file, line, 1, 1), findings) is var row && row.Required("name", "this row") is { } name)
+                    && Row(header, cells, new SourceSpan(file, line, 1, 1), findings) is var row
+                    && row.Required("name", "this row") is { } name)
                 {
                     hosts.Add((name, row));
                 }
@@ -60,7 +71,8 @@ internal static class HostsCsv
         }
         catch (MalformedLineException wrong)
         {
-            findings.Add(FleetCodes.Malformed.At(new(file, start + (int)wrong.LineNumber, 1, 1), "a quotation mark here is never closed, or text follows it",
+            findings.Add(FleetCodes.Malformed.At(new(file, start + (int)wrong.LineNumber, 1, 1),
+                "a quotation mark here is never closed, or text follows it",
                 "quote the whole cell, and write a quotation mark inside it twice"));
         }
 
@@ -76,7 +88,8 @@ internal static class HostsCsv
             var value = new Value(cell is ['=', '"', .. var kept, '"'] ? kept : cell, span with { Column = column + 1 });
             if (column >= header.Length || header[column].Length == 0)
             {
-                fields.Reject(value, $"column {column + 1} has a value but no title", "give it a title, or quote a cell that holds the separator");
+                fields.Reject(value, $"column {column + 1} has a value but no title",
+                    "give it a title, or quote a cell that holds the separator");
             }
             else if (Key(header[column]) is var key && (key == "name" || HostReader.Keys.Contains(key)))
             {
@@ -95,6 +108,7 @@ internal static class HostsCsv
     private static string Key(string title)
     {
         var words = title.Trim().Trim('"').ToLowerInvariant().Split([' ', '\u00a0', '_', '-'], StringSplitOptions.RemoveEmptyEntries);
-        return Spellings.GetValueOrDefault(string.Concat(words)) ?? HostReader.Keys.FirstOrDefault(key => key == string.Join('-', words)) ?? string.Join('_', words);
+        return Spellings.GetValueOrDefault(string.Concat(words))
+            ?? HostReader.Keys.FirstOrDefault(key => key == string.Join('-', words)) ?? string.Join('_', words);
     }
 }

@@ -16,10 +16,12 @@ internal sealed record MachineIdentity(string Mac, string? Serial, string? Uuid)
             .Where(key => key.Item2 is not null).Select(key => $"{key.Item1} {key.Item2}");
 
     /// <summary>Takes colons, dashes, Cisco's dots or no separator, and gives lower case with colons.</summary>
-    public static string? ParseMac(string text) => string.Concat(text.Trim().Split(':', '-', '.')) is { Length: 12 } digits && digits.All(char.IsAsciiHexDigit)
-        ? string.Join(':', digits.ToLowerInvariant().Chunk(2).Select(pair => new string(pair)))
-        : null;
+    public static string? ParseMac(string text) =>
+        string.Concat(text.Trim().Split(':', '-', '.')) is { Length: 12 } digits && digits.All(char.IsAsciiHexDigit)
+            ? string.Join(':', digits.ToLowerInvariant().Chunk(2).Select(pair => new string(pair)))
+            : null;
 
     /// <summary>Firmware with no UUID of its own gives all zeros or all ones, which identify nothing.</summary>
-    public static string? ParseUuid(string text) => Guid.TryParse(text, out var uuid) && uuid != Guid.Empty && uuid != Guid.AllBitsSet ? uuid.ToString() : null;
+    public static string? ParseUuid(string text) =>
+        Guid.TryParse(text, out var uuid) && uuid != Guid.Empty && uuid != Guid.AllBitsSet ? uuid.ToString() : null;
 }

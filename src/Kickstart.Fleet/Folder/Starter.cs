@@ -36,7 +36,8 @@ internal static partial class Starter
         Directory.CreateDirectory(Path.Combine(root, "payloads"));
         var found = Directory.GetFiles(root, "*.ks", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 2 })
             .Select(file => Path.GetRelativePath(root, file)).Order(StringComparer.Ordinal).ToArray();
-        var profiles = (found.Length > 0 ? found : ["default.ks"]).Select(file => (Name: NotPlain().Replace(file[..^".ks".Length], "-").Trim('-'), File: file)).ToArray();
+        var profiles = (found.Length > 0 ? found : ["default.ks"])
+            .Select(file => (Name: NotPlain().Replace(file[..^".ks".Length], "-").Trim('-'), File: file)).ToArray();
         (string Name, string Text)[] files =
         [
             (FleetReader.MainFile, MainText(profiles)),

@@ -14,7 +14,12 @@ internal static class TextFile
         {
             // A device or a pipe has no length, and would be read for ever.
             using var stream = File.OpenRead(path);
-            var bytes = new byte[stream.Length <= MaxBytes ? stream.Length : throw new FleetException($"{path} is past the limit of {new ByteSize(MaxBytes)}")];
+            if (stream.Length > MaxBytes)
+            {
+                throw new FleetException($"{path} is past the limit of {new ByteSize(MaxBytes)}");
+            }
+
+            var bytes = new byte[stream.Length];
             stream.ReadExactly(bytes);
             return bytes;
         }

@@ -1,6 +1,8 @@
 namespace Kickstart.Fleet;
 
-/// <summary>The fleet folder as it is now. An edit takes effect at the next request; one with mistakes leaves the last good state.</summary>
+/// <summary>
+/// The fleet folder as it is now. An edit takes effect at the next request; one with mistakes leaves the last good state.
+/// </summary>
 internal sealed class WatchedFolder
 {
     private readonly Lock gate = new();

@@ -14,7 +14,8 @@ internal sealed record ReviewAnswer(int Version, string Id, ImmutableArray<Revie
 {
     public static ReviewAnswer From(Review review) => new(1, review.Id,
         [.. review.Groups.Select(group =>
-            new ReviewGroup([.. group.Select(plan => plan.Host.Name)], [.. group.Select(plan => plan.Plan.Id)], TextPreview.Render(group[0].Plan)))],
+            new ReviewGroup([.. group.Select(plan => plan.Host.Name)], [.. group.Select(plan => plan.Plan.Id)],
+                TextPreview.Render(group[0].Plan)))],
         [.. review.Failing.Select(plan => new ReviewFailure(plan.Host.Name, [.. plan.Refusals.Select(refusal => refusal.Render())]))]);
 }
 

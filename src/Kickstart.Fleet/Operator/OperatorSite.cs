@@ -16,12 +16,16 @@ internal sealed class OperatorSite(WatchedFolder fleet, Store store, Metrics met
         site.MapGet("/", context => SendPageAsync(context, "index.html", "text/html"));
         site.MapGet("/page.js", context => SendPageAsync(context, "page.js", "text/javascript"));
         site.MapGet("/page.css", context => SendPageAsync(context, "page.css", "text/css"));
-        site.MapGet("/metrics", Guarded(async context => await context.SendAsync(metrics.Render(await StatusAsync()), "text/plain; version=0.0.4")));
-        site.MapGet("/api/hosts", Guarded(async context => await context.Response.WriteAsJsonAsync(await StatusAsync(), ApiJson.Default.FleetStatus)));
-        site.MapGet("/api/hosts/{name}/log", ForHost(async (context, host) => await context.SendAsync(await store.Installs.LogAsync(host.Name))));
+        site.MapGet("/metrics",
+            Guarded(async context => await context.SendAsync(metrics.Render(await StatusAsync()), "text/plain; version=0.0.4")));
+        site.MapGet("/api/hosts",
+            Guarded(async context => await context.Response.WriteAsJsonAsync(await StatusAsync(), ApiJson.Default.FleetStatus)));
+        site.MapGet("/api/hosts/{name}/log",
+            ForHost(async (context, host) => await context.SendAsync(await store.Installs.LogAsync(host.Name))));
         site.MapGet("/api/hosts/{name}/picture", ForHost(SendPictureAsync));
         site.MapPost("/api/plan", ForSelection(async (context, _, hosts) =>
-            await context.Response.WriteAsJsonAsync(ReviewAnswer.From(await Review.OfAsync(fleet.Current, hosts, store.Machines)), ApiJson.Default.ReviewAnswer)));
+            await context.Response.WriteAsJsonAsync(ReviewAnswer.From(await Review.OfAsync(fleet.Current, hosts, store.Machines)),
+                ApiJson.Default.ReviewAnswer)));
         site.MapPost("/api/reprovision", ForSelection(ReprovisionAsync));
         site.MapPost("/api/cancel", ForSelection(async (context, _, hosts) => await context.Response.WriteAsJsonAsync(
             new CancelledAnswer([.. await store.Rollouts.CancelAsync(hosts.Select(host => host.Name))]), ApiJson.Default.CancelledAnswer)));
@@ -41,16 +45,21 @@ internal sealed class OperatorSite(WatchedFolder fleet, Store store, Metrics met
             picture = SvgPreview.Render(preview.Plan);
         }
 
-        await (picture is null ? context.RefuseAsync(StatusCodes.Status404NotFound, "this host has no plan") : context.SendAsync(picture, "image/svg+xml"));
+        await (picture is null
+            ? context.RefuseAsync(StatusCodes.Status404NotFound, "this host has no plan")
+            : context.SendAsync(picture, "image/svg+xml"));
     }
 
     private async Task ReprovisionAsync(HttpContext context, Selection request, ImmutableArray<Host> hosts)
     {
-        var expected = request.Expect ?? throw new FleetException("\"expect\" is missing; give the id that POST /api/plan returned for these hosts");
+        var expected = request.Expect
+            ?? throw new FleetException("\"expect\" is missing; give the id that POST /api/plan returned for these hosts");
         var usual = new RolloutLimits();
-        var limits = new RolloutLimits(request.Parallel ?? usual.Parallel, request.MaxFailures ?? usual.MaxFailures, request.Hours ?? usual.Hours);
+        var limits =
+            new RolloutLimits(request.Parallel ?? usual.Parallel, request.MaxFailures ?? usual.MaxFailures, request.Hours ?? usual.Hours);
         var rollout = await (await Review.OfAsync(fleet.Current, hosts, store.Machines)).ArmAsync(store.Rollouts, limits, expected);
-        await context.Response.WriteAsJsonAsync(new ArmedAnswer(rollout, [.. hosts.Select(host => host.Name)]), ApiJson.Default.ArmedAnswer);
+        await context.Response.WriteAsJsonAsync(new ArmedAnswer(rollout, [.. hosts.Select(host => host.Name)]),
+            ApiJson.Default.ArmedAnswer);
     }
 
     private RequestDelegate Guarded(RequestDelegate answer) => context =>
@@ -59,11 +68,14 @@ internal sealed class OperatorSite(WatchedFolder fleet, Store store, Metrics met
             : context.RefuseAsync(StatusCodes.Status401Unauthorized, "send the operator's token as 'Authorization: Bearer TOKEN'");
 
     private RequestDelegate ForHost(Func<HttpContext, Host, Task> answer) => Guarded(context =>
-        fleet.Current.Named(context.Route("name")) is { } host ? answer(context, host) : context.RefuseAsync(StatusCodes.Status404NotFound, "no host has that name"));
+        fleet.Current.Named(context.Route("name")) is { } host
+            ? answer(context, host)
+            : context.RefuseAsync(StatusCodes.Status404NotFound, "no host has that name"));
 
     private RequestDelegate ForSelection(Func<HttpContext, Selection, ImmutableArray<Host>, Task> answer) => Guarded(async context =>
     {
-        var request = await JsonSerializer.DeserializeAsync(context.Request.Body, ApiJson.Default.Selection, context.RequestAborted) ?? new Selection();
+        var request = await JsonSerializer.DeserializeAsync(context.Request.Body, ApiJson.Default.Selection, context.RequestAborted)
+            ?? new Selection();
         await answer(context, request, fleet.Current.Select([.. request.Hosts?.OfType<string>() ?? []], request.Tags ?? [], request.All));
     });
 

@@ -21,7 +21,8 @@ internal sealed class Dispatcher(WatchedFolder fleet, Rollouts rollouts, Action<
         }
     }
 
-    public async Task AdvanceAsync(CancellationToken stop) => await Task.WhenAll((await rollouts.AdvanceAsync()).Select(install => RestartAsync(install, stop)));
+    public async Task AdvanceAsync(CancellationToken stop) =>
+        await Task.WhenAll((await rollouts.AdvanceAsync()).Select(install => RestartAsync(install, stop)));
 
     private async Task RestartAsync(Install install, CancellationToken stop)
     {
@@ -36,7 +37,8 @@ internal sealed class Dispatcher(WatchedFolder fleet, Rollouts rollouts, Action<
             // A new address may be another machine's, and a host whose file changed would be restarted only to be refused.
             if (HostSource.Read(folder, host).Digest != install.Digest)
             {
-                throw new FleetException("its address or its files changed after the review, so it was not restarted; plan and arm it again");
+                throw new FleetException(
+                    "its address or its files changed after the review, so it was not restarted; plan and arm it again");
             }
 
             using var redfish = new Redfish(controller);

@@ -36,10 +36,14 @@ internal sealed class Redfish : IDisposable
             var (system, version) = await SendAsync(HttpMethod.Get, path, null, null, cancellation);
             var reset = system?["Actions"]?["#ComputerSystem.Reset"] ?? throw Refusal("offers no way to reset its system");
             var allowed = reset["ResetType@Redfish.AllowableValues"]?.AsArray().Select(type => (string?)type).ToArray();
-            string[] fitting = (string?)system!["PowerState"] == "Off" ? ["On", "ForceOn"] : ["ForceRestart", "PowerCycle", "GracefulRestart"];
-            var type = fitting.FirstOrDefault(type => allowed?.Contains(type) ?? true) ?? throw Refusal($"allows none of the resets {string.Join(", ", fitting)}");
+            string[] fitting = (string?)system!["PowerState"] == "Off"
+                ? ["On", "ForceOn"]
+                : ["ForceRestart", "PowerCycle", "GracefulRestart"];
+            var type = fitting.FirstOrDefault(type => allowed?.Contains(type) ?? true)
+                ?? throw Refusal($"allows none of the resets {string.Join(", ", fitting)}");
 
-            var once = new JsonObject { ["Boot"] = new JsonObject { ["BootSourceOverrideEnabled"] = "Once", ["BootSourceOverrideTarget"] = "Pxe" } };
+            var boot = new JsonObject { ["BootSourceOverrideEnabled"] = "Once", ["BootSourceOverrideTarget"] = "Pxe" };
+            var once = new JsonObject { ["Boot"] = boot };
             await SendAsync(HttpMethod.Patch, path, once, version ?? (string?)system["@odata.etag"], cancellation);
             var target = (string?)reset["target"] ?? $"{path.TrimEnd('/')}/Actions/ComputerSystem.Reset";
             await SendAsync(HttpMethod.Post, target, new JsonObject { ["ResetType"] = type }, null, cancellation);
@@ -48,7 +52,8 @@ internal sealed class Redfish : IDisposable
         {
             throw Refusal("has a certificate that we do not trust; give its SHA-256 as the host's redfish-fingerprint");
         }
-        catch (Exception failure) when (failure is HttpRequestException || (failure is TaskCanceledException && !cancellation.IsCancellationRequested))
+        catch (Exception failure) when (failure is HttpRequestException
+            || (failure is TaskCanceledException && !cancellation.IsCancellationRequested))
         {
             throw Refusal($"does not answer: {failure.Message}");
         }
@@ -68,15 +73,20 @@ internal sealed class Redfish : IDisposable
         }
 
         var (root, _) = await SendAsync(HttpMethod.Get, "/redfish/v1/", null, null, cancellation);
-        var (systems, _) = await SendAsync(HttpMethod.Get, (string?)root?["Systems"]?["@odata.id"] ?? throw Refusal("lists no systems"), null, null, cancellation);
+        var (systems, _) = await SendAsync(HttpMethod.Get, (string?)root?["Systems"]?["@odata.id"] ?? throw Refusal("lists no systems"),
+            null, null, cancellation);
         var members = systems?["Members"]?.AsArray().Select(member => (string?)member?["@odata.id"]).ToArray() ?? [];
-        return members is [{ } only] ? only : throw Refusal($"manages {members.Length} systems; end the address with one of: {string.Join(' ', members.Take(8))}");
+        return members is [{ } only]
+            ? only
+            : throw Refusal($"manages {members.Length} systems; end the address with one of: {string.Join(' ', members.Take(8))}");
     }
 
-    private async Task<(JsonNode? Body, string? Version)> SendAsync(HttpMethod method, string path, JsonObject? body, string? version, CancellationToken cancellation)
+    private async Task<(JsonNode? Body, string? Version)> SendAsync(
+        HttpMethod method, string path, JsonObject? body, string? version, CancellationToken cancellation)
     {
         // Only the path of a link is used, so that the password goes to no other machine.
-        using var request = new HttpRequestMessage(method, controller.Address.GetLeftPart(UriPartial.Authority) + new Uri(controller.Address, path).PathAndQuery);
+        using var request = new HttpRequestMessage(method,
+            controller.Address.GetLeftPart(UriPartial.Authority) + new Uri(controller.Address, path).PathAndQuery);
         request.Content = body is null ? null : new StringContent(body.ToJsonString(), new MediaTypeHeaderValue("application/json"));
         if (version is not null)
         {
@@ -85,10 +95,16 @@ internal sealed class Redfish : IDisposable
 
         using var response = await client.SendAsync(request, cancellation);
         var text = await response.Content.ReadAsStringAsync(cancellation);
-        return response.IsSuccessStatusCode
-            ? (method == HttpMethod.Get ? JsonNode.Parse(text) : null, response.Headers.NonValidated.TryGetValues("ETag", out var tag) ? tag.ToString() : null)
-            : throw Refusal($"answered {method} {path} with {(int)response.StatusCode}: "
-                + (response.StatusCode == System.Net.HttpStatusCode.Unauthorized ? "check redfish-user and its password" : text[..Math.Min(text.Length, 400)]));
+        if (!response.IsSuccessStatusCode)
+        {
+            var reason = response.StatusCode == System.Net.HttpStatusCode.Unauthorized
+                ? "check redfish-user and its password"
+                : text[..Math.Min(text.Length, 400)];
+            throw Refusal($"answered {method} {path} with {(int)response.StatusCode}: {reason}");
+        }
+
+        var etag = response.Headers.NonValidated.TryGetValues("ETag", out var tag) ? tag.ToString() : null;
+        return (method == HttpMethod.Get ? JsonNode.Parse(text) : null, etag);
     }
 
     private FleetException Refusal(string what) => new(Wording.Printable($"the controller at {controller.Address.Authority} {what}"));

@@ -23,7 +23,8 @@ internal sealed class Database : IAsyncDisposable
     {
         _ = SqliteLoaded.Value;
         var settings = new SqliteConnectionStringBuilder { DataSource = file };
-        return PrepareAsync(new Database(SqliteFactory.Instance.CreateDataSource(settings.ToString()), connections: 1), "PRAGMA journal_mode = WAL");
+        return PrepareAsync(new Database(SqliteFactory.Instance.CreateDataSource(settings.ToString()), connections: 1),
+            "PRAGMA journal_mode = WAL");
     }
 
     public static Task<Database> OpenPostgresAsync(Secret connection)
@@ -93,7 +94,9 @@ internal sealed class Database : IAsyncDisposable
     // The system's own library, so that the program stays one file and gets the distribution's fixes.
     private static bool LoadSqlite()
     {
-        var library = NativeLibrary.TryLoad("libsqlite3.so.0", out var handle) ? handle : throw new FleetException("SQLite is missing; install the package libsqlite3-0");
+        var library = NativeLibrary.TryLoad("libsqlite3.so.0", out var handle)
+            ? handle
+            : throw new FleetException("SQLite is missing; install the package libsqlite3-0");
         NativeLibrary.SetDllImportResolver(typeof(SQLitePCL.SQLite3Provider_sqlite3).Assembly, (_, _, _) => library);
         SQLitePCL.raw.SetProvider(new SQLitePCL.SQLite3Provider_sqlite3());
         return true;

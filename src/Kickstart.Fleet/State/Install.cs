@@ -40,8 +40,9 @@ internal sealed record Install(long Id, long Rollout, string Host, string Plan, 
 
     public DateTimeOffset Updated { get; init; }
 
-    public static Install From(System.Data.Common.DbDataReader row) => new(row.Number("id"), row.Number("rollout"), row.Text("host")!, row.Text("plan")!,
-        row.Text("digest")!, Enum.Parse<InstallState>(row.Text("state")!, ignoreCase: true))
+    public static Install From(System.Data.Common.DbDataReader row) => new(
+        row.Number("id"), row.Number("rollout"), row.Text("host")!, row.Text("plan")!, row.Text("digest")!,
+        Enum.Parse<InstallState>(row.Text("state")!, ignoreCase: true))
     {
         Detail = row.Text("detail")!,
         Step = row.Number("step"),

@@ -10,10 +10,13 @@ internal sealed class Machines(Database database, TimeProvider clock)
     /// <summary>Anyone on the network can invent machines, so past this many only those that a host names are added.</summary>
     public const int MaxMachines = 20_000;
 
-    /// <summary>Notes a boot. Another machine behind a known card starts afresh, so that it is not planned from the old one's disks.</summary>
+    /// <summary>
+    /// Notes a boot. Another machine behind a known card starts afresh, so that it is not planned from the old one's disks.
+    /// </summary>
     public Task SeeAsync(MachineIdentity machine, bool named) => database.UseAsync(session => session.RunAsync($"""
         DELETE FROM machines WHERE mac = {machine.Mac} AND (serial <> {machine.Serial ?? ""} OR uuid <> {machine.Uuid ?? ""});
-        INSERT INTO machines (mac, serial, uuid, seen) SELECT {machine.Mac}, {machine.Serial ?? ""}, {machine.Uuid ?? ""}, {clock.GetUtcNow()}
+        INSERT INTO machines (mac, serial, uuid, seen)
+        SELECT {machine.Mac}, {machine.Serial ?? ""}, {machine.Uuid ?? ""}, {clock.GetUtcNow()}
         WHERE {(named ? 1 : 0)} = 1 OR (SELECT COUNT(*) FROM machines) < {MaxMachines}
         ON CONFLICT (mac) DO UPDATE SET seen = excluded.seen
         """));
@@ -31,10 +34,12 @@ internal sealed class Machines(Database database, TimeProvider clock)
 
     /// <summary>The card that a discovery token was given to.</summary>
     public async Task<string?> FindAsync(Secret token) => (await database.UseAsync(session => session.QueryAsync(
-        $"SELECT mac FROM machines WHERE token = {Token.Hash(token)} AND expires > {clock.GetUtcNow()}", row => row.GetString(0)))).SingleOrDefault();
+        $"SELECT mac FROM machines WHERE token = {Token.Hash(token)} AND expires > {clock.GetUtcNow()}", row => row.GetString(0))))
+            .SingleOrDefault();
 
     public Task StoreAsync(string mac, Inventory inventory) => database.UseAsync(session =>
-        session.RunAsync($"UPDATE machines SET inventory = {InventoryJson.Write(inventory)}, inventoried = {clock.GetUtcNow()} WHERE mac = {mac}"));
+        session.RunAsync(
+            $"UPDATE machines SET inventory = {InventoryJson.Write(inventory)}, inventoried = {clock.GetUtcNow()} WHERE mac = {mac}"));
 
     /// <summary>Drops what we hold of a machine, so that it is discovered again.</summary>
     public Task ForgetAsync(string mac) => database.UseAsync(session => session.RunAsync($"DELETE FROM machines WHERE mac = {mac}"));

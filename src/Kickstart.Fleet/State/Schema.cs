@@ -11,7 +11,8 @@ internal static class Schema
             token TEXT UNIQUE, expires BIGINT NOT NULL DEFAULT 0);
         CREATE TABLE rollouts (id BIGINT PRIMARY KEY, parallel BIGINT NOT NULL, max_failures BIGINT NOT NULL);
         CREATE TABLE installs (
-            id BIGINT PRIMARY KEY, rollout BIGINT NOT NULL, host TEXT NOT NULL, plan TEXT NOT NULL, digest TEXT NOT NULL, redfish BIGINT NOT NULL,
+            id BIGINT PRIMARY KEY, rollout BIGINT NOT NULL, host TEXT NOT NULL, plan TEXT NOT NULL, digest TEXT NOT NULL,
+            redfish BIGINT NOT NULL,
             state TEXT NOT NULL, detail TEXT NOT NULL DEFAULT '', step BIGINT NOT NULL DEFAULT 0, steps BIGINT NOT NULL DEFAULT 0,
             mac TEXT, token TEXT UNIQUE, logged BIGINT NOT NULL DEFAULT 0, updated BIGINT NOT NULL, expires BIGINT NOT NULL);
         CREATE INDEX installs_by_host ON installs (host, id);
@@ -27,7 +28,8 @@ internal static class Schema
         var version = (int)await session.NumberAsync($"SELECT COUNT(*) FROM migrations");
         if (version > Migrations.Length)
         {
-            throw new FleetException($"the database has version {version}, and this program knows only {Migrations.Length}; upgrade kickstart-fleet");
+            throw new FleetException(
+                $"the database has version {version}, and this program knows only {Migrations.Length}; upgrade kickstart-fleet");
         }
 
         for (; version < Migrations.Length; version++)

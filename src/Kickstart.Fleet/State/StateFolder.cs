@@ -30,6 +30,8 @@ internal sealed class StateFolder(string fleetRoot)
             token = TextFile.Read(file).Trim();
         }
 
-        return token.Length >= LeastToken ? new Secret(token) : throw new FleetException($"the operator's token is under {LeastToken} characters; choose a longer one");
+        return token.Length >= LeastToken
+            ? new Secret(token)
+            : throw new FleetException($"the operator's token is under {LeastToken} characters; choose a longer one");
     }
 }

@@ -18,8 +18,11 @@ internal static class DotPreview
             var label = Quote(device.Name, $"{Kind(device)}, {Size(device)}", Join(" ", Holds(device), device.MountPoint),
                 loss is null ? State(device) : destroyed ? "destroy" : Join(" ", loss.Held, loss.How));
             var fill = loss is not null ? Palette.Destroyed : Palette.Of(device);
-            dot.Append($"  {Quote(device.Id)} [label={label}, fillcolor=\"{fill}\"{(device.Kind == DeviceKind.Disk ? ", shape=cylinder" : "")}];\n");
-            dot.AppendJoin("", device.Parents.Select(parent => $"  {Quote(parent)} -> {Quote(device.Id)}{(destroyed ? " [style=dashed]" : "")};\n"));
+            dot.Append(
+                $"  {Quote(device.Id)} [label={label}, fillcolor=\"{fill}\""
+                + $"{(device.Kind == DeviceKind.Disk ? ", shape=cylinder" : "")}];\n");
+            dot.AppendJoin("",
+                device.Parents.Select(parent => $"  {Quote(parent)} -> {Quote(device.Id)}{(destroyed ? " [style=dashed]" : "")};\n"));
         }
 
         return dot.Append("}\n").ToString();

@@ -14,7 +14,8 @@ internal static class PlanJson
     public static string Render(Plan plan)
     {
         var bytes = new ArrayBufferWriter<byte>();
-        using (var json = new Utf8JsonWriter(bytes, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (var json = new Utf8JsonWriter(
+            bytes, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
         {
             Write(json, plan);
         }
@@ -81,7 +82,8 @@ internal static class PlanJson
     {
         (string Name, string? Value)[] details = action switch
         {
-            RunTool run => [("kind", "run"), ("stdin", (run.Input as ToolInput.Text)?.Value), ("keyFile", (run.Input as ToolInput.KeyFile)?.Path)],
+            RunTool run =>
+                [("kind", "run"), ("stdin", (run.Input as ToolInput.Text)?.Value), ("keyFile", (run.Input as ToolInput.KeyFile)?.Path)],
             Erase erase => [("kind", "erase"), ("path", erase.Path)],
             WaitForDevice wait => [("kind", "wait"), ("path", wait.Path)],
             Mount mount => [("kind", "mount"), ("path", mount.Device), ("mountpoint", mount.MountPoint), ("options", mount.Options)],

@@ -31,19 +31,22 @@ internal static class ScriptPreview
         string Inside(string path) => (root + path).TrimEnd('/');
         return action switch
         {
-            RunTool run => [Feed(run.Input, passphrases) + Join([.. run.InTarget ? ["chroot", root] : (string[])[], run.Tool, .. run.Arguments]) + Tolerance(run)],
+            RunTool run => [Feed(run.Input, passphrases)
+                + Join([.. run.InTarget ? ["chroot", root] : (string[])[], run.Tool, .. run.Arguments]) + Tolerance(run)],
             Erase erase => [.. erase.Ranges.Select(range =>
                 Join("blkdiscard", "--force", "--zeroout", $"--offset={range.Start.Bytes}", $"--length={range.Size.Bytes}", erase.Path))],
             WaitForDevice wait => [Join("udevadm", "wait", wait.Path)],
             Mount mount =>
             [
                 Join("mkdir", "-p", Inside(mount.MountPoint)),
-                Join(["mount", "-t", mount.FsType, .. mount.Options is null ? [] : (string[])["-o", mount.Options], mount.Device, Inside(mount.MountPoint)]),
+                Join(["mount", "-t", mount.FsType, .. mount.Options is null ? [] : (string[])["-o", mount.Options],
+                    mount.Device, Inside(mount.MountPoint)]),
             ],
             Unmount unmount => [Join("umount", Inside(unmount.MountPoint))],
             WriteFile write =>
             [
-                $"{PrintLines(write.Text)} |\n    {Join("install", "-D", "-m", Convert.ToString((int)write.Mode, 8), "/dev/stdin", Inside(write.Path))}",
+                $"{PrintLines(write.Text)} |\n    "
+                + $"{Join("install", "-D", "-m", Convert.ToString((int)write.Mode, 8), "/dev/stdin", Inside(write.Path))}",
             ],
             _ => ["# (done by kickstart itself)"],
         };

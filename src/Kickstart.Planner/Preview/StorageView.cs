@@ -25,10 +25,12 @@ internal sealed class StorageView
     {
         byId = plan.Devices.ToDictionary(device => device.Id);
         Remaining = [.. plan.Devices.Where(device => device.State != DeviceState.Destroy)];
-        children = Remaining.SelectMany(device => device.Parents, (device, parent) => (device, parent)).ToLookup(edge => edge.parent, edge => edge.device);
+        children = Remaining.SelectMany(device => device.Parents, (device, parent) => (device, parent))
+            .ToLookup(edge => edge.parent, edge => edge.device);
 
         var written = plan.Actions.SelectMany(action => action.Writes).ToHashSet();
-        var involved = plan.Devices.Where(device => device.State != DeviceState.Keep || device.MountPoint is not null || written.Contains(device.Id))
+        var involved =
+            plan.Devices.Where(device => device.State != DeviceState.Keep || device.MountPoint is not null || written.Contains(device.Id))
             .Select(device => device.Id).ToHashSet();
         foreach (var device in plan.Devices.Reverse().Where(device => involved.Contains(device.Id)))
         {
@@ -117,7 +119,8 @@ internal sealed class StorageView
     {
         { State: DeviceState.Destroy } => new Loss(device, device.Size, Wording.Holds(device), "removed"),
         { Replaces: { } old } => new Loss(device, device.OldSize ?? device.Size, Wording.Signature(old.Type, old.Label), "overwritten"),
-        { Formatted: true, State: not DeviceState.Create, Kind: not DeviceKind.Disk } => new Loss(device, device.OldSize ?? device.Size, "", "formatted"),
+        { Formatted: true, State: not DeviceState.Create, Kind: not DeviceKind.Disk } =>
+            new Loss(device, device.OldSize ?? device.Size, "", "formatted"),
         _ => null,
     };
 }

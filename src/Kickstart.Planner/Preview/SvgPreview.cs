@@ -53,7 +53,8 @@ internal sealed class SvgPreview
                 : 1 + device.Parents.Max(parent => depth.GetValueOrDefault(parent));
         }
 
-        foreach (var layer in view.Remaining.Where(device => depth[device.Id] > 0).GroupBy(device => depth[device.Id]).OrderBy(layer => layer.Key))
+        foreach (var layer in view.Remaining.Where(device => depth[device.Id] > 0)
+            .GroupBy(device => depth[device.Id]).OrderBy(layer => layer.Key))
         {
             DrawLayer([.. layer.OrderBy(device => device.Parents.Average(parent => boxes.GetValueOrDefault(parent).Middle))]);
         }
@@ -66,9 +67,13 @@ internal sealed class SvgPreview
 
         Line("Green keeps its data. Small parts are drawn wider than they are. ~ is an estimate.", "quiet");
         var (width, height) = (right + Margin, top + Margin);
+        var extent = $"width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\"";
+        const string Styles = "text{fill:#1d2430}svg>text{paint-order:stroke;stroke:#fff;stroke-width:8px}.title{font-size:15px}"
+            + ".title,.name,.danger{font-weight:bold}.quiet{fill:#5c6572}.danger{fill:#b3261e}rect{stroke:#5c6572}"
+            + "path{fill:none;stroke:#7d8796;stroke-width:1.5}";
         return $$"""
-            <svg xmlns="http://www.w3.org/2000/svg" width="{{width}}" height="{{height}}" viewBox="0 0 {{width}} {{height}}" font-family="sans-serif" font-size="12">
-            <style>text{fill:#1d2430}svg>text{paint-order:stroke;stroke:#fff;stroke-width:8px}.title{font-size:15px}.title,.name,.danger{font-weight:bold}.quiet{fill:#5c6572}.danger{fill:#b3261e}rect{stroke:#5c6572}path{fill:none;stroke:#7d8796;stroke-width:1.5}</style>
+            <svg xmlns="http://www.w3.org/2000/svg" {{extent}} font-family="sans-serif" font-size="12">
+            <style>{{Styles}}</style>
             <rect width="100%" height="100%" fill="#fff" style="stroke:none"/>
             {{links}}{{shapes}}</svg>
 
@@ -79,7 +84,8 @@ internal sealed class SvgPreview
     {
         Line(Join("  ·  ", disk.Name, Size(disk), Kind(disk), Identity(disk.Disk)), "name");
         var stretches = view.Stretches(disk).ToArray();
-        var widths = StorageView.Widths([.. stretches.Select(stretch => stretch.Size)], Width, Math.Clamp(Width / stretches.Length, LeastBox / 2, LeastBox));
+        var widths = StorageView.Widths([.. stretches.Select(stretch => stretch.Size)], Width,
+            Math.Clamp(Width / stretches.Length, LeastBox / 2, LeastBox));
         var left = Margin;
         foreach (var (stretch, width) in stretches.Zip(widths))
         {
@@ -126,9 +132,12 @@ internal sealed class SvgPreview
         foreach (var (index, parent) in device.Parents.Where(boxes.ContainsKey).Select(id => boxes[id]).Index())
         {
             var inset = Math.Min(parent.Width, LeastBox) / 2;
-            var from = (X: Math.Clamp(box.Middle, parent.Left + inset, parent.Left + parent.Width - inset) + (index % 4 * 8), Y: parent.Top + BoxHeight);
+            var from = (X: Math.Clamp(box.Middle, parent.Left + inset, parent.Left + parent.Width - inset) + (index % 4 * 8),
+                Y: parent.Top + BoxHeight);
             var to = Math.Clamp(from.X, box.Left + 12, box.Left + box.Width - 12);
-            links.Append($"<path d=\"M{from.X} {from.Y}V{box.Top - Gap}C{from.X} {box.Top - (Gap / 2)} {to} {box.Top - (Gap / 2)} {to} {box.Top}\"/>\n");
+            links.Append(
+                $"<path d=\"M{from.X} {from.Y}V{box.Top - Gap}"
+                + $"C{from.X} {box.Top - (Gap / 2)} {to} {box.Top - (Gap / 2)} {to} {box.Top}\"/>\n");
         }
     }
 
@@ -137,17 +146,21 @@ internal sealed class SvgPreview
         boxes[device.Id] = box;
         var on = device.Parents.Length > 1 ? "on " + Join(" ", view.Parents(device).Select(parent => parent.Name)) : null;
         DrawBox(box, Palette.Of(device), rounded, Join("  ", device.MountPoint, device.MountPoint is null ? device.Name : null),
-            Join(" ", Size(device), rounded ? Kind(device) : null, on), Join(" ", device.MountPoint is null ? null : device.Name, Holds(device)));
+            Join(" ", Size(device), rounded ? Kind(device) : null, on),
+                Join(" ", device.MountPoint is null ? null : device.Name, Holds(device)));
     }
 
     private void DrawBox(Box box, string fill, bool rounded, params string[] lines)
     {
         shapes.Append($"<g><title>{Escape(Join(", ", lines))}</title>");
-        shapes.Append($"<rect x=\"{box.Left}\" y=\"{box.Top}\" width=\"{box.Width}\" height=\"{BoxHeight}\" rx=\"{(rounded ? 6 : 0)}\" fill=\"{fill}\"/>");
+        shapes.Append(
+            $"<rect x=\"{box.Left}\" y=\"{box.Top}\" width=\"{box.Width}\" height=\"{BoxHeight}\" "
+            + $"rx=\"{(rounded ? 6 : 0)}\" fill=\"{fill}\"/>");
         foreach (var (index, line) in lines.Select(Printable).Index())
         {
             var room = (int)((box.Width - 10) / LetterWidth);
-            Text(box.Left + 6, box.Top + 16 + (index * 15), line.Length > room ? line[..(room - 1)] + "…" : line, index == 0 ? "name" : "detail");
+            Text(box.Left + 6, box.Top + 16 + (index * 15), line.Length > room ? line[..(room - 1)] + "…" : line,
+                index == 0 ? "name" : "detail");
         }
 
         shapes.Append("</g>\n");
@@ -161,7 +174,8 @@ internal sealed class SvgPreview
         top += LineHeight;
     }
 
-    private void Text(int x, int y, string text, string style) => shapes.Append($"<text x=\"{x}\" y=\"{y}\" class=\"{style}\">{Escape(text)}</text>");
+    private void Text(int x, int y, string text, string style) =>
+        shapes.Append($"<text x=\"{x}\" y=\"{y}\" class=\"{style}\">{Escape(text)}</text>");
 
     private static string Escape(string text) => Printable(text).Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;");
 

@@ -38,13 +38,16 @@ internal static class TextPreview
                 .. Section("Result", Result(view)),
                 .. Section("Steps", Steps(plan)),
                 .. Section("Once the image is unpacked, as far as it allows", plan.Intentions.Select(text => new PreviewLine($"- {text}"))),
-                .. Section("'apply' will refuse this file", plan.ApplyBlockers.Select(why => new PreviewLine($"- {why.Message}")), Tone.Danger),
+                .. Section("'apply' will refuse this file", plan.ApplyBlockers.Select(why => new PreviewLine($"- {why.Message}")),
+                    Tone.Danger),
             ];
         return lines.Select(line => line with { Text = Printable(line.Text).TrimEnd() });
     }
 
     private static IEnumerable<PreviewLine> Section(string title, IEnumerable<PreviewLine> body, Tone tone = Tone.Heading) =>
-        body.ToArray() is { Length: > 0 } lines ? [new(""), new(title, tone), .. lines.Select(line => line with { Text = "  " + line.Text })] : [];
+        body.ToArray() is { Length: > 0 } lines
+            ? [new(""), new(title, tone), .. lines.Select(line => line with { Text = "  " + line.Text })]
+            : [];
 
     private static IEnumerable<PreviewLine> Destroyed(Plan plan, StorageView view)
     {
@@ -74,7 +77,8 @@ internal static class TextPreview
         {
             var stretches = view.Stretches(disk).ToArray();
             var widths = StorageView.Widths([.. stretches.Select(stretch => stretch.Size)], BarWidth, least: 4);
-            yield return new(Join("  ", disk.Name, Size(disk), Identity(disk.Disk), Reason(plan, disk.Name) is { Length: > 0 } why ? $"({why})" : null));
+            yield return new(
+                Join("  ", disk.Name, Size(disk), Identity(disk.Disk), Reason(plan, disk.Name) is { Length: > 0 } why ? $"({why})" : null));
             yield return new(string.Concat(stretches.Select((stretch, index) => Segment(stretch, widths[index]))) + "|");
         }
 
@@ -88,7 +92,8 @@ internal static class TextPreview
     {
         var fill = stretch.Device is null ? '·' : stretch.Device.State == DeviceState.Create || stretch.Device.Formatted ? '█' : '▒';
         var number = stretch.Device?.Number?.ToString();
-        string?[] captions = [Join(" ", number, stretch.Device?.MountPoint, stretch.Size.ToString()), Join(" ", number, stretch.Device?.MountPoint)];
+        string?[] captions =
+            [Join(" ", number, stretch.Device?.MountPoint, stretch.Size.ToString()), Join(" ", number, stretch.Device?.MountPoint)];
         var caption = captions.FirstOrDefault(text => text!.Length > 0 && text.Length + 3 < width) is { } fitting ? fitting + " " : number;
         return $"|{caption}".PadRight(width, fill);
     }
@@ -102,7 +107,9 @@ internal static class TextPreview
             Add(root, "", "");
         }
 
-        PreviewLine[] footnote = view.Remaining.Any(device => device.Estimated) ? [new("~ is an estimate; every other size is exact.", Tone.Quiet)] : [];
+        PreviewLine[] footnote = view.Remaining.Any(device => device.Estimated)
+            ? [new("~ is an estimate; every other size is exact.", Tone.Quiet)]
+            : [];
         return [.. Table(rows), .. footnote];
 
         void Add(Device device, string branch, string trunk)
@@ -114,7 +121,7 @@ internal static class TextPreview
                 above[false].Any() ? "in " + Join(" ", above[false].Select(child => child.Name)) : null,
                 device.Parents.Length > 1 ? "on " + Join(" ", view.Parents(device).Select(parent => parent.Name)) : null,
                 device.Free > ByteSize.Zero ? $"{device.Free} free" : null,
-                Resized(device) ?? (device.State == DeviceState.Keep && device.Kind != DeviceKind.Disk ? device.Formatted ? "reused" : "kept" : null))]);
+                Resized(device) ?? Kept(device))]);
             var own = above[true].ToArray();
             foreach (var (index, child) in own.Index())
             {
@@ -128,7 +135,8 @@ internal static class TextPreview
     {
         var digits = plan.Actions.Length.ToString().Length;
         return plan.Actions.Select((action, index) => new PreviewLine(
-            $"{(index + 1).ToString().PadLeft(digits)}{(action.Destructive ? '!' : '.')} {action.Summary}{(action.Source is { } at ? $"  ({Place(at)})" : "")}",
+            $"{(index + 1).ToString().PadLeft(digits)}{(action.Destructive ? '!' : '.')} {action.Summary}"
+            + $"{(action.Source is { } at ? $"  ({Place(at)})" : "")}",
             action.Destructive ? Tone.Danger : action is WaitForDevice ? Tone.Quiet : Tone.Plain));
     }
 
@@ -138,8 +146,19 @@ internal static class TextPreview
     private static IEnumerable<PreviewLine> Table(IEnumerable<string[]> source, Tone tone = Tone.Plain)
     {
         var rows = source.Select(row => row.Select(Printable).ToArray()).ToArray();
-        var widths = Enumerable.Range(0, rows.FirstOrDefault()?.Length ?? 0).Select(column => rows.Max(row => row[column].Length)).ToArray();
+        var widths = Enumerable.Range(0, rows.FirstOrDefault()?.Length ?? 0)
+            .Select(column => rows.Max(row => row[column].Length)).ToArray();
         return rows.Select(row => new PreviewLine(
             Join("  ", row.Select((cell, column) => column == 1 ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column]))), tone));
+    }
+
+    private static string? Kept(Device device)
+    {
+        if (device.State != DeviceState.Keep || device.Kind == DeviceKind.Disk)
+        {
+            return null;
+        }
+
+        return device.Formatted ? "reused" : "kept";
     }
 }

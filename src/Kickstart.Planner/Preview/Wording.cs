@@ -11,7 +11,9 @@ internal static class Wording
 
     public const string Partial = "This preview is PARTIAL: some lines are not known here, and they may destroy more. See the warnings.";
 
-    /// <summary>Escapes what could end a line, move a cursor or hide text. Labels and serials come from disks, and may hold anything.</summary>
+    /// <summary>
+    /// Escapes what could end a line, move a cursor or hide text. Labels and serials come from disks, and may hold anything.
+    /// </summary>
     public static string Printable(string text)
     {
         var shown = new StringBuilder(text.Length);
@@ -26,7 +28,8 @@ internal static class Wording
     }
 
     public static string Machine(Inventory machine) =>
-        $"{(machine.Arch == Architecture.X64 ? "x86_64" : "aarch64")}, {machine.Firmware.ToString().ToUpperInvariant()}, {machine.Memory} of memory";
+        $"{(machine.Arch == Architecture.X64 ? "x86_64" : "aarch64")}, "
+        + $"{machine.Firmware.ToString().ToUpperInvariant()}, {machine.Memory} of memory";
 
     public static string Size(Device device) => device.Estimated ? $"~{device.Size}" : device.Size.ToString();
 

@@ -19,7 +19,8 @@ public sealed class PreviewTests
     public Task Every_example_plans_as_reviewed(string name)
     {
         var plan = PlanOf(new Example(name));
-        var text = string.Concat(plan.Diagnostics.Select(finding => finding.Render() + "\n")) + TextPreview.Render(plan) + "\n" + ScriptPreview.Render(plan);
+        var text = string.Concat(plan.Diagnostics.Select(finding => finding.Render() + "\n"))
+            + TextPreview.Render(plan) + "\n" + ScriptPreview.Render(plan);
         return Verify(text).UseDirectory("Snapshots").UseFileName(name);
     }
 
@@ -36,8 +37,14 @@ public sealed class PreviewTests
     [Fact]
     public void What_a_disk_says_of_itself_stays_text_in_every_format()
     {
-        var disk = new Disk("sda", ByteSize.GiB(8)) { Model = Hostile, Serial = Hostile, Content = new Content("ext4") { Label = Hostile } };
-        var plan = Planning.Plan(KickstartParser.Parse("a\nrm.ks", "clearpart --all\npart /data --grow").Document, new Inventory([disk]), seed: 1);
+        var disk = new Disk("sda", ByteSize.GiB(8))
+        {
+            Model = Hostile,
+            Serial = Hostile,
+            Content = new Content("ext4") { Label = Hostile },
+        };
+        var plan =
+            Planning.Plan(KickstartParser.Parse("a\nrm.ks", "clearpart --all\npart /data --grow").Document, new Inventory([disk]), seed: 1);
 
         AssertWellFormed(plan);
         Assert.All(Formats(plan), text => Assert.DoesNotContain('\u001b', text));
@@ -56,7 +63,8 @@ public sealed class PreviewTests
     private static Plan PlanOf(Example example)
     {
         var parsed = KickstartParser.Parse($"{example.Name}.ks", example.Text);
-        var plan = Planning.Plan(parsed.Document, InventoryJson.Read("machine", File.ReadAllBytes(example.InventoryFile)).Inventory!, seed: 1);
+        var plan =
+            Planning.Plan(parsed.Document, InventoryJson.Read("machine", File.ReadAllBytes(example.InventoryFile)).Inventory!, seed: 1);
         return plan with { Diagnostics = [.. parsed.Diagnostics, .. plan.Diagnostics] };
     }
 
@@ -69,12 +77,14 @@ public sealed class PreviewTests
         Assert.True(Schema.Evaluate(json.RootElement).IsValid);
         Assert.Equal("svg", XDocument.Parse(SvgPreview.Render(plan)).Root!.Name.LocalName);
         Assert.Equal("", Run("sh", "-n", ScriptPreview.Render(plan)));
-        Assert.Equal(plan.Devices.Length, Run("dot", "-Tplain", DotPreview.Render(plan)).Split('\n').Count(line => line.StartsWith("node ", StringComparison.Ordinal)));
+        Assert.Equal(plan.Devices.Length,
+            Run("dot", "-Tplain", DotPreview.Render(plan)).Split('\n').Count(line => line.StartsWith("node ", StringComparison.Ordinal)));
     }
 
     private static string Run(string program, string option, string input)
     {
-        using var process = Process.Start(new ProcessStartInfo(program, [option]) { RedirectStandardInput = true, RedirectStandardOutput = true })!;
+        using var process =
+            Process.Start(new ProcessStartInfo(program, [option]) { RedirectStandardInput = true, RedirectStandardOutput = true })!;
         process.StandardInput.Write(input);
         process.StandardInput.Close();
         var output = process.StandardOutput.ReadToEnd();

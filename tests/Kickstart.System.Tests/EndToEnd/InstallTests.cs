@@ -43,7 +43,8 @@ public sealed class InstallTests
         var error = install.Result!["diagnostics"]!.AsArray().Single(finding => (string?)finding!["severity"] == "error")!;
         Assert.StartsWith("liveimg", file.Split('\n')[(int)error["line"]! - 1]);
         Assert.Contains(await Host.Sha256Async(Artifacts.TinyOs), (string?)error["message"]);
-        Assert.DoesNotContain(install.Events, report => (string?)report["event"] == "progress" && ((string?)report["summary"])!.Contains("%post"));
+        Assert.DoesNotContain(install.Events, report =>
+            (string?)report["event"] == "progress" && ((string?)report["summary"])!.Contains("%post"));
 
         // The first sector is all that a BIOS runs.
         await using var disk = File.OpenRead(machine.Disks[0].File);

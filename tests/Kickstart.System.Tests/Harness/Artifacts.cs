@@ -4,7 +4,8 @@ namespace Kickstart.SystemTests;
 internal static class Artifacts
 {
     public static string Cache { get; } = Path.Combine(
-        Environment.GetEnvironmentVariable("XDG_CACHE_HOME") ?? Path.Combine(Environment.GetEnvironmentVariable("HOME")!, ".cache"), "kickstart");
+        Environment.GetEnvironmentVariable("XDG_CACHE_HOME") ?? Path.Combine(Environment.GetEnvironmentVariable("HOME")!, ".cache"),
+            "kickstart");
 
     public static string Kickstart => Made(Repository.PathTo("artifacts", "kickstart"), "scripts/build");
 
@@ -23,5 +24,7 @@ internal static class Artifacts
         (await Host.CheckAsync(Repository.PathTo("scripts", "debian-image"), variant)).Trim();
 
     private static string Made(string path, string script) =>
-        Path.Exists(path) ? path : throw new FileNotFoundException($"{path} is missing; run {script}, or run the tests through scripts/test.");
+        Path.Exists(path)
+            ? path
+            : throw new FileNotFoundException($"{path} is missing; run {script}, or run the tests through scripts/test.");
 }

@@ -51,7 +51,8 @@ internal sealed class FileServer : IDisposable
 
         await using var body = request is [_, var path, _] && files.TryGetValue(path, out var file) ? File.OpenRead(file) : null;
         var status = body is null ? "404 Not Found" : "200 OK";
-        await stream.WriteAsync(Encoding.ASCII.GetBytes($"HTTP/1.1 {status}\r\nContent-Length: {body?.Length ?? 0}\r\nConnection: close\r\n\r\n"));
+        await stream.WriteAsync(
+            Encoding.ASCII.GetBytes($"HTTP/1.1 {status}\r\nContent-Length: {body?.Length ?? 0}\r\nConnection: close\r\n\r\n"));
         if (body is not null && request[0] == "GET")
         {
             await body.CopyToAsync(stream);

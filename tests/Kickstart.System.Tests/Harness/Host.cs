@@ -23,7 +23,8 @@ internal static class Host
     public static async Task<Outcome> RunAsync(string program, params IEnumerable<string> arguments)
     {
         using var deadline = new CancellationTokenSource(Patience);
-        var ended = await Cli.Wrap(program).WithArguments(arguments).WithValidation(CommandResultValidation.None).ExecuteBufferedAsync(deadline.Token);
+        var ended = await Cli.Wrap(program).WithArguments(arguments).WithValidation(CommandResultValidation.None)
+            .ExecuteBufferedAsync(deadline.Token);
         return new Outcome(ended.ExitCode, ended.StandardOutput, ended.StandardError);
     }
 

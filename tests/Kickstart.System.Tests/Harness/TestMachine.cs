@@ -55,7 +55,9 @@ internal sealed partial class TestMachine(Firmware firmware = Firmware.Bios) : I
         return $"liveimg --url={Server.Serve(image)} --checksum={await Host.Sha256Async(image)}";
     }
 
-    /// <summary>Runs a kickstart file until it reports its result and, if <paramref name="until"/> is given, on until that is printed.</summary>
+    /// <summary>
+    /// Runs a kickstart file until it reports its result and, if <paramref name="until"/> is given, on until that is printed.
+    /// </summary>
     public async Task<InstallOutcome> InstallAsync(string kickstart, string arguments = "", string? until = null)
     {
         await using var guest = await StartInstallerAsync(kickstart, $"ks.report=/dev/ttyS1 {arguments}");
@@ -92,14 +94,18 @@ internal sealed partial class TestMachine(Firmware firmware = Firmware.Bios) : I
     {
         var initramfs = kickstart is null ? Initramfs : await WithFileAsync(kickstart);
         var commandLine = $"console=ttyS0 quiet panic=-1 {(kickstart is null ? "" : "ksfile=test.ks")} {arguments}";
-        return await RunningGuest.StartAsync(Adjust(Describe(new KernelBoot(Artifacts.Kernel, initramfs, commandLine)) with { SerialPorts = 1 }), Record);
+        return await RunningGuest.StartAsync(
+            Adjust(Describe(new KernelBoot(Artifacts.Kernel, initramfs, commandLine)) with { SerialPorts = 1 }), Record);
     }
 
-    /// <summary>Starts from the disks, through the firmware. Given <paramref name="only"/>, from that disk alone and with empty variables.</summary>
+    /// <summary>
+    /// Starts from the disks, through the firmware. Given <paramref name="only"/>, from that disk alone and with empty variables.
+    /// </summary>
     public Task<RunningGuest> StartAsync(int? only = null)
     {
         var guest = Describe(new DiskBoot());
-        return RunningGuest.StartAsync(Adjust(only is { } index ? guest with { Disks = [Disks[index]], VariablesFile = null } : guest), Record);
+        return RunningGuest.StartAsync(Adjust(only is { } index ? guest with { Disks = [Disks[index]], VariablesFile = null } : guest),
+            Record);
     }
 
     /// <summary>Starts from the disks, and returns the console once it has shown that text.</summary>
@@ -123,7 +129,9 @@ internal sealed partial class TestMachine(Firmware firmware = Firmware.Bios) : I
         Folder.Dispose();
     }
 
-    [GeneratedRegex(@"Kernel panic|grub rescue>|grub> |Press any key to continue|No bootable device|UEFI Interactive Shell|\(initramfs\) |emergency mode")]
+    [GeneratedRegex(
+        @"Kernel panic|grub rescue>|grub> |Press any key to continue|No bootable device"
+        + @"|UEFI Interactive Shell|\(initramfs\) |emergency mode")]
     private static partial Regex LostBoot();
 
     [GeneratedRegex("reboot: ")]
