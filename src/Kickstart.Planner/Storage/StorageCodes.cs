@@ -18,7 +18,7 @@ internal static class StorageCodes
         new("KS0304", Severity.Error, "A line needs a disk that is ignored, read-only or in use.");
 
     public static readonly DiagnosticKind IgnoredNotCleared =
-        new("KS0305", Severity.Warning, "'clearpart' names a disk that 'ignoredisk' protects, so it is not cleared.");
+        new("KS0305", Severity.Warning, "'clearpart' names what 'ignoredisk' or its own --drives leaves out, so it stays.");
 
     public static readonly DiagnosticKind RuleMismatch =
         new("KS0306", Severity.Error, "A 'disk' rule matches too few or too many disks.");

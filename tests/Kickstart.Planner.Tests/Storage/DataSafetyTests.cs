@@ -11,6 +11,15 @@ public sealed class DataSafetyTests
     private static readonly Disk Foreign = Blank("sda", 10) with { Table = TableKind.Other };
     private static readonly Inventory WithStick = Machine(Used("sda"), Used("sdb") with { Transport = "usb" });
 
+    [Fact]
+    public void A_listed_partition_outside_the_drives_stays_with_a_warning()
+    {
+        var plan = Machine(Used("sda"), Used("sdb")).Plan("clearpart --list=sda2 --drives=sdb");
+
+        Assert.Empty(plan.Destroyed());
+        Assert.True(plan.Says(StorageCodes.IgnoredNotCleared));
+    }
+
     [Theory]
     [InlineData("mount sda2 /")]
     [InlineData("part / --onpart=sda2 --noformat")]

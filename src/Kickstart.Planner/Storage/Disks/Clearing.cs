@@ -95,6 +95,13 @@ internal sealed class Clearing
                 .Where(disk => graph.OutOfReach.ContainsKey(disk) && !Glob.IsPattern(name.Text)).ToList()
                 .ForEach(disk => Spare(disk, name));
             Remove(matches.Where(partition => scope.Contains(partition.Parents[0])), name.Span);
+            if (!Glob.IsPattern(name.Text) && Command is { Drives: [_, ..] }
+                && matches.TrueForAll(partition => !scope.Contains(partition.Parents[0]) && !graph.OutOfReach.ContainsKey(partition.Parents[0])))
+            {
+                graph.Report(
+                    StorageCodes.IgnoredNotCleared, name.Span, $"'{name}' is not cleared: --drives leaves its disk out",
+                    "add the disk to --drives, or remove --drives");
+            }
         }
     }
 
