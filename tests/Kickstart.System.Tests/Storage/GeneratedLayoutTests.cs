@@ -8,7 +8,7 @@ public sealed class GeneratedLayoutTests(ITestOutputHelper output)
     private const long Size = 3L << 29;
 
     [Fact]
-    public Task A_sample_of_layouts_is_built_as_previewed() => BuildAsync(firstSeed: 0, count: 4, flipped: false);
+    public Task A_sample_of_layouts_is_built_as_previewed() => BuildAsync(firstSeed: 0, count: 4, stacks: 2, flipped: false);
 
     [Theory]
     [Trait("Tier", "All")]
@@ -16,10 +16,10 @@ public sealed class GeneratedLayoutTests(ITestOutputHelper output)
     [InlineData(2000, true)]
     [InlineData(3000, false)]
     [InlineData(4000, true)]
-    public Task Many_more_are(int firstSeed, bool flipped) => BuildAsync(firstSeed, count: 12, flipped);
+    public Task Many_more_are(int firstSeed, bool flipped) => BuildAsync(firstSeed, count: 12, stacks: 1, flipped);
 
     /// <summary>No disk is a whole number of MiB, and each bus is seen with both sector sizes.</summary>
-    private async Task BuildAsync(int firstSeed, int count, bool flipped)
+    private async Task BuildAsync(int firstSeed, int count, int stacks, bool flipped)
     {
         var (one, other) = flipped ? (4096, 512) : (512, 4096);
         await using var guest = await StorageGuest.StartAsync(
@@ -29,7 +29,7 @@ public sealed class GeneratedLayoutTests(ITestOutputHelper output)
         var blank = await guest.InventoryAsync();
         Assert.Equal(2, blank.Disks.Count(disk => disk.LogicalSector == 4096));
         string Layout(int seed) =>
-            $"clearpart --all --disklabel={(seed % 3 == 0 ? "dos" : "gpt")}\n{LayoutGenerator.Write(seed, blank.Disks, stacks: 1)}";
+            $"clearpart --all --disklabel={(seed % 3 == 0 ? "dos" : "gpt")}\n{LayoutGenerator.Write(seed, blank.Disks, stacks)}";
         foreach (var seed in Enumerable.Range(firstSeed, 1000).Where(seed => !StorageGuest.Preview(Layout(seed), blank, 0).IsRefused)
             .Take(count))
         {

@@ -9,6 +9,7 @@ public sealed class StorageOptionTests(ITestOutputHelper output)
     private const string Cheap = "--pbkdf=pbkdf2 --pbkdf-iterations=1000";
 
     [Fact]
+    [Trait("Tier", "All")]
     public Task File_systems_get_their_options_and_fit_their_least_sizes() => InGuestAsync(async guest =>
     {
         await guest.BuildAsync("file systems", """
