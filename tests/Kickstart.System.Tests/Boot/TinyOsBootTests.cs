@@ -145,18 +145,14 @@ public sealed class TinyOsBootTests
             {await machine.LiveImgAsync()}
             {Serial} --sdboot
             poweroff
-            %post
-            echo 'ls /sys/firmware/efi/efivars | grep LoaderInfo; efibootmgr' >/etc/rc.local
+            %post --nochroot
+            echo "entries=$(efibootmgr | grep -c 'Tiny OS')."
             %end
             """;
         (await machine.InstallAsync(kickstart)).Expect();
-        (await machine.InstallAsync(kickstart)).Expect();
+        Assert.Contains("entries=1.", (await machine.InstallAsync(kickstart)).Expect().Console);
 
-        var console = await machine.BootAsync();
-
-        Assert.Contains("LoaderInfo-", console);
-        var entry = Assert.Single(console.Split('\n'), line => line.Contains("* Tiny OS", StringComparison.Ordinal));
-        Assert.Contains($"BootCurrent: {entry[4..8]}", console);
+        Assert.Matches(@"starting Boot\w+ ""Tiny OS"" from .*systemd-bootx64\.efi", await machine.BootAsync());
     }
 
     private static TestMachine WithDisks(Firmware firmware, int count)
