@@ -52,7 +52,8 @@ internal sealed class RecipeOptions
         {
             Format = Enum.Parse<ImageFormat>(
                 parsed.GetValue(format) ?? Path.GetExtension(output)
-                    .ToLowerInvariant() switch { ".iso" => "iso", ".efi" => "uki", _ => "initramfs" },
+                    .ToLowerInvariant() switch
+                { ".iso" => "iso", ".efi" => "uki", _ => "initramfs" },
                 ignoreCase: true),
             Compression = Compression.All.FirstOrDefault(each => each.Name == parsed.GetValue(compress)),
             Drivers = Enum.Parse<DriverSet>(parsed.GetValue(drivers) ?? "generic", ignoreCase: true),

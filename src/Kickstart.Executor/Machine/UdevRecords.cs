@@ -23,7 +23,8 @@ internal static class UdevRecords
         var use = new DeviceUse(known: stacked.ToHashSet(), claimed: new HashSet<BlockNode>());
         var disks = attached.Select(one => (recorded?.Disks.First(disk => disk.Name == one.Disk.Name) is { } known
             ? one.Disk with { Table = known.Table, TableUuid = known.TableUuid, Content = known.Content, Partitions = known.Partitions }
-            : one.Disk with { Table = TableKind.Other }) with { InUse = use.Of(one.Node) });
+            : one.Disk with { Table = TableKind.Other }) with
+        { InUse = use.Of(one.Node) });
         var outcome = recorded is null ? "what they hold is not known, and none counts as blank" : "they are described from udev's records";
         return new MachineReading(Hardware.Read() with { Disks = [.. disks], Devices = recorded?.Devices ?? [] },
         [

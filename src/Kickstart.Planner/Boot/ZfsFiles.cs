@@ -21,12 +21,14 @@ internal static class ZfsFiles
 
         // Pools are exported at the end, so the new system may import them under an id that they have never seen.
         yield return new WriteBytes(
-            "/etc/hostid", $"{BinaryPrimitives.ReverseEndianness(HostId(job)):x8}") { Summary = "Write /etc/hostid" };
+            "/etc/hostid", $"{BinaryPrimitives.ReverseEndianness(HostId(job)):x8}")
+        { Summary = "Write /etc/hostid" };
         foreach (var pool in pools)
         {
             // Not straight into the new system, where exporting would take the pool out of the file again.
             yield return new RunTool(
-                "zpool", ["set", $"cachefile={InstallerCache}", pool.Name]) { Summary = $"Record the devices of {pool.Name}" };
+                "zpool", ["set", $"cachefile={InstallerCache}", pool.Name])
+            { Summary = $"Record the devices of {pool.Name}" };
         }
 
         yield return new CopyFile(InstallerCache, "/etc/zfs/zpool.cache") { FromInstaller = true, Summary = "Write /etc/zfs/zpool.cache" };

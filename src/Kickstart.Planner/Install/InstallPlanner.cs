@@ -55,8 +55,13 @@ internal static class InstallPlanner
         actions.AddRange(Scripts(document, ScriptKind.Post, layout));
         if (configures)
         {
-            actions.Add(new FinishSystem { Id = "finish", Summary = "Let the new system boot", Phase = Phase.Configure,
-                Writes = boot.Writes });
+            actions.Add(new FinishSystem
+            {
+                Id = "finish",
+                Summary = "Let the new system boot",
+                Phase = Phase.Configure,
+                Writes = boot.Writes
+            });
         }
 
         return new InstallPlan

@@ -48,12 +48,12 @@ internal sealed partial class LsblkStack(OrderedDictionary<LsblkNode, string> id
         var name = member["label"] is { } label ? DiskFacts.ArrayName(label) : array?.Name ?? member["uuid"] ?? member.Name;
         Join(("raid", member["uuid"] ?? name), parent, array,
             () => new Device($"raid:{name}", name, DeviceKind.Raid, array?.Size ?? member.Size)
-        {
-            Estimated = array is null,
-            Level = array?.Type,
-            Metadata = member["fsver"],
-            OwnUuid = member["uuid"],
-        }.Stopped());
+            {
+                Estimated = array is null,
+                Level = array?.Type,
+                Metadata = member["fsver"],
+                OwnUuid = member["uuid"],
+            }.Stopped());
     }
 
     private void Container(LsblkNode member, string parent)
@@ -137,10 +137,10 @@ internal sealed partial class LsblkStack(OrderedDictionary<LsblkNode, string> id
         var uuid = member["uuid"] ?? member.Name;
         var id = Join(("btrfs", uuid), parent, null,
             () => new Device($"btrfs:{uuid}", member["label"] ?? uuid, DeviceKind.Btrfs, ByteSize.Zero)
-        {
-            Estimated = true,
-            Path = devices.GetValueOrDefault(parent)?.Path ?? $"/dev/{parent}",
-        }.Holding(member.Content));
+            {
+                Estimated = true,
+                Path = devices.GetValueOrDefault(parent)?.Path ?? $"/dev/{parent}",
+            }.Holding(member.Content));
         devices[id] = devices[id] with { Size = devices[id].Size + member.Size };
     }
 

@@ -53,7 +53,8 @@ internal static class AutoPart
             {
                 var volume = new BtrfsCommand(command.Source, Target(VolumeRole.None, "none"))
                 {
-                    Members = [member], Format = new() { Label = Group },
+                    Members = [member],
+                    Format = new() { Label = Group },
                 };
                 yield return Part(Target(VolumeRole.BtrfsMember, member.Name), null, new());
                 yield return volume;

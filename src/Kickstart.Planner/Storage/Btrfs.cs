@@ -19,7 +19,11 @@ internal static class Btrfs
         var name = format.Label ?? members[0].Name;
         var device = new Device($"btrfs:{name}", name, DeviceKind.Btrfs, Capacity(command.Data, members))
         {
-            Estimated = true, Path = members[0].Path, FsType = "btrfs", Formatted = true, Level = command.Data,
+            Estimated = true,
+            Path = members[0].Path,
+            FsType = "btrfs",
+            Formatted = true,
+            Level = command.Data,
         };
         var volume = graph.Create(device, command.Span, members);
         var (label, uuid) = FileSystems.Identify(graph, volume, format);

@@ -41,7 +41,8 @@ internal static class FileSystems
         var (label, uuid) = Identify(graph, node, format);
         var tool = Tool(node, format, Given(format, "uuid") is null ? uuid : null, forGrub) with
         {
-            Source = line, Destructive = node.HoldsData,
+            Source = line,
+            Destructive = node.HoldsData,
         };
         node.Device = node.Device with { FsType = type, Label = label, Uuid = uuid, Formatted = true };
         node.Ready = graph.Steps.Build("format", node, $"Make {type} on {node}", tool, node.Ready);

@@ -39,7 +39,10 @@ internal static class Luks
         var mapping = graph.Create(
             new Device($"luks:{name}", name, DeviceKind.Luks, container.Size - header)
             {
-                Path = $"/dev/mapper/{name}", Metadata = version, OwnUuid = graph.Uuids.Uuid("luks", container.Device.Id), Key = key,
+                Path = $"/dev/mapper/{name}",
+                Metadata = version,
+                OwnUuid = graph.Uuids.Uuid("luks", container.Device.Id),
+                Key = key,
             },
             line, container);
         var memory = version == "luks1" || encryption.Pbkdf == "pbkdf2" ? default(ByteSize?) : MemoryCost(graph, encryption);
@@ -57,7 +60,10 @@ internal static class Luks
         ];
         var format = new RunTool("cryptsetup", [.. arguments])
         {
-            Input = key, Memory = memory ?? default, Destructive = container.HoldsData, Source = line,
+            Input = key,
+            Memory = memory ?? default,
+            Destructive = container.HoldsData,
+            Source = line,
         };
         var formatted = graph.Steps.Build(
             "encrypt", container, $"Encrypt {container} with {version.ToUpperInvariant()}", format, container.Ready);
@@ -133,7 +139,8 @@ internal static class Luks
     {
         var open = new RunTool("cryptsetup", ["open", "--type=luks", "--key-file=-", "--", mapping.Parents[0].Path, mapping.Name])
         {
-            Input = mapping.Device.Key, Memory = memory,
+            Input = mapping.Device.Key,
+            Memory = memory,
         };
         return graph.Steps.Build("open", mapping, $"Unlock {mapping.Parents[0]} as {mapping.Name}", open, after);
     }

@@ -11,9 +11,9 @@ public sealed class EventSenderSpecs
     private readonly ConcurrentQueue<JsonNode> heard = new();
     private readonly EventSender sender =
         new(wanted: true, new BootSecrets(KernelArguments.Parse("ks.report=http://u:hunter2hunter2@server/")))
-    {
-        RetryDelay = TimeSpan.FromMilliseconds(1),
-    };
+        {
+            RetryDelay = TimeSpan.FromMilliseconds(1),
+        };
 
     [Fact]
     public async Task Events_arrive_in_order_with_queued_lines_joined_and_tokens_cut()

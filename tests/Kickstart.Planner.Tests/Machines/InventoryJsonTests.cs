@@ -30,7 +30,9 @@ public class InventoryJsonTests
         },
     ])
     {
-        Arch = Architecture.Arm64, Firmware = Firmware.Bios, Memory = ByteSize.GiB(6),
+        Arch = Architecture.Arm64,
+        Firmware = Firmware.Bios,
+        Memory = ByteSize.GiB(6),
         Devices =
         [
             new Device("raid:a", "a", DeviceKind.Raid, ByteSize.MiB(900))

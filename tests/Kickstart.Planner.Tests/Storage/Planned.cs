@@ -18,9 +18,9 @@ internal static class Planned
     /// <summary>A disk with partitions, each given by its number, its offset and size in MiB, and what it holds.</summary>
     public static Disk Holding(
         this Disk disk, TableKind table, params (int Number, long Start, long Size, string? Holds)[] entries) => disk with
-    {
-        Table = table,
-        Partitions = [.. entries.Select(entry =>
+        {
+            Table = table,
+            Partitions = [.. entries.Select(entry =>
             new Partition(disk.PartitionName(entry.Number), entry.Number, ByteSize.MiB(entry.Start), ByteSize.MiB(entry.Size))
             {
                 Type = entry.Holds switch
@@ -32,7 +32,7 @@ internal static class Planned
                 },
                 Content = entry.Holds is null or "extended" ? null : new Content(entry.Holds) { Label = $"{disk.Name}-{entry.Number}" },
             })],
-    };
+        };
 
     public static Document Parse(string text, string name = "test.ks")
     {

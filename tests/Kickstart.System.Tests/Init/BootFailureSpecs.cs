@@ -20,8 +20,7 @@ public sealed class BootFailureSpecs
 
         // As a container's PID 1, and as anybody's child, the same binary in the same image is only the command line.
         await guest.Console.TypeAsync($"""
-            R=/run/kickstart/report.txt; grep '^== ' $R | xargs; echo found=$(grep -c '"vda"' $R) leaks=$(grep -c TOKEN $R).; {""
-            }busybox unshare -pf /init --version; /init --init-worker 2>/dev/null; echo usage=$?; sleep 1; busybox reboot
+            R=/run/kickstart/report.txt; grep '^== ' $R | xargs; echo found=$(grep -c '"vda"' $R) leaks=$(grep -c TOKEN $R).; {""}busybox unshare -pf /init --version; /init --init-worker 2>/dev/null; echo usage=$?; sleep 1; busybox reboot
 
             """);
 

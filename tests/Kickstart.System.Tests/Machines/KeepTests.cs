@@ -75,7 +75,7 @@ public class KeepTests
         Assert.Equal(before, await bench.HashesAsync());
     }
 
-    private async Task KeepAsync(params Case[] cases)
+    private static async Task KeepAsync(params Case[] cases)
     {
         await using var bench = await Workbench.StartAsync(320, 110, 8);
         await bench.RunAsync("mkfs.ext4 -q /dev/vdc; head -c 4000000 /dev/urandom >/run/data");

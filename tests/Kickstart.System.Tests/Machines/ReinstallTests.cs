@@ -44,7 +44,7 @@ public class ReinstallTests
     /// <summary>A de Bruijn sequence: each ordered pair of technologies is adjacent once.</summary>
     private static int[] EveryPair() => [0, 0, 1, 0, 2, 0, 3, 0, 4, 1, 1, 2, 1, 3, 1, 4, 2, 2, 3, 2, 4, 3, 3, 4, 4, 0];
 
-    private async Task InstallInTurnAsync(int[] order, bool active)
+    private static async Task InstallInTurnAsync(int[] order, bool active)
     {
         await using var bench = await Workbench.StartAsync(260, 260, 8);
         await bench.RunAsync("mkfs.ext4 -q -L same /dev/vdc");

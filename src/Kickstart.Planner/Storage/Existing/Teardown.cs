@@ -28,7 +28,13 @@ internal static class Teardown
         node.Device = node.Device with
         {
             Replaces = node.Content ?? (node.HasForeignTable ? new Content(Wording.Unknown) : null),
-            FsType = null, Label = null, Uuid = null, MemberType = null, MinSize = null, Empty = null, Unseen = false,
+            FsType = null,
+            Label = null,
+            Uuid = null,
+            MemberType = null,
+            MinSize = null,
+            Empty = null,
+            Unseen = false,
         };
     }
 

@@ -43,7 +43,10 @@ internal static class ExistingDevices
             var size = ByteSize.Max(ByteSize.Zero, node.Size - Luks.HeaderSize("luks2"));
             var mapping = new Device($"luks:{node.Device.Id}", $"{node.Name}_crypt", DeviceKind.Luks, size)
             {
-                Path = $"/dev/mapper/{node.Name}_crypt", OwnUuid = node.Content!.Uuid, Unseen = true, Estimated = true,
+                Path = $"/dev/mapper/{node.Name}_crypt",
+                OwnUuid = node.Content!.Uuid,
+                Unseen = true,
+                Estimated = true,
             };
             graph.Add(new Node(mapping) { Exists = true }, node);
         }
@@ -96,7 +99,11 @@ internal static class ExistingDevices
         _ when IsMember(content.Type) => device with { MemberType = content.Type },
         _ => device with
         {
-            FsType = content.Type, Label = content.Label, Uuid = content.Uuid, MinSize = content.MinSize, Empty = content.Empty,
+            FsType = content.Type,
+            Label = content.Label,
+            Uuid = content.Uuid,
+            MinSize = content.MinSize,
+            Empty = content.Empty,
         },
     };
 }

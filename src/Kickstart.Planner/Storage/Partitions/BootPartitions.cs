@@ -70,7 +70,8 @@ internal static class BootPartitions
             var part = new PartCommand(command.Source, new VolumeTarget(role, name, command.Span)) { Format = format };
             added.Add(new PartitionRequest(part, SizeRequest.Of(part, file, graph))
             {
-                Order = int.MinValue + added.Count, Disks = space is null ? null : [space.Disk],
+                Order = int.MinValue + added.Count,
+                Disks = space is null ? null : [space.Disk],
             });
         }
 

@@ -119,7 +119,9 @@ internal sealed class Partitioning(StorageGraph graph, DiskSelection disks, Clea
             {
                 yield return new PartitionRequest(part, SizeRequest.Of(part, file, graph))
                 {
-                    Order = order, Disks = allowed, RedundantSet = sets.GetValueOrDefault(part),
+                    Order = order,
+                    Disks = allowed,
+                    RedundantSet = sets.GetValueOrDefault(part),
                 };
             }
         }
@@ -207,7 +209,11 @@ internal sealed class Partitioning(StorageGraph graph, DiskSelection disks, Clea
             : null;
         var device = new Device(name, name, DeviceKind.Partition, range.Size)
         {
-            Start = range.Start, Number = number, Path = disk.Device.Disk.PartitionPath(number), PartitionType = type, OwnUuid = uuid,
+            Start = range.Start,
+            Number = number,
+            Path = disk.Device.Disk.PartitionPath(number),
+            PartitionType = type,
+            OwnUuid = uuid,
         };
         var partition = graph.Create(device, line, disk);
 

@@ -67,6 +67,7 @@ internal static class Shortfall
             span,
             $"{name} needs {asked}, but {disk}{(open.Count > 1 ? ", the disk with most room," : "")} has {disk.Size}{after}; "
                 + $"the largest free piece is {room}: short by {wanted - room}",
-            kept.Count > 0 ? $"ask for less, or make room: {clearIt}" : "ask for less, or use a larger disk") with { Related = related };
+            kept.Count > 0 ? $"ask for less, or make room: {clearIt}" : "ask for less, or use a larger disk") with
+        { Related = related };
     }
 }

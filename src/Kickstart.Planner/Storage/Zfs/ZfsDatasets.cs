@@ -27,9 +27,9 @@ internal static class ZfsDatasets
                 var step = depth == parts.Length
                     ? command
                     : new ZfsCommand(command.Source, new(VolumeRole.None, "none", command.Span), pool.Name, name)
-                {
-                    Properties = [new("canmount", "off")],
-                };
+                    {
+                        Properties = [new("canmount", "off")],
+                    };
                 parent = byName.TryGetValue(name, out var known) ? known : byName[name] = Create(graph, pool, parent, step);
             }
 
@@ -100,7 +100,9 @@ internal static class ZfsDatasets
         var device = new Device(
             $"zfs:{command.Dataset}", command.Dataset, size is null ? DeviceKind.Dataset : DeviceKind.Zvol, size ?? pool.Size)
         {
-            Estimated = size is null, Formatted = size is null, Path = size is null ? null : $"/dev/zvol/{command.Dataset}",
+            Estimated = size is null,
+            Formatted = size is null,
+            Path = size is null ? null : $"/dev/zvol/{command.Dataset}",
         };
         var node = graph.Create(device, command.Span, pool);
         node.Sector = 512;

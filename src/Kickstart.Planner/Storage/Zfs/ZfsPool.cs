@@ -41,7 +41,9 @@ internal static class ZfsPool
         var pool = graph.Create(
             new Device($"zpool:{command.Name}", command.Name, DeviceKind.Zpool, usable)
             {
-                Estimated = true, Level = level, Formatted = true,
+                Estimated = true,
+                Level = level,
+                Formatted = true,
             },
             command.Span, members);
         var own = ZfsDatasets.Settle(graph, pool, root, Merge(command.FsOptions, root?.Properties ?? []));
