@@ -50,7 +50,10 @@ internal static class PlanId
             {
                 Add(device.Kind, device.Name, device.State, device.Start, device.FsType, device.Uuid, device.MemberType, device.MountPoint);
                 Add(device.Kind is DeviceKind.Disk or DeviceKind.Partition ? device.Size : null, device.MountOptions, device.Resume);
-                Add(device.Disk?.Serial, device.Disk?.Wwn, device.Replaces?.Type, device.Replaces?.Uuid);
+
+                // One blank disk is as good as another, so a plan for disks described by size alone holds for real ones.
+                var used = device.Disk is { Table: null, Content: null, Partitions: [] } ? null : device.Disk;
+                Add(used?.Serial, used?.Wwn, device.Replaces?.Type, device.Replaces?.Uuid);
             }
         }
 

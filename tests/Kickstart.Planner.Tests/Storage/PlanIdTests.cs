@@ -59,4 +59,8 @@ public sealed class PlanIdTests
         ];
         Assert.All(others, disk => Assert.NotEqual(Id, Machine(disk).Plan(File).Id));
     }
+
+    [Fact]
+    public void It_is_the_same_for_any_blank_disk_of_that_size() =>
+        Assert.Equal(Machine(Blank("sda", 10)).Plan(File).Id, Machine(Blank("sda", 10) with { Serial = "A1", Wwn = "0x5" }).Plan(File).Id);
 }

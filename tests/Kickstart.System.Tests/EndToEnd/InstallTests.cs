@@ -19,7 +19,7 @@ public sealed class InstallTests
         var before = await Host.Sha256Async(bystander);
 
         var install = (await machine.InstallAsync(WithImage(await machine.LiveImgAsync()), until: "tiny-os: done")).Expect(0);
-        Assert.Matches(@"(?m)^(%pre.*)?starting$", install.Console);
+        Assert.Matches(@"(?m)^ +\| starting$", install.Console);
         Assert.Equal(before, await Host.Sha256Async(bystander));
 
         foreach (var console in (string[])[install.Console, await machine.BootAsync()])
