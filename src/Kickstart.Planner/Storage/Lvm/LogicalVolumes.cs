@@ -22,7 +22,7 @@ internal sealed class LogicalVolumes(
         graph.Modules.UnionWith(volume.Parents[0].Kind == DeviceKind.ThinPool ? ["dm_mod", "dm_thin_pool"] : ["dm_mod"]);
         volume.Device = volume.Device with { Path = $"/dev/{group.Name}/{volume.Name}" };
         var activate = VolumeGroup.Tool(
-            "lvchange", VolumeGroup.DevicesOf(group), "--activate", "y", "--ignoreactivationskip", "--monitor", "n",
+            "lvchange", VolumeGroup.DevicesOf(group), "--activate", "y", "--ignoreactivationskip", "--ignoremonitoring",
             $"{group.Name}/{volume.Name}");
         return graph.Steps.Build("start", volume, $"Activate {volume}", activate, after).Writing([group]);
     }
