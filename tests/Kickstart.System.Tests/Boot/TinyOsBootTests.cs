@@ -85,7 +85,36 @@ public sealed class TinyOsBootTests
         await TestMachine.WaitForAsync(booting, "tiny-os: done");
     }
 
-    [Fact, Trait("Tier", "All")]
+    [Fact]
+    public async Task A_loader_in_its_partition_leaves_the_MBR_alone_and_starts_the_default_kernel()
+    {
+        using var machine = WithDisks(Firmware.Bios, 1);
+
+        // The newest kernel is no kernel at all, so only the one that --default names can boot.
+        var image = machine.Folder.PathTo("two-kernels.tar");
+        File.Copy(Artifacts.TinyOs, image);
+        machine.Folder.Write("newer/boot/vmlinuz-99.0", "not a kernel");
+        machine.Folder.Write("newer/boot/initrd.img-99.0", "not an initramfs");
+        await Host.CheckAsync("tar", "--append", "--file", image, "--directory", machine.Folder.PathTo("newer"), "./boot");
+        var version = Path.GetFileName(Artifacts.Kernel)["vmlinuz-".Length..];
+        var file = $"clearpart --all --disklabel=dos\npart / --grow\n{Serial} --location=partition --default={version}";
+        (await machine.ApplyToImageAsync(file, image)).Expect();
+
+        await using (var disk = File.Open(machine.Disks[0].File, FileMode.Open))
+        {
+            var code = new byte[440];
+            await disk.ReadExactlyAsync(code);
+            Assert.Equal(new byte[440], code);
+
+            // A plain MBR, which starts the active partition.
+            disk.Position = 0;
+            await disk.WriteAsync(await File.ReadAllBytesAsync(Path.Combine(Artifacts.GuestRoot, "usr/lib/syslinux/mbr/mbr.bin")));
+        }
+
+        Assert.Contains($"BOOT_IMAGE=/boot/vmlinuz-{version}", await machine.BootAsync());
+    }
+
+    [Fact]
     public async Task LUKS_on_a_mirror_under_LVM_boots_on_UEFI_from_each_disk_alone()
     {
         using var machine = WithDisks(Firmware.Uefi, 2);
@@ -95,7 +124,7 @@ public sealed class TinyOsBootTests
         {
             await using var guest = await machine.StartAsync(only: disk);
             await guest.UnlockAsync();
-            await TestMachine.WaitForAsync(guest, "/ is ext4 on /dev/dm-");
+            await TestMachine.WaitForAsync(guest, "/ is ext4 on /dev/mapper/");
             await TestMachine.WaitForAsync(guest, "tiny-os: done");
         }
     }
@@ -119,7 +148,7 @@ public sealed class TinyOsBootTests
         Assert.Contains("/ is ext4 on /dev/md", await machine.BootAsync(only: 1));
     }
 
-    [Fact, Trait("Tier", "All")]
+    [Fact]
     public async Task A_ZFS_root_boots_through_GRUB_twice()
     {
         using var machine = WithDisks(Firmware.Bios, 1);
