@@ -85,7 +85,7 @@ public sealed class TinyOsBootTests
         await TestMachine.WaitForAsync(booting, "tiny-os: done");
     }
 
-    [Fact]
+    [Fact, Trait("Tier", "All")]
     public async Task A_loader_in_its_partition_leaves_the_MBR_alone_and_starts_the_default_kernel()
     {
         using var machine = WithDisks(Firmware.Bios, 1);
@@ -98,7 +98,7 @@ public sealed class TinyOsBootTests
         await Host.CheckAsync("tar", "--append", "--file", image, "--directory", machine.Folder.PathTo("newer"), "./boot");
         var version = Path.GetFileName(Artifacts.Kernel)["vmlinuz-".Length..];
         var file = $"clearpart --all --disklabel=dos\npart / --grow\n{Serial} --location=partition --default={version}";
-        (await machine.ApplyToImageAsync(file, image)).Expect();
+        (await machine.InstallAsync($"{file}\n{await machine.LiveImgAsync(image)}\npoweroff")).Expect();
 
         await using (var disk = File.Open(machine.Disks[0].File, FileMode.Open))
         {
