@@ -25,6 +25,12 @@ public sealed class Document : IEquatable<Document>
     /// <summary>The variables that it was parsed with, for the scripts' environment.</summary>
     internal ImmutableSortedDictionary<string, string> Variables { get; init; } = ImmutableSortedDictionary<string, string>.Empty;
 
+    /// <summary>
+    /// The variables that are set and that a line or a script names. The value is null for one that fills a secret anywhere, and for one
+    /// that lines use only in the query of an OS image's URL, when the image has a checksum. Hash the values, and never print them.
+    /// </summary>
+    internal ImmutableSortedDictionary<string, string?> NamedVariables { get; init; } = ImmutableSortedDictionary<string, string?>.Empty;
+
     /// <summary>Whether parsing found errors. Such a document lacks the lines at fault, and must not be planned.</summary>
     internal bool HasErrors { get; init; }
 

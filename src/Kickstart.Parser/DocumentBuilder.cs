@@ -40,6 +40,7 @@ internal sealed class DocumentBuilder(ParseOptions options)
             Scripts = [.. reader.Scripts],
             UnresolvedIncludes = [.. reader.MissingIncludes.Select(missing => missing.Span)],
             Variables = options.Variables.ToImmutableSortedDictionary(StringComparer.Ordinal),
+            NamedVariables = reader.Commands.Variables.Named(options.Variables, reader.Scripts),
             HasErrors = findings.ErrorCount > 0,
             PlanRefusals = [.. omissions[OmissionKind.RefusesPlan].Select(CannotPlan)],
             ApplyRefusals = mayHaveImage ? [] : [.. omissions[OmissionKind.RefusesApply].Take(1).Select(CannotApply)],

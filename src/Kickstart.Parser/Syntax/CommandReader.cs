@@ -9,6 +9,8 @@ internal sealed class CommandReader(Findings findings, MaskedCopy copy)
 
     public List<Command> Commands { get; } = [];
 
+    public VariableUses Variables { get; } = new();
+
     public IEnumerable<TypedCommand> Typed => typed.OfType<TypedCommand>();
 
     /// <summary>The commands that only steer another installer's screens.</summary>
@@ -29,6 +31,7 @@ internal sealed class CommandReader(Findings findings, MaskedCopy copy)
             var tokens = OptionScanner.Scan(statement, spec);
             secretMayFollow = Masker.HideSecrets(statement, spec, tokens);
             tokens.ForEach(token => copy.Remember(token.SecretValue));
+            Variables.AddLine(spec, tokens);
             bound = new Binder(statement, spec, findings).Bind(tokens);
             Collect(spec, bound, errors);
         }

@@ -12,6 +12,9 @@ internal sealed class Word(string text, int start, int end)
     /// <summary>How much of the text comes before its first variable. Only that part can be a keyword or an option's name.</summary>
     public int FixedLength { get; init; }
 
+    /// <summary>The variables that were filled in, and where their values stand in the text.</summary>
+    public ImmutableArray<(string Name, Range Range)> Variables { get; init; } = [];
+
     /// <summary>Whether it holds a ${...} outside single quotes.</summary>
     public bool HasShellVariable { get; init; }
 }

@@ -14,6 +14,7 @@ internal sealed class StatementReader(IReadOnlyDictionary<string, string> variab
     public static readonly SearchValues<char> Separators = SearchValues.Create(",;| \t");
 
     private readonly StringBuilder text = new();
+    private readonly List<(string Name, Range Range)> filled = [];
 
     // The word without what is protected from being read as a template.
     private readonly StringBuilder exposed = new();
@@ -58,7 +59,7 @@ internal sealed class StatementReader(IReadOnlyDictionary<string, string> variab
     {
         text.Clear();
         exposed.Clear();
-        int? fixedLength = null;
+        filled.Clear();
         foreach (var part in raw.Parts)
         {
             foreach (var piece in part)
@@ -72,8 +73,9 @@ internal sealed class StatementReader(IReadOnlyDictionary<string, string> variab
                         Fault(new TextFault(ParserCodes.UnclosedQuote, at, raw.End, "this quote is not closed on its line", Help));
                         break;
                     case PieceKind.Variable:
-                        var value = ValueOf(run.ToString(), at);
-                        fixedLength ??= text.Length;
+                        var name = run.ToString();
+                        var value = ValueOf(name, at);
+                        filled.Add((name, text.Length..(text.Length + value.Length)));
                         if (!budget.TakeText(value.Length, place))
                         {
                             return null;
@@ -95,7 +97,8 @@ internal sealed class StatementReader(IReadOnlyDictionary<string, string> variab
         Fault(TextFaults.Template(open ?? whole, raw));
         return new Word(whole, raw.Start, raw.End)
         {
-            FixedLength = fixedLength ?? whole.Length,
+            FixedLength = filled.Count > 0 ? filled[0].Range.Start.Value : whole.Length,
+            Variables = [.. filled],
             HasShellVariable = (open ?? whole).Contains("${", StringComparison.Ordinal),
         };
     }
