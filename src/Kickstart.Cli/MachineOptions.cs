@@ -88,8 +88,9 @@ internal sealed partial class MachineOptions
     private static ByteSize Size(string option, string text) =>
         SizeText.TryParse(text, ByteSize.MiB(1), out var size) && size >= ByteSize.MiB(1) && size <= InventoryJson.MaxSize
             ? size
-            : throw new UsageException(
-                $"{option}: '{Wording.Printable(text)}' is not a size from 1MiB to {InventoryJson.MaxSize}; write it as 4GiB or 500GB");
+            : throw new UsageException(SizeText.Ambiguity(text) is { } problem
+                ? $"{option}: '{Wording.Printable(text)}' {problem.Fault}; {problem.Help}"
+                : $"{option}: '{Wording.Printable(text)}' is not a size from 1MiB to {InventoryJson.MaxSize}; write it as 4GiB or 500GB");
 
     [GeneratedRegex(@"\A(/dev/)?(?<name>[a-z][a-z0-9_-]{0,30})=(?<size>.*)\z")]
     private static partial Regex NameAndSize();

@@ -5,6 +5,9 @@ internal static class Limits
 {
     public const int IncludeDepth = 32;
 
+    /// <summary>Include lines, counted each time that they are read.</summary>
+    public const int Includes = 5_000;
+
     /// <summary>Commands, sections and includes together.</summary>
     public const int Commands = 100_000;
 

@@ -35,7 +35,7 @@ public class LimitTests
     }
 
     [Fact]
-    public void Includes_that_double_at_each_level_stop_at_the_command_limit()
+    public void Includes_that_double_at_each_level_stop_at_the_limit_on_includes()
     {
         var reads = 0;
         var parsed = Parse("%include 1", new ParseOptions
@@ -47,8 +47,8 @@ public class LimitTests
             },
         });
 
-        AssertRefused(parsed, "100,000 commands");
-        Assert.InRange(reads, 99_900, 100_000);
+        AssertRefused(parsed, "5,000 includes");
+        Assert.Equal(5_000, reads);
     }
 
     [Fact]

@@ -106,13 +106,66 @@ public class SecretTests
     [Theory]
     [InlineData("part / --encrypted --passphrase=red -glow", "glow", "--grow")]
     [InlineData("user --name=a --password=old -look", "look", "--lock")]
-    [InlineData("rootpw old --look", "look", "--lock")]
+    [InlineData("rootpw old new --look", "look", "--lock")]
     [InlineData("bootloader --password=no -timeouts", "timeouts", "--timeout")]
     public void Nor_is_one_that_passes_for_a_misspelt_option(string line, string word, string meant)
     {
         Assert.DoesNotContain(word, Parse(line).Report());
         Assert.Contains($"write '{meant}'", Parse(line).Report());
     }
+
+    [Theory]
+    [InlineData("clearpart --all ", "--erase=secure")]
+    [InlineData("part / ", "--erase secure")]
+    [InlineData("part / ", "--align=1MiB")]
+    [InlineData("part / ", "--grow=please")]
+    [InlineData("part / ", "--encrypted=yes")]
+    [InlineData("part / --encrypted ", "--allow-discards")]
+    [InlineData("part / --encrypted --passphrase=§ ", "--erase=secure")]
+    [InlineData("part / --encrypted --passphrase=§ ", "--grwo")]
+    [InlineData("part / --encrypted --passphrase § ", "--sise=100")]
+    [InlineData("part / --encrypted --passphrase=§ --grwo ", "--discard")]
+    [InlineData("part / --encrypted --passphrase='§ §' ", "--discard")]
+    [InlineData("part / --encrypted --passphrase='§ §' ", "size=100")]
+    [InlineData("raid / --device=a --level=1 --encrypted --passphrase=§ sda1 sdb1 ", "--bitmap=none")]
+    [InlineData("crypto sda1 --passphrase=§ ", "--sector-size=4096")]
+    [InlineData("user --name=a --password=§ ", "--sudo")]
+    [InlineData("bootloader --password=§ ", "--apend=quiet")]
+    [InlineData("rootpw § ", "--expire")]
+    [InlineData("keyboard ", "--keymap=us")]
+    public void A_mistake_that_is_no_secret_is_shown(string start, string mistake)
+    {
+        var parsed = Parse(start.Replace("§", Marker) + mistake);
+
+        var error = parsed.Diagnostics.Last(found => found.Severity == Severity.Error);
+        Assert.EndsWith(mistake, error.Span!.LineText);
+        Assert.Contains($"'{mistake.Split('=', ' ')[0]}", error.Message);
+        AssertHidden(parsed.Report());
+    }
+
+    [Theory]
+    [InlineData("part / --pin=§")]
+    [InlineData("part / -p §")]
+    [InlineData("part / --encrypted --kennwort=§")]
+    [InlineData("part / --encrytped --kennwort §")]
+    [InlineData("part / --encrypted=§")]
+    [InlineData("part / --encrypted --passphrase --§")]
+    [InlineData("part / --encrypted --passphrase= --§")]
+    [InlineData("part / --encrypted --passphrase=open -§")]
+    [InlineData("part / --encrypted --passphrase=open --§7")]
+    [InlineData("part / --encrypted --passphrase=open the --§")]
+    [InlineData("part / --encrypted --passphrase=open --the §")]
+    [InlineData("part / --encrypted --passphrase='open' --backup-key=§")]
+    [InlineData("crypto sda1 --with=§")]
+    [InlineData("user --name=a --kennwort=§")]
+    [InlineData("rootpw --§")]
+    [InlineData("rootpw --lock=§")]
+    [InlineData("rootpw --set §")]
+    [InlineData("network --wifi=§")]
+    [InlineData("liveimg --url=http://host/a --auth §")]
+    [InlineData("liveimg --url=http://host/a --user=me:§")]
+    public void A_secret_that_looks_like_a_keyword_is_still_hidden(string line) =>
+        AssertHidden(Parse(line.Replace("§", Marker.ToLowerInvariant())).Report());
 
     [Theory]
     [InlineData("'open'")]

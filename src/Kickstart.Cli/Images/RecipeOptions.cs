@@ -133,7 +133,9 @@ internal sealed class RecipeOptions
 
     private static ByteSize Size(string text) => SizeText.TryParse(text, ByteSize.MiB(1), out var size)
         ? size
-        : throw new UsageException($"--max-size '{text}' is not a size; write it as 25MB or 64MiB");
+        : throw new UsageException(SizeText.Ambiguity(text) is { } problem
+            ? $"--max-size '{text}' {problem.Fault}; {problem.Help}"
+            : $"--max-size '{text}' is not a size; write it as 25MB or 64MiB");
 
     private static Option<string> One(string name, string value, string description) =>
         new(name) { HelpName = value, Description = description };

@@ -27,7 +27,7 @@ internal static class AutoPartSpec
     private static AutoPartCommand Read(BoundCommand line)
     {
         var (type, fileSystem) =
-            (line.Get(Type) ?? (line.Has(NoLvm) ? AutoPartType.Plain : AutoPartType.Lvm), line.Get(FormatOptions.FsType));
+            (line.Get(Type) ?? (line.Has(NoLvm) ? AutoPartType.Plain : AutoPartType.Lvm), FormatOptions.TypeOfContent(line));
         if (line.Has(NoLvm) && type is AutoPartType.Lvm or AutoPartType.Thin)
         {
             line.Report(ParserCodes.Conflict, NoLvm, "'--nolvm' and a '--type' that uses LVM exclude each other", "remove one");

@@ -54,6 +54,13 @@ internal static class DeviceSpecs
     private static Format NewFormat(BoundCommand line, Valued<string> option, string? usual)
     {
         var type = line.Get(option) ?? usual;
+        if (type == FileSystems.Luks)
+        {
+            var help = "encrypt the device with 'crypto DEVICE --name=NAME', and name /dev/mapper/NAME and a file system on this line";
+            line.Report(ParserCodes.BadValue, option, "LUKS is encryption, and not a file system", help);
+            return new Format { Existing = true };
+        }
+
         return FormatOptions.WithDetails(
             line, new Format { FsType = type == FileSystems.Esp ? "vfat" : type, IsEsp = type == FileSystems.Esp, Existing = true });
     }

@@ -58,6 +58,12 @@ internal static class EncryptionOptions
     {
         if (!line.Has(Encrypted))
         {
+            if (line.Get(FormatOptions.FsType) == FileSystems.Luks)
+            {
+                var help = "add '--encrypted' and a key, or remove '--fstype' if the volume is not to be encrypted";
+                line.Report(ParserCodes.MissingPart, FormatOptions.FsType, "'--fstype=luks' needs '--encrypted'", help);
+            }
+
             line.NoEffect("without '--encrypted'", Cipher, Version, Pbkdf, Memory, Time, Iterations);
             return null;
         }

@@ -3,8 +3,11 @@ namespace Kickstart.Parser;
 /// <summary>The options that say what goes on a volume.</summary>
 internal static class FormatOptions
 {
-    public static readonly Valued<string> FsType =
-        new("--fstype", FileSystems.Type, "ext4 (the default), ext3, ext2, xfs, btrfs, f2fs, vfat, efi or swap. Ignored on members.");
+    public static readonly Valued<string> FsType = new(
+        "--fstype",
+        FileSystems.Type,
+        "ext4 (the default), ext3, ext2, xfs, btrfs, f2fs, vfat, efi or swap. Ignored on members. With `--encrypted`, `luks` is the same "
+            + "as no type.");
 
     public static readonly Valued<string> Label = new("--label", Kinds.Text("LABEL"), "The file system's label.");
     public static readonly Valued<string> FsOptions = MountOptionsCalled("--fsoptions");
@@ -32,7 +35,7 @@ internal static class FormatOptions
     /// <summary>Reads the format, and the target as --fstype may restate it: "none --fstype=swap" is swap.</summary>
     public static (VolumeTarget Target, Format Format) Read(BoundCommand line, VolumeTarget target, bool exists = false)
     {
-        var (type, keep) = (line.Get(FsType), Keeps(line));
+        var (type, keep) = (TypeOfContent(line), Keeps(line));
         target = Restate(line, target, type);
         var isEsp = !target.IsMember && (type == FileSystems.Esp || (target.MountPoint == "/boot/efi" && type is null or "vfat"));
         type = target.Role switch
@@ -58,6 +61,9 @@ internal static class FormatOptions
 
         return (target, WithDetails(line, format));
     }
+
+    /// <summary>--fstype, unless it names the LUKS container around the content.</summary>
+    public static string? TypeOfContent(BoundCommand line) => line.Get(FsType) == FileSystems.Luks ? null : line.Get(FsType);
 
     /// <summary>Adds the label and the options for mount and mkfs.</summary>
     public static Format WithDetails(BoundCommand line, Format format)

@@ -32,7 +32,7 @@ internal static class ParserCodes
     public static readonly DiagnosticKind Limit = new("KS0150", Error, "The file is past a limit.");
 
     public static readonly DiagnosticKind BadValue = new("KS0201", Error, "A value is not of the kind that is needed.");
-    public static readonly DiagnosticKind BadSize = new("KS0202", Error, "A size is malformed or out of range.");
+    public static readonly DiagnosticKind BadSize = new("KS0202", Error, "A size is malformed, ambiguous or out of range.");
     public static readonly DiagnosticKind BadName = new("KS0203", Error, "A name is reserved, or its tool would reject it.");
     public static readonly DiagnosticKind BadLabel = new("KS0204", Error, "A file system cannot hold this label.");
     public static readonly DiagnosticKind Conflict = new("KS0205", Error, "Two options exclude each other.");

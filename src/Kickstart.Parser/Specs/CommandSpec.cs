@@ -48,6 +48,8 @@ internal sealed class CommandSpec(string name, string summary)
 
     public bool HasSecretArgument => Arguments is [{ IsSecret: true }];
 
+    public bool HasSecretOption => Options.Any(option => option.IsSecret);
+
     public string Usage => string.Join(' ', [
         Name,
         .. Arguments.Select(

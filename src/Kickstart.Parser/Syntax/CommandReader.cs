@@ -29,7 +29,7 @@ internal sealed class CommandReader(Findings findings, MaskedCopy copy)
         if (spec is not null && faults.Count == 0)
         {
             var tokens = OptionScanner.Scan(statement, spec);
-            secretMayFollow = Masker.HideSecrets(statement, spec, tokens);
+            secretMayFollow = new Masker(statement, spec, tokens).HideSecrets();
             tokens.ForEach(token => copy.Remember(token.SecretValue));
             Variables.AddLine(spec, tokens);
             bound = new Binder(statement, spec, findings).Bind(tokens);

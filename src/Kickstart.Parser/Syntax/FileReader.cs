@@ -14,6 +14,7 @@ internal sealed class FileReader
     private readonly StatementReader statements;
     private readonly List<string> openFiles = [];
     private OpenSection? section;
+    private int includes;
 
     public FileReader(ParseOptions options, Findings findings, Budget budget)
     {
@@ -148,6 +149,13 @@ internal sealed class FileReader
         {
             findings.Stop(
                 span, $"includes more than {Limits.IncludeDepth} deep", "include the files from one place, and look for a cycle");
+            return false;
+        }
+
+        includes++;
+        if (includes > Limits.Includes)
+        {
+            findings.Stop(span, $"more than {Limits.Includes:N0} includes", "look for files that include the same file more than once");
             return false;
         }
 

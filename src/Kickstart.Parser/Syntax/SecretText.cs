@@ -1,10 +1,11 @@
 using System.Buffers;
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace Kickstart.Parser;
 
 /// <summary>Finds secrets in text that no option declares to be one.</summary>
-internal static class SecretText
+internal static partial class SecretText
 {
     public const string Mask = "********";
 
@@ -15,6 +16,11 @@ internal static class SecretText
     // Short, so that they still match a misspelt name.
     private static readonly SearchValues<string> Hints = SearchValues.Create(
         ["pas", "phrase", "word", "secret", "token", "pw", "key", "iscrypted", "plaintext"], StringComparison.OrdinalIgnoreCase);
+
+    // What other programs call an option that takes a secret. In a whole line, these would match too much.
+    private static readonly SearchValues<string> OptionHints = SearchValues.Create(
+        ["pin", "psk", "psw", "wpa", "wep", "otp", "auth", "cred", "crypt", "luks", "lock", "hash", "code", "login", "bearer"],
+        StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The one range of a word that holds a URL's credentials, and the one from a query or a "password=" on.</summary>
     public static (Range Credentials, Range Tail) Find(ReadOnlySpan<char> word)
@@ -54,6 +60,16 @@ internal static class SecretText
 
     public static bool NamesASecret(string text) => text.AsSpan().ContainsAny(Names);
 
+    /// <summary>Whether the name of an option that we do not have suggests that its value is a secret. So may any short one: -p.</summary>
+    public static bool NamesCredentials(string option) => option.TrimStart('-').Length < 3 || option.AsSpan().ContainsAny(OptionHints);
+
+    /// <summary>Whether a word is written as options are. With digits and no value, it is more like a password.</summary>
+    public static bool IsOptionName(string name, bool hasValue) =>
+        OptionName().IsMatch(name) && (hasValue || !name.AsSpan().ContainsAnyInRange('0', '9'));
+
+    /// <summary>Whether a value is written as keywords, paths and sizes are.</summary>
+    public static bool IsPlainValue(string value) => PlainValue().IsMatch(value);
+
     /// <summary>Where the first word that hints at a secret ends, or -1.</summary>
     public static int AfterHint(ReadOnlySpan<char> text) => text.IndexOfAny(Hints) is >= 0 and var at ? EndOfName(text, at) : -1;
 
@@ -77,4 +93,10 @@ internal static class SecretText
         var hasPassword = authority.Contains(':') && (hasScheme || !authority.Contains(' '));
         return hasPassword || (hasScheme && authority.Length == end - start) ? start..end : default;
     }
+
+    [GeneratedRegex(@"\A--[a-z][a-z0-9_-]{0,30}\z")]
+    private static partial Regex OptionName();
+
+    [GeneratedRegex(@"\A(?:[a-z0-9/.,_%-]{0,24}|[0-9.]{1,9}[KMGT]i?B?)\z")]
+    private static partial Regex PlainValue();
 }

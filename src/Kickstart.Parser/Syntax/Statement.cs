@@ -25,7 +25,7 @@ internal sealed class Statement
     private readonly int firstLine;
     private readonly List<int> lineStarts;
     private List<Range>? hidden;
-    private List<Range>? veiled;
+    private List<Range>? hiddenFromDiagnostics;
     private string[]? shownLines;
 
     public Statement(SourceText source, int start, int end, int firstLine)
@@ -64,8 +64,7 @@ internal sealed class Statement
         }
     }
 
-    /// <summary>Hides a word from diagnostics alone.</summary>
-    public void Veil(Word word) => (veiled ??= []).Add(word.Start..word.End);
+    public void HideFromDiagnostics(Word word) => (hiddenFromDiagnostics ??= []).Add(word.Start..word.End);
 
     public SourceSpan Span(Word word) => Span(word.Start, word.End);
 
@@ -86,7 +85,7 @@ internal sealed class Statement
     private string[] ShownLines()
     {
         var text = Source.Text.ToCharArray(Start, End - Start);
-        foreach (var range in veiled is null ? Hidden : Hidden.Concat(veiled))
+        foreach (var range in hiddenFromDiagnostics is null ? Hidden : Hidden.Concat(hiddenFromDiagnostics))
         {
             for (var at = range.Start.Value - Start; at < range.End.Value - Start; at++)
             {

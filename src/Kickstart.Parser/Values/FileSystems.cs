@@ -10,12 +10,15 @@ internal static class FileSystems
     /// <summary>What members and pools are given, which formats nothing.</summary>
     public const string NoFormat = "none";
 
+    /// <summary>What some files give an encrypted volume. It names the container, and says nothing of what is inside.</summary>
+    public const string Luks = "luks";
+
     public static readonly ImmutableArray<string> Made = ["ext4", "ext3", "ext2", "xfs", "btrfs", "f2fs", "vfat", "swap"];
 
     private static readonly string[] Others =
     [
-        Esp, NoFormat, "biosboot", "prepboot", "tmpfs", "appleboot", "macefi", "hfs", "hfs+", "ntfs", "exfat", "jfs", "reiserfs", "gfs2",
-        "bcachefs",
+        Esp, NoFormat, Luks, "biosboot", "prepboot", "tmpfs", "appleboot", "macefi", "hfs", "hfs+", "ntfs", "exfat", "jfs", "reiserfs",
+        "gfs2", "bcachefs",
     ];
 
     public static readonly ValueKind<string> Type = new(
@@ -65,6 +68,7 @@ internal static class FileSystems
         "ppc prep boot" => "prepboot",
         "apple bootstrap" => "appleboot",
         "linux-swap" => "swap",
+        "crypto_luks" => Luks,
         "lvmpv" or "lvm" or "pv" or "physical volume (lvm)" or "mdmember" or "raid" or "software raid" or "zfs" => NoFormat,
         _ => type,
     };

@@ -23,6 +23,8 @@ internal static class Kinds
 
     public static readonly ValueKind<bool?> YesOrNo = OneOf<bool?>(("yes on true 1 y", true), ("no off false 0 n", false));
 
+    public static bool IsYesOrNo(string text) => YesOrNo.Read(text, new SourceSpan("", 1, 1, 1)).Problem is null;
+
     public static ValueKind<string> Text(string placeholder) => new(placeholder, text => text) { MayBeEmpty = true };
 
     /// <summary>Text that follows a rule, which the help states.</summary>

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using Superpower;
 using Superpower.Model;
 using Superpower.Parsers;
@@ -6,7 +7,7 @@ using Superpower.Parsers;
 namespace Kickstart.Parser;
 
 /// <summary>Sizes as people write them: 512, 1.5G, 20GiB, 500GB, 30%.</summary>
-internal static class SizeText
+internal static partial class SizeText
 {
     // Far above any disk, and low enough for a planner to add many.
     private static readonly ByteSize Largest = ByteSize.TiB(64 * 1024);
@@ -26,14 +27,39 @@ internal static class SizeText
         return bytes is not null;
     }
 
+    /// <summary>The problem of a size such as 20.480, which is twenty in one country and twenty thousand in the next; else null.</summary>
+    public static Problem? Ambiguity(string text)
+    {
+        var match = OneGroupOfThousands().Match(text.Trim());
+        var (whole, rest, unit) = (match.Groups["whole"].Value, match.Groups["rest"].Value, match.Groups["unit"].Value);
+
+        // 1.125G is a gibibyte and an eighth: nobody asks for 1125 of them.
+        if (!match.Success || (unit is ['G' or 'g', ..] && rest is "125" or "375" or "625" or "875" && text.Contains('.')))
+        {
+            return null;
+        }
+
+        var fraction = rest.EndsWith('0') ? $"{whole}.{rest}".TrimEnd('0').TrimEnd('.') : $"{whole}.{rest}0";
+        return new Problem(
+            ParserCodes.BadSize,
+            "is ambiguous: its separator may mark thousands or decimals",
+            $"write {whole}{rest}{unit} if it marks thousands, or {fraction}{unit} if it marks decimals");
+    }
+
     public static Reading<SizeValue> Read(string text, ByteSize bareUnit)
     {
+        if (Ambiguity(text) is { } ambiguous)
+        {
+            return ambiguous;
+        }
+
         var quantity = Quantity(new TextSpan(text.Trim()));
         var unit = quantity.HasValue ? quantity.Value.Unit.ToStringValue() : null;
         if (unit is null || (unit != "%" && Factor(unit, bareUnit) is null))
         {
             var bare = bareUnit.Bytes == 1 ? "bytes" : bareUnit.ToString()[2..];
-            var help = text.Contains(',') ? "write a decimal point and no thousands separator: 1.5GiB, 1500"
+            var help = text.AsSpan().ContainsAny(",'_") || text.AsSpan().Count('.') > 1
+                ? "write a decimal point and no thousands separator: 1.5GiB, 1500"
                 : $"write a number of {bare}, or a number with a unit: 512MiB, 1.5GiB, 2TB";
             return new Problem(ParserCodes.BadSize, "is not a size", help);
         }
@@ -64,4 +90,8 @@ internal static class SizeText
             _ => null,
         };
     }
+
+    // Thousands of terabytes, or of percent, are not what anybody means.
+    [GeneratedRegex(@"\A(?<whole>[1-9][0-9]{0,2})[.,](?<rest>[0-9]{3}) *(?<unit>(?:[KMG]i?)?B?)\z", RegexOptions.IgnoreCase)]
+    private static partial Regex OneGroupOfThousands();
 }
