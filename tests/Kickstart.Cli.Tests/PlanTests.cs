@@ -39,6 +39,7 @@ public sealed class PlanTests : IDisposable
     [Theory]
     [InlineData("write it as sda=500GiB", "--disk", "sda")]
     [InlineData("'big' is not a size", "--disk", "sda=big")]
+    [InlineData("'20.480' is ambiguous", "--disk", "sda=20.480")]
     [InlineData("names sda twice", "--disk", "sda=1G", "--disk", "/dev/sda=2G")]
     [InlineData("give one of them", "--disk", "sda=1G", "--inventory", "machine.json")]
     public async Task A_machine_that_makes_no_sense_is_wrong_usage(string reason, params string[] machine)
