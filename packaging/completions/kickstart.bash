@@ -35,7 +35,7 @@ _kickstart() {
             esac
             ;;
         'kickstart plan')
-            options='--format --seed --inventory --disk --memory --firmware --arch --var --include --help'
+            options='--format --steps --seed --inventory --disk --memory --firmware --arch --var --include --help'
             case $previous in
                 --format) words='dot json script svg text' ;;
                 --seed | --disk | --memory | --var) ;;

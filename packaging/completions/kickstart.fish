@@ -47,6 +47,7 @@ complete -c kickstart -n '_kickstart_at "kickstart validate"' -l include -r -F -
 complete -c kickstart -n '_kickstart_at "kickstart validate"' -l help -s h -d 'Show help and usage information'
 complete -c kickstart -n '_kickstart_at "kickstart plan"' -F
 complete -c kickstart -n '_kickstart_at "kickstart plan"' -l format -x -a 'dot json script svg text' -d 'How to show the plan'
+complete -c kickstart -n '_kickstart_at "kickstart plan"' -l steps -d 'Also list the steps in the text preview'
 complete -c kickstart -n '_kickstart_at "kickstart plan"' -l seed -x -d 'What new UUIDs are derived from'
 complete -c kickstart -n '_kickstart_at "kickstart plan"' -l inventory -r -F -d 'The machine, as saved by \'kickstart inventory\' or \'lsblk --json --bytes --output-all\''
 complete -c kickstart -n '_kickstart_at "kickstart plan"' -l disk -x -d 'A blank disk with 512-byte sectors, such as sda=500GiB'

@@ -149,6 +149,7 @@ _kickstart_inventory() {
 _kickstart_plan() {
     _arguments -C \
         '--format=[How to show the plan]:dot|json|script|svg|text:(dot json script svg text)' \
+        '--steps[Also list the steps in the text preview]' \
         '--seed=[What new UUIDs are derived from]:N:()' \
         '--inventory=[The machine, as saved by '\''kickstart inventory'\'' or '\''lsblk --json --bytes --output-all'\'']:FILE.json:_files' \
         '*--disk=[A blank disk with 512-byte sectors, such as sda=500GiB]:NAME=SIZE:()' \

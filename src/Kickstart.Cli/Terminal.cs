@@ -12,8 +12,8 @@ internal static class Terminal
         Print(Console.Error, Console.IsErrorRedirected, diagnostics.SelectMany(Lines));
 
     /// <summary>The text preview, on standard output.</summary>
-    public static void Preview(Plan plan) =>
-        Print(Console.Out, Console.IsOutputRedirected, TextPreview.Lines(plan).Select(line => (line.Text, StyleOf(line.Tone))));
+    public static void Preview(Plan plan, bool steps) =>
+        Print(Console.Out, Console.IsOutputRedirected, TextPreview.Lines(plan, steps).Select(line => (line.Text, StyleOf(line.Tone))));
 
     private static IEnumerable<(string Text, Style Style)> Lines(Diagnostic diagnostic)
     {

@@ -3,7 +3,7 @@ namespace Kickstart.Planner;
 /// <summary>The ways to show a plan, as <c>kickstart plan --format</c> names them.</summary>
 public enum PreviewFormat
 {
-    /// <summary>For a person: what is destroyed, kept and made, and the steps.</summary>
+    /// <summary>For a person: what is destroyed, kept and made.</summary>
     Text,
 
     /// <summary>All of the plan, with its diagnostics.</summary>

@@ -24,8 +24,8 @@ public static class Planning
             var plan = Compose(document, machine, options);
             PlanJson.Weigh(plan, new PlanBudget(options));
             return plan.IsRefused
-                ? plan with { Actions = [] }
-                : plan with { Id = PlanId.Of(document, PlanId.IsNeutral(machine, options) ? plan : NeutralPlan(document, machine)) };
+                ? plan with { Actions = [], Diagnostics = [.. plan.Diagnostics, .. NoteOnPre(document, options)] }
+                : plan with { Id = PlanId.Of(document, plan) };
         }
         catch (OverflowException)
         {
@@ -45,7 +45,10 @@ public static class Planning
         }
     }
 
-    private static Plan NeutralPlan(Document document, Inventory machine) => Compose(document, PlanId.Neutral(machine), PlanId.Options);
+    private static IEnumerable<Diagnostic> NoteOnPre(Document document, PlanOptions options) =>
+        document.Scripts.Where(script => script.Kind == ScriptKind.Pre && !options.PreHasRun).Take(1).Select(script =>
+            StorageCodes.PreComesFirst.At(script.Span, "this %pre runs before the disks are read; if it changes them, the run may succeed",
+                "to preview that, give --inventory the machine as %pre leaves it"));
 
     private static Plan Refusal(Inventory machine, PlanOptions options, ImmutableArray<Diagnostic> errors) =>
         new(machine) { Seed = options.Seed, TargetRoot = options.TargetRoot, Diagnostics = errors };
@@ -55,6 +58,7 @@ public static class Planning
         var storage = StoragePlanner.Plan(document, machine, options);
         var isWhole = !storage.IsIncomplete && storage.Diagnostics.All(diagnostic => diagnostic.Severity != Severity.Error);
         var install = isWhole ? InstallPlanner.Plan(document, machine, storage.Devices, options) : new InstallPlan();
+        var isPartial = storage.IsIncomplete || !document.UnresolvedIncludes.IsEmpty;
         return new Plan(machine)
         {
             Seed = options.Seed,
@@ -63,11 +67,14 @@ public static class Planning
             Actions = Interleave(storage.Actions, install),
             Diagnostics = [.. storage.Diagnostics, .. install.Diagnostics],
             Requires = Requirements.Union(storage.Requires, install.Requires),
-            IsPartial = storage.IsIncomplete || !document.UnresolvedIncludes.IsEmpty,
+            IsPartial = isPartial,
             Trials = storage.Trials,
             DiskChoices = storage.DiskChoices,
             Intentions = install.Intentions,
-            ApplyBlockers = [.. storage.ApplyBlockers, .. install.ApplyBlockers],
+            ApplyBlockers = install.ApplyBlockers,
+            Unknowns = storage.Unknowns,
+            Scripts = [.. document.Scripts.Select(RunScript.From)],
+            DependsOnPre = document.HasPre && !options.PreHasRun && isPartial,
         };
     }
 

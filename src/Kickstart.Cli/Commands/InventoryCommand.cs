@@ -15,18 +15,10 @@ internal static class InventoryCommand
         var command = new Command("inventory", "Print this machine's disks and what lies on them as JSON. Writes nothing.") { afterReboot };
         command.SetAction(async (parsed, cancellation) =>
         {
+            var reader = MachineReader.ForThisMachine(new ToolRunner(Serilog.Core.Logger.None));
             var (inventory, findings) =
-                await MachineReader.ForThisMachine(new ToolRunner(Serilog.Core.Logger.None)).ReadAsync(cancellation);
-            if (parsed.GetValue(afterReboot))
-            {
-                inventory = inventory with
-                {
-                    Disks = [.. inventory.Disks.Select(disk => disk with { InUse = null })],
-                    Devices = [.. inventory.Devices.Select(device => device.Stopped())],
-                };
-                inventory = inventory.WithBtrfsPaths();
-            }
-            else if (inventory.Disks.FirstOrDefault(disk => disk.InUse is not null) is { } used)
+                await (parsed.GetValue(afterReboot) ? reader.ReadAfterRebootAsync(cancellation) : reader.ReadAsync(cancellation));
+            if (inventory.Disks.FirstOrDefault(disk => disk.InUse is not null) is { } used)
             {
                 findings = findings.Add(MachineCodes.InUse.At(null, $"no plan will write to {used.Name}: {used.InUse}",
                     "to preview a reinstall of this running system, add --after-reboot"));

@@ -13,10 +13,11 @@ internal static class PlanCommand
         var file = new Argument<string>("FILE") { Description = "The kickstart file, or - for standard input." };
         var format = new Option<string>("--format") { Description = "How to show the plan.", DefaultValueFactory = _ => "text" }
             .AcceptOnlyFromAmong("text", "json", "script", "svg", "dot");
+        var steps = new Option<bool>("--steps") { Description = "Also list the steps in the text preview. JSON and the script always have them." };
         var seed = SeedOption.Create("0");
         var (machines, files) = (new MachineOptions(), new FileOptions());
         var command = new Command("plan",
-            "Show what a file would do to a machine: this one, unless another is described. Writes nothing.") { file, format, seed };
+            "Show what a file would do to a machine: this one, unless another is described. Writes nothing.") { file, format, steps, seed };
         machines.AddTo(command);
         files.AddTo(command);
         command.SetAction(async (parsed, cancellation) =>
@@ -29,7 +30,7 @@ internal static class PlanCommand
                 ? new Plan(machine ?? new Inventory([]))
                 : Planning.Plan(source.Document, machine, parsed.GetValue(seed) ?? 0);
             plan = plan with { Diagnostics = [.. source.Diagnostics, .. findings, .. plan.Diagnostics] };
-            Show(plan, Enum.Parse<PreviewFormat>(parsed.GetRequiredValue(format), ignoreCase: true));
+            Show(plan, Enum.Parse<PreviewFormat>(parsed.GetRequiredValue(format), ignoreCase: true), parsed.GetValue(steps));
             return (int)(plan.IsRefused ? ExitCode.Refused : ExitCode.Done);
         });
         return command;
@@ -42,11 +43,11 @@ internal static class PlanCommand
         return new(machines.Override(parsed, reading.Inventory), reading.Diagnostics);
     }
 
-    private static void Show(Plan plan, PreviewFormat format)
+    private static void Show(Plan plan, PreviewFormat format, bool steps)
     {
         if (format == PreviewFormat.Text && !plan.IsRefused)
         {
-            Terminal.Preview(plan);
+            Terminal.Preview(plan, steps);
         }
         else
         {

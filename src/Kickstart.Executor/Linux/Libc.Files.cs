@@ -5,6 +5,7 @@ namespace Kickstart.Executor;
 internal static partial class Libc
 {
     public const int F_SETPIPE_SZ = 1031, POSIX_FADV_DONTNEED = 4;
+    public const uint MFD_CLOEXEC = 1;
 
     /// <summary>fsync, where the file knows it. .NET's own FlushToDisk lets an I/O error pass for success.</summary>
     public static void Flush(SafeHandle file, string name) => Check(Fsync(file) < 0 && Errno != EINVAL ? -1 : 0, $"write to {name}");
@@ -16,6 +17,9 @@ internal static partial class Libc
     /// <summary>Returns the error number, not -1.</summary>
     [LibraryImport(Library, EntryPoint = "posix_fadvise")]
     public static partial int Fadvise(int descriptor, long offset, long length, int advice);
+
+    [LibraryImport(Library, EntryPoint = "memfd_create", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int MemfdCreate(string name, uint flags);
 
     [LibraryImport(Library, EntryPoint = "fcntl", SetLastError = true)]
     public static partial int Fcntl(SafeHandle descriptor, int command, int argument);

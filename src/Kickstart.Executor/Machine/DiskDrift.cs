@@ -21,7 +21,8 @@ internal static class DiskDrift
                     unread.Help));
             }
 
-            if (Change(planned, now.Inventory.Disks.FirstOrDefault(disk => disk.Name == planned.Name)) is { } change)
+            if ((Change(planned, now.Inventory.Disks.FirstOrDefault(disk => disk.Name == planned.Name))
+                ?? NewDevice(planned, plan.Machine, now.Inventory)) is { } change)
             {
                 var line = plan.Devices.Where(device => device.Id == planned.Name || device.Parents.Contains(planned.Name))
                     .Select(device => device.Source).FirstOrDefault(source => source is not null);
@@ -46,6 +47,28 @@ internal static class DiskDrift
         _ when !Signatures(now).SequenceEqual(Signatures(then)) => "it holds other file systems or signatures",
         _ => null,
     };
+
+    /// <summary>The plan may know of more, having looked inside what it keeps, but must not know of less.</summary>
+    private static string? NewDevice(Disk disk, Inventory then, Inventory now)
+    {
+        var known = then.Devices.ToDictionary(device => device.Id);
+        var stacked = disk.Partitions.Select(partition => partition.Name).Append(disk.Name).ToHashSet();
+        foreach (var device in now.Devices.Where(device => device.Parents.Any(stacked.Contains)))
+        {
+            stacked.Add(device.Id);
+            if (!known.TryGetValue(device.Id, out var old))
+            {
+                return $"it has gained {device.Name}";
+            }
+
+            if ((!device.Unseen && device.Uuid != old.Uuid) || (device.Kind == DeviceKind.LogVol && device.Size != old.Size))
+            {
+                return $"{device.Name} has another size or another file system";
+            }
+        }
+
+        return null;
+    }
 
     private static (int, long, long, string?) Place(Partition partition) =>
         (partition.Number, partition.Start.Bytes, partition.Size.Bytes, partition.Uuid);

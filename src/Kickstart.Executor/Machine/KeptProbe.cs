@@ -127,7 +127,7 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
         {
             throw new RunException(MachineCodes.CannotProbe.At(planned.Source,
                 $"cannot look at the {device.FsType} on {device.Name}: {failure.Message}",
-                "check the file system and that its tools are installed, or let the file format it"));
+                "check the file system, and that its tools are installed"));
         }
     }
 

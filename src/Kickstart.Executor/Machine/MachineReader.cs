@@ -34,13 +34,38 @@ internal sealed class MachineReader
     public async Task ConfirmAsync(Plan plan, CancellationToken cancellation) => DiskDrift.Check(plan, await ReadAsync(cancellation));
 
     /// <param name="checkUse">False while our own steps run: the exclusive open that tests for use could make one of them fail.</param>
-    public async Task<MachineReading> ReadAsync(bool checkUse, CancellationToken cancellation)
+    public Task<MachineReading> ReadAsync(bool checkUse, CancellationToken cancellation) =>
+        ReadAsync(new Scope { ChecksUse = checkUse }, cancellation);
+
+    /// <summary>Reads what a plan has built, through the paths that it used.</summary>
+    public Task<MachineReading> ReadResultAsync(Plan plan, CancellationToken cancellation) => ReadAsync(
+        new Scope { OtherPaths = [.. plan.Devices.Where(device => device.PathOf is not null).Select(path => path.Name)] }, cancellation);
+
+    /// <summary>The machine as the installer will find it. What only the running system shows stays listed, and is marked so.</summary>
+    public async Task<MachineReading> ReadAfterRebootAsync(CancellationToken cancellation)
+    {
+        var (running, findings) = await ReadAsync(cancellation);
+        var stopped = (await ReadAsync(new Scope { FromBytesAlone = true }, cancellation)).Inventory.Devices.ToDictionary(device => device.Id);
+        var machine = running with
+        {
+            Disks = [.. running.Disks.Select(disk => disk with { InUse = null })],
+            Devices =
+            [
+                .. running.Devices.Select(device => stopped.GetValueOrDefault(device.Id) is { } seen
+                    ? device.Stopped() with { Parents = seen.Parents, Unseen = device.Unseen || (seen.Unseen && device.Kind != DeviceKind.Luks) }
+                    : device.Stopped() with { RunningOnly = true }),
+            ],
+        };
+        return new MachineReading(machine.WithBtrfsPaths(), findings);
+    }
+
+    private async Task<MachineReading> ReadAsync(Scope scope, CancellationToken cancellation)
     {
         var findings = new List<Diagnostic>();
         var links = loops is null ? AttachedDisks.Links() : Array.Empty<string>().ToLookup(link => link);
         var attached = loops?.Select(Describe).ToList()
             ?? [.. AttachedDisks.InBusOrder().Select(node => (node, AttachedDisks.Describe(node, links)))];
-        using var stack = new FoundStack(findings);
+        using var stack = new FoundStack(findings) { FromBytesAlone = scope.FromBytesAlone };
         var disks = new List<Disk>();
         var hindrance = Blkid.IsPresent ? null : $"{Blkid.Library} is not installed";
         var layouts = hindrance is null ? attached.ConvertAll(each => LayoutAsync(each.Node, each.Disk, stack)) : [];
@@ -53,7 +78,9 @@ internal sealed class MachineReader
             {
                 var (read, bytes, found) = await layout;
                 findings.AddRange(found);
-                disks.Add(Register(node, read, bytes, links, stack, isAnotherPath: disks.Any(other => IsSameDisk(disk, other))));
+                var isAnotherPath = scope.OtherPaths.Contains(disk.Name)
+                    || disks.Exists(other => stack.Carriers.ContainsKey(other.Name) && IsSameDisk(read, other));
+                disks.Add(Register(node, read, bytes, links, stack, isAnotherPath));
             }
             catch (IOException failure) when (failure.HResult is Libc.EACCES or Libc.EPERM)
             {
@@ -72,16 +99,37 @@ internal sealed class MachineReader
         }
 
         await StackReader.ReadAsync(stack, Tools, cancellation);
-        var uses = checkUse ? FindUses(attached, disks, stack) : [];
-        var inventory = Hardware.Read() with
+        if (scope.ChecksUse)
         {
-            Disks = [.. disks.Select(disk => disk with { InUse = disk.InUse ?? uses.GetValueOrDefault(disk.Name) })],
-            Devices = [.. stack.Devices.Values],
-        };
-        return new MachineReading(inventory.WithBtrfsPaths(), [.. findings]);
+            stack.AddOtherHolders();
+        }
+
+        var inventory = Hardware.Read() with { Disks = [.. disks], Devices = [.. stack.Devices.Values] };
+        return new MachineReading((scope.ChecksUse ? WithUses(inventory, attached, stack) : inventory).WithBtrfsPaths(), [.. findings]);
     }
 
-    private static bool IsSameDisk(Disk one, Disk other) => one.Wwn is not null && one.Wwn == other.Wwn && one.Size == other.Size;
+    private static Inventory WithUses(Inventory machine, List<(BlockNode Node, Disk Disk)> attached, FoundStack stack)
+    {
+        var use = new DeviceUse(stack.Known, stack.PoolMembers);
+        var uses = FindUses(use, attached, machine, stack);
+        string? MountedAt(string id) => stack.Carriers.GetValueOrDefault(id)?.Node is { } node ? use.MountPointOf(node) : null;
+        Content? Mounted(string id, Content? content) => content is null ? null : content with { MountedAt = MountedAt(id) };
+        return machine with
+        {
+            Disks =
+            [
+                .. machine.Disks.Select(disk => disk with
+                {
+                    InUse = disk.InUse ?? uses.GetValueOrDefault(disk.Name),
+                    Content = Mounted(disk.Name, disk.Content),
+                    Partitions = [.. disk.Partitions.Select(one => one with { Content = Mounted(one.Name, one.Content) })],
+                }),
+            ],
+            Devices = [.. machine.Devices.Select(device => device with { MountedAt = MountedAt(device.Id) })],
+        };
+    }
+
+    private static bool IsSameDisk(Disk one, Disk other) => DiskPaths.Compare(one, other) == PathRelation.OneDisk;
 
     private static (BlockNode Node, Disk Disk) Describe(LoopDisk loop)
     {
@@ -115,11 +163,11 @@ internal sealed class MachineReader
             return disk;
         }
 
-        stack.Add(new Carrier(disk.Name, disk.Size.Bytes, bytes, node, disk.Content));
+        stack.Add(new Carrier(disk.Name, disk.Size.Bytes, bytes, stack.FromBytesAlone ? null : node, disk.Content));
         foreach (var partition in disk.Partitions)
         {
             var (start, size) = (partition.Start.Bytes, partition.Size.Bytes);
-            var own = registered[(partition.Number, start)].FirstOrDefault();
+            var own = stack.FromBytesAlone ? null : registered[(partition.Number, start)].FirstOrDefault();
             stack.Add(new Carrier(partition.Name, size, bytes.Slice(start, size), own, partition.Content));
         }
 
@@ -127,9 +175,10 @@ internal sealed class MachineReader
     }
 
     /// <summary>Why each disk is in use. A stack is taken down whole, so a use of any part of it counts for every disk under it.</summary>
-    private static Dictionary<string, string> FindUses(List<(BlockNode Node, Disk Disk)> attached, List<Disk> disks, FoundStack stack)
+    private static Dictionary<string, string> FindUses(
+        DeviceUse use, List<(BlockNode Node, Disk Disk)> attached, Inventory machine, FoundStack stack)
     {
-        var use = new DeviceUse(stack.Known, stack.PoolMembers);
+        var disks = machine.Disks;
         var reasons = new Dictionary<string, string>();
         void Mark(string id, string? reason)
         {
@@ -140,7 +189,7 @@ internal sealed class MachineReader
         }
 
         attached.ForEach(one => Mark(one.Disk.Name, use.Of(one.Node)));
-        foreach (var device in stack.Devices.Values.Reverse())
+        foreach (var device in machine.Devices.Reverse())
         {
             Mark(device.Id, device is { Kind: DeviceKind.Zpool, Active: true } ? use.OfPool(device.Name)
                 : stack.Carriers.GetValueOrDefault(device.Id)?.Node is { } node ? use.Of(node) : null);
@@ -156,12 +205,23 @@ internal sealed class MachineReader
                 .FirstOrDefault(why => why is not null));
         }
 
+        // What may be another path to a disk in use is not written either.
+        var relatives = DiskPaths.Relatives(disks);
         foreach (var disk in disks)
         {
-            Mark(disk.Name, disks.Where(other => IsSameDisk(disk, other)).Select(other => reasons.GetValueOrDefault(other.Name))
-                .FirstOrDefault(why => why is not null));
+            Mark(disk.Name, relatives[disk.Name].Select(other => reasons.GetValueOrDefault(other.Disk.Name)).FirstOrDefault(why => why is not null));
         }
 
         return reasons;
+    }
+
+    private sealed record Scope
+    {
+        public bool ChecksUse { get; init; }
+
+        public bool FromBytesAlone { get; init; }
+
+        /// <summary>Disks whose stack is not read, since another path shows it.</summary>
+        public HashSet<string> OtherPaths { get; init; } = [];
     }
 }

@@ -150,7 +150,7 @@ internal sealed class ProbeSession(MachineReader reader, Inventory machine, Func
         {
             throw new RunException(MachineCodes.CannotProbe.At(planned?.Source,
                 $"cannot {purpose} to look at what is kept: {result.Errors.Trim()}",
-                ThisUser.FindProgram(tool) is null ? $"install {tool}" : "repair it, or let the file make it anew"));
+                ThisUser.FindProgram(tool) is null ? $"install {tool}" : "repair it first"));
         }
     }
 }

@@ -8,7 +8,7 @@ internal static class StorageVerifier
     /// <summary>Throws, naming each difference. All that was built must still be active.</summary>
     public static async Task VerifyAsync(MachineReader reader, Plan plan, CancellationToken cancellation)
     {
-        var machine = (await reader.ReadAsync(checkUse: false, cancellation)).Inventory;
+        var machine = (await reader.ReadResultAsync(plan, cancellation)).Inventory;
         var withSubvolumes = plan.Devices.Where(device => device is { Kind: DeviceKind.Subvolume, State: DeviceState.Create }).ToList();
         var uuids = plan.Devices.Where(device => withSubvolumes.Any(subvolume => subvolume.Parents.Contains(device.Id)))
             .Select(device => device.Uuid).ToHashSet();

@@ -56,7 +56,7 @@ internal static class ThinTables
 
     private static (string? Path, LvmLabel Label) Label(Device member)
     {
-        var bytes = Region.Open(member.Path!, member.Size.Bytes, 512);
+        var bytes = FileRegion.Open(member.Path!, member.Size.Bytes, 512);
         using (bytes.File)
         {
             return (member.Path, LvmLabel.Read(bytes));

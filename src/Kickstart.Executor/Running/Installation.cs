@@ -62,15 +62,15 @@ internal sealed class Installation(Run run, ScriptRunner scripts)
     {
         var file = await ReadAsync(cancellation);
         var seed = request.Seed ?? (ulong)Random.Shared.NextInt64();
-        var options = new PlanOptions(seed) { Mode = request.Mode, TargetRoot = run.Target.Path };
+        var options = new PlanOptions(seed) { Mode = request.Mode, TargetRoot = run.Target.Path, PreHasRun = !request.DryRun };
         var survey = new Survey(run, file.Document, options);
 
         doing = "Read the machine";
         plan = await survey.PlanAsync(cancellation);
         run.Reporter.Tell(new RunEvent.Planned(plan));
         run.Reporter.Preview(TextPreview.Render(plan));
-        run.Judge([.. plan.Diagnostics, .. plan.ApplyBlockers, .. file.Document.ApplyRefusals,
-            .. Preflight.Expectation(plan, request.Expect)]);
+        run.Judge([.. plan.Diagnostics, .. plan.ApplyBlockers, .. plan.DependsOnPre ? [] : plan.Unknowns, .. file.Document.ApplyRefusals,
+            .. Preflight.Expectation(file.Document, plan, request.Expect)]);
         if (request.DryRun && file.Document.HasPre)
         {
             // What the checks would miss, %pre may yet provide.
@@ -88,8 +88,8 @@ internal sealed class Installation(Run run, ScriptRunner scripts)
             return;
         }
 
-        var destroys = plan.Actions.Any(action => action.Destructive);
-        await AskAsync(destroys ? "Destroy what the plan lists, and carry it out?" : "Carry out this plan?", cancellation);
+        var question = Losses.Of(plan).IsEmpty ? "Carry out this plan?" : "Destroy all of that, and carry out the plan?";
+        await AskAsync(TextPreview.RenderLosses(plan) + question, cancellation);
         await run.Keys.AskIfNeededAsync(plan, cancellation);
 
         // Again, since key files and typed passphrases are among the secrets by now.
@@ -109,7 +109,7 @@ internal sealed class Installation(Run run, ScriptRunner scripts)
         var file = await source.ParseAsync(request.DryRun ? ParsePass.Preview : ParsePass.BeforePre, cancellation);
         var runsPre = file.Document.HasPre && !request.DryRun;
         run.Judge(runsPre && !file.HasErrors ? [] : file.Diagnostics);
-        run.Judge(Preflight.Scripts(file.Document, request, onlyPre: true));
+        run.Judge([.. Preflight.Scripts(file.Document, request, onlyPre: true), .. Preflight.ExpectedPre(file.Document, request.Expect)]);
         (document, scriptsAllowed) = (file.Document, request.Confirm is null && !request.DryRun);
         NoteOnError(document);
         if (run.Images is { } images)
@@ -136,9 +136,13 @@ internal sealed class Installation(Run run, ScriptRunner scripts)
         return file;
     }
 
+    /// <summary>An %onerror that was not reviewed must not run just because the plan was refused for it.</summary>
+    private bool MayRunOnError(Document parsed) =>
+        scriptsAllowed && (request.Expect is not { } expected || PlanId.HasScripts(expected, parsed, ScriptKind.OnError));
+
     private void NoteOnError(Document parsed)
     {
-        if (scriptsAllowed)
+        if (MayRunOnError(parsed))
         {
             request.CrashNote?.KeepOnError(parsed, run.Mask.Secrets);
         }
@@ -157,7 +161,7 @@ internal sealed class Installation(Run run, ScriptRunner scripts)
 
     private async Task CleanUpAsync()
     {
-        if (scriptsAllowed && document is not null)
+        if (document is not null && MayRunOnError(document))
         {
             request.CrashNote?.DropOnError();
             await scripts.RunOnErrorAsync(document, targetMounted: execution?.RootMounted ?? false);

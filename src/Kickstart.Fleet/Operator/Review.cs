@@ -8,7 +8,7 @@ internal sealed record HostPlan(Host Host, Plan Plan, string Digest)
 {
     /// <summary>Why it would not install; empty when it would.</summary>
     public IEnumerable<Diagnostic> Refusals =>
-        Plan.Diagnostics.Where(finding => finding.Severity == Severity.Error).Concat(Plan.ApplyBlockers);
+        Plan.Diagnostics.Where(finding => finding.Severity == Severity.Error).Concat(Plan.ApplyBlockers).Concat(Plan.Unknowns);
 
     /// <summary>Equal for hosts whose previews differ only in serials and UUIDs.</summary>
     public string Layout => string.Join('\n', Plan.Devices.Select(Shape).Prepend(Host.Profile.Name));

@@ -67,7 +67,7 @@ internal sealed partial class VariableUses
         return isSecret ? Use.Secret : checksumReplacesQuery ? Use.ReplacedByChecksum : Use.Plain;
     }
 
-    private static IEnumerable<string> NamedByScripts(IReadOnlyDictionary<string, string> variables, IEnumerable<Script> scripts)
+    public static IEnumerable<string> NamedByScripts(IReadOnlyDictionary<string, string> variables, IEnumerable<Script> scripts)
     {
         var (names, prefixes) = (new HashSet<string>(), new HashSet<string>());
         foreach (var body in scripts.Select(script => Encoding.Latin1.GetString(script.Body.AsSpan())))

@@ -44,7 +44,7 @@ public sealed record Disk(string Name, ByteSize Size)
     /// <summary>The serial number.</summary>
     public string? Serial { get; init; }
 
-    /// <summary>The world wide name. Paths that share one are one disk.</summary>
+    /// <summary>The world wide name. Paths that share it, the serial number and their contents are one disk.</summary>
     public string? Wwn { get; init; }
 
     /// <summary>Its names under <c>/dev/disk</c>.</summary>
@@ -61,6 +61,9 @@ public sealed record Disk(string Name, ByteSize Size)
 
     /// <summary>Its partitions, by number.</summary>
     public ImmutableArray<Partition> Partitions { get; init; } = [];
+
+    /// <summary>The name of the multipath map that it is a path of.</summary>
+    internal string? Multipath { get; init; }
 
     /// <summary>The loop device that stands for it when it is an image file. Never stored, and no part of a plan's id.</summary>
     internal string? LoopDevice { get; init; }
@@ -110,6 +113,9 @@ public sealed record Partition(string Name, int Number, ByteSize Start, ByteSize
 /// <param name="Type">In blkid's words: ext4, swap, LVM2_member, linux_raid_member, crypto_LUKS, zfs_member.</param>
 public sealed record Content(string Type)
 {
+    /// <summary>Data without a signature that we know.</summary>
+    internal static Content Unknown { get; } = new("unknown");
+
     /// <summary>Its label.</summary>
     public string? Label { get; init; }
 
@@ -121,4 +127,7 @@ public sealed record Content(string Type)
 
     /// <summary>Whether the file system holds no files; null when it was not probed.</summary>
     public bool? Empty { get; init; }
+
+    /// <summary>Where the system that was running had it mounted.</summary>
+    internal string? MountedAt { get; init; }
 }

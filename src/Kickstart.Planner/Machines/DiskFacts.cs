@@ -6,6 +6,9 @@ namespace Kickstart.Planner;
 /// <summary>The rules that every reader of disks shares, so that all describe one machine in the same words.</summary>
 internal static class DiskFacts
 {
+    /// <summary>What some devices of the kind <see cref="DeviceKind.Other"/> are.</summary>
+    public const string NestedPartition = "partition", FirmwareRaid = "firmware RAID";
+
     private static readonly ByteSize Grain = ByteSize.MiB(1);
 
     public static bool IsExtended(this Partition partition) => IsExtended(partition.Type);
@@ -63,13 +66,35 @@ internal static class DiskFacts
         return null;
     }
 
+    /// <summary>
+    /// Whether a dos label, which counts in sectors without saying how large they are, looks written for the other size. That happens
+    /// when a disk leaves a USB enclosure. No partition then starts with a signature, and the first is 8 times too near or too far.
+    /// </summary>
+    public static bool LooksWrittenForOtherSectors(Disk disk) => disk is { Table: TableKind.Dos, Partitions: [_, ..] }
+        && disk.Partitions.All(partition => partition.Content is null)
+        && disk.Partitions.Min(partition => partition.Start) == (disk.LogicalSector == 512 ? Grain / 8 : Grain * 8);
+
+    public static bool IsRaidMember(string? type) => type?.EndsWith("_raid_member", StringComparison.Ordinal) == true;
+
+    public static bool IsFirmwareRaidMember(string? type) => IsRaidMember(type) && type != "linux_raid_member";
+
+    /// <summary>The members of a firmware RAID that is not assembled, as one device, so that all are cleared or none.</summary>
+    public static Device FirmwareRaidSet(string signature, List<(string Id, ByteSize Size)> members) =>
+        new($"firmware-raid:{members[0].Id}", signature.Split('_')[0], DeviceKind.Other, members.Min(member => member.Size))
+        {
+            Parents = [.. members.Select(member => member.Id)],
+            Level = FirmwareRaid,
+            Estimated = true,
+            Unseen = true,
+        };
+
     /// <summary>The device with a signature on it: a file system, or the mark of a member of something else.</summary>
     public static Device Holding(this Device device, Content? content) => content switch
     {
         null => device,
         _ when content.Type == "crypto_LUKS" || content.Type.EndsWith("_member", StringComparison.Ordinal) =>
-            device with { MemberType = content.Type },
-        _ => device with { FsType = content.Type, Label = content.Label, Uuid = content.Uuid },
+            device with { MemberType = content.Type, MemberUuid = content.Uuid },
+        _ => device with { FsType = content.Type, Label = content.Label, Uuid = content.Uuid, MountedAt = content.MountedAt },
     };
 
     /// <summary>The device as it is when nothing has assembled, unlocked or activated it.</summary>

@@ -16,6 +16,7 @@ public static class InventoryJson
     internal const int Version = 1;
     internal const int MaxBytes = 64 << 20;
     internal const int MaxDisks = 4096;
+    internal const int MaxPaths = 64;
     internal const int MaxPartitions = 256;
     internal const int MaxDevices = 100_000;
     internal const int MaxParents = 4096;

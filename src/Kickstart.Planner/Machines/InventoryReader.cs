@@ -65,6 +65,7 @@ internal sealed class InventoryReader
             Model = field["model"]?.Trimmed(),
             Serial = field["serial"]?.Trimmed(),
             Wwn = field["wwn"]?.Trimmed(),
+            Multipath = field["multipath"]?.Trimmed(),
             Links = [.. field.Items("links").Select(link => link.Text())],
             Table = field["table"]?.OneOf(InventoryJson.Tables),
             TableUuid = field["tableUuid"]?.Trimmed(),
@@ -132,6 +133,7 @@ internal sealed class InventoryReader
             Uuid = field["uuid"]?.Trimmed(),
             MinSize = field["minSize"]?.Size(),
             Empty = field["empty"]?.Flag(),
+            MountedAt = field["mountedAt"]?.Trimmed(),
         };
         field?.WarnOfUnknown();
         return content;
@@ -146,17 +148,21 @@ internal sealed class InventoryReader
         {
             State = field["state"]?.OneOf([("keep", DeviceState.Keep)]) ?? DeviceState.Keep,
             Parents = parents,
+            Number = field["number"]?.Number(1, int.MaxValue),
             Missing = field["missing"]?.Number(0, InventoryJson.MaxDevices) ?? 0,
             Estimated = field["estimated"]?.Flag() ?? false,
             Path = field["path"]?.Trimmed() ?? UsualPath(kind, name, parents[0]),
             Active = field["active"]?.Flag() ?? false,
             Unseen = field["unseen"]?.Flag() ?? false,
+            RunningOnly = field["runningOnly"]?.Flag() ?? false,
+            MountedAt = field["mountedAt"]?.Trimmed(),
             OwnUuid = field["ownUuid"]?.Trimmed(),
             Level = field["level"]?.Trimmed(),
             Metadata = field["metadata"]?.Trimmed(),
             ExtentSize = field["extentSize"] is { } extent ? AtLeast(extent, ByteSize.KiB(1)) : null,
             Free = field["free"]?.Size(),
             MemberType = field["memberType"]?.Trimmed(),
+            MemberUuid = field["memberUuid"]?.Trimmed(),
             FsType = field["fstype"]?.Trimmed(),
             Label = field["label"]?.Text(),
             Uuid = field["uuid"]?.Trimmed(),
@@ -175,7 +181,7 @@ internal sealed class InventoryReader
             DeviceKind.ThinPool => [DeviceKind.VolGroup],
             DeviceKind.Subvolume => [DeviceKind.Btrfs],
             DeviceKind.Dataset or DeviceKind.Zvol => [DeviceKind.Zpool],
-            _ => [DeviceKind.Disk, DeviceKind.Partition, DeviceKind.Raid, DeviceKind.Luks, DeviceKind.LogVol, DeviceKind.Zvol],
+            _ => [DeviceKind.Disk, DeviceKind.Partition, DeviceKind.Raid, DeviceKind.Luks, DeviceKind.LogVol, DeviceKind.Zvol, DeviceKind.Other],
         };
         var parents = field.Items("parents", InventoryJson.MaxParents).Select(parent =>
             !ids.TryGetValue(parent.Text(), out var found)
@@ -185,7 +191,7 @@ internal sealed class InventoryReader
                 ? throw parent.Error(InventoryCodes.Impossible, $"is a {Word(found.Kind)}, on which a {Word(kind)} cannot lie",
                     $"name a {string.Join(" or ", allowed.Select(Word))}")
             : parent.Text()).Distinct().ToImmutableArray();
-        var takesMany = kind is DeviceKind.Raid or DeviceKind.VolGroup or DeviceKind.Btrfs or DeviceKind.Zpool;
+        var takesMany = kind is DeviceKind.Raid or DeviceKind.VolGroup or DeviceKind.Btrfs or DeviceKind.Zpool or DeviceKind.Other;
         return parents.Length == 1 || (takesMany && parents.Length > 1)
             ? parents
             : throw field.Error(InventoryCodes.Impossible, $"has {parents.Length} \"parents\"",

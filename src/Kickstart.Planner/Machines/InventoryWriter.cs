@@ -34,6 +34,7 @@ internal sealed class InventoryWriter(Utf8JsonWriter json)
         Text("model", disk.Model);
         Text("serial", disk.Serial);
         Text("wwn", disk.Wwn);
+        Text("multipath", disk.Multipath);
         Texts("links", disk.Links);
         Word("table", disk.Table, InventoryJson.Tables);
         Text("tableUuid", disk.TableUuid);
@@ -65,6 +66,7 @@ internal sealed class InventoryWriter(Utf8JsonWriter json)
             Text("uuid", content.Uuid);
             Size("minSize", content.MinSize);
             Flag("empty", content.Empty);
+            Text("mountedAt", content.MountedAt);
             json.WriteEndObject();
         }
     }
@@ -84,17 +86,20 @@ internal sealed class InventoryWriter(Utf8JsonWriter json)
         Text("path", device.Path);
         Flag("active", device.Active ? true : null);
         Flag("unseen", device.Unseen ? true : null);
+        Flag("runningOnly", device.RunningOnly ? true : null);
         Text("ownUuid", device.OwnUuid);
         Text("level", device.Level);
         Text("metadata", device.Metadata);
         Size("extentSize", device.ExtentSize);
         Size("free", device.Free);
         Text("memberType", device.MemberType);
+        Text("memberUuid", device.MemberUuid);
         Text("fstype", device.FsType);
         Text("label", device.Label);
         Text("uuid", device.Uuid);
         Size("minSize", device.MinSize);
         Flag("empty", device.Empty);
+        Text("mountedAt", device.MountedAt);
         Text("mountpoint", device.MountPoint);
         Text("mountOptions", device.MountOptions);
         Word("table", device.Table, InventoryJson.Tables);

@@ -82,6 +82,11 @@ internal sealed class JsonSource(string name, ReadOnlySpan<byte> bytes)
             return "it nests more than 64 deep";
         }
 
+        if (SurroundingText(offset) is { } surrounding)
+        {
+            return surrounding;
+        }
+
         Rune.DecodeFromUtf8(text.AsSpan(offset), out var found, out var length);
         return found.Value switch
         {
@@ -92,6 +97,25 @@ internal sealed class JsonSource(string name, ReadOnlySpan<byte> bytes)
             _ when Rune.IsControl(found) => $"it has the control character U+{found.Value:X4} here",
             _ => $"'{found}' cannot stand here",
         };
+    }
+
+    /// <summary>Output that was saved from a terminal or over SSH often has other text around it.</summary>
+    private string? SurroundingText(int fault)
+    {
+        var start = text.AsSpan().IndexOf("\"blockdevices\""u8) is >= 0 and var lsblk ? lsblk : text.AsSpan().IndexOf("\"disks\""u8);
+        var opening = start < 0 ? -1 : text.AsSpan(0, start).IndexOf("\n{"u8) is >= 0 and var line ? line + 1 : text.AsSpan().IndexOf("{"u8);
+        if (opening > fault)
+        {
+            return $"other text, such as a login banner or a prompt, comes before the JSON, which starts on line {At(opening).Line}";
+        }
+
+        if (opening >= 0 && text.AsSpan(0, fault).TrimEnd(" \t\r\n"u8) is [.., (byte)'}'] before
+            && before.Count((byte)'{') == before.Count((byte)'}'))
+        {
+            return "other text, such as a prompt or a message of ssh, comes after the JSON";
+        }
+
+        return opening < 0 && text.AsSpan().TrimStart(" \t\r\n"u8).StartsWith("NAME"u8) ? "it is lsblk's table, made without --json" : null;
     }
 
     // Windows PowerShell saves redirected output as UTF-16. JSON starts with ASCII, so a zero shows that even without a BOM.

@@ -20,13 +20,18 @@ internal sealed class LsblkNode(JsonField json)
     public List<LsblkNode> Children { get; } = [];
 
     public Content? Content => this["fstype"] is { } type and not "mpath_member"
-        ? new Content(type) { Label = json["label"]?.Text(), Uuid = this["uuid"] }
+        ? new Content(type) { Label = Label, Uuid = this["uuid"], MountedAt = MountPoints.Where(at => at[0] == '/').MinBy(at => at.Length) }
+        : null;
+
+    /// <summary>Outside a UTF-8 locale, lsblk writes each byte of a letter such as ö as \xNN.</summary>
+    public string? Label => json["label"]?.Text() is { } label
+        ? Uri.UnescapeDataString(label.Replace("%", "%25", StringComparison.Ordinal).Replace(@"\x", "%", StringComparison.Ordinal))
         : null;
 
     /// <summary>lsblk 2.37 added the list; before it, only one mount point shows.</summary>
     public IEnumerable<string> MountPoints => json.Items("mountpoints")
         .Where(item => item.Kind == System.Text.Json.JsonValueKind.String).Select(item => item.Text())
-        .Append(this["mountpoint"]).OfType<string>();
+        .Append(this["mountpoint"]).OfType<string>().Where(at => at.Length > 0);
 
     public string? this[string column] => json[column]?.Trimmed();
 

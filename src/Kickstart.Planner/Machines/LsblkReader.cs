@@ -17,7 +17,7 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
     public Inventory Read(JsonField root)
     {
         var nodes = LsblkNode.ReadAll(root);
-        var found = nodes.Where(node => node.Type == "disk" && node.Size > ByteSize.Zero && !NoDisk().IsMatch(node.Name)).ToList();
+        var found = nodes.FindAll(node => node is { Type: "disk", Parents: [], Size.Bytes: > 0 } && !NoDisk().IsMatch(node.Name));
         if (found.Count > InventoryJson.MaxDisks)
         {
             throw root.Error(InventoryCodes.OverLimit, $"has {found.Count} disks, past the limit of {InventoryJson.MaxDisks}", null);
@@ -40,6 +40,12 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
         foreach (var node in nodes.Where(node => node is { Parents: [], Type: not ("disk" or "rom" or "loop"), Size.Bytes: > 0 }))
         {
             Warn(node, $"{node.Name} lies on nothing and its type is '{node.Type}', not 'disk', so it is left out", LsblkNode.Rerun);
+        }
+
+        foreach (var (node, id) in ids.Where(each => each.Key is { Content.Type: "LVM2_member", Children: [] }))
+        {
+            Warn(node, $"lsblk shows only active volumes, and none of the physical volume on {id}",
+                "use 'kickstart inventory', which lists them all");
         }
 
         return new Inventory(disks) { Devices = new LsblkStack(ids).Read(), Firmware = InferFirmware(disks) };
@@ -68,23 +74,34 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
             Transport = node["tran"] ?? (node.Name.StartsWith("vd", StringComparison.Ordinal) ? "virtio" : null),
             Model = node["model"],
             Serial = node["serial"],
-            Wwn = node["wwn"] ?? (map == node ? null : map.Name),
+            Wwn = node["wwn"],
+            Multipath = map != node ? map.Name : node["fstype"] == "mpath_member" ? node["wwn"] ?? node.Name : null,
             Links = Links(node),
             Table = TableOf(map, parts),
-            TableUuid = map["ptuuid"],
+            TableUuid = DiskFacts.IsRaidMember(map["fstype"]) ? null : map["ptuuid"],
             Content = map.Content,
         };
         ids.TryAdd(map, disk.Name);
+        if (disk.Table == TableKind.Other && parts.Count == 0 && disk.Content is null && map["pttype"] is "gpt" or "dos")
+        {
+            Warn(node, $"lsblk lists no partitions in the table of {disk.Name}, so what the disk holds is not known",
+                $"{LsblkNode.Rerun} without --nodeps, or use 'kickstart inventory'");
+        }
+
         return disk.Table is null or TableKind.Other ? disk : WithPartitions(disk, parts);
     }
 
     private static TableKind? TableOf(LsblkNode disk, List<LsblkNode> parts) => disk["pttype"] switch
     {
-        "gpt" => TableKind.Gpt,
-        "dos" => TableKind.Dos,
+        // The table that shows through a whole-disk member of an array is the array's.
+        _ when DiskFacts.IsRaidMember(disk["fstype"]) => null,
+        "gpt" when parts.Count > 0 => TableKind.Gpt,
+        "dos" when parts.Count > 0 => TableKind.Dos,
         not null => TableKind.Other,
-        // Mounted, it holds something, even if lsblk cannot say what.
-        null when parts.Count == 0 => disk["fstype"] is null && disk.MountPoints.Any() ? TableKind.Other : null,
+        // Mounted, or the path of a map that is not shown, it may hold something, though lsblk cannot say what.
+        null when parts.Count == 0 => disk.Content is null && (disk.MountPoints.Any() || (disk["fstype"] ?? disk["ptuuid"]) is not null)
+            ? TableKind.Other
+            : null,
         // PTTYPE came with util-linux 2.33.
         null => parts.Any(part => part["parttype"] is ['0', 'x', ..] || IsExtendedStub(part)) ? TableKind.Dos : TableKind.Gpt,
     };
@@ -120,10 +137,12 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
                 "a plan that clears the disk is still exact; for others use util-linux 2.38 or later, or 'kickstart inventory'");
         }
 
-        if (DiskFacts.Fault(read) is var (faulty, problem))
+        var damage = DiskFacts.Fault(read) is var (faulty, problem) ? $"{faulty.Name} {problem}"
+            : DiskFacts.LooksWrittenForOtherSectors(read) ? $"the dos label of {disk.Name} seems written for another sector size"
+            : null;
+        if (damage is not null)
         {
-            Warn(parts[0], $"{faulty.Name} {problem}, so the table is taken as damaged",
-                "use 'kickstart inventory' to read the table itself");
+            Warn(parts[0], $"{damage}, so the table is taken as damaged", "use 'kickstart inventory' to read the table itself");
             return disk with { Table = TableKind.Other };
         }
 

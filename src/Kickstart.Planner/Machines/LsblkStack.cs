@@ -17,6 +17,9 @@ internal sealed partial class LsblkStack(OrderedDictionary<LsblkNode, string> id
     private readonly Dictionary<string, int> namesakes = [];
     private readonly HashSet<(LsblkNode Volume, string Parent)> visited = [];
 
+    /// <summary>The nodes that stand for a disk, a partition or a device of a kind that we know.</summary>
+    private readonly HashSet<LsblkNode> known = [.. ids.Keys];
+
     public ImmutableArray<Device> Read()
     {
         // The list grows as nodes are found on those before them.
@@ -31,6 +34,8 @@ internal sealed partial class LsblkStack(OrderedDictionary<LsblkNode, string> id
                 case "btrfs": Btrfs(node, id); break;
                 case "zfs_member" when node.Children.Count == 0: Pool(node, id); break;
             }
+
+            node.Children.FindAll(child => !known.Contains(child) && child.Size > ByteSize.Zero).ForEach(child => Other(child, node, id));
         }
 
         return ParentsFirst();
@@ -40,16 +45,41 @@ internal sealed partial class LsblkStack(OrderedDictionary<LsblkNode, string> id
 
     private static string? Implied(LsblkNode node) => node.Children.FirstOrDefault(child => child.Type != "part") switch
     {
-        { Type: "crypt" } when !node.Json.Has("fstype") => "crypto_LUKS",
+        { Type: "crypt" } child when !child.Json.Has("fstype") => "crypto_LUKS",
         { Type: "lvm" } => "LVM2_member",
         { } child when IsArray(child) => "linux_raid_member",
         _ => null,
     };
 
+    /// <summary>A plan cannot use such a layer, but must show that it destroys it.</summary>
+    private void Other(LsblkNode node, LsblkNode below, string parent)
+    {
+        // The partitions that the kernel finds on a member of an array are the array's own, seen twice.
+        if (node.Type == "part" && DiskFacts.IsRaidMember(below["fstype"]))
+        {
+            return;
+        }
+
+        var what = node.Type switch
+        {
+            "part" => DiskFacts.NestedPartition,
+            _ when DiskFacts.IsFirmwareRaidMember(below["fstype"]) => DiskFacts.FirmwareRaid,
+            "crypt" => "dm-crypt",
+            "disk" => below["fstype"] ?? "device",
+            var type => type,
+        };
+        Join(("other", node["kname"] ?? node.Name), parent, node, () => new Device($"other:{node.Name}", node.Name, DeviceKind.Other, node.Size)
+        {
+            Level = what,
+            OwnUuid = node["partuuid"],
+            Number = node.Type == "part" ? DiskFacts.NumberIn(node.Name) : null,
+        });
+    }
+
     private void Array(LsblkNode member, string parent)
     {
         var array = member.Children.FirstOrDefault(IsArray);
-        var name = member["label"] is { } label ? DiskFacts.ArrayName(label) : array?.Name ?? member["uuid"] ?? member.Name;
+        var name = member.Label is { } label ? DiskFacts.ArrayName(label) : array?.Name ?? member["uuid"] ?? member.Name;
         Join(("raid", member["uuid"] ?? name), parent, array,
             () => new Device($"raid:{name}", name, DeviceKind.Raid, array?.Size ?? member.Size)
             {
@@ -108,6 +138,7 @@ internal sealed partial class LsblkStack(OrderedDictionary<LsblkNode, string> id
             return;
         }
 
+        known.Add(node);
         if (layer == "tpool")
         {
             parent = Join(("lv", $"{group}/{name}"), parent, null, () => Made(DeviceKind.ThinPool));
@@ -140,7 +171,7 @@ internal sealed partial class LsblkStack(OrderedDictionary<LsblkNode, string> id
     {
         var uuid = member["uuid"] ?? member.Name;
         var id = Join(("btrfs", uuid), parent, null,
-            () => new Device($"btrfs:{uuid}", member["label"] ?? uuid, DeviceKind.Btrfs, ByteSize.Zero)
+            () => new Device($"btrfs:{uuid}", member.Label ?? uuid, DeviceKind.Btrfs, ByteSize.Zero)
             {
                 Estimated = true,
                 Path = devices.GetValueOrDefault(parent)?.Path ?? $"/dev/{parent}",
@@ -176,6 +207,7 @@ internal sealed partial class LsblkStack(OrderedDictionary<LsblkNode, string> id
         if (node is not null)
         {
             ids.TryAdd(node, id);
+            known.UnionWith(devices[id].Kind == DeviceKind.Other ? [] : [node]);
         }
 
         var parents = devices[id].Parents;

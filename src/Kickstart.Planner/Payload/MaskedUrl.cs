@@ -15,17 +15,20 @@ internal sealed partial record MaskedUrl
 
     public bool IsRemote => Scheme is "http" or "https";
 
+    private bool IsLocal => Scheme is "file" or "dir" || Reveal().StartsWith('/');
+
     public string Reveal() => whole.Reveal();
 
-    public override string ToString() => Scheme is "file" or "dir" || Reveal().StartsWith('/')
-        ? Reveal()
-        : UserInfo().Replace(Reveal(), "$1***@").Split('?') switch
-        {
-            [var plain] => plain,
+    /// <summary>With its user and password masked, but not its query. It is for hashing, and not for printing.</summary>
+    public string WithoutCredentials(bool keepQuery)
+    {
+        var url = IsLocal ? Reveal() : UserInfo().Replace(Reveal(), "$1***@");
+        return IsLocal || keepQuery ? url : url.Split('?')[0];
+    }
 
-            // A signed URL carries its key in the query.
-            var parts => $"{parts[0]}?***",
-        };
+    // A signed URL carries its key in the query.
+    public override string ToString() =>
+        WithoutCredentials(keepQuery: false) + (!IsLocal && WithoutCredentials(keepQuery: true).Contains('?') ? "?***" : "");
 
     [GeneratedRegex("^([a-zA-Z][a-zA-Z0-9+.-]*):/")]
     private static partial Regex SchemePart();

@@ -48,7 +48,7 @@ internal static class PayloadPlanner
             null or { Empty: true } => [],
             { Empty: false } root => [PayloadCodes.RootNotEmpty.At(root.Source ?? liveimg.Span,
                 $"{root.Name} is kept as '/' and holds files, which the image of line {liveimg.Span.Line} would overwrite",
-                "let this line format it, or leave out 'liveimg'")],
+                "put '/' on another device, or leave out 'liveimg'")],
             var root => [StorageCodes.CannotKnow.At(root.Source ?? liveimg.Span,
                 $"{root.Name} is kept as '/', and whether it is empty is not known",
                 "the run looks before it writes anything, and refuses to unpack the image over files")],

@@ -20,9 +20,6 @@ internal sealed record RunTool(string Tool, ImmutableArray<string> Arguments) : 
 
     /// <summary>The memory it takes, when that is enough to limit what runs beside it.</summary>
     public ByteSize Memory { get; init; }
-
-    /// <summary>A command with the same result, which the plan's id takes in its place: stored ids must outlive a change of tool.</summary>
-    public RunTool? CountsAs { get; init; }
 }
 
 /// <summary>Waits until a node exists and, where they are given, sysfs shows this size and partition offset.</summary>

@@ -40,6 +40,9 @@ public enum DeviceKind
 
     /// <summary>A ZFS volume.</summary>
     Zvol,
+
+    /// <summary>A layer that a plan can destroy but not use: a partition of an array, firmware RAID, bcache, plain dm-crypt.</summary>
+    Other,
 }
 
 /// <summary>What a plan does to a device.</summary>
@@ -104,6 +107,9 @@ public sealed record Device(string Id, string Name, DeviceKind Kind, ByteSize Si
     /// <summary>The signature that makes it part of another device, in blkid's words: LVM2_member, crypto_LUKS.</summary>
     internal string? MemberType { get; init; }
 
+    /// <summary>That signature's UUID.</summary>
+    internal string? MemberUuid { get; init; }
+
     /// <summary>Whether the plan makes a new file system or signature on it.</summary>
     internal bool Formatted { get; init; }
 
@@ -115,6 +121,9 @@ public sealed record Device(string Id, string Name, DeviceKind Kind, ByteSize Si
 
     /// <summary>A disk as the inventory described it; its identity is checked again before the first write.</summary>
     internal Disk? Disk { get; init; }
+
+    /// <summary>Of a disk that is, or may be, another path to a disk: the path that the plan uses.</summary>
+    internal string? PathOf { get; init; }
 
     /// <summary>The table that a disk has when the plan is done.</summary>
     internal TableKind? Table { get; init; }
@@ -128,7 +137,7 @@ public sealed record Device(string Id, string Name, DeviceKind Kind, ByteSize Si
     /// <summary>A partition's type, spelt as <see cref="Partition.Type"/> is.</summary>
     internal string? PartitionType { get; init; }
 
-    /// <summary>The shape of an array, btrfs or pool, in its tool's words: raid1, "mirror", "raidz2".</summary>
+    /// <summary>The shape of an array, btrfs or pool, in its tool's words: raid1, "mirror", "raidz2". Of another layer, what it is.</summary>
     internal string? Level { get; init; }
 
     /// <summary>The version of an md superblock or a LUKS header: "1.2", "luks2".</summary>
@@ -151,6 +160,12 @@ public sealed record Device(string Id, string Name, DeviceKind Kind, ByteSize Si
 
     /// <summary>In an inventory: whether what lies on it could not be seen, as in a locked container or a stopped array.</summary>
     internal bool Unseen { get; init; }
+
+    /// <summary>In an inventory: whether only the running system shows it, so that the installer will not.</summary>
+    internal bool RunningOnly { get; init; }
+
+    /// <summary>Where the system that was running had its file system mounted.</summary>
+    internal string? MountedAt { get; init; }
 
     /// <summary>In an inventory: how many of its members were not found.</summary>
     internal int Missing { get; init; }

@@ -10,7 +10,7 @@ public sealed record Plan
 
     internal Plan(Inventory machine) => Machine = machine;
 
-    /// <summary>A hash of what it would do, without seeded values and secrets. Empty when it is refused.</summary>
+    /// <summary>A hash of what it would destroy, make and run, without seeded values and secrets. Empty when it is refused.</summary>
     public string Id { get; internal init; } = "";
 
     /// <summary>The machine it was made for.</summary>
@@ -47,6 +47,15 @@ public sealed record Plan
 
     /// <summary>Why <c>apply</c> will refuse a plan that can still be previewed, such as one that asks for packages.</summary>
     internal ImmutableArray<Diagnostic> ApplyBlockers { get; init; } = [];
+
+    /// <summary>What a preview cannot know. A run looks first, and refuses with these if it still cannot.</summary>
+    internal ImmutableArray<Diagnostic> Unknowns { get; init; } = [];
+
+    /// <summary>All of the file's scripts, also <c>%pre</c> and <c>%onerror</c>, which are not among the actions.</summary>
+    internal ImmutableArray<RunScript> Scripts { get; init; } = [];
+
+    /// <summary>Whether what it leaves out is for <c>%pre</c> to write or to make.</summary>
+    internal bool DependsOnPre { get; init; }
 }
 
 /// <summary>Why a disk was chosen or passed over.</summary>

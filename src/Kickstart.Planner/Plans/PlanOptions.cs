@@ -20,6 +20,9 @@ internal sealed record PlanOptions(ulong Seed)
 {
     public RunMode Mode { get; init; }
 
+    /// <summary>Whether the machine and the file are as <c>%pre</c> has left them. A preview runs no script.</summary>
+    public bool PreHasRun { get; init; }
+
     public string TargetRoot { get; init; } = Plan.DefaultTargetRoot;
 
     /// <summary>A plan that would take more than this to make, or to show, is refused.</summary>

@@ -9,12 +9,12 @@ internal static class DotPreview
     public static string Render(Plan plan)
     {
         var dot = new StringBuilder("digraph storage {\n");
-        dot.Append($"  label={Quote($"Plan {plan.Id}", plan.IsPartial ? Partial : "")};\n");
+        dot.Append($"  label={Quote([$"Plan {plan.Id}", Partial(plan) ?? "", .. Scripts(plan)])};\n");
         dot.Append("  rankdir=LR;\n  node [shape=box, style=\"rounded,filled\", fontname=\"sans-serif\"];\n");
         foreach (var device in plan.Devices)
         {
             var destroyed = device.State == DeviceState.Destroy;
-            var loss = StorageView.LossOf(device);
+            var loss = Losses.Of(device);
             var label = Quote(device.Name, $"{Kind(device)}, {Size(device)}", Join(" ", Holds(device), device.MountPoint),
                 loss is null ? State(device) : destroyed ? "destroy" : Join(" ", loss.Held, loss.How));
             var fill = loss is not null ? Palette.Destroyed : Palette.Of(device);

@@ -29,6 +29,7 @@ internal static class PlanJson
         // As text, because many readers hold numbers as doubles.
         json.WriteString("seed", plan.Seed.ToString());
         json.WriteBoolean("partial", plan.IsPartial);
+        json.WriteBoolean("dependsOnPre", plan.DependsOnPre);
         json.WriteStartObject("machine");
         json.WriteString("arch", Wording.Arch(plan.Machine));
         json.WriteString("firmware", plan.Machine.Firmware.ToString().ToLowerInvariant());
@@ -44,6 +45,13 @@ internal static class PlanJson
         });
         new InventoryWriter(json).WriteDevices(plan.Devices, evenEmpty: true);
         List(json, "actions", plan.Actions, action => Write(json, action));
+        List(json, "scripts", plan.Scripts, script =>
+        {
+            json.WriteStartObject();
+            json.WriteString("section", script.Section);
+            WriteSource(json, script.Source);
+            json.WriteEndObject();
+        });
         List(json, "intentions", plan.Intentions, json.WriteStringValue);
         json.WriteStartObject("requires");
         List(json, "tools", plan.Requires.Tools, json.WriteStringValue);
@@ -71,15 +79,19 @@ internal static class PlanJson
         json.WriteBoolean("destructive", action.Destructive);
         List(json, "writes", action.Writes, json.WriteStringValue);
         WriteDetails(json, action);
-        if (action.Source is { } source)
+        WriteSource(json, action.Source);
+        json.WriteEndObject();
+    }
+
+    private static void WriteSource(Utf8JsonWriter json, SourceSpan? source)
+    {
+        if (source is not null)
         {
             json.WriteStartObject("source");
             json.WriteString("file", source.File);
             json.WriteNumber("line", source.Line);
             json.WriteEndObject();
         }
-
-        json.WriteEndObject();
     }
 
     private static void WriteDetails(Utf8JsonWriter json, PlanAction action)

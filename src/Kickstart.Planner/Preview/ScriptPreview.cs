@@ -11,7 +11,7 @@ internal static class ScriptPreview
         var script = new StringBuilder("#!/bin/sh\n");
         script.Append(Comment($"Plan {plan.Id} for {Wording.Machine(plan.Machine)}."));
         script.Append(Comment("For review. It lacks the checks that 'kickstart apply' makes before it writes."));
-        script.Append(plan.IsPartial ? Comment(Wording.Partial) : "");
+        script.AppendJoin("", Wording.Scripts(plan).Prepend(Wording.Partial(plan)).OfType<string>().Select(Comment));
         script.Append("set -eu\n");
         var passphrases = new Dictionary<ToolInput, string>();
         foreach (var action in plan.Actions)

@@ -5,13 +5,6 @@ namespace Kickstart.Planner;
 /// <summary>A stretch of a disk: a partition, what lies on the whole disk, or free space (no device).</summary>
 internal sealed record Stretch(Device? Device, ByteSize Size);
 
-/// <summary>Something that holds data now and will not afterwards.</summary>
-internal sealed record Loss(Device Device, ByteSize Size, string Held, string How)
-{
-    /// <summary>A disk's own table is the new one, which is no part of the loss.</summary>
-    public string Kind => Device.Kind == DeviceKind.Disk ? "whole disk" : Wording.Kind(Device);
-}
-
 /// <summary>A plan's devices, arranged for showing.</summary>
 internal sealed class StorageView
 {
@@ -40,10 +33,11 @@ internal sealed class StorageView
         Disks = [.. Remaining.Where(device => device.Kind == DeviceKind.Disk && involved.Contains(device.Id))];
 
         // A second path to a used disk is that disk.
-        var usedWwns = Disks.Select(disk => (disk.Disk?.Wwn?.ToLowerInvariant(), disk.Size)).ToHashSet();
-        Untouched = [.. plan.Machine.Disks.Where(disk => !involved.Contains(disk.Name)
-            && (string.IsNullOrEmpty(disk.Wwn) || !usedWwns.Contains((disk.Wwn.ToLowerInvariant(), disk.Size))))];
-        Losses = [.. plan.Devices.Select(LossOf).OfType<Loss>()];
+        Untouched =
+        [
+            .. plan.Machine.Disks.Where(disk =>
+                !involved.Contains(disk.Name) && !(byId.GetValueOrDefault(disk.Name)?.PathOf is { } used && involved.Contains(used))),
+        ];
 
         var shown = Disks.Select(disk => disk.Id).ToHashSet();
         shown.UnionWith(Remaining.Where(device => device.Parents.Any(shown.Contains)).Select(device => device.Id));
@@ -57,8 +51,6 @@ internal sealed class StorageView
 
     /// <summary>What is on the used disks when the plan is done, parents first.</summary>
     public ImmutableArray<Device> Remaining { get; }
-
-    public ImmutableArray<Loss> Losses { get; }
 
     /// <summary>What holds data on the used disks and keeps it.</summary>
     public IEnumerable<Device> Kept => Remaining.Where(device => device.State != DeviceState.Create && !device.Formatted
@@ -114,13 +106,4 @@ internal sealed class StorageView
 
         return widths;
     }
-
-    public static Loss? LossOf(Device device) => device switch
-    {
-        { State: DeviceState.Destroy } => new Loss(device, device.Size, Wording.Holds(device), "removed"),
-        { Replaces: { } old } => new Loss(device, device.OldSize ?? device.Size, Wording.Signature(old.Type, old.Label), "overwritten"),
-        { Formatted: true, State: not DeviceState.Create, Kind: not DeviceKind.Disk } =>
-            new Loss(device, device.OldSize ?? device.Size, "", "formatted"),
-        _ => null,
-    };
 }

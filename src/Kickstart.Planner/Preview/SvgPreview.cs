@@ -29,14 +29,19 @@ internal sealed class SvgPreview
     {
         Line(plan.IsRefused ? "Refused" : $"Plan {plan.Id}", "title");
         Line(Machine(plan.Machine), "quiet");
-        if (plan.IsPartial)
+        if (Partial(plan) is { } partial)
         {
-            Line(Partial, "danger");
+            Line(partial, "danger");
         }
 
-        foreach (var loss in view.Losses)
+        foreach (var loss in Losses.Of(plan))
         {
-            Line($"Destroys {Join(", ", loss.Device.Name, loss.Kind, loss.Size.ToString(), loss.Held)}", "danger");
+            Line($"Destroys {Join(", ", loss.Name, loss.Kind, loss.Size.ToString(), loss.Held, loss.Former)}", "danger");
+        }
+
+        foreach (var script in Scripts(plan))
+        {
+            Line(script, "detail");
         }
 
         top += LineHeight / 2;

@@ -15,50 +15,63 @@ internal enum Tone
 
 internal readonly record struct PreviewLine(string Text, Tone Tone = Tone.Plain);
 
-/// <summary>The plan for a person: what is destroyed first, then what is kept, the result and the steps.</summary>
+/// <summary>The plan for a person: what is destroyed first, then what is kept, the result and, on request, the steps.</summary>
 internal static class TextPreview
 {
-    private const int BarWidth = 72;
+    private const int BarWidth = 72, NamesInRow = 12;
 
     /// <summary>A longer cell pushes the rest of its own row aside, and widens no other.</summary>
     private const int WidestColumn = 80;
 
-    public static string Render(Plan plan) => string.Concat(Lines(plan).Select(line => line.Text + "\n"));
+    public static string Render(Plan plan, bool steps = false) => Text(Lines(plan, steps));
 
-    public static IEnumerable<PreviewLine> Lines(Plan plan)
+    /// <summary>What is destroyed and its total, to stand before the question whether to go on.</summary>
+    public static string RenderLosses(Plan plan) => Text([.. Destroyed(plan).Skip(1), Total(plan)]);
+
+    public static IEnumerable<PreviewLine> Lines(Plan plan, bool steps)
     {
         var view = new StorageView(plan);
         IEnumerable<PreviewLine> lines = plan.IsRefused
-            ? [new($"No plan for {Machine(plan.Machine)}: refused.", Tone.Danger), .. Section("Disks", Choices(plan))]
+            ? [new($"No plan for {Machine(plan.Machine)}: refused.", Tone.Danger), .. Section("Disks", DiskRows(plan, plan.Machine.Disks)),
+                .. Scripts(plan)]
             :
             [
                 new($"Plan {plan.Id} for {Machine(plan.Machine)}", Tone.Heading),
-                .. Destroyed(plan, view),
+                .. Destroyed(plan),
                 .. Section(plan.IsPartial ? "Kept, as far as is known" : "Kept", Table(view.Kept.Select(KeptRow), Tone.Safe), Tone.Safe),
                 .. Section(plan.IsPartial ? "Not touched, as far as is known" : "Not touched",
-                    Table(view.Untouched.Select(disk => DiskRow(plan, disk)))),
+                    DiskRows(plan, view.Untouched)),
                 .. Section("Disks", Bars(plan, view)),
                 .. Section("Result", Result(view)),
-                .. Section("Steps", Steps(plan)),
+                .. Scripts(plan),
+                .. Section("Steps", steps ? Steps(plan) : []),
                 .. Section("Once the image is unpacked, as far as it allows", plan.Intentions.Select(text => new PreviewLine($"- {text}"))),
                 .. Section("'apply' will refuse this file", plan.ApplyBlockers.Select(why => new PreviewLine($"- {why.Message}")),
                     Tone.Danger),
+                new(""),
+                Total(plan),
             ];
-        return lines.Select(line => line with { Text = Printable(line.Text).TrimEnd() });
+        return lines.Select(Cleaned);
     }
+
+    private static PreviewLine Cleaned(PreviewLine line) => line with { Text = Printable(line.Text).TrimEnd() };
+
+    private static string Text(IEnumerable<PreviewLine> lines) => string.Concat(lines.Select(line => Cleaned(line).Text + "\n"));
+
+    private static PreviewLine Total(Plan plan) => new(Losses.Total(plan), plan.IsPartial || !Losses.Of(plan).IsEmpty ? Tone.Danger : Tone.Safe);
+
+    private static IEnumerable<PreviewLine> Scripts(Plan plan) => Section("Scripts", Wording.Scripts(plan).Select(text => new PreviewLine(text)));
 
     private static IEnumerable<PreviewLine> Section(string title, IEnumerable<PreviewLine> body, Tone tone = Tone.Heading) =>
         body.ToArray() is { Length: > 0 } lines
             ? [new(""), new(title, tone), .. lines.Select(line => line with { Text = "  " + line.Text })]
             : [];
 
-    private static IEnumerable<PreviewLine> Destroyed(Plan plan, StorageView view)
+    private static IEnumerable<PreviewLine> Destroyed(Plan plan)
     {
-        var rows = view.Losses.Select(loss => (string[])[loss.Device.Name, loss.Size.ToString(), loss.Kind, loss.Held, loss.How]);
+        var rows = Losses.Of(plan).Select(loss => (string[])[loss.Name, loss.Size.ToString(), loss.Kind, loss.Held, loss.How, loss.Former]);
         var losses = Section("WILL BE DESTROYED", Table(rows, Tone.Danger), Tone.Danger);
-        return plan.IsPartial ? [new(""), new(Partial, Tone.Danger), .. losses]
-            : view.Losses.IsEmpty ? [new(""), new("Nothing will be destroyed.", Tone.Safe)]
-            : losses;
+        return Partial(plan) is { } partial ? [new(""), new(partial, Tone.Danger), .. losses] : losses;
     }
 
     private static string[] KeptRow(Device device) =>
@@ -68,11 +81,22 @@ internal static class TextPreview
         ? $"{(old < device.Size ? "grown" : "shrunk")} from {old}"
         : null;
 
-    private static string[] DiskRow(Plan plan, Disk disk) => [disk.Name, disk.Size.ToString(), Identity(disk), Reason(plan, disk.Name)];
+    /// <summary>Disks with one reason share an entry, so that a shelf of them does not bury the rest.</summary>
+    private static IEnumerable<PreviewLine> DiskRows(Plan plan, IEnumerable<Disk> disks)
+    {
+        var reasons = plan.DiskChoices.ToDictionary(choice => choice.Disk, choice => choice.Reason);
+        var groups = disks.GroupBy(disk => reasons.GetValueOrDefault(disk.Name, "")).ToLookup(group => group.Count() > 1);
+        return
+        [
+            .. Table(groups[false].SelectMany(group => group, (group, disk) => (string[])[disk.Name, $"{disk.Size}", Identity(disk), group.Key])),
+            .. groups[true].SelectMany(group => group.Chunk(NamesInRow)
+                .Select(row => "  " + string.Join(' ', row.Select(disk => disk.Name)))
+                .Prepend($"{group.Count()} disks, {group.Select(disk => disk.Size).Sum()} together{(group.Key is "" ? "" : $"; for each, {group.Key}")}:")
+                .Select(text => new PreviewLine(text))),
+        ];
+    }
 
     private static string Reason(Plan plan, string disk) => plan.DiskChoices.FirstOrDefault(choice => choice.Disk == disk)?.Reason ?? "";
-
-    private static IEnumerable<PreviewLine> Choices(Plan plan) => Table(plan.Machine.Disks.Select(disk => DiskRow(plan, disk)));
 
     private static IEnumerable<PreviewLine> Bars(Plan plan, StorageView view)
     {
@@ -142,8 +166,6 @@ internal static class TextPreview
             + $"{(action.Source is { } at ? $"  ({Place(at)})" : "")}",
             action.Destructive ? Tone.Danger : action is WaitForDevice ? Tone.Quiet : Tone.Plain));
     }
-
-    private static string Place(SourceSpan span) => span.IncludedFrom is null ? $"line {span.Line}" : $"{span.File}:{span.Line}";
 
     /// <summary>Aligns rows of name, size and further words. A column that is empty throughout takes no room.</summary>
     private static IEnumerable<PreviewLine> Table(IEnumerable<string[]> source, Tone tone = Tone.Plain)

@@ -1,15 +1,32 @@
 using System.Globalization;
 using System.Text;
+using Kickstart.Parser;
 
 namespace Kickstart.Planner;
 
 /// <summary>The words that every preview uses for devices.</summary>
 internal static class Wording
 {
-    /// <summary>The type of what a disk holds when its table cannot be read.</summary>
-    public const string Unknown = "unknown";
+    /// <summary>What every format says first of a plan that leaves lines out; null for a whole one.</summary>
+    public static string? Partial(Plan plan) => plan switch
+    {
+        { DependsOnPre: true } =>
+            "This preview is PARTIAL: the layout depends on %pre, which a preview does not run. The run may destroy more. See the warnings.",
+        { IsPartial: true } => "This preview is PARTIAL: some lines are not known here, and they may destroy more. See the warnings.",
+        _ => null,
+    };
 
-    public const string Partial = "This preview is PARTIAL: some lines are not known here, and they may destroy more. See the warnings.";
+    /// <summary>A line for each script: which it is, where it stands and when it runs.</summary>
+    public static IEnumerable<string> Scripts(Plan plan) => plan.Scripts.Select(script =>
+        $"{script.Section} ({Place(script.Source!)}) runs " + script.Section switch
+        {
+            "%pre" => "first, before the disks are read. What it does to them is not shown here.",
+            "%onerror" => "if the install fails.",
+            "%pre-install" => "before the image is unpacked.",
+            _ => script.InTarget ? "last, inside the new system." : "last, in the installer.",
+        });
+
+    public static string Place(SourceSpan span) => span.IncludedFrom is null ? $"line {span.Line}" : $"{span.File}:{span.Line}";
 
     /// <summary>
     /// Escapes what could end a line, move a cursor or hide text. Labels and serials come from disks, and may hold anything.
@@ -53,7 +70,8 @@ internal static class Wording
         DeviceKind.Subvolume => "subvolume",
         DeviceKind.Zpool => Join(" ", "ZFS pool", device.Level),
         DeviceKind.Dataset => "dataset",
-        _ => "ZFS volume",
+        DeviceKind.Zvol => "ZFS volume",
+        _ => device.Level ?? "device",
     };
 
     /// <summary>What it directly holds: <c>ext4 "home"</c>, "LVM member"; empty when nothing.</summary>
@@ -67,7 +85,8 @@ internal static class Wording
         "linux_raid_member" => "RAID member",
         "crypto_LUKS" => "LUKS header",
         "zfs_member" => "ZFS member",
-        Unknown => "data that cannot be identified",
+        _ when DiskFacts.IsFirmwareRaidMember(type) => "firmware RAID member",
+        _ when type == Content.Unknown.Type => "data that cannot be identified",
         _ => type,
     }, label is null ? null : $"\"{label}\"");
 

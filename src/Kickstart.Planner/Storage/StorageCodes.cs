@@ -32,6 +32,11 @@ internal static class StorageCodes
 
     public static readonly DiagnosticKind WrongKind = new("KS0310", Severity.Error, "A device is not of the kind that its line needs.");
 
+    public static readonly DiagnosticKind MayBeOneDisk =
+        new("KS0311", Severity.Error, "The plan would write to one of several disks that may be a single disk, and no line names it.");
+
+    public static readonly DiagnosticKind TwoPaths = new("KS0312", Severity.Error, "The file uses two paths to one disk as two disks.");
+
     public static readonly DiagnosticKind NoRoom = new("KS0320", Severity.Error, "What the file asks for does not fit.");
 
     public static readonly DiagnosticKind SizeRaised =
@@ -87,6 +92,9 @@ internal static class StorageCodes
 
     public static readonly DiagnosticKind NotPowerSafe =
         new("KS0409", Severity.Note, "A power cut during a step could harm data that is kept.");
+
+    public static readonly DiagnosticKind PreComesFirst =
+        new("KS0410", Severity.Note, "A refusal is for the disks as they are, and the file's %pre may change them first.");
 
     public static readonly DiagnosticKind FileHasErrors = new("KS0499", Severity.Error, "A file with errors cannot be planned.");
 }

@@ -8,7 +8,7 @@ internal sealed record StoragePlan(
     ImmutableArray<PlanAction> Actions,
     ImmutableArray<DiskChoice> DiskChoices,
     ImmutableArray<Diagnostic> Diagnostics,
-    ImmutableArray<Diagnostic> ApplyBlockers,
+    ImmutableArray<Diagnostic> Unknowns,
     Requirements Requires)
 {
     /// <summary>Whether lines were left out, because only the machine itself can say what they mean.</summary>
@@ -37,7 +37,7 @@ internal static class StoragePlanner
         var actions = graph.IsRefused ? [] : graph.Steps.Order();
         var needs = new Requirements([.. actions.OfType<RunTool>().Select(action => action.Tool)], [.. graph.Modules]);
         var findings = graph.Diagnostics.DistinctBy(diagnostic => (diagnostic.Code, diagnostic.Message, diagnostic.Span));
-        return new StoragePlan(devices, actions, choices, [.. findings], [.. graph.ApplyBlockers], needs)
+        return new StoragePlan(devices, actions, choices, [.. findings], [.. graph.Unknowns], needs)
         {
             IsIncomplete = finder.IsIncomplete,
             Trials = [.. graph.Trials],
@@ -65,6 +65,7 @@ internal static class StoragePlanner
         new StackBuilder(graph, file, finder, partitioning).BuildAll();
         Teardown.Plan(graph);
         disks.CheckUnmatchedIgnores();
+        disks.CheckPossiblePaths();
         graph.Disks.FindAll(PartitionTable.Changes).ForEach(disk => PartitionTable.CheckEditable(graph, disk));
         if (graph.IsRefused)
         {

@@ -20,7 +20,7 @@ public sealed class PreviewTests
     {
         var plan = PlanOf(new Example(name));
         var text = string.Concat(plan.Diagnostics.Select(finding => finding.Render() + "\n"))
-            + TextPreview.Render(plan) + "\n" + ScriptPreview.Render(plan);
+            + TextPreview.Render(plan, steps: true) + "\n" + ScriptPreview.Render(plan);
         return Verify(text).UseDirectory("Snapshots").UseFileName(name);
     }
 

@@ -115,8 +115,8 @@ public sealed class DataSafetyTests
     public void Spelling_in_an_inventory_takes_no_protection_away()
     {
         Assert.Empty(Machine(Used("sda") with { Transport = "USB" }).Plan("clearpart --all").Destroyed());
-        Assert.Empty(Machine(Used("sda") with { Wwn = "0x5A" }, Used("sdb") with { Wwn = "0x5a" })
-            .Plan("ignoredisk --drives=sdb\nclearpart --all").Destroyed());
+        Assert.Empty(Machine(Used("sda") with { Wwn = "0x5A", Serial = "x" }, Used("sdb") with { Wwn = "0x5a", Serial = "X" })
+            .Plan("ignoredisk --drives=sdb\nclearpart --all --drives=sda").Destroyed());
     }
 
     [Fact]
@@ -167,7 +167,8 @@ public sealed class DataSafetyTests
     [Fact]
     public void A_second_path_to_a_cleared_disk_is_not_called_untouched() => Assert.DoesNotContain(
         "Not touched",
-        TextPreview.Render(Machine(Used("sda") with { Wwn = "0x5" }, Used("sdb") with { Wwn = "0x5" }).Plan("clearpart --all")));
+        TextPreview.Render(Machine(Used("sda") with { Multipath = "mpatha" }, Used("sdb") with { Multipath = "mpatha" })
+            .Plan("clearpart --all --drives=sda")));
 
     private static Disk Used(string name) => Blank(name, 10).Holding(TableKind.Gpt, (1, 1, 100, "vfat"), (2, 101, 1000, "ext4"));
 }

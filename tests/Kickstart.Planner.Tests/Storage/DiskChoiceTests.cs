@@ -55,9 +55,8 @@ public sealed class DiskChoiceTests
     [Fact]
     public void Ignoring_one_path_ignores_the_disk()
     {
-        var machine = Machine(Blank("sda", 9) with { Wwn = "0x5" }, Blank("sdb", 9) with { Wwn = "0x5" }, Blank("sdc", 9));
-        Assert.Equal(["sdc1 1+9214"], machine.Plan("ignoredisk --drives=sdb\nclearpart --all\npart /").Partitions());
-        Assert.Equal(["sda1 1+9214", "sdc1 1+9214"], machine.Plan("part /a --size=100%\npart /b --size=100%").Partitions());
+        var path = Blank("sda", 9) with { Wwn = "0x5001", Serial = "LUN" };
+        Machine(path, path with { Name = "sdb" }).Refuses("ignoredisk --drives=sdb\npart / --ondisk=sda", StorageCodes.OutOfReach);
     }
 
     [Fact]

@@ -74,7 +74,7 @@ public sealed class ExistingStackTests
     {
         var plan = Stacked(active: false, locked: true).Plan(KeepHome + "\nraid pv.1 --device=old --noformat --encrypted --passphrase=x");
         Assert.True(plan.Says(StorageCodes.CannotKnow));
-        Assert.NotEmpty(plan.ApplyBlockers);
+        Assert.NotEmpty(plan.Unknowns);
         Assert.IsType<ToolInput.Hidden>(plan.Devices.Single(device => device.Id == "luks:old").Key);
     }
 

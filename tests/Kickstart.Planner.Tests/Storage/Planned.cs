@@ -34,6 +34,23 @@ internal static class Planned
             })],
         };
 
+    /// <summary>A machine of the folder Inventories.</summary>
+    public static Inventory Saved(string name) =>
+        Described(File.ReadAllText(Repository.PathTo("tests", "Kickstart.Planner.Tests", "Storage", "Inventories", $"{name}.json")));
+
+    public static Inventory Described(string json)
+    {
+        var (machine, findings) = InventoryJson.Read("machine.json", System.Text.Encoding.UTF8.GetBytes(json));
+        Assert.True(machine is not null, string.Join('\n', findings.Select(finding => finding.Render())));
+        return machine;
+    }
+
+    /// <summary>The disks that the plan writes to.</summary>
+    public static string[] Written(this Plan plan) => [.. plan.DiskChoices.Where(choice => choice.Chosen).Select(choice => choice.Disk)];
+
+    /// <summary>The names under WILL BE DESTROYED.</summary>
+    public static string[] Lost(this Plan plan) => [.. Losses.Of(plan).Select(loss => loss.Name)];
+
     public static Document Parse(string text, string name = "test.ks")
     {
         var parsed = KickstartParser.Parse(name, text, new ParseOptions());

@@ -24,7 +24,7 @@ public sealed class PropertyTests
             }
         }, seed: Seed, iter: 3_000);
         Assert.InRange(planned, 1_500, 3_000);
-        Assert.Equal(Enum.GetValues<DeviceKind>(), kinds.Keys.Order());
+        Assert.Equal(Enum.GetValues<DeviceKind>().Except([DeviceKind.Other]), kinds.Keys.Order());
     }
 
     [Fact]

@@ -35,6 +35,25 @@ public sealed class LoopReadingTests : IAsyncLifetime, IDisposable
         Assert.Empty(findings);
     }
 
+    [Theory]
+    [InlineData(4096, 512, "1MiB,400MiB")]
+    [InlineData(4096, 512, "8MiB,400MiB")]
+    [InlineData(512, 4096, "1MiB,400MiB")]
+    [InlineData(512, 4096, "2MiB,20MiB")]
+    [InlineData(512, 4096, "100MiB,400MiB")]
+    public async Task A_dos_label_for_another_sector_size_is_not_blank_and_offers_no_space(int written, int read, string partition)
+    {
+        await RunAsync($"""
+            losetup --sector-size {written} $1; printf 'label: dos\n{partition}\n' | sfdisk -q --no-reread --no-tell-kernel $1
+            partx --update $1; mkfs.ext4 -q -b 4096 $1p1; partx --delete $1; losetup --sector-size {read} $1
+            """);
+
+        var (machine, findings) = await Reader.ReadAsync(default);
+
+        Assert.Equal((read, TableKind.Other), (machine.Disks.Single().LogicalSector, machine.Disks.Single().Table));
+        Assert.Contains("is not blank", findings.Single().Message);
+    }
+
     [Fact]
     public async Task Partitions_and_their_contents_are_read_without_device_nodes()
     {

@@ -60,7 +60,7 @@ public class StackInventoryTests
                 "Btrfs butter on vda3 vdb3: btrfs unseen", "LogVol data on vg:plain: ext4", "Luks luks1 on vda6: unseen",
                 "Luks luks2 on raid:sys: unseen", "Raid md7 raid1 0.90 on vdb5: swap lacks 1",
                 "Raid sys raid1 1.2 on vda1 vdb1: crypto_LUKS",
-                "Raid wide raid5 1.0 on vda2 vda5 vdb2: unseen", "VolGroup plain on vda7 vdb7:", "Zpool tank mirror on vda4 vdb4: unseen",
+                "Raid wide raid5 1.0 on vda2 vda5 vdb2: ext4", "VolGroup plain on vda7 vdb7:", "Zpool tank mirror on vda4 vdb4: unseen",
             ],
             Outline(stopped));
         Assert.All(stopped.Devices,

@@ -71,7 +71,7 @@ internal sealed class Workbench : IAsyncDisposable
 
     public Task WriteAsync(string path, string text) => shell.WriteAsync(path, text);
 
-    public Task<Outcome> ApplyAsync(string kickstart) => shell.ApplyAsync(kickstart);
+    public Task<Outcome> ApplyAsync(string kickstart, string options = "") => shell.ApplyAsync(kickstart, options);
 
     /// <summary>Runs one of many cases. A boot is dear, so a failure is noted, in cases.log too, and the next case goes on.</summary>
     public async Task CaseAsync(string name, Func<Task> run)

@@ -1,7 +1,6 @@
 using CliWrap;
 using Kickstart.Images;
 using Kickstart.Parser;
-using Kickstart.Planner;
 
 namespace Kickstart.SystemTests;
 
@@ -38,37 +37,6 @@ public sealed class ToolFactTests : IDisposable
         finally
         {
             await Host.CheckAsync("losetup", "--detach", loop);
-        }
-    }
-
-    [Theory]
-    [InlineData(512)]
-    [InlineData(4096)]
-    public async Task A_new_GPT_is_the_one_that_the_id_of_its_plan_describes(int sector)
-    {
-        var disk = new Disk("sda", ByteSize.MiB(300)) { LogicalSector = sector };
-        var file = KickstartParser.Parse("a.ks", "clearpart --all --disklabel=gpt\npart swap --size=8\npart / --size=1 --grow").Document;
-        var table = Planning.Plan(file, new Inventory([disk]), seed: 1).Actions.OfType<RunTool>().Single(step => step.Tool == "sfdisk");
-
-        Assert.Equal(await WrittenAsync(table.CountsAs!), await WrittenAsync(table));
-
-        async Task<string> WrittenAsync(RunTool step)
-        {
-            var blank = GuestDisk.Blank(folder.PathTo(step.Tool), disk.Size).File;
-            var loop = (await Host.CheckAsync("losetup", "--find", "--show", $"--sector-size={sector}", blank)).Trim();
-            try
-            {
-                await Cli.Wrap(step.Tool).WithArguments(step.Arguments.Replace(disk.Path, loop))
-                    .WithStandardInputPipe(PipeSource.FromString((step.Input as ToolInput.Text)?.Value ?? "")).ExecuteAsync();
-            }
-            finally
-            {
-                await Host.CheckAsync("losetup", "--detach", loop);
-            }
-
-            // They differ in the cylinder, head and sector at which the protective MBR's entry ends.
-            await Host.CheckAsync("dd", "if=/dev/zero", $"of={blank}", "bs=1", "seek=451", "count=3", "conv=notrunc");
-            return await Host.Sha256Async(blank);
         }
     }
 

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Kickstart.Parser;
 using Kickstart.Planner;
+using Microsoft.Win32.SafeHandles;
 
 namespace Kickstart.Executor;
 
@@ -83,12 +84,28 @@ internal static partial class Blkid
         }
     }
 
+    /// <summary>libblkid reads only files, so it gets a copy of a mapped region's two ends, where the signatures lie.</summary>
     private static T With<T>(Region region, Func<nint, T> look)
     {
-        var probe = blkid_new_probe();
+        const int End = 1 << 20;
+        if (region is FileRegion file)
+        {
+            return With(file, look);
+        }
+
+        using var copy = new SafeFileHandle(Libc.Check(Libc.MemfdCreate("signatures", Libc.MFD_CLOEXEC), "make a file in memory"), true);
+        var count = (int)Math.Min(End, region.Length);
+        RandomAccess.Write(copy, region.Read(0, count), 0);
+        RandomAccess.Write(copy, region.Read(region.Length - count, count), region.Length - count);
+        return With(new FileRegion(copy, 0, region.Length, region.Sector), look);
+    }
+
+    private static T With<T>(FileRegion region, Func<nint, T> look)
+    {
+        var (probe, descriptor) = (blkid_new_probe(), (int)region.File.DangerousGetHandle());
         try
         {
-            Checked(probe == 0 ? Failed : blkid_probe_set_device(probe, region.Descriptor, region.Offset, region.Length));
+            Checked(probe == 0 ? Failed : blkid_probe_set_device(probe, descriptor, region.Offset, region.Length));
             _ = blkid_probe_set_sectorsize(probe, (uint)region.Sector);
             return look(probe);
         }

@@ -25,7 +25,7 @@ internal static class ExtSuperblock
 
     private static byte[] Read(Device device)
     {
-        var bytes = Region.Open(device.Path!, device.Size.Bytes, 512);
+        var bytes = FileRegion.Open(device.Path!, device.Size.Bytes, 512);
         using (bytes.File)
         {
             return bytes.Read(1024, 1024);

@@ -11,6 +11,9 @@ internal sealed record MdSuperblock(
 {
     private static ReadOnlySpan<byte> Magic => [0xfc, 0x4e, 0x2b, 0xa9];
 
+    /// <summary>Whether its data is being moved to another layout.</summary>
+    public bool Reshaping { get; private init; }
+
     public string LevelName => Level == -1 ? "linear" : $"raid{Level}";
 
     public static MdSuperblock Read(Region member)
@@ -41,16 +44,19 @@ internal sealed record MdSuperblock(
         _ => members.DistinctBy(member => member.Role).Sum(member => WholeChunks(member.DataSize)),
     });
 
-    private long WholeChunks(long bytes) => Chunk > 0 ? bytes - (bytes % Chunk) : bytes;
+    public long WholeChunks(long bytes) => Chunk > 0 ? bytes - (bytes % Chunk) : bytes;
 
     private static MdSuperblock ReadVersion1(string version, byte[] block)
     {
-        const int Rebuilding = 2, FirstSpecialRole = 0xff00;
+        const int Rebuilding = 2, Reshape = 4, FirstSpecialRole = 0xff00;
         var role = block.U16(checked(256 + (2 * block.I32(160))));
         return checked(new MdSuperblock(version, DiskFacts.ArrayName(block.Text(32, 32)), Level: block.I32(72), Layout: block.I32(76),
             Slots: block.I32(92), Chunk: block.U32(88) * 512, Used: block.I64(80) * 512, DataOffset: block.I64(128) * 512,
             DataSize: block.I64(136) * 512, Events: block.I64(200),
-            role < FirstSpecialRole && (block.I32(8) & Rebuilding) == 0 ? role : null));
+            role < FirstSpecialRole && (block.I32(8) & Rebuilding) == 0 ? role : null)
+        {
+            Reshaping = (block.I32(8) & Reshape) != 0,
+        });
     }
 
     private static MdSuperblock ReadVersion0(byte[] block, long offset)

@@ -43,6 +43,7 @@ internal static partial class AttachedDisks
                 ?? node["serial"] ?? node["device/serial"] ?? UnitSerial(node),
             Wwn = Udev("ID_WWN_WITH_EXTENSION", "ID_WWN") ?? node["wwid"]
                 ?? (node["device/wwid"] is ['n', 'a', 'a', '.', .. var naa] ? $"0x{naa}" : null),
+            Multipath = node.Holders.FirstOrDefault(holder => holder.IsMultipathMap)?.Shown ?? (NvmePaths(node) > 1 ? node.Name : null),
             Links = [.. links[node.Name]],
         };
     }
@@ -68,6 +69,10 @@ internal static partial class AttachedDisks
             : path;
     }
 
+    /// <summary>The kernel joins an NVMe namespace's paths by itself, and hides them: nvme0c0n1 and nvme0c1n1 lead to nvme0n1.</summary>
+    private static int NvmePaths(BlockNode node) => !node.Name.StartsWith("nvme", StringComparison.Ordinal) ? 0
+        : SystemFiles.Names("/sys/block").Count(name => name != node.Name && NvmeController().Replace(name, "") == node.Name);
+
     private static string? UnitSerial(BlockNode node) =>
         SystemFiles.Bytes($"{node.Folder}/device/vpd_pg80") is { Length: > 4 } page
             && page.Text(4, page.Length - 4).Trim() is { Length: > 0 } serial
@@ -85,6 +90,9 @@ internal static partial class AttachedDisks
 
     [GeneratedRegex(@"\\x[0-9a-fA-F]{2}")]
     private static partial Regex Escape();
+
+    [GeneratedRegex("c[0-9]+")]
+    private static partial Regex NvmeController();
 
     [GeneratedRegex("^nvme[0-9]+$")]
     private static partial Regex Controller();

@@ -15,6 +15,18 @@ internal sealed record BlockNode(string Name)
 
     public int Sector => (int)Math.Max(512, Number("queue/logical_block_size"));
 
+    public bool IsMultipathMap => this["dm/uuid"]?.StartsWith("mpath-", StringComparison.Ordinal) == true;
+
+    /// <summary>What makes it, as far as its name or its device-mapper UUID tells.</summary>
+    public string Technology => this["dm/uuid"]?.Split('-')[0].ToLowerInvariant() switch
+    {
+        "crypt" => "dm-crypt",
+        ['p', 'a', 'r', 't', ..] => Planner.DiskFacts.NestedPartition,
+        { } subsystem => subsystem,
+        null when this["partition"] is not null => Planner.DiskFacts.NestedPartition,
+        null => this["md/level"] ?? Name.TrimEnd("-0123456789".ToCharArray()),
+    };
+
     /// <summary>What is stacked on it.</summary>
     public IEnumerable<BlockNode> Holders => SystemFiles.Names($"{Folder}/holders").Select(name => new BlockNode(name));
 
@@ -39,7 +51,7 @@ internal sealed record BlockNode(string Name)
     /// <summary>Has udev read it again.</summary>
     public void Announce() => SystemFiles.Write($"{Folder}/uevent", "change");
 
-    public Region Open() => Region.Open(Path, Size, Sector);
+    public FileRegion Open() => FileRegion.Open(Path, Size, Sector);
 
     // Without udev, /dev/mapper holds nodes and not links.
     private static BlockNode? Mapped(string name) => SystemFiles.Names("/sys/block")

@@ -30,15 +30,17 @@ internal sealed class DeviceUse(IReadOnlySet<BlockNode> known, IReadOnlySet<Bloc
             ? $"{found.Source} is mounted on {found.Point}"
             : null;
 
-    private string? Visible(BlockNode node)
+    public string? MountPointOf(BlockNode node)
     {
         // btrfs shows a device number of its own, so the source counts too.
         var number = node["dev"];
-        return mounts.Find(mount => mount.Entry.Number == number || mount.Node == node).Entry is { } found
-                ? $"{node.Shown} is mounted on {found.Point}"
-            : swaps.Contains(node) ? $"{node.Shown} is in use as swap"
-            : node.Partitions.Concat(node.Holders).Select(Visible).FirstOrDefault(reason => reason is not null);
+        return mounts.Find(mount => mount.Entry.Number == number || mount.Node == node).Entry?.Point;
     }
+
+    private string? Visible(BlockNode node) =>
+        MountPointOf(node) is { } point ? $"{node.Shown} is mounted on {point}"
+        : swaps.Contains(node) ? $"{node.Shown} is in use as swap"
+        : node.Partitions.Concat(node.Holders).Select(Visible).FirstOrDefault(reason => reason is not null);
 
     /// <summary>A mount in another namespace, a member of a mounted btrfs and a virtual machine's disk show in no table of ours.</summary>
     private string? Hidden(BlockNode node)

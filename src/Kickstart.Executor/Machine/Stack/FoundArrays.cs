@@ -46,7 +46,7 @@ internal sealed class FoundArrays(FoundStack stack)
             OwnUuid = carrier.Content!.Uuid,
         };
 
-        // Each member of a mirror holds all its bytes, so it can be read without assembling it.
-        stack.Add(device, node, newest is { Level: 1, Role: not null } ? carrier.Bytes.Slice(newest.DataOffset, size) : null, carrier);
+        var bytes = MdLayout.Read(newest, array.Select(member => (member.Block, member.Carrier.Bytes)), size);
+        stack.Add(device, node, bytes, carrier);
     }
 }

@@ -1,6 +1,7 @@
 using Kickstart.Parser;
 using Kickstart.Planner;
 using static Kickstart.Executor.LvmLabel;
+using static Kickstart.Executor.LvmLayout;
 
 namespace Kickstart.Executor;
 
@@ -33,8 +34,6 @@ internal sealed class FoundGroups(FoundStack stack)
 
     private static IEnumerable<MetadataTree> Segments(MetadataTree volume) => volume.Sections.Select(segment => segment.Section);
 
-    private static string TypeOf(MetadataTree segment) => segment.Text("type").Split('+')[0];
-
     private void Add(string name, MetadataTree group, List<(Carrier Carrier, LvmLabel Label)> found, int missing)
     {
         var extent = new ByteSize(group.Number("extent_size")) * 512;
@@ -65,6 +64,7 @@ internal sealed class FoundGroups(FoundStack stack)
             Active = mapped.Count > 0,
         });
 
+        var layout = new LvmLayout(group, uuid => found.Find(member => member.Label.Uuid == uuid).Carrier?.Bytes);
         var pools = new Dictionary<string, string>();
         var visible = volumes.Where(volume => volume.Section.List("status").Contains("VISIBLE") && Segments(volume.Section).Any())
             .Select(volume => (volume.Name, Volume: volume.Section, First: Segments(volume.Section).First()));
@@ -86,22 +86,8 @@ internal sealed class FoundGroups(FoundStack stack)
             }
             else
             {
-                stack.Add(device, mapped[uuid].FirstOrDefault(), Beginning(group, first, found, extent), found[0].Carrier);
+                stack.Add(device, mapped[uuid].FirstOrDefault(), layout.Read(volumeName), found[0].Carrier);
             }
         }
-    }
-
-    /// <summary>A linear segment is a stretch of one physical volume, so it can be read without activating it.</summary>
-    private static Region? Beginning(MetadataTree group, MetadataTree segment, List<(Carrier Carrier, LvmLabel Label)> found,
-        ByteSize extent)
-    {
-        if (segment.List("stripes") is not [string name, long first])
-        {
-            return null;
-        }
-
-        var physical = group.Section("physical_volumes").Section(name);
-        return found.Find(member => member.Label.Uuid == PlainId(physical)).Carrier?.Bytes
-            .Slice(checked((physical.Number("pe_start") * 512) + (extent * first).Bytes), (extent * segment.Number("extent_count")).Bytes);
     }
 }

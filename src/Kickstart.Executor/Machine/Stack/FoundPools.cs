@@ -19,7 +19,7 @@ internal sealed class FoundPools(FoundStack stack, ToolRunner tools)
             var pool = Describe(members.Key, [.. members]);
             var statistics = $"/proc/spl/kstat/zfs/{pool.Name}";
             var guid = SystemFiles.Text($"{statistics}/guid");
-            if (Directory.Exists(statistics) && (guid is null || guid == pool.OwnUuid))
+            if (!stack.FromBytesAlone && Directory.Exists(statistics) && (guid is null || guid == pool.OwnUuid))
             {
                 await AddImportedAsync(pool, members.First().Carrier, cancellation);
             }

@@ -5,7 +5,7 @@ using Kickstart.Planner;
 namespace Kickstart.Executor;
 
 /// <summary>A disk, partition, array, mapping or volume whose bytes can be read.</summary>
-/// <param name="Bytes">All of it, or its beginning when it is an inactive volume in several pieces.</param>
+/// <param name="Bytes">All of it, or its beginning when the rest cannot be read without starting it.</param>
 /// <param name="Node">The kernel's device for it, if there is one.</param>
 internal sealed record Carrier(string Id, long Size, Region Bytes, BlockNode? Node, Content? Content, int Depth = 0);
 
@@ -14,7 +14,7 @@ internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
 {
     private const int MaxDepth = 16;
 
-    private readonly List<Region> opened = [];
+    private readonly List<FileRegion> opened = [];
     private readonly UniqueNames taken = new();
     private readonly List<Carrier> unclaimed = [];
 
@@ -26,6 +26,9 @@ internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
     public HashSet<BlockNode> Known { get; } = [];
 
     public HashSet<BlockNode> PoolMembers { get; } = [];
+
+    /// <summary>Whether to see no more than the installer will, when nothing runs.</summary>
+    public bool FromBytesAlone { get; init; }
 
     public Region Open(BlockNode node)
     {
@@ -76,7 +79,46 @@ internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
 
         if (bytes is not null)
         {
-            Add(new Carrier(id, device.Size.Bytes, bytes, node, content, below.Depth + 1));
+            var carrier = new Carrier(id, device.Size.Bytes, bytes, node, content, below.Depth + 1);
+            Add(carrier);
+            if (content is null && device.Kind != DeviceKind.Other)
+            {
+                Guard($"the partitions of {device.Name}", () => AddPartitions(device, carrier));
+            }
+        }
+    }
+
+    /// <summary>Lists what the kernel has stacked on the known devices and no metadata of ours explains, such as bcache.</summary>
+    public void AddOtherHolders()
+    {
+        var waiting = new Queue<Carrier>(Carriers.Values.Where(carrier => carrier.Node is not null));
+        var ids = new Dictionary<BlockNode, string>();
+        while (waiting.TryDequeue(out var below))
+        {
+            var above = below.Node!.Holders.Concat(ids.ContainsKey(below.Node) ? below.Node.Partitions : []);
+            foreach (var node in above.Where(node => !Known.Contains(node) && node.Size > 0 && !node.IsMultipathMap))
+            {
+                if (ids.TryGetValue(node, out var id))
+                {
+                    // A device is listed after its parents, so one that was found later is left out.
+                    var isEarlier = Devices.IndexOf(below.Id) < Devices.IndexOf(id);
+                    Devices[id] = Devices[id] with { Parents = [.. Devices[id].Parents, .. isEarlier ? [below.Id] : (string[])[]] };
+                    continue;
+                }
+
+                Guard(node.Shown, () =>
+                {
+                    var bytes = node["dm/suspended"] == "1" ? below.Bytes.Slice(0, 0) : Open(node);
+                    var device = new Device($"other:{node.Shown}", node.Shown, DeviceKind.Other, new ByteSize(node.Size))
+                    {
+                        Parents = [below.Id],
+                        Level = node.Technology,
+                        RunningOnly = true,
+                    };
+                    ids[node] = Add(device.Holding(Blkid.Content(bytes)));
+                    waiting.Enqueue(Carriers[ids[node]] = new Carrier(ids[node], node.Size, bytes, node, null));
+                });
+            }
         }
     }
 
@@ -117,6 +159,25 @@ internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
         MachineCodes.DamagedMetadata.At(null, $"cannot read {what}: {cause}", "what lies on it is not listed, and a file cannot keep it"));
 
     public void Dispose() => opened.ForEach(region => region.File.Dispose());
+
+    /// <summary>A logical volume with a table is some guest's disk. The groups and arrays in it are not this machine's.</summary>
+    private void AddPartitions(Device whole, Carrier carrier)
+    {
+        foreach (var entry in (Blkid.Table(carrier.Bytes)?.Partitions ?? []).Where(entry => !entry.IsExtended()))
+        {
+            var name = $"{whole.Name}p{entry.Number}";
+            var partition = new Device($"other:{name}", name, DeviceKind.Other, entry.Size)
+            {
+                Parents = [carrier.Id],
+                Level = DiskFacts.NestedPartition,
+                Number = entry.Number,
+                OwnUuid = entry.Uuid,
+            };
+            var node = carrier.Node?.Partitions.FirstOrDefault(own => own.Number("partition") == entry.Number);
+            var below = whole.Kind is DeviceKind.LogVol or DeviceKind.Zvol ? carrier with { Depth = MaxDepth } : carrier;
+            Add(partition, node, carrier.Bytes.Slice(entry.Start.Bytes, entry.Size.Bytes), below);
+        }
+    }
 
     private void Warn(string what, Exception failure) =>
         Warn(what, failure is IOException or InvalidDataException ? failure.Message : "its metadata is damaged");

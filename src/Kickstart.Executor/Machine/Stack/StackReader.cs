@@ -18,6 +18,22 @@ internal static class StackReader
         }
 
         AddBtrfs(stack);
+        AddFirmwareRaid(stack);
+    }
+
+    /// <summary>DDF's members share a UUID. Intel's have none, but share a family number in their last sector but one.</summary>
+    private static void AddFirmwareRaid(FoundStack stack)
+    {
+        const int Family = 0x28;
+        string SetOf(Carrier member) => member.Content!.Type == "isw_raid_member"
+            ? $"{member.Bytes.Read(member.Size - (2 * member.Bytes.Sector), 512).U32(Family)}"
+            : member.Content.Uuid ?? "";
+
+        var types = stack.Carriers.Values.Select(carrier => carrier.Content?.Type).Where(DiskFacts.IsFirmwareRaidMember).Distinct().ToList();
+        foreach (var set in types.SelectMany(type => stack.Read(type!, SetOf)).GroupBy(member => (member.Carrier.Content!.Type, member.Metadata)))
+        {
+            stack.Add(DiskFacts.FirmwareRaidSet(set.Key.Type, [.. set.Select(member => (member.Carrier.Id, new ByteSize(member.Carrier.Size)))]));
+        }
     }
 
     private static bool AddContainers(FoundStack stack)

@@ -6,12 +6,24 @@ namespace Kickstart.Executor;
 /// <summary>Checks all that can be checked before the first write, and reports every problem at once.</summary>
 internal sealed class Preflight(Run run, Document document, Plan plan)
 {
-    public static IEnumerable<Diagnostic> Expectation(Plan plan, string? expected)
+    public static IEnumerable<Diagnostic> Expectation(Document document, Plan plan, string? expected)
     {
-        if (expected is not null && !plan.IsRefused && !plan.Id.Equals(expected.Trim(), StringComparison.OrdinalIgnoreCase))
+        if (expected is not null && !plan.IsRefused && !PlanId.Matches(expected, document, plan))
         {
             yield return RunCodes.Unexpected.At(null, $"this machine gets the plan {plan.Id}, not the expected {expected}",
-                "the file, its variables or the machine differ from those that were reviewed; compare the plan above with that one");
+                "the file, its variables or the machine differ from those that were reviewed; compare the plan above with that one. "
+                + "lsblk does not show inactive volumes, so if the review used it, review again with 'kickstart inventory --after-reboot'");
+        }
+    }
+
+    /// <summary>A %pre runs before there is a plan, and can destroy anything, so it is held against the expected id first.</summary>
+    public static IEnumerable<Diagnostic> ExpectedPre(Document document, string? expected)
+    {
+        if (expected is not null && document.HasPre && !PlanId.HasScripts(expected, document, ScriptKind.Pre))
+        {
+            yield return RunCodes.Unexpected.At(document.Scripts.First(script => script.Kind == ScriptKind.Pre).Span,
+                $"the expected plan {expected} does not have this %pre, with these variables, so it was not run",
+                "review the file again with 'kickstart plan', and expect the id that it prints");
         }
     }
 

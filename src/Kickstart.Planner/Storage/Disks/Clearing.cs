@@ -35,7 +35,7 @@ internal sealed class Clearing
 
     public ClearPartCommand? Command { get; }
 
-    public static bool IsBlank(Node disk) => disk.Device.Disk is { Table: null, Content: null, Partitions: [] };
+    public static bool IsBlank(Node disk) => disk is { Content: null, Device.Disk: { Table: null, Partitions: [] } };
 
     /// <summary>Also true where the file names what is gone already: a run that was cut short must not move on to another disk.</summary>
     public bool Clears(Node disk) =>
@@ -74,7 +74,7 @@ internal sealed class Clearing
         if (disks.IsIgnored(disk))
         {
             graph.Report(
-                StorageCodes.IgnoredNotCleared, name.Span, $"'{name}' is not cleared: {graph.OutOfReach[disk]}", "remove one of the two");
+                StorageCodes.IgnoredNotCleared, name.Span, $"'{name}' is not cleared: {graph.OutOfReach[disk]}", "take it out of 'clearpart'");
         }
         else
         {
@@ -118,7 +118,7 @@ internal sealed class Clearing
             graph.Report(
                 StorageCodes.WrongKind, name.Span, $"--list takes partitions, and '{name}' is not one",
                 other.Kind == DeviceKind.Disk
-                    ? $"to clear the whole disk, write --all --drives={name}"
+                    ? Advice.Keeps(graph, other) ? "name the partitions that may go" : $"to clear the whole disk, write --all --drives={name}"
                     : "name the partitions that it lies on");
             return;
         }

@@ -17,7 +17,7 @@ internal sealed class DiskRules
             // Each disk gets a verdict in words.
             budget.Try(graph.Disks.Count * 8L);
             var verdicts = graph.Disks.Select(disk => (Disk: disk, Objection: graph.OutOfReach.GetValueOrDefault(disk)
-                ?? (taken.ContainsKey(disk) ? "an earlier rule took it" : Objection(rule, disk.Device.Disk!)))).ToList();
+                ?? (taken.ContainsKey(disk) ? "an earlier rule took it" : Objection(rule, disk.Device.Disk!, DiskSelection.OnlyWhenNamed(graph, disk))))).ToList();
             var matches = verdicts.Where(verdict => verdict.Objection is null).Select(verdict => verdict.Disk).ToList();
             if (matches.Count < rule.Count || (matches.Count > rule.Count && rule.Prefer == DiskPreference.None))
             {
@@ -68,7 +68,7 @@ internal sealed class DiskRules
             : [];
     }
 
-    private string? Objection(DiskRuleCommand rule, Disk disk) =>
+    private string? Objection(DiskRuleCommand rule, Disk disk, string? onlyWhenNamed) =>
         (disk.Size < rule.MinSize ? $"{disk.Size} is under --min-size" : null)
         ?? (disk.Size > rule.MaxSize ? $"{disk.Size} is over --max-size" : null)
         ?? (rule.Rotational is null || rule.Rotational == disk.Rotational ? null : disk.Rotational switch
@@ -81,10 +81,16 @@ internal sealed class DiskRules
         ?? Differs("model", rule.Model, disk.Model)
         ?? Differs("serial", rule.Serial, disk.Serial)
         ?? Differs("WWN", rule.Wwn, disk.Wwn)
-        // A rule about size alone must not pick up the stick that somebody left in.
-        ?? ((rule.Transport ?? rule.Model ?? rule.Serial ?? rule.Wwn) is null && DiskSelection.OnlyWhenNamed(disk) is { } what
-            ? $"it is {what}, and the rule gives no --transport, --model, --serial or --wwn"
-            : null);
+        ?? Unnamed(rule, onlyWhenNamed);
+
+    /// <summary>A rule about size must not pick up the stick that somebody left in, nor one about SAS a shared LUN beside the local disks.</summary>
+    private static string? Unnamed(DiskRuleCommand rule, string? onlyWhenNamed) => onlyWhenNamed switch
+    {
+        _ when (rule.Model ?? rule.Serial ?? rule.Wwn) is not null => null,
+        DiskSelection.MultipathDisk => $"it is {onlyWhenNamed}, and the rule gives no --model, --serial or --wwn",
+        not null when rule.Transport is null => $"it is {onlyWhenNamed}, and the rule gives no --transport, --model, --serial or --wwn",
+        _ => null,
+    };
 
     private string? Differs(string what, string? pattern, string? value) =>
         pattern is null || (value is not null && budget.Matches(pattern.ToUpperInvariant(), value.Trim().ToUpperInvariant())) ? null

@@ -5,12 +5,17 @@ namespace Kickstart.Planner;
 /// <summary>Which disks a file's names mean, and which disks it may use.</summary>
 internal sealed class DiskSelection
 {
+    public const string MultipathDisk = "a multipath disk";
+
     private readonly StorageGraph graph;
     private readonly Dictionary<string, List<Node>> meanings = [];
     private readonly Dictionary<Node, string> named = [];
 
     /// <summary>Those that are named only as the holder of a device, such as a partition to mount.</summary>
     private readonly HashSet<Node> onlyHolders = [];
+
+    /// <summary>Those that a line names by itself, and not through a rule or by a name that several disks have.</summary>
+    private readonly HashSet<Node> singledOut = [];
     private readonly List<DeviceName> unmatchedIgnores = [];
     private readonly HashSet<Node> ignored = [];
     private string? listed;
@@ -26,12 +31,13 @@ internal sealed class DiskSelection
         FindNamed();
         foreach (var disk in graph.Disks.Where(disk => !named.ContainsKey(disk)))
         {
-            if (OnlyWhenNamed(disk.Device.Disk!) is { } what)
+            if (OnlyWhenNamed(graph, disk) is { } what)
             {
                 graph.OutOfReach.TryAdd(disk, $"it is {what}, and the file does not name it");
             }
         }
 
+        SparePossiblePaths();
         ChooseBootDrive();
     }
 
@@ -42,18 +48,28 @@ internal sealed class DiskSelection
     public IEnumerable<Node> Usable => graph.Disks.Where(disk => !graph.OutOfReach.ContainsKey(disk));
 
     /// <summary>What a <c>clearpart</c> without <c>--drives</c> covers. Mounting one partition of a USB disk gives up no other.</summary>
-    public IEnumerable<Node> Clearable => Usable.Where(disk => !onlyHolders.Contains(disk) || OnlyWhenNamed(disk.Device.Disk!) is null);
+    public IEnumerable<Node> Clearable => Usable.Where(disk => !onlyHolders.Contains(disk) || OnlyWhenNamed(graph, disk) is null);
 
     /// <summary>What makes a disk one that is used only when it is named; null for an ordinary disk.</summary>
-    public static string? OnlyWhenNamed(Disk disk) => (disk with { Transport = disk.Transport?.ToLowerInvariant() }) switch
+    public static string? OnlyWhenNamed(StorageGraph graph, Node disk) => disk.Device.Disk!.Transport?.ToLowerInvariant() switch
     {
-        { Transport: "usb" } => "a USB disk",
-        { Transport: "fc" or "fcoe" } => "a Fibre Channel disk",
-        { Transport: "iscsi" } => "an iSCSI disk",
-        { Removable: true } => "removable",
-        { Content.Type: not "linux_raid_member" and var type } when type.EndsWith("_raid_member", StringComparison.Ordinal) =>
-            "part of a firmware RAID",
+        "usb" => "a USB disk",
+        "fc" or "fcoe" => "a Fibre Channel disk",
+        "iscsi" => "an iSCSI disk",
+        _ when graph.Multipathed.Contains(disk) => MultipathDisk,
+        _ when disk.Device.Disk.Removable => "removable",
+        _ when DiskFacts.IsFirmwareRaidMember(disk.Content?.Type) => "part of a firmware RAID",
         _ => null,
+    };
+
+    /// <summary>The names on a line that mean whole disks to use.</summary>
+    public static IEnumerable<DeviceName> DisksNamedBy(TypedCommand command) => command switch
+    {
+        IgnoreDiskCommand ignore => ignore.OnlyUse,
+        ClearPartCommand clear => clear.Drives,
+        PartCommand { OnDisk: { } name } => [name],
+        BootloaderCommand { BootDrive: { } name } => [name],
+        _ => [],
     };
 
     public bool IsIgnored(Node disk) => ignored.Contains(disk);
@@ -136,16 +152,45 @@ internal sealed class DiskSelection
         }
     }
 
+    /// <summary>Writing to both of two paths would wreck the disk, and writing to one may destroy what the other was to keep.</summary>
+    public void CheckPossiblePaths()
+    {
+        if (graph.Disks.Find(disk => graph.PossiblePaths.ContainsKey(disk) && !singledOut.Contains(disk) && disk.IsUsed) is { } used)
+        {
+            var twins = graph.PossiblePaths[used];
+            var shared = used.Device.Disk!.Serial is { } serial && serial == twins[0].Device.Disk!.Serial
+                ? $"the serial number {serial}"
+                : $"the WWN {used.Device.Disk.Wwn}";
+            graph.Report(
+                StorageCodes.MayBeOneDisk, used.ClearedBy ?? used.Load.Select(node => node.Device.Source).FirstOrDefault(line => line is not null),
+                $"{Words.List(twins.Prepend(used))} have one size and {shared}, and may be paths to one disk",
+                twins.Exists(IsIgnored)
+                    ? $"if they are one disk, ignore all of its paths; if they are separate disks, name {used} on a line"
+                    : $"name the disk to use, as in 'ignoredisk --only-use={used}'; if they are separate disks, name each that is to be used");
+        }
+    }
+
     public ImmutableArray<DiskChoice> Choices() => [.. graph.Nodes.Where(node => node.Kind == DeviceKind.Disk).Select(disk =>
     {
-        var used = disk.Device.Source is not null || disk.Children.Exists(child => child.Started || !child.Exists || child.IsDestroyed)
-            || disk.ClearedBy is not null;
-        var reason = graph.OutOfReach.GetValueOrDefault(disk) ?? (used
+        var reason = graph.OutOfReach.GetValueOrDefault(disk) ?? (disk.IsUsed
             ? named.GetValueOrDefault(disk)
-                ?? (disk.HoldsData ? disk.ClearedBy is null ? "it has room" : "'clearpart' clears it" : "it is blank")
+                ?? (Clearing.IsBlank(disk) ? "it is blank" : disk.ClearedBy is null ? "it has room" : "'clearpart' clears it")
             : Rules!.PassedOver.GetValueOrDefault(disk) ?? "the file needs nothing of it");
-        return new DiskChoice(disk.Name, used, reason);
+        return new DiskChoice(disk.Name, disk.IsUsed, reason);
     })];
+
+    /// <summary>Once a line names one of the disks that may be the same, the others are left alone.</summary>
+    private void SparePossiblePaths()
+    {
+        foreach (var (disk, twins) in graph.PossiblePaths.Where(each => !singledOut.Contains(each.Key)))
+        {
+            if (twins.Find(singledOut.Contains) is { } chosen)
+            {
+                graph.OutOfReach.TryAdd(disk, $"it may be another path to {chosen}, and the file does not name it");
+                disk.Device = disk.Device with { PathOf = chosen.Name };
+            }
+        }
+    }
 
     private List<Node> Held(List<Node> disks)
     {
@@ -189,14 +234,7 @@ internal sealed class DiskSelection
         var seen = new HashSet<string>();
         foreach (var command in graph.Document.Typed)
         {
-            IEnumerable<DeviceName> disks = command switch
-            {
-                IgnoreDiskCommand ignore => ignore.OnlyUse,
-                ClearPartCommand clear => clear.Drives,
-                PartCommand { OnDisk: { } name } => [name],
-                BootloaderCommand { BootDrive: { } name } => [name],
-                _ => [],
-            };
+            var disks = DisksNamedBy(command);
             var devices = command is ClearPartCommand list ? list.List : Blueprint.DevicesOf(command);
             var meant = disks.Where(name => seen.Add(name.Text)).SelectMany(name => Match(name).Select(node => (name, node)))
                 .Concat(devices.SelectMany(name =>
@@ -205,6 +243,7 @@ internal sealed class DiskSelection
             {
                 foreach (var disk in node.Disks.Where(disk => !IsCatchAll(name, node, disk)))
                 {
+                    singledOut.UnionWith(name.Text is ['@', ..] || IsSharedName(name, disk) ? [] : [disk]);
                     var isFirst = named.TryAdd(disk, $"line {command.Span.Line} names it");
                     if (node == disk)
                     {
@@ -218,6 +257,10 @@ internal sealed class DiskSelection
             }
         }
     }
+
+    /// <summary>Whether a link, a tag or a pattern of links also covers a disk that may be the same one.</summary>
+    private bool IsSharedName(DeviceName name, Node disk) => graph.PossiblePaths.TryGetValue(disk, out var twins)
+        && DeviceNames.Key(name.Text) is var key && (key.Contains('/') || DeviceNames.IsTag(key)) && Match(name).Intersect(twins).Any();
 
     /// <summary><c>sd*</c> also matches a stick that was left in, so it names no disk. <c>sdb*</c> and <c>sd[b-e]</c> do.</summary>
     private bool IsCatchAll(DeviceName name, Node matched, Node disk) => name.Text.Split('|').Select(DeviceNames.Key)

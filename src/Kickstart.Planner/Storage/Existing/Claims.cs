@@ -24,8 +24,8 @@ internal static class Claims
             graph.Report(
                 StorageCodes.NotBlank, line, $"{node} holds {node.Content?.Type ?? "data"}, which the file has not given up",
                 node.Kind == DeviceKind.Disk
-                    ? $"add 'clearpart --all --drives={node}'"
-                    : $"declare the member with 'part ... --onpart={node.Name}'");
+                    ? Advice.ToFree(graph, node)
+                    : $"if that may go, declare the member with 'part ... --onpart={node.Name}'");
             return false;
         }
 
@@ -78,10 +78,10 @@ internal static class Claims
         var kept = disk.Partitions.Where(partition => partition is { Exists: true, IsDestroyed: false }).ToList();
         if (disk.ClearedBy is null && !Clearing.IsBlank(disk) && (disk.Content is not null || kept.Count > 0 || !disk.Partitions.Any()))
         {
-            var holds = disk.Content?.Type ?? (kept.Count > 0 ? Words.List(kept) : "a partition table");
+            var holds = disk.Content is { } content ? Wording.Signature(content.Type, null) : (kept.Count > 0 ? Words.List(kept) : "a partition table");
             graph.Report(
                 StorageCodes.NotBlank, line, $"this line takes all of {disk}, which holds {holds}",
-                $"add 'clearpart --all --drives={disk}'");
+                Advice.ToFree(graph, disk));
             return false;
         }
 

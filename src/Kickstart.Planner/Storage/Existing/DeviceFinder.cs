@@ -124,8 +124,13 @@ internal sealed class DeviceFinder(StorageGraph graph, DiskSelection disks)
             StorageCodes.NoSuchDevice, line, $"{what} was not found",
             hidden is [{ Parents: [var container] }, ..]
                 ? $"if it lies in {hidden[0]}, add 'part none --onpart={container.Name} --noformat --encrypted' with its key"
-                : $"there is {Words.List(devices.DefaultIfEmpty("no device at all"), most: 24)}");
+                : $"there is {Words.List(devices.DefaultIfEmpty("no device at all"), most: 24)}"
+                    + (mayBeInside && graph.Nodes.Exists(MayHideVolumes)
+                        ? "; lsblk does not show inactive volumes, so describe the machine with 'kickstart inventory'"
+                        : ""));
     }
+
+    private static bool MayHideVolumes(Node node) => node is { Content.Type: "LVM2_member", Children: [] or [{ Device.Estimated: true }] };
 
     /// <summary>A label or a UUID goes with what carried it.</summary>
     private static bool IsStale(Node node, DeviceName name) => node is { ClearedBy: not null, Content: not null }

@@ -38,6 +38,11 @@ internal static class Kept
             case DeviceKind.Btrfs when node.Parents.Count > 1:
                 below = [Btrfs.Scan(graph, node, below)];
                 break;
+            case DeviceKind.Other:
+                graph.Report(
+                    StorageCodes.WrongKind, line, $"{node} is a kind of device that a file cannot use",
+                    "leave it out of the file, and add it to /etc/fstab in %post");
+                return false;
             case DeviceKind.Zpool when !node.Device.Active:
                 graph.Report(StorageCodes.WrongKind, line, $"{node} exists already, and is not imported", "import it in %pre");
                 return false;
@@ -61,7 +66,7 @@ internal static class Kept
         {
             graph.Report(
                 StorageCodes.NotAsDescribed, command.SpanOf("--encrypted"), $"{node} is kept as it is, and is not encrypted",
-                "leave out --encrypted, or let the line format it");
+                "leave out --encrypted, or name another device");
             return null;
         }
 
@@ -115,7 +120,7 @@ internal static class Kept
             graph.Report(
                 StorageCodes.NotAsDescribed, command.Span,
                 $"{node} holds {present ?? node.Device.MemberType ?? "no file system"}, not {wanted ?? "one that can be mounted"}",
-                "name another device, or let the line format it");
+                "correct --fstype, or name another device");
             return false;
         }
 

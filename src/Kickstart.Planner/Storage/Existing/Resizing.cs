@@ -159,7 +159,7 @@ internal static class Resizing
     {
         graph.Report(
             StorageCodes.CannotResize, span, $"{node} cannot go from {node.Device.OldSize} to {node.Size}: {why}",
-            "choose another size, leave out --resize, or let the line format it");
+            "choose another size, or leave out --resize");
         return false;
     }
 }

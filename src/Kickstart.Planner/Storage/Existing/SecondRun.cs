@@ -31,7 +31,7 @@ internal static class SecondRun
                 StorageCodes.NotRepeatable, repeated[0].Device.Source,
                 $"this file is not safe to run twice: it does not remove {Words.List(repeated)}, "
                     + "and would add more partitions where there is room",
-                "to replace them on each run, name them in 'clearpart --list', or use 'clearpart --all'");
+                $"to replace them on each run, name them in 'clearpart --list={string.Join(',', repeated.Take(8))}'");
         }
     }
 

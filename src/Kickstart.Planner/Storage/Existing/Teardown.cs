@@ -27,11 +27,13 @@ internal static class Teardown
         node.ClearedBy ??= line;
         node.Device = node.Device with
         {
-            Replaces = node.Content ?? (node.HasForeignTable ? new Content(Wording.Unknown) : null),
+            Replaces = node.Content ?? (node.HasForeignTable ? Content.Unknown : null),
             FsType = null,
             Label = null,
             Uuid = null,
             MemberType = null,
+            MemberUuid = null,
+            MountedAt = null,
             MinSize = null,
             Empty = null,
             Unseen = false,
@@ -85,7 +87,10 @@ internal static class Teardown
             $"{node} lies on {Words.List(node.Parents.Except(staying))}, which this line gives up, "
                 + $"and on {Words.List(staying)}, which must stay"
                 + (barred is null ? "" : $" ({barred}: {graph.OutOfReach[barred]})"),
-            "clear all of its members or none, or take it apart in %pre");
+            $"to leave {node} whole, give up none of its members"
+                + (barred is null && !staying.SelectMany(parent => parent.Disks).Any(disk => Advice.Keeps(graph, disk))
+                    ? "; if it may go, give up all of them"
+                    : ""));
     }
 
     /// <summary>A new device waits for an old one of its name to go. If that one stays, the two would clash at every boot.</summary>
@@ -114,7 +119,7 @@ internal static class Teardown
                     StorageCodes.NameInUse, node.Device.Source,
                     $"the new {node} on {Words.List(node.Disks)} has the name of one on {Words.List(other.Disks)}"
                         + (other.Exists ? ", which stays" : ""),
-                    other.Exists ? "choose another name, or clear the old one too" : "choose another name", other.Device.Source);
+                    "choose another name", other.Device.Source);
             }
         }
     }

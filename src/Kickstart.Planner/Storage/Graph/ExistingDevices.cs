@@ -8,35 +8,73 @@ internal static class ExistingDevices
     public static void AddTo(StorageGraph graph)
     {
         var byId = new Dictionary<string, Node>();
-        var byWwn = new Dictionary<(string, ByteSize), Node>();
-        foreach (var disk in graph.Machine.Disks)
-        {
-            Node? first = null;
-            var isAnotherPath = disk.Wwn is { Length: > 0 } && byWwn.TryGetValue((disk.Wwn.ToLowerInvariant(), disk.Size), out first);
-            var node = isAnotherPath ? AddPath(graph, disk, first!, byId) : AddDisk(graph, disk, byId);
-            byWwn.TryAdd((disk.Wwn?.ToLowerInvariant() ?? "", disk.Size), node);
-            if (disk.ReadOnly || disk.InUse is not null)
-            {
-                graph.OutOfReach.TryAdd(node, disk.InUse ?? "it is read-only");
-            }
-        }
-
+        AddDisks(graph, byId);
         foreach (var device in graph.Machine.Devices)
         {
-            var content = (device.MemberType ?? device.FsType) is { } type
-                ? new Content(type) { Label = device.Label, Uuid = device.Uuid, MinSize = device.MinSize, Empty = device.Empty }
-                : null;
             var parents = device.Parents.Select(byId.GetValueOrDefault).OfType<Node>().Distinct().ToList();
             if (parents.Count > 0)
             {
-                // Where it is mounted now says nothing about the new system.
                 var kept = device with { State = DeviceState.Keep, MountPoint = null, Source = null };
-                byId[device.Id] = graph.Add(new Node(kept) { Exists = true, Content = content }, parents);
+                byId[device.Id] = graph.Add(new Node(kept) { Exists = true, Content = ContentOf(device) }, parents);
             }
         }
 
-        // An inventory written by hand may give the signature alone.
-        foreach (var node in graph.Nodes.Where(node => node is { Content.Type: "crypto_LUKS", Children.Count: 0 }).ToList())
+        AddImplied(graph);
+    }
+
+    private static Content? ContentOf(Device device) => (device.MemberType ?? device.FsType) is not { } type ? null : new Content(type)
+    {
+        Label = device.Label,
+        Uuid = device.Uuid ?? device.MemberUuid,
+        MinSize = device.MinSize,
+        Empty = device.Empty,
+        MountedAt = device.MountedAt,
+    };
+
+    private static void AddDisks(StorageGraph graph, Dictionary<string, Node> byId)
+    {
+        var relatives = DiskPaths.Relatives(graph.Machine.Disks);
+        var spelt = new SpeltDisks(graph.Document);
+        var carriers = graph.Machine.Devices.SelectMany(device => device.Parents).ToHashSet();
+        foreach (var disk in graph.Machine.Disks.Where(disk => !byId.ContainsKey(disk.Name)))
+        {
+            List<Disk> paths =
+            [
+                disk,
+                .. relatives[disk.Name].Where(other => other.Relation == PathRelation.OneDisk && !byId.ContainsKey(other.Disk.Name))
+                    .Select(other => other.Disk),
+            ];
+
+            // A name in the file means that very path.
+            var used = paths.Find(spelt.IsWrittenTo) ?? paths.Find(spelt.IsNamed) ?? disk;
+            var node = AddDisk(graph, used, carriesDevices: paths.Exists(path => carriers.Contains(path.Name)), byId);
+            paths.FindAll(path => path.Name != used.Name).ForEach(path => AddPath(graph, path, node, spelt, byId));
+            if (paths.Count > 1 || used.Multipath is not null)
+            {
+                graph.Multipathed.Add(node);
+            }
+
+            if (paths.Find(path => path.ReadOnly || path.InUse is not null) is { } barred)
+            {
+                graph.OutOfReach.TryAdd(node, barred.InUse ?? "it is read-only");
+            }
+        }
+
+        foreach (var node in graph.Disks)
+        {
+            var twins = relatives[node.Name].Select(other => byId[other.Disk.Name]).Where(other => other != node).Distinct().ToList();
+            if (twins.Count > 0)
+            {
+                graph.PossiblePaths[node] = twins;
+            }
+        }
+    }
+
+    /// <summary>An inventory may give a signature alone: one written by hand, or lsblk's of a device that does not run.</summary>
+    private static void AddImplied(StorageGraph graph)
+    {
+        var bare = graph.Nodes.FindAll(node => node is { Content: not null, Children.Count: 0 });
+        foreach (var node in bare.Where(node => node.Content!.Type == "crypto_LUKS"))
         {
             var size = ByteSize.Max(ByteSize.Zero, node.Size - Luks.HeaderSize("luks2"));
             var mapping = new Device($"luks:{node.Device.Id}", $"{node.Name}_crypt", DeviceKind.Luks, size)
@@ -48,12 +86,21 @@ internal static class ExistingDevices
             };
             graph.Add(new Node(mapping) { Exists = true }, node);
         }
+
+        // Members without a UUID may all be of one firmware RAID.
+        foreach (var members in bare.Where(node => DiskFacts.IsFirmwareRaidMember(node.Content!.Type))
+            .GroupBy(node => (node.Content!.Type, node.Content.Uuid)))
+        {
+            var set = DiskFacts.FirmwareRaidSet(members.Key.Type, [.. members.Select(member => (member.Device.Id, member.Size))]);
+            graph.Add(new Node(set) { Exists = true }, members);
+        }
     }
 
-    private static Node AddDisk(StorageGraph graph, Disk disk, Dictionary<string, Node> byId)
+    private static Node AddDisk(StorageGraph graph, Disk disk, bool carriesDevices, Dictionary<string, Node> byId)
     {
         var device = Holding(disk.Content, Describe(disk) with { Table = disk.Table, OwnUuid = disk.TableUuid });
-        var node = byId[disk.Name] = graph.Add(new Node(device) { Exists = true, Content = disk.Content, Sector = disk.LogicalSector });
+        var content = disk.Content ?? (carriesDevices ? Content.Unknown : null);
+        var node = byId[disk.Name] = graph.Add(new Node(device) { Exists = true, Content = content, Sector = disk.LogicalSector });
         graph.Disks.Add(node);
         foreach (var entry in disk.Partitions)
         {
@@ -71,22 +118,27 @@ internal static class ExistingDevices
         return node;
     }
 
-    /// <summary>A further path to a disk only lends its names to the first.</summary>
-    private static Node AddPath(StorageGraph graph, Disk disk, Node first, Dictionary<string, Node> byId)
+    /// <summary>A further path to a disk only lends its names to the one that is used.</summary>
+    private static void AddPath(StorageGraph graph, Disk disk, Node used, SpeltDisks spelt, Dictionary<string, Node> byId)
     {
-        var path = new Node(Describe(disk)) { Exists = true };
+        var path = new Node(Describe(disk) with { PathOf = used.Name }) { Exists = true };
         graph.Nodes.Add(path);
-        graph.OutOfReach[path] = $"it is another path to {first}";
-        graph.Names.Alias(byId[disk.Name] = first, disk.Links.Add(disk.Name));
+        graph.OutOfReach[path] = $"it is another path to {used}";
+        graph.Names.Alias(byId[disk.Name] = used, disk.Links.Except(used.Device.Disk!.Links).Append(disk.Name));
         foreach (var entry in disk.Partitions)
         {
-            if (first.Partitions.FirstOrDefault(partition => partition.Device.Number == entry.Number) is { } same)
+            if (used.Partitions.FirstOrDefault(partition => partition.Device.Number == entry.Number) is { } same)
             {
                 graph.Names.Alias(byId[entry.Name] = same, entry.Links.Add(entry.Name));
             }
         }
 
-        return first;
+        if (spelt.WrittenTo(disk) is { } name)
+        {
+            graph.Report(
+                StorageCodes.TwoPaths, name.Span, $"{disk.Name} and {used} are two paths to one disk, and the file uses both",
+                $"write {used} for both, or name another disk");
+        }
     }
 
     private static Device Describe(Disk disk) => new(disk.Name, disk.Name, DeviceKind.Disk, disk.Size) { Path = disk.Path, Disk = disk };

@@ -71,6 +71,10 @@ internal sealed class Node(Device device)
     /// <summary>Whether it holds anything now, as far as can be told.</summary>
     public bool HoldsData => Exists && (Content is not null || HasForeignTable || Device.Unseen || Children.Any(child => child.Exists));
 
+    /// <summary>Whether it is a disk that the plan writes to, or starts something on.</summary>
+    public bool IsUsed => Device.Source is not null || ClearedBy is not null
+        || Children.Exists(child => child.Started || !child.Exists || child.IsDestroyed);
+
     /// <summary>This device and all that it lies on, each once.</summary>
     public IEnumerable<Node> Stack => Walk(node => node.Parents);
 
@@ -90,6 +94,7 @@ internal sealed class Node(Device device)
         DeviceKind.Btrfs => $"btrfs {Name}",
         DeviceKind.Subvolume => $"subvolume {Name}",
         DeviceKind.Zpool => $"pool {Name}",
+        DeviceKind.Other => $"{Device.Level ?? "device"} {Name}",
         _ => Name,
     };
 

@@ -35,6 +35,12 @@ internal sealed class StorageGraph
     /// <summary>Why a disk may not be used.</summary>
     public Dictionary<Node, string> OutOfReach { get; } = [];
 
+    /// <summary>The disks that have several paths, or a multipath map.</summary>
+    public HashSet<Node> Multipathed { get; } = [];
+
+    /// <summary>For a disk that the facts cannot tell from others, those others.</summary>
+    public Dictionary<Node, List<Node>> PossiblePaths { get; } = [];
+
     public DeviceNames Names { get; }
 
     public Schedule Steps { get; }
@@ -45,7 +51,8 @@ internal sealed class StorageGraph
 
     public List<Diagnostic> Diagnostics { get; } = [];
 
-    public List<Diagnostic> ApplyBlockers { get; } = [];
+    /// <summary>What is an error if a run, once it has looked, still does not know it.</summary>
+    public List<Diagnostic> Unknowns { get; } = [];
 
     /// <summary>After this, every ZFS pool has been made, save those that lie on a ZFS volume.</summary>
     public Step PoolsMade { get; } = new();
@@ -91,7 +98,7 @@ internal sealed class StorageGraph
     public void CannotKnow(DiagnosticKind error, SourceSpan span, string message, string why)
     {
         Report(StorageCodes.CannotKnow, span, $"{message}; {why}", "the run checks this on the machine before it writes anything");
-        ApplyBlockers.Add(error.At(span, message, "'kickstart inventory' shows what the machine has"));
+        Unknowns.Add(error.At(span, message, "'kickstart inventory' shows what the machine has"));
     }
 
     /// <summary>Whether a line may use a device; if not, says why.</summary>
@@ -103,7 +110,7 @@ internal sealed class StorageGraph
         }
 
         var what = disk == node ? disk.Name : $"{node} lies on {disk}, which";
-        Report(StorageCodes.OutOfReach, span, $"{what} cannot be used: {OutOfReach[disk]}", "name another device, or free this one");
+        Report(StorageCodes.OutOfReach, span, $"{what} cannot be used: {OutOfReach[disk]}", "name another device");
         return false;
     }
 

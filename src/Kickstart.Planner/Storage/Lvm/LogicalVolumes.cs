@@ -118,7 +118,7 @@ internal sealed class LogicalVolumes(
 
             graph.Report(
                 StorageCodes.NameInUse, command.SpanOf("--name"), $"{group} already has a volume '{command.Name}'",
-                "add --noformat to keep its data, or --useexisting --reformat to overwrite it");
+                "add --noformat to keep its data, or choose another name");
             return null;
         }
 

@@ -15,7 +15,7 @@ internal static class BootPartitions
     public static Placement Place(
         StorageGraph graph, Blueprint file, DiskSelection disks, Partitioning partitioning, List<PartitionRequest> requests)
     {
-        var first = Placement.Of(partitioning.FreeSpace, requests, graph.Budget);
+        var first = Placement.Of(partitioning.FreeSpace, requests, graph);
 
         // With autopart there may be two, and a /boot that either asks for is made.
         if (file.All<ReqPartCommand>().OrderBy(line => line.AddBoot).LastOrDefault() is not { } command)
@@ -38,11 +38,11 @@ internal static class BootPartitions
         var held = requests.Select(request => onChain.Contains(request.Command) && homes.TryGetValue(request.Command, out var home)
             ? request with { Disks = [home.Disk] }
             : request);
-        var placement = Placement.Of(partitioning.FreeSpace, [.. added, .. held], graph.Budget);
+        var placement = Placement.Of(partitioning.FreeSpace, [.. added, .. held], graph);
         if (placement.Failures.Count > 0 && !mirrored && disks.BootDrive is null)
         {
             var anywhere = Additions(graph, file, command, [null], first, addsBoot);
-            if (Placement.Of(partitioning.FreeSpace, [.. anywhere, .. requests], graph.Budget) is { Failures: [] } second)
+            if (Placement.Of(partitioning.FreeSpace, [.. anywhere, .. requests], graph) is { Failures: [] } second)
             {
                 (added, placement) = (anywhere, second);
             }

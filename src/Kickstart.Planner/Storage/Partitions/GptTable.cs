@@ -34,7 +34,6 @@ internal static class GptTable
         {
             Input = new ToolInput.Text(
                 $"label: gpt\nlabel-id: {disk.Device.OwnUuid}\nfirst-lba: {first}\nunit: sectors\n\n{string.Concat(entries)}"),
-            CountsAs = new RunTool("sgdisk", ["--clear", KeepOffsets, $"--disk-guid={disk.Device.OwnUuid}", .. Edits(disk), disk.Path]),
         };
     }
 

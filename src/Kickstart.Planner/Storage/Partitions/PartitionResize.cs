@@ -62,7 +62,7 @@ internal static class PartitionResize
             graph.Report(
                 StorageCodes.CannotResize, part.SpanOf("--size"),
                 $"{partition} cannot grow to {size}: there is {room} before {obstacle}: short by {size - room}",
-                "ask for less, use --grow, or remove what follows it with 'clearpart --list'");
+                "ask for less, or use --grow to take what there is");
             return;
         }
 

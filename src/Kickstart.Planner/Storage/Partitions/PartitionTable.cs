@@ -22,7 +22,7 @@ internal static class PartitionTable
         var holds = disk.Content is { } content ? $"holds {content.Type} on the whole disk" : "has a damaged or foreign partition table";
         graph.Report(
             StorageCodes.NotBlank, changed.ClearedBy ?? changed.Device.Source, $"{changed} cannot be changed by itself: {disk} {holds}",
-            $"mend the disk first, or give up all of it with 'clearpart --all --drives={disk}'");
+            "repair the disk with fdisk or gdisk first");
     }
 
     public static bool IsRetyped(Node partition) => partition.Entry is { } entry && entry.Type != partition.Device.PartitionType;

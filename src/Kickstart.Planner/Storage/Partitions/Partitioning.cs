@@ -84,7 +84,7 @@ internal sealed class Partitioning(StorageGraph graph, DiskSelection disks, Clea
             {
                 graph.Report(
                     StorageCodes.NotBlank, pattern.Span, $"'{pattern}' matches all of {disk}, which holds {Words.List(old)}",
-                    $"add 'clearpart --all --drives={disk}', or name only the partitions to overwrite");
+                    $"name only the partitions to overwrite, or {Advice.ToFree(graph, disk)}");
             }
         }
     }

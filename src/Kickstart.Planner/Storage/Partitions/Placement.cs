@@ -8,22 +8,22 @@ internal sealed class Placement
     private const decimal Overshoot = 0.5m;
     private const int MostFailures = 10;
 
-    private readonly PlanBudget budget;
+    private readonly StorageGraph graph;
     private readonly Dictionary<Node, DiskSpace> byDisk;
     private readonly Dictionary<object, HashSet<DiskSpace>> usedBySet = [];
 
     // Space only shrinks, so a disk that had no room for a size need not be asked about it again.
     private readonly Dictionary<(ByteSize?, decimal?, ByteSize?, ByteSize, bool), int> firstWithRoom = [];
 
-    private Placement(List<DiskSpace> spaces, IEnumerable<PartitionRequest> requests, PlanBudget budget)
+    private Placement(List<DiskSpace> spaces, IEnumerable<PartitionRequest> requests, StorageGraph graph)
     {
-        (Spaces, this.budget) = (spaces, budget);
+        (Spaces, this.graph) = (spaces, graph);
         byDisk = spaces.ToDictionary(space => space.Disk);
         foreach (var request in requests.TakeWhile(_ => Failures.Count < MostFailures))
         {
             if (!Place(request))
             {
-                Failures.Add(Shortfall.Explain(request, CandidatesOf(request), Taken(request)));
+                Failures.Add(Shortfall.Explain(graph, request, CandidatesOf(request), Taken(request)));
             }
         }
     }
@@ -36,14 +36,14 @@ internal sealed class Placement
     /// <summary>
     /// Places in file order, with those that have no choice of disk first. If that fails, fixed sizes go before the others.
     /// </summary>
-    public static Placement Of(Func<List<DiskSpace>> spaces, List<PartitionRequest> requests, PlanBudget budget)
+    public static Placement Of(Func<List<DiskSpace>> spaces, List<PartitionRequest> requests, StorageGraph graph)
     {
         var byChoice = requests.OrderBy(request => request.Disks?.Count ?? int.MaxValue);
-        var inOrder = new Placement(spaces(), byChoice.ThenBy(request => request.Order), budget);
+        var inOrder = new Placement(spaces(), byChoice.ThenBy(request => request.Order), graph);
         return inOrder.Failures.Count == 0 ? inOrder : new Placement(spaces(), requests
             .OrderBy(request => request.Size.Percent is not null)
             .ThenBy(request => request.Disks?.Count ?? int.MaxValue)
-            .ThenBy(request => (request.Size.TakesAll, request.Size.Grows, request.Order)), budget);
+            .ThenBy(request => (request.Size.TakesAll, request.Size.Grows, request.Order)), graph);
     }
 
     public static ByteSize Minimum(PartitionRequest request, DiskSpace space) =>
@@ -57,7 +57,7 @@ internal sealed class Placement
 
     private bool Place(PartitionRequest request)
     {
-        budget.Try(request.Disks?.Count ?? 0);
+        graph.Budget.Try(request.Disks?.Count ?? 0);
         var candidates = CandidatesOf(request);
         if (request.Growing is { } partition)
         {
@@ -105,7 +105,7 @@ internal sealed class Placement
     /// <summary>The first region with room or, for what grows, the largest.</summary>
     private Choice? Fit(PartitionRequest request, DiskSpace space)
     {
-        budget.Try(space.Regions.Count);
+        graph.Budget.Try(space.Regions.Count);
         var wanted = Minimum(request, space);
         var least = request.Size.Percent is null
             ? wanted

@@ -5,7 +5,7 @@ namespace Kickstart.Planner;
 /// <summary>Says why a partition has no place, with the arithmetic.</summary>
 internal static class Shortfall
 {
-    public static Diagnostic Explain(PartitionRequest request, List<DiskSpace> candidates, HashSet<DiskSpace> takenBySet)
+    public static Diagnostic Explain(StorageGraph graph, PartitionRequest request, List<DiskSpace> candidates, HashSet<DiskSpace> takenBySet)
     {
         var (name, span) = ($"'{request.Command.Target.Name}'", request.Command.Span);
         var open = request.Disks is [_] ? candidates : candidates.FindAll(space => !takenBySet.Contains(space));
@@ -23,12 +23,12 @@ internal static class Shortfall
             .Select(region => space.Room(region, request.IsPrimary)).DefaultIfEmpty().Max();
         var best = open.MinBy(space => (space.Closed, Placement.Minimum(request, space) - Room(space)))!;
         var (disk, wanted, room) = (best.Disk, Placement.Minimum(request, best), Room(best));
-        var clearIt = $"'clearpart --all --drives={disk}' gives up what is on it";
+        var clearIt = Advice.ToFree(graph, disk);
         if (best.Closed)
         {
             var holds = disk.Content is { } content
-                ? $"holds {content.Type} on the whole disk"
-                : "has a damaged or foreign partition table";
+                ? $"holds {Wording.Signature(content.Type, null)} on the whole disk"
+                : "has a partition table that is damaged, foreign or not listed";
             return StorageCodes.NotBlank.At(span, $"there is no room for {name}: {disk} {holds}, and so offers no free space", clearIt);
         }
 
@@ -67,7 +67,7 @@ internal static class Shortfall
             span,
             $"{name} needs {asked}, but {disk}{(open.Count > 1 ? ", the disk with most room," : "")} has {disk.Size}{after}; "
                 + $"the largest free piece is {room}: short by {wanted - room}",
-            kept.Count > 0 ? $"ask for less, or make room: {clearIt}" : "ask for less, or use a larger disk") with
+            kept.Count > 0 ? $"ask for less, or {clearIt}" : "ask for less, or use a larger disk") with
         { Related = related };
     }
 }

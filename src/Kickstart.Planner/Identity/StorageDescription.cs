@@ -1,0 +1,140 @@
+namespace Kickstart.Planner;
+
+/// <summary>
+/// What a plan's id says of the disks: who they are, what they lose and what they become. It keeps to facts that lsblk, the running
+/// system and the installer all see alike, so it leaves out paths, mount state, estimates, seeded UUIDs and LVM's own UUIDs.
+/// </summary>
+internal sealed class StorageDescription
+{
+    private readonly Plan plan;
+    private readonly Dictionary<string, Device> byId;
+
+    /// <summary>Each device's name for this description, since ids differ between inventories.</summary>
+    private readonly Dictionary<string, string> names = [];
+
+    /// <summary>The devices whose present contents only a key, or only the running system, shows.</summary>
+    private readonly HashSet<string> opaque = [];
+
+    public StorageDescription(Plan plan)
+    {
+        (this.plan, byId) = (plan, plan.Devices.ToDictionary(device => device.Id));
+        foreach (var device in plan.Devices)
+        {
+            names[device.Id] = NameOf(device);
+            if (device.State != DeviceState.Create && (IsEncrypted(device) || device.RunningOnly || LiesOnOpaque(device)))
+            {
+                opaque.Add(device.Id);
+            }
+        }
+    }
+
+    public IEnumerable<Fact> Facts(bool identifyBlankDisks)
+    {
+        var disks = new StorageView(plan).Disks;
+        var used = Used(disks);
+        IEnumerable<Fact> facts =
+        [
+            .. disks.Select(disk => Identity(disk.Disk!, identifyBlankDisks)),
+            .. plan.Devices.Where(IsVisibleLoss).Select(Lost),
+            .. plan.Devices.Where(device => used.Contains(device.Id)).Select(Result),
+        ];
+        return facts.OrderBy(fact => fact.Text, StringComparer.Ordinal);
+    }
+
+    private static bool IsEncrypted(Device device) => device is { Kind: DeviceKind.Luks } or { Kind: DeviceKind.Other, Level: "dm-crypt" };
+
+    private static string KindOf(Device device) => device.Kind switch
+    {
+        DeviceKind.Disk => "disk",
+        DeviceKind.Partition => "partition",
+        _ => Array.Find(InventoryJson.Kinds, kind => kind.Item2 == device.Kind).Item1,
+    };
+
+    private static Fact Identity(Disk disk, bool identifyBlankDisks)
+    {
+        var identified = identifyBlankDisks || disk is not { Table: null, Content: null, Partitions: [] } ? disk : null;
+        return new Fact(
+            "uses", disk.Name, $"{disk.Size.Bytes}", $"{disk.LogicalSector}", identified?.Serial,
+            identified is null ? null : DiskPaths.WwnOf(identified), disk.Table is null ? null : "table", disk.TableUuid?.ToLowerInvariant());
+    }
+
+    /// <summary>The size of a group, a pool or a mapping follows from what it lies on, and lsblk can only estimate it.</summary>
+    private static bool HasOwnSize(Device device) => !device.Estimated && !Wording.IsExtended(device)
+        && device.Kind is not (DeviceKind.VolGroup or DeviceKind.Luks or DeviceKind.Btrfs or DeviceKind.Zpool);
+
+    private static string?[] Signature(string? type, string? label, string? uuid) => [type, label, uuid?.ToLowerInvariant()];
+
+    // lsblk cannot tell an empty table from one that it did not list, so for both the disk's identity just says that it has a table.
+    private bool IsVisibleLoss(Device device) => Losses.Of(device) is not null && !device.RunningOnly && !LiesOnOpaque(device)
+        && !(device.Kind == DeviceKind.Disk && device.Replaces == Content.Unknown);
+
+    private bool LiesOnOpaque(Device device) => device.Parents.Any(opaque.Contains);
+
+    private string NameOf(Device device) => (device.State == DeviceState.Create ? "new " : "") + KindOf(device) + device switch
+    {
+        // These are named anew each time that they are started.
+        { State: not DeviceState.Create } when IsEncrypted(device) => $" on {names[device.Parents[0]]}",
+        { Kind: DeviceKind.Other, Number: { } number } => $" {number} of {names[device.Parents[0]]}",
+        { Kind: DeviceKind.Subvolume } => $" {device.Name}",
+        { Kind: DeviceKind.LogVol or DeviceKind.ThinPool } => $" {device.Name} in {names[device.Parents[0]]}",
+        _ => $" {device.Name}",
+    };
+
+    private string Parents(Device device) => string.Join(", ", device.Parents.Select(id => names[id]).Order(StringComparer.Ordinal));
+
+    /// <summary>What is made, changed or mounted, all beneath that, and the other partitions of those disks.</summary>
+    private HashSet<string> Used(ImmutableArray<Device> disks)
+    {
+        var used = disks.Select(disk => disk.Id).ToHashSet();
+        used.UnionWith([.. plan.Devices.Where(device => device.Kind == DeviceKind.Partition && used.Contains(device.Parents[0]))
+            .Select(device => device.Id)]);
+        foreach (var device in plan.Devices.Reverse())
+        {
+            if (used.Contains(device.Id) || device.State != DeviceState.Keep || device.Formatted || device.MountPoint is not null
+                || device is { FsType: "swap", Source: not null })
+            {
+                used.UnionWith(device.Parents.Append(device.Id));
+            }
+        }
+
+        used.RemoveWhere(id => byId[id].State == DeviceState.Destroy);
+        return used;
+    }
+
+    private Fact Lost(Device device)
+    {
+        var held = opaque.Contains(device.Id) || device.Unseen ? Signature(null, null, null)
+            : device.State == DeviceState.Destroy ? Present(device)
+            : Signature(device.Replaces?.Type, device.Replaces?.Label, device.Replaces?.Uuid);
+
+        return new Fact(
+        [
+            "loses", names[device.Id], Parents(device), HasOwnSize(device) ? $"{(device.OldSize ?? device.Size).Bytes}" : null,
+            device.Start is { } start ? $"{start.Bytes}" : null, device.Kind is DeviceKind.Raid or DeviceKind.Other ? device.Level : null,
+            device.Kind == DeviceKind.Disk ? null : OwnUuid(device), .. held,
+        ]);
+    }
+
+    private Fact Result(Device device)
+    {
+        var isNew = device.State == DeviceState.Create;
+        var hasSize = isNew ? !device.Estimated : HasOwnSize(device) && (device.State == DeviceState.Resize || !LiesOnOpaque(device));
+        var holds = isNew || device.Formatted ? Signature(device.FsType ?? device.MemberType, device.Label, null)
+            : opaque.Contains(device.Id) || device.Unseen || device.Kind is DeviceKind.Btrfs or DeviceKind.Subvolume ? []
+            : Present(device);
+        return new Fact(
+        [
+            "gets", names[device.Id], device.Kind == DeviceKind.Subvolume ? null : Parents(device), hasSize ? $"{device.Size.Bytes}" : null,
+            device.Start is { } start ? $"{start.Bytes}" : null, device.PartitionType,
+            device.Table switch { null => null, TableKind.Gpt => "gpt", TableKind.Dos => "dos", _ => "other" },
+            isNew ? device.Level : null, isNew ? device.Metadata : null, device.Formatted ? "formatted" : null,
+            isNew || device.Kind == DeviceKind.Disk || LiesOnOpaque(device) ? null : OwnUuid(device),
+            device.MountPoint, device.MountOptions, device.Resume ? "resume" : null, .. holds,
+        ]);
+    }
+
+    private static string?[] Present(Device device) =>
+        Signature(device.FsType ?? device.MemberType, device.Label, device.Uuid ?? device.MemberUuid);
+
+    private static string? OwnUuid(Device device) => device.Kind == DeviceKind.VolGroup ? null : device.OwnUuid?.ToLowerInvariant();
+}
