@@ -45,7 +45,7 @@ public sealed class PreflightTests
     }
 
     [Theory]
-    [InlineData("", "sfdisk:1 mkfs.xfs:2 tar:3 zstd:3 kexec:4 efibootmgr:3 unshare:3")]
+    [InlineData("", "sgdisk:1 mkfs.xfs:2 tar:3 zstd:3 kexec:4 efibootmgr:3 unshare:3")]
     [InlineData("bootloader --timeout=1", "tar:3 efibootmgr:5 unshare:5")]
     public void Every_tool_is_needed_by_a_line(string more, string expected)
     {

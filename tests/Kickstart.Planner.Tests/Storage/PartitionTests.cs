@@ -78,9 +78,8 @@ public sealed class PartitionTests
 
     [Fact]
     public void A_4Kn_disk_is_written_in_its_own_sectors_with_one_call() => Assert.Contains(
-        "first-lba: 6\nunit: sectors\n\n/dev/nvme0n1p1 : start=256, size=261888, ",
-        Assert.IsType<ToolInput.Text>(Machine(new Disk("nvme0n1", new ByteSize(GiB + 20480)) { LogicalSector = 4096 }).Plan("part /")
-            .Actions.OfType<RunTool>().Single(step => step.Tool == "sfdisk").Input).Value);
+        "--new=1:256:262143 ",
+        Machine(new Disk("nvme0n1", new ByteSize(GiB + 20480)) { LogicalSector = 4096 }).Plan("part /").Command("sgdisk"));
 
     [Fact]
     public void The_label_follows_firmware_size_and_biosboot()

@@ -35,12 +35,12 @@ public sealed class GuestFaultTests
         await bench.StartAsync();
         (string Storage, string[] Sabotaged, string[] OnlyMissing)[] cases =
         [
-            (StackTests.Encrypted, ["mdadm", "cryptsetup", "lvm"], ["sfdisk", "partx", "mkfs.ext4"]),
+            (StackTests.Encrypted, ["mdadm", "cryptsetup", "lvm"], ["sgdisk", "partx", "mkfs.ext4"]),
             (StackTests.Zfs, ["zpool", "zfs"], []),
             (Formats, ["mkfs.vfat", "mkfs.f2fs"], ["tar", "unshare"]),
 
             // Beside the partitions that the case before has left.
-            ("part / --size=16 --ondisk=vda", [], ["sgdisk"]),
+            ("part / --size=16 --ondisk=vda", [], ["sfdisk"]),
             (OtherFormats, [], ["mkswap", "mkfs.xfs", "mkfs.btrfs", "btrfs"]),
         ];
         await bench.Shell.CheckAsync("mkdir /run/bin");
@@ -120,7 +120,7 @@ public sealed class GuestFaultTests
         await FailsAsync(Vanishes, onSecond, $"%post --nochroot\ncp /etc/data /mnt/sysimage; {Unplug}\n%end", Lost);
         await bench.Shell.CheckAsync("echo 1 >/sys/bus/pci/rescan; udevadm settle");
         await tally.TryAsync(Vanishes, "while it is partitioned", () => bench.SabotageAsync(
-            "sfdisk", new Sabotage(Vanishes, Unplug, "No such (file|device)")));
+            "sgdisk", new Sabotage(Vanishes, Unplug, "No such (file|device)")));
         tally.Conclude();
 
         Task FailsAsync(string kind, string storage, string script, string cause) => tally.TryAsync(kind, storage + script, async () =>

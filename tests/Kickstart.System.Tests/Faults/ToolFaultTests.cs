@@ -12,7 +12,7 @@ public sealed class ToolFaultTests
     // unshare starts the new system's own programs, and so stands for grub-install.
     private static readonly Dictionary<string, string[]> Tools = new()
     {
-        ["GPT over dos"] = ["sfdisk", "partx", "mkfs.ext4", "mkswap", "mkfs.xfs", "tar"],
+        ["GPT over dos"] = ["sgdisk", "partx", "mkfs.ext4", "mkswap", "mkfs.xfs", "tar"],
         ["logical partitions"] = ["sfdisk", "mkfs.ext2"],
         ["btrfs on two disks"] = ["mkfs.btrfs", "btrfs", "mkdir"],
         ["keep /home on dos"] = ["dd", "unshare"],

@@ -192,7 +192,7 @@ public sealed class DiskImageTests : IDisposable
         Assert.StartsWith(Small, record["kickstart.ks"]);
         Assert.Contains($"Plan {JsonNode.Parse(record["plan.json"])!["id"]} ", done.Output);
         Assert.Contains(record["log.jsonl"].TrimEnd().Split('\n').Select(line => JsonNode.Parse(line)!),
-            entry => (string?)entry["Tool"] == "sfdisk");
+            entry => (string?)entry["Tool"] == "sgdisk");
         Assert.True((double)JsonNode.Parse(record["timings.json"])!["seconds"]!["storage"]! > 0);
         Assert.All(record.Values.Append(done.Output).Append(done.Errors), text => Assert.DoesNotContain("marker-7f3a", text));
     }

@@ -19,7 +19,7 @@ public sealed class FaultTests : IDisposable
     public void Dispose() => station.Dispose();
 
     [Theory]
-    [InlineData("sfdisk", "echo 'no luck' >&2; exit 4", "KS0620")]
+    [InlineData("sgdisk", "echo 'no luck' >&2; exit 4", "KS0620")]
     [InlineData("mkfs.xfs", "echo 'no luck' >&2; exit 1", "case.ks:3:1: error KS0620")]
     [InlineData("mkfs.xfs", "echo 'no luck'; sleep 1000", "case.ks:3:1: error KS0621")]
     public async Task A_tool_that_fails_or_hangs_ends_the_run_with_its_line_command_and_output(string tool, string body, string start)

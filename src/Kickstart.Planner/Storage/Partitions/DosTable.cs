@@ -56,11 +56,11 @@ internal static class DosTable
 
         var chosen = Bootable(disk, active);
         var entries = partitions.Select(partition =>
-            $"{GptTable.SfdiskPlace(partition, disk)}, "
+            $"{partition.Path} : start={DiskSpace.StartOf(partition).Bytes / disk.Sector}, size={partition.Size.Bytes / disk.Sector}, "
             + $"type={(partition.Device.PartitionType ?? PartitionTypes.Linux.Code).Replace("0x", "")}"
             + $"{(partition == chosen || partition.Entry is { Bootable: true } ? ", bootable" : "")}\n");
         var id = disk.Device.OwnUuid is { } uuid ? $"label-id: 0x{uuid.Replace("0x", "")}\n" : "";
-        return GptTable.Sfdisk([disk.Path]) with
+        return PartitionTable.Sfdisk([disk.Path]) with
         {
             Input = new ToolInput.Text($"label: dos\n{id}unit: sectors\n\n{string.Concat(entries)}"),
         };

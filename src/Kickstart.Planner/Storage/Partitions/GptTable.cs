@@ -15,27 +15,8 @@ internal static class GptTable
 
     public static IEnumerable<RunTool> Write(Node disk) => disk.Device.Formatted ? [Fresh(disk)] : Change(disk);
 
-    public static RunTool Sfdisk(IEnumerable<string> arguments) =>
-        new("sfdisk", ["--quiet", "--no-reread", "--no-tell-kernel", "--wipe=never", "--wipe-partitions=never", .. arguments]);
-
-    /// <summary>How a partition's line in a script for sfdisk begins.</summary>
-    public static string SfdiskPlace(Node partition, Node disk) =>
-        $"{partition.Path} : start={DiskSpace.StartOf(partition).Bytes / disk.Sector}, size={partition.Size.Bytes / disk.Sector}";
-
-    /// <summary>Not by sgdisk, which flushes every disk of the machine and then sleeps for a second.</summary>
-    private static RunTool Fresh(Node disk)
-    {
-        var entries = Remaining(disk).Select(partition =>
-            $"{SfdiskPlace(partition, disk)}, type={partition.Device.PartitionType}, uuid={partition.Device.OwnUuid}\n");
-
-        // Left to itself, sfdisk would declare the first MiB unusable.
-        var first = 1 + (BackupSize(disk.Sector).Bytes / disk.Sector);
-        return Sfdisk([disk.Path]) with
-        {
-            Input = new ToolInput.Text(
-                $"label: gpt\nlabel-id: {disk.Device.OwnUuid}\nfirst-lba: {first}\nunit: sectors\n\n{string.Concat(entries)}"),
-        };
-    }
+    private static RunTool Fresh(Node disk) =>
+        new("sgdisk", ["--clear", KeepOffsets, $"--disk-guid={disk.Device.OwnUuid}", .. Edits(disk), disk.Path]);
 
     private static IEnumerable<RunTool> Change(Node disk)
     {
@@ -43,7 +24,7 @@ internal static class GptTable
         var resized = disk.Partitions.Where(partition => partition.Device.State == DeviceState.Resize).OrderBy(DiskSpace.StartOf).ToList();
         if (resized.Count > 0 && removed.Count > 0)
         {
-            yield return Sfdisk(["--delete", disk.Path, .. removed]);
+            yield return PartitionTable.Sfdisk(["--delete", disk.Path, .. removed]);
             removed = [];
         }
 
@@ -51,13 +32,13 @@ internal static class GptTable
         foreach (var partition in resized)
         {
             var size = new ToolInput.Text($"size={partition.Size.Bytes / disk.Sector}\n");
-            yield return Sfdisk(["--partno", Number(partition), disk.Path]) with { Input = size };
+            yield return PartitionTable.Sfdisk(["--partno", Number(partition), disk.Path]) with { Input = size };
         }
 
         if (resized.Count == 0)
         {
             // An image copied to a larger disk has its backup in the middle. sgdisk's own way to move it also shortens the usable space.
-            yield return Sfdisk(["--relocate", "gpt-bak-std", disk.Path]);
+            yield return PartitionTable.Sfdisk(["--relocate", "gpt-bak-std", disk.Path]);
         }
 
         // Unlike sfdisk, it removes, adds and retypes in one write.

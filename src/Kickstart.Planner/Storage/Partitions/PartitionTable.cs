@@ -126,6 +126,9 @@ internal static class PartitionTable
             Source = removed is [var first, ..] ? first.ClearedBy : disk.Device.Source,
         });
 
+    public static RunTool Sfdisk(IEnumerable<string> arguments) =>
+        new("sfdisk", ["--quiet", "--no-reread", "--no-tell-kernel", "--wipe=never", "--wipe-partitions=never", .. arguments]);
+
     // It ends with 1 when a partition is in use or known already; the waits that follow decide.
     public static RunTool Partx(string mode, string numbers, Node disk) =>
         new("partx", [mode, "--nr", numbers, disk.Path]) { SuccessCodes = [0, 1] };

@@ -22,7 +22,7 @@ internal static class TornTables
             void Then(string verb, string summary, RunTool tool) =>
                 last = graph.Steps.Add(Phase.Teardown, verb, disk, summary, tool with { Source = line }, last).Writing([disk]);
 
-            Then("mend", $"Mend the GPT of {disk} from its second copy", GptTable.Sfdisk(["--relocate", "gpt-bak-std", disk.Path]));
+            Then("mend", $"Mend the GPT of {disk} from its second copy", PartitionTable.Sfdisk(["--relocate", "gpt-bak-std", disk.Path]));
             Then("announce", $"Tell the kernel of the mended GPT of {disk}",
                 PartitionTable.Partx("--update", $"1:{GptTable.Entries}", disk));
             if (disk.Device.Disk!.LoopDevice is null)
