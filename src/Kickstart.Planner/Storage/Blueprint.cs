@@ -47,7 +47,7 @@ internal sealed class Blueprint
     public static IEnumerable<ImmutableArray<Member>> RedundantSets(TypedCommand command) => command switch
     {
         RaidCommand { Level: > 0 } raid => [raid.Members],
-        BtrfsCommand btrfs when Btrfs.IsRedundant(btrfs.Data) || Btrfs.IsRedundant(btrfs.Metadata) => [btrfs.Members],
+        BtrfsCommand btrfs when BtrfsVolume.IsRedundant(btrfs.Data) || BtrfsVolume.IsRedundant(btrfs.Metadata) => [btrfs.Members],
         ZpoolCommand pool => pool.Vdevs.Where(vdev => vdev.Type is not null).Select(vdev => vdev.Members),
         _ => [],
     };

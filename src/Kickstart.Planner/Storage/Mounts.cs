@@ -41,7 +41,7 @@ internal static class Mounts
         var place = $"/.kickstart-{++graph.BriefMounts}";
         var type = node.Device.FsType ?? "btrfs";
         graph.Modules.UnionWith(FileSystems.Modules(type));
-        var mount = new Mount(Btrfs.DeviceOf(node), place, type, type == "btrfs" ? "subvolid=5" : null);
+        var mount = new Mount(BtrfsVolume.DeviceOf(node), place, type, type == "btrfs" ? "subvolid=5" : null);
         var done = work(
             graph.Options.TargetRoot.TrimEnd('/') + place, graph.Steps.Build("enter", node, $"Mount {node} for a moment", mount, after));
         return graph.Steps.Build("leave", node, $"Unmount {node}", new Unmount(place), done);
@@ -57,7 +57,7 @@ internal static class Mounts
             .Where(option => !NotForInstalling.Contains(option.Split('=')[0])).ToList();
         given.AddRange(zfs && !node.Device.LegacyMount ? ["zfsutil"] : []);
         return new Mount(
-            zfs ? node.Name : Btrfs.DeviceOf(node), node.Device.MountPoint!, node.Device.FsType ?? "auto",
+            zfs ? node.Name : BtrfsVolume.DeviceOf(node), node.Device.MountPoint!, node.Device.FsType ?? "auto",
             given.Count > 0 ? string.Join(',', given) : null);
     }
 }

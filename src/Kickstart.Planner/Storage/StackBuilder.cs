@@ -25,7 +25,7 @@ internal sealed class StackBuilder(StorageGraph graph, Blueprint file, DeviceFin
 
         foreach (var onOne in file.All<SubvolumeCommand>().GroupBy(HolderOf).Where(group => group.Key is not null))
         {
-            Btrfs.AddSubvolumes(graph, finder, onOne.Key!, [.. onOne]);
+            BtrfsVolume.AddSubvolumes(graph, finder, onOne.Key!, [.. onOne]);
         }
     }
 
@@ -75,12 +75,12 @@ internal sealed class StackBuilder(StorageGraph graph, Blueprint file, DeviceFin
         VolGroupCommand group => Group(group),
         LogVolCommand volume => Build(file.GroupOf(volume)!) is null ? null : Fill(made.GetValueOrDefault(volume), volume),
         BtrfsCommand btrfs => Members(btrfs.Members) is not { } members ? null
-            : btrfs.Format.Keep ? Btrfs.Find(graph, finder, btrfs, members)
-            : Btrfs.Create(graph, btrfs, members),
+            : btrfs.Format.Keep ? BtrfsVolume.Find(graph, finder, btrfs, members)
+            : BtrfsVolume.Create(graph, btrfs, members),
         ZpoolCommand pool => Pool(pool),
         ZfsCommand dataset => Dataset(dataset),
         CryptoCommand crypto => Named(crypto.Device) is { } node
-            ? Luks.Create(graph, node, crypto.Encryption, crypto.Name, crypto.Span, file.GrubReads(crypto))
+            ? LuksContainer.Create(graph, node, crypto.Encryption, crypto.Name, crypto.Span, file.GrubReads(crypto))
             : null,
         MakeFsCommand makeFs => Named(makeFs.Device) is { } node && Format(node, makeFs.Format, makeFs) ? node : null,
         MountCommand mount => Fill(Named(mount.Device), mount),
@@ -97,7 +97,7 @@ internal sealed class StackBuilder(StorageGraph graph, Blueprint file, DeviceFin
 
         if (command.Format.Keep)
         {
-            Luks.WarnOfSettingsForKept(graph, node, command);
+            LuksContainer.WarnOfSettingsForKept(graph, node, command);
             return Kept.Use(graph, node, command);
         }
 
@@ -115,7 +115,7 @@ internal sealed class StackBuilder(StorageGraph graph, Blueprint file, DeviceFin
         };
         if (command.Encryption is { } encryption)
         {
-            node = Luks.Create(graph, node, encryption, null, command.Span, file.GrubReads(command));
+            node = LuksContainer.Create(graph, node, encryption, null, command.Span, file.GrubReads(command));
         }
 
         if (node is null || format.FsType is null)

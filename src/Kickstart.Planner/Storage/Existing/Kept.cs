@@ -30,13 +30,13 @@ internal static class Kept
                 below = [MdRaid.Assemble(graph, node, below)];
                 break;
             case DeviceKind.Luks:
-                below = Luks.Unlock(graph, node, below);
+                below = LuksContainer.Unlock(graph, node, below);
                 break;
             case DeviceKind.LogVol when !node.Device.Active:
                 below = [LogicalVolumes.Activate(graph, node, below)];
                 break;
             case DeviceKind.Btrfs when node.Parents.Count > 1:
-                below = [Btrfs.Scan(graph, node, below)];
+                below = [BtrfsVolume.Scan(graph, node, below)];
                 break;
             case DeviceKind.Other:
                 graph.Report(
@@ -60,7 +60,7 @@ internal static class Kept
         var mapping = node.Children.Find(child => child is { Kind: DeviceKind.Luks, Exists: true, IsDestroyed: false });
         if (mapping is not null && command.Encryption is { } encryption)
         {
-            mapping.Device = mapping.Device with { Key = Luks.KeyOf(encryption) };
+            mapping.Device = mapping.Device with { Key = LuksContainer.KeyOf(encryption) };
         }
         else if (command.Encryption is not null && !node.Device.Unseen)
         {

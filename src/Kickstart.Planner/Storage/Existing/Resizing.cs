@@ -51,7 +51,7 @@ internal static class Resizing
             }
 
             Record(above, node.Size - header);
-            Luks.Shrink(graph, above);
+            LuksContainer.Shrink(graph, above);
             return Contents(graph, above, command);
         }
 
@@ -65,7 +65,7 @@ internal static class Resizing
         {
             case "crypto_LUKS":
                 Record(above!, above!.Size + added);
-                Luks.Grow(graph, above);
+                LuksContainer.Grow(graph, above);
                 return Contents(graph, above, command);
             case "LVM2_member":
                 VolumeGroup.Grow(graph, node, above);

@@ -7,7 +7,7 @@ internal static class Stopping
     public static RunTool? Tool(Node node) => node.Kind switch
     {
         DeviceKind.Raid => MdRaid.Stop(node),
-        DeviceKind.Luks => Luks.Close(node),
+        DeviceKind.Luks => LuksContainer.Close(node),
         DeviceKind.VolGroup => VolumeGroup.Deactivate(node),
         DeviceKind.Zpool => ZfsPool.Export(node),
         _ => null,

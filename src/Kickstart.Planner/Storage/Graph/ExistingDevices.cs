@@ -76,7 +76,7 @@ internal static class ExistingDevices
         var bare = graph.Nodes.FindAll(node => node is { Content: not null, Children.Count: 0 });
         foreach (var node in bare.Where(node => node.Content!.Type == "crypto_LUKS"))
         {
-            var size = ByteSize.Max(ByteSize.Zero, node.Size - Luks.HeaderSize("luks2"));
+            var size = ByteSize.Max(ByteSize.Zero, node.Size - LuksContainer.HeaderSize("luks2"));
             var mapping = new Device($"luks:{node.Device.Id}", $"{node.Name}_crypt", DeviceKind.Luks, size)
             {
                 Path = $"/dev/mapper/{node.Name}_crypt",

@@ -15,7 +15,7 @@ internal sealed record SizeRequest(SizedVolumeCommand Command, ByteSize? Bytes, 
 
     public static SizeRequest Of(SizedVolumeCommand command, Blueprint file, StorageGraph graph)
     {
-        var header = command.Encryption is { } encryption ? Luks.HeaderSize(Luks.VersionOf(encryption, file.GrubReads(command))) : default;
+        var header = command.Encryption is { } encryption ? LuksContainer.HeaderSize(LuksContainer.VersionOf(encryption, file.GrubReads(command))) : default;
         if (command.Size is { } size)
         {
             return new SizeRequest(command, size.Bytes, size.Percent, command.Grow) { Header = header };

@@ -3,7 +3,7 @@ using Kickstart.Parser;
 namespace Kickstart.Planner;
 
 /// <summary>btrfs over one or more devices, and its subvolumes.</summary>
-internal static class Btrfs
+internal static class BtrfsVolume
 {
     public static bool IsRedundant(string? profile) => profile is not (null or "single" or "dup" or "raid0");
 

@@ -3,7 +3,7 @@ using Kickstart.Parser;
 namespace Kickstart.Planner;
 
 /// <summary>LUKS containers and their mappings.</summary>
-internal static class Luks
+internal static class LuksContainer
 {
     private static readonly string[] HeaderOptions =
         ["--cipher", "--luks-version", "--pbkdf", "--pbkdf-memory", "--pbkdf-time", "--pbkdf-iterations"];

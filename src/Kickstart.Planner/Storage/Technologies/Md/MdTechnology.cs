@@ -1,0 +1,14 @@
+namespace Kickstart.Planner;
+
+/// <summary>Linux software RAID.</summary>
+internal sealed partial class MdTechnology : IStorageTechnology
+{
+    public string Name => "RAID";
+
+    public string Signature => "linux_raid_member";
+
+    public ImmutableArray<KindTraits> Kinds { get; } =
+    [
+        new(DeviceKind.Raid, "array") { IsBlock = true, JoinsMembers = true, HasOwnSize = true },
+    ];
+}

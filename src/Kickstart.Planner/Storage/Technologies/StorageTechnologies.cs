@@ -1,0 +1,26 @@
+namespace Kickstart.Planner;
+
+/// <summary>The one list of storage technologies.</summary>
+internal static class StorageTechnologies
+{
+    public static ImmutableArray<IStorageTechnology> All { get; } =
+        [new MdTechnology(), new LuksTechnology(), new LvmTechnology(), new BtrfsTechnology(), new ZfsTechnology()];
+
+    private static readonly Dictionary<DeviceKind, (IStorageTechnology? Technology, KindTraits Traits)> ByKind = All
+        .SelectMany(technology => technology.Kinds, (technology, traits) => ((IStorageTechnology?)technology, traits))
+        .Append((null, new(DeviceKind.Disk, "disk") { IsBlock = true, HasOwnSize = true }))
+        .Append((null, new(DeviceKind.Partition, "partition") { IsBlock = true, HasOwnSize = true }))
+        .Append((null, new(DeviceKind.Other, "device") { JoinsMembers = true, HasOwnSize = true }))
+        .ToDictionary(entry => entry.Item2.Kind);
+
+    /// <summary>Those that can do this, in the order of the list.</summary>
+    public static IEnumerable<T> With<T>() => All.OfType<T>();
+
+    /// <summary>The one that makes this kind of device; null for a disk, a partition or a layer that we do not know.</summary>
+    public static IStorageTechnology? Technology(this DeviceKind kind) => ByKind[kind].Technology;
+
+    public static KindTraits Traits(this DeviceKind kind) => ByKind[kind].Traits;
+
+    /// <summary>The one whose members carry this signature.</summary>
+    public static IStorageTechnology? Signing(string? signature) => All.FirstOrDefault(technology => technology.Signature == signature);
+}
