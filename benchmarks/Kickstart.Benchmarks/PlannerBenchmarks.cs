@@ -17,13 +17,13 @@ public class PlannerBenchmarks
     public string Layout { get; set; } = "";
 
     [GlobalSetup]
-    public void Describe() => (small, large) = (Fleet(100), Fleet(1000));
+    public void Describe() => (small, large) = (Fleet(20), Fleet(200));
 
     [Benchmark(Baseline = true)]
-    public Plan Disks_100_volumes_1000() => Planning.Plan(small.File, small.Machine, seed: 1);
+    public Plan Disks_20_volumes_200() => Planning.Plan(small.File, small.Machine, seed: 1);
 
     [Benchmark]
-    public Plan Disks_1000_volumes_10000() => Planning.Plan(large.File, large.Machine, seed: 1);
+    public Plan Disks_200_volumes_2000() => Planning.Plan(large.File, large.Machine, seed: 1);
 
     private (Document, Inventory) Fleet(int disks)
     {

@@ -5,7 +5,7 @@ namespace Kickstart.Planner;
 /// <summary>Turns a kickstart file and a machine into a plan. It reads and writes nothing.</summary>
 public static class Planning
 {
-    /// <summary>Plans a file for a machine. The same arguments always give the same plan, if there is the memory for it.</summary>
+    /// <summary>Plans a file for a machine. The same arguments always give the same plan.</summary>
     /// <param name="document">The parsed file.</param>
     /// <param name="machine">The machine as it is now.</param>
     /// <param name="seed">What every new UUID is derived from.</param>
@@ -22,7 +22,6 @@ public static class Planning
         try
         {
             var plan = Compose(document, machine, options);
-            PlanJson.Weigh(plan, new PlanBudget(options));
             return plan.IsRefused
                 ? plan with { Actions = [], Diagnostics = [.. plan.Diagnostics, .. NoteOnPre(document, options)] }
                 : plan with { Id = PlanId.Of(document, plan) };
@@ -31,17 +30,9 @@ public static class Planning
         {
             return Refusal(machine, options, [StorageCodes.NoRoom.At(null, "the sizes add up to more than 8 EiB", "ask for less")]);
         }
-        catch (TooManyTriesException)
+        catch (PlanLimitException past)
         {
-            return Refusal(machine, options, [ParserCodes.Limit.At(
-                null, $"past a limit: the file's patterns, rules and partitions take over {options.Tries:N0} tries on this machine",
-                "write the devices' names out, or use fewer patterns and rules")]);
-        }
-        catch (OutOfMemoryException)
-        {
-            return Refusal(machine, options, [ParserCodes.Limit.At(
-                null, $"past a limit: planning this file for this machine takes more than the {options.Memory} of memory that it may have",
-                $"ask for fewer devices or name fewer disks{(options.Memory < PlanBudget.Most ? ", or plan it with more memory" : "")}")]);
+            return Refusal(machine, options, [past.Diagnostic]);
         }
     }
 

@@ -41,14 +41,10 @@ internal sealed class StorageDescription
         return facts.OrderBy(fact => fact.Text, StringComparer.Ordinal);
     }
 
-    private static bool IsEncrypted(Device device) => device is { Kind: DeviceKind.Luks } or { Kind: DeviceKind.Other, Level: "dm-crypt" };
+    private static bool IsEncrypted(Device device) => device.Kind.Traits().NeedsKey || device is { Kind: DeviceKind.Other, Level: "dm-crypt" };
 
-    private static string KindOf(Device device) => device.Kind switch
-    {
-        DeviceKind.Disk => "disk",
-        DeviceKind.Partition => "partition",
-        _ => Array.Find(InventoryJson.Kinds, kind => kind.Item2 == device.Kind).Item1,
-    };
+    /// <summary>What such a part lies on shows only once its file system has been looked into.</summary>
+    private static bool IsPartOfFileSystem(Device device) => device.Kind.Traits() is { IsFileSystem: true, PartOf: [_, ..] };
 
     private static Fact Identity(Disk disk, bool identifyBlankDisks)
     {
@@ -58,9 +54,7 @@ internal sealed class StorageDescription
             identified is null ? null : DiskPaths.WwnOf(identified), disk.Table is null ? null : "table", disk.TableUuid?.ToLowerInvariant());
     }
 
-    /// <summary>The size of a group, a pool or a mapping follows from what it lies on, and lsblk can only estimate it.</summary>
-    private static bool HasOwnSize(Device device) => !device.Estimated && !Wording.IsExtended(device)
-        && device.Kind is not (DeviceKind.VolGroup or DeviceKind.Luks or DeviceKind.Btrfs or DeviceKind.Zpool);
+    private static bool HasOwnSize(Device device) => device.Kind.Traits().HasOwnSize && !device.Estimated && !Wording.IsExtended(device);
 
     private static string?[] Signature(string? type, string? label, string? uuid) => [type, label, uuid?.ToLowerInvariant()];
 
@@ -70,13 +64,12 @@ internal sealed class StorageDescription
 
     private bool LiesOnOpaque(Device device) => device.Parents.Any(opaque.Contains);
 
-    private string NameOf(Device device) => (device.State == DeviceState.Create ? "new " : "") + KindOf(device) + device switch
+    private string NameOf(Device device) => (device.State == DeviceState.Create ? "new " : "") + device.Kind.Traits().Word + device switch
     {
         // These are named anew each time that they are started.
         { State: not DeviceState.Create } when IsEncrypted(device) => $" on {names[device.Parents[0]]}",
         { Kind: DeviceKind.Other, Number: { } number } => $" {number} of {names[device.Parents[0]]}",
-        { Kind: DeviceKind.Subvolume } => $" {device.Name}",
-        { Kind: DeviceKind.LogVol or DeviceKind.ThinPool } => $" {device.Name} in {names[device.Parents[0]]}",
+        _ when !device.Kind.Traits().PartOf.IsEmpty && !IsPartOfFileSystem(device) => $" {device.Name} in {names[device.Parents[0]]}",
         _ => $" {device.Name}",
     };
 
@@ -110,7 +103,7 @@ internal sealed class StorageDescription
         return new Fact(
         [
             "loses", names[device.Id], Parents(device), HasOwnSize(device) ? $"{(device.OldSize ?? device.Size).Bytes}" : null,
-            device.Start is { } start ? $"{start.Bytes}" : null, device.Kind is DeviceKind.Raid or DeviceKind.Other ? device.Level : null,
+            device.Start is { } start ? $"{start.Bytes}" : null, device.Kind.Traits() is { JoinsMembers: true, HasOwnSize: true } ? device.Level : null,
             device.Kind == DeviceKind.Disk ? null : OwnUuid(device), .. held,
         ]);
     }
@@ -120,11 +113,11 @@ internal sealed class StorageDescription
         var isNew = device.State == DeviceState.Create;
         var hasSize = isNew ? !device.Estimated : HasOwnSize(device) && (device.State == DeviceState.Resize || !LiesOnOpaque(device));
         var holds = isNew || device.Formatted ? Signature(device.FsType ?? device.MemberType, device.Label, null)
-            : opaque.Contains(device.Id) || device.Unseen || device.Kind is DeviceKind.Btrfs or DeviceKind.Subvolume ? []
+            : opaque.Contains(device.Id) || device.Unseen || device.Kind.Traits().IsFileSystem ? []
             : Present(device);
         return new Fact(
         [
-            "gets", names[device.Id], device.Kind == DeviceKind.Subvolume ? null : Parents(device), hasSize ? $"{device.Size.Bytes}" : null,
+            "gets", names[device.Id], IsPartOfFileSystem(device) ? null : Parents(device), hasSize ? $"{device.Size.Bytes}" : null,
             device.Start is { } start ? $"{start.Bytes}" : null, device.PartitionType,
             device.Table switch { null => null, TableKind.Gpt => "gpt", TableKind.Dos => "dos", _ => "other" },
             isNew ? device.Level : null, isNew ? device.Metadata : null, device.Formatted ? "formatted" : null,
@@ -136,5 +129,5 @@ internal sealed class StorageDescription
     private static string?[] Present(Device device) =>
         Signature(device.FsType ?? device.MemberType, device.Label, device.Uuid ?? device.MemberUuid);
 
-    private static string? OwnUuid(Device device) => device.Kind == DeviceKind.VolGroup ? null : device.OwnUuid?.ToLowerInvariant();
+    private static string? OwnUuid(Device device) => device.Kind.Traits().LsblkShowsUuid ? device.OwnUuid?.ToLowerInvariant() : null;
 }

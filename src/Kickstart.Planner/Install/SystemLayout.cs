@@ -81,7 +81,7 @@ internal sealed class SystemLayout
     {
         { Kind: DeviceKind.Dataset or DeviceKind.Zpool } dataset => dataset.Name,
         // A snapshot has the same UUID as its origin, so a logical volume goes by name.
-        { Kind: DeviceKind.LogVol } volume => $"/dev/mapper/{DeviceNames.MapperName(GroupOf(volume), volume.Name)}",
+        { Kind: DeviceKind.LogVol } volume => $"/dev/mapper/{LogicalVolumes.MapperName(GroupOf(volume), volume.Name)}",
         { Uuid: { } uuid } => $"UUID={uuid}",
         { Kind: DeviceKind.Partition, OwnUuid: { } uuid } => $"PARTUUID={uuid}",
         { Path: { } path } => path,

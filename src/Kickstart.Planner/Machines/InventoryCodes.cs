@@ -13,4 +13,5 @@ internal static class InventoryCodes
     public static readonly DiagnosticKind UnknownField = new("KS0506", Severity.Warning, "An inventory has a field that is not read.");
     public static readonly DiagnosticKind LsblkLacks = new("KS0507", Severity.Warning, "lsblk's output lacks facts that a plan may need.");
     public static readonly DiagnosticKind Assumed = new("KS0508", Severity.Note, "A fact was inferred from lsblk's output.");
+    public static readonly DiagnosticKind NotUtf8 = new("KS0509", Severity.Warning, "A value in an inventory is not UTF-8.");
 }

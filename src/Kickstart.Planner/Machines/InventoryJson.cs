@@ -14,18 +14,18 @@ public sealed record InventoryReading(Inventory? Inventory, ImmutableArray<Diagn
 public static class InventoryJson
 {
     internal const int Version = 1;
-    internal const int MaxBytes = 64 << 20;
+    internal const int MaxBytes = 16 << 20;
     internal const int MaxDisks = 4096;
     internal const int MaxPaths = 64;
     internal const int MaxPartitions = 256;
-    internal const int MaxDevices = 100_000;
+    internal const int MaxDevices = 15_000;
     internal const int MaxParents = 4096;
     internal const int MaxHeight = 32;
     internal const int MaxFields = 1000;
     internal const int MostWarnings = 20;
 
     /// <summary>Names, values and brackets. lsblk prints about 140 for each device.</summary>
-    internal const int MaxTokens = 3_000_000;
+    internal const int MaxTokens = 1_000_000;
 
     /// <summary>With <see cref="MaxDisks"/>, it keeps the sum of all disks within a <see cref="ByteSize"/>.</summary>
     internal static readonly ByteSize MaxSize = ByteSize.TiB(1024);
@@ -42,12 +42,12 @@ public static class InventoryJson
     internal static readonly (string, DeviceKind)[] Kinds =
     [
         .. Enum.GetValues<DeviceKind>().Where(kind => kind is not (DeviceKind.Disk or DeviceKind.Partition))
-            .Select(kind => (kind.ToString().ToLowerInvariant(), kind)),
+            .Select(kind => (kind.Traits().Word, kind)),
     ];
 
     /// <summary>Reads our own format, or the output of <c>lsblk --json --bytes --output-all</c>.</summary>
     /// <param name="name">The file's name, for diagnostics.</param>
-    /// <param name="bytes">Its content: UTF-8 or UTF-16, at most 64 MiB.</param>
+    /// <param name="bytes">Its content: UTF-8 or UTF-16, at most 16 MiB.</param>
     public static InventoryReading Read(string name, ReadOnlySpan<byte> bytes)
     {
         if (bytes.Length > MaxBytes)

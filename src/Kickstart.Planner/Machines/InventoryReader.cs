@@ -151,7 +151,7 @@ internal sealed class InventoryReader
             Number = field["number"]?.Number(1, int.MaxValue),
             Missing = field["missing"]?.Number(0, InventoryJson.MaxDevices) ?? 0,
             Estimated = field["estimated"]?.Flag() ?? false,
-            Path = field["path"]?.Trimmed() ?? UsualPath(kind, name, parents[0]),
+            Path = field["path"]?.Trimmed() ?? kind.Traits().UsualPath?.Invoke(name, Holder(kind, parents[0])),
             Active = field["active"]?.Flag() ?? false,
             Unseen = field["unseen"]?.Flag() ?? false,
             RunningOnly = field["runningOnly"]?.Flag() ?? false,
@@ -175,14 +175,9 @@ internal sealed class InventoryReader
 
     private ImmutableArray<string> ReadParents(JsonField field, DeviceKind kind)
     {
-        DeviceKind[] allowed = kind switch
-        {
-            DeviceKind.LogVol => [DeviceKind.VolGroup, DeviceKind.ThinPool],
-            DeviceKind.ThinPool => [DeviceKind.VolGroup],
-            DeviceKind.Subvolume => [DeviceKind.Btrfs],
-            DeviceKind.Dataset or DeviceKind.Zvol => [DeviceKind.Zpool],
-            _ => [DeviceKind.Disk, DeviceKind.Partition, DeviceKind.Raid, DeviceKind.Luks, DeviceKind.LogVol, DeviceKind.Zvol, DeviceKind.Other],
-        };
+        var allowed = kind.Traits().PartOf is [_, ..] wholes
+            ? wholes
+            : [.. Enum.GetValues<DeviceKind>().Where(other => other.Traits().IsBlock), DeviceKind.Other];
         var parents = field.Items("parents", InventoryJson.MaxParents).Select(parent =>
             !ids.TryGetValue(parent.Text(), out var found)
                 ? throw parent.Wrong("the name of a disk or a partition, or the id of an earlier device",
@@ -191,24 +186,21 @@ internal sealed class InventoryReader
                 ? throw parent.Error(InventoryCodes.Impossible, $"is a {Word(found.Kind)}, on which a {Word(kind)} cannot lie",
                     $"name a {string.Join(" or ", allowed.Select(Word))}")
             : parent.Text()).Distinct().ToImmutableArray();
-        var takesMany = kind is DeviceKind.Raid or DeviceKind.VolGroup or DeviceKind.Btrfs or DeviceKind.Zpool or DeviceKind.Other;
+        var takesMany = kind.Traits().JoinsMembers;
         return parents.Length == 1 || (takesMany && parents.Length > 1)
             ? parents
             : throw field.Error(InventoryCodes.Impossible, $"has {parents.Length} \"parents\"",
                 $"a {Word(kind)} lies on {(takesMany ? "at least" : "exactly")} one device");
 
-        static string Word(DeviceKind kind) => kind.ToString().ToLowerInvariant();
+        static string Word(DeviceKind kind) => kind.Traits().Word;
     }
 
-    private string? UsualPath(DeviceKind kind, string name, string parentId) => (kind, devices.GetValueOrDefault(parentId)) switch
+    /// <summary>What a device is a part of, or else the first that it lies on.</summary>
+    private Device Holder(DeviceKind kind, string parentId) => devices.GetValueOrDefault(parentId) switch
     {
-        (DeviceKind.Raid, _) => $"/dev/md/{name}",
-        (DeviceKind.Luks, _) => $"/dev/mapper/{name}",
-        (DeviceKind.Zvol, _) => $"/dev/zvol/{name}",
-        (DeviceKind.Btrfs, var parent) => parent?.Path ?? $"/dev/{parentId}",
-        (DeviceKind.LogVol, { Kind: DeviceKind.ThinPool } pool) => $"/dev/{devices[pool.Parents[0]].Name}/{name}",
-        (DeviceKind.LogVol or DeviceKind.ThinPool, { } group) => $"/dev/{group.Name}/{name}",
-        _ => null,
+        null => new Device(parentId, parentId, ids[parentId].Kind, default) { Path = $"/dev/{parentId}" },
+        { } parent when !kind.Traits().PartOf.IsEmpty && !parent.Kind.Traits().PartOf.IsEmpty => Holder(parent.Kind, parent.Parents[0]),
+        { } parent => parent,
     };
 
     private string Claim(JsonField field, string id, DeviceKind kind) => ids.TryAdd(id, (kind, field.Path))

@@ -75,7 +75,7 @@ internal sealed class InventoryWriter(Utf8JsonWriter json)
     {
         Text("id", device.Id);
         Text("name", device.Name);
-        Text("kind", device.Kind.ToString().ToLowerInvariant());
+        Text("kind", device.Kind.Traits().Word);
         Text("state", device.State.ToString().ToLowerInvariant());
         Texts("parents", device.Parents, evenEmpty: true);
         Number("missing", device.Missing > 0 ? device.Missing : null);

@@ -41,7 +41,7 @@ internal sealed class JsonField(JsonSource source, JsonElement element, string p
 
     public string Text() => Kind switch
     {
-        JsonValueKind.String => Unescaped(element.GetString)!,
+        JsonValueKind.String => Checked(Unescaped(element.GetString)!),
         // A serial number or a pool's GUID, typed without quotes.
         JsonValueKind.Number => element.GetRawText(),
         _ => throw Wrong("text"),
@@ -134,6 +134,18 @@ internal sealed class JsonField(JsonSource source, JsonElement element, string p
         }
 
         return found;
+    }
+
+    private string Checked(string text)
+    {
+        if (text.Contains('\uFFFD') && source.Findings.Count < InventoryJson.MostWarnings
+            && InventoryCodes.NotUtf8.At(Span, $"{Path} has a character that is not UTF-8, so no name will match it", "save the file as UTF-8")
+                is var warning && !source.Findings.Exists(earlier => earlier.Message == warning.Message))
+        {
+            source.Findings.Add(warning);
+        }
+
+        return text;
     }
 
     private string? Unescaped(Func<string?> read)

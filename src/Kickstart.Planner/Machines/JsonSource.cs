@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
-using System.Text.Unicode;
 using Kickstart.Parser;
 
 namespace Kickstart.Planner;
@@ -47,18 +46,14 @@ internal sealed class JsonSource(string name, ReadOnlySpan<byte> bytes)
     // A document takes more memory for each token than the shortest has in the file, so they are counted first.
     private void CountTokens()
     {
-        const int BytesPerToken = 100;
-        var most = Math.Min(InventoryJson.MaxTokens, Limits.Memory.Bytes / BytesPerToken);
         var reader =
             new Utf8JsonReader(text, new JsonReaderOptions { CommentHandling = Lenient.CommentHandling, AllowTrailingCommas = true });
         for (var count = 1; reader.Read(); count++)
         {
-            if (count > most)
+            if (count > InventoryJson.MaxTokens)
             {
                 throw new InventoryException(InventoryCodes.OverLimit.At(At((int)reader.TokenStartIndex),
-                    $"the inventory is past the limit of {most:N0} names and values"
-                    + (most < InventoryJson.MaxTokens ? " that this machine has the memory for" : ""),
-                    "check that it is the right file"));
+                    $"the inventory is past the limit of {InventoryJson.MaxTokens:N0} names and values", "check that it is the right file"));
             }
         }
     }
@@ -92,6 +87,7 @@ internal sealed class JsonSource(string name, ReadOnlySpan<byte> bytes)
         {
             _ when length == 0 => "it ends too early",
             '“' or '”' or '‘' or '’' => $"{found} is a typographic quote, where JSON needs \"",
+            '\0' => "it is not text, or is UTF-16 without a byte order mark",
             '\u00a0' => "it has a no-break space here",
             '\n' or '\r' => "a quote is not closed on its line",
             _ when Rune.IsControl(found) => $"it has the control character U+{found.Value:X4} here",
@@ -118,17 +114,10 @@ internal sealed class JsonSource(string name, ReadOnlySpan<byte> bytes)
         return opening < 0 && text.AsSpan().TrimStart(" \t\r\n"u8).StartsWith("NAME"u8) ? "it is lsblk's table, made without --json" : null;
     }
 
-    // Windows PowerShell saves redirected output as UTF-16. JSON starts with ASCII, so a zero shows that even without a BOM.
-    private static byte[] ToUtf8(ReadOnlySpan<byte> bytes) => bytes switch
+    // Windows PowerShell saves redirected output as UTF-16, with a byte order mark.
+    private static byte[] ToUtf8(ReadOnlySpan<byte> bytes)
     {
-        [0xEF, 0xBB, 0xBF, .. var rest] => ToUtf8Text(rest),
-        [0xFF, 0xFE, .. var rest] => Encoding.UTF8.GetBytes(Encoding.Unicode.GetString(rest)),
-        [0xFE, 0xFF, .. var rest] => Encoding.UTF8.GetBytes(Encoding.BigEndianUnicode.GetString(rest)),
-        [not 0, 0, ..] => Encoding.UTF8.GetBytes(Encoding.Unicode.GetString(bytes)),
-        [0, not 0, ..] => Encoding.UTF8.GetBytes(Encoding.BigEndianUnicode.GetString(bytes)),
-        _ => ToUtf8Text(bytes),
-    };
-
-    private static byte[] ToUtf8Text(ReadOnlySpan<byte> bytes) =>
-        Utf8.IsValid(bytes) ? bytes.ToArray() : Encoding.UTF8.GetBytes(Encoding.Latin1.GetString(bytes));
+        using var reader = new StreamReader(new MemoryStream(bytes.ToArray()), Encoding.UTF8, detectEncodingFromByteOrderMarks: true);
+        return Encoding.UTF8.GetBytes(reader.ReadToEnd());
+    }
 }

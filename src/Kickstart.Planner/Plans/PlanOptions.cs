@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Planner;
 
 /// <summary>Who runs a plan, which decides what it may touch besides disks.</summary>
@@ -24,10 +22,4 @@ internal sealed record PlanOptions(ulong Seed)
     public bool PreHasRun { get; init; }
 
     public string TargetRoot { get; init; } = Plan.DefaultTargetRoot;
-
-    /// <summary>A plan that would take more than this to make, or to show, is refused.</summary>
-    public ByteSize Memory { get; init; } = ByteSize.Min(Limits.Memory, PlanBudget.Most);
-
-    /// <summary>How often lines may be tried on names and disks. A count, unlike a deadline, is the same on every machine.</summary>
-    public long Tries { get; init; } = 30_000_000;
 }

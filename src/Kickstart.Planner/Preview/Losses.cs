@@ -24,14 +24,13 @@ internal static class Losses
     public static ImmutableArray<Loss> Of(Plan plan)
     {
         var byId = plan.Devices.ToDictionary(device => device.Id);
-        Device Holder(Device volume) => volume.Kind is DeviceKind.LogVol or DeviceKind.ThinPool ? Holder(byId[volume.Parents[0]]) : volume;
-        return
-        [
-            .. plan.Devices.Select(Of).OfType<Loss>().Select(loss =>
-                Holder(loss.Device) is { Kind: DeviceKind.VolGroup } group && group.Id != loss.Device.Id
-                    ? loss with { Name = $"{group.Name}/{loss.Name}" }
-                    : loss),
-        ];
+        Device Holder(Device part) => part.Kind.Traits().PartOf.IsEmpty ? part : Holder(byId[part.Parents[0]]);
+        Loss Qualified(Loss loss) => Holder(loss.Device) is var holder && holder.Id != loss.Device.Id
+            && !loss.Name.StartsWith($"{holder.Name}/", StringComparison.Ordinal)
+                ? loss with { Name = $"{holder.Name}/{loss.Name}" }
+                : loss;
+
+        return [.. plan.Devices.Select(Of).OfType<Loss>().Select(Qualified)];
     }
 
     public static Loss? Of(Device device) => device switch

@@ -13,13 +13,14 @@ internal static class PlanJson
     public static string Render(Plan plan)
     {
         var bytes = new ArrayBufferWriter<byte>();
-        Write(bytes, plan);
+        using (var json = new Utf8JsonWriter(bytes, InventoryJson.Layout))
+        {
+            Write(json, plan);
+        }
+
         bytes.Write("\n"u8);
         return Encoding.UTF8.GetString(bytes.WrittenSpan);
     }
-
-    /// <summary>Charges for the plan's text without keeping it. No other preview says as much.</summary>
-    public static void Weigh(Plan plan, PlanBudget budget) => Write(new Scale(budget), plan);
 
     public static void Write(Utf8JsonWriter json, Plan plan)
     {
@@ -60,12 +61,6 @@ internal static class PlanJson
         List(json, "applyRefusals", plan.ApplyBlockers, blocker => json.WriteStringValue(blocker.Message));
         DiagnosticJson.Write(json, plan.Diagnostics);
         json.WriteEndObject();
-    }
-
-    private static void Write(IBufferWriter<byte> bytes, Plan plan)
-    {
-        using var json = new Utf8JsonWriter(bytes, InventoryJson.Layout);
-        Write(json, plan);
     }
 
     private static void Write(Utf8JsonWriter json, PlanAction action)
@@ -126,16 +121,5 @@ internal static class PlanJson
         }
 
         json.WriteEndArray();
-    }
-
-    private sealed class Scale(PlanBudget budget) : IBufferWriter<byte>
-    {
-        private byte[] scratch = new byte[4096];
-
-        public void Advance(int count) => budget.Take((long)count * PlanBudget.PerPreviewByte);
-
-        public Memory<byte> GetMemory(int sizeHint = 0) => scratch = scratch.Length < sizeHint ? new byte[sizeHint] : scratch;
-
-        public Span<byte> GetSpan(int sizeHint = 0) => GetMemory(sizeHint).Span;
     }
 }

@@ -61,17 +61,8 @@ internal static class Wording
     {
         DeviceKind.Disk => device.Table switch { TableKind.Gpt => "disk, GPT", TableKind.Dos => "disk, dos", _ => "disk" },
         DeviceKind.Partition => IsExtended(device) ? "extended" : "partition",
-        DeviceKind.Raid => device.Level ?? "RAID",
-        DeviceKind.Luks => device.Metadata?.ToUpperInvariant() ?? "LUKS",
-        DeviceKind.VolGroup => "volume group",
-        DeviceKind.LogVol => "volume",
-        DeviceKind.ThinPool => "thin pool",
-        DeviceKind.Btrfs => Join(" ", "btrfs", device.Level),
-        DeviceKind.Subvolume => "subvolume",
-        DeviceKind.Zpool => Join(" ", "ZFS pool", device.Level),
-        DeviceKind.Dataset => "dataset",
-        DeviceKind.Zvol => "ZFS volume",
-        _ => device.Level ?? "device",
+        DeviceKind.Other => device.Level ?? "device",
+        _ => device.Kind.Traits().Caption?.Invoke(device) ?? device.Kind.Traits().Noun,
     };
 
     /// <summary>What it directly holds: <c>ext4 "home"</c>, "LVM member"; empty when nothing.</summary>
@@ -81,10 +72,7 @@ internal static class Wording
 
     public static string Signature(string? type, string? label) => Join(" ", type switch
     {
-        "LVM2_member" => "LVM member",
-        "linux_raid_member" => "RAID member",
-        "crypto_LUKS" => "LUKS header",
-        "zfs_member" => "ZFS member",
+        _ when StorageTechnologies.Signing(type) is { } technology => technology.MemberCaption,
         _ when DiskFacts.IsFirmwareRaidMember(type) => "firmware RAID member",
         _ when type == Content.Unknown.Type => "data that cannot be identified",
         _ => type,

@@ -27,7 +27,7 @@ internal static class AutoPart
 
     private static string FreeName(StorageGraph graph) =>
         Enumerable.Range(0, int.MaxValue).Select(number => number == 0 ? Group : $"{Group}{number}")
-        .First(name => graph.Names.Match($"vg:{name}").TrueForAll(group => group.IsDestroyed)
+        .First(name => graph.Names.Match(VolumeGroup.Key(name)).TrueForAll(group => group.IsDestroyed)
             && graph.Document.All<VolGroupCommand>().All(group => group.Name != name));
 
     private sealed class Lines(AutoPartCommand command, DeviceName? disk, string group)

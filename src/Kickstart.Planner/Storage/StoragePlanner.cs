@@ -54,7 +54,7 @@ internal static class StoragePlanner
             return;
         }
 
-        var file = new Blueprint(graph.Document, graph.Document.Typed.SelectMany(command =>
+        var file = new StorageSpec(graph.Document, graph.Document.Typed.SelectMany(command =>
             command is AutoPartCommand auto ? AutoPart.Expand(graph, auto, partitioning.FreeSpace()) : [command]));
         partitioning.Place(file, finder);
         if (graph.IsRefused)
@@ -85,7 +85,7 @@ internal static class StoragePlanner
     }
 
     /// <summary>What gets the boot flag of a dos label: what the file marks, else the partitions under /boot.</summary>
-    private static HashSet<Node> ActivePartitions(StorageGraph graph, Blueprint file, Partitioning partitioning)
+    private static HashSet<Node> ActivePartitions(StorageGraph graph, StorageSpec file, Partitioning partitioning)
     {
         var marked = file.All<PartCommand>().Where(part => part.Active).Select(partitioning.Made.GetValueOrDefault).OfType<Node>()
             .ToHashSet();

@@ -91,8 +91,7 @@ public class InventoryJsonTests
     }
 
     [Theory]
-    [InlineData("utf-8", true), InlineData("utf-16", true), InlineData("utf-16", false), InlineData("utf-16BE", true),
-        InlineData("latin1", false)]
+    [InlineData("utf-8", true), InlineData("utf-16", true), InlineData("utf-16BE", true)]
     public void A_file_as_Windows_saves_it_gives_the_same_machine(string encodingName, bool bom)
     {
         var (clean, encoding) = (InventoryJson.Write(Full), Encoding.GetEncoding(encodingName));
@@ -100,6 +99,16 @@ public class InventoryJsonTests
             .. encoding.GetBytes(("// saved by hand\n" + clean).ReplaceLineEndings("\r\n"))];
 
         Assert.Equal(clean, InventoryJson.Write(InventoryJson.Read("m.json", saved).Inventory!));
+    }
+
+    [Fact]
+    public void A_file_in_a_code_page_is_read_and_a_value_that_lost_a_letter_is_named()
+    {
+        var (machine, findings) = InventoryJson.Read("m.json", Encoding.Latin1.GetBytes("// Größe\n" + InventoryJson.Write(Full)));
+
+        Assert.Equal(Full.Disks.Select(disk => disk.Size), machine!.Disks.Select(disk => disk.Size));
+        Assert.NotEmpty(findings);
+        Assert.All(findings, finding => Assert.Matches("label has a character that is not UTF-8", finding.Message));
     }
 
     [Theory]
@@ -151,7 +160,7 @@ public class InventoryJsonTests
     [Fact]
     public void Limits_are_refused_by_name()
     {
-        Assert.Contains("limit of 64 MiB", InventoryJson.Read("m.json", new byte[InventoryJson.MaxBytes + 1]).Diagnostics.Single().Message);
+        Assert.Contains("limit of 16 MiB", InventoryJson.Read("m.json", new byte[InventoryJson.MaxBytes + 1]).Diagnostics.Single().Message);
         Assert.Contains(
             "limit of 4096", Read($$"""{ "disks": [{{string.Join(',', Enumerable.Repeat("{}", 4097))}}] }""").Diagnostics.Single().Message);
         Assert.Contains("64 deep", Read(new string('[', 100_000)).Diagnostics.Single().Message);

@@ -7,7 +7,7 @@ public sealed class InventoryLimitTests
     private const string Disk = """{"name":"sd§","type":"disk","size":1125899906842624,""";
 
     [Theory]
-    [InlineData("""{"disks":[],"x":[…]}""", "0", 3_000_000, "3,000,000 names and values")]
+    [InlineData("""{"disks":[],"x":[…]}""", "0", 1_000_000, "1,000,000 names and values")]
     [InlineData("""{"disks":[],…}""", """ "§":0""", 1000, "1000 fields")]
     [InlineData("""{"disks":[{"name":"a","size":512}],"devices":[{"name":"0","kind":"luks","size":1,"parents":["a"]},…]}""",
         """{"name":"¶","kind":"luks","size":1,"parents":["§"]}""", 32, "32 devices high")]

@@ -7,35 +7,31 @@ public sealed class PlanLimitTests
 {
     private const string Volume = "logvol /§ --vgname=g --name=v§ --size=8";
 
-    private static readonly PlanOptions Small = new(1) { Memory = ByteSize.MiB(8) };
     private static readonly Inventory Many = Machine([.. Enumerable.Range(0, 500).Select(number => Blank($"disk{number}", 100))]);
 
+    /// <summary>Each § is the line's number, and … is a hundred more parents.</summary>
     [Theory]
-    [InlineData("volgroup g disk0", Volume, 100, 3_000)]
-    [InlineData("volgroup g disk*", Volume, 1, 300)]
-    [InlineData("zpool p disk0", "zfs none p/§/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a", 5, 200)]
-    public void A_plan_that_would_not_fit_in_memory_is_refused(string start, string unit, int fits, int tooMany)
+    [InlineData("volgroup g disk0", Volume, 1_000, 5_000, "20,000 steps")]
+    [InlineData("volgroup g disk*", Volume, 100, 1_200, "characters")]
+    [InlineData("zpool p disk0", "zfs none p/§…", 20, 200, "characters")]
+    [InlineData("", "ignoredisk --drives=*x§*", 500, 12_000, "tries")]
+    [InlineData("", "ignoredisk --only-use=d[i§]sk*", 50, 600, "tries")]
+    [InlineData("", "disk rule§ --model=absent", 100, 1_500, "tries|characters")]
+    public void A_plan_is_made_up_to_a_limit_and_refused_past_it(string start, string unit, int fits, int tooMany, string limit)
     {
-        Assert.False(Planning.Plan(Parse(Lines(start, unit, fits)), Many, Small).IsRefused);
+        Plan PlanOf(int count) => Many.Try(Lines(start, unit.Replace("…", string.Concat(Enumerable.Repeat("/a", 100))), count));
 
-        var plan = Planning.Plan(Parse(Lines(start, unit, tooMany)), Many, Small);
-        Assert.Contains("KS0150: past a limit: planning this file for this machine takes more than the 8 MiB", plan.Findings());
-        Assert.Empty(plan.Devices);
+        Assert.DoesNotContain("KS0150", PlanOf(fits).Findings());
+        var refused = PlanOf(tooMany);
+        Assert.Matches($"KS0150: past a limit: this plan needs over .*({limit})", refused.Findings());
+        Assert.Empty(refused.Devices);
     }
 
-    [Theory]
-    [InlineData("ignoredisk --drives=*x§*", 50, 1_000)]
-    [InlineData("ignoredisk --drives=*[§…]", 1, 10)]
-    [InlineData("ignoredisk --only-use=d[i§]sk*", 10, 200)]
-    [InlineData("disk rule§ --model=absent", 10, 200)]
-    [InlineData("part /§ --size=9 --ondisk=disk*", 10, 1_000)]
-    public void A_search_that_would_take_long_is_refused(string unit, int fits, int tooMany)
+    [Fact]
+    public void A_machine_and_a_file_together_have_a_limit_on_devices()
     {
-        string Findings(int count) => Planning.Plan(
-            Parse(Lines("", unit.Replace("…", new string('z', 500)), count)), Many, new PlanOptions(1) { Tries = 300_000 }).Findings();
-
-        Assert.DoesNotContain("KS0150", Findings(fits));
-        Assert.Contains("KS0150: past a limit: the file's patterns, rules and partitions take over 300,000 tries", Findings(tooMany));
+        var partitions = Enumerable.Range(1, 40).Select(number => (number, 10L * number, 1L, (string?)null)).ToArray();
+        Machine([.. Many.Disks.Select(disk => disk.Holding(TableKind.Gpt, partitions))]).Refuses("clearpart --none", ParserCodes.Limit);
     }
 
     [Fact]
@@ -45,7 +41,7 @@ public sealed class PlanLimitTests
         var list = string.Join(',', shelf.Disks.Select(disk => $"{disk.Name}p*"));
         var file = Lines($"clearpart --list={list}", "part /§ --size=9 --ondisk=disk§", 100);
 
-        Assert.False(Planning.Plan(Parse(file), shelf, new PlanOptions(1) { Tries = 300_000 }).IsRefused);
+        Assert.False(shelf.Try(file).IsRefused);
     }
 
     [Theory]

@@ -91,6 +91,7 @@ public class ReviewedPlanTests
             export IMSM_NO_PLATFORM=1 IMSM_DEVNAME_AS_SERIAL=1
             mdadm --create /dev/md/one --quiet --run --metadata=imsm --raid-devices=2 /dev/vd[ab]
             mdadm --create /dev/md/two --quiet --run --metadata=ddf --raid-devices=2 /dev/vd[cd]
+            mdadm --create /dev/md/volume --quiet --run --level=0 --raid-devices=2 /dev/md/one
             down
             dmsetup create odd --table '0 65536 linear /dev/vde 8192'; mkfs.ext4 -q -L ledger /dev/mapper/odd
             """);

@@ -17,12 +17,12 @@ internal static class Advice
         var clearsLess = graph.Document.Last<ClearPartCommand>() is { } clear
             && (clear.Mode is ClearMode.List or ClearMode.Linux || clear.Source.Find("--none") is not null
                 || (clear is { Mode: ClearMode.All, Drives: [_, ..] } && disk.ClearedBy is null));
-        var keepsByName = lines.OfType<VolumeCommand>().Any(line => Blueprint.DevicesOf(line).SelectMany(name => graph.Names.Match(name.Text))
+        var keepsByName = lines.OfType<VolumeCommand>().Any(line => StorageSpec.DevicesOf(line).SelectMany(name => graph.Names.Match(name.Text))
             .Any(node => node.Exists && node.Disks.Contains(disk) && (node != disk || line.Format.Keep)));
 
         // Where a kept array, group or file system lies is found only later.
-        var keepsStack = lines.Any(line => line is VolGroupCommand { Existing: true }
-                || (line is VolumeCommand { Format.Existing: true } and not PartCommand && Blueprint.DeviceOf(line) is null))
+        var keepsStack = lines.Any(line => StorageTechnologies.Planning(line) is not null
+                && (line.Source.Find("--useexisting") ?? line.Source.Find("--noformat")) is not null)
             && disk.Load.Any(node => node is { Exists: true, Kind: not (DeviceKind.Disk or DeviceKind.Partition) });
         return clearsLess || keepsByName || keepsStack;
     }

@@ -157,7 +157,7 @@ internal sealed class Clearing
     /// <summary>What the names of <c>--list</c> mean, each looked up once.</summary>
     private sealed class Listed
     {
-        private readonly PlanBudget budget;
+        private readonly PlanLimits limits;
         private readonly List<string> patterns;
         private readonly HashSet<string> names;
         private readonly HashSet<Node> tagged;
@@ -165,12 +165,12 @@ internal sealed class Clearing
         public Listed(StorageGraph graph, ClearPartCommand command)
         {
             var keys = command.List.SelectMany(name => name.Text.Split('|')).Select(DeviceNames.Key).ToLookup(DeviceNames.IsTag);
-            (budget, patterns) = (graph.Budget, [.. keys[false].Where(Glob.IsPattern)]);
+            (limits, patterns) = (graph.Limits, [.. keys[false].Where(Glob.IsPattern)]);
             names = [.. keys[false], .. keys[false].SelectMany(key => graph.Names.Match(key)).Select(old => old.Name)];
             tagged = [.. keys[true].SelectMany(key => graph.Names.Match(key))];
         }
 
         public bool Covers(Node partition) => names.Contains(partition.Name) || tagged.Contains(partition)
-            || patterns.Exists(pattern => budget.Matches(pattern, partition.Name));
+            || patterns.Exists(pattern => limits.Matches(pattern, partition.Name));
     }
 }

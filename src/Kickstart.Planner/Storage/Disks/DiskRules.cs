@@ -6,16 +6,16 @@ namespace Kickstart.Planner;
 internal sealed class DiskRules
 {
     private readonly Dictionary<string, List<Node>> sets = [];
-    private readonly PlanBudget budget;
+    private readonly PlanLimits limits;
 
     /// <summary>Applies the rules in file order, and records in <paramref name="taken"/> why each chosen disk was.</summary>
     public DiskRules(StorageGraph graph, Dictionary<Node, string> taken)
     {
-        budget = graph.Budget;
+        limits = graph.Limits;
         foreach (var rule in graph.Document.All<DiskRuleCommand>())
         {
             // Each disk gets a verdict in words.
-            budget.Try(graph.Disks.Count * 8L);
+            limits.Tries.Add(graph.Disks.Count * 8L);
             var verdicts = graph.Disks.Select(disk => (Disk: disk, Objection: graph.OutOfReach.GetValueOrDefault(disk)
                 ?? (taken.ContainsKey(disk) ? "an earlier rule took it" : Objection(rule, disk.Device.Disk!, DiskSelection.OnlyWhenNamed(graph, disk))))).ToList();
             var matches = verdicts.Where(verdict => verdict.Objection is null).Select(verdict => verdict.Disk).ToList();
@@ -93,7 +93,7 @@ internal sealed class DiskRules
     };
 
     private string? Differs(string what, string? pattern, string? value) =>
-        pattern is null || (value is not null && budget.Matches(pattern.ToUpperInvariant(), value.Trim().ToUpperInvariant())) ? null
+        pattern is null || (value is not null && limits.Matches(pattern.ToUpperInvariant(), value.Trim().ToUpperInvariant())) ? null
         : value is null ? $"its {what} is not known"
         : $"its {what} is '{value}'";
 }

@@ -83,7 +83,7 @@ internal sealed class DiskSelection
                 .FirstOrDefault(disks => disks.Count > 0) ?? [];
         }
 
-        return meanings.TryGetValue(name.Text, out var known) ? known : meanings[name.Text] = Held(Holders(name.Text));
+        return meanings.TryGetValue(name.Text, out var known) ? known : meanings[name.Text] = Holders(name.Text);
     }
 
     /// <summary>The same, with an error when it means none, or when a tag that two disks carry leaves the choice to chance.</summary>
@@ -110,7 +110,8 @@ internal sealed class DiskSelection
     public List<Node> RequireUsable(DeviceName name)
     {
         var disks = Require(name);
-        var usable = Held(disks.FindAll(disk => !graph.OutOfReach.ContainsKey(disk)));
+        graph.Limits.Tries.Add(disks.Count);
+        var usable = disks.FindAll(disk => !graph.OutOfReach.ContainsKey(disk));
         if (usable.Count == 0 && disks.Count > 0)
         {
             graph.Reaches(disks[0], name.Span);
@@ -192,12 +193,6 @@ internal sealed class DiskSelection
         }
     }
 
-    private List<Node> Held(List<Node> disks)
-    {
-        graph.Budget.Take(disks.Capacity * PlanBudget.PerReference);
-        return disks;
-    }
-
     private List<Node> Holders(string name) =>
     [
         .. graph.Names.Match(name, (node, key) => node.Exists && (node.Kind == DeviceKind.Disk || DeviceNames.IsTag(key)))
@@ -235,7 +230,7 @@ internal sealed class DiskSelection
         foreach (var command in graph.Document.Typed)
         {
             var disks = DisksNamedBy(command);
-            var devices = command is ClearPartCommand list ? list.List : Blueprint.DevicesOf(command);
+            var devices = command is ClearPartCommand list ? list.List : StorageSpec.DevicesOf(command);
             var meant = disks.Where(name => seen.Add(name.Text)).SelectMany(name => Match(name).Select(node => (name, node)))
                 .Concat(devices.SelectMany(name =>
                     (name.Text is ['@', ..] ? Match(name) : graph.Names.Match(name.Text)).Select(node => (name, node))));
@@ -264,7 +259,7 @@ internal sealed class DiskSelection
 
     /// <summary><c>sd*</c> also matches a stick that was left in, so it names no disk. <c>sdb*</c> and <c>sd[b-e]</c> do.</summary>
     private bool IsCatchAll(DeviceName name, Node matched, Node disk) => name.Text.Split('|').Select(DeviceNames.Key)
-        .FirstOrDefault(key => graph.Budget.Matches(key, matched.Name)) is { } pattern
+        .FirstOrDefault(key => graph.Limits.Matches(key, matched.Name)) is { } pattern
         && pattern.AsSpan().ContainsAny('*', '?') && !pattern.StartsWith(disk.Name, StringComparison.Ordinal)
         && matched.Kind is DeviceKind.Disk or DeviceKind.Partition;
 

@@ -6,7 +6,7 @@ namespace Kickstart.Planner;
 internal sealed class SpeltDisks(Document document)
 {
     private readonly ILookup<string, DeviceName> written = ByKey(document.Typed.SelectMany(command =>
-        Blueprint.DevicesOf(command).Concat(command is PartCommand { OnDisk: { } disk } ? [disk] : [])));
+        StorageSpec.DevicesOf(command).Concat(command is PartCommand { OnDisk: { } disk } ? [disk] : [])));
 
     private readonly ILookup<string, DeviceName> named = ByKey(document.Typed.SelectMany(command =>
         DiskSelection.DisksNamedBy(command).Concat(command is ClearPartCommand clear ? clear.List : [])));

@@ -29,7 +29,7 @@ internal sealed class DeviceFinder(StorageGraph graph, DiskSelection disks)
 
         var reachable = found.FindAll(node => !node.Exists || !node.Disks.Any(graph.OutOfReach.ContainsKey));
         return DeviceNames.Merge(reachable.Count > 0 ? reachable : found) is var merged
-            && merged is [{ Kind: DeviceKind.Btrfs, Parents: [var only] }]
+            && merged is [{ Traits.SpansMembers: true, Parents: [var only] }]
             ? [only]
             : merged;
     }
@@ -102,15 +102,14 @@ internal sealed class DeviceFinder(StorageGraph graph, DiskSelection disks)
         opaque ??= graph.Nodes.FindAll(node =>
             node is { Device.Unseen: true, IsBlock: true } && !node.Disks.Any(graph.OutOfReach.ContainsKey));
         var hidden = mayBeInside ? opaque.FindAll(node => node.ClearedBy is null) : [];
-        var openable = hidden.FindAll(node =>
-            node.Kind != DeviceKind.Luks || (node.Device.Key ?? LuksContainer.FirstKey(graph.Document)) is not null);
+        var openable = hidden.FindAll(node => !node.Traits.NeedsKey || (node.Device.Key ?? KeyInputs.First(graph.Document)) is not null);
         if (openable.Count > 0 || graph.Document.HasPre || !graph.Document.UnresolvedIncludes.IsEmpty)
         {
             // A run looks inside the devices that have a line.
             openable.ForEach(node => node.Device = node.Device with
             {
                 Source = node.Device.Source ?? line,
-                Key = node.Kind == DeviceKind.Luks ? node.Device.Key ?? LuksContainer.FirstKey(graph.Document) : null,
+                Key = node.Traits.NeedsKey ? node.Device.Key ?? KeyInputs.First(graph.Document) : null,
             });
             var why = openable.Count > 0 ? $"it may lie in {Words.List(openable)}" : "a %pre or an include may make it";
             graph.CannotKnow(StorageCodes.NoSuchDevice, line, $"{what} was not found", $"{why}, so the preview leaves this line out");
@@ -130,7 +129,8 @@ internal sealed class DeviceFinder(StorageGraph graph, DiskSelection disks)
                         : ""));
     }
 
-    private static bool MayHideVolumes(Node node) => node is { Content.Type: "LVM2_member", Children: [] or [{ Device.Estimated: true }] };
+    private static bool MayHideVolumes(Node node) => node.Children is [] or [{ Device.Estimated: true }]
+        && StorageTechnologies.Signing(node.Content?.Type)?.Kinds.Any(kind => kind is { IsBlock: true, PartOf: [_, ..] }) == true;
 
     /// <summary>A label or a UUID goes with what carried it.</summary>
     private static bool IsStale(Node node, DeviceName name) => node is { ClearedBy: not null, Content: not null }

@@ -57,10 +57,10 @@ internal static class Kept
     {
         var mounts = command.Target.Role is VolumeRole.Mounted or VolumeRole.Swap;
         var resizes = node.Device.State == DeviceState.Resize;
-        var mapping = node.Children.Find(child => child is { Kind: DeviceKind.Luks, Exists: true, IsDestroyed: false });
+        var mapping = node.Children.Find(child => child is { Traits.NeedsKey: true, Exists: true, IsDestroyed: false });
         if (mapping is not null && command.Encryption is { } encryption)
         {
-            mapping.Device = mapping.Device with { Key = LuksContainer.KeyOf(encryption) };
+            mapping.Device = mapping.Device with { Key = KeyInputs.Of(encryption) };
         }
         else if (command.Encryption is not null && !node.Device.Unseen)
         {
@@ -101,7 +101,7 @@ internal static class Kept
 
     private static bool Mount(StorageGraph graph, Node node, VolumeCommand command)
     {
-        static string Family(string type) => type is "ext2" or "ext3" ? "ext4" : type;
+        static string Family(string type) => FileSystemTypes.Of(type)?.Driver ?? type;
 
         var (present, wanted) = (node.Device.FsType, command.Target.Role == VolumeRole.Swap ? "swap" : command.Format.FsType);
         if (node.Device.MountPoint is { } elsewhere)
@@ -125,10 +125,9 @@ internal static class Kept
         }
 
         node.Device = node.Device with { FsType = present ?? wanted };
-        FileSystems.Attach(graph, node, command);
+        Formatting.Attach(graph, node, command);
 
-        // One member stands for all of a btrfs, and each must be there.
-        return node.Children.Find(child => child is { Kind: DeviceKind.Btrfs, Exists: true, IsDestroyed: false }) is not { } btrfs
-            || Start(graph, btrfs, command.Span);
+        // One member stands for the whole, and each must be there.
+        return node.SpanningFileSystem is not { } whole || Start(graph, whole, command.Span);
     }
 }

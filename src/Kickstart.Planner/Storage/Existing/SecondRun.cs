@@ -39,7 +39,7 @@ internal static class SecondRun
     {
         var added = graph.Nodes.FindAll(node => node is
         {
-            Kind: DeviceKind.LogVol or DeviceKind.ThinPool or DeviceKind.Subvolume,
+            Traits.PartOf: [_, ..],
             Exists: false,
             Parents: [{ Exists: true, Device.Formatted: false }],
         });
@@ -74,7 +74,7 @@ internal static class SecondRun
     {
         ClearPartCommand clear => clear.Drives.Concat(clear.List),
         IgnoreDiskCommand ignore => ignore.OnlyUse,
-        PartCommand { OnDisk: { } disk } => Blueprint.DevicesOf(command).Append(disk),
-        _ => Blueprint.DevicesOf(command),
+        PartCommand { OnDisk: { } disk } => StorageSpec.DevicesOf(command).Append(disk),
+        _ => StorageSpec.DevicesOf(command),
     };
 }

@@ -96,13 +96,7 @@ internal static class Teardown
     /// <summary>A new device waits for an old one of its name to go. If that one stays, the two would clash at every boot.</summary>
     private static void FreeNames(StorageGraph graph, Dictionary<Node, Step> gone)
     {
-        static IEnumerable<string> Keys(Node node) => node.Kind switch
-        {
-            DeviceKind.Raid => new[] { MdRaid.PathOf(node.Name), node.Device.Path ?? "" }.Distinct(),
-            DeviceKind.Luks when !node.Exists || node.Device.Active || node.Started => [node.Path],
-            DeviceKind.VolGroup or DeviceKind.Zpool => [$"{node.Kind} {node.Name}"],
-            _ => [],
-        };
+        static IEnumerable<string> Keys(Node node) => node.Layout?.ExclusiveNamesOf(node) ?? [];
 
         var holders = graph.Nodes.SelectMany(node => Keys(node).Select(key => (key, node))).ToLookup(pair => pair.key, pair => pair.node);
         foreach (var node in graph.Nodes.Where(node => !node.Exists))

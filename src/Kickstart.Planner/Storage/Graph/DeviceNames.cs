@@ -3,7 +3,7 @@ using Kickstart.Parser;
 namespace Kickstart.Planner;
 
 /// <summary>Every name by which a file may call a device. A key is a path under /dev, or a tag such as LABEL=x.</summary>
-internal sealed class DeviceNames(PlanBudget budget)
+internal sealed class DeviceNames(PlanLimits limits)
 {
     private static readonly (string Folder, string Tag)[] Tags =
     [
@@ -31,14 +31,6 @@ internal sealed class DeviceNames(PlanBudget budget)
 
     public static bool IsTag(string key) => Array.Exists(Tags, pair => key.StartsWith(pair.Tag, StringComparison.Ordinal));
 
-    /// <summary>The two paths of a logical volume.</summary>
-    public static string[] OfVolume(string group, string volume) => [$"{group}/{volume}", $"mapper/{MapperName(group, volume)}"];
-
-    /// <summary>What device-mapper calls a logical volume.</summary>
-    public static string MapperName(string group, string volume) => $"{group.Replace("-", "--")}-{volume.Replace("-", "--")}";
-
-    public static string[] OfArray(string name) => [MdRaid.PathOf(name)[5..], $"md/{name}", MdRaid.Canonical(name)];
-
     public void Add(Node node)
     {
         order[node] = order.Count;
@@ -46,16 +38,13 @@ internal sealed class DeviceNames(PlanBudget budget)
         {
             DeviceKind.Disk => [node.Name, .. node.Device.Disk!.Links],
             DeviceKind.Partition => [node.Name, .. node.Entry?.Links ?? []],
-            DeviceKind.Raid => [.. OfArray(node.Name), node.Device.Path ?? node.Name],
-            DeviceKind.Luks => [$"mapper/{node.Name}"],
-            DeviceKind.LogVol => OfVolume(node.Stack.FirstOrDefault(below => below.Kind == DeviceKind.VolGroup)?.Name ?? "", node.Name),
-            DeviceKind.Zvol => [$"zvol/{node.Name}"],
-            DeviceKind.VolGroup => [$"vg:{node.Name}"],
-            _ => [],
+            _ => node.Layout?.NamesOf(node) ?? [],
         });
         Tag(node, "PARTUUID=", node.Entry?.Uuid);
         Tag(node, "PARTLABEL=", node.Entry?.Label);
-        if (node.Kind != DeviceKind.Subvolume)
+
+        // A part of a file system has the tags of the whole.
+        if (node.Traits is not { IsFileSystem: true, PartOf: [_, ..] })
         {
             Tag(node, "LABEL=", node.Content?.Label);
             Tag(node, "UUID=", node.Content?.Uuid);
@@ -84,7 +73,7 @@ internal sealed class DeviceNames(PlanBudget budget)
             var found = byKey.TryGetValue(key, out var exact) ? exact : Glob.IsPattern(key) ? Covered(key) : [];
 
             // Sorting and using a match take that much longer than finding it.
-            budget.Try(found.Count * 20L);
+            limits.Tries.Add(found.Count * 20L);
             if (found.Where(node => wanted(node, key)).Distinct().OrderBy(node => order[node]).ToList() is [_, ..] nodes)
             {
                 return nodes;
@@ -100,7 +89,7 @@ internal sealed class DeviceNames(PlanBudget budget)
     public static List<Node> Merge(List<Node> matches)
     {
         var owners = matches.Select(node =>
-            node.Children.Find(child => child is { Exists: true, Kind: DeviceKind.Btrfs or DeviceKind.Raid or DeviceKind.Zpool }) ?? node);
+            node.Children.Find(child => child is { Exists: true, Traits.TagsMembers: true }) ?? node);
         return matches.Count > 1 && owners.Distinct().ToList() is [var owner] ? [owner] : matches;
     }
 
@@ -111,7 +100,7 @@ internal sealed class DeviceNames(PlanBudget budget)
         var found = new List<Node>();
         foreach (var (key, nodes) in byKey)
         {
-            if (budget.Matches(pattern, key) && IsTag(key) == isTag && key.AsSpan().Count('/') == depth)
+            if (limits.Matches(pattern, key) && IsTag(key) == isTag && key.AsSpan().Count('/') == depth)
             {
                 found.AddRange(nodes);
             }

@@ -60,8 +60,15 @@ internal sealed class Node(Device device)
 
     public bool IsDestroyed => Device.State == DeviceState.Destroy;
 
-    public bool IsBlock => Kind is DeviceKind.Disk or DeviceKind.Partition or DeviceKind.Raid or DeviceKind.Luks or DeviceKind.LogVol
-        or DeviceKind.Zvol;
+    public KindTraits Traits => Kind.Traits();
+
+    /// <summary>The technology that plans it; null for a disk, a partition or a layer that we do not know.</summary>
+    public ILayout? Layout => Kind.Technology() as ILayout;
+
+    public bool IsBlock => Traits.IsBlock;
+
+    /// <summary>The file system that it is a member of, as it is now.</summary>
+    public Node? SpanningFileSystem => Children.Find(child => child is { Exists: true, IsDestroyed: false, Traits.SpansMembers: true });
 
     public IEnumerable<Node> Partitions => Children.Where(child => child.Kind == DeviceKind.Partition);
 
@@ -86,16 +93,9 @@ internal sealed class Node(Device device)
     /// <summary>How a message names it.</summary>
     public override string ToString() => Kind switch
     {
-        DeviceKind.Raid => $"array {Name}",
-        DeviceKind.Luks => Exists && Parents is [var container] ? $"the LUKS container on {container}" : $"LUKS mapping {Name}",
-        DeviceKind.VolGroup => $"volume group {Name}",
-        DeviceKind.LogVol => $"logical volume {Name}",
-        DeviceKind.ThinPool => $"thin pool {Name}",
-        DeviceKind.Btrfs => $"btrfs {Name}",
-        DeviceKind.Subvolume => $"subvolume {Name}",
-        DeviceKind.Zpool => $"pool {Name}",
-        DeviceKind.Other => $"{Device.Level ?? "device"} {Name}",
-        _ => Name,
+        DeviceKind.Disk or DeviceKind.Partition => Name,
+        DeviceKind.Other => $"{Device.Level ?? Traits.Noun} {Name}",
+        _ => Layout?.Describe(this) ?? $"{Traits.Noun} {Name}",
     };
 
     private IEnumerable<Node> Walk(Func<Node, List<Node>> next)

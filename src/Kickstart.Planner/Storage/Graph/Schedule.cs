@@ -1,21 +1,22 @@
 namespace Kickstart.Planner;
 
 /// <summary>Collects steps, and puts them in an order in which each follows all that it needs.</summary>
-internal sealed class Schedule(PlanBudget budget)
+internal sealed class Schedule(PlanLimits limits)
 {
     private readonly List<Step> steps = [];
+    private readonly Dictionary<string, Step> points = [];
 
     public Step Add(Phase phase, string verb, Node? subject, string summary, PlanAction action, params IEnumerable<Step> after)
     {
         var step = new Step { Phase = phase, Verb = verb, Subject = subject, Summary = summary, Action = action };
         step.After.AddRange(after);
         steps.Add(step);
-        budget.Take(PlanBudget.PerStep + (step.After.Count * PlanBudget.PerReference));
-        budget.TakeText(action switch
+        limits.Steps.Add();
+        limits.Characters.Add(summary.Length + action switch
         {
-            RunTool run => [summary, .. run.Arguments],
-            Mount mount => [summary, mount.MountPoint, mount.Options],
-            _ => [summary],
+            RunTool run => run.Arguments.Sum(argument => argument.Length + 1L),
+            Mount mount => mount.MountPoint.Length + (mount.Options?.Length ?? 0),
+            _ => 0,
         });
         return step;
     }
@@ -28,6 +29,9 @@ internal sealed class Schedule(PlanBudget budget)
     public Step Wait(Node node, params IEnumerable<Step> after) => Add(
         Phase.Storage, "wait", node, $"Wait for {node.Path}",
         new WaitForDevice(node.Path, node.Device.Estimated ? null : node.Size, node.Device.Start), after);
+
+    /// <summary>A point that several parts of a plan know by its name.</summary>
+    public Step Point(string name) => points[name] = points.GetValueOrDefault(name) ?? new Step();
 
     /// <summary>A point before every step so far.</summary>
     public Step Opening()
@@ -79,7 +83,7 @@ internal sealed class Schedule(PlanBudget budget)
                 }
 
                 known[top.Step] = Locate(top.Step, known, ids);
-                budget.Take(known[top.Step].After.Length * PlanBudget.PerReference);
+                limits.Characters.Add(known[top.Step].After.Sum(id => (long)id.Length));
             }
         }
 

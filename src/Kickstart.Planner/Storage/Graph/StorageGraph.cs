@@ -11,8 +11,7 @@ internal sealed class StorageGraph
     public StorageGraph(Document document, Inventory machine, PlanOptions options)
     {
         (Document, Machine, Options) = (document, machine, options);
-        (Uuids, Budget) = (new Uuids(options.Seed), new PlanBudget(options));
-        (Steps, Names) = (new Schedule(Budget), new DeviceNames(Budget));
+        (Uuids, Steps, Names) = (new Uuids(options.Seed), new Schedule(Limits), new DeviceNames(Limits));
         ExistingDevices.AddTo(this);
     }
 
@@ -24,7 +23,7 @@ internal sealed class StorageGraph
 
     public Uuids Uuids { get; }
 
-    public PlanBudget Budget { get; }
+    public PlanLimits Limits { get; } = new();
 
     /// <summary>Parents first.</summary>
     public List<Node> Nodes { get; } = [];
@@ -54,9 +53,6 @@ internal sealed class StorageGraph
     /// <summary>What is an error if a run, once it has looked, still does not know it.</summary>
     public List<Diagnostic> Unknowns { get; } = [];
 
-    /// <summary>After this, every ZFS pool has been made, save those that lie on a ZFS volume.</summary>
-    public Step PoolsMade { get; } = new();
-
     /// <summary>How many short-lived mounts there are so far; each gets a folder of its own.</summary>
     public int BriefMounts { get; set; }
 
@@ -64,8 +60,8 @@ internal sealed class StorageGraph
 
     public Node Add(Node node, params IEnumerable<Node> parents)
     {
-        Budget.Take(PlanBudget.PerDevice);
-        Budget.TakeText(node.Device.Id, node.Name, node.Device.Path);
+        Limits.Devices.Add();
+        Limits.Characters.Add(node.Device.Id.Length + node.Name.Length);
         foreach (var parent in parents)
         {
             node.Parents.Add(parent);
@@ -84,9 +80,10 @@ internal sealed class StorageGraph
     public void Report(
         DiagnosticKind kind, SourceSpan? span, string message, string? help = null, params IEnumerable<SourceSpan?> related)
     {
-        if (kind.Severity == Severity.Error ? ++errors <= Limits.Errors : Diagnostics.Count < Limits.Diagnostics)
+        errors += kind.Severity == Severity.Error ? 1 : 0;
+        if (kind.Severity == Severity.Error ? errors <= Parser.Limits.Errors : Diagnostics.Count < Parser.Limits.Diagnostics)
         {
-            Budget.TakeText(message, help);
+            Limits.Characters.Add(message.Length + (help?.Length ?? 0));
             Diagnostics.Add(kind.At(span, message, help) with
             {
                 Related = [.. related.OfType<SourceSpan>().Where(other => other != span).Distinct().Take(12)],

@@ -6,8 +6,6 @@ namespace Kickstart.Planner;
 /// <summary>Identifiers that follow from the seed and from what they identify, so that adding a line changes no other's.</summary>
 internal sealed class Uuids(ulong seed)
 {
-    private const string LvmAlphabet = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
-
     /// <summary>A version 4 UUID.</summary>
     public string Uuid(string purpose, string id)
     {
@@ -20,12 +18,5 @@ internal sealed class Uuids(ulong seed)
     /// <summary>Eight hex digits for a dos label or a FAT volume. Never all zeros, which tools read as none.</summary>
     public string Serial(string purpose, string id) => Math.Max(1, BitConverter.ToUInt32(Bytes(purpose, id))).ToString("x8");
 
-    /// <summary>A physical volume's UUID in LVM's own form.</summary>
-    public string Lvm(string id)
-    {
-        var text = string.Concat(Bytes("pv", id).Concat(Bytes("pv2", id)).Select(value => LvmAlphabet[value % LvmAlphabet.Length]));
-        return $"{text[..6]}-{text[6..10]}-{text[10..14]}-{text[14..18]}-{text[18..22]}-{text[22..26]}-{text[26..]}";
-    }
-
-    private byte[] Bytes(string purpose, string id) => XxHash128.Hash(Encoding.UTF8.GetBytes($"{seed} {purpose} {id}"));
+    public byte[] Bytes(string purpose, string id) => XxHash128.Hash(Encoding.UTF8.GetBytes($"{seed} {purpose} {id}"));
 }

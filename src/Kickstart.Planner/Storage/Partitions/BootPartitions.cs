@@ -13,7 +13,7 @@ internal static class BootPartitions
     /// so that is done twice: the second time with the boot partitions in front, and the system held to its disks.
     /// </summary>
     public static Placement Place(
-        StorageGraph graph, Blueprint file, DiskSelection disks, Partitioning partitioning, List<PartitionRequest> requests)
+        StorageGraph graph, StorageSpec file, DiskSelection disks, Partitioning partitioning, List<PartitionRequest> requests)
     {
         var first = Placement.Of(partitioning.FreeSpace, requests, graph);
 
@@ -30,7 +30,7 @@ internal static class BootPartitions
         first.Spaces.ForEach(space => space.Slots.ToList().ForEach(slot => homes[slot.Request.Command] = space));
         var holders = chain.OfType<PartCommand>().Select(part => homes.GetValueOrDefault(part) ?? Holder(graph, first, part))
             .OfType<DiskSpace>().Distinct().OrderBy(space => graph.Disks.IndexOf(space.Disk)).ToList();
-        var mirrored = !addsBoot && chain.Exists(line => Blueprint.RedundantSets(line).Any());
+        var mirrored = !addsBoot && chain.Exists(line => StorageSpec.RedundantSets(line).Any());
         var main = first.Spaces.Find(space => space.Disk == disks.BootDrive) ?? holders.FirstOrDefault();
         List<DiskSpace?> bootDisks = [.. mirrored ? holders.Prepend(main).Distinct() : [main]];
 
@@ -64,7 +64,7 @@ internal static class BootPartitions
 
     /// <summary>A null among <paramref name="bootDisks"/> stands for the first disk with room.</summary>
     private static List<PartitionRequest> Additions(
-        StorageGraph graph, Blueprint file, ReqPartCommand command, List<DiskSpace?> bootDisks, Placement placed, bool addsBoot)
+        StorageGraph graph, StorageSpec file, ReqPartCommand command, List<DiskSpace?> bootDisks, Placement placed, bool addsBoot)
     {
         List<PartitionRequest> added = [];
         void Add(DiskSpace? space, VolumeRole role, string name, Format format)

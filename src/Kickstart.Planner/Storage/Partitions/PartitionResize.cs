@@ -6,7 +6,7 @@ namespace Kickstart.Planner;
 internal static class PartitionResize
 {
     /// <summary>Gives each its fixed size at once, so that new partitions can use what is freed, and returns those that grow.</summary>
-    public static List<PartitionRequest> Apply(StorageGraph graph, Blueprint file, DeviceFinder finder, Partitioning partitioning)
+    public static List<PartitionRequest> Apply(StorageGraph graph, StorageSpec file, DeviceFinder finder, Partitioning partitioning)
     {
         List<PartitionRequest> growing = [];
         var wanted = file.All<PartCommand>().Where(part => part is { Resize: true, OnPart: not null })

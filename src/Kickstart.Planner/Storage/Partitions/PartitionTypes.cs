@@ -14,15 +14,10 @@ internal static class PartitionTypes
 {
     public static readonly PartitionType Linux = new("0fc63daf-8483-4772-8e79-3d69d8477de4", "0x83");
     public static readonly PartitionType Swap = new("0657fd6d-a4ab-43c4-84e5-0933c84b4f4f", "0x82");
-    public static readonly PartitionType Lvm = new("e6d6d379-f507-44c2-a23c-238f2a3df928", "0x8e");
-    public static readonly PartitionType Raid = new("a19d880f-05fc-4d3b-a006-743f0f84911e", "0xfd");
     public static readonly PartitionType Esp = new("c12a7328-f81f-11d2-ba4b-00a0c93ec93b", "0xef");
     public static readonly PartitionType BiosBoot = new("21686148-6449-6e6f-744e-656564454649", "0xda");
     public static readonly PartitionType PrepBoot = new("9e1a2d38-c612-4316-aa26-8b49521e5a8b", "0x41");
     public static readonly PartitionType Fat = new("ebd0a0a2-b9e5-4433-87c0-68b6b72699c7", "0xc");
-    public static readonly PartitionType Zfs = new("6a898cc3-1dd2-11b2-99a6-080020736631", "0xbf");
-    public static readonly PartitionType ZfsBoot = new("6a82cb45-1dd2-11b2-99a6-080020736631", "0xbe");
-    public static readonly PartitionType ZfsRoot = new("6a85cf4d-1dd2-11b2-99a6-080020736631", "0xbf");
 
     /// <summary>
     /// Of the Discoverable Partitions Specification: root and /usr for x86-64 and arm64, /home, /srv, /var, /var/tmp, /boot, LUKS.
@@ -39,14 +34,7 @@ internal static class PartitionTypes
     {
         { Role: VolumeRole.BiosBoot } => BiosBoot,
         { Role: VolumeRole.PrepBoot } => PrepBoot,
-        { Role: VolumeRole.RaidMember } => Raid,
-        { Role: VolumeRole.PhysicalVolume } => Lvm,
-        { Role: VolumeRole.ZfsMember, Name: var name } => name.Split('.') switch
-        {
-            [_, "boot", _, ..] => ZfsBoot,
-            [_, "mirror" or "raidz", _, ..] => ZfsRoot,
-            _ => Zfs,
-        },
+        _ when StorageTechnologies.Enlisting(part.Target.Role) is { } technology => technology.PartitionTypeOf(part.Target),
         _ when part.Format.IsEsp => Esp,
         _ when part.Encryption is not null => Linux,
         _ => part.Format.FsType switch { "swap" => Swap, "vfat" => Fat, _ => Linux },
@@ -54,9 +42,10 @@ internal static class PartitionTypes
 
     /// <summary>Whether <c>clearpart --linux</c> takes it. Where the inventory gives no type, what it holds decides.</summary>
     public static bool IsLinux(Node partition) => partition.Device.PartitionType is { } type
-        ? Linux.Is(type) || Swap.Is(type) || Lvm.Is(type) || Raid.Is(type) || OtherLinux.Contains(type)
-        : partition.Content?.Type is "ext2" or "ext3" or "ext4" or "xfs" or "btrfs" or "f2fs" or "swap" or "LVM2_member"
-            or "linux_raid_member" or "crypto_LUKS";
+        ? Linux.Is(type) || Swap.Is(type) || OtherLinux.Contains(type)
+            || StorageTechnologies.With<IMemberRules>().Any(technology => technology.IsLinux && technology.PartitionType.Is(type))
+        : FileSystemTypes.Of(partition.Content?.Type) is { Name: not "vfat" }
+            || StorageTechnologies.Signing(partition.Content?.Type) is not (null or IMemberRules { IsLinux: false });
 
     /// <summary>Whether a partition's type must change for what it is about to hold.</summary>
     public static bool Misleads(string? present, PartitionType wanted) =>

@@ -11,8 +11,8 @@ internal sealed class Partitioning(StorageGraph graph, DiskSelection disks, Clea
     /// <summary>The partition that each line made.</summary>
     public Dictionary<TypedCommand, Node> Made { get; } = new(ReferenceEqualityComparer.Instance);
 
-    /// <summary>The one partition of each disk that a pool takes whole.</summary>
-    public Dictionary<Node, Node> PoolPartitions { get; } = [];
+    /// <summary>The one partition of each disk that a line takes whole, if its technology wants a table there.</summary>
+    public Dictionary<Node, Node> WholeDiskPartitions { get; } = [];
 
     public List<DiskSpace> Spaces { get; private set; } = [];
 
@@ -33,32 +33,34 @@ internal sealed class Partitioning(StorageGraph graph, DiskSelection disks, Clea
         ];
     }
 
-    /// <summary>Sets aside the disks that lines use whole. A pool gets one partition on each, as zpool itself would make.</summary>
+    /// <summary>Sets aside the disks that lines use whole.</summary>
     public void ReserveWholeDisks(DeviceFinder finder)
     {
         foreach (var command in graph.Document.Typed)
         {
-            var names = Blueprint.DevicesOf(command).ToList();
-            if (command is ZpoolCommand or MakeFsCommand or CryptoCommand)
+            var names = StorageSpec.DevicesOf(command).ToList();
+            var partitioner = StorageTechnologies.Planning(command) is IMemberRules { PartitionsWholeDisks: true } rules ? rules : null;
+            if (partitioner is not null || (command is not VolumeCommand && StorageSpec.DeviceOf(command) is not null))
             {
                 names.FindAll(name => Glob.IsPattern(name.Text)).ForEach(RefuseUsedDisks);
             }
 
             foreach (var disk in names.SelectMany(finder.Present).Where(node => node.Kind == DeviceKind.Disk).Where(reserved.Add))
             {
-                if (command is ZpoolCommand && Claims.GivesUpWholeDisk(graph, disk, command.Span))
+                if (partitioner is not null && Claims.GivesUpWholeDisk(graph, disk, command.Span))
                 {
                     var space = new DiskSpace(disk, TableKind.Gpt);
                     var size = space.Regions.Select(region => region.Free).Sum();
                     Label(space, command.Span);
-                    PoolPartitions[disk] = Create(disk, 1, new ByteRange(DiskSpace.Grain, size), PartitionTypes.Zfs.Guid, command.Span);
+                    WholeDiskPartitions[disk] =
+                        Create(disk, 1, new ByteRange(DiskSpace.Grain, size), partitioner.PartitionType.Guid, command.Span);
                     Spaces.Add(space);
                 }
             }
         }
     }
 
-    public void Place(Blueprint file, DeviceFinder finder)
+    public void Place(StorageSpec file, DeviceFinder finder)
     {
         var requests = PartitionResize.Apply(graph, file, finder, this);
         requests.AddRange(Requests(file));
@@ -89,16 +91,17 @@ internal sealed class Partitioning(StorageGraph graph, DiskSelection disks, Clea
         }
     }
 
-    private IEnumerable<PartitionRequest> Requests(Blueprint file)
+    private IEnumerable<PartitionRequest> Requests(StorageSpec file)
     {
         var sets = new Dictionary<TypedCommand, object>(ReferenceEqualityComparer.Instance);
-        foreach (var set in file.Commands.SelectMany(Blueprint.RedundantSets))
+        foreach (var set in file.Commands.SelectMany(StorageSpec.RedundantSets))
         {
             var token = new object();
             foreach (var provider in set.Select(member => file.Provider(member.Name)).OfType<TypedCommand>())
             {
                 // A member may be a mapping that 'crypto' puts on a partition.
-                sets[provider is CryptoCommand crypto ? file.Provider(crypto.Device.Text) ?? crypto : provider] = token;
+                var below = provider is VolumeCommand ? null : StorageSpec.DeviceOf(provider);
+                sets[below is null ? provider : file.Provider(below.Text) ?? provider] = token;
             }
         }
 

@@ -57,7 +57,7 @@ internal sealed class Placement
 
     private bool Place(PartitionRequest request)
     {
-        graph.Budget.Try(request.Disks?.Count ?? 0);
+        graph.Limits.Tries.Add(request.Disks?.Count ?? 0);
         var candidates = CandidatesOf(request);
         if (request.Growing is { } partition)
         {
@@ -105,7 +105,7 @@ internal sealed class Placement
     /// <summary>The first region with room or, for what grows, the largest.</summary>
     private Choice? Fit(PartitionRequest request, DiskSpace space)
     {
-        graph.Budget.Try(space.Regions.Count);
+        graph.Limits.Tries.Add(space.Regions.Count);
         var wanted = Minimum(request, space);
         var least = request.Size.Percent is null
             ? wanted

@@ -8,14 +8,14 @@ internal sealed record SizeRequest(SizedVolumeCommand Command, ByteSize? Bytes, 
     public static readonly ByteSize Esp = ByteSize.MiB(512);
     public static readonly ByteSize Boot = ByteSize.GiB(1);
 
-    /// <summary>The LUKS header that comes out of it.</summary>
+    /// <summary>What encryption takes out of it.</summary>
     public ByteSize Header { get; init; }
 
     public bool TakesAll => Percent == 100;
 
-    public static SizeRequest Of(SizedVolumeCommand command, Blueprint file, StorageGraph graph)
+    public static SizeRequest Of(SizedVolumeCommand command, StorageSpec file, StorageGraph graph)
     {
-        var header = command.Encryption is { } encryption ? LuksContainer.HeaderSize(LuksContainer.VersionOf(encryption, file.GrubReads(command))) : default;
+        var header = command.Encryption is { } encryption ? StorageTechnologies.Encryption.Overhead(encryption, file.GrubReads(command)) : default;
         if (command.Size is { } size)
         {
             return new SizeRequest(command, size.Bytes, size.Percent, command.Grow) { Header = header };
@@ -36,14 +36,8 @@ internal sealed record SizeRequest(SizedVolumeCommand Command, ByteSize? Bytes, 
     }
 
     /// <summary>The least that its contents need.</summary>
-    public ByteSize Floor(int sector, ByteSize grain) => (Header + Command.Target.Role switch
-    {
-        VolumeRole.RaidMember => MdRaid.SmallestMember,
-        VolumeRole.PhysicalVolume => VolumeGroup.SmallestMember,
-        VolumeRole.BtrfsMember => FileSystems.Minimum("btrfs", sector),
-        VolumeRole.ZfsMember => ZfsPool.SmallestMember,
-        _ => FileSystems.Minimum(Command.Format.FsType, sector, Command.Format.IsEsp),
-    }).AlignUp(grain);
+    public ByteSize Floor(int sector, ByteSize grain) => (Header + (StorageTechnologies.Enlisting(Command.Target.Role)?.SmallestMember
+        ?? FileSystemTypes.Minimum(Command.Format.FsType, sector, Command.Format.IsEsp))).AlignUp(grain);
 
     /// <summary>What it asks of a space of which a share would be taken. A size is rounded up, a share down.</summary>
     public ByteSize Asked(ByteSize whole, ByteSize grain) => Percent is { } percent && !TakesAll

@@ -12,6 +12,9 @@ internal interface IStorageTechnology
     /// <summary>What blkid calls its members.</summary>
     string Signature { get; }
 
+    /// <summary>What the previews call that signature.</summary>
+    string MemberCaption => $"{Name} member";
+
     /// <summary>The kinds of device that it makes. The first is the one that lies on its members.</summary>
     ImmutableArray<KindTraits> Kinds { get; }
 }

@@ -1,8 +1,9 @@
 namespace Kickstart.Planner;
 
 /// <summary>What the rest of the program needs to know of a kind of device.</summary>
+/// <param name="Word">How inventories, plans and plan ids spell it.</param>
 /// <param name="Noun">What a message calls one: "volume group".</param>
-internal sealed record KindTraits(DeviceKind Kind, string Noun)
+internal sealed record KindTraits(DeviceKind Kind, string Word, string Noun)
 {
     /// <summary>Whether it has a node under /dev, on which something else can be put.</summary>
     public bool IsBlock { get; init; }
@@ -18,4 +19,25 @@ internal sealed record KindTraits(DeviceKind Kind, string Noun)
 
     /// <summary>Whether every reader gives it the same size. That of a group or a pool follows from its members, and lsblk estimates it.</summary>
     public bool HasOwnSize { get; init; }
+
+    /// <summary>Whether it is a file system, or a part of one, and not a device that holds one.</summary>
+    public bool IsFileSystem { get; init; }
+
+    /// <summary>Whether it is a file system whose members all carry its signature, so that any of them stands for it.</summary>
+    public bool SpansMembers => IsFileSystem && JoinsMembers;
+
+    /// <summary>Whether its members carry its label and UUID.</summary>
+    public bool TagsMembers { get; init; }
+
+    /// <summary>Whether lsblk shows its UUID, which can then be part of a plan's id.</summary>
+    public bool LsblkShowsUuid { get; init; } = true;
+
+    /// <summary>What the previews call it, if not by its noun.</summary>
+    public Func<Device, string>? Caption { get; init; }
+
+    /// <summary>Its colour in the pictures.</summary>
+    public string Colour { get; init; } = "#dccdf0";
+
+    /// <summary>Its node, from its name and the device that it is a part of or lies on.</summary>
+    public Func<string, Device, string?>? UsualPath { get; init; }
 }

@@ -1,3 +1,5 @@
+using Kickstart.Parser;
+
 namespace Kickstart.Planner;
 
 /// <summary>The one list of storage technologies.</summary>
@@ -8,10 +10,19 @@ internal static class StorageTechnologies
 
     private static readonly Dictionary<DeviceKind, (IStorageTechnology? Technology, KindTraits Traits)> ByKind = All
         .SelectMany(technology => technology.Kinds, (technology, traits) => ((IStorageTechnology?)technology, traits))
-        .Append((null, new(DeviceKind.Disk, "disk") { IsBlock = true, HasOwnSize = true }))
-        .Append((null, new(DeviceKind.Partition, "partition") { IsBlock = true, HasOwnSize = true }))
-        .Append((null, new(DeviceKind.Other, "device") { JoinsMembers = true, HasOwnSize = true }))
+        .Append((null, new(DeviceKind.Disk, "disk", "disk") { IsBlock = true, HasOwnSize = true, Colour = "#dde3ec" }))
+        .Append((null, new(DeviceKind.Partition, "partition", "partition") { IsBlock = true, HasOwnSize = true, Colour = "#dde3ec" }))
+        .Append((null, new(DeviceKind.Other, "other", "device") { JoinsMembers = true, HasOwnSize = true }))
         .ToDictionary(entry => entry.Item2.Kind);
+
+    /// <summary>What <c>--encrypted</c> means.</summary>
+    public static IEncryption Encryption { get; } = With<IEncryption>().Single();
+
+    /// <summary>The one that plans this line; null for the lines of partitions and plain file systems.</summary>
+    public static ILayout? Planning(TypedCommand line) => With<ILayout>().FirstOrDefault(technology => technology.Plans(line));
+
+    /// <summary>The one whose members have this role, as <c>raid.1</c> has.</summary>
+    public static IMemberRules? Enlisting(VolumeRole role) => With<IMemberRules>().FirstOrDefault(technology => technology.Role == role);
 
     /// <summary>Those that can do this, in the order of the list.</summary>
     public static IEnumerable<T> With<T>() => All.OfType<T>();

@@ -7,9 +7,15 @@ internal sealed partial class BtrfsTechnology : IStorageTechnology
 
     public string Signature => "btrfs";
 
+    public string MemberCaption => "btrfs";
+
     public ImmutableArray<KindTraits> Kinds { get; } =
     [
-        new(DeviceKind.Btrfs, "btrfs") { JoinsMembers = true },
-        new(DeviceKind.Subvolume, "subvolume") { PartOf = [DeviceKind.Btrfs], HasOwnSize = true },
+        new(DeviceKind.Btrfs, "btrfs", "btrfs")
+        {
+            JoinsMembers = true, IsFileSystem = true, TagsMembers = true,
+            Caption = volume => Wording.Join(" ", "btrfs", volume.Level), UsualPath = (_, member) => member.Path,
+        },
+        new(DeviceKind.Subvolume, "subvolume", "subvolume") { PartOf = [DeviceKind.Btrfs], HasOwnSize = true, IsFileSystem = true },
     ];
 }

@@ -10,7 +10,7 @@ internal static class BtrfsVolume
     public static Node? Create(StorageGraph graph, BtrfsCommand command, List<Node> members)
     {
         if (!HasEnoughMembers(graph, command, members.Count)
-            || !Claims.AreLargeEnough(graph, members, FileSystems.Minimum("btrfs", 512), "a member of a btrfs", command.Span)
+            || !Claims.AreLargeEnough(graph, members, FileSystemTypes.Minimum("btrfs", 512), "a member of a btrfs", command.Span)
             || !Claims.Enlist(graph, members, "btrfs", command.Span))
         {
             return null;
@@ -27,16 +27,16 @@ internal static class BtrfsVolume
             Level = command.Data,
         };
         var volume = graph.Create(device, command.Span, members);
-        var (label, uuid) = FileSystems.Identify(graph, volume, format, command.Span);
+        var (label, uuid) = Formatting.Identify(graph, volume, format, command.Span);
         volume.Device = volume.Device with { Label = label, Uuid = uuid };
         string[] profiles = [.. Words.Option("--data", command.Data), .. Words.Option("--metadata", command.Metadata)];
-        var mkfs = FileSystems.Tool(volume, format with { MkfsOptions = [.. profiles, .. format.MkfsOptions] }, uuid);
+        var mkfs = Formatting.Tool(volume, format with { MkfsOptions = [.. profiles, .. format.MkfsOptions] }, uuid);
         mkfs = mkfs with
         {
             Arguments = [.. mkfs.Arguments, .. members.Skip(1).Select(member => member.Path)],
             Destructive = members.Exists(member => member.HoldsData),
         };
-        FileSystems.Try(graph, mkfs with { Source = command.Span }, format, members);
+        Formatting.Try(graph, mkfs with { Source = command.Span }, format, members);
         volume.Ready = graph.Steps.Build(
             "format", volume, $"Make btrfs on {Words.List(members)}", mkfs, members.Select(member => member.Ready))
             .Writing(members);
@@ -46,7 +46,7 @@ internal static class BtrfsVolume
             Claims.WarnOfSharedDisks(graph, members, command.Span);
         }
 
-        FileSystems.Attach(graph, volume, command);
+        Formatting.Attach(graph, volume, command);
         return volume;
     }
 
@@ -65,10 +65,6 @@ internal static class BtrfsVolume
         var scan = new RunTool("btrfs", ["device", "scan", .. volume.Parents.Select(member => member.Path)]);
         return graph.Steps.Add(Phase.Storage, "scan", volume, $"Show the kernel the members of {volume}", scan, after);
     }
-
-    /// <summary>The node to mount a btrfs by, which may have been opened under another name than it was found by.</summary>
-    public static string DeviceOf(Node node) =>
-        node.Kind is DeviceKind.Btrfs or DeviceKind.Subvolume ? DeviceOf(node.Parents[0]) : node.Path;
 
     /// <summary>Finds or makes the subvolumes of one file system, all in one short mount of its top level.</summary>
     public static void AddSubvolumes(StorageGraph graph, DeviceFinder finder, Node holder, List<SubvolumeCommand> commands)
@@ -124,14 +120,14 @@ internal static class BtrfsVolume
             if (node is not null && Kept.Keep(graph, node, command.Span))
             {
                 node.Device = node.Device with { FsType = "btrfs", Uuid = volume.Device.Uuid };
-                FileSystems.Attach(graph, node, command);
+                Formatting.Attach(graph, node, command);
             }
         }
 
         if (fresh.Count > 0)
         {
             volume.Ready = Mounts.Briefly(
-                graph, volume, volume.Ready, (top, mounted) => CreateSubvolumes(graph, volume, fresh, top, mounted));
+                graph, volume, "btrfs", volume.Ready, (top, mounted) => CreateSubvolumes(graph, volume, fresh, top, mounted));
         }
     }
 

@@ -5,9 +5,6 @@ namespace Kickstart.Planner;
 /// <summary>LUKS containers and their mappings.</summary>
 internal static class LuksContainer
 {
-    private static readonly string[] HeaderOptions =
-        ["--cipher", "--luks-version", "--pbkdf", "--pbkdf-memory", "--pbkdf-time", "--pbkdf-iterations"];
-
     /// <summary>Not every GRUB unlocks LUKS2, so LUKS1 is the default under /boot, unless an option needs Argon2.</summary>
     public static string VersionOf(Encryption encryption, bool forGrub) => encryption.Version
         ?? (forGrub && encryption is { Pbkdf: null or "pbkdf2", PbkdfMemory: null, PbkdfIterations: not < EncryptionOptions.LeastPbkdf2 }
@@ -15,17 +12,6 @@ internal static class LuksContainer
             : "luks2");
 
     public static ByteSize HeaderSize(string version) => ByteSize.MiB(version == "luks1" ? 2 : 16);
-
-    public static ToolInput KeyOf(Encryption encryption) => encryption switch
-    {
-        { PassFile: { } path } => new ToolInput.KeyFile(path),
-        { Passphrase: { } passphrase } => new ToolInput.Hidden(passphrase),
-        _ => new ToolInput.Prompted(),
-    };
-
-    /// <summary>What unlocks a kept container that no line gives a key for.</summary>
-    public static ToolInput? FirstKey(Document document) => document.Typed.Select(Passphrases.Of)
-        .OfType<Encryption>().Select(KeyOf).FirstOrDefault(key => key is not ToolInput.Prompted);
 
     public static Node? Create(StorageGraph graph, Node container, Encryption encryption, string? name, SourceSpan line, bool forGrub)
     {
@@ -38,7 +24,7 @@ internal static class LuksContainer
         }
 
         name ??= DefaultName(container);
-        var key = KeyOf(encryption);
+        var key = KeyInputs.Of(encryption);
         var mapping = graph.Create(
             new Device($"luks:{name}", name, DeviceKind.Luks, container.Size - header)
             {
@@ -90,21 +76,10 @@ internal static class LuksContainer
         return mapping;
     }
 
-    /// <summary>Of a line's encryption, only the key counts for a container that is kept.</summary>
-    public static void WarnOfSettingsForKept(StorageGraph graph, Node container, VolumeCommand command)
-    {
-        foreach (var option in HeaderOptions.Where(option => command.Source.Find(option) is not null))
-        {
-            graph.Report(
-                StorageCodes.NoEffect, command.SpanOf(option), $"{container} is not encrypted anew, so {option} has no effect",
-                "leave it out");
-        }
-    }
-
     /// <summary>Opens a container that exists, unless it is open.</summary>
     public static List<Step> Unlock(StorageGraph graph, Node mapping, List<Step> after)
     {
-        mapping.Device = mapping.Device with { Key = mapping.Device.Key ?? FirstKey(graph.Document) ?? new ToolInput.Prompted() };
+        mapping.Device = mapping.Device with { Key = mapping.Device.Key ?? KeyInputs.First(graph.Document) ?? new ToolInput.Prompted() };
         if (mapping.Device.Active)
         {
             return after;
@@ -162,12 +137,7 @@ internal static class LuksContainer
     /// <summary>The key of a container that exists may cost as much memory as cryptsetup ever chooses.</summary>
     private static ByteSize UnknownCost(StorageGraph graph) => ByteSize.Min(ByteSize.GiB(1), graph.Machine.Memory / 2);
 
-    private static string DefaultName(Node container) => container.Kind switch
-    {
-        DeviceKind.LogVol => DeviceNames.MapperName(LogicalVolumes.GroupOf(container).Name, container.Name),
-        DeviceKind.Raid => MdRaid.Canonical(container.Name),
-        _ => container.Name.Replace('/', '-'),
-    } + "_crypt";
+    private static string DefaultName(Node container) => $"{container.Layout?.FlatName(container) ?? container.Name.Replace('/', '-')}_crypt";
 
     private static Step Open(StorageGraph graph, Node mapping, ByteSize memory, List<Step> after)
     {

@@ -7,8 +7,14 @@ internal sealed partial class LuksTechnology : IStorageTechnology
 
     public string Signature => "crypto_LUKS";
 
+    public string MemberCaption => "LUKS header";
+
     public ImmutableArray<KindTraits> Kinds { get; } =
     [
-        new(DeviceKind.Luks, "LUKS mapping") { IsBlock = true, NeedsKey = true },
+        new(DeviceKind.Luks, "luks", "LUKS mapping")
+        {
+            IsBlock = true, NeedsKey = true,
+            Caption = mapping => mapping.Metadata?.ToUpperInvariant() ?? "LUKS", Colour = "#f6e9a4", UsualPath = (name, _) => $"/dev/mapper/{name}",
+        },
     ];
 }

@@ -4,7 +4,7 @@ namespace Kickstart.Planner;
 
 /// <summary>The logical volumes of one group. They are sized together, and made one after the other.</summary>
 internal sealed class LogicalVolumes(
-    StorageGraph graph, Blueprint file, DeviceFinder finder, Node group, Dictionary<TypedCommand, Node> made)
+    StorageGraph graph, StorageSpec file, DeviceFinder finder, Node group, Dictionary<TypedCommand, Node> made)
 {
     private readonly ByteSize extent = VolumeGroup.ExtentOf(group);
     private readonly string devices = VolumeGroup.DevicesOf(group);
@@ -12,6 +12,9 @@ internal sealed class LogicalVolumes(
         .Where(volume => GroupOf(volume) == group).ToLookup(volume => volume.Name);
 
     private Step last = group.Ready;
+
+    /// <summary>What device-mapper calls a logical volume.</summary>
+    public static string MapperName(string group, string volume) => $"{group.Replace("-", "--")}-{volume.Replace("-", "--")}";
 
     public static Node GroupOf(Node volume) =>
         volume.Kind == DeviceKind.VolGroup || volume.Parents is not [var parent] ? volume : GroupOf(parent);

@@ -9,8 +9,15 @@ internal sealed partial class LvmTechnology : IStorageTechnology
 
     public ImmutableArray<KindTraits> Kinds { get; } =
     [
-        new(DeviceKind.VolGroup, "volume group") { JoinsMembers = true },
-        new(DeviceKind.LogVol, "logical volume") { IsBlock = true, PartOf = [DeviceKind.VolGroup, DeviceKind.ThinPool], HasOwnSize = true },
-        new(DeviceKind.ThinPool, "thin pool") { PartOf = [DeviceKind.VolGroup], HasOwnSize = true },
+        new(DeviceKind.VolGroup, "volgroup", "volume group") { JoinsMembers = true, LsblkShowsUuid = false },
+        new(DeviceKind.LogVol, "logvol", "logical volume")
+        {
+            IsBlock = true, PartOf = [DeviceKind.VolGroup, DeviceKind.ThinPool], HasOwnSize = true,
+            Caption = _ => "volume", UsualPath = (name, group) => $"/dev/{group.Name}/{name}",
+        },
+        new(DeviceKind.ThinPool, "thinpool", "thin pool")
+        {
+            PartOf = [DeviceKind.VolGroup], HasOwnSize = true, UsualPath = (name, group) => $"/dev/{group.Name}/{name}",
+        },
     ];
 }

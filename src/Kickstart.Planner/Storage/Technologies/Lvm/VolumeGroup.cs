@@ -5,11 +5,13 @@ namespace Kickstart.Planner;
 /// <summary>LVM volume groups and their physical volumes.</summary>
 internal static class VolumeGroup
 {
-    public static readonly ByteSize SmallestMember = ByteSize.MiB(8);
     public static readonly ByteSize DefaultExtent = ByteSize.MiB(4);
 
     /// <summary>What lies before a physical volume's first extent. A MiB describes some 500 volumes with room to spare.</summary>
     public static ByteSize DataOffset(int volumes) => ByteSize.MiB(1 + (volumes / 500));
+
+    /// <summary>A group has no path, so this stands for it among the names of devices.</summary>
+    public static string Key(string name) => $"vg:{name}";
 
     public static ByteSize ExtentOf(Node group) => group.Device.ExtentSize ?? DefaultExtent;
 
@@ -31,7 +33,7 @@ internal static class VolumeGroup
             members);
         var prepared = members.ConvertAll(member => graph.Steps.Build(
             "pv", member, $"Make {member} a physical volume",
-            Tool("pvcreate", member.Path, "--yes", "--uuid", graph.Uuids.Lvm(member.Device.Id), "--norestorefile",
+            Tool("pvcreate", member.Path, "--yes", "--uuid", UuidOf(member, graph.Uuids), "--norestorefile",
                 "--dataalignment", $"{offset / ByteSize.KiB(1)}k", member.Path) with
             {
                 Source = command.Span,
@@ -49,7 +51,7 @@ internal static class VolumeGroup
 
     public static Node? Find(StorageGraph graph, DeviceFinder finder, VolGroupCommand command, List<Node> members)
     {
-        var named = graph.Names.Match($"vg:{command.Name}");
+        var named = graph.Names.Match(Key(command.Name));
         var onMembers = named.FindAll(group => group.Parents.Intersect(members).Any());
         if (finder.Existing($"volume group {command.Name}", command.Span, onMembers.Count > 0 ? onMembers : named) is not { } group)
         {
@@ -101,6 +103,15 @@ internal static class VolumeGroup
     /// <summary>An LVM command that sees only these devices, and so no other group of the same name.</summary>
     public static RunTool Tool(string command, string devices, params IEnumerable<string> arguments) =>
         new("lvm", [command, "--devices", devices, .. arguments]);
+
+    /// <summary>A physical volume's UUID in LVM's own form.</summary>
+    private static string UuidOf(Node member, Uuids uuids)
+    {
+        const string Alphabet = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+        var bytes = uuids.Bytes("pv", member.Device.Id).Concat(uuids.Bytes("pv2", member.Device.Id));
+        var text = string.Concat(bytes.Select(value => Alphabet[value % Alphabet.Length]));
+        return $"{text[..6]}-{text[6..10]}-{text[10..14]}-{text[14..18]}-{text[18..22]}-{text[22..26]}-{text[26..]}";
+    }
 
     private static bool CanHold(StorageGraph graph, VolGroupCommand command, List<Node> members)
     {

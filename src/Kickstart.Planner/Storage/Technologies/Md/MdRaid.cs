@@ -6,7 +6,6 @@ namespace Kickstart.Planner;
 /// <summary>Linux software RAID.</summary>
 internal static class MdRaid
 {
-    public static readonly ByteSize SmallestMember = ByteSize.MiB(8);
     private static readonly ByteSize DefaultChunk = ByteSize.KiB(512);
 
     /// <summary>mdadm records the name of /dev/md0 as "0".</summary>
@@ -14,6 +13,8 @@ internal static class MdRaid
 
     public static string PathOf(string name) =>
         Canonical(name) is ['m', 'd', _, ..] kernel && kernel[2..].All(char.IsAsciiDigit) ? $"/dev/{kernel}" : $"/dev/md/{name}";
+
+    public static string[] Names(string name) => [PathOf(name)[5..], $"md/{name}", Canonical(name)];
 
     /// <summary>Room for the bitmap and for reshaping: a power of two under a thousandth of a member, from 2 to 128 MiB.</summary>
     public static ByteSize DataOffset(ByteSize smallest) =>
@@ -94,7 +95,7 @@ internal static class MdRaid
     public static Node? Find(StorageGraph graph, DeviceFinder finder, RaidCommand command, List<Node> members)
     {
         var byMembers = members.SelectMany(member => member.Children).Where(child => child.Kind == DeviceKind.Raid).Distinct().ToList();
-        var named = graph.Names.Match(string.Join('|', DeviceNames.OfArray(command.Device)), (node, _) => node.Kind == DeviceKind.Raid);
+        var named = graph.Names.Match(string.Join('|', Names(command.Device)), (node, _) => node.Kind == DeviceKind.Raid);
         var array = finder.Existing($"array {command.Device}", command.Span, members.Count > 0 ? byMembers : named);
         if (array is { Device.Level: { } present } && command.Level is { } level && present != $"raid{level}")
         {

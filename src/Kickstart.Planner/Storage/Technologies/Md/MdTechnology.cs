@@ -9,6 +9,10 @@ internal sealed partial class MdTechnology : IStorageTechnology
 
     public ImmutableArray<KindTraits> Kinds { get; } =
     [
-        new(DeviceKind.Raid, "array") { IsBlock = true, JoinsMembers = true, HasOwnSize = true },
+        new(DeviceKind.Raid, "raid", "array")
+        {
+            IsBlock = true, JoinsMembers = true, HasOwnSize = true, TagsMembers = true,
+            Caption = array => array.Level ?? "RAID", Colour = "#fbdcae", UsualPath = (name, _) => $"/dev/md/{name}",
+        },
     ];
 }

@@ -82,7 +82,7 @@ internal static class ZfsDatasets
             return null;
         }
 
-        var key = LuksContainer.FirstKey(graph.Document) ?? new ToolInput.Prompted();
+        var key = KeyInputs.First(graph.Document) ?? new ToolInput.Prompted();
         if (key is ToolInput.Hidden hidden && System.Text.Encoding.UTF8.GetByteCount(hidden.Value.Reveal()) is < 8 or > 512)
         {
             graph.Report(
@@ -126,7 +126,7 @@ internal static class ZfsDatasets
     /// </summary>
     private static Step CreateVolume(StorageGraph graph, Node volume, RunTool create, Step after)
     {
-        var last = graph.Steps.Build("create", volume, $"Create volume {volume}", create, after, graph.PoolsMade);
+        var last = graph.Steps.Build("create", volume, $"Create volume {volume}", create, after, ZfsPool.PoolsMade(graph));
         if (graph.Options.Mode != RunMode.DiskImage)
         {
             var again = new RunTool("udevadm", ["trigger", "--settle", "--action=change", "--sysname-match=zd*"]) { Optional = true };

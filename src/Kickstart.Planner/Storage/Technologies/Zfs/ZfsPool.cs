@@ -72,7 +72,7 @@ internal static class ZfsPool
             .Writing(members);
         if (!pool.Stack.Any(below => below.Kind == DeviceKind.Zvol))
         {
-            graph.PoolsMade.After.Add(pool.Ready);
+            PoolsMade(graph).After.Add(pool.Ready);
         }
 
         if (waits)
@@ -86,6 +86,9 @@ internal static class ZfsPool
         graph.Modules.Add("zfs");
         return pool;
     }
+
+    /// <summary>After this, every pool has been made, save those that lie on a ZFS volume.</summary>
+    public static Step PoolsMade(StorageGraph graph) => graph.Steps.Point("pools made");
 
     /// <summary>The words of <c>zpool create</c> that turn all features off, if GRUB must read the pool, and those that set some.</summary>
     public static (string[] Limit, string[] Features) Features(ZpoolCommand command, bool forGrub)

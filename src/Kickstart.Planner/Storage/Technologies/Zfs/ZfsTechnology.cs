@@ -9,8 +9,14 @@ internal sealed partial class ZfsTechnology : IStorageTechnology
 
     public ImmutableArray<KindTraits> Kinds { get; } =
     [
-        new(DeviceKind.Zpool, "pool") { JoinsMembers = true },
-        new(DeviceKind.Dataset, "dataset") { PartOf = [DeviceKind.Zpool], HasOwnSize = true },
-        new(DeviceKind.Zvol, "ZFS volume") { IsBlock = true, PartOf = [DeviceKind.Zpool], HasOwnSize = true },
+        new(DeviceKind.Zpool, "zpool", "pool")
+        {
+            JoinsMembers = true, TagsMembers = true, Caption = pool => Wording.Join(" ", "ZFS pool", pool.Level),
+        },
+        new(DeviceKind.Dataset, "dataset", "dataset") { PartOf = [DeviceKind.Zpool], HasOwnSize = true, IsFileSystem = true },
+        new(DeviceKind.Zvol, "zvol", "ZFS volume")
+        {
+            IsBlock = true, PartOf = [DeviceKind.Zpool], HasOwnSize = true, UsualPath = (name, _) => $"/dev/zvol/{name}",
+        },
     ];
 }

@@ -2,38 +2,14 @@ using Kickstart.Parser;
 
 namespace Kickstart.Planner;
 
-/// <summary>File systems and swap on a single device.</summary>
-internal static class FileSystems
+/// <summary>Plans file systems and swap on a single device.</summary>
+internal static class Formatting
 {
-    // Named one by one, so that a newer mke2fs adds nothing that an older GRUB or kernel cannot read.
-    private const string Ext4Features = "none,has_journal,ext_attr,resize_inode,dir_index,filetype,extent,64bit,flex_bg,"
-        + "sparse_super,large_file,huge_file,dir_nlink,extra_isize,metadata_csum";
-
-    public static ByteSize Minimum(string? type, int sector, bool esp = false) => ByteSize.MiB(type switch
-    {
-        "vfat" when esp => Fat32Minimum(sector),
-        "xfs" => 300,
-        "btrfs" => 128,
-        "f2fs" => 64,
-        "ext2" or "ext3" or "ext4" => 8,
-        _ => 1,
-    });
-
-    public static string[] Modules(string? type) => type switch
-    {
-        "ext2" or "ext3" or "ext4" => ["ext4", "crypto-crc32c"],
-        "xfs" or "btrfs" => [type, "crypto-crc32c"],
-        "f2fs" => [type, "crypto-crc32"],
-        "vfat" => [type, "nls_cp437", "nls_ascii"],
-        null or "swap" => [],
-        _ => [type],
-    };
-
     /// <summary>Formats a device that the line has taken.</summary>
     public static bool Make(StorageGraph graph, Node node, Format format, SourceSpan line, bool forGrub)
     {
         var type = format.FsType!;
-        if (!Claims.AreLargeEnough(graph, [node], Minimum(type, node.Sector, format.IsEsp && !node.Exists), type, line))
+        if (!Claims.AreLargeEnough(graph, [node], FileSystemTypes.Minimum(type, node.Sector, format.IsEsp && !node.Exists), type, line))
         {
             return false;
         }
@@ -59,10 +35,11 @@ internal static class FileSystems
             return;
         }
 
-        string[] dryRun = format.FsType switch { "ext2" or "ext3" or "ext4" => ["-n"], "xfs" => ["-N"], _ => [] };
+        var type = FileSystemTypes.Of(format.FsType)!;
+        string[] dryRun = type.DryRun is { } option ? [option] : [];
 
-        // The scratch files lie in memory, and these two write tables that grow with the device.
-        var most = format.FsType is "vfat" or "f2fs" ? ByteSize.GiB(2) : default(ByteSize?);
+        // The scratch files lie in memory.
+        var most = type.WritesTables ? ByteSize.GiB(2) : default(ByteSize?);
         var standIns = Enumerable.Range(0, devices.Count).Select(Trial.StandIn);
         graph.Trials.Add(new Trial(
             [.. devices.Select(device => ByteSize.Min(device.Size, most ?? device.Size))],
@@ -89,21 +66,9 @@ internal static class FileSystems
 
     public static RunTool Tool(Node node, Format format, string? uuid, bool forGrub = false)
     {
-        var label = Given(format, "label") is null ? format.Label : null;
-        string[] Named(string labelOption, string uuidOption, string? id) =>
-            [.. Words.Option(labelOption, label), .. Words.Option(uuidOption, id)];
-        string[] options = format.FsType switch
-        {
-            "swap" => ["--force", .. Named("--label", "--uuid", uuid)],
-            "ext4" => ["-q", "-F", .. Named("-L", "-U", uuid), "-O", Ext4Features],
-            "xfs" => [.. Unless(format, "-q", "-f"), .. Named("-L", "-m", uuid is null ? null : $"uuid={uuid}"),
-                .. XfsFeatures(format, forGrub)],
-            "f2fs" => ["-q", "-f", .. Named("-l", "-U", uuid)],
-            "btrfs" => ["--quiet", "--force", .. Named("--label", "--uuid", uuid)],
-            "vfat" => ["-I", .. Named("-n", "-i", uuid?.Replace("-", "")), .. FatLayout(node, format)],
-            _ => ["-q", "-F", .. Named("-L", "-U", uuid)],
-        };
-        return new RunTool(format.FsType == "swap" ? "mkswap" : $"mkfs.{format.FsType}", [.. options, .. format.MkfsOptions, node.Path]);
+        var type = FileSystemTypes.Of(format.FsType)!;
+        var request = new MkfsRequest(node, format, Given(format, "label") is null ? format.Label : null, uuid, forGrub);
+        return new RunTool(type.Mkfs, [.. type.Options(request), .. format.MkfsOptions, node.Path]);
     }
 
     /// <summary>Records where the new system mounts a file system, or that it swaps on it.</summary>
@@ -123,21 +88,15 @@ internal static class FileSystems
             MountOptions = command.Format.MountOptions,
             Resume = swaps && command.Hibernation,
         };
-        graph.Modules.UnionWith(node.Device.MountPoint is null ? [] : Modules(node.Device.FsType));
+        graph.Modules.UnionWith(node.Device.MountPoint is null ? [] : FileSystemTypes.Modules(node.Device.FsType));
     }
 
     /// <summary>The value that --mkfsoptions gives for the label or the UUID.</summary>
     public static string? Given(Format format, string what)
     {
         var words = format.MkfsOptions;
-        var flag = (what, format.FsType) switch
-        {
-            ("uuid", "vfat") => "-i",
-            ("uuid", _) => "-U",
-            (_, "vfat") => "-n",
-            (_, "f2fs") => "-l",
-            _ => "-L",
-        };
+        var flags = FileSystemTypes.Of(format.FsType)!.Flags;
+        var flag = what == "uuid" ? flags.Uuid : flags.Label;
         return words.IsEmpty ? null : words.Select((word, index) =>
             word == flag || word == $"--{what}" ? words.ElementAtOrDefault(index + 1)
             : word.StartsWith(flag, StringComparison.Ordinal) ? word[2..]
@@ -145,24 +104,4 @@ internal static class FileSystems
                 .FirstOrDefault(part => part.StartsWith($"{what}=", StringComparison.Ordinal))?[(what.Length + 1)..])
             .LastOrDefault(value => value is not null);
     }
-
-    private static int Fat32Minimum(int sector) => sector > 512 ? 260 : 34;
-
-    private static string[] FatLayout(Node node, Format format)
-    {
-        // mkfs.vfat picks a cluster size as if sectors were 512 bytes, and firmware refuses a FAT32 with too few clusters.
-        string[] clusters = node.Sector > 512 && node.Size <= ByteSize.GiB(16) ? ["-s", "1"] : [];
-        var own = format.MkfsOptions.Any(word => word.StartsWith("-F", StringComparison.Ordinal));
-        return own || node.Size < ByteSize.MiB(format.IsEsp ? Fat32Minimum(node.Sector) : 512) ? [] : ["-F", "32", .. clusters];
-    }
-
-    // mkfs.xfs refuses an option that is given twice.
-    private static IEnumerable<string> XfsFeatures(Format format, bool forGrub)
-    {
-        (string Group, string Name)[] off = forGrub ? [("-i", "nrext64"), ("-m", "bigtime"), ("-m", "inobtcount")] : [("-i", "nrext64")];
-        return off.Where(feature => !format.MkfsOptions.Any(word => word.Contains(feature.Name, StringComparison.Ordinal)))
-            .SelectMany(feature => new[] { feature.Group, $"{feature.Name}=0" });
-    }
-
-    private static IEnumerable<string> Unless(Format format, params string[] flags) => flags.Except(format.MkfsOptions);
 }

@@ -3,20 +3,17 @@ using Kickstart.Parser;
 namespace Kickstart.Planner;
 
 /// <summary>A file's storage lines and how they rest on each other, before any of them has a size or a place.</summary>
-internal sealed class Blueprint
+internal sealed class StorageSpec
 {
     private readonly Dictionary<string, TypedCommand> providers = [];
     private readonly Dictionary<Command, TypedCommand> byLine = new(ReferenceEqualityComparer.Instance);
     private readonly HashSet<TypedCommand> readByGrub = new(ReferenceEqualityComparer.Instance);
 
-    public Blueprint(Document document, IEnumerable<TypedCommand> commands)
+    public StorageSpec(Document document, IEnumerable<TypedCommand> commands)
     {
         Commands = [.. commands];
         Commands.ForEach(Index);
-        foreach (var volume in All<LogVolCommand>().ToList().Where(volume => GroupOf(volume) is null))
-        {
-            Add(new VolGroupCommand(volume.Source, volume.VolumeGroup) { Existing = true });
-        }
+        StorageTechnologies.With<INestedLayout>().SelectMany(technology => technology.ImpliedLines(this)).ToList().ForEach(Add);
 
         var bootloader = document.Last<BootloaderCommand>();
         var installs = bootloader is null ? document.Last<LiveImgCommand>() is not null : bootloader.Location != BootloaderLocation.None;
@@ -44,13 +41,8 @@ internal sealed class Blueprint
         .Where(member => !member.Declared).Select(member => member.AsDevice()).Append(DeviceOf(command)).OfType<DeviceName>();
 
     /// <summary>The sets of members that protect each other, and so belong on different disks.</summary>
-    public static IEnumerable<ImmutableArray<Member>> RedundantSets(TypedCommand command) => command switch
-    {
-        RaidCommand { Level: > 0 } raid => [raid.Members],
-        BtrfsCommand btrfs when BtrfsVolume.IsRedundant(btrfs.Data) || BtrfsVolume.IsRedundant(btrfs.Metadata) => [btrfs.Members],
-        ZpoolCommand pool => pool.Vdevs.Where(vdev => vdev.Type is not null).Select(vdev => vdev.Members),
-        _ => [],
-    };
+    public static IEnumerable<ImmutableArray<Member>> RedundantSets(TypedCommand command) =>
+        StorageTechnologies.Planning(command)?.RedundantSets(command) ?? [];
 
     public void Add(TypedCommand command)
     {
@@ -65,12 +57,11 @@ internal sealed class Blueprint
     /// <summary>The line that yields a member's id or a path under /dev.</summary>
     public TypedCommand? Provider(string name) => providers.GetValueOrDefault(DeviceNames.Key(name));
 
-    public VolGroupCommand? GroupOf(LogVolCommand volume) => Provider($"vg:{volume.VolumeGroup}") as VolGroupCommand;
+    /// <summary>The line that makes what this one is a part of, such as a volume's group.</summary>
+    public TypedCommand? HolderOf(TypedCommand command) => (StorageTechnologies.Planning(command) as INestedLayout)?.HolderOf(command, this);
 
-    public ZpoolCommand? PoolOf(ZfsCommand dataset) => Provider($"zpool:{dataset.Pool}") as ZpoolCommand;
-
-    public TypedCommand? VolumeOf(SubvolumeCommand subvolume) =>
-        subvolume.Volume is { } volume && volume.Source != subvolume.Source ? byLine.GetValueOrDefault(volume.Source) : subvolume.Volume;
+    /// <summary>The first command that a line of the file stands for.</summary>
+    public TypedCommand? At(Command line) => byLine.GetValueOrDefault(line);
 
     /// <summary>Whether GRUB must read through what a line makes to find the kernel.</summary>
     public bool GrubReads(TypedCommand command) => readByGrub.Contains(command);
@@ -88,28 +79,15 @@ internal sealed class Blueprint
         return found;
     }
 
-    private IEnumerable<TypedCommand?> Below(TypedCommand command) => command switch
-    {
-        LogVolCommand volume => [GroupOf(volume)],
-        ZfsCommand dataset => [PoolOf(dataset)],
-        SubvolumeCommand subvolume => [VolumeOf(subvolume)],
-        _ when DeviceOf(command) is { } device => [Provider(device.Text)],
-        _ => MemberCheck.MembersOf(command).Select(member => Provider(member.Name)),
-    };
+    private IEnumerable<TypedCommand?> Below(TypedCommand command) =>
+        HolderOf(command) is { } holder ? [holder]
+        : DeviceOf(command) is { } device ? [Provider(device.Text)]
+        : MemberCheck.MembersOf(command).Select(member => Provider(member.Name));
 
     private void Index(TypedCommand command)
     {
         byLine.TryAdd(command.Source, command);
-        string[] names = command switch
-        {
-            VolGroupCommand group => [$"vg:{group.Name}"],
-            ZpoolCommand pool => [$"zpool:{pool.Name}"],
-            RaidCommand raid => DeviceNames.OfArray(raid.Device),
-            LogVolCommand volume => DeviceNames.OfVolume(volume.VolumeGroup, volume.Name),
-            ZfsCommand { Size: not null } volume => [$"zvol/{volume.Dataset}"],
-            CryptoCommand crypto => [$"mapper/{crypto.Name ?? $"{Path.GetFileName(crypto.Device.Text)}_crypt"}"],
-            _ => [],
-        };
+        var names = StorageTechnologies.Planning(command)?.NamesOf(command) ?? [];
         foreach (var name in command is VolumeCommand { Target: { IsMember: true } or { Role: VolumeRole.None, Name: not "none" } } named
             ? [.. names, named.Target.Name]
             : names)

@@ -36,12 +36,11 @@ internal static class Mounts
     }
 
     /// <summary>Mounts a file system's top level for work that its tool does only then. The work is given the folder.</summary>
-    public static Step Briefly(StorageGraph graph, Node node, Step after, Func<string, Step, Step> work)
+    public static Step Briefly(StorageGraph graph, Node node, string type, Step after, Func<string, Step, Step> work)
     {
         var place = $"/.kickstart-{++graph.BriefMounts}";
-        var type = node.Device.FsType ?? "btrfs";
-        graph.Modules.UnionWith(FileSystems.Modules(type));
-        var mount = new Mount(BtrfsVolume.DeviceOf(node), place, type, type == "btrfs" ? "subvolid=5" : null);
+        graph.Modules.UnionWith(FileSystemTypes.Modules(type));
+        var mount = new Mount(SourceOf(node).Source, place, type, FileSystemTypes.Of(type)?.TopLevel);
         var done = work(
             graph.Options.TargetRoot.TrimEnd('/') + place, graph.Steps.Build("enter", node, $"Mount {node} for a moment", mount, after));
         return graph.Steps.Build("leave", node, $"Unmount {node}", new Unmount(place), done);
@@ -49,15 +48,16 @@ internal static class Mounts
 
     private static Mount MountOf(Node node)
     {
-        var zfs = node.Kind is DeviceKind.Dataset or DeviceKind.Zpool;
+        var (source, needed) = SourceOf(node);
 
         // A quoted context has commas of its own.
         var unquoted = string.Concat((node.Device.MountOptions ?? "").Split('"').Where((_, index) => index % 2 == 0));
         var given = StorageTables.MountOptions(node.Device with { MountOptions = unquoted })
             .Where(option => !NotForInstalling.Contains(option.Split('=')[0])).ToList();
-        given.AddRange(zfs && !node.Device.LegacyMount ? ["zfsutil"] : []);
-        return new Mount(
-            zfs ? node.Name : BtrfsVolume.DeviceOf(node), node.Device.MountPoint!, node.Device.FsType ?? "auto",
-            given.Count > 0 ? string.Join(',', given) : null);
+        given.AddRange(needed);
+        return new Mount(source, node.Device.MountPoint!, node.Device.FsType ?? "auto", given.Count > 0 ? string.Join(',', given) : null);
     }
+
+    private static (string Source, string[] Options) SourceOf(Node node) =>
+        node.Kind.Technology() is IMountSource technology ? technology.SourceOf(node) : (node.Path, []);
 }

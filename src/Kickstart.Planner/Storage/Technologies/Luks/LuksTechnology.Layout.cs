@@ -1,0 +1,60 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+internal sealed partial class LuksTechnology : ILayout, IEncryption, IResizableMember
+{
+    private static readonly string[] HeaderOptions =
+        ["--cipher", "--luks-version", "--pbkdf", "--pbkdf-memory", "--pbkdf-time", "--pbkdf-iterations"];
+
+    public bool Plans(TypedCommand line) => line is CryptoCommand;
+
+    public Node? Build(TypedCommand line, StackBuilder stack) => line is CryptoCommand crypto && stack.Named(crypto.Device) is { } node
+        ? LuksContainer.Create(stack.Graph, node, crypto.Encryption, crypto.Name, crypto.Span, stack.File.GrubReads(crypto))
+        : null;
+
+    public IEnumerable<string> NamesOf(TypedCommand line) =>
+        line is CryptoCommand crypto ? [$"mapper/{crypto.Name ?? $"{Path.GetFileName(crypto.Device.Text)}_crypt"}"] : [];
+
+    public IEnumerable<string> NamesOf(Node node) => [$"mapper/{node.Name}"];
+
+    public IEnumerable<string> ExclusiveNamesOf(Node node) => !node.Exists || node.Device.Active || node.Started ? [node.Path] : [];
+
+    public string? Describe(Node node) => node is { Exists: true, Parents: [var container] } ? $"the LUKS container on {container}" : null;
+
+    public ByteSize Overhead(Encryption encryption, bool forGrub) => LuksContainer.HeaderSize(LuksContainer.VersionOf(encryption, forGrub));
+
+    public Node? Encrypt(StorageGraph graph, Node container, Encryption encryption, SourceSpan line, bool forGrub) =>
+        LuksContainer.Create(graph, container, encryption, name: null, line, forGrub);
+
+    public void WarnOfSettingsForKept(StorageGraph graph, Node container, VolumeCommand line)
+    {
+        foreach (var option in HeaderOptions.Where(option => line.Source.Find(option) is not null))
+        {
+            graph.Report(
+                StorageCodes.NoEffect, line.SpanOf(option), $"{container} is not encrypted anew, so {option} has no effect", "leave it out");
+        }
+    }
+
+    public bool Resize(StorageGraph graph, Node member, VolumeCommand line)
+    {
+        var mapping = member.Children.First(child => child.Exists);
+        var header = member.Device.OldSize!.Value - mapping.Size;
+        if (member.Size <= header)
+        {
+            return Resizing.Refuse(graph, member, line, $"its LUKS header alone takes {header}");
+        }
+
+        Resizing.Record(mapping, member.Size - header);
+        if (Resizing.Shrinks(member))
+        {
+            LuksContainer.Shrink(graph, mapping);
+        }
+        else
+        {
+            LuksContainer.Grow(graph, mapping);
+        }
+
+        return Resizing.Contents(graph, mapping, line);
+    }
+}
