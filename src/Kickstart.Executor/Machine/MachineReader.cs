@@ -143,14 +143,14 @@ internal sealed class MachineReader
     }
 
     /// <summary>Opens a disk, and reads its table and signatures beside those of the others.</summary>
-    private static async Task<(Disk Disk, Region Bytes, List<Diagnostic> Findings)> LayoutAsync(BlockNode node, Disk disk, FoundStack stack)
+    private static async Task<(Disk Disk, ByteRegion Bytes, List<Diagnostic> Findings)> LayoutAsync(BlockNode node, Disk disk, FoundStack stack)
     {
         var (bytes, findings) = (stack.Open(node), new List<Diagnostic>());
         return (await Task.Run(() => DiskLayout.Read(disk, bytes, findings)), bytes, findings);
     }
 
     private static Disk Register(
-        BlockNode node, Disk disk, Region bytes, ILookup<string, string> links, FoundStack stack, bool isAnotherPath)
+        BlockNode node, Disk disk, ByteRegion bytes, ILookup<string, string> links, FoundStack stack, bool isAnotherPath)
     {
         var registered = node.Partitions.ToLookup(own => (Number: own.Number("partition"), Start: own.Number("start") * 512));
         disk = disk with

@@ -1,5 +1,5 @@
 using Kickstart.Planner;
-using static Kickstart.Executor.LvmLabel;
+using static Kickstart.Planner.LvmLabel;
 
 namespace Kickstart.Executor;
 

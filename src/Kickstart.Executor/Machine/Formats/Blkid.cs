@@ -29,7 +29,7 @@ internal static partial class Blkid
     public static bool IsPresent { get; } = NativeLibrary.TryLoad(Library, out _);
 
     /// <summary>The signature on a region. One that is damaged, or one of several, still counts: the region is not blank.</summary>
-    public static Content? Content(Region region) => region.Length == 0 ? null : With(region, probe =>
+    public static Content? Content(ByteRegion region) => region.Length == 0 ? null : With(region, probe =>
     {
         _ = blkid_probe_set_superblocks_flags(probe, Label | Uuid | Type | BadChecksum);
         var result = blkid_do_safeprobe(probe);
@@ -45,7 +45,7 @@ internal static partial class Blkid
     });
 
     /// <summary>The table on a region; its partitions have no names yet.</summary>
-    public static FoundTable? Table(Region region) => With(region, probe =>
+    public static FoundTable? Table(ByteRegion region) => With(region, probe =>
     {
         _ = blkid_probe_enable_superblocks(probe, 0);
         _ = blkid_probe_enable_partitions(probe, 1);
@@ -85,7 +85,7 @@ internal static partial class Blkid
     }
 
     /// <summary>libblkid reads only files, so it gets a copy of a mapped region's two ends, where the signatures lie.</summary>
-    private static T With<T>(Region region, Func<nint, T> look)
+    private static T With<T>(ByteRegion region, Func<nint, T> look)
     {
         const int End = 1 << 20;
         if (region is FileRegion file)

@@ -9,7 +9,7 @@ internal static class DiskLayout
     /// <summary>Places in a boot record, and in each of its entries.</summary>
     private const int Entries = 446, EntrySize = 16, Signature = 510, Type = 4, Start = 8, Length = 12;
 
-    public static Disk Read(Disk disk, Region bytes, List<Diagnostic> findings)
+    public static Disk Read(Disk disk, ByteRegion bytes, List<Diagnostic> findings)
     {
         var table = Blkid.Table(bytes);
         disk = disk with { Content = Blkid.Content(bytes) };
@@ -63,7 +63,7 @@ internal static class DiskLayout
     }
 
     /// <summary>Whether a partition that starts with no signature would start with one if the label's sectors had the other size.</summary>
-    private static bool HasOtherSectorSize(Disk disk, Region bytes)
+    private static bool HasOtherSectorSize(Disk disk, ByteRegion bytes)
     {
         long Rescaled(ByteSize size) => bytes.Sector == 512 ? size.Bytes * 8 : size.Bytes / 8;
         return DiskFacts.LooksWrittenForOtherSectors(disk) || (disk.Table == TableKind.Dos && disk.Partitions.All(one => one.Content is null)
@@ -72,12 +72,12 @@ internal static class DiskLayout
     }
 
     /// <summary>libblkid drops the entries that start past the disk's end, as those written for smaller sectors do.</summary>
-    private static int UsedEntries(Region bytes) => bytes.Read(0, 512) is var record && record.Has(Signature, [0x55, 0xAA])
+    private static int UsedEntries(ByteRegion bytes) => bytes.Read(0, 512) is var record && record.Has(Signature, [0x55, 0xAA])
         ? Enumerable.Range(0, 4).Select(index => Entries + (index * EntrySize))
             .Count(entry => record[entry] is 0 or 0x80 && record[entry + Type] != 0 && record.U32(entry + Length) > 0)
         : 0;
 
-    private static string? Damage(Disk disk, FoundTable? table, Region bytes) => table switch
+    private static string? Damage(Disk disk, FoundTable? table, ByteRegion bytes) => table switch
     {
         null when disk.Content is null && HasGptHeader(bytes) => "has the remains of a GPT",
         null when disk.Content is null && UsedEntries(bytes) > 0 => "has a dos label that cannot be read",
@@ -98,7 +98,7 @@ internal static class DiskLayout
     /// Reads each record of an extended partition, only to fail if one cannot be read. libblkid ends its list there without a word,
     /// and the logical partitions that follow would pass for free space.
     /// </summary>
-    private static void ReadChain(Region extended)
+    private static void ReadChain(ByteRegion extended)
     {
         for (var (offset, seen) = (0L, new HashSet<long>()); seen.Add(offset) && seen.Count <= InventoryJson.MaxPartitions;)
         {
@@ -110,7 +110,7 @@ internal static class DiskLayout
     }
 
     /// <summary>A power cut leaves the first header whole, old or new: it names the second's place, and has its disk GUID.</summary>
-    private static bool HeadersAgree(Region bytes)
+    private static bool HeadersAgree(ByteRegion bytes)
     {
         const int OwnPlace = 24, OtherPlace = 32, DiskGuid = 56, HeaderSize = 92;
         var (first, second) = (bytes.Read(bytes.Sector, HeaderSize), bytes.Read(bytes.Length - bytes.Sector, HeaderSize));
@@ -118,6 +118,6 @@ internal static class DiskLayout
             && first.Has(DiskGuid, second.AsSpan(DiskGuid, 16));
     }
 
-    private static bool HasGptHeader(Region bytes) =>
+    private static bool HasGptHeader(ByteRegion bytes) =>
         new[] { 512, 4096, bytes.Length - bytes.Sector }.Any(offset => bytes.Read(offset, 8).Has(0, "EFI PART"u8));
 }

@@ -1,7 +1,7 @@
 using Kickstart.Parser;
 using Kickstart.Planner;
-using static Kickstart.Executor.LvmLabel;
-using static Kickstart.Executor.LvmLayout;
+using static Kickstart.Planner.LvmLabel;
+using static Kickstart.Planner.LvmLayout;
 
 namespace Kickstart.Executor;
 

@@ -7,7 +7,7 @@ namespace Kickstart.Executor;
 /// <summary>A disk, partition, array, mapping or volume whose bytes can be read.</summary>
 /// <param name="Bytes">All of it, or its beginning when the rest cannot be read without starting it.</param>
 /// <param name="Node">The kernel's device for it, if there is one.</param>
-internal sealed record Carrier(string Id, long Size, Region Bytes, BlockNode? Node, Content? Content, int Depth = 0);
+internal sealed record Carrier(string Id, long Size, ByteRegion Bytes, BlockNode? Node, Content? Content, int Depth = 0);
 
 /// <summary>What lies on the disks, found layer by layer from on-disk metadata, with sysfs telling which of it is active.</summary>
 internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
@@ -30,7 +30,7 @@ internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
     /// <summary>Whether to see no more than the installer will, when nothing runs.</summary>
     public bool FromBytesAlone { get; init; }
 
-    public Region Open(BlockNode node)
+    public ByteRegion Open(BlockNode node)
     {
         opened.Add(node.Open());
         return opened[^1];
@@ -55,9 +55,9 @@ internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
     }
 
     /// <summary>Lists a block device with what it holds, read from its node when it runs, else from <paramref name="within"/>.</summary>
-    public void Add(Device device, BlockNode? node, Region? within, Carrier below)
+    public void Add(Device device, BlockNode? node, ByteRegion? within, Carrier below)
     {
-        var (bytes, content) = ((Region?)null, (Content?)null);
+        var (bytes, content) = ((ByteRegion?)null, (Content?)null);
         try
         {
             // Reading a suspended mapping would block until someone resumes it.

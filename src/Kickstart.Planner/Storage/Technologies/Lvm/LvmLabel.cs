@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Planner;
 
 /// <summary>
 /// A physical volume's label and its copy of the group's metadata. LVM's own tools cannot read a volume that has no device
@@ -12,7 +12,7 @@ internal sealed record LvmLabel(string Uuid, string? GroupName, MetadataTree? Gr
 {
     private const int Sector = 512, LargestMetadata = 32 << 20;
 
-    public static LvmLabel Read(Region volume)
+    public static LvmLabel Read(ByteRegion volume)
     {
         var start = volume.Read(0, 4 * Sector);
         var label = Enumerable.Range(0, 4).Select(sector => sector * Sector).FirstOrDefault(at => start.Has(at, "LABELONE"u8), -1);
@@ -34,7 +34,7 @@ internal sealed record LvmLabel(string Uuid, string? GroupName, MetadataTree? Gr
     public static string PlainId(MetadataTree owner) => owner.Text("id").Replace("-", "", StringComparison.Ordinal);
 
     /// <summary>A metadata area is a header and a ring buffer.</summary>
-    private static string ReadText(Region volume, long area)
+    private static string ReadText(ByteRegion volume, long area)
     {
         var header = volume.Read(area, Sector);
         var (areaSize, offset, size, ignored) = (header.I64(32), header.I64(40), header.I64(48), (header.I32(60) & 1) != 0);

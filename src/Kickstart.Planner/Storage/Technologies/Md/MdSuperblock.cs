@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Planner;
 
 /// <summary>What one member of an md array says of it. Offsets and sizes are bytes.</summary>
 /// <param name="Used">How much of each member a redundant array uses.</param>
@@ -16,7 +14,7 @@ internal sealed record MdSuperblock(
 
     public string LevelName => Level == -1 ? "linear" : $"raid{Level}";
 
-    public static MdSuperblock Read(Region member)
+    public static MdSuperblock Read(ByteRegion member)
     {
         (string Version, long Offset)[] places = [("1.2", 4096), ("1.1", 0), ("1.0", ((member.Length / 512) - 16 & ~7L) * 512)];
         foreach (var (version, offset) in places)

@@ -1,4 +1,4 @@
-namespace Kickstart.Executor;
+namespace Kickstart.Planner;
 
 /// <summary>The label of a ZFS device, read without the ZFS module. It describes the pool and the device's own top-level vdev.</summary>
 internal static class ZfsLabel
@@ -6,7 +6,7 @@ internal static class ZfsLabel
     private const int LabelSize = 256 << 10, ListOffset = 16 << 10, ListSize = 112 << 10;
     private const int Number = 8, Text = 9, Numbers = 16, List = 19, Lists = 20;
 
-    public static MetadataTree Read(Region device)
+    public static MetadataTree Read(ByteRegion device)
     {
         var end = device.Length - (device.Length % LabelSize);
         foreach (var label in new[] { 0, LabelSize, end - (2 * LabelSize), end - LabelSize })

@@ -1,10 +1,10 @@
 using System.Buffers.Binary;
 using System.Text;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Planner;
 
 /// <summary>The fields of on-disk structures: little-endian unless named otherwise.</summary>
-internal static class Fields
+internal static class BinaryFields
 {
     public static int U16(this byte[] bytes, int at) => BinaryPrimitives.ReadUInt16LittleEndian(bytes.AsSpan(at));
 

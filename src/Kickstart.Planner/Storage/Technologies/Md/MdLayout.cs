@@ -1,4 +1,4 @@
-namespace Kickstart.Executor;
+namespace Kickstart.Planner;
 
 /// <summary>Reads an md array from its members without assembling it, by the layouts that md(4) describes.</summary>
 internal static class MdLayout
@@ -6,7 +6,7 @@ internal static class MdLayout
     private const int LeftSymmetric = 2;
 
     /// <summary>Null when a member that it needs is missing, or the layout is not the default of its level.</summary>
-    public static Region? Read(MdSuperblock array, IEnumerable<(MdSuperblock Block, Region Bytes)> members, long size)
+    public static ByteRegion? Read(MdSuperblock array, IEnumerable<(MdSuperblock Block, ByteRegion Bytes)> members, long size)
     {
         // A member that has dropped out keeps its role, and old data.
         var slots = members.Where(member => member.Block.Role is not null && member.Block.Events >= array.Events - 1)
@@ -19,7 +19,7 @@ internal static class MdLayout
 
         var (count, sector) = ((long)array.Slots, slots.Values.Max(member => member.Sector));
         var whole = slots.Count == count && slots.Keys.All(slot => slot < count);
-        Region Striped(long length, Func<long, (long Slot, long Chunk)> locate) => MappedRegion.Chunked(
+        ByteRegion Striped(long length, Func<long, (long Slot, long Chunk)> locate) => MappedRegion.Chunked(
             array.Chunk, length, sector, chunk => locate(chunk) is var (slot, row) && slots.TryGetValue(slot, out var member)
                 ? (member, row)
                 : throw new IOException("a member is missing"));

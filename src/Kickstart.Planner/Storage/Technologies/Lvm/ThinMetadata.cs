@@ -1,7 +1,7 @@
-namespace Kickstart.Executor;
+namespace Kickstart.Planner;
 
 /// <summary>The map of a thin pool: a B-tree of its volumes, each of which is a B-tree of chunks.</summary>
-internal sealed class ThinMetadata(Region bytes)
+internal sealed class ThinMetadata(ByteRegion bytes)
 {
     private const int BlockSize = 4096, Deepest = 16;
 

@@ -1,13 +1,13 @@
 using System.Text.Json;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Planner;
 
 /// <summary>What a LUKS header tells without a key.</summary>
 internal sealed record LuksHeader(string Version, long PayloadSize)
 {
     private const int BinaryPart = 4096, LargestHeader = 4 << 20;
 
-    public static LuksHeader Read(Region container, long size)
+    public static LuksHeader Read(ByteRegion container, long size)
     {
         var header = container.Read(0, BinaryPart);
         if (!header.Has(0, [.. "LUKS"u8, 0xba, 0xbe]))

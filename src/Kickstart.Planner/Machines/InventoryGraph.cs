@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Planner;
 
 /// <summary>An inventory seen as one graph, in which disks and partitions are devices too.</summary>
 internal static class InventoryGraph

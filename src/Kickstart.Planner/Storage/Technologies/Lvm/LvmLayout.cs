@@ -1,8 +1,8 @@
-namespace Kickstart.Executor;
+namespace Kickstart.Planner;
 
 /// <summary>Reads the logical volumes of a group from its physical volumes, without activating them.</summary>
 /// <param name="physical">The bytes of the physical volume with this UUID; null when it is missing.</param>
-internal sealed class LvmLayout(MetadataTree group, Func<string, Region?> physical)
+internal sealed class LvmLayout(MetadataTree group, Func<string, ByteRegion?> physical)
 {
     /// <summary>A thin volume on a cached mirror is four deep.</summary>
     private const int Deepest = 8;
@@ -12,9 +12,9 @@ internal sealed class LvmLayout(MetadataTree group, Func<string, Region?> physic
     public static string TypeOf(MetadataTree segment) => segment.Text("type").Split('+')[0];
 
     /// <summary>The volume as far as its segments can be read; null when not even the first can.</summary>
-    public Region? Read(string name, int depth = 0)
+    public ByteRegion? Read(string name, int depth = 0)
     {
-        var parts = new List<Region>();
+        var parts = new List<ByteRegion>();
         foreach (var (_, segment) in depth < Deepest ? Volume(name).Sections : [])
         {
             var length = checked(segment.Number("extent_count") * extent);
@@ -31,7 +31,7 @@ internal sealed class LvmLayout(MetadataTree group, Func<string, Region?> physic
 
     private MetadataTree Volume(string name) => group.Section("logical_volumes").Section(name);
 
-    private Region? Segment(MetadataTree segment, long length, int depth) => (TypeOf(segment), segment) switch
+    private ByteRegion? Segment(MetadataTree segment, long length, int depth) => (TypeOf(segment), segment) switch
     {
         ("striped", _) => Striped(segment, length),
         ("raid1", _) when segment.List("raids") is [_, string image, ..] => Read(image, depth),
@@ -41,7 +41,7 @@ internal sealed class LvmLayout(MetadataTree group, Func<string, Region?> physic
         _ => null,
     };
 
-    private Region? Striped(MetadataTree segment, long length)
+    private ByteRegion? Striped(MetadataTree segment, long length)
     {
         var stripes = segment.List("stripes").Chunk(2).Select(Stripe).ToList();
         return stripes.Count == 0 || stripes.Contains(null) ? null
@@ -50,14 +50,14 @@ internal sealed class LvmLayout(MetadataTree group, Func<string, Region?> physic
                 segment.Number("stripe_size") * 512, length, stripes[0]!.Sector, chunk => (stripes[(int)(chunk % stripes.Count)], chunk / stripes.Count));
     }
 
-    private Region? Stripe(object[] place)
+    private ByteRegion? Stripe(object[] place)
     {
         var volume = group.Section("physical_volumes").Section($"{place[0]}");
         return physical(LvmLabel.PlainId(volume))
             ?.Slice(checked((volume.Number("pe_start") * 512) + (extent * (place[^1] as long? ?? 0))), long.MaxValue);
     }
 
-    private Region? Thin(MetadataTree segment, long length, int depth)
+    private ByteRegion? Thin(MetadataTree segment, long length, int depth)
     {
         var pool = Volume(segment.Text("thin_pool")).Section("segment1");
         if (segment.Text("external_origin") is not "" || Read(pool.Text("metadata"), depth) is not { } metadata
