@@ -145,7 +145,7 @@ internal sealed class Preflight(Run run, Document document, Plan plan)
             // The rest of what storage may need is for encryption.
             _ => StorageNeeds.Everything.Modules.Contains(module) ? DeviceKind.Luks : null,
         };
-        return plan.Devices.Where(device => Planner.FileSystems.Modules(device.FsType).Contains(module))
+        return plan.Devices.Where(device => FileSystemTypes.Modules(device.FsType).Contains(module))
             .Concat(plan.Devices.Where(device => device.Kind == kind)).Select(device => device.Source)
             .FirstOrDefault(line => line is not null) ?? LineNeeding(plan, "modprobe");
     }
