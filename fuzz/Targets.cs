@@ -61,7 +61,7 @@ internal static class Targets
 
     private static void ReadArguments(byte[] bytes)
     {
-        var arguments = Executor.KernelArguments.Parse(Encoding.UTF8.GetString(bytes));
+        var arguments = Init.KernelArguments.Parse(Encoding.UTF8.GetString(bytes));
         var options = BootOptions.Parse(arguments);
         _ = new BootSecrets(arguments).Scrub($"{arguments} {options.File}");
         Judge(options.Diagnostics, refused: null);

@@ -14,10 +14,12 @@ public sealed class ArchitectureTests
     [Theory]
     [InlineData("Kickstart.Parser", "")]
     [InlineData("Kickstart.Planner", "Kickstart.Parser")]
-    [InlineData("Kickstart.Executor", "Kickstart.Planner")]
+    [InlineData("Kickstart.Linux", "Kickstart.Planner")]
+    [InlineData("Kickstart.Executor", "Kickstart.Linux")]
+    [InlineData("Kickstart.Init", "Kickstart.Executor")]
     [InlineData("ImageBuilder", "Kickstart.Planner")]
     [InlineData("Kickstart.Fleet", "Kickstart.Planner")]
-    [InlineData("Kickstart.Cli", "Kickstart.Executor ImageBuilder")]
+    [InlineData("Kickstart.Cli", "Kickstart.Init ImageBuilder")]
     public void References_point_one_way(string project, string references) => Assert.Equal(references, string.Join(' ',
         Regex.Matches(File.ReadAllText(Repository.PathTo("src", project, $"{project}.csproj")), @"ProjectReference Include=""\.\./([^/]+)/")
             .Select(match => match.Groups[1].Value)));

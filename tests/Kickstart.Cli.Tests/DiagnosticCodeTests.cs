@@ -6,7 +6,7 @@ namespace Kickstart.Cli.Tests;
 public sealed class DiagnosticCodeTests
 {
     private static readonly string[] Projects =
-        ["Kickstart.Parser", "Kickstart.Planner", "Kickstart.Executor", "ImageBuilder", "kickstart-fleet"];
+        ["Kickstart.Parser", "Kickstart.Planner", "Kickstart.Executor", "Kickstart.Init", "ImageBuilder", "kickstart-fleet"];
 
     private static readonly DiagnosticKind[] Kinds =
     [

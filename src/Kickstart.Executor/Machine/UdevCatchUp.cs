@@ -12,7 +12,7 @@ internal static class UdevCatchUp
     public static async Task RunAsync(Plan plan, ToolRunner tools, CancellationToken cancellation)
     {
         var behind = plan.Devices.Where(device => device is { State: not DeviceState.Destroy, Path: not null })
-            .Select(device => BlockNode.At(device.Path!) is { } node && BootDevice.Of(node.Name) is { } known && IsBehind(known, device)
+            .Select(device => BlockNode.At(device.Path!) is { } node && UdevDatabase.Of(node.Name) is { } known && IsBehind(known, device)
                 ? node
                 : null)
             .OfType<BlockNode>().ToList();
@@ -23,7 +23,7 @@ internal static class UdevCatchUp
         }
     }
 
-    private static bool IsBehind(BootDevice known, Device planned) => planned.MemberType is { } type
+    private static bool IsBehind(UdevDevice known, Device planned) => planned.MemberType is { } type
         ? known.Type != type
         : planned.Uuid is { } uuid && !uuid.Equals(known.Uuid, StringComparison.OrdinalIgnoreCase);
 }

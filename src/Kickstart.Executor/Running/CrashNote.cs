@@ -5,7 +5,7 @@ namespace Kickstart.Executor;
 /// <summary>What a run in the initramfs keeps in RAM, for root alone, so that the next worker can end it if this one dies.</summary>
 internal sealed class CrashNote(string folder) : IDisposable
 {
-    public const string UsualFolder = InitProcess.StateFolder + "/note";
+    public const string UsualFolder = Initramfs.StateFolder + "/note";
 
     private readonly List<Step> running = [];
 

@@ -19,7 +19,7 @@ public sealed class BootRootSpecs
     [InlineData("PARTLABEL=Linux root", true)]
     [InlineData("/dev/vda", false)]
     public void A_device_is_found_by_each_of_its_names(string name, bool found) => Assert.Equal(found, BootDeviceName.Parse(name).Matches(
-        BootDevice.Parse("vda2", "254:2", $"""
+        UdevDevice.Parse("vda2", "254:2", $"""
             S:disk/by-path/pci-1-part2
             E:ID_FS_UUID={Uuid}
             E:ID_FS_LABEL_ENC=my\x20röot
@@ -30,14 +30,14 @@ public sealed class BootRootSpecs
     [Fact]
     public void A_member_is_not_taken_for_its_array() =>
         Assert.False(BootDeviceName.Parse($"UUID={Uuid}")
-            .Matches(BootDevice.Parse("vda2", "254:2", $"E:ID_FS_UUID={Uuid}\nE:ID_FS_USAGE=raid")));
+            .Matches(UdevDevice.Parse("vda2", "254:2", $"E:ID_FS_UUID={Uuid}\nE:ID_FS_USAGE=raid")));
 
     [Fact]
     public void Two_media_with_one_label_are_refused_but_a_hybrid_ISO_is_one()
     {
         var name = BootDeviceName.Parse("LABEL=KS");
-        var stick = BootDevice.Parse("sdb", "8:16", "E:ID_FS_TYPE=vfat");
-        Assert.Equal("sdb", Medium.Choose(name, [stick, BootDevice.Parse("sdb1", "8:17", "E:ID_PART_ENTRY_DISK=8:16")]).Name);
+        var stick = UdevDevice.Parse("sdb", "8:16", "E:ID_FS_TYPE=vfat");
+        Assert.Equal("sdb", Medium.Choose(name, [stick, UdevDevice.Parse("sdb1", "8:17", "E:ID_PART_ENTRY_DISK=8:16")]).Name);
         Assert.Equal("KS1008",
             Assert.Throws<RunException>(() => Medium.Choose(name, [stick, stick with { Name = "sdc" }])).Diagnostic.Code);
     }
@@ -50,7 +50,7 @@ public sealed class BootRootSpecs
     public void LUKS_opens_under_its_name_with_the_key_on_standard_input(string line, string expected) => Assert.Equal(
         $"open --type=luks --key-file=- {expected}",
         string.Join(' ',
-            LuksUnlocker.Arguments(BootDevice.Parse("md0", "9:0", $"E:ID_FS_UUID={Uuid}"), KernelArgumentSpecs.Parse(line).Root)));
+            LuksUnlocker.Arguments(UdevDevice.Parse("md0", "9:0", $"E:ID_FS_UUID={Uuid}"), KernelArgumentSpecs.Parse(line).Root)));
 
     [Theory]
     [InlineData("/keys/a", "/keys/a", null, "")]

@@ -213,7 +213,7 @@ public sealed class AwkwardTextTests : IDisposable
         foreach (var (text, key) in new[] { (extlinux, "APPEND "), (entry, "options ") })
         {
             var line = Assert.Single(text.Split('\n'), line => line.StartsWith(key, StringComparison.Ordinal));
-            words.Add([.. Executor.KernelArguments.Parse(line).Words.Select(word => $"{word.Name}={word.Value}")]);
+            words.Add([.. Init.KernelArguments.Parse(line).Words.Select(word => $"{word.Name}={word.Value}")]);
         }
 
         return [.. words];

@@ -32,7 +32,7 @@ internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
 
     public ByteRegion Open(BlockNode node)
     {
-        opened.Add(node.Open());
+        opened.Add(FileRegion.Open(node.Path, node.Size, node.Sector));
         return opened[^1];
     }
 

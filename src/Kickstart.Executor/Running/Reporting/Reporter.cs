@@ -36,8 +36,7 @@ internal sealed class Reporter(RunRequest request, ILogger log)
         }
     }
 
-    public static string Duration(TimeSpan time) =>
-        time.TotalSeconds < 60 ? $"{time.TotalSeconds:0.0} s" : $"{(int)time.TotalMinutes} min {time.Seconds} s";
+    public static string Duration(TimeSpan time) => time.InWords();
 
     public void Tell(RunEvent happened)
     {

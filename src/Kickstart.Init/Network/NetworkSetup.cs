@@ -1,0 +1,213 @@
+using System.Collections.Concurrent;
+using System.Net;
+using System.Net.Sockets;
+
+namespace Kickstart.Init;
+
+/// <summary>Gives each <c>ip=</c> its address. One that names no interface tries every card that has a link, and the first wins.</summary>
+internal sealed class NetworkSetup(BootContext boot, NetworkOptions options)
+{
+    private readonly LinkBuilder links = new(boot, options.Patience);
+    private readonly ConcurrentDictionary<string, Lazy<Task>> raised = new();
+    private readonly ConcurrentDictionary<(string Card, bool Ipv6), Lease> leases = new();
+    private readonly Lock resolver = new();
+    private int metric = 100;
+    private volatile bool stopped;
+
+    public async Task RunAsync()
+    {
+        if (options.Off)
+        {
+            throw InitCodes.NoNetwork.Stop("this run needs the network, which ip=off forbids");
+        }
+
+        boot.Trace("starting the network");
+        var loopback = links.IpAsync(IpCommands.Set("lo", "up"));
+        foreach (var link in options.Links)
+        {
+            await links.BuildAsync(link);
+        }
+
+        WriteResolver();
+        var wanted = options.Resolve();
+        await Task.WhenAll([loopback, .. wanted.Select(ConfigureAsync)]);
+        await links.IpAsync([.. options.Routes.Select(IpCommands.Route)]);
+        var named = wanted.Select(ip => ip.TimeServer).Concat(leases.Values.SelectMany(lease => lease.TimeServers)).OfType<IPAddress>();
+        await new BootClock(boot).SynchronizeAsync([.. options.TimeServers, .. named.Select(server => server.ToString())]);
+    }
+
+    public async Task StopAsync()
+    {
+        stopped = true;
+        foreach (var card in raised.Keys)
+        {
+            await boot.TryAsync("busybox", ["ip", "address", "flush", "dev", card]);
+            await boot.TryAsync("busybox", ["ip", .. IpCommands.Set(card, "down")]);
+        }
+
+        foreach (var link in options.Links.Reverse())
+        {
+            await boot.TryAsync("busybox", ["ip", "link", "delete", link.Name]);
+        }
+    }
+
+    private static string Awaited(IpArgument ip) => ip.Method switch
+    {
+        IpMethod.Dhcp => "an answer from a DHCP server",
+        IpMethod.Dhcp6 => "an answer from a DHCPv6 server",
+        IpMethod.Auto6 or IpMethod.Either6 => "an IPv6 address from a router",
+        _ => "a link",
+    } + $" on {ip.Interface ?? "any interface"}";
+
+    private async Task ConfigureAsync(IpArgument ip)
+    {
+        if (ip.Hostname is not null)
+        {
+            SystemFiles.Write("/proc/sys/kernel/hostname", ip.Hostname);
+        }
+
+        var named = ip.Interface is null ? null : await links.FindAsync(ip.Interface);
+        var (attempts, patience) = (new Dictionary<NetworkCard, Task>(), new Patience(boot, Awaited(ip), options.Patience));
+        do
+        {
+            foreach (var card in named is null ? NetworkCard.All().Where(card => card.IsHardware) : [named])
+            {
+                await RaiseAsync(card, ip, optional: named is null);
+                if (card.HasCarrier && !attempts.ContainsKey(card) && (ip.Method != IpMethod.Static || attempts.Count == 0))
+                {
+                    attempts[card] = AddressAsync(card, ip);
+                }
+            }
+
+            if (attempts.Values.Any(attempt => attempt.IsCompletedSuccessfully))
+            {
+                return;
+            }
+
+            if (attempts.Count > 0 && attempts.Values.All(attempt => attempt.IsFaulted))
+            {
+                await attempts.Values.First();
+            }
+        }
+        while (await patience.PauseAsync());
+
+        throw InitCodes.NoNetwork.Stop($"waited {options.Patience.TotalSeconds:0} s for {Awaited(ip)}; {NetworkCard.Describe()}",
+            "check the cable and the switch port, or describe the network with ip=, vlan= and bond=");
+    }
+
+    // One card that will not come up, for want of firmware say, must not hide the others.
+    private Task RaiseAsync(NetworkCard card, IpArgument ip, bool optional) => raised.GetOrAdd(card.Name, _ => new(async () =>
+    {
+        try
+        {
+            await links.IpAsync(IpCommands.Raise(card.Name, ip.Mtu, ip.Mac));
+        }
+        catch (RunException failure) when (optional)
+        {
+            boot.Warn(failure.Message);
+        }
+    })).Value;
+
+    private async Task AddressAsync(NetworkCard card, IpArgument ip)
+    {
+        static bool IsGlobal(IPAddress address) => !address.IsIPv6LinkLocal;
+        switch (ip.Method)
+        {
+            case IpMethod.Static:
+                await AssignAsync(card, ip.Address!, ip.Prefix, ip.Gateway);
+                if (ip.Address!.AddressFamily == AddressFamily.InterNetworkV6)
+                {
+                    await AwaitIpv6Async(card, ip.Address.Equals);
+                }
+
+                break;
+            case IpMethod.Dhcp:
+                await LeaseAsync(card, ip, ipv6: false);
+                break;
+            case IpMethod.Either6 when await FindIpv6Async(card, IsGlobal, TimeSpan.FromSeconds(15)) is null:
+            case IpMethod.Dhcp6:
+                await LeaseAsync(card, ip, ipv6: true);
+                await AwaitIpv6Async(card, IsGlobal);
+                break;
+            default:
+                await AwaitIpv6Async(card, address => ip.Method == IpMethod.Link6 || IsGlobal(address));
+                break;
+        }
+    }
+
+    private async Task AssignAsync(NetworkCard card, IPAddress address, int prefix, IPAddress? gateway)
+    {
+        await links.IpAsync(IpCommands.Address(card.Name, address, prefix));
+        if (gateway is not null)
+        {
+            await links.IpAsync(IpCommands.DefaultRoute(card.Name, address, prefix, gateway, Interlocked.Increment(ref metric)));
+        }
+
+        if (address.AddressFamily == AddressFamily.InterNetwork)
+        {
+            boot.Say($"{card.Name} has {address}/{prefix}{(gateway is null ? "" : $", gateway {gateway}")}");
+        }
+    }
+
+    private async Task LeaseAsync(NetworkCard card, IpArgument ip, bool ipv6)
+    {
+        var bound = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        async Task ApplyAsync(Lease lease)
+        {
+            var before = leases.GetValueOrDefault((card.Name, ipv6));
+            if (!stopped && lease.Address is { } address && !address.Equals(before?.Address))
+            {
+                if (before is not null)
+                {
+                    await links.IpAsync(["address", "del", $"{before.Address}/{before.Prefix}", "dev", card.Name]);
+                }
+
+                await AssignAsync(card, address, lease.Prefix, lease.Router);
+
+                // The server's extras may not suit this card, and the lease is of use without them.
+                var resize = ip.Mtu is null && lease.Mtu is { } mtu ? new[] { IpCommands.Set(card.Name, "mtu", $"{mtu}") } : [];
+                foreach (var extra in resize.Concat(lease.Routes.Select(IpCommands.Route)))
+                {
+                    await boot.TryAsync("busybox", ["ip", .. extra]);
+                }
+            }
+
+            leases[(card.Name, ipv6)] = lease;
+            WriteResolver();
+            bound.TrySetResult();
+        }
+
+        await await Task.WhenAny(bound.Task, DhcpClient.RunAsync(boot, card.Name, ipv6, ApplyAsync));
+    }
+
+    private async Task AwaitIpv6Async(NetworkCard card, Func<IPAddress, bool> suits)
+    {
+        var address = await FindIpv6Async(card, suits, options.Patience) ?? throw InitCodes.NoNetwork.Stop(
+            $"{card.Name} got no usable IPv6 address", "check the router, and that no other machine has the address");
+        boot.Say($"{card.Name} has {address}");
+    }
+
+    private static async Task<IPAddress?> FindIpv6Async(NetworkCard card, Func<IPAddress, bool> suits, TimeSpan limit)
+    {
+        var end = BootContext.Uptime + limit;
+        while (!card.UsableIpv6().Any(suits) && BootContext.Uptime < end)
+        {
+            await Task.Delay(100);
+        }
+
+        return card.UsableIpv6().FirstOrDefault(suits);
+    }
+
+    private void WriteResolver()
+    {
+        lock (resolver)
+        {
+            var offered = options.PeerDns ? leases.Values.ToArray() : [];
+            var servers = options.NameServers.Concat(options.Addresses.SelectMany(ip => ip.NameServers))
+                .Concat(offered.SelectMany(lease => lease.NameServers)).Distinct();
+            var search = string.Join(' ', offered.SelectMany(lease => lease.Search).Distinct());
+            var lines = servers.Select(server => $"nameserver {server}");
+            File.WriteAllLines("/etc/resolv.conf", search == "" ? lines : lines.Append($"search {search}"));
+        }
+    }
+}

@@ -1,0 +1,248 @@
+using System.Runtime.InteropServices;
+using Kickstart.Parser;
+
+namespace Kickstart.Init;
+
+/// <summary>A whole boot: drivers, then the kickstart file, then the power command or <c>root=</c>.</summary>
+internal sealed class InitWorker(BootContext boot)
+{
+    /// <summary>Tells the worker that follows a crash that disks may have been written.</summary>
+    private const string RunBegan = Initramfs.StateFolder + "/run-began";
+
+    private readonly BootOptions options = boot.Options;
+    private readonly BootNetwork network = new(boot);
+    private readonly Stages stages = new(boot);
+
+    private static ExitCode Outcome => File.Exists(RunBegan) ? ExitCode.Failed : ExitCode.Refused;
+
+    /// <summary>Returns only when the root is ready for PID 1 to switch to.</summary>
+    /// <param name="crash">The status with which an earlier worker died, if this one is to report that.</param>
+    public static async Task<int> RunAsync(string? crash)
+    {
+        const int CreateAndAppend = 0x440, StandardError = 2;
+        Libc.DuplicateOnto(Libc.Open(InitProcess.CrashFile, Libc.O_WRONLY | Libc.O_CLOEXEC | CreateAndAppend, mode: 0x180), StandardError);
+        using var boot = new BootContext(KernelArguments.OfThisBoot());
+        var worker = new InitWorker(boot);
+        try
+        {
+            await (crash is null ? worker.BootAsync() : worker.FollowCrashAsync(Crash(crash)));
+            return 0;
+        }
+        catch (Exception failure) when (failure is RunException or IOException or UnauthorizedAccessException)
+        {
+            await worker.FailAsync([(failure as RunException)?.Diagnostic ?? InitCodes.ToolFailed.At(null, failure.Message)]);
+            return (int)Outcome;
+        }
+    }
+
+    private static Diagnostic Crash(string status) => InitCodes.Crashed.At(null,
+        $"the installer ended unexpectedly with status {status}{(status == "137" ? ": it was killed, perhaps for want of memory" : "")}",
+        "the report holds its last words and the kernel's; please send it to us");
+
+    /// <summary>Never returns.</summary>
+    private async Task FollowCrashAsync(Diagnostic crash)
+    {
+        ImmutableArray<Diagnostic> found;
+        using (var note = new CrashNote(CrashNote.UsualFolder))
+        {
+            found = note.Exists ? await Aftermath.RunAsync(Request("", []), note, crash) : throw new RunException(crash);
+        }
+
+        await EndAsync(new RunResult(Outcome, found, []), NextStep.Wait);
+    }
+
+    private RunRequest Request(string fileName, byte[] bytes) => new(fileName, bytes, RunMode.Initramfs)
+    {
+        Observer = Observe,
+        Output = boot.Consoles,
+        Errors = boot.Consoles,
+        Verbose = options.Debug,
+        LogPath = RunRequest.InitramfsLog,
+    };
+
+    private async Task BootAsync()
+    {
+        boot.Trace($"init started: {boot.Arguments}");
+
+        // Drivers come first even when an argument is wrong: the message needs a screen, and the shell a keyboard.
+        await new Preparation(boot).RunAsync();
+        foreach (var warning in options.Diagnostics.Where(diagnostic => diagnostic.Severity != Severity.Error))
+        {
+            boot.Warn(warning);
+        }
+
+        if (options.Diagnostics.Where(diagnostic => diagnostic.Severity == Severity.Error).ToArray() is { Length: > 0 } errors)
+        {
+            await FailAsync(errors);
+        }
+
+        if (options.File is not null || options.Discover)
+        {
+            StartReporting(options.Report is { IsFile: false } ? network.NeedAsync(null, CancellationToken.None) : Task.CompletedTask);
+        }
+
+        // Whoever describes a network for an install expects its scripts to have it.
+        if (options.Network.Wanted || (options.File is not null && options.Network is { IsDescribed: true, Off: false }))
+        {
+            await network.NeedAsync(null, CancellationToken.None);
+        }
+
+        if (options.Discover)
+        {
+            await DiscoverAsync();
+        }
+        else if (options.File is { } source)
+        {
+            await InstallAsync(source);
+        }
+        else if (!options.Root.IsGiven)
+        {
+            var files = SystemFiles.Names(BootNeeds.KickstartFolder);
+            throw InitCodes.NothingToDo.Stop("the kernel command line has neither ksfile= nor root=",
+                files.Length == 0 ? "add ksfile=URL" : $"add {string.Join(" or ", files.Select(file => "ksfile=" + file))}");
+        }
+
+        await new RootBoot(boot).PrepareAsync(mayResume: options.File is null);
+        await network.StopAsync();
+    }
+
+    private void StartReporting(Task clear) => boot.Events.Start(() => ReportTargets.For(options.Report!, options.VerifyTls), clear);
+
+    private async Task DiscoverAsync()
+    {
+        var reader = MachineReader.ForThisMachine(boot.Tools);
+        var reading =
+            await reader.WaitAsync(inventory => !inventory.Disks.IsEmpty, TimeSpan.FromSeconds(20), boot.Say, CancellationToken.None);
+        var found = ReportEvents.Inventory(reading.Inventory, HostIdentity.Read());
+        boot.Say(options.Report is null ? found : $"reporting this machine and its {reading.Inventory.Disks.Length} disk(s)");
+        if (options.Report is { IsFile: false })
+        {
+            await network.NeedAsync(null, CancellationToken.None);
+        }
+
+        if (await boot.Events.SendAsync(found, options.Network.Patience) is { } lost)
+        {
+            throw InitCodes.Undelivered.Stop($"the inventory did not reach ks.report=: {lost.Cause}");
+        }
+
+        await EndAsync(new RunResult(ExitCode.Done, [.. boot.Warnings, .. reading.Diagnostics], []) { DryRun = true }, NextStep.PowerOff);
+    }
+
+    /// <summary>Returns only to boot on into <c>root=</c>.</summary>
+    private async Task InstallAsync(KickstartSource source)
+    {
+        var medium = new Medium(boot);
+        await medium.OpenAsync();
+        if (!options.DryRun)
+        {
+            await stages.PassAsync("pre-kickstart");
+        }
+
+        var fetcher = new KickstartFetcher(boot, network, source);
+        boot.Say($"reading {fetcher.Name}");
+        var bytes = await fetcher.FetchAsync(CancellationToken.None);
+        var variables = await fetcher.VariablesAsync(CancellationToken.None);
+        var start = new Timing("boot", BootContext.Uptime);
+        var result = await RunFileAsync(Request(fetcher.Name, bytes) with
+        {
+            Variables = variables,
+            Seed = options.Seed,
+            Expect = options.Expect,
+            DryRun = options.DryRun,
+            OutOfReach = medium.OutOfReach(),
+            AskPassphrase = boot.Consoles.AskSecretAsync,
+            NeedNetwork = network.NeedAsync,
+            FetchUrl = fetcher.FetchIncludeAsync,
+        });
+        result = result with { Diagnostics = [.. boot.Warnings, .. result.Diagnostics], Timings = [start, .. result.Timings] };
+        if (result.ExitCode != ExitCode.Done || options.DryRun)
+        {
+            await EndAsync(result, NextStep.Wait);
+        }
+
+        await stages.PassAsync("post-kickstart");
+        Medium.Unmount();
+        var next = PowerControl.Choose(result.Power, options.Root.IsGiven, PowerControl.KernelIsLoaded);
+        await ReportAsync(result, next);
+        if (next != NextStep.Boot)
+        {
+            new PowerControl(boot).Finish(result.Power, next);
+        }
+    }
+
+    private void Observe(RunEvent happened)
+    {
+        if (happened is RunEvent.Progress && !options.DryRun && !File.Exists(RunBegan))
+        {
+            File.WriteAllText(RunBegan, "");
+            boot.Trace("first step");
+        }
+
+        boot.Events.Observe(happened);
+    }
+
+    private static async Task<RunResult> RunFileAsync(RunRequest request)
+    {
+        using var interrupted = new CancellationTokenSource();
+        using var signal = PosixSignalRegistration.Create(PosixSignal.SIGTERM, context =>
+        {
+            context.Cancel = true;
+            interrupted.Cancel();
+        });
+        using var note = new CrashNote(CrashNote.UsualFolder);
+        return await Installation.RunAsync(request with { CrashNote = note }, interrupted.Token);
+    }
+
+    private Task FailAsync(Diagnostic[] errors)
+    {
+        Array.ForEach(errors, error => boot.Print(error.Render()));
+        return EndAsync(new RunResult(Outcome, [.. boot.Warnings, .. errors], []), NextStep.Wait);
+    }
+
+    /// <summary>Ends a boot that has no power command to follow. Never returns.</summary>
+    private async Task EndAsync(RunResult result, NextStep otherwise)
+    {
+        var next = options.Emergency is { } action ? Enum.Parse<NextStep>(action, ignoreCase: true) : otherwise;
+        if (result.ExitCode != ExitCode.Done)
+        {
+            await FailureReport.SaveAsync(boot, result);
+            boot.Say($"a report is saved in {FailureReport.Path}");
+        }
+
+        var shell = options.Shell && otherwise == NextStep.Wait;
+        await ReportAsync(result, shell ? NextStep.Wait : next);
+        for (; shell; shell = next == NextStep.Wait)
+        {
+            await stages.ShellAsync("rd.shell: here is a shell");
+            await Task.Delay(next == NextStep.Wait ? 1000 : 0);
+        }
+
+        if (next != NextStep.Wait)
+        {
+            new PowerControl(boot).Act(next);
+        }
+
+        Libc.Sync();
+        boot.Say("stopped; restart the machine when you are ready (rd.shell gives a shell here, and rd.emergency= does not wait)");
+        await Task.Delay(Timeout.Infinite);
+    }
+
+    private async Task ReportAsync(RunResult result, NextStep next)
+    {
+        // An early failure comes before reporting has begun. After a crash the cards still have their addresses.
+        var offline = options.Report is { IsFile: false } && !result.Diagnostics.Any(found => found.Code == InitCodes.Crashed.Code);
+        StartReporting(offline ? network.NeedAsync(null, CancellationToken.None) : Task.CompletedTask);
+
+        // A server plans the next install from the machine as this one has left it.
+        if (options.Report is { IsFile: false } && File.Exists(RunBegan) && await FailureReport.ReadMachineAsync(boot) is { } now)
+        {
+            boot.Events.Observe(new RunEvent.MachineRead(now));
+        }
+
+        var told = result with { Diagnostics = [.. result.Diagnostics.Select(boot.Secrets.Scrub)] };
+        if (await boot.Events.SendAsync(ReportEvents.Result(told, next), TimeSpan.FromSeconds(20)) is { } lost)
+        {
+            boot.Consoles.WriteLine($"kickstart: the result did not reach ks.report=: {lost.Cause}");
+        }
+    }
+}

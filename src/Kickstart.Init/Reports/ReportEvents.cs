@@ -1,0 +1,92 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Json;
+using Kickstart.Parser;
+
+namespace Kickstart.Init;
+
+/// <summary>What tells this machine from the others in a rack. Serial and UUID are SMBIOS's.</summary>
+internal sealed record HostIdentity(ImmutableArray<string> Macs, string Serial, string Uuid, string Vendor, string Model)
+{
+    public static HostIdentity Read()
+    {
+        static string Smbios(string name) => SystemFiles.TextOrEmpty("/sys/class/dmi/id/" + name);
+
+        // A card in a bond shows the bond's address, and its own only here.
+        static string Mac(NetworkCard card) =>
+            SystemFiles.TextOrEmpty(card.Folder + "/bonding_slave/perm_hwaddr") is { Length: > 0 } own ? own : card.Mac;
+        return new([.. NetworkCard.All().Where(card => card.IsHardware).Select(Mac)],
+            Smbios("product_serial"), Smbios("product_uuid"), Smbios("sys_vendor"), Smbios("product_name"));
+    }
+}
+
+/// <summary>The JSON of the events that <c>ks.report=</c> gets, each on one line.</summary>
+internal static class ReportEvents
+{
+    public static string Inventory(Inventory inventory, HostIdentity host) => Event("inventory", json =>
+    {
+        json.WriteStartObject("host");
+        json.WriteStartArray("macs");
+        foreach (var mac in host.Macs)
+        {
+            json.WriteStringValue(mac);
+        }
+
+        json.WriteEndArray();
+        json.WriteString("serial", host.Serial);
+        json.WriteString("uuid", host.Uuid);
+        json.WriteString("vendor", host.Vendor);
+        json.WriteString("model", host.Model);
+        json.WriteEndObject();
+        json.WritePropertyName("inventory");
+        InventoryJson.Write(json, inventory);
+    });
+
+    public static string Plan(Plan plan) => Event("plan", json =>
+    {
+        json.WritePropertyName("plan");
+        PlanJson.Write(json, plan);
+    });
+
+    public static string Progress(RunEvent.Progress progress) => Event("progress", json =>
+    {
+        json.WriteNumber("step", progress.Step);
+        json.WriteNumber("steps", progress.Steps);
+        json.WriteString("summary", progress.Summary);
+    });
+
+    public static string Log(string text) => Event("log", json => json.WriteString("text", text));
+
+    public static string Result(RunResult result, NextStep next) => Event("result", json =>
+    {
+        json.WriteNumber("exitCode", (int)result.ExitCode);
+        json.WriteBoolean("dryRun", result.DryRun);
+        DiagnosticJson.Write(json, result.Diagnostics);
+        json.WriteStartArray("timings");
+        foreach (var timing in result.Timings)
+        {
+            json.WriteStartObject();
+            json.WriteString("name", timing.Name);
+            json.WriteNumber("seconds", Math.Round(timing.Elapsed.TotalSeconds, 3));
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+        json.WriteString("next", next.ToString().ToLowerInvariant());
+    });
+
+    private static string Event(string name, Action<Utf8JsonWriter> body)
+    {
+        var buffer = new ArrayBufferWriter<byte>();
+        using (var json = new Utf8JsonWriter(buffer))
+        {
+            json.WriteStartObject();
+            json.WriteNumber("version", 1);
+            json.WriteString("event", name);
+            body(json);
+            json.WriteEndObject();
+        }
+
+        return Encoding.UTF8.GetString(buffer.WrittenSpan);
+    }
+}

@@ -1,0 +1,69 @@
+using System.Net.Http.Headers;
+using System.Text;
+
+namespace Kickstart.Init;
+
+/// <summary>Why an event did not arrive.</summary>
+/// <param name="Final">Whether the receiver refused it, so that trying again is pointless.</param>
+internal sealed record Undelivered(string Cause, bool Final = false);
+
+/// <summary>Hands one event to a receiver, once. Null means that it arrived.</summary>
+internal delegate Task<Undelivered?> ReportTarget(string json);
+
+internal static class ReportTargets
+{
+    public static ReportTarget For(Uri target, bool verifyTls) => target.IsFile ? Port(target.LocalPath) : Server(target, verifyTls);
+
+    private static ReportTarget Port(string path)
+    {
+        SerialLine? port = null;
+        return json =>
+        {
+            if (port is null && (port = SerialLine.Open(path)) is null)
+            {
+                return Task.FromResult<Undelivered?>(new(Libc.LastError));
+            }
+
+            port.CarryData();
+            var sent = port.Write(Encoding.UTF8.GetBytes(json + "\n"));
+            port.Drain();
+            return Task.FromResult<Undelivered?>(sent ? null : new("the port takes no data", Final: true));
+        };
+    }
+
+    private static ReportTarget Server(Uri url, bool verifyTls)
+    {
+        // A redirect would turn the POST into a GET, and the event would be lost without a word.
+        var handler = new SocketsHttpHandler { AllowAutoRedirect = false };
+        if (!verifyTls)
+        {
+#pragma warning disable CA5359 // rd.noverifyssl asks for exactly this.
+            handler.SslOptions.RemoteCertificateValidationCallback = (_, _, _, _) => true;
+#pragma warning restore CA5359
+        }
+
+        var client = new HttpClient(handler) { Timeout = TimeSpan.FromSeconds(10) };
+        if (url.UserInfo != "")
+        {
+            var pair = Uri.UnescapeDataString(url.UserInfo.Contains(':') ? url.UserInfo : url.UserInfo + ":");
+            client.DefaultRequestHeaders.Authorization =
+                new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(pair)));
+        }
+
+        return async json =>
+        {
+            try
+            {
+                using var request =
+                    new HttpRequestMessage(HttpMethod.Post, url) { Content = new StringContent(json, Encoding.UTF8, "application/json") };
+                using var response = await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
+                return response.IsSuccessStatusCode ? null : new($"the server answered {(int)response.StatusCode}",
+                    Final: (int)response.StatusCode is < 500 and not (408 or 429));
+            }
+            catch (Exception failure) when (failure is HttpRequestException or OperationCanceledException)
+            {
+                return new(failure is HttpRequestException ? failure.GetBaseException().Message : "the server did not answer");
+            }
+        };
+    }
+}
