@@ -210,7 +210,13 @@ internal sealed class InitWorker(BootContext boot)
         }
 
         var shell = options.Shell && otherwise == NextStep.Wait;
-        await ReportAsync(result, shell ? NextStep.Wait : next);
+        var lost = await ReportAsync(result, shell ? NextStep.Wait : next);
+        if (lost is { Cancelled: true } && result.ExitCode == ExitCode.Refused)
+        {
+            boot.Say("the server has cancelled this install, and nothing was written; restarting, to boot from the disk");
+            new PowerControl(boot).Act(NextStep.Reboot);
+        }
+
         for (; shell; shell = next == NextStep.Wait)
         {
             await stages.ShellAsync("rd.shell: here is a shell");
@@ -227,7 +233,8 @@ internal sealed class InitWorker(BootContext boot)
         await Task.Delay(Timeout.Infinite);
     }
 
-    private async Task ReportAsync(RunResult result, NextStep next)
+    /// <summary>Null once the result has arrived, else why it did not.</summary>
+    private async Task<Undelivered?> ReportAsync(RunResult result, NextStep next)
     {
         // An early failure comes before reporting has begun. After a crash the cards still have their addresses.
         var offline = options.Report is { IsFile: false } && !result.Diagnostics.Any(found => found.Code == InitCodes.Crashed.Code);
@@ -240,9 +247,12 @@ internal sealed class InitWorker(BootContext boot)
         }
 
         var told = result with { Diagnostics = [.. result.Diagnostics.Select(boot.Secrets.Scrub)] };
-        if (await boot.Events.SendAsync(ReportEvents.Result(told, next), TimeSpan.FromSeconds(20)) is { } lost)
+        var lost = await boot.Events.SendAsync(ReportEvents.Result(told, next), TimeSpan.FromSeconds(20));
+        if (lost is not null)
         {
             boot.Consoles.WriteLine($"kickstart: the result did not reach ks.report=: {lost.Cause}");
         }
+
+        return lost;
     }
 }

@@ -8,7 +8,10 @@ internal sealed class EventSender(bool wanted, BootSecrets secrets)
     private const int LongestQueue = 2000, LongestText = 16 * 1024;
 
     private readonly Channel<Letter> queue = Channel.CreateUnbounded<Letter>();
-    private int started;
+
+    // The latest lines that the queue had no room for. The end of a log says why a run failed, so the earlier ones give way.
+    private readonly Queue<string> backlog = new();
+    private int started, dropped;
     private volatile bool hurried;
     private volatile Undelivered? trouble;
 
@@ -44,9 +47,18 @@ internal sealed class EventSender(bool wanted, BootSecrets secrets)
 
     public void Log(string text)
     {
-        foreach (var piece in wanted ? secrets.Scrub(text).Chunk(LongestText) : [])
+        lock (backlog)
         {
-            Post(() => new string(piece), Worth.Log);
+            foreach (var piece in wanted ? secrets.Scrub(text).Chunk(LongestText) : [])
+            {
+                backlog.Enqueue(new string(piece));
+                PostBacklog(LongestQueue);
+                if (backlog.Count > LongestQueue)
+                {
+                    backlog.Dequeue();
+                    dropped++;
+                }
+            }
         }
     }
 
@@ -72,6 +84,7 @@ internal sealed class EventSender(bool wanted, BootSecrets secrets)
     /// <summary>Null once the event has arrived, else why it did not in time. At half time it overtakes what is still queued.</summary>
     public async Task<Undelivered?> SendAsync(string json, TimeSpan patience)
     {
+        PostBacklog(int.MaxValue);
         if (Post(() => json, Worth.Awaited) is not { } letter)
         {
             return null;
@@ -88,6 +101,19 @@ internal sealed class EventSender(bool wanted, BootSecrets secrets)
     private Letter? Post(Func<string> text, Worth worth) =>
         wanted && (worth >= Worth.Fact || queue.Reader.Count < LongestQueue)
         && new Letter(text(), worth) is var letter && queue.Writer.TryWrite(letter) ? letter : null;
+
+    private void PostBacklog(int longestQueue)
+    {
+        lock (backlog)
+        {
+            while (backlog.Count > 0 && queue.Reader.Count < longestQueue)
+            {
+                var gap = dropped == 0 ? "" : $"({dropped} lines are left out here: they came faster than they could be sent)\n";
+                queue.Writer.TryWrite(new Letter(gap + backlog.Dequeue(), Worth.Log));
+                dropped = 0;
+            }
+        }
+    }
 
     private async Task DeliverAsync(ReportTarget target)
     {

@@ -5,7 +5,11 @@ namespace Kickstart.Init;
 
 /// <summary>Why an event did not arrive.</summary>
 /// <param name="Final">Whether the receiver refused it, so that trying again is pointless.</param>
-internal sealed record Undelivered(string Cause, bool Final = false);
+internal sealed record Undelivered(string Cause, bool Final = false)
+{
+    /// <summary>Whether the receiver answered 410 Gone: the install that the event belongs to was cancelled.</summary>
+    public bool Cancelled { get; init; }
+}
 
 /// <summary>Hands one event to a receiver, once. Null means that it arrived.</summary>
 internal delegate Task<Undelivered?> ReportTarget(string json);
@@ -57,8 +61,10 @@ internal static class ReportTargets
                 using var request =
                     new HttpRequestMessage(HttpMethod.Post, url) { Content = new StringContent(json, Encoding.UTF8, "application/json") };
                 using var response = await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
-                return response.IsSuccessStatusCode ? null : new($"the server answered {(int)response.StatusCode}",
-                    Final: (int)response.StatusCode is < 500 and not (408 or 429));
+                var status = (int)response.StatusCode;
+                return response.IsSuccessStatusCode
+                    ? null
+                    : new($"the server answered {status}", Final: status is < 500 and not (408 or 429)) { Cancelled = status == 410 };
             }
             catch (Exception failure) when (failure is HttpRequestException or OperationCanceledException)
             {

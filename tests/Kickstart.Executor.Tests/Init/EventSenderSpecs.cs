@@ -46,6 +46,34 @@ public sealed class EventSenderSpecs
         Assert.Single(heard);
     }
 
+    [Theory]
+    [InlineData(410, true)]
+    [InlineData(401, false)]
+    public async Task Only_the_answer_410_means_that_the_install_was_cancelled(int status, bool cancelled)
+    {
+        using var server = new ScriptedServer(_ => new Reply(status, []));
+        sender.Start(() => ReportTargets.For(new Uri(server.Url), verifyTls: true), Task.CompletedTask);
+
+        Assert.Equal(cancelled, (await sender.SendAsync(Result, Long))?.Cancelled);
+    }
+
+    [Fact]
+    public async Task A_log_that_outruns_its_delivery_keeps_its_start_and_its_end()
+    {
+        for (var line = 1; line <= 10_000; line++)
+        {
+            sender.Log($"line {line}");
+        }
+
+        Start(_ => null);
+        await sender.SendAsync(Result, Long);
+
+        var log = string.Join('\n', heard.Select(node => (string?)node["text"]).OfType<string>());
+        Assert.StartsWith("line 1\nline 2\n", log);
+        Assert.Matches(@"\n\(\d+ lines are left out here", log);
+        Assert.EndsWith("line 9999\nline 10000", log);
+    }
+
     [Fact]
     public async Task A_server_that_never_answers_holds_nothing_up()
     {
