@@ -34,7 +34,7 @@ complete -c kickstart-fleet -n '_kickstart_fleet_at "kickstart-fleet"' -a plan -
 complete -c kickstart-fleet -n '_kickstart_fleet_at "kickstart-fleet"' -a reprovision -d 'Arm hosts for one install of their reviewed plans'
 complete -c kickstart-fleet -n '_kickstart_fleet_at "kickstart-fleet"' -a cancel -d 'Disarm hosts'
 complete -c kickstart-fleet -n '_kickstart_fleet_at "kickstart-fleet"' -a status -d 'Show where each host stands, and the machines that no host names'
-complete -c kickstart-fleet -n '_kickstart_fleet_at "kickstart-fleet"' -a logs -d 'Print what a host sent during its latest install'
+complete -c kickstart-fleet -n '_kickstart_fleet_at "kickstart-fleet"' -a logs -d 'Print what a host sent during its running install, or else the last that ran'
 complete -c kickstart-fleet -n '_kickstart_fleet_at "kickstart-fleet"' -a forget -d 'Drop a machine\'s stored inventory, so that its next network boot discovers it again'
 complete -c kickstart-fleet -n '_kickstart_fleet_at "kickstart-fleet"' -l help -s h -d 'Show help and usage information'
 complete -c kickstart-fleet -n '_kickstart_fleet_at "kickstart-fleet"' -l version -d 'Show version information'

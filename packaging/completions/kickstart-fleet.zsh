@@ -107,7 +107,7 @@ _kickstart_fleet() {
         'reprovision:Arm hosts for one install of their reviewed plans'
         'cancel:Disarm hosts'
         'status:Show where each host stands, and the machines that no host names'
-        'logs:Print what a host sent during its latest install'
+        'logs:Print what a host sent during its running install, or else the last that ran'
         'forget:Drop a machine'\''s stored inventory, so that its next network boot discovers it again'
     )
     _arguments -C \

@@ -16,6 +16,15 @@ internal static class FleetCodes
     public static readonly DiagnosticKind OverLimit = new("KS1108", Severity.Error, "A fleet file is past a stated limit.");
     public static readonly DiagnosticKind UnseenInclude =
         new("KS1109", Severity.Error, "The review cannot read an include. It is a warning if only the host can read it.");
+    public static readonly DiagnosticKind Placeholder =
+        new("KS1110", Severity.Warning, "A host's serial number or UUID is a placeholder, and is not used.");
+    public static readonly DiagnosticKind Conflict =
+        new("KS1111", Severity.Error, "Two machines match one host, or one machine matches two hosts.");
+    public static readonly DiagnosticKind CommentedOut = new("KS1112", Severity.Note, "Hosts in hosts.csv are commented out.");
+    public static readonly DiagnosticKind NotAComment =
+        new("KS1113", Severity.Warning, "A row of hosts.csv starts with '#' and is read as a host, while other rows have no '#'.");
+    public static readonly DiagnosticKind ColumnTitle =
+        new("KS1114", Severity.Note, "A column of hosts.csv gives a variable that is spelt otherwise than its title, or gives none.");
 }
 
 /// <summary>Ends a command or a request for a cause that its message names, with the fix.</summary>

@@ -20,7 +20,7 @@ public sealed class FolderLimitTests
     public void Many_hosts_share_many_variables()
     {
         var yaml = $"profiles:\n p: {{kernel: k, initramfs: i, kickstart: a.ks}}\nvariables:\n{Repeat(" v§: a\n", 5_000)}";
-        var (csv, before) = ($"name,serial,v1\n{Repeat("h§,§,b\n", 10_000)}", GC.GetAllocatedBytesForCurrentThread());
+        var (csv, before) = ($"name,serial,v1\n{Repeat("h§,S§,b\n", 10_000)}", GC.GetAllocatedBytesForCurrentThread());
 
         var host = FleetReader.Parse("/fleet", yaml, csv).Folder!.Hosts[9_999];
 

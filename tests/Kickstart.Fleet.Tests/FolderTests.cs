@@ -115,7 +115,7 @@ public sealed class FolderTests : IDisposable
             folder.Write("fleet.yaml", TestFleet.Profiles + text);
             folder.Write("hosts.csv", "name,serial,x\n" + text);
             var (fleet, findings) = FleetReader.Read(folder.Path);
-            Assert.Equal(fleet is null, !findings.IsEmpty);
+            Assert.Equal(fleet is null, findings.Errors().Any());
         }, seed: "00000000k5a1", iter: 3000, threads: 1);
     }
 }

@@ -1,10 +1,10 @@
 using System.Xml.Linq;
-using CliWrap.Buffered;
+using PuppeteerSharp;
 
 namespace Kickstart.Fleet.Tests;
 
 /// <summary>The page in headless Chromium. Its screenshots are left in artifacts/screenshots.</summary>
-public sealed class PageTests
+public sealed class PageTests(Chromium browser) : IClassFixture<Chromium>
 {
     private const string Markup = "<img src=x onerror=alert(1)>";
     private const string AsText = "&lt;img src=x onerror=alert(1)&gt;";
@@ -32,7 +32,9 @@ public sealed class PageTests
             """{"event":"result","exitCode":3,"diagnostics":["""
             + $$"""{"severity":"error","message":"mkfs.ext4 failed: {{Markup}}","file":"layout.ks","line":4}]}""");
 
-        var page = await OpenAsync($"{fleet.Server.OperatorUrl}#token={TestFleet.OperatorToken}&host=web3", "fleet");
+        await using var tab = await OpenAsync(fleet, "web3");
+        await tab.WaitForSelectorAsync("#picture:not([hidden])");
+        var page = await CaptureAsync(tab, "fleet");
 
         Assert.Contains("1 done · 1 installing · 1 failed · 1 armed · 1 undiscovered", page);
         Assert.Contains($"<progress max=\"14\" value=\"9\"></progress>Unpack {AsText}", page);
@@ -55,25 +57,131 @@ public sealed class PageTests
     public async Task With_a_wrong_token_it_asks_again_and_shows_no_host()
     {
         await using var fleet = await TestFleet.StartAsync();
-        var page = await OpenAsync($"{fleet.Server.OperatorUrl}#token=wrong", "sign-in");
+        await using var tab = await browser.OpenAsync($"{fleet.Server.OperatorUrl}#token=wrong");
+        await tab.WaitForSelectorAsync("#problem:not([hidden])");
+        var page = await CaptureAsync(tab, "sign-in");
         Assert.Contains("<form id=\"sign-in\">", page);
         Assert.Contains("That is not the operator's token.", page);
         Assert.DoesNotContain("web1", page);
     }
 
-    private static async Task<string> OpenAsync(string url, string name)
+    [Fact]
+    public async Task The_picture_follows_an_edit_and_says_when_it_is_not_the_armed_plan()
     {
-        using var profile = new ScratchFolder();
-        var screenshot = Path.Combine(Directory.CreateDirectory(Repository.PathTo("artifacts", "screenshots")).FullName, $"{name}.png");
-        using var deadline = new CancellationTokenSource(TimeSpan.FromMinutes(10));
-        var browser = await CliWrap.Cli.Wrap("chromium").WithArguments(
-        [
-            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-            "--disable-component-update", "--disable-sync",
-            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", $"--user-data-dir={profile.Path}",
-            .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : (string[])[],
-            "--window-size=1400,800", "--virtual-time-budget=5000", $"--screenshot={screenshot}", "--dump-dom", url,
-        ]).ExecuteBufferedAsync(deadline.Token);
-        return browser.StandardOutput;
+        await using var fleet = await StartWithHomeAsync();
+        await using var tab = await OpenAsync(fleet, "web1");
+        Assert.DoesNotContain("Destroys", await PictureAsync(tab, "What a reprovision would do now"));
+
+        await fleet.ArmAsync(1);
+        Assert.DoesNotContain("Destroys", await PictureAsync(tab, "The plan it is armed for"));
+
+        fleet.Folder.Write("web.ks", TestFleet.Kickstart);
+        Assert.Matches("Destroys[^<]*sda1[^<]*home", await PictureAsync(tab, "changed after it was armed"));
     }
+
+    [Fact]
+    public async Task After_an_install_the_picture_is_what_a_reprovision_would_do_and_the_warnings_show()
+    {
+        await using var fleet = await StartWithHomeAsync();
+        await fleet.ArmAsync(1);
+        var token = TestFleet.TokenIn(await fleet.BootAsync(1));
+        await fleet.FetchAsync(token);
+        await fleet.ReportAsync(token,
+            """{"event":"result","exitCode":0,"diagnostics":[{"severity":"warning","code":"KS0626","message":"%post exited with 1"}]}""");
+        await using var tab = await OpenAsync(fleet, "web1");
+        Assert.DoesNotContain("Destroys", await PictureAsync(tab, "What a reprovision would do now"));
+
+        var before = await tab.EvaluateExpressionAsync<string>("document.getElementById('picture').src");
+        fleet.Folder.Write("web.ks", TestFleet.Kickstart);
+        await tab.WaitForFunctionAsync("before => document.getElementById('picture').src !== before", before);
+
+        Assert.Matches("Destroys[^<]*sda1[^<]*home", await PictureAsync(tab, "What a reprovision would do now"));
+        Assert.Contains("<pre id=\"warnings\">warning: KS0626 %post exited with 1", await CaptureAsync(tab, "warnings"));
+    }
+
+    [Fact]
+    public async Task No_picture_is_shown_from_a_state_that_an_edit_has_left_behind()
+    {
+        await using var fleet = await StartWithHomeAsync();
+        await using var tab = await OpenAsync(fleet, "web1");
+        await PictureAsync(tab, "What a reprovision would do now");
+
+        fleet.Folder.Write("web.ks", TestFleet.Kickstart + "%include mistyped.ks\n");
+        await tab.WaitForSelectorAsync("#no-plan:not([hidden])");
+
+        Assert.NotNull(await tab.QuerySelectorAsync("#picture[hidden]"));
+    }
+
+    [Fact]
+    public async Task One_hosts_plan_and_log_are_never_shown_under_anothers_name()
+    {
+        await using var fleet = await TestFleet.StartAsync();
+        await fleet.DiscoverAsync(1);
+        await fleet.DiscoverAsync(2);
+        await fleet.ArmAsync(1);
+        await fleet.ReportAsync(await fleet.BeginAsync(1), """{"event":"log","text":"the log of web1"}""");
+        await using var tab = await OpenAsync(fleet, "web1");
+        Assert.Contains("serial S1", await PictureAsync(tab, "armed for"));
+
+        // From here on, each answer about a host waits until the test hands it over.
+        await tab.EvaluateExpressionAsync("""
+            const realFetch = fetch;
+            window.held = [];
+            window.fetch = async (url, options) => {
+              const answer = await realFetch(url, options);
+              if (!url.includes("hosts/")) return answer;
+              const text = await answer.text();
+              answer.text = async () => text;
+              return new Promise(resolve => held.push({ url, release: () => resolve(answer) }));
+            };
+            window.heldFor = host => held.filter(answer => answer.url.includes(host));
+            window.release = host => { heldFor(host).forEach(answer => answer.release()); return new Promise(requestAnimationFrame); };
+            """);
+        await tab.WaitForFunctionAsync("() => heldFor('web1').length >= 2");
+        await tab.ClickAsync("a[href='#host=web2']");
+        await tab.WaitForFunctionAsync("() => heldFor('web2').length >= 2");
+        Assert.NotNull(await tab.QuerySelectorAsync("#picture[hidden] ~ #log[hidden]"));
+
+        await tab.EvaluateExpressionAsync("release('web2')");
+        await tab.EvaluateExpressionAsync("release('web1')");
+
+        Assert.Contains("serial S2", await PictureAsync(tab, ""));
+        var page = await tab.GetContentAsync();
+        Assert.Contains("<h2 id=\"name\">web2</h2>", page);
+        Assert.DoesNotContain("the log of web1", page);
+    }
+
+    /// <summary>A host whose file keeps its /home.</summary>
+    private static Task<TestFleet> StartWithHomeAsync() => TestFleet.StartAsync(
+        hosts: $"hosts:\n  web1: {{ mac: \"{TestFleet.MacOf(1)}\", inventory: machine.json }}", prepare: folder =>
+        {
+            folder.Write("web.ks", "reqpart\npart / --size=8GiB\npart /home --onpart=sda1 --noformat\nliveimg --url={{ image }}\n");
+            folder.Write("machine.json", """
+                {"version":1,"disks":[{"name":"sda","size":42949672960,"table":"gpt","partitions":[
+                  {"name":"sda1","number":1,"start":1048576,"size":8589934592,"content":{"type":"ext4","label":"home"}}]}]}
+                """);
+        });
+
+    /// <summary>The SVG that the page shows once its caption has those words.</summary>
+    private static async Task<string> PictureAsync(IPage tab, string caption)
+    {
+        var source = await tab.WaitForFunctionAsync(
+            "words => document.getElementById('caption').textContent.includes(words) && document.getElementById('picture').src", caption);
+        return await tab.EvaluateFunctionAsync<string>("url => blobs[url].text()", source);
+    }
+
+    private static async Task<string> CaptureAsync(IPage tab, string name)
+    {
+        var folder = Directory.CreateDirectory(Repository.PathTo("artifacts", "screenshots"));
+        await tab.ScreenshotAsync(Path.Combine(folder.FullName, $"{name}.png"));
+        return await tab.GetContentAsync();
+    }
+
+    // The page's policy lets no script fetch a picture's URL, so the pictures are noted as they are made.
+    private Task<IPage> OpenAsync(TestFleet fleet, string host) =>
+        browser.OpenAsync($"{fleet.Server.OperatorUrl}#token={TestFleet.OperatorToken}&host={host}", """
+            window.blobs = {};
+            const create = URL.createObjectURL;
+            URL.createObjectURL = blob => { const url = create(blob); blobs[url] = blob; return url; };
+            """);
 }

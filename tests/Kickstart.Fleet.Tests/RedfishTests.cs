@@ -1,28 +1,20 @@
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
-using System.Text.Json.Nodes;
-using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Http;
-
 namespace Kickstart.Fleet.Tests;
 
-public sealed class RedfishTests : IDisposable
+public sealed class RedfishTests
 {
-    private const string SystemPath = "/redfish/v1/Systems/437XR";
-
-    private readonly X509Certificate2 certificate = TestFleet.SelfSigned();
-    private readonly List<string> done = [];
-
-    public void Dispose() => certificate.Dispose();
-
     [Theory]
     [InlineData("On", "ForceRestart")]
     [InlineData("Off", "On")]
     public async Task An_armed_host_is_set_to_boot_from_the_network_once_and_then_started(string power, string reset)
     {
-        var host = await ReprovisionAsync(power, "s3cret", pinned: true);
-        Assert.Equal(["boot Once Pxe", $"reset {reset}"], done);
-        Assert.Equal("restarting", (string?)host["state"]);
+        await using var controller = await new MockController { Power = power }.StartAsync();
+        await using var fleet = await ArmAsync(new(), controller);
+
+        await AdvanceAsync(fleet);
+        await AdvanceAsync(fleet);
+
+        Assert.Equal(["boot Once Pxe", $"reset {reset}"], controller.Done);
+        Assert.Equal("web1=restarting", await fleet.StatesAsync());
     }
 
     [Theory]
@@ -30,70 +22,143 @@ public sealed class RedfishTests : IDisposable
     [InlineData("s3cret", false, "has a certificate that we do not trust")]
     public async Task A_controller_that_cannot_be_used_fails_the_host_with_the_reason(string password, bool pinned, string reason)
     {
-        var host = await ReprovisionAsync("On", password, pinned);
-        Assert.Empty(done);
+        await using var controller = await new MockController().StartAsync();
+        await using var fleet = await ArmAsync(new(), controller);
+        fleet.Folder.Write("bmc.password", password);
+        Edit(fleet, controller.Fingerprint, pinned ? controller.Fingerprint : "");
+
+        await AdvanceAsync(fleet);
+
+        var host = await fleet.HostAsync(1);
+        Assert.Empty(controller.Done);
         Assert.Equal("failed", (string?)host["state"]);
         Assert.Contains(reason, (string?)host["detail"]);
         Assert.DoesNotContain(password, host.ToJsonString());
     }
 
-    private async Task<JsonNode> ReprovisionAsync(string power, string password, bool pinned)
+    [Fact]
+    public async Task A_controller_whose_address_changed_after_the_review_is_left_alone()
     {
-        await using var controller = await StartControllerAsync(power);
-        await using var fleet = await TestFleet.StartAsync(hosts: $"""
-            redfish-user: admin
-            redfish-password-file: bmc.password
-            hosts:
-              web1:
-                mac: "{TestFleet.MacOf(1)}"
-                redfish: {controller.Urls.Single()}
-                redfish-fingerprint: {(pinned ? certificate.GetCertHashString(HashAlgorithmName.SHA256) : "")}
-            """);
-        fleet.Folder.Write("bmc.password", password + "\r\n");
-        await fleet.DiscoverAsync(1);
-        await fleet.ArmAsync(1);
-        var dispatcher = new Dispatcher(fleet.Watched, fleet.Store.Rollouts, _ => { });
-        await dispatcher.AdvanceAsync(default);
-        await dispatcher.AdvanceAsync(default);
-        return await fleet.HostAsync(1);
+        await using var controller = await new MockController().StartAsync();
+        await using var fleet = await ArmAsync(new(), controller);
+        Edit(fleet, controller.Url, $"{controller.Url}/redfish/v1/Systems/other");
+
+        await AdvanceAsync(fleet);
+
+        Assert.Equal(0, controller.Requests);
+        Assert.Contains("so it was not restarted", (string?)(await fleet.HostAsync(1))["detail"]);
     }
 
-    // As DSP0266 has it: the root is open, all else needs credentials, a PATCH needs the current ETag,
-    // and an action is found by its target.
-    private async Task<WebApplication> StartControllerAsync(string power)
+    [Theory]
+    [InlineData(1, "cancel", "web1=cancelled web2=armed")]
+    [InlineData(3, "cancel", "web1=cancelled web2=armed")]
+    [InlineData(4, "cancel", "web1=cancelled web2=armed")]
+    [InlineData(4, "pending", "web1=cancelled web2=armed")]
+    [InlineData(4, "arm again", "web1=armed web2=armed")]
+    [InlineData(2, "stop", "web1=cancelled web2=failed")]
+    [InlineData(4, "stop", "web1=cancelled web2=failed")]
+    [InlineData(4, "boot", "web1=booting web2=armed")]
+    public async Task No_request_follows_once_a_host_is_no_longer_to_be_restarted(int during, string happening, string states)
     {
-        var site = Http.NewSite([TestFleet.Loopback(certificate)], _ => { });
-        site.MapGet("/redfish/v1/", context =>
-            context.SendAsync("""{"RedfishVersion":"1.6.0","Systems":{"@odata.id":"/redfish/v1/Systems"}}"""));
-        site.MapGet("/redfish/v1/Systems", Guarded(context => context.SendAsync($$"""{"Members":[{"@odata.id":"{{SystemPath}}"}]}""")));
-        site.MapGet(SystemPath, Guarded(context =>
+        await using var controller = await new MockController().StartAsync();
+        await using var fleet = await ArmAsync(new(), controller, null);
+        controller.BeforeAnswer = request => request == during ? HappenAsync() : Task.CompletedTask;
+
+        await AdvanceAsync(fleet);
+
+        Assert.Equal((during, states), (controller.Requests, await fleet.StatesAsync()));
+        Assert.False(controller.Reset.Task.IsCompleted);
+
+        async Task HappenAsync()
         {
-            context.Response.Headers.ETag = "W/\"7\"";
-            return context.SendAsync($$"""
-                { "PowerState": "{{power}}", "Actions": { "#ComputerSystem.Reset": {
-                    "target": "{{SystemPath}}/Actions/Vendor.Reset",
-                    "ResetType@Redfish.AllowableValues": ["On", "ForceOff", "ForceRestart"] } } }
-                """);
-        }));
-        site.MapPatch(SystemPath, Guarded(context => context.Request.Headers.IfMatch != "W/\"7\""
-            ? context.RefuseAsync(StatusCodes.Status428PreconditionRequired, "")
-            : RecordAsync(context, body =>
-                $"boot {body["Boot"]!["BootSourceOverrideEnabled"]} {body["Boot"]!["BootSourceOverrideTarget"]}")));
-        site.MapPost($"{SystemPath}/Actions/Vendor.Reset", Guarded(context => RecordAsync(context, body => $"reset {body["ResetType"]}")));
-        await site.StartAsync();
-        return site;
+            switch (happening)
+            {
+                case "stop":
+                    await fleet.ReportAsync(await fleet.BeginAsync(2), """{"event":"result","exitCode":3}""");
+                    break;
+                case "boot":
+                    await fleet.BootAsync(1);
+                    break;
+                case "pending":
+                    fleet.Store.Pending.Add(new Cancellation(["web1"], [], all: false));
+                    break;
+                default:
+                    await fleet.ApiAsync("cancel", """{"hosts":["web1"]}""");
+                    await (happening == "arm again" ? fleet.ArmAsync(1) : Task.CompletedTask);
+                    break;
+            }
+        }
     }
 
-    private static RequestDelegate Guarded(RequestDelegate answer) => context =>
-        context.Request.Headers.Authorization == $"Basic {Convert.ToBase64String("admin:s3cret"u8)}"
-            ? answer(context)
-            : context.RefuseAsync(401, "");
-
-    private async Task RecordAsync(HttpContext context, Func<JsonNode, string> describe)
+    [Fact]
+    public async Task The_state_is_checked_again_after_a_handshake()
     {
-        context.Response.StatusCode = context.Request.HasJsonContentType()
-            ? StatusCodes.Status204NoContent
-            : StatusCodes.Status415UnsupportedMediaType;
-        done.Add(describe((await JsonNode.ParseAsync(context.Request.Body))!));
+        await using var controller = await new MockController().StartAsync();
+        var checks = 0;
+        using var redfish = new Redfish(new Controller(new Uri(controller.Url), "admin", "", controller.Fingerprint), new Secret("s3cret"),
+            beforeRequest: () => Interlocked.Increment(ref checks) == 1 ? Task.CompletedTask : throw new FleetException("cancelled"));
+
+        Assert.Equal("cancelled", (await Assert.ThrowsAsync<FleetException>(() => redfish.BootFromNetworkAsync(default))).Message);
+        Assert.Equal(0, controller.Requests);
+    }
+
+    [Fact]
+    public async Task A_controller_that_does_not_answer_delays_no_other()
+    {
+        var answer = new TaskCompletionSource();
+        await using var slow = await new MockController { BeforeAnswer = _ => answer.Task }.StartAsync();
+        await using var second = await new MockController().StartAsync();
+        await using var third = await new MockController().StartAsync();
+        await using var fleet = await ArmAsync(new(Parallel: 2), slow, second, third);
+        using var stop = new CancellationTokenSource(TimeSpan.FromMinutes(5));
+        var dispatcher = new Dispatcher(fleet.Watched, fleet.Store, _ => { }) { Interval = TimeSpan.FromMilliseconds(20) };
+        var running = dispatcher.RunAsync(stop.Token);
+
+        await second.Reset.Task.WaitAsync(stop.Token);
+        await fleet.ReportAsync(await fleet.BeginAsync(2), """{"event":"result","exitCode":0}""");
+        await third.Reset.Task.WaitAsync(stop.Token);
+
+        Assert.Equal("web1=restarting web2=done web3=restarting", await fleet.StatesAsync());
+        Assert.Empty(slow.Done);
+        await stop.CancelAsync();
+        answer.SetResult();
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => running);
+    }
+
+    [Fact]
+    public async Task A_password_file_that_goes_missing_does_not_fail_the_rollout()
+    {
+        await using var controller = await new MockController().StartAsync();
+        await using var fleet = await ArmAsync(new(), controller);
+        File.Delete(fleet.Folder.PathTo("bmc.password"));
+
+        await AdvanceAsync(fleet);
+
+        Assert.Equal("web1=restarting", await fleet.StatesAsync());
+        Assert.True(controller.Reset.Task.IsCompleted);
+    }
+
+    private static void Edit(TestFleet fleet, string before, string after) =>
+        fleet.Folder.Write("fleet.yaml", File.ReadAllText(fleet.Folder.PathTo("fleet.yaml")).Replace(before, after));
+
+    private static async Task AdvanceAsync(TestFleet fleet) =>
+        await Task.WhenAll(await new Dispatcher(fleet.Watched, fleet.Store, _ => { }).AdvanceAsync(default));
+
+    /// <summary>Arms web1 and on, each with its controller or with none.</summary>
+    private static async Task<TestFleet> ArmAsync(RolloutLimits limits, params MockController?[] controllers)
+    {
+        var hosts = controllers.Select((controller, index) => $"""
+              web{index + 1}:
+                mac: "{TestFleet.MacOf(index + 1)}"
+                redfish: {controller?.Url}
+                redfish-fingerprint: {controller?.Fingerprint}
+
+            """);
+        var fleet = await TestFleet.StartAsync(
+            hosts: $"redfish-user: admin\nredfish-password-file: bmc.password\nhosts:\n{string.Concat(hosts)}");
+        int[] numbers = [.. Enumerable.Range(1, controllers.Length)];
+        await Task.WhenAll(numbers.Select(host => fleet.DiscoverAsync(host)));
+        await fleet.ArmAsync(limits, numbers);
+        return fleet;
     }
 }

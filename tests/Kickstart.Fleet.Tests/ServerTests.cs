@@ -86,10 +86,12 @@ public sealed class ServerTests
         await fleet.DiscoverAsync(1);
         fleet.Folder.Write("web.ks", file);
 
-        var review = await fleet.ApiAsync("plan", """{"all":true}""");
+        var folder = FleetReader.Require(fleet.Folder.Path);
+        var review = await Review.OfAsync(folder, folder.Hosts, fleet.Store.Machines);
 
-        Assert.Contains(reason, (string?)Assert.Single(Assert.Single(review["failing"]!.AsArray())!["reasons"]!.AsArray()));
-        Assert.Contains(reason, Assert.Single(FleetCheck.Of(fleet.Watched.Current), found => found.Severity == Severity.Error).Message);
+        Assert.Contains(reason, Assert.Single(Assert.Single(review.Failing).Refusals).Message);
+        Assert.Contains(reason, Assert.Single(FleetCheck.Of(folder).Errors()).Message);
+        Assert.Contains(reason, (string?)(await fleet.ApiAsync("plan", """{"all":true}"""))["problem"]);
     }
 
     [Theory]
@@ -178,26 +180,6 @@ public sealed class ServerTests
     }
 
     [Fact]
-    public async Task A_controller_whose_address_changed_after_the_review_is_left_alone()
-    {
-        // There is no password file, so no request could leave even if the check were gone.
-        const string Hosts = """
-            redfish-user: admin
-            redfish-password-file: absent
-            hosts:
-              web1: { mac: "52:54:00:00:00:01", redfish: "http://127.0.0.1/redfish/v1/Systems/a" }
-            """;
-        await using var fleet = await TestFleet.StartAsync(hosts: Hosts);
-        await fleet.DiscoverAsync(1);
-        await fleet.ArmAsync(1);
-        fleet.Folder.Write("fleet.yaml", TestFleet.Profiles + Hosts.Replace("Systems/a", "Systems/other"));
-
-        await new Dispatcher(fleet.Watched, fleet.Store.Rollouts, _ => { }).AdvanceAsync(CancellationToken.None);
-
-        Assert.Contains("so it was not restarted", (string?)(await fleet.HostAsync(1))["detail"]);
-    }
-
-    [Fact]
     public void The_operators_token_is_private_even_in_a_folder_that_is_not()
     {
         using var folder = new ScratchFolder();
@@ -225,7 +207,7 @@ public sealed class ServerTests
 
         await fleet.ReportAsync(token, """{"event":"log","text":"a\u001b[2J\u0000b\r\nc"}""");
         await fleet.ReportAsync(token, $$"""{"event":"progress","step":1,"summary":"{{new string('x', 9000)}}"}""");
-        Assert.Equal("a\\u001b[2J\\u0000b\nc\n", await fleet.Store.Installs.LogAsync("web1"));
+        Assert.Equal("a\\u001b[2J\\u0000b\nc\n", await fleet.ReadAsync("hosts/web1/log"));
         Assert.Equal(300, ((string?)(await fleet.HostAsync(1))["detail"])!.Length);
         Assert.DoesNotContain("shell", await fleet.BootAsync(7, "&serial=x%0Ashell"));
     }

@@ -1,27 +1,49 @@
 namespace Kickstart.Fleet.Tests;
 
-public sealed class SqliteStoreTests : StoreTests, IDisposable
+public sealed class SqliteStoreTests : StoreTests
 {
-    private readonly ScratchFolder folder = new();
+    private protected override FormattableString RefuseWrites =>
+        $"CREATE TRIGGER disk_full BEFORE UPDATE ON installs BEGIN SELECT RAISE(ABORT, 'database or disk is full'); END";
 
-    public void Dispose() => folder.Dispose();
+    private protected override FormattableString AcceptWrites => $"DROP TRIGGER disk_full";
 
-    private protected override Task<Database> ConnectAsync() => Database.OpenSqliteAsync(folder.PathTo("fleet.db"));
+    private protected override Task<Database> ConnectAsync() => Database.OpenSqliteAsync(Folder.PathTo("fleet.db"));
 }
 
 public sealed class PostgresStoreTests(Postgres server) : StoreTests, IClassFixture<Postgres>
 {
     private readonly string connection = server.NewDatabase();
 
+    private protected override FormattableString RefuseWrites => $"""
+        CREATE FUNCTION disk_full() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE disk_full; END';
+        CREATE TRIGGER disk_full BEFORE UPDATE ON installs FOR EACH ROW EXECUTE FUNCTION disk_full()
+        """;
+
+    private protected override FormattableString AcceptWrites => $"DROP TRIGGER disk_full ON installs";
+
     private protected override Task<Database> ConnectAsync() => Database.OpenPostgresAsync(new Secret(connection));
 }
 
 /// <summary>What the store promises on either database. Each store that a test opens stands for a server of its own.</summary>
-public abstract class StoreTests
+public abstract class StoreTests : IDisposable
 {
     private const string Mac = "52:54:00:00:00:01";
 
+    private static readonly MachineIdentity Machine = new(Mac, null, null);
+
     private readonly Clock clock = new();
+
+    private protected ScratchFolder Folder { get; } = new();
+
+    private protected abstract FormattableString RefuseWrites { get; }
+
+    private protected abstract FormattableString AcceptWrites { get; }
+
+    public void Dispose()
+    {
+        Folder.Dispose();
+        GC.SuppressFinalize(this);
+    }
 
     [Fact]
     public async Task An_armed_host_installs_once_even_across_a_restart_of_the_server()
@@ -29,13 +51,13 @@ public abstract class StoreTests
         await using (var store = await OpenAsync())
         {
             await ArmAsync(store, new(), "web1");
-            Assert.IsType<Claim.Granted>(await store.Rollouts.ClaimAsync("web1", Mac));
+            Assert.IsType<Claim.Granted>(await ClaimAsync(store, "web1"));
         }
 
         await using var restarted = await OpenAsync();
         Assert.Equal("web1=booting", await StatesAsync(restarted));
-        Assert.IsType<Claim.NotArmed>(await restarted.Rollouts.ClaimAsync("web1", Mac));
-        Assert.IsType<Claim.NotArmed>(await restarted.Rollouts.ClaimAsync("web1", Mac));
+        Assert.IsType<Claim.NotArmed>(await ClaimAsync(restarted, "web1"));
+        Assert.IsType<Claim.NotArmed>(await ClaimAsync(restarted, "web1"));
         Assert.Equal("web1=unconfirmed", await StatesAsync(restarted));
     }
 
@@ -50,7 +72,7 @@ public abstract class StoreTests
 
         var claims = await Task.WhenAll(from host in hosts
                                         from server in (Store[])[first, second, first, second]
-                                        select Task.Run(() => server.Rollouts.ClaimAsync(host, Mac)));
+                                        select Task.Run(() => ClaimAsync(server, host)));
 
         Assert.Equal(hosts.Order(), claims.OfType<Claim.Granted>().Select(grant => grant.Install.Host).Order());
     }
@@ -64,11 +86,11 @@ public abstract class StoreTests
         await ArmAsync(first, new(Parallel: 3), hosts);
 
         var claims = await Task.WhenAll(
-            hosts.Select((host, index) => Task.Run(() => (index % 2 == 0 ? first : second).Rollouts.ClaimAsync(host, Mac))));
+            hosts.Select((host, index) => Task.Run(() => ClaimAsync(index % 2 == 0 ? first : second, host))));
         Assert.Equal((3, 17), (claims.OfType<Claim.Granted>().Count(), claims.OfType<Claim.Wait>().Count()));
 
-        await second.Rollouts.EndAsync(claims.OfType<Claim.Granted>().First().Install, InstallState.Done, "");
-        Assert.IsType<Claim.Granted>(await first.Rollouts.ClaimAsync(hosts[Array.FindIndex(claims, claim => claim is Claim.Wait)], Mac));
+        await second.Rollouts.EndAsync(claims.OfType<Claim.Granted>().First().Install, new(InstallState.Done, ""));
+        Assert.IsType<Claim.Granted>(await ClaimAsync(first, hosts[Array.FindIndex(claims, claim => claim is Claim.Wait)]));
     }
 
     [Fact]
@@ -78,9 +100,9 @@ public abstract class StoreTests
         await ArmAsync(store, new(MaxFailures: 2), "a", "b", "c");
         await ArmAsync(store, new(), "other");
 
-        await store.Rollouts.EndAsync((await GrantAsync(store, "a")).Install, InstallState.Failed, "why");
+        await store.Rollouts.EndAsync((await GrantAsync(store, "a")).Install, new(InstallState.Failed, "why"));
         Assert.Equal("a=failed b=armed c=armed other=armed", await StatesAsync(store));
-        await store.Rollouts.EndAsync((await GrantAsync(store, "b")).Install, InstallState.Failed, "why");
+        await store.Rollouts.EndAsync((await GrantAsync(store, "b")).Install, new(InstallState.Failed, "why"));
         Assert.Equal("a=failed b=failed c=cancelled other=armed", await StatesAsync(store));
     }
 
@@ -94,18 +116,18 @@ public abstract class StoreTests
     }
 
     [Fact]
-    public async Task Cancelling_takes_the_token_back_unless_the_host_has_its_file()
+    public async Task Cancelling_works_until_the_host_has_its_file()
     {
         await using var store = await OpenAsync();
         await ArmAsync(store, new(), "armed", "booting", "installing");
         var booting = await GrantAsync(store, "booting");
-        Assert.True(await store.Installs.BeginAsync((await GrantAsync(store, "installing")).Install));
+        Assert.True(await store.Rollouts.BeginAsync((await GrantAsync(store, "installing")).Install));
 
-        await store.Rollouts.CancelAsync(["armed", "booting", "installing"]);
+        await store.Rollouts.CancelAsync(new Cancellation(["armed", "booting", "installing"], [], all: false));
 
         Assert.Equal("armed=cancelled booting=cancelled installing=installing", await StatesAsync(store));
-        Assert.Null(await store.Installs.FindAsync(booting.Token));
-        Assert.False(await store.Installs.BeginAsync(booting.Install));
+        Assert.Equal(InstallState.Cancelled, (await store.Installs.FindAsync(booting.Token))?.State);
+        Assert.False(await store.Rollouts.BeginAsync(booting.Install));
     }
 
     [Fact]
@@ -115,13 +137,13 @@ public abstract class StoreTests
         await ArmAsync(store, new(MaxFailures: 5, Hours: 2), "idle", "running");
         var (install, token) = await GrantAsync(store, "running");
         clock.Now += Token.Life * 0.9;
-        await store.Installs.AppendAsync(install, "still here\n");
+        await store.Logs.AppendAsync(install, "still here\n");
         clock.Now += Token.Life * 0.9;
         Assert.NotNull(await store.Installs.FindAsync(token));
 
         clock.Now += TimeSpan.FromHours(2);
         Assert.Null(await store.Installs.FindAsync(token));
-        Assert.IsType<Claim.NotArmed>(await store.Rollouts.ClaimAsync("idle", Mac));
+        Assert.IsType<Claim.NotArmed>(await ClaimAsync(store, "idle"));
         Assert.Equal("idle=cancelled running=unconfirmed", await StatesAsync(store));
     }
 
@@ -136,7 +158,7 @@ public abstract class StoreTests
         var taken = await Task.WhenAll(Task.Run(first.Rollouts.AdvanceAsync), Task.Run(second.Rollouts.AdvanceAsync));
         Assert.Equal(["a", "b"], taken.SelectMany(installs => installs).Select(install => install.Host).Order());
 
-        await first.Rollouts.EndAsync((await GrantAsync(first, "a")).Install, InstallState.Done, "");
+        await first.Rollouts.EndAsync((await GrantAsync(first, "a")).Install, new(InstallState.Done, ""));
         Assert.Equal("c", Assert.Single(await second.Rollouts.AdvanceAsync()).Host);
     }
 
@@ -146,14 +168,151 @@ public abstract class StoreTests
         await using var store = await OpenAsync();
         await ArmAsync(store, new(), "web1");
         var (install, _) = await GrantAsync(store, "web1");
-        string[] sent = ["'); DROP TABLE logs; -- {0} @p0 é\n", "second\n", new string('x', InstallRecords.MaxLog), "more\n"];
+        string[] sent = ["'); DROP TABLE logs; -- {0} @p0 é\n", $"a{string.Concat(Enumerable.Repeat("🐧", 500_000))}\n", "more\n"];
         foreach (var lines in sent)
         {
-            await store.Installs.AppendAsync(install, lines);
+            await store.Logs.AppendAsync(install, lines);
         }
 
-        Assert.Equal("'); DROP TABLE logs; -- {0} @p0 é\nsecond\n(the rest is left out: the log has reached its limit)\n",
-            await store.Installs.LogAsync("web1"));
+        Assert.Equal(string.Concat(sent), await store.Logs.ReadAsync(install));
+    }
+
+    [Theory]
+    [InlineData(1, 3_000_000)]
+    [InlineData(300, 10_000)]
+    public async Task A_long_log_keeps_its_start_and_its_end(int reports, int length)
+    {
+        await using var store = await OpenAsync();
+        await ArmAsync(store, new(), "web1");
+        var (install, _) = await GrantAsync(store, "web1");
+        for (var report = 1; report <= reports; report++)
+        {
+            await store.Logs.AppendAsync(install, $"start {report}\n{new string('x', length)}\nend {report}\n");
+        }
+
+        var log = await store.Logs.ReadAsync(install);
+        Assert.StartsWith("start 1\n", log);
+        Assert.EndsWith($"\nend {reports}\n", log);
+        Assert.Contains("characters are left out here", log);
+        Assert.InRange(log.Length, InstallLogs.MaxLength * 0.9, InstallLogs.MaxLength + 100);
+    }
+
+    [Theory]
+    [InlineData("WEB1", null, "db1=armed web1=cancelled web2=armed")]
+    [InlineData(null, "web", "db1=armed web1=cancelled web2=cancelled")]
+    [InlineData(null, null, "db1=cancelled web1=cancelled web2=cancelled")]
+    public async Task A_cancellation_takes_effect_while_the_database_takes_no_write(string? host, string? tag, string states)
+    {
+        await using var database = await ConnectAsync();
+        await using var server = await OpenAsync();
+        await using var command = await OpenAsync();
+        await server.Rollouts.ArmAsync([.. ((string[])["db1", "web1", "web2"]).Select(name =>
+            new Arming(name, "plan", "digest", "<svg/>", Redfish: false) { Tags = [name[..^1]] })], new());
+        var booting = await GrantAsync(server, "web1");
+        await database.UseAsync(session => session.RunAsync(RefuseWrites));
+
+        var result = await new Canceller(null, command.Pending).CancelAsync(
+            new Cancellation(host is null ? [] : [host], tag is null ? [] : [tag], (host ?? tag) is null), () => Task.FromResult(command));
+
+        Assert.Contains("full", result.DatabaseFailure);
+        Assert.Null(await server.Installs.OpenAsync("web1"));
+        await database.UseAsync(session => session.RunAsync(AcceptWrites));
+        Assert.False(await server.Rollouts.BeginAsync(booting.Install));
+        Assert.True(server.Pending.Read().IsEmpty);
+        Assert.Equal(states, await StatesAsync(server));
+    }
+
+    [Fact]
+    public async Task A_pending_cancellation_does_not_cover_a_later_arming()
+    {
+        await using var store = await OpenAsync();
+        await ArmAsync(store, new(), "web1", "web2");
+        store.Pending.Add(new Cancellation([], [], all: true));
+
+        await ArmAsync(store, new(), "web1");
+
+        Assert.Equal("web1=armed web2=cancelled", await StatesAsync(store));
+    }
+
+    [Fact]
+    public async Task Arming_and_cancelling_leaves_the_last_result_and_its_log()
+    {
+        await using var store = await OpenAsync();
+        await ArmAsync(store, new(), "web1");
+        var (failed, _) = await GrantAsync(store, "web1");
+        await store.Logs.AppendAsync(failed, "the cause\n");
+        await store.Rollouts.EndAsync(failed, new(InstallState.Failed, "why") { Warnings = ["one", "two"] });
+        for (var round = 0; round < 2; round++)
+        {
+            await ArmAsync(store, new(), "web1");
+            await store.Logs.AppendAsync((await GrantAsync(store, "web1")).Install, "booting\n");
+            await store.Rollouts.CancelAsync(new Cancellation([], [], all: true));
+        }
+
+        var history = (await store.Installs.HistoriesAsync())["web1"];
+        Assert.Equal((InstallState.Cancelled, "why", "one two"),
+            (history.Latest!.State, history.Result!.Detail, string.Join(' ', history.Result.Warnings)));
+        Assert.Equal("the cause\n", await store.Logs.ReadAsync(history.Logged!));
+    }
+
+    [Fact]
+    public async Task The_upgrade_from_schema_1_disarms_each_host_that_has_no_file_yet_and_lets_the_others_finish()
+    {
+        var (token, later) = (Token.New(), clock.Now.AddMinutes(5));
+        await using (var database = await ConnectAsync())
+        {
+            await database.ExclusivelyAsync(async session =>
+            {
+                await session.RunAsync($"""
+                    DROP TABLE machines; DROP TABLE rollouts; DROP TABLE installs; DROP TABLE pictures; DROP TABLE logs;
+                    DELETE FROM migrations WHERE version > 1
+                    """);
+                await session.RunAsync(Schema.Migrations(clock.Now)[0]);
+                string[] states = ["armed", "booting", "cancelled", "done", "failed", "installing", "restarting", "unconfirmed"];
+                foreach (var (index, state) in states.Index())
+                {
+                    await session.RunAsync($"""
+                        INSERT INTO installs (id, rollout, host, plan, digest, redfish, state, detail, step, mac, token, updated, expires)
+                        VALUES ({index + 1}, 1, {state}, 'old id', 'old digest', 1, {state}, 'as it was', 1, {Mac},
+                            {(state == "installing" ? Token.Hash(token) : state)}, 1, {later})
+                        """);
+                }
+
+                return await session.RunAsync($"""
+                    INSERT INTO rollouts VALUES (1, 9, 9);
+                    INSERT INTO machines (mac, serial, uuid, seen, inventory, inventoried)
+                    VALUES ({Mac}, 'Default string', '', 1, 'disks', 1)
+                    """);
+            });
+        }
+
+        await using var store = await OpenAsync();
+
+        Assert.Equal("armed=cancelled booting=cancelled cancelled=cancelled done=done failed=failed installing=installing "
+            + "restarting=cancelled unconfirmed=unconfirmed", await StatesAsync(store));
+        var reasons = (await store.Installs.HistoriesAsync()).ToLookup(host => host.Value.Latest!.Detail, host => host.Key);
+        Assert.Equal(["armed", "booting", "restarting"], reasons[Schema.OldPlanId].Order());
+        Assert.Equal(5, reasons["as it was"].Count());
+        Assert.Empty(await store.Rollouts.AdvanceAsync());
+        Assert.True(await store.Rollouts.EndAsync((await store.Installs.FindAsync(token))!, new(InstallState.Done, "")));
+
+        // The placeholder that was stored as its serial does not make the machine a new one.
+        await store.Machines.SeeAsync(MachineIdentity.From(Mac, "Default string", null)!, named: true);
+        Assert.Equal("disks", await store.Machines.InventoryAsync(Mac));
+    }
+
+    [Fact]
+    public async Task A_hosts_machines_are_found_by_whatever_it_states()
+    {
+        const string Uuid = "4c4c4544-0042-3510-8053-b4c04f4e4d32";
+        var folder = FleetReader.Parse("/fleet", TestFleet.Profiles, $"name,mac,serial,uuid\na,{Mac}\nb,,ab12\nc,,,{Uuid}").Folder!;
+        MachineIdentity[] machines = [Machine, new(TestFleet.MacOf(2), "Ab12", null), new(TestFleet.MacOf(3), null, Uuid)];
+        await using var store = await OpenAsync();
+        await Task.WhenAll(machines.Select(machine => store.Machines.SeeAsync(machine, named: true)));
+
+        var found = await Task.WhenAll(folder.Hosts.Select(host => store.Machines.OfAsync(folder, host)));
+
+        Assert.Equal(machines, found.Select(matching => matching.Machine?.Identity));
     }
 
     [Fact]
@@ -163,10 +322,10 @@ public abstract class StoreTests
         var machine = new MachineIdentity(Mac, "S1", null);
         await store.Machines.SeeAsync(machine, named: false);
         var token = await store.Machines.BeginDiscoveryAsync(machine);
-        Assert.Equal(Mac, await store.Machines.FindAsync(token!));
+        Assert.Equal(machine, await store.Machines.FindAsync(token!));
         Assert.Null(await store.Machines.BeginDiscoveryAsync(machine));
 
-        await store.Machines.StoreAsync(Mac, new Inventory([new Disk("sda", ByteSize.GiB(8))]));
+        await store.Machines.StoreAsync(machine, new Inventory([new Disk("sda", ByteSize.GiB(8))]), [Mac]);
         clock.Now += TimeSpan.FromDays(1);
         await store.Machines.SeeAsync(machine, named: false);
         Assert.Null(await store.Machines.BeginDiscoveryAsync(machine));
@@ -190,13 +349,19 @@ public abstract class StoreTests
         store.Rollouts.ArmAsync([.. hosts.Select(host => new Arming(host, "plan", "digest", "<svg/>", Redfish: false))], limits);
 
     private static async Task<Claim.Granted> GrantAsync(Store store, string host) =>
-        Assert.IsType<Claim.Granted>(await store.Rollouts.ClaimAsync(host, Mac));
+        Assert.IsType<Claim.Granted>(await ClaimAsync(store, host));
 
-    private static async Task<string> StatesAsync(Store store) =>
-        string.Join(' ', (await store.Rollouts.LatestAsync()).Values.Select(install => $"{install.Host}={install.State.Word()}")
+    private static async Task<Claim> ClaimAsync(Store store, string host) =>
+        await store.Rollouts.ClaimAsync((await store.Installs.HistoryAsync(host)).Latest!, Machine);
+
+    private static async Task<string> StatesAsync(Store store)
+    {
+        await store.Rollouts.ExpireAsync();
+        return string.Join(' ', (await store.Installs.HistoriesAsync()).Select(host => $"{host.Key}={host.Value.Latest!.State.Word()}")
             .Order(StringComparer.Ordinal));
+    }
 
-    private async Task<Store> OpenAsync() => new(await ConnectAsync(), clock);
+    private async Task<Store> OpenAsync() => new(await ConnectAsync(), new StateFolder(Folder.Path), clock);
 
     private sealed class Clock : TimeProvider
     {

@@ -4,6 +4,8 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using CliWrap;
+using CliWrap.Buffered;
 
 namespace Kickstart.Fleet.Tests;
 
@@ -32,6 +34,8 @@ internal sealed class TestFleet : IAsyncDisposable
 
     public WatchedFolder Watched { get; private set; } = null!;
 
+    public Database Database { get; private set; } = null!;
+
     public Store Store { get; private set; } = null!;
 
     public FleetServer Server { get; private set; } = null!;
@@ -42,7 +46,9 @@ internal sealed class TestFleet : IAsyncDisposable
     public static string MacOf(int host) => $"52:54:00:00:00:{host:x2}";
 
     /// <summary>Starts with the hosts web1 and on, unless they are given as YAML.</summary>
-    public static async Task<TestFleet> StartAsync(int count = 2, string? hosts = null, X509Certificate2? certificate = null)
+    /// <param name="prepare">Changes the folder before the server reads it.</param>
+    public static async Task<TestFleet> StartAsync(
+        int count = 2, string? hosts = null, X509Certificate2? certificate = null, Action<ScratchFolder>? prepare = null)
     {
         var fleet = new TestFleet();
         fleet.Folder.Write("fleet.yaml", Profiles + (hosts ?? "hosts:\n"
@@ -52,13 +58,20 @@ internal sealed class TestFleet : IAsyncDisposable
             "reqpart --add-boot\npart pv.1 --grow\nvolgroup vg pv.1\nlogvol / --vgname=vg --name=root --size=8GiB --grow\n");
         fleet.Folder.Write("vmlinuz", "a kernel");
         fleet.Folder.Write("initramfs.img", "an initramfs");
+        fleet.Folder.Write("bmc.password", "s3cret\r\n");
+        prepare?.Invoke(fleet.Folder);
+        var state = new StateFolder(fleet.Folder.Path);
         fleet.Watched = new WatchedFolder(fleet.Folder.Path, _ => { });
-        fleet.Store = new Store(await Database.OpenSqliteAsync(fleet.Folder.PathTo("fleet.db")), TimeProvider.System);
+        fleet.Database = await Database.OpenSqliteAsync(state.PathTo(StateFolder.DatabaseName));
+        fleet.Store = new Store(fleet.Database, state, TimeProvider.System);
         var addresses =
             new ServerAddresses(Loopback(), Loopback(certificate)) { SecureHosts = certificate is null ? null : Loopback(certificate) };
         fleet.Server = await FleetServer.StartAsync(fleet.Watched, fleet.Store, addresses, new Secret(OperatorToken), _ => { });
         return fleet;
     }
+
+    /// <summary>Starts with the hosts of a hosts.csv.</summary>
+    public static Task<TestFleet> WithCsvAsync(string csv) => StartAsync(hosts: "", prepare: folder => folder.Write("hosts.csv", csv));
 
     public static X509Certificate2 SelfSigned()
     {
@@ -71,24 +84,29 @@ internal sealed class TestFleet : IAsyncDisposable
 
     public Task<string> BootAsync(int host, string query = "") => Client.GetStringAsync($"{Server.BootUrl}boot?mac={MacOf(host)}{query}");
 
-    public async Task DiscoverAsync(int host, int gibibytes = 20, string query = "", string disk = "")
+    public async Task DiscoverAsync(int host, int gibibytes = 20, string query = "", int[]? cards = null)
     {
-        var inventory = $$"""{"version":1,"disks":[{"name":"sda","size":{{(long)gibibytes << 30}},"serial":"S{{host}}"{{disk}}}]}""";
-        Assert.Equal(HttpStatusCode.NoContent,
-            await ReportAsync(TokenIn(await BootAsync(host, query)), $$"""{"event":"inventory","inventory":{{inventory}}}"""));
+        var inventory = $$"""{"version":1,"disks":[{"name":"sda","size":{{(long)gibibytes << 30}},"serial":"S{{host}}"}]}""";
+        var macs = string.Join(',', (cards ?? [host]).Select(card => $"\"{MacOf(card)}\""));
+        Assert.Equal(HttpStatusCode.NoContent, await ReportAsync(TokenIn(await BootAsync(host, query)),
+            $$"""{"event":"inventory","host":{"macs":[{{macs}}]},"inventory":{{inventory}}}"""));
     }
 
     /// <summary>Reviews and arms those hosts through the API.</summary>
-    public async Task ArmAsync(params int[] hosts)
+    public Task ArmAsync(params int[] hosts) => ArmAsync(new RolloutLimits(MaxFailures: 9), hosts);
+
+    public async Task ArmAsync(RolloutLimits limits, params int[] hosts)
     {
         var names = $"\"hosts\":[{string.Join(',', hosts.Select(host => $"\"web{host}\""))}]";
-        await ApiAsync("reprovision", $$"""{{{names}},"maxFailures":9,"expect":"{{(await ApiAsync("plan", $"{{{names}}}"))["id"]}}"}""");
+        var review = (await ApiAsync("plan", $"{{{names}}}"))["id"];
+        await ApiAsync("reprovision",
+            $$"""{{{names}},"parallel":{{limits.Parallel}},"maxFailures":{{limits.MaxFailures}},"expect":"{{review}}"}""");
     }
 
     /// <summary>Boots an armed host as far as fetching its file, and returns its token.</summary>
-    public async Task<string> BeginAsync(int host)
+    public async Task<string> BeginAsync(int host, string query = "")
     {
-        var token = TokenIn(await BootAsync(host));
+        var token = TokenIn(await BootAsync(host, query));
         Assert.Equal((HttpStatusCode.OK, Kickstart), await SendAsync(Server.BootUrl, "install/files/web.ks", token));
         return token;
     }
@@ -104,6 +122,24 @@ internal sealed class TestFleet : IAsyncDisposable
     }
 
     public async Task<JsonNode> HostAsync(int host) => (await ApiAsync("hosts"))["hosts"]![host - 1]!;
+
+    public async Task<string> StatesAsync() =>
+        string.Join(' ', (await ApiAsync("hosts"))["hosts"]!.AsArray().Select(host => $"{host!["name"]}={host["state"]}"));
+
+    public async Task<string> ReadAsync(string path) => (await SendAsync(Server.OperatorUrl, $"api/{path}", OperatorToken)).Text;
+
+    public Task<(HttpStatusCode Status, string Text)> FetchAsync(string token, string file = "web.ks") =>
+        SendAsync(Server.BootUrl, $"install/files/{file}", token);
+
+    /// <summary>Runs the program itself on this folder.</summary>
+    public async Task<(int ExitCode, string Output)> RunAsync(params string[] arguments)
+    {
+        var ended = await CliWrap.Cli.Wrap("dotnet")
+            .WithArguments([Path.Combine(AppContext.BaseDirectory, "kickstart-fleet.dll"), "--fleet", Folder.Path, .. arguments])
+            .WithEnvironmentVariables(variables => variables.Set(FleetOptions.DatabaseVariable, null))
+            .WithValidation(CommandResultValidation.None).ExecuteBufferedAsync();
+        return (ended.ExitCode, ended.StandardOutput + ended.StandardError);
+    }
 
     public async Task<(HttpStatusCode Status, string Text)> SendAsync(Uri site, string path, string? token, string? body = null)
     {

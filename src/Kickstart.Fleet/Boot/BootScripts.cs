@@ -18,7 +18,7 @@ internal sealed class BootScripts(Uri bootUrl, Uri installerUrl)
 
     public static string LocalDisk => $"#!ipxe\necho Kickstart: nothing to install, booting from disk\n{FromDisk}";
 
-    public string Wait => $"#!ipxe\necho Kickstart: waiting for other hosts to finish\nsleep 15\n{Ask}";
+    public string Wait => $"#!ipxe\necho Kickstart: armed, and waiting for its turn\nsleep 15\n{Ask}";
 
     private string Ask => $$"""
         chain --replace --autofree {{bootUrl}}boot?mac=${netX/mac:hexhyp}&uuid=${uuid}&serial=${serial:uristring} ||

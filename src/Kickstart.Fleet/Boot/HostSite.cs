@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 
@@ -7,8 +6,7 @@ namespace Kickstart.Fleet;
 /// <summary>What booting machines reach: scripts, kernels and payloads for anyone, and an install's own files for its token.</summary>
 internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics, Func<BootScripts> scripts, Action<string> log)
 {
-    private const string PastReading = "this install is past reading its file";
-
+    private readonly InstallFiles files = new(fleet, store);
     private readonly Reports reports = new(store, metrics, log);
 
     public void Map(WebApplication site)
@@ -19,10 +17,8 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
         site.MapMethods("/profiles/{name}/kernel", reading, context => SendFileAsync(context, ProfileOf(context)?.Kernel));
         site.MapMethods("/profiles/{name}/initramfs", reading, context => SendFileAsync(context, ProfileOf(context)?.Initramfs));
         site.MapMethods("/payloads/{**path}", reading, context => SendFileAsync(context, PayloadOf(context)));
-        site.MapGet("/install/variables", ForInstall((context, host, _) =>
-            context.SendAsync(JsonSerializer.Serialize(host.Variables.ToDictionary(), ApiJson.Default.DictionaryStringString),
-                "application/json")));
-        site.MapGet("/install/files/{**path}", ForInstall((context, _, source) => SendSourceAsync(context, source)));
+        site.MapGet("/install/variables", files.SendVariablesAsync);
+        site.MapGet("/install/files/{**path}", files.SendFileAsync);
         site.MapPost("/install/report", reports.TakeAsync);
     }
 
@@ -35,20 +31,21 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
             return;
         }
 
-        var folder = fleet.Current;
-        var host = folder.Find(machine);
-        await store.Machines.SeeAsync(machine, named: host is not null);
-        var (answer, script) = await DecideAsync(folder, host, machine);
+        var state = fleet.Recent;
+        var host = state.Folder.Find(machine);
+        await store.Machines.SeeAsync(machine, named: state.Folder.Matching(machine).Length > 0);
+        var (answer, script) = await DecideAsync(state, host, machine);
         metrics.CountBoot(answer);
         log($"{host?.Name ?? "unknown machine"} ({machine.Mac}) boots: {answer}");
         await context.SendAsync(script);
     }
 
-    private async Task<(string Answer, string Script)> DecideAsync(FleetFolder folder, Host? host, MachineIdentity machine)
+    private async Task<(string Answer, string Script)> DecideAsync(FolderState state, Host? host, MachineIdentity machine)
     {
+        var folder = state.Folder;
         if (host is not null)
         {
-            switch (await store.Rollouts.ClaimAsync(host.Name, machine.Mac))
+            switch (await ClaimAsync(state, host, machine))
             {
                 case Claim.Granted grant:
                     return ("install", scripts().Install(host, Path.GetRelativePath(folder.Root, host.Profile.Kickstart!), machine, grant));
@@ -66,62 +63,42 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
         return ("disk", BootScripts.LocalDisk);
     }
 
-    private RequestDelegate ForInstall(Func<HttpContext, Host, HostSource, Task> answer) => async context =>
+    private async Task<Claim> ClaimAsync(FolderState state, Host host, MachineIdentity machine)
     {
-        if (context.Token() is not { } token || await store.Installs.FindAsync(token) is not { } install)
+        if (await store.Installs.OpenAsync(host.Name) is not { } install)
         {
-            await context.RefuseAsync(StatusCodes.Status401Unauthorized, "this token belongs to no running install");
-            return;
+            return new Claim.NotArmed();
         }
 
-        var folder = fleet.Current;
-        var host = folder.Named(install.Host);
-        if (install.Step != 0)
+        var machines = await store.Machines.OfAsync(state.Folder, host);
+        var isAnother = install.Machine is { } reviewed && !machines.AreOne(reviewed, machine);
+        var doubt = machines.Conflict ?? (isAnother ? $"it was armed for {install.Machine}, but {machine} booted in its place" : null);
+        if (doubt is not null && install.State.CanBeCancelled())
         {
-            await context.RefuseAsync(StatusCodes.Status403Forbidden, PastReading);
-            return;
+            await store.Rollouts.EndAsync(install, Outcome.Cancelled(doubt), from: InstallStates.CanBeCancelled);
+            log($"{host.Name} is disarmed: {doubt}");
+            return new Claim.NotArmed();
         }
 
-        if (Reviewed(folder, host, install) is not { } source)
+        // Another machine's boot says nothing about the one that is installing.
+        if (isAnother)
         {
-            const string Changed =
-                "its kickstart file, variables or profile changed after the review, so it was not given them; plan and arm it again";
-            await store.Rollouts.EndAsync(install, InstallState.Failed, Changed);
-            await context.RefuseAsync(StatusCodes.Status409Conflict, Changed);
-            return;
+            return new Claim.NotArmed();
         }
 
-        await (await store.Installs.BeginAsync(install)
-            ? answer(context, host!, source)
-            : context.RefuseAsync(StatusCodes.Status403Forbidden, PastReading));
-    };
-
-    private HostSource? Reviewed(FleetFolder folder, Host? host, Install install)
-    {
-        try
-        {
-            return host is not null && HostSource.Read(folder, host) is var source && source.Digest == install.Digest ? source : null;
-        }
-        catch (FleetException failure)
-        {
-            log($"{install.Host}: {failure.Message}");
-            return null;
-        }
+        return install.State < InstallState.Booting && ArmedSource.Of(state, install) is ArmedSource.OnHold
+            ? new Claim.Wait()
+            : await store.Rollouts.ClaimAsync(install, machine);
     }
 
     private string? PayloadOf(HttpContext context)
     {
         var path = context.Route("path");
-        return path.Split('/').Any(part => part.StartsWith('.')) ? null : Path.Join(fleet.Current.Root, "payloads", path);
+        return path.Split('/').Any(part => part.StartsWith('.')) ? null : Path.Join(fleet.Recent.Folder.Root, "payloads", path);
     }
 
     private Profile? ProfileOf(HttpContext context) =>
-        fleet.Current.Profiles.FirstOrDefault(profile => profile.Name == context.Route("name"));
-
-    private static Task SendSourceAsync(HttpContext context, HostSource source) =>
-        source.Files.TryGetValue(context.Route("path"), out var bytes)
-            ? context.SendAsync(bytes, "text/plain")
-            : context.RefuseAsync(StatusCodes.Status404NotFound, "that file is no part of this host's kickstart");
+        fleet.Recent.Folder.Profiles.FirstOrDefault(profile => profile.Name == context.Route("name"));
 
     // As a stream, which follows a symbolic link for its length as well as for its bytes.
     private static async Task SendFileAsync(HttpContext context, string? path)

@@ -4,24 +4,26 @@ using Microsoft.AspNetCore.Http;
 
 namespace Kickstart.Fleet;
 
-/// <summary>Takes the events of <c>ks.report=</c>. A host may send anything: it is cut to size and kept as printable text.</summary>
+/// <summary>Takes the events of <c>ks.report=</c>.</summary>
 internal sealed class Reports(Store store, Metrics metrics, Action<string> log)
 {
-    private const int MaxSummary = 300;
     private const int MaxReason = 4000;
     private const int MaxInventory = 1 << 20;
+    private const int MostErrors = 5, MostWarnings = 20, MostCards = 256;
 
     public async Task TakeAsync(HttpContext context)
     {
         var token = context.Token();
         var install = token is null ? null : await store.Installs.FindAsync(token);
-        var mac = install?.Mac;
-        if (mac is null && token is not null)
+        if (install is { State: InstallState.Cancelled or InstallState.Failed })
         {
-            mac = await store.Machines.FindAsync(token);
+            // This answer to its result is what sends the installer on to the host's own disk.
+            await context.RefuseAsync(StatusCodes.Status410Gone, install.Detail);
+            return;
         }
 
-        if (mac is null)
+        var machine = install?.Machine ?? (token is null ? null : await store.Machines.FindAsync(token));
+        if (machine is null)
         {
             await context.RefuseAsync(StatusCodes.Status401Unauthorized, "this token belongs to no running install or discovery");
             return;
@@ -29,14 +31,14 @@ internal sealed class Reports(Store store, Metrics metrics, Action<string> log)
 
         using var body = await JsonDocument.ParseAsync(context.Request.Body, cancellationToken: context.RequestAborted);
         var report = body.RootElement;
-        var kind = Text(report, "event", MaxSummary);
+        var kind = report.Text("event");
         await ((kind, install) switch
         {
-            ("inventory", _) => StoreInventoryAsync(mac, Field(report, "inventory")),
-            ("progress", not null) => store.Installs.ProgressAsync(install, Number(report, "step") ?? 0,
-                Number(report, "steps") ?? 0, Text(report, "summary", MaxSummary)),
-            ("log", not null) => store.Installs.AppendAsync(install, Text(report, "text", InstallRecords.MaxLog) + "\n"),
-            ("result", not null) => EndAsync(install, report),
+            ("inventory", _) => StoreInventoryAsync(machine, report),
+            ("progress", not null) =>
+                store.Installs.ProgressAsync(install, report.Number("step") ?? 0, report.Number("steps") ?? 0, report.Text("summary")),
+            ("log", not null) => store.Logs.AppendAsync(install, report.Text("text", Http.MaxBody) + "\n"),
+            ("result", not null) => EndAsync(install, OutcomeOf(report)),
             // Plans are ours already, and a later installer may send events that we do not know.
             _ => Task.CompletedTask,
         });
@@ -44,52 +46,50 @@ internal sealed class Reports(Store store, Metrics metrics, Action<string> log)
         context.Response.StatusCode = StatusCodes.Status204NoContent;
     }
 
-    private Task StoreInventoryAsync(string mac, JsonElement sent)
+    private static Outcome OutcomeOf(JsonElement result)
     {
-        var bytes = sent.ValueKind == JsonValueKind.Object ? JsonMarshal.GetRawUtf8Value(sent) : [];
-        var reading = bytes.Length <= MaxInventory
-            ? InventoryJson.Read("inventory", bytes)
-            : throw new JsonException($"the inventory is over {new ByteSize(MaxInventory)}");
-        return store.Machines.StoreAsync(mac, reading.Inventory ?? throw new JsonException(reading.Diagnostics[^1].Message));
+        var exitCode = (ExitCode)(result.Number("exitCode") ?? throw new JsonException("a result needs its \"exitCode\""));
+        var dryRun = result.Field("dryRun").ValueKind == JsonValueKind.True;
+        var errors = Findings(result, "error", MostErrors);
+        Outcome outcome = exitCode switch
+        {
+            ExitCode.Done when dryRun => new(InstallState.DryRun, "Nothing was written: the profile's arguments ask for a dry run."),
+            ExitCode.Done => new(InstallState.Done, "") { KeepsToken = result.Text("next") == "boot" },
+            ExitCode.Refused => new(InstallState.Failed, string.Join('\n', errors.Add("Nothing was written."))),
+            _ => new(InstallState.Failed, string.Join('\n', errors.Add("Writing had begun."))),
+        };
+        return outcome with { Warnings = [.. Findings(result, "warning", MostWarnings).Select(warning => warning.Replace('\n', ' '))] };
     }
 
-    private async Task EndAsync(Install install, JsonElement result)
+    // The last are kept of too many, since those of the planning come first and were in the review.
+    private static ImmutableArray<string> Findings(JsonElement result, string severity, int most)
     {
-        var exitCode = Number(result, "exitCode") ?? throw new JsonException("a result needs its \"exitCode\"");
-        var errors = Field(result, "diagnostics") is { ValueKind: JsonValueKind.Array } all
-            ? all.EnumerateArray().Where(finding => Text(finding, "severity", MaxSummary) == "error").Take(5).Select(Describe)
-            : [];
-        var (state, detail) = (ExitCode)exitCode switch
-        {
-            ExitCode.Done => (InstallState.Done, ""),
-            ExitCode.Refused => (InstallState.Failed, string.Join('\n', errors.Append("Nothing was written."))),
-            _ => (InstallState.Failed, string.Join('\n', errors.Append("Writing had begun."))),
-        };
-        await store.Rollouts.EndAsync(install, state, detail);
-        log($"{install.Host} is {state.Word()}");
+        string[] all = [.. result.Items("diagnostics").Where(finding => finding.Text("severity") == severity).Select(Describe).Distinct()];
+        return all.Length <= most ? [.. all] : [all[0], $"({all.Length - most} more are in the log)", .. all[^(most - 1)..]];
     }
 
     private static string Describe(JsonElement finding) => Wording.Join(" ",
-        Number(finding, "line") is { } line ? $"{Text(finding, "file", MaxSummary)}:{line}:" : null,
-        Text(finding, "code", MaxSummary), Text(finding, "message", MaxReason));
+        finding.Number("line") is { } line ? $"{finding.Text("file")}:{line}:" : null,
+        finding.Text("code"), finding.Text("message", MaxReason));
 
-    private static JsonElement Field(JsonElement parent, string name) =>
-        parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(name, out var value) ? value : default;
-
-    private static int? Number(JsonElement parent, string name) =>
-        Field(parent, name) is { ValueKind: JsonValueKind.Number } value && value.TryGetInt32(out var number) ? number : null;
-
-    private static string Text(JsonElement parent, string name, int limit)
+    private Task StoreInventoryAsync(MachineIdentity machine, JsonElement report)
     {
-        try
+        var bytes = report.Field("inventory") is { ValueKind: JsonValueKind.Object } sent ? JsonMarshal.GetRawUtf8Value(sent) : [];
+        var reading = bytes.Length <= MaxInventory
+            ? InventoryJson.Read("inventory", bytes)
+            : throw new JsonException($"the inventory is over {new ByteSize(MaxInventory)}");
+        var cards = report.Field("host").Items("macs").Take(MostCards).Select(mac => MachineIdentity.ParseMac(mac.AsText("macs")));
+        return store.Machines.StoreAsync(
+            machine, reading.Inventory ?? throw new JsonException(reading.Diagnostics[^1].Message), cards.OfType<string>());
+    }
+
+    private async Task EndAsync(Install install, Outcome outcome)
+    {
+        // An installer that boots on into root= sends a second result if that fails.
+        if (await store.Rollouts.EndAsync(install, outcome,
+            from: state => state.IsOpen() || (state, outcome.State) is (InstallState.Done, InstallState.Failed)))
         {
-            var text = Field(parent, name) is { ValueKind: JsonValueKind.String } value ? value.GetString()! : "";
-            return string.Join('\n', text[..Math.Min(text.Length, limit)].Replace("\t", "    ", StringComparison.Ordinal)
-                .Split('\n').Select(line => Wording.Printable(line.TrimEnd('\r'))));
-        }
-        catch (InvalidOperationException)
-        {
-            throw new JsonException($"\"{name}\" is not valid Unicode");
+            log($"{install.Host} is {outcome.State.Word()}{(outcome.Warnings.IsEmpty ? "" : ", with warnings")}");
         }
     }
 }

@@ -17,11 +17,17 @@ internal static class FleetOptions
 
     public static string Root(this ParseResult parsed) => parsed.GetRequiredValue(Folder);
 
-    public static async Task<Store> OpenStoreAsync(this ParseResult parsed) => new(
-        Environment.GetEnvironmentVariable(DatabaseVariable) is { Length: > 0 } connection
-            ? await Database.OpenPostgresAsync(new Secret(connection))
-            : await Database.OpenSqliteAsync(new StateFolder(parsed.Root()).PathTo("fleet.db")),
-        TimeProvider.System);
+    /// <summary>The connection string of PostgreSQL, when the state is there.</summary>
+    public static Secret? Postgres => Environment.GetEnvironmentVariable(DatabaseVariable) is { Length: > 0 } text ? new(text) : null;
+
+    public static async Task<Store> OpenStoreAsync(this ParseResult parsed)
+    {
+        var state = new StateFolder(parsed.Root());
+        var database = Postgres is { } connection
+            ? await Database.OpenPostgresAsync(connection)
+            : await Database.OpenSqliteAsync(state.PathTo(StateFolder.DatabaseName));
+        return new Store(database, state, TimeProvider.System);
+    }
 }
 
 /// <summary>The arguments that choose hosts.</summary>
@@ -45,10 +51,16 @@ internal sealed class HostChoice
     /// <summary>The chosen hosts. With no choice, a command that only reads takes them all, and one that acts takes none.</summary>
     public ImmutableArray<Host> Read(ParseResult parsed, FleetFolder folder, bool acts)
     {
+        var (named, tagged, every) = Read(parsed, acts);
+        return folder.Select(named, tagged, every);
+    }
+
+    public (string[] Names, string[] Tags, bool All) Read(ParseResult parsed, bool acts)
+    {
         var (named, tagged) = (parsed.GetValue(names) ?? [], parsed.GetValue(tags) ?? []);
         var none = named.Length + tagged.Length == 0 && !parsed.GetValue(all);
         return none && acts
             ? throw new UsageException("name some hosts, or give --tag or --all")
-            : folder.Select(named, tagged, none || parsed.GetValue(all));
+            : (named, tagged, none || parsed.GetValue(all));
     }
 }

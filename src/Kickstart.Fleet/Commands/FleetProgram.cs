@@ -15,7 +15,7 @@ internal static class FleetProgram
             ServeCommand.Create(),
             RolloutCommands.Plan(),
             RolloutCommands.Reprovision(),
-            RolloutCommands.Cancel(),
+            CancelCommand.Create(),
             StatusCommands.Status(),
             StatusCommands.Logs(),
             StatusCommands.Forget(),

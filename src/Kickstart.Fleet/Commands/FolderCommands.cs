@@ -29,7 +29,7 @@ internal static class FolderCommands
         command.SetAction(parsed =>
         {
             var (folder, findings) = FleetReader.Read(root(parsed));
-            findings = folder is null ? findings : [.. FleetCheck.Of(folder)];
+            findings = folder is null ? findings : [.. findings, .. FleetCheck.Of(folder)];
             Console.Error.Write(string.Concat(findings.Select(finding => finding.Render() + "\n")));
             if (findings.Any(finding => finding.Severity == Severity.Error))
             {

@@ -3,7 +3,7 @@ using System.Text.Json;
 
 namespace Kickstart.Fleet;
 
-/// <summary>The commands that review, arm and disarm hosts.</summary>
+/// <summary>The commands that review and arm hosts.</summary>
 internal static class RolloutCommands
 {
     public static Command Plan()
@@ -65,6 +65,12 @@ internal static class RolloutCommands
             var review = await Review.OfAsync(folder, hosts.Read(parsed, folder, acts: true), store.Machines);
             var expected = parsed.GetValue(expect);
             Console.Write(expected == review.Id && !review.Failing.Any() ? "" : review.Render());
+            if (!review.Failing.Any() && FleetCheck.Of(folder).Errors().Any())
+            {
+                Console.Error.WriteLine("warning: 'kickstart-fleet check' finds mistakes in the fleet folder. A running server may be "
+                    + "on its last good state, and then a host that was edited since waits until they are mended.");
+            }
+
             if (expected is null && !parsed.GetValue(yes) && !review.Failing.Any() && !Confirmed(review))
             {
                 throw new FleetException("no host was armed; answer 'yes', or give --expect or --yes");
@@ -76,27 +82,6 @@ internal static class RolloutCommands
             {
                 var next = host.Redfish is null ? "boot it from the network" : "the server will restart it";
                 Console.WriteLine($"{host.Name} is armed in rollout {rollout}; {next}");
-            }
-        });
-        return command;
-    }
-
-    public static Command Cancel()
-    {
-        var command = new Command("cancel", "Disarm hosts. One that has fetched its file goes on to the end.");
-        var hosts = new HostChoice(command);
-        command.SetAction(async parsed =>
-        {
-            var names = hosts.Read(parsed, FleetReader.Require(parsed.Root()), acts: true).Select(host => host.Name).ToArray();
-            await using var store = await parsed.OpenStoreAsync();
-            var cancelled = await store.Rollouts.CancelAsync(names);
-            Console.WriteLine(cancelled.Count == 0 ? "None of them was armed." : $"Disarmed: {string.Join(' ', cancelled)}");
-            var running = (await store.Rollouts.LatestAsync()).Values.Where(install => install.State == InstallState.Installing)
-                .Select(install => install.Host).Intersect(names).ToArray();
-            if (running.Length > 0)
-            {
-                throw new FleetException(
-                    $"too late for {string.Join(' ', running)}: installing already, which only the power switch stops");
             }
         });
         return command;

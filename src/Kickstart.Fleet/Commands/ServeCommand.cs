@@ -57,7 +57,7 @@ internal static class ServeCommand
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(server.Stopping);
         Task[] duties =
         [
-            new Dispatcher(fleet, store.Rollouts, Log).RunAsync(stop.Token),
+            new Dispatcher(fleet, store, Log).RunAsync(stop.Token),
             .. network is null
                 ? []
                 : (Task[])[new Dnsmasq(network, server.BootUrl, state, loaders!, Log).RunAsync(stop.Token)],

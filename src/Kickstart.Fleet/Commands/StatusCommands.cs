@@ -26,12 +26,14 @@ internal static class StatusCommands
     public static Command Logs()
     {
         var name = new Argument<string>("HOST") { Description = "A host by name." };
-        var command = new Command("logs", "Print what a host sent during its latest install.") { name };
+        var command = new Command("logs", "Print what a host sent during its running install, or else the last that ran.") { name };
         command.SetAction(async parsed =>
         {
-            var host = FleetReader.Require(parsed.Root()).Select([parsed.GetRequiredValue(name)], [], all: false).Single();
+            var folder = FleetReader.Require(parsed.Root());
+            var host = folder.Select([parsed.GetRequiredValue(name)], [], all: false).Single();
             await using var store = await parsed.OpenStoreAsync();
-            Console.Write(await store.Installs.LogAsync(host.Name) is { Length: > 0 } text
+            var install = (await store.HistoryAsync(folder, host)).Logged;
+            Console.Write(install is not null && await store.Logs.ReadAsync(install) is { Length: > 0 } text
                 ? text
                 : throw new FleetException($"{host.Name} has sent no log"));
         });
@@ -63,7 +65,7 @@ internal static class StatusCommands
     private static List<MachineIdentity> MachinesCalled(string name, FleetFolder folder, List<MachineIdentity> seen)
     {
         var (mac, host) = (MachineIdentity.ParseMac(name), folder.Named(name));
-        var found = seen.FindAll(machine => machine.Mac == mac || (host is not null && folder.Find(machine) == host));
+        var found = seen.FindAll(machine => machine.Mac == mac || (host is not null && host.Is(machine)));
         return found.Count > 0
             ? found
             : throw new FleetException($"no machine that has booted is '{name}'; 'kickstart-fleet status' lists them");
@@ -75,12 +77,19 @@ internal static class StatusCommands
         [
             host.Name, host.Profile, host.State, host.Updated?.ToString("u") ?? "",
             Wording.Join(" ", host.State == "installing" && host.Steps > 0 ? $"{host.Step}/{host.Steps}" : null,
-                host.Detail.Replace('\n', ' ')),
+                DetailOf(host).Trim().Replace('\n', ' ')),
         ]));
         var unknown = Table(["UNKNOWN MACHINE", "SERIAL", "UUID", "SEEN", "INVENTORY"], status.Unknown.Select(machine => (string[])
             [machine.Mac, machine.Serial ?? "", machine.Uuid ?? "", machine.Seen.ToString("u"), machine.Inventoried ? "stored" : "none"]));
         return status.Unknown.IsEmpty ? hosts : $"{hosts}\n\n{unknown}";
     }
+
+    private static string DetailOf(HostStatus host) => Describe(host.Detail, host.Warnings) + (host.LastResult is { } last
+        ? $" (last result, {last.Updated:u}: {Describe($"{last.State} {last.Detail}", last.Warnings)})"
+        : "");
+
+    private static string Describe(string detail, ImmutableArray<string> warnings) =>
+        string.Join(' ', warnings.Select(warning => $"warning: {warning}").Prepend(detail.Trim())).Trim();
 
     private static string Table(string[] titles, IEnumerable<string[]> body)
     {

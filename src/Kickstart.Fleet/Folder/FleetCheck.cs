@@ -3,36 +3,57 @@ namespace Kickstart.Fleet;
 /// <summary>Finds what would keep a fleet's hosts from installing, as far as no machine is needed.</summary>
 internal static class FleetCheck
 {
-    public static IEnumerable<Diagnostic> Of(FleetFolder folder) => folder.Profiles.SelectMany(BootFiles)
-        .Concat(folder.Hosts.SelectMany(host => Of(folder, host)))
+    private const int MostDescribed = 50;
+
+    /// <summary>Reads every file that a host needs, so that <see cref="FleetFolder.Files"/> holds them from then on.</summary>
+    public static IEnumerable<Diagnostic> Of(FleetFolder folder) => folder.Profiles.SelectMany(profile => BootFiles(folder, profile))
+        .Concat(folder.Hosts.SelectMany(host => Source(folder, host).Concat(Password(folder, host))))
+        .Concat(folder.Hosts.DistinctBy(host => host.InventoryFile).SelectMany(host => Inventory(folder, host)))
         .DistinctBy(finding => (finding.Code, finding.Span, finding.Message));
 
-    public static IEnumerable<Diagnostic> BootFiles(Profile profile) =>
+    /// <summary>The errors that keep a host with a known plan from being restarted, booted or given its file.</summary>
+    public static IEnumerable<Diagnostic> Obstacles(FleetFolder folder, Host host) =>
+        BootFiles(folder, host.Profile).Concat(Source(folder, host)).Concat(Password(folder, host)).Errors();
+
+    public static IEnumerable<Diagnostic> Errors(this IEnumerable<Diagnostic> findings) =>
+        findings.Where(finding => finding.Severity == Severity.Error);
+
+    public static string Describe(IEnumerable<Diagnostic> findings) =>
+        "the fleet folder has mistakes\n" + string.Join('\n', findings.Errors().Take(MostDescribed).Select(finding => finding.Render()));
+
+    public static IEnumerable<Diagnostic> BootFiles(FleetFolder folder, Profile profile) =>
         from file in new[] { profile.Kernel, profile.Initramfs, profile.Kickstart }.OfType<string>()
-        where !File.Exists(file)
+        where !folder.Files.Exists(file)
         select FleetCodes.Unreadable.At(profile.Source, $"the profile '{profile.Name}' needs {file}, which is missing",
             file == profile.Kickstart
                 ? "correct the path"
                 : $"run: {ShellWords.Join("kickstart", "image", "build", "-o", profile.Initramfs, "--copy-kernel", profile.Kernel)}");
 
-    private static List<Diagnostic> Of(FleetFolder folder, Host host)
+    public static IEnumerable<Diagnostic> Password(FleetFolder folder, Host host) => Reading(host, () =>
     {
-        var findings = new List<Diagnostic>();
+        if (host.Redfish is { } controller)
+        {
+            folder.Files.Read(controller.PasswordFile);
+        }
+
+        return [];
+    });
+
+    private static ImmutableArray<Diagnostic> Source(FleetFolder folder, Host host) =>
+        Reading(host, () => folder.Files.Exists(host.Profile.Kickstart!) ? HostSource.Read(folder, host).Diagnostics : []);
+
+    private static ImmutableArray<Diagnostic> Inventory(FleetFolder folder, Host host) =>
+        Reading(host, () => host.InventoryFile is { } file ? InventoryJson.Read(file, folder.Files.Read(file)).Diagnostics : []);
+
+    private static ImmutableArray<Diagnostic> Reading(Host host, Func<ImmutableArray<Diagnostic>> read)
+    {
         try
         {
-            findings.AddRange(File.Exists(host.Profile.Kickstart) ? HostSource.Read(folder, host).Diagnostics : []);
-            findings.AddRange(host.InventoryFile is { } file ? InventoryJson.Read(file, TextFile.ReadBytes(file)).Diagnostics : []);
-            if (host.Redfish is { } controller)
-            {
-                // Read only to learn that it can be.
-                TextFile.ReadBytes(controller.PasswordFile);
-            }
+            return read();
         }
         catch (FleetException failure)
         {
-            findings.Add(FleetCodes.Unreadable.At(host.Source, failure.Message, "correct the path"));
+            return [FleetCodes.Unreadable.At(host.Source, failure.Message, "correct the path")];
         }
-
-        return findings;
     }
 }

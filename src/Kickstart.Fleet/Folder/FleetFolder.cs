@@ -36,13 +36,17 @@ internal sealed record Host(string Name, Profile Profile, SourceSpan Source)
 }
 
 /// <summary>A fleet folder as it was read at one moment.</summary>
-internal sealed class FleetFolder(string root, ImmutableArray<Profile> profiles, ImmutableArray<Host> hosts, Profile? discovery)
+internal sealed class FleetFolder(
+    string root, FolderFiles files, ImmutableArray<Profile> profiles, ImmutableArray<Host> hosts, Profile? discovery)
 {
     private readonly ILookup<string, Host> byKey = hosts.SelectMany(host => host.Keys, (host, key) => (host, key))
         .ToLookup(pair => pair.key, pair => pair.host);
     private readonly Dictionary<string, Host> byName = hosts.ToDictionary(host => host.Name, StringComparer.OrdinalIgnoreCase);
 
     public string Root => root;
+
+    /// <summary>Its kickstart files, includes, inventories and passwords.</summary>
+    public FolderFiles Files => files;
 
     public ImmutableArray<Profile> Profiles => profiles;
 
@@ -54,10 +58,10 @@ internal sealed class FleetFolder(string root, ImmutableArray<Profile> profiles,
     public Host? Named(string name) => byName.GetValueOrDefault(name);
 
     /// <summary>The one host that a machine is; null when it is none, or could be two.</summary>
-    public Host? Find(MachineIdentity machine) =>
-        machine.Keys.SelectMany(key => byKey[key]).Where(host => host.Is(machine)).DistinctBy(host => host.Name).ToArray() is [var only]
-            ? only
-            : null;
+    public Host? Find(MachineIdentity machine) => Matching(machine) is [var only] ? only : null;
+
+    public Host[] Matching(MachineIdentity machine) =>
+        [.. machine.Keys.SelectMany(key => byKey[key]).Where(host => host.Is(machine)).DistinctBy(host => host.Name)];
 
     /// <summary>The hosts with those names or any of those tags. A name or tag that matches nothing is an error.</summary>
     public ImmutableArray<Host> Select(IReadOnlyList<string> names, IReadOnlyList<string> tags, bool all)

@@ -12,16 +12,17 @@ internal static partial class FleetReader
     public static FleetFolder Require(string root)
     {
         var (folder, findings) = Read(root);
-        return folder ?? throw new FleetException(
-            "the fleet folder has mistakes\n" + string.Join('\n', findings.Select(finding => finding.Render())));
+        return folder ?? throw new FleetException(FleetCheck.Describe(findings));
     }
 
-    public static (FleetFolder? Folder, ImmutableArray<Diagnostic> Findings) Read(string root)
+    /// <summary>The folder is null if a finding is an error.</summary>
+    public static (FleetFolder? Folder, ImmutableArray<Diagnostic> Findings) Read(string root, FolderFiles? files = null)
     {
+        files ??= new FolderFiles();
         try
         {
             var csv = PathTo(root, HostsFile);
-            return Parse(root, TextFile.Read(PathTo(root, MainFile)), File.Exists(csv) ? TextFile.Read(csv) : "");
+            return Parse(root, files.ReadOnce(PathTo(root, MainFile)), files.Exists(csv) ? files.ReadOnce(csv) : "", files);
         }
         catch (FleetException failure)
         {
@@ -31,18 +32,19 @@ internal static partial class FleetReader
     }
 
     /// <summary>Reads the texts of the two files, and nothing from the folder.</summary>
-    public static (FleetFolder? Folder, ImmutableArray<Diagnostic> Findings) Parse(string root, string main, string hosts)
+    public static (FleetFolder? Folder, ImmutableArray<Diagnostic> Findings) Parse(
+        string root, string main, string hosts, FolderFiles? files = null)
     {
-        var findings = new List<Diagnostic>();
+        var (findings, remarks) = (new List<Diagnostic>(), new List<Diagnostic>());
         try
         {
             var yaml = new FleetYaml(PathTo(root, MainFile), findings);
             yaml.Read(main);
-            yaml.Hosts.AddRange(HostsCsv.Read(PathTo(root, HostsFile), hosts, findings));
+            yaml.Hosts.AddRange(HostsCsv.Read(PathTo(root, HostsFile), hosts, findings, remarks));
 
             // Without its profiles, every host would be blamed as well.
-            var folder = yaml.IsLoaded ? Assemble(Path.GetFullPath(root), yaml, findings) : null;
-            return (folder, InOrder(findings));
+            var folder = yaml.IsLoaded ? Assemble(Path.GetFullPath(root), files ?? new FolderFiles(), yaml, findings, remarks) : null;
+            return (folder, [.. InOrder(findings), .. InOrder(remarks)]);
         }
         catch (FleetLimitException limit)
         {
@@ -58,7 +60,8 @@ internal static partial class FleetReader
             .OrderBy(finding => (finding.Span?.File, finding.Span?.Line)),
     ];
 
-    private static FleetFolder? Assemble(string root, FleetYaml yaml, List<Diagnostic> findings)
+    private static FleetFolder? Assemble(
+        string root, FolderFiles files, FleetYaml yaml, List<Diagnostic> findings, List<Diagnostic> remarks)
     {
         if (yaml.Profiles.Count > FleetLimits.Profiles)
         {
@@ -70,6 +73,7 @@ internal static partial class FleetReader
             (Profile: ReadProfile(root, entry.Name, entry.Fields), entry.Fields));
         var reader = new HostReader(root, yaml.Top, profiles, findings);
         ImmutableArray<Host> hosts = [.. yaml.Hosts.Select(entry => reader.Read(entry.Name, entry.Fields)).OfType<Host>()];
+        remarks.AddRange(reader.PlaceholderWarnings);
         findings.AddRange(Duplicates(hosts).Take(FleetLimits.Errors));
 
         var discovery = yaml.Top.Optional("discovery");
@@ -79,8 +83,8 @@ internal static partial class FleetReader
                 "name the profile whose kernel and initramfs new machines boot, or remove the line");
         }
 
-        return findings.Count > 0 ? null : new FleetFolder(
-            root, [.. profiles.Values.Select(entry => entry.Profile)], hosts, discovery is null ? null : profiles[discovery.Text].Profile);
+        return findings.Count > 0 ? null : new FleetFolder(root, files,
+            [.. profiles.Values.Select(entry => entry.Profile)], hosts, discovery is null ? null : profiles[discovery.Text].Profile);
     }
 
     private static Profile ReadProfile(string root, Value name, Fields fields)

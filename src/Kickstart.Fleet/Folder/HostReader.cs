@@ -20,6 +20,20 @@ internal sealed partial class HostReader(
     private readonly Variables common = With(ImmutableSortedDictionary.Create<string, string>(StringComparer.Ordinal), fleet);
     private readonly Dictionary<string, Variables> byProfile = [];
     private readonly Fields fleet = fleet;
+    private readonly List<(string Kind, Value Value)> placeholders = [];
+
+    /// <summary>One for each placeholder that was passed over, since a whole rack may have the same.</summary>
+    public IEnumerable<Diagnostic> PlaceholderWarnings =>
+        from found in placeholders
+        group found.Value by (found.Kind, found.Value.Text) into alike
+        select FleetCodes.Placeholder.At(alike.First().Span,
+            $"the {alike.Key.Kind} '{Wording.Printable(alike.Key.Text)}' is a placeholder that many machines share, "
+            + "so it identifies nothing" + (alike.Count() > 1 ? $" (here and for {alike.Count() - 1} more)" : ""),
+            "remove it; the host is known by what else it states");
+
+    public static bool IsName(string text) => PlainName().IsMatch(text);
+
+    public static bool IsVariableName(string text) => VariableName().IsMatch(text);
 
     /// <summary>Names of hosts, profiles and tags go into URLs, boot scripts and metrics as they are.</summary>
     public static string? Name(Fields fields, Value name) => PlainName().IsMatch(name.Text)
@@ -44,19 +58,15 @@ internal sealed partial class HostReader(
             return null;
         }
 
-        if (!fields.List("mac").Any() && (fields.Optional("serial") ?? fields.Optional("uuid")) is null)
-        {
-            fields.Reject(name, $"nothing tells which machine '{name.Text}' is", "give it a mac, a serial or a uuid");
-        }
-
+        var (serial, uuid) = SerialAndUuid(name, fields);
         var inherited = byProfile.GetValueOrDefault(profile.Name) ?? (byProfile[profile.Name] = With(common, shared));
         var variables = With(inherited.ContainsKey("hostname") ? inherited : inherited.Add("hostname", name.Text), fields);
         return new Host(name.Text, profile, fields.Span)
         {
             Macs = [.. fields.List("mac", ',', ';').Select(mac => MachineIdentity.ParseMac(mac.Text)
                 ?? fields.Reject(mac, $"'{mac.Text}' is not a MAC address", "write it as 52:54:00:12:34:56")).OfType<string>().Distinct()],
-            Serial = fields.Optional("serial") is { } serial ? ReadSerial(fields, serial) : null,
-            Uuid = fields.Optional("uuid") is { } uuid ? ReadUuid(fields, uuid) : null,
+            Serial = serial is null ? null : ReadSerial(fields, serial),
+            Uuid = uuid is null ? null : ReadUuid(fields, uuid),
             Tags = [.. fields.List("tags", ',', ';').Select(tag => Name(fields, tag)).OfType<string>()],
             Variables = variables,
             InventoryFile = fields.Optional("inventory") is { } inventory ? Path.Combine(root, inventory.Text) : null,
@@ -75,6 +85,41 @@ internal sealed partial class HostReader(
     private static string? ReadUuid(Fields fields, Value uuid) => MachineIdentity.ParseUuid(uuid.Text)
         ?? fields.Reject(uuid, $"'{uuid.Text}' is not a machine's UUID",
             "copy it from 'kickstart-fleet status' or 'dmidecode -s system-uuid'");
+
+    /// <summary>Leaves out placeholders, and requires that something still identifies the host.</summary>
+    private (Value? Serial, Value? Uuid) SerialAndUuid(Value name, Fields fields)
+    {
+        var (serial, uuid) = (fields.Optional("serial"), fields.Optional("uuid"));
+        var passedOver = new List<(string Kind, Value Value)>();
+        if (serial is not null && Placeholders.IsSerial(serial.Text))
+        {
+            passedOver.Add(("serial", serial));
+            serial = null;
+        }
+
+        if (uuid is not null && (Guid.TryParse(uuid.Text, out var parsed) ? Placeholders.IsUuid(parsed) : Placeholders.IsSerial(uuid.Text)))
+        {
+            passedOver.Add(("UUID", uuid));
+            uuid = null;
+        }
+
+        if (fields.List("mac").Any() || (serial ?? uuid) is not null)
+        {
+            placeholders.AddRange(passedOver);
+        }
+        else if (passedOver is [var (kind, value), ..])
+        {
+            fields.Reject(value,
+                $"the {kind} '{value.Text}' is a placeholder that many machines share, so nothing identifies '{name.Text}'",
+                "give it the MAC address of the card that it boots from, as 'mac'");
+        }
+        else
+        {
+            fields.Reject(name, $"nothing tells which machine '{name.Text}' is", "give it a mac, a serial or a uuid");
+        }
+
+        return (serial, uuid);
+    }
 
     private (Profile?, Fields) ProfileOf(string host, Fields fields)
     {

@@ -6,7 +6,8 @@ namespace Kickstart.Fleet;
 /// <summary>A host's kickstart file, parsed with its variables, and the files of the fleet folder that it includes.</summary>
 /// <param name="Files">By their path in the fleet folder, which is also how the host asks for them.</param>
 /// <param name="Digest">
-/// Changes when anything that the host would be sent does. It covers what a plan's id leaves out, such as settings.
+/// Changes when anything that the host would act on does. It covers what a plan's id leaves out, such as secrets, but no variable that
+/// neither a line nor a script names.
 /// </param>
 internal sealed record HostSource(string Name, ParsedFile Parsed, ImmutableSortedDictionary<string, byte[]> Files, string Digest)
 {
@@ -28,12 +29,12 @@ internal sealed record HostSource(string Name, ParsedFile Parsed, ImmutableSorte
         var name = Inside(folder, host.Profile.Kickstart!)
             ?? throw new FleetException($"{host.Profile.Kickstart} is outside the fleet folder; move it in");
         var files = ImmutableSortedDictionary.CreateBuilder<string, byte[]>(StringComparer.Ordinal);
-        files[name] = TextFile.ReadBytes(host.Profile.Kickstart!);
+        files[name] = folder.Files.Read(host.Profile.Kickstart!);
         var lacksInclude = false;
         var parsed = KickstartParser.Parse(name, files[name], new ParseOptions { Variables = host.Variables, Includes = Include });
 
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        var texts = host.Variables.SelectMany(variable => (string[])[variable.Key, variable.Value])
+        var texts = parsed.Document.NamedVariables.Keys.SelectMany(variable => (string[])[variable, host.Variables[variable]])
             .Concat(host.Profile.Arguments).Concat(host.Keys).Concat(files.Keys).Append(host.Redfish?.Address.AbsoluteUri ?? "");
         foreach (var part in texts.Select(Encoding.UTF8.GetBytes).Concat(files.Values))
         {
@@ -53,7 +54,8 @@ internal sealed record HostSource(string Name, ParsedFile Parsed, ImmutableSorte
             try
             {
                 var path = Inside(folder, location) ?? throw new FleetException("it is outside the fleet folder");
-                return IncludeResult.Found(files[path] = TextFile.ReadBytes(Path.Combine(folder.Root, path)), path);
+                files[path] = folder.Files.Read(Path.Combine(folder.Root, path));
+                return IncludeResult.Found(files[path], path);
             }
             catch (FleetException failure)
             {

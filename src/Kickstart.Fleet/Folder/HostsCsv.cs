@@ -1,5 +1,3 @@
-using Microsoft.VisualBasic.FileIO;
-
 namespace Kickstart.Fleet;
 
 /// <summary>
@@ -8,28 +6,18 @@ namespace Kickstart.Fleet;
 internal static class HostsCsv
 {
     private const int HeaderWithin = 50;
+    private const int LinesShown = 10;
 
-    private static readonly Dictionary<string, string> Spellings = new()
-    {
-        ["host"] = "name",
-        ["hostname"] = "name",
-        ["macaddress"] = "mac",
-        ["macs"] = "mac",
-        ["serialnumber"] = "serial",
-        ["tag"] = "tags",
-        ["smbiosuuid"] = "uuid",
-    };
-
-    public static List<(Value Name, Fields Fields)> Read(string file, string text, List<Diagnostic> findings)
+    /// <param name="remarks">Takes the warnings and notes; <paramref name="findings"/> takes the errors.</param>
+    public static List<(Value Name, Fields Fields)> Read(string file, string text, List<Diagnostic> findings, List<Diagnostic> remarks)
     {
         FleetLimits.CheckLines(file, text, FleetLimits.Rows);
-        var lines = text.TrimEnd('\r', '\n', ' ').ReplaceLineEndings("\n").Split('\n');
+        var lines = text.TrimEnd('\r', '\n', ' ').ReplaceLineEndings("\n").Split('\n', HeaderWithin + 1);
         var headers = from line in Enumerable.Range(0, Math.Min(lines.Length, HeaderWithin))
                       where lines[line].Length <= FleetLimits.RowLength
-                      from separator in (string[])[",", ";", "\t", "|"]
-                      let keys = lines[line].Split(separator).Select(Key).ToArray()
-                      where keys.Contains("name") && keys.Intersect(["mac", "serial", "uuid"]).Any()
-                      select (line, separator);
+                      from separator in ",;\t|"
+                      where CsvColumns.IsHeader(lines[line].Split(separator))
+                      select (line, (char?)separator);
         if (headers.FirstOrDefault() is not (var start, { } delimiter))
         {
             if (!string.IsNullOrWhiteSpace(text))
@@ -41,102 +29,81 @@ internal static class HostsCsv
             return [];
         }
 
-        using var rows = new RowReader(string.Join('\n', lines[start..]) + "\n\n", new(file, start + 1, 1, 1));
-        using var parser = new TextFieldParser(rows) { Delimiters = [delimiter] };
-        var (hosts, values) = (new List<(Value, Fields)>(), 0);
-        try
+        var rows = CsvRows.Read(string.Join('\n', lines[start..]), delimiter, new(file, start + 1, 1, 1), findings);
+        if (rows is not [var header, ..] || CsvColumns.Read(header, findings, remarks) is not { } columns)
         {
-            var header = parser.ReadFields()!;
-            if (header.Where(title => title.Length > 0).CountBy(Key).FirstOrDefault(column => column.Value > 1).Key is { } twice)
-            {
-                findings.Add(FleetCodes.Malformed.At(new(file, start + 1, 1, 1),
-                    $"two columns mean '{Wording.Printable(twice)}'", "remove or rename one"));
-                return [];
-            }
-
-            var columns = Array.ConvertAll(header, title => title.Length == 0 ? null : Key(title));
-            while (!parser.EndOfData)
-            {
-                // The parser passes over empty lines without counting them until it reads.
-                var line = start + (int)parser.LineNumber;
-                while (line < lines.Length && string.IsNullOrWhiteSpace(lines[line - 1]))
-                {
-                    line++;
-                }
-
-                var place = new SourceSpan(file, line, 1, 1);
-                rows.Begin(place);
-                var cells = parser.ReadFields()!;
-                if ((values += cells.Length) > FleetLimits.Values)
-                {
-                    throw FleetLimits.Passed(place, $"more than {FleetLimits.Values:N0} cells");
-                }
-
-                if (cells.Any(cell => cell.Length > 0) && !cells[0].StartsWith('#') && !cells.SequenceEqual(header)
-                    && Row(columns, cells, place, findings) is var row
-                    && row.Required("name", "this row") is { } name)
-                {
-                    hosts.Add((name, row));
-                }
-            }
+            return [];
         }
-        catch (MalformedLineException wrong)
+
+        var isComment = rows.Where(row => row.Cells.Any(cell => cell.Length > 0) && !row.Cells.SequenceEqual(header.Cells))
+            .ToLookup(row => IsComment(columns, row));
+        remarks.AddRange(Remarks([.. isComment[true].Where(row => NamesHost(columns, row))], [.. isComment[false]]));
+        var hosts = new List<(Value, Fields)>();
+        foreach (var fields in isComment[false].Select(row => FieldsOf(columns, row, findings)))
         {
-            findings.Add(FleetCodes.Malformed.At(new(file, start + (int)wrong.LineNumber, 1, 1),
-                "a quotation mark here is never closed, or text follows it",
-                "quote the whole cell, and write a quotation mark inside it twice"));
+            if (fields.Required("name", "this row") is { } name)
+            {
+                hosts.Add((name, fields));
+            }
         }
 
         return hosts;
     }
 
-    private static Fields Row(string?[] columns, string[] cells, SourceSpan span, List<Diagnostic> findings)
+    // "#1041" in a column of asset numbers is a value. No name, address or other key of a host starts with '#'.
+    private static bool IsComment(CsvColumn[] columns, CsvRow row) => CellsOf(columns, row, "name", "mac").Any(cell => cell is ['#', ..])
+        || (row.Cells[0] is ['#', ..] first
+            && (columns[0].Key is not null || first is not [_, not ('#' or ' ' or '\t'), ..] || !NamesHost(columns, row)));
+
+    private static bool NamesHost(CsvColumn[] columns, CsvRow row) =>
+        CellsOf(columns, row, "name").Any(name => HostReader.IsName(name.TrimStart('#', ' ')))
+        && CellsOf(columns, row, CsvColumns.Identifying).Any(cell => cell.Length > 0);
+
+    private static IEnumerable<string> CellsOf(CsvColumn[] columns, CsvRow row, params string[] keys) =>
+        columns.Zip(row.Cells).Where(pair => keys.Contains(pair.First.Key)).Select(pair => pair.Second);
+
+    private static IEnumerable<Diagnostic> Remarks(CsvRow[] commented, CsvRow[] hosts)
     {
-        var fields = new Fields(span, findings);
-        foreach (var (column, cell) in cells.Index().Where(cell => cell.Item.Length > 0))
+        if (commented.Length > 0)
+        {
+            yield return FleetCodes.CommentedOut.At(commented[0].Place,
+                $"{commented.Length} {(commented.Length == 1 ? "row is" : "rows are")} commented out with '#' ({LinesOf(commented)})");
+        }
+
+        var marked = Array.FindAll(hosts, row => row.Cells[0].StartsWith('#'));
+        if (marked.Length > 0 && hosts.Any(row => row.Cells[0] is [not '#', ..]))
+        {
+            yield return FleetCodes.NotAComment.At(marked[0].Place,
+                $"this '#' is part of the cell's value, so the row is read as a host ({LinesOf(marked)})",
+                "to comment a host out, put the '#' before its name");
+        }
+    }
+
+    private static string LinesOf(CsvRow[] rows) => $"line{(rows.Length == 1 ? "" : "s")} "
+        + string.Join(", ", rows.Take(LinesShown).Select(row => row.Place.Line)) + (rows.Length > LinesShown ? " and more" : "");
+
+    private static Fields FieldsOf(CsvColumn[] columns, CsvRow row, List<Diagnostic> findings)
+    {
+        var fields = new Fields(row.Place, findings);
+        foreach (var (index, cell) in row.Cells.Index().Where(cell => cell.Item.Length > 0))
         {
             // ="0123" is how an export keeps a spreadsheet from reading a cell as a number.
-            var value = new Value(cell is ['=', '"', .. var kept, '"'] ? kept : cell, span with { Column = column + 1 });
-            if (columns.ElementAtOrDefault(column) is not { } key)
+            var value = new Value(cell is ['=', '"', .. var kept, '"'] ? kept : cell, row.Place with { Column = index + 1 });
+            switch (columns.ElementAtOrDefault(index))
             {
-                fields.Reject(value, $"column {column + 1} has a value but no title",
-                    "give it a title, or quote a cell that holds the separator");
-            }
-            else if (key == "name" || HostReader.Keys.Contains(key))
-            {
-                fields.Values[key] = [value];
-            }
-            else
-            {
-                fields.Variables.Add((value with { Text = key }, value.Text));
+                case null or { Title: "" }:
+                    fields.Reject(value, $"column {index + 1} has a value but no title",
+                        "give it a title, or quote a cell that holds the separator");
+                    break;
+                case { Key: { } key }:
+                    fields.Values[key] = [value];
+                    break;
+                case { Variable: { } variable }:
+                    fields.Variables.Add((value with { Text = variable }, value.Text));
+                    break;
             }
         }
 
         return fields;
-    }
-
-    /// <summary>"MAC Address" is <c>mac</c>, and "Rack unit" the variable <c>rack_unit</c>.</summary>
-    private static string Key(string title)
-    {
-        var words = title.Trim().Trim('"').ToLowerInvariant().Split([' ', '\u00a0', '_', '-'], StringSplitOptions.RemoveEmptyEntries);
-        return Spellings.GetValueOrDefault(string.Concat(words))
-            ?? HostReader.Keys.FirstOrDefault(key => key == string.Join('-', words)) ?? string.Join('_', words);
-    }
-
-    /// <summary>Bounds a row. The parser copies it anew for each line that it spans, which after a stray quote is every line.</summary>
-    private sealed class RowReader(string text, SourceSpan header) : StringReader(text)
-    {
-        private (SourceSpan Place, int Length) row = (header, 0);
-
-        public void Begin(SourceSpan place) => row = (place, 0);
-
-        public override int Read(char[] buffer, int index, int count)
-        {
-            var read = base.Read(buffer, index, count);
-            return (row.Length += read) <= FleetLimits.RowLength + count
-                ? read
-                : throw FleetLimits.Passed(
-                    row.Place, $"a row longer than {new ByteSize(FleetLimits.RowLength)}; a quotation mark here may never be closed");
-        }
     }
 }

@@ -8,7 +8,7 @@ internal sealed record MachineIdentity(string Mac, string? Serial, string? Uuid)
     public IEnumerable<string> Keys => KeysOf(Mac, Serial, Uuid);
 
     public static MachineIdentity? From(string? mac, string? serial, string? uuid) => ParseMac(mac ?? "") is { } address
-        ? new(address, serial?.Trim() is { Length: > 0 and <= MaxSerial } text ? Wording.Printable(text) : null, ParseUuid(uuid ?? ""))
+        ? new(address, ParseSerial(serial ?? ""), ParseUuid(uuid ?? ""))
         : null;
 
     public static IEnumerable<string> KeysOf(string? mac, string? serial, string? uuid) =>
@@ -21,7 +21,20 @@ internal sealed record MachineIdentity(string Mac, string? Serial, string? Uuid)
             ? string.Join(':', digits.ToLowerInvariant().Chunk(2).Select(pair => new string(pair)))
             : null;
 
-    /// <summary>Firmware with no UUID of its own gives all zeros or all ones, which identify nothing.</summary>
+    /// <summary>Null for a placeholder too.</summary>
     public static string? ParseUuid(string text) =>
-        Guid.TryParse(text, out var uuid) && uuid != Guid.Empty && uuid != Guid.AllBitsSet ? uuid.ToString() : null;
+        Guid.TryParse(text, out var uuid) && !Placeholders.IsUuid(uuid) ? uuid.ToString() : null;
+
+    /// <summary>Whether both have a serial, or both a UUID, and those differ.</summary>
+    public bool Contradicts(MachineIdentity other) => Differ(Serial, other.Serial) || Differ(Uuid, other.Uuid);
+
+    public override string ToString() => (Serial ?? Uuid) is null
+        ? Mac
+        : $"{Mac} ({Wording.Join(", ", Serial is null ? null : $"serial {Serial}", Uuid is null ? null : $"UUID {Uuid}")})";
+
+    private static string? ParseSerial(string text) =>
+        Wording.Printable(text.Trim()) is { Length: <= MaxSerial } serial && !Placeholders.IsSerial(serial) ? serial : null;
+
+    private static bool Differ(string? one, string? other) =>
+        one is not null && other is not null && !one.Equals(other, StringComparison.OrdinalIgnoreCase);
 }

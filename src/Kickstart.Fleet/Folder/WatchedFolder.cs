@@ -1,77 +1,94 @@
+using System.Diagnostics;
+
 namespace Kickstart.Fleet;
 
+/// <summary>The fleet folder that a server works from.</summary>
+/// <param name="Problem">The mistakes in the folder as it is on the disk.</param>
+/// <param name="IsBehind">Whether <paramref name="Folder"/> is the last good state, and not what is on the disk.</param>
+internal sealed record FolderState(FleetFolder Folder, string? Problem, bool IsBehind);
+
 /// <summary>
-/// The fleet folder as it is now. An edit takes effect at the next request; one with mistakes leaves the last good state.
+/// The fleet folder as it is now. An edit takes effect at the next request, unless it adds a mistake that <c>check</c> would find.
 /// </summary>
 internal sealed class WatchedFolder
 {
+    private const int ManyFiles = 500;
+
     private readonly Lock gate = new();
     private readonly Action<string> log;
     private readonly string root;
-    private FleetFolder folder;
-    private string stamp;
+    private FolderFiles watched;
+    private FolderState state;
+    private long lastLook;
+
+    // A server that started with mistakes has no good state to keep, so those do not hold up later edits.
+    private HashSet<(string Code, string? File, string Message)> tolerated = [];
 
     public WatchedFolder(string root, Action<string> log)
     {
         (this.root, this.log) = (root, log);
-        stamp = Stamp();
-        folder = FleetReader.Require(root);
+        var folder = FleetReader.Require(root);
+        watched = folder.Files;
+        state = Accept(folder, [.. FleetCheck.Of(folder).Errors()]);
     }
 
-    /// <summary>Why the latest edit is not in effect.</summary>
-    public string? Problem { get; private set; }
+    public FleetFolder Current => Refresh().Folder;
 
-    public FleetFolder Current
+    /// <summary>For booting hosts, which come by the thousand: a folder of very many files is looked at only once a second.</summary>
+    public FolderState Recent
     {
         get
         {
-            var now = Stamp();
             lock (gate)
             {
-                if (now != stamp)
-                {
-                    stamp = now;
-                    Reload();
-                }
-
-                return folder;
+                return watched.Count > ManyFiles && Stopwatch.GetElapsedTime(lastLook).TotalSeconds < 1 ? state : Refresh();
             }
         }
     }
 
-    private void Reload()
+    /// <summary>Takes any edit that has been made.</summary>
+    public FolderState Refresh()
     {
-        try
+        lock (gate)
         {
-            (folder, Problem) = (FleetReader.Require(root), null);
-            log($"read the fleet folder again: {folder.Hosts.Length} hosts");
-        }
-        catch (FleetException wrong)
-        {
-            Problem = wrong.Message;
-            log($"keeping the previous hosts and profiles, because {Problem}");
+            if (watched.HaveChanged)
+            {
+                Reload();
+            }
+
+            lastLook = Stopwatch.GetTimestamp();
+            return state;
         }
     }
 
-    private string Stamp() => $"{StampOf(FleetReader.MainFile)} {StampOf(FleetReader.HostsFile)}";
+    private static (string, string?, string) KeyOf(Diagnostic mistake) => (mistake.Code, mistake.Span?.File, mistake.Message);
 
-    private string StampOf(string name)
+    private void Reload()
     {
-        var path = Path.Combine(root, name);
-        if (!File.Exists(path))
+        watched = new FolderFiles();
+        var (folder, findings) = FleetReader.Read(root, watched);
+        Diagnostic[] mistakes = [.. (folder is null ? findings : FleetCheck.Of(folder)).Errors()];
+        if (folder is not null && mistakes.Select(KeyOf).All(tolerated.Contains))
         {
-            return "absent";
+            log($"read the fleet folder again: {folder.Hosts.Length} hosts");
+            state = Accept(folder, mistakes);
+        }
+        else
+        {
+            state = new(state.Folder, $"the latest edit is not in effect, because {FleetCheck.Describe(mistakes)}", IsBehind: true);
+            log(state.Problem!);
+        }
+    }
+
+    private FolderState Accept(FleetFolder folder, Diagnostic[] mistakes)
+    {
+        tolerated = [.. mistakes.Select(KeyOf)];
+        var problem = mistakes.Length == 0 ? null : FleetCheck.Describe(mistakes);
+        if (problem is not null)
+        {
+            log(problem);
         }
 
-        try
-        {
-            // By its handle, because a symbolic link's own time stays the same when its target is edited.
-            using var file = File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
-            return $"{File.GetLastWriteTimeUtc(file).Ticks}:{RandomAccess.GetLength(file)}";
-        }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or NotSupportedException)
-        {
-            return "unreadable";
-        }
+        return new(folder, problem, IsBehind: false);
     }
 }

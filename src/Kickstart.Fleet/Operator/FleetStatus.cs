@@ -1,8 +1,25 @@
 namespace Kickstart.Fleet;
 
-/// <param name="State">An <see cref="InstallState"/>; before its first install, "ready" or "undiscovered".</param>
-internal sealed record HostStatus(string Name, string Profile, ImmutableArray<string> Tags, string State,
-    string Detail, long Step, long Steps, string? Plan, long? Rollout, DateTimeOffset? Updated);
+/// <param name="State">An <see cref="InstallState"/>, "conflict", or before its machine is armed "ready" or "undiscovered".</param>
+internal sealed record HostStatus(string Name, string Profile, ImmutableArray<string> Tags, string State, string Detail)
+{
+    public long Step { get; init; }
+
+    public long Steps { get; init; }
+
+    public string? Plan { get; init; }
+
+    public long? Rollout { get; init; }
+
+    public DateTimeOffset? Updated { get; init; }
+
+    public ImmutableArray<string> Warnings { get; init; } = [];
+
+    /// <summary>How its last install ended, when <see cref="State"/> tells of something later.</summary>
+    public EarlierResult? LastResult { get; init; }
+}
+
+internal sealed record EarlierResult(string State, string Detail, ImmutableArray<string> Warnings, long Rollout, DateTimeOffset Updated);
 
 /// <summary>A machine that no host names.</summary>
 internal sealed record Stranger(string Mac, string? Serial, string? Uuid, DateTimeOffset Seen, bool Inventoried);
@@ -11,24 +28,70 @@ internal sealed record Stranger(string Mac, string? Serial, string? Uuid, DateTi
 internal sealed record FleetStatus(ImmutableArray<HostStatus> Hosts, ImmutableArray<Stranger> Unknown)
 {
     public static readonly ImmutableArray<string> States =
-        ["undiscovered", "ready", .. Enum.GetValues<InstallState>().Select(state => state.Word())];
+        ["undiscovered", "ready", "conflict", .. Enum.GetValues<InstallState>().Select(state => state.Word())];
 
     public int Version { get; } = 1;
 
-    /// <summary>Why the latest edit of the fleet folder is not in effect.</summary>
+    /// <summary>The mistakes in the fleet folder.</summary>
     public string? Problem { get; init; }
 
-    public static async Task<FleetStatus> OfAsync(FleetFolder folder, IEnumerable<Host> hosts, Store store)
+    /// <summary>A list of all hosts ends with the open installs of those whose rows are gone.</summary>
+    public static async Task<FleetStatus> OfAsync(FleetFolder folder, ImmutableArray<Host> hosts, Store store)
     {
-        var installs = await store.Rollouts.LatestAsync();
-        var machines = (await store.Machines.ListAsync()).ToLookup(machine => folder.Find(machine.Identity)?.Name);
+        try
+        {
+            await store.Rollouts.ExpireAsync();
+        }
+        catch (System.Data.Common.DbException)
+        {
+            // A full database can still be read, and that is when an operator most needs to see who is armed.
+        }
+
+        var histories = await store.Installs.HistoriesAsync();
+        var seen = await store.Machines.ListAsync();
+        var matching = seen.SelectMany(machine => folder.Matching(machine.Identity), (machine, host) => (machine, host.Name))
+            .ToLookup(pair => pair.Name, pair => pair.machine);
+        var listed = hosts.Select(host =>
+            Of(host, new HostMachines(folder, host, matching[host.Name]), histories.GetValueOrDefault(host.Name, InstallHistory.None)));
+        var rowless = histories.Values.Select(history => history.Latest!).OrderBy(install => install.Id).Where(install =>
+            hosts.Length == folder.Hosts.Length && install.State.IsOpen() && folder.Named(install.Host)?.Name != install.Host);
         return new FleetStatus(
-            [.. hosts.Select(host => Of(host, installs.GetValueOrDefault(host.Name), machines[host.Name].FirstOrDefault()?.Inventoried))],
-            [.. machines[null].Select(seen =>
-                new Stranger(seen.Identity.Mac, seen.Identity.Serial, seen.Identity.Uuid, seen.Seen, seen.Inventoried is not null))]);
+            [.. listed, .. rowless.Select(install => Of(install, "", install.Tags, "the fleet folder no longer lists this host"))],
+            [.. seen.Where(machine => folder.Matching(machine.Identity) is []).Select(machine => new Stranger(
+                machine.Identity.Mac, machine.Identity.Serial, machine.Identity.Uuid, machine.Seen, machine.Inventoried is not null))]);
     }
 
-    private static HostStatus Of(Host host, Install? install, DateTimeOffset? inventoried) => new(host.Name, host.Profile.Name, host.Tags,
-        install?.State.Word() ?? (inventoried is null && host.InventoryFile is null ? "undiscovered" : "ready"),
-        install?.Detail ?? "", install?.Step ?? 0, install?.Steps ?? 0, install?.Plan, install?.Rollout, install?.Updated ?? inventoried);
+    private static HostStatus Of(Host host, HostMachines machines, InstallHistory whole)
+    {
+        var (history, conflict, inventoried) = (machines.OwnPartOf(whole), machines.Conflict, machines.Machine?.Inventoried);
+        var status = history.Latest switch
+        {
+            { } install when install.State.IsOpen() || conflict is null => Of(install, host.Profile.Name, host.Tags, conflict),
+            _ when conflict is not null => new HostStatus(host.Name, host.Profile.Name, host.Tags, "conflict", conflict),
+            _ => new HostStatus(host.Name, host.Profile.Name, host.Tags,
+                inventoried is null && host.InventoryFile is null ? "undiscovered" : "ready",
+                whole.Latest is { } other ? ReplacedDetail(other) : "")
+            { Updated = inventoried },
+        };
+        return history.Result is { } result && result.Rollout != status.Rollout
+            ? status with { LastResult = new(result.State.Word(), result.Detail, result.Warnings, result.Rollout, result.Updated) }
+            : status;
+    }
+
+    private static string ReplacedDetail(Install other) => other.State == InstallState.Cancelled
+        ? $"this name was last armed for another machine, {other.Machine}, and that was cancelled"
+        : $"the last install under this name was of another machine, {other.Machine}";
+
+    private static HostStatus Of(Install install, string profile, ImmutableArray<string> tags, string? remark) =>
+        new(install.Host, profile, tags, install.State.Word(), string.Join('\n', ((string?[])[install.Detail, remark]).Where(HasText)))
+        {
+            Step = install.Step,
+            Steps = install.Steps,
+            Plan = install.Plan,
+            Rollout = install.Rollout,
+            Updated = install.Updated,
+            Warnings = install.Warnings,
+        };
+
+    private static bool HasText(string? text) => !string.IsNullOrEmpty(text);
 }

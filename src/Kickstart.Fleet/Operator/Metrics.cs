@@ -19,7 +19,7 @@ internal sealed class Metrics
         Family("hosts", "gauge", "Hosts by the state of their latest install.",
             FleetStatus.States.Select(state => ($"{{state=\"{state}\"}}", status.Hosts.LongCount(host => host.State == state))));
         Family("unknown_machines", "gauge", "Machines that booted and that no host names.", [("", status.Unknown.Length)]);
-        Family("folder_valid", "gauge", "Whether the latest edit of the fleet folder is in effect.",
+        Family("folder_valid", "gauge", "Whether the fleet folder is free of mistakes.",
             [("", status.Problem is null ? 1 : 0)]);
         Family("boots_total", "counter", "Network boots by what they were told to do.",
             boots.Select(count => ($"{{answer=\"{count.Key}\"}}", count.Value)));

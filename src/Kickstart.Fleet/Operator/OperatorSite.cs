@@ -20,45 +20,67 @@ internal sealed class OperatorSite(WatchedFolder fleet, Store store, Metrics met
             Guarded(async context => await context.SendAsync(metrics.Render(await StatusAsync()), "text/plain; version=0.0.4")));
         site.MapGet("/api/hosts",
             Guarded(async context => await context.Response.WriteAsJsonAsync(await StatusAsync(), ApiJson.Default.FleetStatus)));
-        site.MapGet("/api/hosts/{name}/log",
-            ForHost(async (context, host) => await context.SendAsync(await store.Installs.LogAsync(host.Name))));
+        site.MapGet("/api/hosts/{name}/log", ForHost(SendLogAsync));
         site.MapGet("/api/hosts/{name}/picture", ForHost(SendPictureAsync));
-        site.MapPost("/api/plan", ForSelection(async (context, _, hosts) =>
-            await context.Response.WriteAsJsonAsync(ReviewAnswer.From(await Review.OfAsync(fleet.Current, hosts, store.Machines)),
-                ApiJson.Default.ReviewAnswer)));
+        site.MapPost("/api/plan", ForSelection(PlanAsync));
         site.MapPost("/api/reprovision", ForSelection(ReprovisionAsync));
-        site.MapPost("/api/cancel", ForSelection(async (context, _, hosts) => await context.Response.WriteAsJsonAsync(
-            new CancelledAnswer([.. await store.Rollouts.CancelAsync(hosts.Select(host => host.Name))]), ApiJson.Default.CancelledAnswer)));
+        site.MapPost("/api/cancel", ForSelection(CancelAsync));
     }
 
     private async Task<FleetStatus> StatusAsync()
     {
-        var folder = fleet.Current;
-        return await FleetStatus.OfAsync(folder, folder.Hosts, store) with { Problem = fleet.Problem };
+        var state = fleet.Refresh();
+        return await FleetStatus.OfAsync(state.Folder, state.Folder.Hosts, store) with { Problem = state.Problem };
     }
 
-    private async Task SendPictureAsync(HttpContext context, Host host)
+    private async Task SendLogAsync(HttpContext context, FolderState state, Host host) => await context.SendAsync(
+        (await store.HistoryAsync(state.Folder, host)).Logged is { } install ? await store.Logs.ReadAsync(install) : "");
+
+    private async Task SendPictureAsync(HttpContext context, FolderState state, Host host)
     {
-        var picture = await store.Installs.PictureAsync(host.Name);
-        if (picture is null && (await Review.OfAsync(fleet.Current, [host], store.Machines)).Plans is [{ Plan.IsRefused: false } preview])
+        var (picture, reason) = context.Request.Query["of"] == "armed"
+            ? await HostPicture.LastArmedAsync(state.Folder, host, store)
+            : await HostPicture.OfAsync(state, host, store);
+        if (picture is null)
         {
-            picture = SvgPreview.Render(preview.Plan);
+            await context.RefuseAsync(StatusCodes.Status404NotFound, reason);
+            return;
         }
 
-        await (picture is null
-            ? context.RefuseAsync(StatusCodes.Status404NotFound, "this host has no plan")
-            : context.SendAsync(picture, "image/svg+xml"));
+        context.Response.Headers["Kickstart-Picture"] = picture.Kind;
+        await context.SendAsync(picture.Svg, "image/svg+xml");
     }
 
-    private async Task ReprovisionAsync(HttpContext context, Selection request, ImmutableArray<Host> hosts)
+    private Task<Review> ReviewAsync(FleetFolder folder, Selection request) =>
+        Review.OfAsync(folder, folder.Select([.. request.Hosts?.OfType<string>() ?? []], request.Tags ?? [], request.All), store.Machines);
+
+    private async Task PlanAsync(HttpContext context, FolderState state, Selection request) => await context.Response.WriteAsJsonAsync(
+        ReviewAnswer.From(await ReviewAsync(state.Folder, request)) with { Problem = state.Problem }, ApiJson.Default.ReviewAnswer);
+
+    private async Task CancelAsync(HttpContext context, FolderState state, Selection request)
+    {
+        var asked = new Cancellation(request.Hosts?.OfType<string>() ?? [], request.Tags?.OfType<string>() ?? [], request.All);
+        var result = await new Canceller(state.Folder, store.Pending).CancelAsync(asked, () => Task.FromResult(store));
+        if (result.Unmatched is { } unmatched)
+        {
+            throw new FleetException(
+                result.Disarmed.IsEmpty ? unmatched : $"disarmed {string.Join(' ', result.Disarmed)}, but {unmatched}");
+        }
+
+        await context.Response.WriteAsJsonAsync(
+            new CancelledAnswer(result.Disarmed, result.TooLate, result.DatabaseFailure is not null), ApiJson.Default.CancelledAnswer);
+    }
+
+    private async Task ReprovisionAsync(HttpContext context, FolderState state, Selection request)
     {
         var expected = request.Expect
             ?? throw new FleetException("\"expect\" is missing; give the id that POST /api/plan returned for these hosts");
         var usual = new RolloutLimits();
         var limits =
             new RolloutLimits(request.Parallel ?? usual.Parallel, request.MaxFailures ?? usual.MaxFailures, request.Hours ?? usual.Hours);
-        var rollout = await (await Review.OfAsync(fleet.Current, hosts, store.Machines)).ArmAsync(store.Rollouts, limits, expected);
-        await context.Response.WriteAsJsonAsync(new ArmedAnswer(rollout, [.. hosts.Select(host => host.Name)]),
+        var review = await ReviewAsync(state.Folder, request);
+        var rollout = await review.ArmAsync(store.Rollouts, limits, expected);
+        await context.Response.WriteAsJsonAsync(new ArmedAnswer(rollout, [.. review.Plans.Select(plan => plan.Host.Name)]),
             ApiJson.Default.ArmedAnswer);
     }
 
@@ -67,16 +89,16 @@ internal sealed class OperatorSite(WatchedFolder fleet, Store store, Metrics met
             ? answer(context)
             : context.RefuseAsync(StatusCodes.Status401Unauthorized, "send the operator's token as 'Authorization: Bearer TOKEN'");
 
-    private RequestDelegate ForHost(Func<HttpContext, Host, Task> answer) => Guarded(context =>
-        fleet.Current.Named(context.Route("name")) is { } host
-            ? answer(context, host)
+    private RequestDelegate ForHost(Func<HttpContext, FolderState, Host, Task> answer) => Guarded(context =>
+        fleet.Refresh() is var state && state.Folder.Named(context.Route("name")) is { } host
+            ? answer(context, state, host)
             : context.RefuseAsync(StatusCodes.Status404NotFound, "no host has that name"));
 
-    private RequestDelegate ForSelection(Func<HttpContext, Selection, ImmutableArray<Host>, Task> answer) => Guarded(async context =>
+    private RequestDelegate ForSelection(Func<HttpContext, FolderState, Selection, Task> answer) => Guarded(async context =>
     {
         var request = await JsonSerializer.DeserializeAsync(context.Request.Body, ApiJson.Default.Selection, context.RequestAborted)
             ?? new Selection();
-        await answer(context, request, fleet.Current.Select([.. request.Hosts?.OfType<string>() ?? []], request.Tags ?? [], request.All));
+        await answer(context, fleet.Refresh(), request);
     });
 
     private static async Task SendPageAsync(HttpContext context, string name, string type)

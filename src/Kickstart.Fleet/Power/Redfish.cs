@@ -1,5 +1,6 @@
 using System.Net.Http.Headers;
 using System.Net.Security;
+using System.Runtime.ExceptionServices;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
@@ -11,13 +12,16 @@ namespace Kickstart.Fleet;
 internal sealed class Redfish : IDisposable
 {
     private readonly Controller controller;
+    private readonly Func<Task> beforeRequest;
     private readonly HttpClient client;
+    private ExceptionDispatchInfo? stoppedAfterConnecting;
 
-    public Redfish(Controller controller)
+    /// <param name="beforeRequest">Throws to keep the next request, and so all the rest, from being sent.</param>
+    public Redfish(Controller controller, Secret password, Func<Task> beforeRequest)
     {
-        this.controller = controller;
-        var credentials = Encoding.UTF8.GetBytes($"{controller.User}:{TextFile.Read(controller.PasswordFile).TrimEnd('\r', '\n')}");
-        var handler = new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = false };
+        (this.controller, this.beforeRequest) = (controller, beforeRequest);
+        var credentials = Encoding.UTF8.GetBytes($"{controller.User}:{password.Reveal()}");
+        var handler = new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = false, PlaintextStreamFilter = AfterConnectingAsync };
         handler.SslOptions.RemoteCertificateValidationCallback = (_, certificate, _, errors) => controller.Fingerprint is null
             ? errors == SslPolicyErrors.None
             : controller.Fingerprint.Equals(certificate?.GetCertHashString(HashAlgorithmName.SHA256), StringComparison.OrdinalIgnoreCase);
@@ -48,6 +52,10 @@ internal sealed class Redfish : IDisposable
             var target = (string?)reset["target"] ?? $"{path.TrimEnd('/')}/Actions/ComputerSystem.Reset";
             await SendAsync(HttpMethod.Post, target, new JsonObject { ["ResetType"] = type }, null, cancellation);
         }
+        catch (HttpRequestException) when (stoppedAfterConnecting is not null)
+        {
+            stoppedAfterConnecting.Throw();
+        }
         catch (HttpRequestException failure) when (failure.HttpRequestError == HttpRequestError.SecureConnectionError)
         {
             throw Refusal("has a certificate that we do not trust; give its SHA-256 as the host's redfish-fingerprint");
@@ -64,6 +72,21 @@ internal sealed class Redfish : IDisposable
     }
 
     public void Dispose() => client.Dispose();
+
+    // Many controllers want a new connection for each request, and take seconds over its handshake.
+    private async ValueTask<Stream> AfterConnectingAsync(SocketsHttpPlaintextStreamFilterContext connection, CancellationToken _)
+    {
+        try
+        {
+            await beforeRequest();
+            return connection.PlaintextStream;
+        }
+        catch (Exception stop)
+        {
+            stoppedAfterConnecting = ExceptionDispatchInfo.Capture(stop);
+            throw;
+        }
+    }
 
     private async Task<string> FindSystemAsync(CancellationToken cancellation)
     {
@@ -93,6 +116,7 @@ internal sealed class Redfish : IDisposable
             request.Headers.TryAddWithoutValidation("If-Match", version);
         }
 
+        await beforeRequest();
         using var response = await client.SendAsync(request, cancellation);
         var text = await response.Content.ReadAsStringAsync(cancellation);
         if (!response.IsSuccessStatusCode)

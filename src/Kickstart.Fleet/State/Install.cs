@@ -6,13 +6,16 @@ internal enum InstallState
     /// <summary>The host's next network boot installs it, once the rollout has room.</summary>
     Armed,
 
-    /// <summary>Its management controller was told to restart it.</summary>
+    /// <summary>Its management controller is being told to restart it.</summary>
     Restarting,
 
     /// <summary>It has been given the installer, and its token.</summary>
     Booting,
     Installing,
     Done,
+
+    /// <summary>It accepted its plan under <c>ks.dryrun</c>, and wrote nothing.</summary>
+    DryRun,
     Failed,
 
     /// <summary>It restarted or fell silent before its result arrived.</summary>
@@ -22,7 +25,15 @@ internal enum InstallState
 
 internal static class InstallStates
 {
-    public static string Word(this InstallState state) => state.ToString().ToLowerInvariant();
+    public static string Word(this InstallState state) => state == InstallState.DryRun ? "dry-run" : state.ToString().ToLowerInvariant();
+
+    public static InstallState Parse(string word) => Enum.Parse<InstallState>(word.Replace("-", ""), ignoreCase: true);
+
+    /// <summary>Whether the install has not ended.</summary>
+    public static bool IsOpen(this InstallState state) => state <= InstallState.Installing;
+
+    /// <summary>Whether the host does not have its file yet.</summary>
+    public static bool CanBeCancelled(this InstallState state) => state <= InstallState.Booting;
 }
 
 /// <summary>One host's one install of a reviewed plan.</summary>
@@ -31,29 +42,63 @@ internal sealed record Install(long Id, long Rollout, string Host, string Plan, 
     /// <summary>The step it is at, or why it ended.</summary>
     public string Detail { get; init; } = "";
 
+    /// <summary>The warnings that came with its result.</summary>
+    public ImmutableArray<string> Warnings { get; init; } = [];
+
+    /// <summary>The host's tags when it was armed.</summary>
+    public ImmutableArray<string> Tags { get; init; } = [];
+
     public long Step { get; init; }
 
     public long Steps { get; init; }
 
-    /// <summary>The network card that it booted from.</summary>
-    public string? Mac { get; init; }
+    /// <summary>The machine that was reviewed, and then the one that booted. Null while only an inventory file stands for it.</summary>
+    public MachineIdentity? Machine { get; init; }
 
     public DateTimeOffset Updated { get; init; }
 
     public static Install From(System.Data.Common.DbDataReader row) => new(
         row.Number("id"), row.Number("rollout"), row.Text("host")!, row.Text("plan")!, row.Text("digest")!,
-        Enum.Parse<InstallState>(row.Text("state")!, ignoreCase: true))
+        InstallStates.Parse(row.Text("state")!))
     {
         Detail = row.Text("detail")!,
+        Warnings = row.Lines("warnings"),
+        Tags = row.Lines("tags"),
         Step = row.Number("step"),
         Steps = row.Number("steps"),
-        Mac = row.Text("mac"),
+        Machine = MachineIdentity.From(row.Text("mac"), row.Text("serial"), row.Text("uuid")),
         Updated = row.Time("updated"),
     };
 }
 
+/// <summary>How an install ends.</summary>
+internal sealed record Outcome(InstallState State, string Detail)
+{
+    /// <summary>Each on one line.</summary>
+    public ImmutableArray<string> Warnings { get; init; } = [];
+
+    /// <summary>Whether the installer will call again: to learn that it is to leave, or to say that <c>root=</c> did not boot.</summary>
+    public bool KeepsToken { get; init; }
+
+    public static Outcome Cancelled(string why) => new(InstallState.Cancelled, why) { KeepsToken = true };
+}
+
+/// <summary>A host's latest install, and the latest that came to a result. Arming and cancelling change only the first.</summary>
+internal sealed record InstallHistory(Install? Latest, Install? Result)
+{
+    public static readonly InstallHistory None = new(null, null);
+
+    /// <summary>The install whose log the operator is shown.</summary>
+    public Install? Logged => Latest is { State: InstallState.Booting or InstallState.Installing } ? Latest : Result ?? Latest;
+}
+
 /// <summary>A host and the plan that it may carry out.</summary>
-internal sealed record Arming(string Host, string Plan, string Digest, string Picture, bool Redfish);
+internal sealed record Arming(string Host, string Plan, string Digest, string Picture, bool Redfish)
+{
+    public ImmutableArray<string> Tags { get; init; } = [];
+
+    public MachineIdentity? Machine { get; init; }
+}
 
 /// <summary>The limits of one <c>reprovision</c>.</summary>
 internal sealed record RolloutLimits(int Parallel = 10, int MaxFailures = 1, int Hours = 24);
@@ -63,7 +108,7 @@ internal abstract record Claim
 {
     public sealed record NotArmed : Claim;
 
-    /// <summary>It is armed, and as many as may run at once are running.</summary>
+    /// <summary>It is armed, and may not begin yet.</summary>
     public sealed record Wait : Claim;
 
     public sealed record Granted(Install Install, Secret Token) : Claim;

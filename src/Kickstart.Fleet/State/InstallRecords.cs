@@ -1,21 +1,26 @@
 namespace Kickstart.Fleet;
 
-/// <summary>What a running install may read and report with its token, and what the operator reads of it.</summary>
-internal sealed class InstallRecords(Database database, TimeProvider clock)
+/// <summary>Looks installs up, and notes their progress. One that a pending cancellation covers is cancelled already.</summary>
+internal sealed class InstallRecords(Database database, PendingCancellations pending, TimeProvider clock)
 {
-    /// <summary>The most characters of log that one install may store.</summary>
-    public const int MaxLog = 1 << 20;
+    /// <summary>The install that a token is for. It has ended only if its <see cref="Outcome.KeepsToken"/>.</summary>
+    public async Task<Install?> FindAsync(Secret token) =>
+        (await ListAsync($"SELECT * FROM installs WHERE token = {Token.Hash(token)} AND expires > {clock.GetUtcNow()}")).SingleOrDefault();
 
-    /// <summary>The install that a token is for, while it runs.</summary>
-    public async Task<Install?> FindAsync(Secret token) => (await database.UseAsync(session =>
-        session.QueryAsync($"SELECT * FROM installs WHERE token = {Token.Hash(token)} AND expires > {clock.GetUtcNow()}", Install.From)))
-            .SingleOrDefault();
+    /// <summary>A host's install that has neither ended nor run out of time.</summary>
+    public async Task<Install?> OpenAsync(string host) =>
+        (await ListAsync($"SELECT * FROM installs WHERE host = {host} AND expires > {clock.GetUtcNow()} ORDER BY id DESC LIMIT 1"))
+            .Find(install => install.State.IsOpen());
 
-    /// <summary>Notes that the host is about to get its file. False when it was cancelled first, or has begun its steps.</summary>
-    public Task<bool> BeginAsync(Install install) => database.ExclusivelyAsync(async session => await session.RunAsync($"""
-        UPDATE installs SET state = 'installing', updated = {clock.GetUtcNow()}
-        WHERE id = {install.Id} AND state IN ('booting', 'installing') AND step = 0
-        """) > 0);
+    public async Task<InstallHistory> HistoryAsync(string host) =>
+        HistoryOf(await ListAsync($"SELECT * FROM installs WHERE host = {host}"));
+
+    /// <summary>Of every host that was ever armed, by its name.</summary>
+    public async Task<Dictionary<string, InstallHistory>> HistoriesAsync() => (await ListAsync($"""
+        SELECT * FROM installs WHERE id IN (
+            SELECT MAX(id) FROM installs GROUP BY host
+            UNION SELECT MAX(id) FROM installs WHERE state IN ('done', 'dry-run', 'failed', 'unconfirmed') GROUP BY host)
+        """)).GroupBy(install => install.Host).ToDictionary(installs => installs.Key, installs => HistoryOf([.. installs]));
 
     /// <summary>The step never returns to 0, which would open the host's file again.</summary>
     public Task ProgressAsync(Install install, long step, long steps, string summary) => database.UseAsync(session => session.RunAsync($"""
@@ -24,31 +29,17 @@ internal sealed class InstallRecords(Database database, TimeProvider clock)
         WHERE id = {install.Id} AND state = 'installing' AND (step = 0 OR {step} > 0)
         """));
 
-    /// <summary>Adds lines to the log, as far as there is room.</summary>
-    public Task AppendAsync(Install install, string lines) => database.UseAsync(async session =>
+    /// <summary>The picture of the plan that it was armed for.</summary>
+    public async Task<string?> PictureAsync(Install install) => (await database.UseAsync(session =>
+        session.QueryAsync($"SELECT svg FROM pictures WHERE install = {install.Id}", row => row.GetString(0)))).SingleOrDefault();
+
+    private static InstallHistory HistoryOf(List<Install> installs) => new(installs.MaxBy(install => install.Id),
+        installs.Where(install => !install.State.IsOpen() && install.State != InstallState.Cancelled).MaxBy(install => install.Id));
+
+    private async Task<List<Install>> ListAsync(FormattableString query)
     {
-        await using var transaction = await session.Connection.BeginTransactionAsync();
-        var ends = await session.QueryAsync($"""
-            UPDATE installs SET logged = logged + {lines.Length}, expires = {clock.GetUtcNow() + Token.Life}
-            WHERE id = {install.Id} AND token IS NOT NULL RETURNING logged
-            """, row => row.GetInt64(0));
-        if (ends is [var end] && end - lines.Length is var position and <= MaxLog)
-        {
-            var text = end <= MaxLog ? lines : "(the rest is left out: the log has reached its limit)\n";
-            await session.RunAsync($"INSERT INTO logs VALUES ({install.Id}, {position}, {text})");
-        }
-
-        await transaction.CommitAsync();
-        return ends.Count;
-    });
-
-    /// <summary>The log of a host's latest install.</summary>
-    public async Task<string> LogAsync(string host) => string.Concat(await database.UseAsync(session => session.QueryAsync(
-        $"SELECT text FROM logs WHERE install = (SELECT MAX(id) FROM installs WHERE host = {host}) ORDER BY position",
-            row => row.GetString(0))));
-
-    /// <summary>The picture of the plan that a host was last armed for.</summary>
-    public async Task<string?> PictureAsync(string host) => (await database.UseAsync(session => session.QueryAsync(
-        $"SELECT svg FROM pictures WHERE install = (SELECT MAX(id) FROM installs WHERE host = {host})", row => row.GetString(0))))
-            .SingleOrDefault();
+        // Before the query: a pending cancellation is removed only after the database has it, so one of the two shows it.
+        var cancellation = pending.Read();
+        return (await database.UseAsync(session => session.QueryAsync(query, Install.From))).ConvertAll(cancellation.ApplyTo);
+    }
 }

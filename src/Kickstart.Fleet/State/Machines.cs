@@ -2,7 +2,9 @@ namespace Kickstart.Fleet;
 
 /// <summary>A machine that has booted from the network, whether or not a host names it.</summary>
 /// <param name="Inventoried">When it last sent its inventory; null when we hold none.</param>
-internal sealed record SeenMachine(MachineIdentity Identity, DateTimeOffset Seen, DateTimeOffset? Inventoried);
+/// <param name="Cards">The MAC addresses of all its cards, which come with its inventory.</param>
+internal sealed record SeenMachine(
+    MachineIdentity Identity, DateTimeOffset Seen, DateTimeOffset? Inventoried, ImmutableArray<string> Cards);
 
 /// <summary>The machines that have been seen, by the network card they booted from, with their inventories.</summary>
 internal sealed class Machines(Database database, TimeProvider clock)
@@ -13,13 +15,20 @@ internal sealed class Machines(Database database, TimeProvider clock)
     /// <summary>
     /// Notes a boot. Another machine behind a known card starts afresh, so that it is not planned from the old one's disks.
     /// </summary>
-    public Task SeeAsync(MachineIdentity machine, bool named) => database.UseAsync(session => session.RunAsync($"""
-        DELETE FROM machines WHERE mac = {machine.Mac} AND (serial <> {machine.Serial ?? ""} OR uuid <> {machine.Uuid ?? ""});
-        INSERT INTO machines (mac, serial, uuid, seen)
-        SELECT {machine.Mac}, {machine.Serial ?? ""}, {machine.Uuid ?? ""}, {clock.GetUtcNow()}
-        WHERE {(named ? 1 : 0)} = 1 OR (SELECT COUNT(*) FROM machines) < {MaxMachines}
-        ON CONFLICT (mac) DO UPDATE SET seen = excluded.seen
-        """));
+    public async Task SeeAsync(MachineIdentity machine, bool named)
+    {
+        if (await BehindAsync(machine.Mac) is { } known && known.Identity != machine)
+        {
+            await ForgetAsync(machine.Mac);
+        }
+
+        await database.UseAsync(session => session.RunAsync($"""
+            INSERT INTO machines (mac, serial, uuid, seen)
+            SELECT {machine.Mac}, {machine.Serial ?? ""}, {machine.Uuid ?? ""}, {clock.GetUtcNow()}
+            WHERE {(named ? 1 : 0)} = 1 OR (SELECT COUNT(*) FROM machines) < {MaxMachines}
+            ON CONFLICT (mac) DO UPDATE SET seen = excluded.seen
+            """));
+    }
 
     /// <summary>A token for sending an inventory; null when we hold one, or when discovery was tried already and so would loop.</summary>
     public async Task<Secret?> BeginDiscoveryAsync(MachineIdentity machine)
@@ -32,14 +41,23 @@ internal sealed class Machines(Database database, TimeProvider clock)
         return begun > 0 ? token : null;
     }
 
-    /// <summary>The card that a discovery token was given to.</summary>
-    public async Task<string?> FindAsync(Secret token) => (await database.UseAsync(session => session.QueryAsync(
-        $"SELECT mac FROM machines WHERE token = {Token.Hash(token)} AND expires > {clock.GetUtcNow()}", row => row.GetString(0))))
-            .SingleOrDefault();
+    /// <summary>The machine that a discovery token was given to.</summary>
+    public async Task<MachineIdentity?> FindAsync(Secret token) => (await QueryAsync($"""
+        SELECT mac, serial, uuid, seen, inventoried, cards FROM machines WHERE token = {Token.Hash(token)} AND expires > {clock.GetUtcNow()}
+        """)).SingleOrDefault()?.Identity;
 
-    public Task StoreAsync(string mac, Inventory inventory) => database.UseAsync(session =>
-        session.RunAsync(
-            $"UPDATE machines SET inventory = {InventoryJson.Write(inventory)}, inventoried = {clock.GetUtcNow()} WHERE mac = {mac}"));
+    /// <summary>Stores nothing if another machine has since booted with the same MAC address.</summary>
+    public async Task StoreAsync(MachineIdentity machine, Inventory inventory, IEnumerable<string> cards)
+    {
+        if ((await BehindAsync(machine.Mac))?.Identity == machine)
+        {
+            await database.UseAsync(session => session.RunAsync($"""
+                UPDATE machines SET inventory = {InventoryJson.Write(inventory)}, inventoried = {clock.GetUtcNow()},
+                    cards = {string.Join('\n', cards)}
+                WHERE mac = {machine.Mac}
+                """));
+        }
+    }
 
     /// <summary>Drops what we hold of a machine, so that it is discovered again.</summary>
     public Task ForgetAsync(string mac) => database.UseAsync(session => session.RunAsync($"DELETE FROM machines WHERE mac = {mac}"));
@@ -48,8 +66,34 @@ internal sealed class Machines(Database database, TimeProvider clock)
         session.QueryAsync($"SELECT inventory FROM machines WHERE mac = {mac}", row => row.Text("inventory")))).SingleOrDefault();
 
     /// <summary>All of them, the latest inventory first.</summary>
-    public Task<List<SeenMachine>> ListAsync() => database.UseAsync(session => session.QueryAsync(
-        $"SELECT mac, serial, uuid, seen, inventoried FROM machines ORDER BY inventoried DESC, mac",
+    public Task<List<SeenMachine>> ListAsync() =>
+        QueryAsync($"SELECT mac, serial, uuid, seen, inventoried, cards FROM machines ORDER BY inventoried DESC, mac");
+
+    /// <summary>Those that match a host.</summary>
+    public async Task<HostMachines> OfAsync(FleetFolder folder, Host host)
+    {
+        var found = host switch
+        {
+            { Macs.IsEmpty: false } => [],
+            { Uuid: { } uuid } => await QueryAsync($"SELECT mac, serial, uuid, seen, inventoried, cards FROM machines WHERE uuid = {uuid}"),
+            _ => await QueryAsync(
+                $"SELECT mac, serial, uuid, seen, inventoried, cards FROM machines WHERE UPPER(serial) = UPPER({host.Serial})"),
+        };
+        foreach (var mac in host.Macs)
+        {
+            if (await BehindAsync(mac) is { } machine)
+            {
+                found.Add(machine);
+            }
+        }
+
+        return new HostMachines(folder, host, found.Where(machine => host.Is(machine.Identity)));
+    }
+
+    private async Task<SeenMachine?> BehindAsync(string mac) =>
+        (await QueryAsync($"SELECT mac, serial, uuid, seen, inventoried, cards FROM machines WHERE mac = {mac}")).SingleOrDefault();
+
+    private Task<List<SeenMachine>> QueryAsync(FormattableString query) => database.UseAsync(session => session.QueryAsync(query,
         row => new SeenMachine(MachineIdentity.From(row.Text("mac"), row.Text("serial"), row.Text("uuid"))!, row.Time("seen"),
-            row.Number("inventoried") == 0 ? null : row.Time("inventoried"))));
+            row.Number("inventoried") == 0 ? null : row.Time("inventoried"), row.Lines("cards"))));
 }

@@ -3,58 +3,52 @@ namespace Kickstart.Fleet;
 /// <summary>
 /// Arms hosts, and hands each install out once. Every decision is one exclusive transaction, so servers can share a database.
 /// </summary>
-internal sealed class Rollouts(Database database, TimeProvider clock)
+internal sealed class Rollouts(Database database, PendingCancellations pending, TimeProvider clock)
 {
     /// <summary>Arms all of the hosts or, if one has an install under way, none. Returns the rollout's number.</summary>
-    public Task<long> ArmAsync(IReadOnlyList<Arming> hosts, RolloutLimits limits) => database.ExclusivelyAsync(async session =>
+    public async Task<long> ArmAsync(IReadOnlyList<Arming> hosts, RolloutLimits limits)
     {
-        await ExpireAsync(session);
-        var open = await session.QueryAsync($"SELECT * FROM installs WHERE state IN ('armed', 'restarting', 'booting', 'installing')",
-            Install.From);
-        if (open.IntersectBy(hosts.Select(host => host.Host), install => install.Host).FirstOrDefault() is { } busy)
+        // On its own, so that an earlier cancellation is gone before there is a new install for it to cover.
+        await ExpireAsync();
+        pending.Reserve();
+        return await DecideAsync(async session =>
         {
-            throw new FleetException(
-                $"{busy.Host} is {busy.State.Word()} already, so no host was armed; wait for it, or 'kickstart-fleet cancel {busy.Host}'");
-        }
+            var open = await OpenAsync(session);
+            if (open.IntersectBy(hosts.Select(host => host.Host), install => install.Host).FirstOrDefault() is { } busy)
+            {
+                throw new FleetException($"{busy.Host} is {busy.State.Word()} already, so no host was armed; "
+                    + $"wait for it, or 'kickstart-fleet cancel {busy.Host}'");
+            }
 
-        var rollout = await session.NumberAsync($"SELECT COALESCE(MAX(id), 0) + 1 FROM rollouts");
-        await session.RunAsync($"INSERT INTO rollouts VALUES ({rollout}, {limits.Parallel}, {limits.MaxFailures})");
-        var (id, now) = (await session.NumberAsync($"SELECT COALESCE(MAX(id), 0) FROM installs"), clock.GetUtcNow());
-        foreach (var host in hosts)
-        {
-            // Only a host's latest install is ever shown, so its earlier logs and pictures go.
-            await session.RunAsync($"""
-                DELETE FROM logs WHERE install IN (SELECT id FROM installs WHERE host = {host.Host});
-                DELETE FROM pictures WHERE install IN (SELECT id FROM installs WHERE host = {host.Host});
-                INSERT INTO installs (id, rollout, host, plan, digest, redfish, state, updated, expires)
-                VALUES ({++id}, {rollout}, {host.Host}, {host.Plan}, {host.Digest}, {(host.Redfish ? 1 : 0)},
-                    'armed', {now}, {now.AddHours(limits.Hours)});
-                INSERT INTO pictures VALUES ({id}, {host.Picture})
-                """);
-        }
+            var rollout = await session.NumberAsync($"SELECT COALESCE(MAX(id), 0) + 1 FROM rollouts");
+            await session.RunAsync($"INSERT INTO rollouts VALUES ({rollout}, {limits.Parallel}, {limits.MaxFailures})");
+            var firstId = await session.NumberAsync($"SELECT COALESCE(MAX(id), 0) + 1 FROM installs");
+            foreach (var (index, host) in hosts.Index())
+            {
+                await AddAsync(session, firstId + index, rollout, host, limits);
+            }
 
-        return rollout;
-    });
+            return rollout;
+        });
+    }
 
     /// <summary>Decides what a host that boots from the network does. The grant is stored before the host hears of it.</summary>
-    public Task<Claim> ClaimAsync(string host, string mac) => database.ExclusivelyAsync<Claim>(async session =>
+    public Task<Claim> ClaimAsync(Install install, MachineIdentity machine) => DecideAsync<Claim>(async session =>
     {
         var now = clock.GetUtcNow();
-        var latest = await session.QueryAsync($"SELECT * FROM installs WHERE host = {host} AND expires > {now} ORDER BY id DESC LIMIT 1",
-            Install.From);
-        switch (latest)
+        switch (await session.QueryAsync($"SELECT * FROM installs WHERE id = {install.Id} AND expires > {now}", Install.From))
         {
-            case [{ State: InstallState.Booting or InstallState.Installing } running]:
-                await EndAsync(session, running, InstallState.Unconfirmed,
-                    "it restarted before its result arrived; it now boots from its disk");
+            case [{ State: InstallState.Booting or InstallState.Installing }]:
+                await EndAsync(session, install,
+                    new(InstallState.Unconfirmed, "it restarted before its result arrived; it now boots from its disk"));
                 return new Claim.NotArmed();
-            case [{ State: InstallState.Armed } armed] when await RoomAsync(session, armed.Rollout) <= 0:
+            case [{ State: InstallState.Armed }] when await RoomAsync(session, install.Rollout) <= 0:
                 return new Claim.Wait();
-            case [{ State: InstallState.Armed or InstallState.Restarting } install]:
+            case [{ State: InstallState.Armed or InstallState.Restarting }]:
                 var token = Token.New();
                 await session.RunAsync($"""
-                    UPDATE installs SET state = 'booting', mac = {mac}, token = {Token.Hash(token)},
-                        updated = {now}, expires = {now + Token.Life}
+                    UPDATE installs SET state = 'booting', mac = {machine.Mac}, serial = {machine.Serial ?? ""},
+                        uuid = {machine.Uuid ?? ""}, token = {Token.Hash(token)}, updated = {now}, expires = {now + Token.Life}
                     WHERE id = {install.Id}
                     """);
                 return new Claim.Granted(install, token);
@@ -63,8 +57,14 @@ internal sealed class Rollouts(Database database, TimeProvider clock)
         }
     });
 
+    /// <summary>Notes that the host is about to get its file. False when it was cancelled first, or has begun its steps.</summary>
+    public Task<bool> BeginAsync(Install install) => DecideAsync(async session => await session.RunAsync($"""
+        UPDATE installs SET state = 'installing', updated = {clock.GetUtcNow()}
+        WHERE id = {install.Id} AND state IN ('booting', 'installing') AND step = 0
+        """) > 0);
+
     /// <summary>Ends what has run out of time, and takes the installs whose controllers this server is now to restart.</summary>
-    public Task<List<Install>> AdvanceAsync() => database.ExclusivelyAsync(async session =>
+    public Task<List<Install>> AdvanceAsync() => DecideAsync(async session =>
     {
         await ExpireAsync(session);
         var (taken, now) = (new List<Install>(), clock.GetUtcNow());
@@ -83,42 +83,73 @@ internal sealed class Rollouts(Database database, TimeProvider clock)
         return taken;
     });
 
-    public Task<bool> EndAsync(Install install, InstallState state, string detail) =>
-        database.ExclusivelyAsync(session => EndAsync(session, install, state, detail));
+    /// <summary>Ends what has run out of time.</summary>
+    public Task ExpireAsync() => DecideAsync(ExpireAsync);
 
-    /// <summary>Fails an install whose controller refused, unless the host has begun to boot all the same.</summary>
-    public Task<bool> FailRestartAsync(Install install, string detail) => database.ExclusivelyAsync(async session =>
-        await session.NumberAsync($"SELECT COUNT(*) FROM installs WHERE id = {install.Id} AND state = 'restarting'") > 0
-        && await EndAsync(session, install, InstallState.Failed, detail));
-
-    /// <summary>
-    /// Disarms those hosts that do not have their file yet, and returns their names. One that has it cannot be stopped from here.
-    /// </summary>
-    public Task<List<string>> CancelAsync(IEnumerable<string> hosts) => database.ExclusivelyAsync(async session =>
+    /// <summary>Ends an install whose state, by now, is one that <paramref name="from"/> accepts: by default any open one.</summary>
+    public Task<bool> EndAsync(Install install, Outcome outcome, Predicate<InstallState>? from = null) => DecideAsync(async session =>
     {
-        var waiting = await session.QueryAsync($"SELECT * FROM installs WHERE state IN ('armed', 'restarting', 'booting')", Install.From);
-        var chosen = waiting.IntersectBy(hosts, install => install.Host).ToList();
-        foreach (var install in chosen)
+        var stored = (await session.QueryAsync($"SELECT * FROM installs WHERE id = {install.Id}", Install.From)).Single();
+        if (!(from ?? InstallStates.IsOpen)(stored.State))
         {
-            await EndAsync(session, install, InstallState.Cancelled, "cancelled by the operator");
+            return false;
         }
 
-        return chosen.ConvertAll(install => install.Host);
+        await EndAsync(session, install, outcome);
+        return true;
     });
 
-    /// <summary>Each host's latest install.</summary>
-    public async Task<Dictionary<string, Install>> LatestAsync()
-    {
-        await database.ExclusivelyAsync(ExpireAsync);
-        var latest = await database.UseAsync(session =>
-            session.QueryAsync($"SELECT * FROM installs WHERE id IN (SELECT MAX(id) FROM installs GROUP BY host)", Install.From));
-        return latest.ToDictionary(install => install.Host);
-    }
+    /// <summary>Returns the open installs that it covers, as they were. One whose host has its file cannot be stopped from here.</summary>
+    public Task<List<Install>> CancelAsync(Cancellation cancellation) => DecideAsync(session => CancelAsync(session, cancellation));
+
+    private static Task<List<Install>> OpenAsync(Session session) => session.QueryAsync(
+        $"SELECT * FROM installs WHERE state IN ('armed', 'restarting', 'booting', 'installing') ORDER BY id", Install.From);
 
     private static async Task<long> RoomAsync(Session session, long rollout) => Math.Max(0, await session.NumberAsync($"""
         SELECT parallel - (SELECT COUNT(*) FROM installs WHERE state IN ('restarting', 'booting', 'installing') AND rollout = {rollout})
         FROM rollouts WHERE id = {rollout}
         """));
+
+    /// <summary>A transaction that takes the pending cancellations first, so that it cannot start what was cancelled.</summary>
+    private async Task<T> DecideAsync<T>(Func<Session, Task<T>> decide)
+    {
+        var (result, taken) = await database.ExclusivelyAsync(async session =>
+        {
+            var cancellation = pending.Read();
+            await CancelAsync(session, cancellation);
+            return (await decide(session), cancellation);
+        });
+        pending.Remove(taken);
+        return result;
+    }
+
+    private async Task AddAsync(Session session, long id, long rollout, Arming host, RolloutLimits limits)
+    {
+        var now = clock.GetUtcNow();
+        var lastResult = await session.NumberAsync($"""
+            SELECT COALESCE(MAX(id), 0) FROM installs WHERE host = {host.Host} AND state IN ('done', 'dry-run', 'failed', 'unconfirmed')
+            """);
+        await session.RunAsync($"""
+            DELETE FROM logs WHERE install IN (SELECT id FROM installs WHERE host = {host.Host} AND id <> {lastResult});
+            DELETE FROM pictures WHERE install IN (SELECT id FROM installs WHERE host = {host.Host});
+            INSERT INTO installs (id, rollout, host, plan, digest, redfish, tags, mac, serial, uuid, state, updated, expires)
+            VALUES ({id}, {rollout}, {host.Host}, {host.Plan}, {host.Digest}, {(host.Redfish ? 1 : 0)}, {string.Join('\n', host.Tags)},
+                {host.Machine?.Mac ?? ""}, {host.Machine?.Serial ?? ""}, {host.Machine?.Uuid ?? ""},
+                'armed', {now}, {now.AddHours(limits.Hours)});
+            INSERT INTO pictures VALUES ({id}, {host.Picture})
+            """);
+    }
+
+    private async Task<List<Install>> CancelAsync(Session session, Cancellation cancellation)
+    {
+        var covered = cancellation.IsEmpty ? [] : (await OpenAsync(session)).FindAll(cancellation.Covers);
+        foreach (var install in covered.Where(install => install.State.CanBeCancelled()))
+        {
+            await EndAsync(session, install, Outcome.Cancelled(Cancellation.Reason));
+        }
+
+        return covered;
+    }
 
     private async Task<int> ExpireAsync(Session session)
     {
@@ -127,37 +158,34 @@ internal sealed class Rollouts(Database database, TimeProvider clock)
                 Install.From);
         foreach (var install in late)
         {
-            await (install.State switch
+            await EndAsync(session, install, install.State switch
             {
-                InstallState.Armed =>
-                    EndAsync(session, install, InstallState.Cancelled, "it did not boot from the network while it was armed"),
-                InstallState.Restarting =>
-                    EndAsync(session, install, InstallState.Failed, "its controller was told to restart it, but it never asked to boot"),
-                _ => EndAsync(session, install, InstallState.Unconfirmed, $"it sent nothing for {Token.Life.TotalMinutes} minutes"),
+                InstallState.Armed => Outcome.Cancelled("it did not boot from the network while it was armed"),
+                InstallState.Restarting => new(InstallState.Failed, "it was to be restarted by its controller, but it never asked to boot"),
+                _ => new(InstallState.Unconfirmed, $"it sent nothing for {Token.Life.TotalMinutes} minutes"),
             });
         }
 
         return late.Count;
     }
 
-    private async Task<bool> EndAsync(Session session, Install install, InstallState state, string detail)
+    private async Task EndAsync(Session session, Install install, Outcome outcome)
     {
         var now = clock.GetUtcNow();
-        var ended = await session.RunAsync($"""
-            UPDATE installs SET state = {state}, detail = {detail}, token = NULL, updated = {now}
-            WHERE id = {install.Id} AND state IN ('armed', 'restarting', 'booting', 'installing')
+        await session.RunAsync($"""
+            UPDATE installs SET state = {outcome.State}, detail = {outcome.Detail}, warnings = {string.Join('\n', outcome.Warnings)},
+                token = CASE WHEN {(outcome.KeepsToken ? 1 : 0)} = 1 THEN token END, updated = {now}
+            WHERE id = {install.Id}
             """);
-        if (state is InstallState.Failed or InstallState.Unconfirmed)
+        if (outcome.State is InstallState.Failed or InstallState.Unconfirmed)
         {
             await session.RunAsync($"""
                 UPDATE installs SET state = 'cancelled',
                     detail = {$"its rollout stopped at its limit of failures, after {install.Host}"}, updated = {now}
-                WHERE state IN ('armed', 'restarting') AND rollout = {install.Rollout}
+                WHERE state IN ('armed', 'restarting', 'booting') AND rollout = {install.Rollout}
                     AND (SELECT max_failures FROM rollouts WHERE id = {install.Rollout})
                     <= (SELECT COUNT(*) FROM installs WHERE state IN ('failed', 'unconfirmed') AND rollout = {install.Rollout})
                 """);
         }
-
-        return ended > 0;
     }
 }

@@ -3,7 +3,11 @@ namespace Kickstart.Fleet;
 /// <summary>The tables. A change is one more migration at the end; those before it are never edited.</summary>
 internal static class Schema
 {
-    private static readonly FormattableString[] Migrations =
+    /// <summary>Why an install that was armed in schema 1 ends: its plan id and its digest mean nothing to this release.</summary>
+    public const string OldPlanId =
+        "it was armed before the upgrade of kickstart-fleet, which changed plan ids, so it was disarmed; plan and arm it again";
+
+    public static FormattableString[] Migrations(DateTimeOffset now) =>
     [
         $"""
         CREATE TABLE machines (
@@ -20,21 +24,38 @@ internal static class Schema
         CREATE TABLE pictures (install BIGINT PRIMARY KEY, svg TEXT NOT NULL);
         CREATE TABLE logs (install BIGINT NOT NULL, position BIGINT NOT NULL, text TEXT NOT NULL, PRIMARY KEY (install, position));
         """,
+
+        // A host that has its file runs the earlier installer, which checks the earlier id. It goes on, and its result is taken.
+        $"""
+        ALTER TABLE machines ADD COLUMN cards TEXT NOT NULL DEFAULT '';
+        CREATE INDEX machines_by_serial ON machines (UPPER(serial));
+        CREATE INDEX machines_by_uuid ON machines (uuid);
+        ALTER TABLE installs ADD COLUMN serial TEXT;
+        ALTER TABLE installs ADD COLUMN uuid TEXT;
+        ALTER TABLE installs ADD COLUMN tags TEXT NOT NULL DEFAULT '';
+        ALTER TABLE installs ADD COLUMN warnings TEXT NOT NULL DEFAULT '';
+        UPDATE installs SET
+            serial = (SELECT serial FROM machines WHERE machines.mac = installs.mac),
+            uuid = (SELECT uuid FROM machines WHERE machines.mac = installs.mac);
+        UPDATE installs SET state = 'cancelled', detail = {OldPlanId}, updated = {now} WHERE state IN ('armed', 'restarting', 'booting');
+        UPDATE installs SET digest = '' WHERE state = 'installing';
+        """,
     ];
 
     public static async Task<int> MigrateAsync(Session session)
     {
         await session.RunAsync($"CREATE TABLE IF NOT EXISTS migrations (version BIGINT PRIMARY KEY)");
+        var migrations = Migrations(DateTimeOffset.UtcNow);
         var version = (int)await session.NumberAsync($"SELECT COUNT(*) FROM migrations");
-        if (version > Migrations.Length)
+        if (version > migrations.Length)
         {
             throw new FleetException(
-                $"the database has version {version}, and this program knows only {Migrations.Length}; upgrade kickstart-fleet");
+                $"the database has version {version}, and this program knows only {migrations.Length}; upgrade kickstart-fleet");
         }
 
-        for (; version < Migrations.Length; version++)
+        for (; version < migrations.Length; version++)
         {
-            await session.RunAsync(Migrations[version]);
+            await session.RunAsync(migrations[version]);
             await session.RunAsync($"INSERT INTO migrations VALUES ({version + 1})");
         }
 

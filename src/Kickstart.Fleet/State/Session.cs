@@ -55,6 +55,9 @@ internal static class Columns
 {
     public static string? Text(this DbDataReader row, string column) => row[column] as string;
 
+    public static ImmutableArray<string> Lines(this DbDataReader row, string column) =>
+        [.. row.Text(column)!.Split('\n', StringSplitOptions.RemoveEmptyEntries)];
+
     public static long Number(this DbDataReader row, string column) => row.GetInt64(row.GetOrdinal(column));
 
     public static DateTimeOffset Time(this DbDataReader row, string column) => DateTimeOffset.FromUnixTimeSeconds(row.Number(column));

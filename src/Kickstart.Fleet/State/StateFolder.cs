@@ -4,12 +4,16 @@ namespace Kickstart.Fleet;
 internal sealed class StateFolder(string fleetRoot)
 {
     public const string Name = ".state";
+    public const string DatabaseName = "fleet.db";
     public const string TokenVariable = "KICKSTART_FLEET_TOKEN";
 
     private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute;
     private const int LeastToken = 16;
 
-    public string PathTo(string name) => Path.Combine(Directory.CreateDirectory(Path.Combine(fleetRoot, Name), OwnerOnly).FullName, name);
+    public string Location => Path.Combine(fleetRoot, Name);
+
+    /// <summary>Makes the folder if it is not there.</summary>
+    public string PathTo(string name) => Path.Combine(Directory.CreateDirectory(Location, OwnerOnly).FullName, name);
 
     /// <summary>The operator's token: from the environment, else from a file that is made the first time.</summary>
     public Secret OperatorToken()

@@ -1,13 +1,21 @@
 namespace Kickstart.Fleet;
 
 /// <summary>All that the fleet remembers.</summary>
-internal sealed class Store(Database database, TimeProvider clock) : IAsyncDisposable
+internal sealed class Store(Database database, StateFolder state, TimeProvider clock) : IAsyncDisposable
 {
     public Machines Machines { get; } = new(database, clock);
 
-    public Rollouts Rollouts { get; } = new(database, clock);
+    public PendingCancellations Pending { get; } = new(state);
 
-    public InstallRecords Installs { get; } = new(database, clock);
+    public Rollouts Rollouts { get; } = new(database, new PendingCancellations(state), clock);
+
+    public InstallRecords Installs { get; } = new(database, new PendingCancellations(state), clock);
+
+    public InstallLogs Logs { get; } = new(database, clock);
+
+    /// <summary>The installs of the machine that a host is now.</summary>
+    public async Task<InstallHistory> HistoryAsync(FleetFolder folder, Host host) =>
+        (await Machines.OfAsync(folder, host)).OwnPartOf(await Installs.HistoryAsync(host.Name));
 
     public ValueTask DisposeAsync() => database.DisposeAsync();
 }

@@ -1,0 +1,84 @@
+using System.Text;
+
+namespace Kickstart.Fleet;
+
+/// <summary>A host's plan, made from its stored inventory.</summary>
+internal sealed record HostPlan(Host Host, Plan Plan, string Digest)
+{
+    /// <summary>The machine that matches the host; null when none has booted, or several have.</summary>
+    public SeenMachine? Machine { get; init; }
+
+    /// <summary>The file that gave its disks, as the fleet folder names it; null when the machine sent them.</summary>
+    public string? InventoryFile { get; init; }
+
+    /// <summary>Which machine the plan is for, and where the facts about its disks come from.</summary>
+    public string Origin => Wording.Printable(Wording.Join(", ",
+        Machine?.Identity.ToString() ?? $"not seen yet ({string.Join(", ", Host.Keys)})",
+        InventoryFile is null ? $"with its disks as of {Machine?.Inventoried:u}" : $"with the disks in {InventoryFile}"));
+
+    /// <summary>Why it would not install; empty when it would.</summary>
+    public IEnumerable<Diagnostic> Refusals =>
+        Plan.Diagnostics.Where(finding => finding.Severity == Severity.Error).Concat(Plan.ApplyBlockers).Concat(Plan.Unknowns);
+
+    /// <summary>Equal for hosts whose previews differ only in serials and UUIDs.</summary>
+    public string Layout => string.Join('\n', Plan.Devices.Select(Shape).Prepend(Host.Profile.Name)
+        .Concat(Losses.Of(Plan).Select(loss => (loss.Name, loss.Size.Bytes, loss.Held, loss.Former).ToString())));
+
+    public static async Task<HostPlan> OfAsync(FleetFolder folder, Host host, Machines machines)
+    {
+        var matching = await machines.OfAsync(folder, host);
+        if (matching.Conflict is { } conflict)
+        {
+            return Refused(host, [FleetCodes.Conflict.At(host.Source, $"'{host.Name}' is in conflict: {conflict}")]);
+        }
+
+        var stored = matching.Machine is { Inventoried: not null } machine ? await machines.InventoryAsync(machine.Identity.Mac) : null;
+        var file = stored is null && host.InventoryFile is not null ? Path.GetRelativePath(folder.Root, host.InventoryFile) : null;
+        return Of(folder, host, stored) with { Machine = matching.Machine, InventoryFile = file };
+    }
+
+    private static string Shape(Device device) =>
+        (device.Id, device.Kind, device.State, device.Start?.Bytes, device.Size.Bytes, string.Join(' ', device.Parents), device.Level,
+            device.FsType, device.Label, device.MountPoint, device.Formatted, device.Replaces?.Type, device.Replaces?.Label).ToString();
+
+    private static HostPlan Refused(Host host, IEnumerable<Diagnostic> why) =>
+        new(host, new Plan(new Inventory([])) { Diagnostics = [.. why] }, "");
+
+    private static InventoryReading InventoryOf(FleetFolder folder, Host host, string? stored)
+    {
+        if (stored is not null)
+        {
+            return InventoryJson.Read("the stored inventory", Encoding.UTF8.GetBytes(stored));
+        }
+
+        if (host.InventoryFile is { } file)
+        {
+            return InventoryJson.Read(file, folder.Files.Read(file));
+        }
+
+        const string Help = "turn discovery on and boot it from the network, or give it an 'inventory' file";
+        return new(null, [FleetCodes.NoInventory.At(null, "its disks are not known", Help)]);
+    }
+
+    private static HostPlan Of(FleetFolder folder, Host host, string? stored)
+    {
+        try
+        {
+            var source = HostSource.Read(folder, host);
+            var reading = InventoryOf(folder, host, stored);
+            var findings = source.Diagnostics.AddRange(reading.Diagnostics);
+            if (reading.Inventory is null || findings.Any(finding => finding.Severity == Severity.Error))
+            {
+                return Refused(host, findings);
+            }
+
+            var plan = Planning.Plan(source.Parsed.Document, reading.Inventory, seed: 0);
+            return new HostPlan(host, plan with { Diagnostics = [.. findings, .. plan.Diagnostics] }, source.Digest);
+        }
+        catch (FleetException failure)
+        {
+            return Refused(host,
+                [FleetCodes.Unreadable.At(host.Profile.Source, failure.Message, "'kickstart-fleet check' lists what is missing")]);
+        }
+    }
+}
