@@ -61,7 +61,7 @@ internal static class DiskDrift
                 return $"it has gained {device.Name}";
             }
 
-            if ((!device.Unseen && device.Uuid != old.Uuid) || (device.Kind == DeviceKind.LogVol && device.Size != old.Size))
+            if ((!device.Unseen && device.Uuid != old.Uuid) || (device.Kind.Technology() as IVerifier)?.WasResized(old, device) == true)
             {
                 return $"{device.Name} has another size or another file system";
             }

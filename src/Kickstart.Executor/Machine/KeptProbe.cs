@@ -11,7 +11,7 @@ namespace Kickstart.Executor;
 internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, Func<ToolInput, CancellationToken, Task<byte[]>> readKey)
 {
     private readonly Dictionary<string, (ByteSize? MinSize, bool? Empty)> facts = [];
-    private readonly Dictionary<string, List<Device>> subvolumes = [];
+    private readonly Dictionary<string, List<Device>> parts = [];
     private readonly HashSet<(string, DeviceState, string?)> visited = [];
     private readonly Dictionary<string, RunException> failures = [];
     private readonly HashSet<string> unfilled = [];
@@ -23,9 +23,9 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
         var (known, draft) = (inventory, plan(inventory));
         try
         {
-            while (Wanted(draft, known).FindAll(device => visited.Add((device.Id, device.State, device.MountPoint)))
-                is [_, ..] and var wanted)
+            while (Wanted(draft, known).FindAll(device => !visited.Contains(VisitOf(device))) is [_, ..] and var wanted)
             {
+                visited.UnionWith(wanted.Select(VisitOf));
                 foreach (var device in wanted.Where(device => !failures.ContainsKey(device.Id)))
                 {
                     await VisitAsync(session, draft, device, cancellation);
@@ -45,6 +45,8 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
             is { } needed ? throw needed : known;
     }
 
+    private static (string, DeviceState, string?) VisitOf(Device device) => (device.Id, device.State, device.MountPoint);
+
     /// <summary>The kept devices that have something to show, or a key to try.</summary>
     private static List<Device> Wanted(Plan draft, Inventory machine)
     {
@@ -52,7 +54,7 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
         return
         [
             .. draft.Devices.Where(device =>
-                device is { State: DeviceState.Keep or DeviceState.Resize, Source: not null, Kind: not DeviceKind.Subvolume }
+                device is { State: DeviceState.Keep or DeviceState.Resize, Source: not null } && !device.ShowsOnlyMounted()
                 && existing.TryGetValue(device.Id, out var found)
                 && (device.Key is not null || device.State == DeviceState.Resize
                     || (!device.Formatted && (device.MountPoint is not null || found.Unseen)))
@@ -64,8 +66,8 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
     {
         try
         {
-            // One member stands for all of a btrfs.
-            var whole = session.Machine.Devices.FirstOrDefault(one => one.Kind == DeviceKind.Btrfs && one.Parents.Contains(device.Id));
+            // One member stands for all of a file system that spans several.
+            var whole = session.Machine.SpanningFileSystem(device.Id);
             foreach (var id in WithAncestors(session.Machine, device.Formatted ? device.Id : whole?.Id ?? device.Id))
             {
                 await session.StartAsync(id, draft.Devices.FirstOrDefault(planned => planned.Id == id), cancellation);
@@ -94,22 +96,24 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
     {
         var device = machine.AllDevices().First(one => one.Id == planned.Id);
         var resized = planned.State == DeviceState.Resize;
-        if (planned.Formatted || device.FsType is null or "swap" or "zfs")
+
+        // A dataset is a file system without a device to mount.
+        if (planned.Formatted || device.FsType is null or "swap" || device.Kind.Traits() is { IsFileSystem: true, SpansMembers: false })
         {
             return;
         }
 
         try
         {
-            if (device.FsType == "btrfs")
+            if (StorageTechnologies.Signing(device.FsType) is IMountedProbe probe)
             {
-                var btrfs = machine.Devices.First(one =>
-                    one.Kind == DeviceKind.Btrfs && (one.Id == device.Id || one.Parents.Contains(device.Id)));
-                using var mount = ReadOnlyMount.Untouched("btrfs", [.. btrfs.Parents.Select(machine.PathOf)]);
-                var names = await mount.SubvolumesAsync(tools, cancellation);
-                subvolumes[btrfs.Id] = [.. names.Select(name => btrfs.Subvolume(name) with { Empty = mount.IsEmpty(name, names) })];
-                facts[btrfs.Id] = (null, mount.IsEmpty("", names));
-                facts[device.Id] = (resized ? await mount.BtrfsMinimumAsync(tools, cancellation) : null, facts[btrfs.Id].Empty);
+                var (whole, query) = (machine.SpanningFileSystem(device.Id)!, reader.Query(cancellation));
+                using var mount = ReadOnlyMount.Untouched(device.FsType, [.. whole.Parents.Select(machine.PathOf)]);
+                var found = await probe.PartsAsync(whole, mount.Folder, query);
+                var names = found.ConvertAll(part => part.Name);
+                parts[whole.Id] = found.ConvertAll(part => part with { Empty = mount.IsEmpty(part.Name, names) });
+                facts[whole.Id] = (null, mount.IsEmpty("", names));
+                facts[device.Id] = (resized ? await probe.MinimumAsync(mount.Folder, query) : null, facts[whole.Id].Empty);
                 return;
             }
 
@@ -174,12 +178,12 @@ internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, 
                 {
                     MinSize = facts.GetValueOrDefault(device.Id).MinSize,
                     Empty = facts.GetValueOrDefault(device.Id).Empty,
-                    Unseen = device.Unseen && !subvolumes.ContainsKey(device.Id),
+                    Unseen = device.Unseen && !parts.ContainsKey(device.Id),
                 }),
-                .. subvolumes.Values.SelectMany(found => found),
+                .. parts.Values.SelectMany(found => found),
             ],
         };
-        return merged.WithBtrfsPaths();
+        return merged.WithMemberPaths();
     }
 
     [GeneratedRegex(@"minimum size of the filesystem: (\d+)")]

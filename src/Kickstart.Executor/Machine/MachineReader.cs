@@ -23,12 +23,19 @@ internal sealed class MachineReader
     /// <summary>A reader that opens these devices, and what is stacked on them, and no other.</summary>
     public static MachineReader ForLoopDevices(ToolRunner tools, IEnumerable<LoopDisk> disks) => new(tools, [.. disks]);
 
+    /// <summary>How a technology's probe runs its tools.</summary>
+    public ToolQuery Query(CancellationToken cancellation) => async (tool, arguments) =>
+    {
+        var result = await Tools.RunAsync(tool, arguments, cancellation);
+        return (result.Succeeded, result.Output, result.Errors);
+    };
+
     public Task<MachineReading> ReadAsync(CancellationToken cancellation) => ReadAsync(checkUse: true, cancellation);
 
-    /// <summary>Reads the machine once its disks have stopped changing and are enough, or when patience runs out.</summary>
-    public Task<MachineReading> WaitAsync(Func<Inventory, bool> enough, TimeSpan patience, Action<string> say,
+    /// <summary>Reads the machine once its disks have stopped changing and are enough, or at the timeout.</summary>
+    public Task<MachineReading> WaitAsync(Func<Inventory, bool> enough, TimeSpan timeout, Action<string> say,
         CancellationToken cancellation) =>
-        new DiskWatch(DiskWatch.Glance, ReadAsync, TimeProvider.System).WaitAsync(enough, patience, say, cancellation);
+        new DiskWatch(DiskWatch.Glance, ReadAsync, TimeProvider.System).WaitAsync(enough, timeout, say, cancellation);
 
     /// <summary>Throws unless every disk that the plan writes to is still the disk, and in the state, that it was planned for.</summary>
     public async Task ConfirmAsync(Plan plan, CancellationToken cancellation) => DiskDrift.Check(plan, await ReadAsync(cancellation));
@@ -45,18 +52,23 @@ internal sealed class MachineReader
     public async Task<MachineReading> ReadAfterRebootAsync(CancellationToken cancellation)
     {
         var (running, findings) = await ReadAsync(cancellation);
-        var stopped = (await ReadAsync(new Scope { FromBytesAlone = true }, cancellation)).Inventory.Devices.ToDictionary(device => device.Id);
+        var stopped = (await ReadAsync(new Scope { FromBytesAlone = true }, cancellation)).Inventory.Devices
+            .ToDictionary(device => device.Id);
         var machine = running with
         {
             Disks = [.. running.Disks.Select(disk => disk with { InUse = null })],
             Devices =
             [
                 .. running.Devices.Select(device => stopped.GetValueOrDefault(device.Id) is { } seen
-                    ? device.Stopped() with { Parents = seen.Parents, Unseen = device.Unseen || (seen.Unseen && device.Kind != DeviceKind.Luks) }
+                    ? device.Stopped() with
+                    {
+                        Parents = seen.Parents,
+                        Unseen = device.Unseen || (seen.Unseen && !device.Kind.Traits().NeedsKey),
+                    }
                     : device.Stopped() with { RunningOnly = true }),
             ],
         };
-        return new MachineReading(machine.WithBtrfsPaths(), findings);
+        return new MachineReading(machine.WithMemberPaths(), findings);
     }
 
     private async Task<MachineReading> ReadAsync(Scope scope, CancellationToken cancellation)
@@ -65,26 +77,26 @@ internal sealed class MachineReader
         var links = loops is null ? AttachedDisks.Links() : Array.Empty<string>().ToLookup(link => link);
         var attached = loops?.Select(Describe).ToList()
             ?? [.. AttachedDisks.InBusOrder().Select(node => (node, AttachedDisks.Describe(node, links)))];
-        using var stack = new FoundStack(findings) { FromBytesAlone = scope.FromBytesAlone };
+        using var scan = new StackScan(findings, Query(cancellation)) { FromBytesAlone = scope.FromBytesAlone };
         var disks = new List<Disk>();
-        var hindrance = Blkid.IsPresent ? null : $"{Blkid.Library} is not installed";
-        var layouts = hindrance is null ? attached.ConvertAll(each => LayoutAsync(each.Node, each.Disk, stack)) : [];
+        var obstacle = Blkid.IsPresent ? null : $"{Blkid.Library} is not installed";
+        var layouts = obstacle is null ? attached.ConvertAll(each => LayoutAsync(each.Node, each.Disk, scan)) : [];
 
         // All must have ended before their disks are closed.
         await Task.WhenAll(layouts.Cast<Task>()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        foreach (var ((node, disk), layout) in attached.Zip(layouts).TakeWhile(_ => hindrance is null))
+        foreach (var ((node, disk), layout) in attached.Zip(layouts).TakeWhile(_ => obstacle is null))
         {
             try
             {
                 var (read, bytes, found) = await layout;
                 findings.AddRange(found);
                 var isAnotherPath = scope.OtherPaths.Contains(disk.Name)
-                    || disks.Exists(other => stack.Carriers.ContainsKey(other.Name) && IsSameDisk(read, other));
-                disks.Add(Register(node, read, bytes, links, stack, isAnotherPath));
+                    || disks.Exists(other => scan.Has(other.Name) && IsSameDisk(read, other));
+                disks.Add(Register(node, read, bytes, links, scan, isAnotherPath));
             }
             catch (IOException failure) when (failure.HResult is Libc.EACCES or Libc.EPERM)
             {
-                hindrance = Environment.IsPrivilegedProcess ? failure.Message : "only root may read disks";
+                obstacle = Environment.IsPrivilegedProcess ? failure.Message : "only root may read disks";
             }
             catch (IOException failure)
             {
@@ -93,26 +105,26 @@ internal sealed class MachineReader
             }
         }
 
-        if (hindrance is not null)
+        if (obstacle is not null)
         {
-            return await UdevRecords.ReadAsync(attached, hindrance, loops is null ? Tools : null, cancellation);
+            return await UdevRecords.ReadAsync(attached, obstacle, loops is null ? Tools : null, cancellation);
         }
 
-        await StackReader.ReadAsync(stack, Tools, cancellation);
+        await scan.ClimbAsync(cancellation);
         if (scope.ChecksUse)
         {
-            stack.AddOtherHolders();
+            scan.AddOtherHolders();
         }
 
-        var inventory = Hardware.Read() with { Disks = [.. disks], Devices = [.. stack.Devices.Values] };
-        return new MachineReading((scope.ChecksUse ? WithUses(inventory, attached, stack) : inventory).WithBtrfsPaths(), [.. findings]);
+        var inventory = Hardware.Read() with { Disks = [.. disks], Devices = [.. scan.Devices.Values] };
+        return new MachineReading((scope.ChecksUse ? WithUses(inventory, attached, scan) : inventory).WithMemberPaths(), [.. findings]);
     }
 
-    private static Inventory WithUses(Inventory machine, List<(BlockNode Node, Disk Disk)> attached, FoundStack stack)
+    private static Inventory WithUses(Inventory machine, List<(BlockNode Node, Disk Disk)> attached, StackScan scan)
     {
-        var use = new DeviceUse(stack.Known, stack.PoolMembers);
-        var uses = FindUses(use, attached, machine, stack);
-        string? MountedAt(string id) => stack.Carriers.GetValueOrDefault(id)?.Node is { } node ? use.MountPointOf(node) : null;
+        var use = new DeviceUse(scan.Known, scan.Claimed);
+        var uses = FindUses(use, attached, machine, scan);
+        string? MountedAt(string id) => scan.NodeOf(id) is { } node ? use.MountPointOf(node) : null;
         Content? Mounted(string id, Content? content) => content is null ? null : content with { MountedAt = MountedAt(id) };
         return machine with
         {
@@ -143,14 +155,15 @@ internal sealed class MachineReader
     }
 
     /// <summary>Opens a disk, and reads its table and signatures beside those of the others.</summary>
-    private static async Task<(Disk Disk, ByteRegion Bytes, List<Diagnostic> Findings)> LayoutAsync(BlockNode node, Disk disk, FoundStack stack)
+    private static async Task<(Disk Disk, ByteRegion Bytes, List<Diagnostic> Findings)> LayoutAsync(
+        BlockNode node, Disk disk, StackScan scan)
     {
-        var (bytes, findings) = (stack.Open(node), new List<Diagnostic>());
+        var (bytes, findings) = (scan.Open(node), new List<Diagnostic>());
         return (await Task.Run(() => DiskLayout.Read(disk, bytes, findings)), bytes, findings);
     }
 
     private static Disk Register(
-        BlockNode node, Disk disk, ByteRegion bytes, ILookup<string, string> links, FoundStack stack, bool isAnotherPath)
+        BlockNode node, Disk disk, ByteRegion bytes, ILookup<string, string> links, StackScan scan, bool isAnotherPath)
     {
         var registered = node.Partitions.ToLookup(own => (Number: own.Number("partition"), Start: own.Number("start") * 512));
         disk = disk with
@@ -163,12 +176,12 @@ internal sealed class MachineReader
             return disk;
         }
 
-        stack.Add(new Carrier(disk.Name, disk.Size.Bytes, bytes, stack.FromBytesAlone ? null : node, disk.Content));
+        scan.Add(new ScannedDevice(disk.Name, disk.Size.Bytes, bytes, scan.FromBytesAlone ? null : node, disk.Content));
         foreach (var partition in disk.Partitions)
         {
             var (start, size) = (partition.Start.Bytes, partition.Size.Bytes);
-            var own = stack.FromBytesAlone ? null : registered[(partition.Number, start)].FirstOrDefault();
-            stack.Add(new Carrier(partition.Name, size, bytes.Slice(start, size), own, partition.Content));
+            var own = scan.FromBytesAlone ? null : registered[(partition.Number, start)].FirstOrDefault();
+            scan.Add(new ScannedDevice(partition.Name, size, bytes.Slice(start, size), own, partition.Content));
         }
 
         return disk;
@@ -176,7 +189,7 @@ internal sealed class MachineReader
 
     /// <summary>Why each disk is in use. A stack is taken down whole, so a use of any part of it counts for every disk under it.</summary>
     private static Dictionary<string, string> FindUses(
-        DeviceUse use, List<(BlockNode Node, Disk Disk)> attached, Inventory machine, FoundStack stack)
+        DeviceUse use, List<(BlockNode Node, Disk Disk)> attached, Inventory machine, StackScan scan)
     {
         var disks = machine.Disks;
         var reasons = new Dictionary<string, string>();
@@ -191,8 +204,7 @@ internal sealed class MachineReader
         attached.ForEach(one => Mark(one.Disk.Name, use.Of(one.Node)));
         foreach (var device in machine.Devices.Reverse())
         {
-            Mark(device.Id, device is { Kind: DeviceKind.Zpool, Active: true } ? use.OfPool(device.Name)
-                : stack.Carriers.GetValueOrDefault(device.Id)?.Node is { } node ? use.Of(node) : null);
+            Mark(device.Id, scan.NodeOf(device.Id) is { } node ? use.Of(node) : use.OfNodeless(device));
             foreach (var parent in device.Parents)
             {
                 Mark(parent, reasons.GetValueOrDefault(device.Id));
@@ -209,7 +221,8 @@ internal sealed class MachineReader
         var relatives = DiskPaths.Relatives(disks);
         foreach (var disk in disks)
         {
-            Mark(disk.Name, relatives[disk.Name].Select(other => reasons.GetValueOrDefault(other.Disk.Name)).FirstOrDefault(why => why is not null));
+            Mark(disk.Name, relatives[disk.Name].Select(other => reasons.GetValueOrDefault(other.Disk.Name))
+                .FirstOrDefault(why => why is not null));
         }
 
         return reasons;

@@ -30,7 +30,7 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
                     Compare(device, pair, parents);
                 }
             }
-            else if (used.Contains(device.Id) && device is not { Kind: DeviceKind.Subvolume, State: DeviceState.Keep })
+            else if (used.Contains(device.Id) && !(device.State == DeviceState.Keep && device.ShowsOnlyMounted()))
             {
                 Report(device, "is not there");
             }
@@ -70,28 +70,28 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
     private bool IsUnwanted(Device parent, Device child) => child.Kind switch
     {
         DeviceKind.Partition => true,
-        DeviceKind.LogVol or DeviceKind.ThinPool => parent.State == DeviceState.Create
-            || plan.Devices.Any(device =>
-                device.State == DeviceState.Destroy && device.Name == child.Name && device.Parents.Contains(parent.Id)),
 
         // Every btrfs is a device in an inventory, and datasets and subvolumes get the parents that their names imply.
-        DeviceKind.Btrfs or DeviceKind.Subvolume or DeviceKind.Dataset => false,
-        _ => (parent.Formatted || parent.State == DeviceState.Create) && differences.Count == 0,
+        _ when child.Kind.Traits().IsFileSystem => false,
+        _ => VerifierOf(child)?.IsUnwanted(plan, parent, child)
+            ?? ((parent.Formatted || parent.State == DeviceState.Create) && differences.Count == 0),
     };
 
-    /// <summary>An inventory hangs every subvolume and dataset on its btrfs or pool; a plan may name another parent.</summary>
-    private Device Holder(Device device, Device parent) => (device.Kind, parent.Kind) switch
+    /// <summary>An inventory hangs every part on the whole file system or pool; a plan may name another part, or a member.</summary>
+    private Device Holder(Device device, Device parent) => device switch
     {
-        (DeviceKind.Subvolume or DeviceKind.Dataset or DeviceKind.Zvol, DeviceKind.Subvolume or DeviceKind.Dataset) =>
-            found.First(other => other.Id == parent.Parents[0]),
-        (DeviceKind.Subvolume, _) => found.Find(other => other.Kind == DeviceKind.Btrfs && other.Parents.Contains(parent.Id)) ?? parent,
+        _ when device.Kind.Traits().PartOf.IsEmpty => parent,
+        _ when parent.Kind.Traits() is { IsFileSystem: true, PartOf.IsEmpty: false } => found.First(other => other.Id == parent.Parents[0]),
+        _ when device.ShowsOnlyMounted() => machine.SpanningFileSystem(parent.Id) ?? parent,
         _ => parent,
     };
 
-    private static bool Matches(Device planned, Device other) => planned.Kind == other.Kind && planned.Kind switch
+    private static IVerifier? VerifierOf(Device device) => device.Kind.Technology() as IVerifier;
+
+    private static bool Matches(Device planned, Device other) => planned.Kind == other.Kind && planned switch
     {
-        DeviceKind.Partition => planned.Number == other.Number,
-        DeviceKind.Raid or DeviceKind.Luks or DeviceKind.Btrfs => true,
+        { Kind: DeviceKind.Partition } => planned.Number == other.Number,
+        _ when VerifierOf(planned) is { MatchesByName: false } && planned.Kind.Traits().PartOf.IsEmpty => true,
         _ => planned.Name == other.Name,
     };
 
@@ -101,28 +101,14 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
         Same("has the size", planned.Estimated || actual.Estimated ? null : planned.Size.Bytes, actual.Size.Bytes);
         Same("has the table", planned.Table, actual.Table);
         Same("has the type", planned.PartitionType, actual.PartitionType);
-        Same("has the UUID", planned.Kind == DeviceKind.Btrfs ? null : planned.OwnUuid, actual.OwnUuid);
-        if (planned.Kind is DeviceKind.Raid or DeviceKind.Luks)
+        Same("has the UUID", planned.Kind.Traits().SpansMembers ? null : planned.OwnUuid, actual.OwnUuid);
+        foreach (var (phrase, wanted, got) in VerifierOf(planned)?.Verify(planned, actual) ?? [])
         {
-            Same("has the level", planned.Level, actual.Level);
-            Same("has the metadata", planned.Metadata, actual.Metadata);
+            Same(phrase, wanted, got);
         }
 
-        if (planned.Kind == DeviceKind.Zpool && actual.Level is { } shape)
-        {
-            Same("has the shape", planned.Level is "raidz" or "draid" ? $"{planned.Level}1" : planned.Level?.Split(':')[0], shape);
-        }
-
-        if (planned is { Kind: DeviceKind.VolGroup, Estimated: false })
-        {
-            Same("has extents of", planned.ExtentSize?.Bytes, actual.ExtentSize?.Bytes);
-            Same("has free bytes:", planned.Free?.Bytes, actual.Free?.Bytes);
-        }
-
-        // ZFS's spares and cache devices carry no signature that blkid knows; being the pool's parents is their proof.
-        if (planned.Kind is not (DeviceKind.Subvolume or DeviceKind.Dataset or DeviceKind.Zpool)
-            && !(actual.Unseen && planned.State == DeviceState.Keep && !planned.Formatted)
-            && (planned.MemberType, actual.FsType ?? actual.MemberType) is not ("zfs_member", null))
+        if (!(actual.Unseen && planned.State == DeviceState.Keep && !planned.Formatted)
+            && StorageTechnologies.With<IVerifier>().All(technology => technology.ComparesContent(planned, actual)))
         {
             Same("holds", planned.FsType ?? planned.MemberType, actual.FsType ?? actual.MemberType);
             Same("has the label", planned.FsType is null ? null : planned.Label, actual.Label);
@@ -131,7 +117,8 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
 
         Same("lies on", string.Join(", ", parents.Order(StringComparer.Ordinal)),
             string.Join(", ", actual.Parents.Order(StringComparer.Ordinal)));
-        Same("lacks members:", planned.State == DeviceState.Create && planned.Kind != DeviceKind.Raid ? 0 : null, actual.Missing);
+        var mustBeWhole = planned.State == DeviceState.Create && VerifierOf(planned) is not { MayLackMembersWhenNew: true };
+        Same("lacks members:", mustBeWhole ? 0 : null, actual.Missing);
 
         void Same(string what, object? wanted, object? got)
         {
@@ -144,5 +131,5 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
 
     private void Report(Device device, string text) => differences.Add(new Difference(device, $"{Word(device.Kind)} {device.Name} {text}"));
 
-    private static string Word(DeviceKind kind) => kind.ToString().ToLowerInvariant();
+    private static string Word(DeviceKind kind) => kind.Traits().Word;
 }

@@ -1,4 +1,4 @@
-using Kickstart.Parser;
+using Kickstart.Planner;
 
 namespace Kickstart.Executor;
 
@@ -12,20 +12,12 @@ internal sealed class ReadOnlyMount : IDisposable
     /// <summary>Mounts a file system that is not ours yet.</summary>
     public static ReadOnlyMount Untouched(string type, IReadOnlyList<string> devices) => Mount(type, devices, NoReplay(type));
 
-    /// <summary>Even a read-only mount replays the journal unless it is given these options.</summary>
-    public static string? NoReplay(string type) => type switch
-    {
-        "ext3" or "ext4" => "noload",
-        "xfs" => "norecovery,nouuid",
-        "f2fs" => "norecovery",
-        "btrfs" => "rescue=nologreplay",
-        _ => null,
-    };
+    public static string? NoReplay(string type) => FileSystemTypes.Of(type)?.NoReplay;
 
-    /// <summary>Mounts a btrfs by its top level, and any other as it is.</summary>
+    /// <summary>Mounts all of a file system, whatever part it would show by default.</summary>
     public static ReadOnlyMount Mount(string type, IReadOnlyList<string> devices, string? options)
     {
-        string?[] words = type == "btrfs" ? [options, "subvolid=5", .. devices.Select(device => $"device={device}")] : [options];
+        string?[] words = [options, .. (StorageTechnologies.Signing(type) as IMountedProbe)?.MountOptions(devices) ?? []];
         Directory.CreateDirectory(Path.GetTempPath());
         var folder = Directory.CreateTempSubdirectory("kickstart-look-").FullName;
         const nuint Flags = Libc.MS_RDONLY | Libc.MS_NOSUID | Libc.MS_NODEV | Libc.MS_NOEXEC;
@@ -39,24 +31,11 @@ internal sealed class ReadOnlyMount : IDisposable
         return new ReadOnlyMount(folder);
     }
 
-    /// <summary>The paths of a btrfs's subvolumes, from its top level.</summary>
-    public async Task<List<string>> SubvolumesAsync(ToolRunner tools, CancellationToken cancellation) =>
-    [
-        .. (await BtrfsAsync(tools, ["subvolume", "list", Folder], cancellation)).Split('\n').Select(line => line.Split(" path ", 2))
-            .Where(parts => parts.Length == 2).Select(parts => parts[1]).Order(StringComparer.Ordinal),
-    ];
-
-    /// <summary>How far a btrfs on one device can shrink. The kernel refuses less than 256 MiB.</summary>
-    public async Task<ByteSize> BtrfsMinimumAsync(ToolRunner tools, CancellationToken cancellation) =>
-        long.TryParse((await BtrfsAsync(tools, ["inspect-internal", "min-dev-size", Folder], cancellation)).Split(' ')[0], out var bytes)
-            ? ByteSize.Max(new ByteSize(bytes), ByteSize.MiB(256))
-            : throw new IOException("btrfs does not tell how far the file system can shrink");
-
-    /// <summary>Whether a folder holds nothing but folders, leaving aside lost+found and the given subvolumes.</summary>
-    public bool IsEmpty(string path, IEnumerable<string> subvolumes)
+    /// <summary>Whether a folder holds nothing but folders, leaving aside lost+found and the given parts.</summary>
+    public bool IsEmpty(string path, IEnumerable<string> parts)
     {
         var top = Path.Join(Folder, path);
-        var apart = subvolumes.Select(subvolume => Path.Join(Folder, subvolume)).Append(Path.Join(top, "lost+found")).ToHashSet();
+        var apart = parts.Select(part => Path.Join(Folder, part)).Append(Path.Join(top, "lost+found")).ToHashSet();
         var folders = new Stack<DirectoryInfo>([new DirectoryInfo(top)]);
         while (folders.TryPop(out var folder))
         {
@@ -84,9 +63,4 @@ internal sealed class ReadOnlyMount : IDisposable
 
         Directory.Delete(Folder);
     }
-
-    private static async Task<string> BtrfsAsync(ToolRunner tools, string[] arguments, CancellationToken cancellation) =>
-        await tools.RunAsync("btrfs", arguments, cancellation) is var result && result.Succeeded
-            ? result.Output
-            : throw new IOException($"'btrfs {arguments[0]} {arguments[1]}' failed: {result.Errors.Trim()}");
 }

@@ -9,14 +9,17 @@ internal static class StorageVerifier
     public static async Task VerifyAsync(MachineReader reader, Plan plan, CancellationToken cancellation)
     {
         var machine = (await reader.ReadResultAsync(plan, cancellation)).Inventory;
-        var withSubvolumes = plan.Devices.Where(device => device is { Kind: DeviceKind.Subvolume, State: DeviceState.Create }).ToList();
-        var uuids = plan.Devices.Where(device => withSubvolumes.Any(subvolume => subvolume.Parents.Contains(device.Id)))
+        var newParts = plan.Devices.Where(device => device.State == DeviceState.Create && device.ShowsOnlyMounted()).ToList();
+        var uuids = plan.Devices.Where(device => newParts.Any(part => part.Parents.Contains(device.Id)))
             .Select(device => device.Uuid).ToHashSet();
-        foreach (var btrfs in machine.Devices.Where(device => device.Kind == DeviceKind.Btrfs && uuids.Contains(device.Uuid)))
+        foreach (var whole in machine.Devices.Where(device => uuids.Contains(device.Uuid)))
         {
-            using var mount = ReadOnlyMount.Mount("btrfs", [.. btrfs.Parents.Select(machine.PathOf)], options: null);
-            var names = await mount.SubvolumesAsync(reader.Tools, cancellation);
-            machine = machine with { Devices = [.. machine.Devices, .. names.Select(name => btrfs.Subvolume(name))] };
+            if (whole.Kind.Technology() is IMountedProbe probe)
+            {
+                using var mount = ReadOnlyMount.Mount(whole.FsType!, [.. whole.Parents.Select(machine.PathOf)], options: null);
+                var parts = await probe.PartsAsync(whole, mount.Folder, reader.Query(cancellation));
+                machine = machine with { Devices = [.. machine.Devices, .. parts] };
+            }
         }
 
         if (new PlanComparison(plan, machine).Differences() is [var first, ..] and var all)

@@ -2,7 +2,7 @@ namespace Kickstart.Linux;
 
 /// <summary>A block device as the kernel has it now, seen through sysfs.</summary>
 /// <param name="Name">Its name there: sda1, md127, dm-3.</param>
-internal sealed record BlockNode(string Name)
+internal sealed record BlockNode(string Name) : Planner.IKernelDevice
 {
     public string Folder => $"/sys/class/block/{Name}";
 
@@ -33,6 +33,8 @@ internal sealed record BlockNode(string Name)
     public IEnumerable<BlockNode> Partitions => SystemFiles.Names(Folder)
         .Where(name => name.StartsWith(Name, StringComparison.Ordinal)).Select(name => new BlockNode(name));
 
+    IEnumerable<Planner.IKernelDevice> Planner.IKernelDevice.Holders => Holders;
+
     /// <summary>An attribute without blanks around it; null when it is absent or empty.</summary>
     public string? this[string attribute] => SystemFiles.Text($"{Folder}/{attribute}");
 
@@ -47,6 +49,8 @@ internal sealed record BlockNode(string Name)
 
     /// <summary>All that is stacked on it, however high.</summary>
     public IEnumerable<BlockNode> Above() => Holders.SelectMany(holder => holder.Above().Prepend(holder)).Distinct();
+
+    IEnumerable<Planner.IKernelDevice> Planner.IKernelDevice.Above() => Above();
 
     /// <summary>Has udev read it again.</summary>
     public void Announce() => SystemFiles.Write($"{Folder}/uevent", "change");

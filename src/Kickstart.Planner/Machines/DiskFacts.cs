@@ -76,7 +76,7 @@ internal static class DiskFacts
 
     public static bool IsRaidMember(string? type) => type?.EndsWith("_raid_member", StringComparison.Ordinal) == true;
 
-    public static bool IsFirmwareRaidMember(string? type) => IsRaidMember(type) && type != "linux_raid_member";
+    public static bool IsFirmwareRaidMember(string? type) => IsRaidMember(type) && StorageTechnologies.Signing(type) is null;
 
     /// <summary>The members of a firmware RAID that is not assembled, as one device, so that all are cleared or none.</summary>
     public static Device FirmwareRaidSet(string signature, List<(string Id, ByteSize Size)> members) =>
@@ -92,20 +92,13 @@ internal static class DiskFacts
     public static Device Holding(this Device device, Content? content) => content switch
     {
         null => device,
-        _ when content.Type == "crypto_LUKS" || content.Type.EndsWith("_member", StringComparison.Ordinal) =>
+        _ when StorageTechnologies.Signing(content.Type)?.Kinds[0].IsFileSystem == false
+            || content.Type.EndsWith("_member", StringComparison.Ordinal) =>
             device with { MemberType = content.Type, MemberUuid = content.Uuid },
         _ => device with { FsType = content.Type, Label = content.Label, Uuid = content.Uuid, MountedAt = content.MountedAt },
     };
 
     /// <summary>The device as it is when nothing has assembled, unlocked or activated it.</summary>
-    public static Device Stopped(this Device device) => device switch
-    {
-        { Kind: DeviceKind.Raid } => device with { Active = false, Path = $"/dev/md/{device.Name}" },
-        { Kind: DeviceKind.Luks, OwnUuid: { } uuid } =>
-            device with { Active = false, Name = $"luks-{uuid}", Path = $"/dev/mapper/luks-{uuid}" },
-        _ => device with { Active = false },
-    };
-
-    /// <summary>An array's name without the "host:" that mdadm puts before it.</summary>
-    public static string ArrayName(string label) => label[(label.IndexOf(':') + 1)..];
+    public static Device Stopped(this Device device) =>
+        ((device.Kind.Technology() as IProbe)?.Stopped(device) ?? device) with { Active = false };
 }

@@ -4,33 +4,46 @@ namespace Kickstart.Planner;
 internal static class InventoryGraph
 {
     /// <summary>Parents first.</summary>
-    public static IEnumerable<Device> AllDevices(this Inventory machine) => machine.Disks.SelectMany(disk => disk.Partitions
-        .Select(partition => new Device(partition.Name, partition.Name, DeviceKind.Partition, partition.Size)
+    public static IEnumerable<Device> AllDevices(this Inventory machine) =>
+        machine.Disks.SelectMany(disk => disk.Partitions.Select(disk.AsDevice).Prepend(disk.AsDevice())).Concat(machine.Devices);
+
+    public static Device AsDevice(this Disk disk) => WithContent(disk.Content, new(disk.Name, disk.Name, DeviceKind.Disk, disk.Size)
+    {
+        Path = disk.Path,
+        Table = disk.Table,
+        OwnUuid = disk.TableUuid,
+        Disk = disk,
+    });
+
+    public static Device AsDevice(this Disk disk, Partition entry) =>
+        WithContent(entry.Content, new(entry.Name, entry.Name, DeviceKind.Partition, entry.Size)
         {
             Parents = [disk.Name],
-            Path = disk.PartitionPath(partition.Number),
-            Start = partition.Start,
-            Number = partition.Number,
-            PartitionType = partition.Type,
-            OwnUuid = partition.Uuid,
-        }.Holding(partition.Content))
-        .Prepend(new Device(disk.Name, disk.Name, DeviceKind.Disk, disk.Size)
-        {
-            Path = disk.Path,
-            Table = disk.Table,
-            OwnUuid = disk.TableUuid,
-            Disk = disk,
-        }.Holding(disk.Content))).Concat(machine.Devices);
+            Path = disk.PartitionPath(entry.Number),
+            Start = entry.Start,
+            Number = entry.Number,
+            PartitionType = entry.Type,
+            OwnUuid = entry.Uuid,
+        });
 
     public static string PathOf(this Inventory machine, string id) => machine.AllDevices().First(device => device.Id == id).Path!;
 
-    /// <summary>A btrfs has no node of its own, and goes by its first member's.</summary>
-    public static Inventory WithBtrfsPaths(this Inventory machine) => machine with
+    /// <summary>The file system over several members that this device is, or is a member of.</summary>
+    public static Device? SpanningFileSystem(this Inventory machine, string id) =>
+        machine.Devices.FirstOrDefault(one => one.Kind.Traits().SpansMembers && (one.Id == id || one.Parents.Contains(id)));
+
+    /// <summary>A file system over several members has no node of its own, and goes by its first member's.</summary>
+    public static Inventory WithMemberPaths(this Inventory machine) => machine with
     {
         Devices = [.. machine.Devices.Select(one =>
-            one.Kind == DeviceKind.Btrfs ? one with { Path = machine.PathOf(one.Parents[0]) } : one)],
+            one.Kind.Traits().SpansMembers ? one with { Path = machine.PathOf(one.Parents[0]) } : one)],
     };
 
-    public static Device Subvolume(this Device btrfs, string name) =>
-        new($"subvolume:{btrfs.Uuid}/{name}", name, DeviceKind.Subvolume, btrfs.Size) { Parents = [btrfs.Id], Estimated = true };
+    /// <summary>Whether a device shows only while the file system that it is a part of is mounted.</summary>
+    public static bool ShowsOnlyMounted(this Device device) =>
+        device.Kind.Technology() is IMountedProbe && !device.Kind.Traits().PartOf.IsEmpty;
+
+    private static Device WithContent(Content? content, Device device) => device.Holding(content) is var held && held.FsType is null
+        ? held
+        : held with { MinSize = content?.MinSize, Empty = content?.Empty };
 }

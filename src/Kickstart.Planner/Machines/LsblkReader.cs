@@ -42,10 +42,12 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
             Warn(node, $"{node.Name} lies on nothing and its type is '{node.Type}', not 'disk', so it is left out", LsblkNode.Rerun);
         }
 
-        foreach (var (node, id) in ids.Where(each => each.Key is { Content.Type: "LVM2_member", Children: [] }))
+        foreach (var (node, id) in ids.Where(each => each.Key.Children is []))
         {
-            Warn(node, $"lsblk shows only active volumes, and none of the physical volume on {id}",
-                "use 'kickstart inventory', which lists them all");
+            if ((StorageTechnologies.Signing(node.Content?.Type) as ILsblkProbe)?.Omission(id) is { } omission)
+            {
+                Warn(node, omission, "use 'kickstart inventory', which lists them all");
+            }
         }
 
         return new Inventory(disks) { Devices = new LsblkStack(ids).Read(), Firmware = InferFirmware(disks) };

@@ -1,10 +1,12 @@
+using Kickstart.Planner;
+
 namespace Kickstart.Executor;
 
 /// <summary>
 /// Tells why a device cannot be taken over. An array, mapping or volume that is assembled but idle is no reason: a plan takes it down.
 /// </summary>
 /// <param name="known">The nodes that the inventory lists, which are those that a plan can take down.</param>
-/// <param name="claimed">The members of imported pools, which ZFS holds exclusively.</param>
+/// <param name="claimed">The members that a listed device holds exclusively, though sysfs shows no holder.</param>
 internal sealed class DeviceUse(IReadOnlySet<BlockNode> known, IReadOnlySet<BlockNode> claimed)
 {
     private readonly List<(Mounted Entry, BlockNode? Node)> mounts = [.. MountTable.Read().Select(one => (one, BlockNode.At(one.Source)))];
@@ -25,8 +27,9 @@ internal sealed class DeviceUse(IReadOnlySet<BlockNode> known, IReadOnlySet<Bloc
         return reason;
     }
 
-    public string? OfPool(string pool) =>
-        mounts.Find(mount => mount.Entry.Type == "zfs" && mount.Entry.Source.Split('/', '@')[0] == pool).Entry is { } found
+    /// <summary>The use of a device that is mounted by its name.</summary>
+    public string? OfNodeless(Device device) => device.Kind.Technology() is IProbe probe
+        && mounts.Find(mount => probe.IsMountOf(device, mount.Entry.Type, mount.Entry.Source)).Entry is { } found
             ? $"{found.Source} is mounted on {found.Point}"
             : null;
 

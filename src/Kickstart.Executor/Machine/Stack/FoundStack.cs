@@ -4,31 +4,43 @@ using Kickstart.Planner;
 
 namespace Kickstart.Executor;
 
-/// <summary>A disk, partition, array, mapping or volume whose bytes can be read.</summary>
-/// <param name="Bytes">All of it, or its beginning when the rest cannot be read without starting it.</param>
-/// <param name="Node">The kernel's device for it, if there is one.</param>
-internal sealed record Carrier(string Id, long Size, ByteRegion Bytes, BlockNode? Node, Content? Content, int Depth = 0);
-
 /// <summary>What lies on the disks, found layer by layer from on-disk metadata, with sysfs telling which of it is active.</summary>
-internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
+internal sealed class StackScan(List<Diagnostic> findings, ToolQuery query) : IStackScan, IDisposable
 {
     private const int MaxDepth = 16;
 
     private readonly List<FileRegion> opened = [];
     private readonly UniqueNames taken = new();
-    private readonly List<Carrier> unclaimed = [];
+    private readonly List<ScannedDevice> unclaimed = [];
+    private readonly Dictionary<string, ScannedDevice> scanned = [];
+    private readonly Dictionary<string, object> pending = [];
 
     public OrderedDictionary<string, Device> Devices { get; } = [];
 
-    public Dictionary<string, Carrier> Carriers { get; } = [];
+    public IEnumerable<ScannedDevice> Scanned => scanned.Values;
+
+    public ToolQuery Query => query;
 
     /// <summary>The kernel's devices that belong to those listed.</summary>
     public HashSet<BlockNode> Known { get; } = [];
 
-    public HashSet<BlockNode> PoolMembers { get; } = [];
+    /// <summary>The members that a listed device holds exclusively, though sysfs shows no holder.</summary>
+    public HashSet<BlockNode> Claimed { get; } = [];
 
-    /// <summary>Whether to see no more than the installer will, when nothing runs.</summary>
     public bool FromBytesAlone { get; init; }
+
+    /// <summary>Climbs from the disks and partitions through all that is stacked on them.</summary>
+    public async Task ClimbAsync(CancellationToken cancellation)
+    {
+        while (await ProbeOnceAsync())
+        {
+            cancellation.ThrowIfCancellationRequested();
+        }
+
+        FirmwareRaidProbe.AddSets(this);
+    }
+
+    public bool Has(string id) => scanned.ContainsKey(id);
 
     public ByteRegion Open(BlockNode node)
     {
@@ -36,17 +48,16 @@ internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
         return opened[^1];
     }
 
-    public void Add(Carrier carrier)
+    public void Add(ScannedDevice source)
     {
-        taken.Reserve(carrier.Id);
-        Carriers[carrier.Id] = carrier;
-        if (carrier.Depth < MaxDepth)
+        taken.Reserve(source.Id);
+        scanned[source.Id] = source;
+        if (source.Depth < MaxDepth)
         {
-            unclaimed.Add(carrier);
+            unclaimed.Add(source);
         }
     }
 
-    /// <summary>Lists a device that has no bytes of its own, and returns its id.</summary>
     public string Add(Device device)
     {
         var id = taken.Take(device.Id);
@@ -54,14 +65,13 @@ internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
         return id;
     }
 
-    /// <summary>Lists a block device with what it holds, read from its node when it runs, else from <paramref name="within"/>.</summary>
-    public void Add(Device device, BlockNode? node, ByteRegion? within, Carrier below)
+    public void Add(Device device, IKernelDevice? node, ByteRegion? within, ScannedDevice below)
     {
         var (bytes, content) = ((ByteRegion?)null, (Content?)null);
         try
         {
             // Reading a suspended mapping would block until someone resumes it.
-            bytes = node is { Size: > 0 } && node["dm/suspended"] != "1" ? Open(node) : within;
+            bytes = node is { Size: > 0 } && node["dm/suspended"] != "1" ? Open((BlockNode)node) : within;
             content = bytes is null ? null : Blkid.Content(bytes);
         }
         catch (IOException failure)
@@ -74,16 +84,16 @@ internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
         var id = Add(device.Holding(content) with { Active = node is not null, Unseen = unseen });
         if (node is not null)
         {
-            Known.Add(node);
+            MarkKnown([node]);
         }
 
         if (bytes is not null)
         {
-            var carrier = new Carrier(id, device.Size.Bytes, bytes, node, content, below.Depth + 1);
-            Add(carrier);
+            var source = new ScannedDevice(id, device.Size.Bytes, bytes, node, content, below.Depth + 1);
+            Add(source);
             if (content is null && device.Kind != DeviceKind.Other)
             {
-                Guard($"the partitions of {device.Name}", () => AddPartitions(device, carrier));
+                Guard($"the partitions of {device.Name}", () => AddPartitions(device, source));
             }
         }
     }
@@ -91,11 +101,12 @@ internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
     /// <summary>Lists what the kernel has stacked on the known devices and no metadata of ours explains, such as bcache.</summary>
     public void AddOtherHolders()
     {
-        var waiting = new Queue<Carrier>(Carriers.Values.Where(carrier => carrier.Node is not null));
+        var waiting = new Queue<ScannedDevice>(Scanned.Where(source => source.Node is not null));
         var ids = new Dictionary<BlockNode, string>();
         while (waiting.TryDequeue(out var below))
         {
-            var above = below.Node!.Holders.Concat(ids.ContainsKey(below.Node) ? below.Node.Partitions : []);
+            var lower = (BlockNode)below.Node!;
+            var above = lower.Holders.Concat(ids.ContainsKey(lower) ? lower.Partitions : []);
             foreach (var node in above.Where(node => !Known.Contains(node) && node.Size > 0 && !node.IsMultipathMap))
             {
                 if (ids.TryGetValue(node, out var id))
@@ -116,31 +127,40 @@ internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
                         RunningOnly = true,
                     };
                     ids[node] = Add(device.Holding(Blkid.Content(bytes)));
-                    waiting.Enqueue(Carriers[ids[node]] = new Carrier(ids[node], node.Size, bytes, node, null));
+                    scanned[ids[node]] = new ScannedDevice(ids[node], node.Size, bytes, node, null);
+                    waiting.Enqueue(scanned[ids[node]]);
                 });
             }
         }
     }
 
-    /// <summary>Takes the carriers with this signature that nothing has been built on yet.</summary>
-    public List<Carrier> Take(string type)
+    public List<(ScannedDevice Device, T Metadata)> Take<T>(string signature, Func<ScannedDevice, T> read)
     {
-        var found = unclaimed.FindAll(carrier => carrier.Content?.Type == type);
-        unclaimed.RemoveAll(carrier => carrier.Content?.Type == type);
+        var (members, found) = (unclaimed.FindAll(member => member.Content?.Type == signature), new List<(ScannedDevice, T)>());
+        unclaimed.RemoveAll(member => member.Content?.Type == signature);
+        members.ForEach(member => Guard($"the {signature} on {member.Id}", () => found.Add((member, read(member)))));
         return found;
     }
 
-    /// <summary>Reads each carrier's metadata. Old disks hold anything, so what cannot be understood is a warning.</summary>
-    public IEnumerable<(Carrier Carrier, T Metadata)> Read<T>(string type, Func<Carrier, T> read)
+    public List<(ScannedDevice Device, T Metadata)> Pending<T>(string signature, Func<ScannedDevice, T> read)
     {
-        var found = new List<(Carrier, T)>();
-        foreach (var carrier in Take(type))
-        {
-            Guard($"the {type} on {carrier.Id}", () => found.Add((carrier, read(carrier))));
-        }
-
-        return found;
+        var members = pending.GetValueOrDefault(signature) as List<(ScannedDevice, T)> ?? [];
+        members.AddRange(Take(signature, read));
+        pending[signature] = members;
+        return members;
     }
+
+    public void MarkKnown(IEnumerable<IKernelDevice> nodes) => Known.UnionWith(nodes.Cast<BlockNode>());
+
+    public void MarkClaimed(IEnumerable<IKernelDevice> nodes) => Claimed.UnionWith(nodes.Cast<BlockNode>());
+
+    public IKernelDevice? NodeAt(string path) => BlockNode.At(path);
+
+    public BlockNode? NodeOf(string id) => (BlockNode?)scanned.GetValueOrDefault(id)?.Node;
+
+    public string? KernelText(string path) => SystemFiles.Text(path);
+
+    public bool HasKernelFolder(string path) => Directory.Exists(path);
 
     public void Guard(string what, Action read)
     {
@@ -160,22 +180,38 @@ internal sealed class FoundStack(List<Diagnostic> findings) : IDisposable
 
     public void Dispose() => opened.ForEach(region => region.File.Dispose());
 
-    /// <summary>A logical volume with a table is some guest's disk. The groups and arrays in it are not this machine's.</summary>
-    private void AddPartitions(Device whole, Carrier carrier)
+    private async Task<bool> ProbeOnceAsync()
     {
-        foreach (var entry in (Blkid.Table(carrier.Bytes)?.Partitions ?? []).Where(entry => !entry.IsExtended()))
+        foreach (var pass in Enum.GetValues<ProbePass>())
+        {
+            foreach (var technology in StorageTechnologies.With<IProbe>())
+            {
+                if (await technology.ProbeAsync(this, pass))
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>A volume with a table is some guest's disk. The groups and arrays in it are not this machine's.</summary>
+    private void AddPartitions(Device whole, ScannedDevice source)
+    {
+        foreach (var entry in (Blkid.Table(source.Bytes)?.Partitions ?? []).Where(entry => !entry.IsExtended()))
         {
             var name = $"{whole.Name}p{entry.Number}";
             var partition = new Device($"other:{name}", name, DeviceKind.Other, entry.Size)
             {
-                Parents = [carrier.Id],
+                Parents = [source.Id],
                 Level = DiskFacts.NestedPartition,
                 Number = entry.Number,
                 OwnUuid = entry.Uuid,
             };
-            var node = carrier.Node?.Partitions.FirstOrDefault(own => own.Number("partition") == entry.Number);
-            var below = whole.Kind is DeviceKind.LogVol or DeviceKind.Zvol ? carrier with { Depth = MaxDepth } : carrier;
-            Add(partition, node, carrier.Bytes.Slice(entry.Start.Bytes, entry.Size.Bytes), below);
+            var node = NodeOf(source.Id)?.Partitions.FirstOrDefault(own => own.Number("partition") == entry.Number);
+            var below = whole.Kind.Traits().PartOf.IsEmpty ? source : source with { Depth = MaxDepth };
+            Add(partition, node, source.Bytes.Slice(entry.Start.Bytes, entry.Size.Bytes), below);
         }
     }
 

@@ -23,6 +23,9 @@ internal sealed record FileSystemType(string Name, int LeastMebibytes, string[] 
     /// <summary>The mount options that show all of it.</summary>
     public string? TopLevel { get; init; }
 
+    /// <summary>The mount options without which even a read-only mount replays its journal.</summary>
+    public string? NoReplay { get; init; }
+
     /// <summary>Null when it cannot be resized.</summary>
     public Resizer? Resizer { get; init; }
 }

@@ -17,11 +17,13 @@ internal static class FileSystemTypes
         new("xfs", 300, ["xfs", "crypto-crc32c"], XfsOptions)
         {
             DryRun = "-N",
+            NoReplay = "norecovery,nouuid",
             Resizer = new((folder, _) => new RunTool("xfs_growfs", [folder])),
         },
         new("btrfs", 128, ["btrfs", "crypto-crc32c"], make => ["--quiet", "--force", .. make.Named("--label", "--uuid")])
         {
             TopLevel = "subvolid=5",
+            NoReplay = "rescue=nologreplay",
             Resizer = new((folder, size) => new RunTool("btrfs", ["filesystem", "resize", size is { } less ? $"{less.Bytes}" : "max", folder]))
             {
                 Shrinks = true,
@@ -30,6 +32,7 @@ internal static class FileSystemTypes
         new("f2fs", 64, ["f2fs", "crypto-crc32"], make => ["-q", "-f", .. make.Named("-l", "-U")])
         {
             Flags = ("-l", "-U"),
+            NoReplay = "norecovery",
             WritesTables = true,
             Resizer = new((device, _) => new RunTool("resize.f2fs", [device]))
             {
@@ -54,6 +57,7 @@ internal static class FileSystemTypes
         {
             Driver = "ext4",
             DryRun = "-n",
+            NoReplay = name == "ext2" ? null : "noload",
             Resizer = new((device, size) => new RunTool("resize2fs", size is { } less ? [device, $"{less / ByteSize.KiB(1)}K"] : [device]))
             {
                 // e2fsck ends with 1 when it has mended something.

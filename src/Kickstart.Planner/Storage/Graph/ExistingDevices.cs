@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Planner;
 
 /// <summary>Turns an inventory into nodes.</summary>
@@ -74,17 +72,12 @@ internal static class ExistingDevices
     private static void AddImplied(StorageGraph graph)
     {
         var bare = graph.Nodes.FindAll(node => node is { Content: not null, Children.Count: 0 });
-        foreach (var node in bare.Where(node => node.Content!.Type == "crypto_LUKS"))
+        foreach (var node in bare)
         {
-            var size = ByteSize.Max(ByteSize.Zero, node.Size - LuksContainer.HeaderSize("luks2"));
-            var mapping = new Device($"luks:{node.Device.Id}", $"{node.Name}_crypt", DeviceKind.Luks, size)
+            if ((StorageTechnologies.Signing(node.Content!.Type) as IProbe)?.ImpliedBy(node) is { } implied)
             {
-                Path = $"/dev/mapper/{node.Name}_crypt",
-                OwnUuid = node.Content!.Uuid,
-                Unseen = true,
-                Estimated = true,
-            };
-            graph.Add(new Node(mapping) { Exists = true }, node);
+                graph.Add(new Node(implied) { Exists = true }, node);
+            }
         }
 
         // Members without a UUID may all be of one firmware RAID.
@@ -98,21 +91,13 @@ internal static class ExistingDevices
 
     private static Node AddDisk(StorageGraph graph, Disk disk, bool carriesDevices, Dictionary<string, Node> byId)
     {
-        var device = Holding(disk.Content, Describe(disk) with { Table = disk.Table, OwnUuid = disk.TableUuid });
+        var device = disk.AsDevice();
         var content = disk.Content ?? (carriesDevices ? Content.Unknown : null);
         var node = byId[disk.Name] = graph.Add(new Node(device) { Exists = true, Content = content, Sector = disk.LogicalSector });
         graph.Disks.Add(node);
         foreach (var entry in disk.Partitions)
         {
-            var partition = Holding(entry.Content, new Device(entry.Name, entry.Name, DeviceKind.Partition, entry.Size)
-            {
-                Start = entry.Start,
-                Number = entry.Number,
-                Path = disk.PartitionPath(entry.Number),
-                PartitionType = entry.Type,
-                OwnUuid = entry.Uuid,
-            });
-            byId[entry.Name] = graph.Add(new Node(partition) { Exists = true, Entry = entry, Content = entry.Content }, node);
+            byId[entry.Name] = graph.Add(new Node(disk.AsDevice(entry)) { Exists = true, Entry = entry, Content = entry.Content }, node);
         }
 
         return node;
@@ -121,7 +106,8 @@ internal static class ExistingDevices
     /// <summary>A further path to a disk only lends its names to the one that is used.</summary>
     private static void AddPath(StorageGraph graph, Disk disk, Node used, SpeltDisks spelt, Dictionary<string, Node> byId)
     {
-        var path = new Node(Describe(disk) with { PathOf = used.Name }) { Exists = true };
+        var bare = new Device(disk.Name, disk.Name, DeviceKind.Disk, disk.Size) { Path = disk.Path, Disk = disk, PathOf = used.Name };
+        var path = new Node(bare) { Exists = true };
         graph.Nodes.Add(path);
         graph.OutOfReach[path] = $"it is another path to {used}";
         graph.Names.Alias(byId[disk.Name] = used, disk.Links.Except(used.Device.Disk!.Links).Append(disk.Name));
@@ -140,10 +126,4 @@ internal static class ExistingDevices
                 $"write {used} for both, or name another disk");
         }
     }
-
-    private static Device Describe(Disk disk) => new(disk.Name, disk.Name, DeviceKind.Disk, disk.Size) { Path = disk.Path, Disk = disk };
-
-    private static Device Holding(Content? content, Device device) => device.Holding(content) is var held && held.FsType is null
-        ? held
-        : held with { MinSize = content?.MinSize, Empty = content?.Empty };
 }

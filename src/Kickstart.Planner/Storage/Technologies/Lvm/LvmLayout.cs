@@ -35,7 +35,8 @@ internal sealed class LvmLayout(MetadataTree group, Func<string, ByteRegion?> ph
     {
         ("striped", _) => Striped(segment, length),
         ("raid1", _) when segment.List("raids") is [_, string image, ..] => Read(image, depth),
-        ("mirror", _) when segment.List("mirrors") is [string image, long first, ..] => Read(image, depth)?.Slice(first * extent, length),
+        ("mirror", _) when segment.List("mirrors") is [string image, long first, ..] =>
+            Read(image, depth)?.Slice(first * extent, length),
         ("cache" or "writecache", _) => Read(segment.Text("origin"), depth),
         ("thin", _) => Thin(segment, length, depth),
         _ => null,
@@ -47,7 +48,8 @@ internal sealed class LvmLayout(MetadataTree group, Func<string, ByteRegion?> ph
         return stripes.Count == 0 || stripes.Contains(null) ? null
             : stripes is [var linear] ? linear
             : MappedRegion.Chunked(
-                segment.Number("stripe_size") * 512, length, stripes[0]!.Sector, chunk => (stripes[(int)(chunk % stripes.Count)], chunk / stripes.Count));
+                segment.Number("stripe_size") * 512, length, stripes[0]!.Sector,
+                chunk => (stripes[(int)(chunk % stripes.Count)], chunk / stripes.Count));
     }
 
     private ByteRegion? Stripe(object[] place)
@@ -68,6 +70,7 @@ internal sealed class LvmLayout(MetadataTree group, Func<string, ByteRegion?> ph
 
         var (map, device) = (new ThinMetadata(metadata), segment.Number("device_id"));
         return MappedRegion.Chunked(
-            pool.Number("chunk_size") * 512, length, data.Sector, chunk => map.Find(device, chunk) is { } place ? (data, place) : (null, 0));
+            pool.Number("chunk_size") * 512, length, data.Sector,
+            chunk => map.Find(device, chunk) is { } place ? (data, place) : (null, 0));
     }
 }

@@ -11,7 +11,8 @@ internal static class MdLayout
         // A member that has dropped out keeps its role, and old data.
         var slots = members.Where(member => member.Block.Role is not null && member.Block.Events >= array.Events - 1)
             .DistinctBy(member => member.Block.Role)
-            .ToDictionary(member => (long)member.Block.Role!.Value, member => member.Bytes.Slice(member.Block.DataOffset, member.Block.DataSize));
+            .ToDictionary(member => (long)member.Block.Role!.Value,
+                member => member.Bytes.Slice(member.Block.DataOffset, member.Block.DataSize));
         if (slots.Count == 0 || array.Reshaping)
         {
             return null;
@@ -42,12 +43,15 @@ internal static class MdLayout
         {
             1 => slots.Values.First().Slice(0, size),
             10 => Striped(size, NearCopy),
-            -1 when whole => MappedRegion.Join([.. slots.OrderBy(slot => slot.Key).Select(slot => slot.Value.Slice(0, array.WholeChunks(slot.Value.Length)))]),
+            -1 when whole => MappedRegion.Join(
+                [.. slots.OrderBy(slot => slot.Key).Select(slot => slot.Value.Slice(0, array.WholeChunks(slot.Value.Length)))]),
 
             // Where the smallest member ends, the stripes change their order. What follows is not read.
-            0 when whole => Striped(array.WholeChunks(slots.Values.Min(member => member.Length)) * count, chunk => (chunk % count, chunk / count)),
+            0 when whole => Striped(
+                array.WholeChunks(slots.Values.Min(member => member.Length)) * count, chunk => (chunk % count, chunk / count)),
             4 when whole && count > 1 => Striped(size, chunk => (chunk % (count - 1), chunk / (count - 1))),
-            5 or 6 when whole && array.Layout == LeftSymmetric && count > array.Level - 4 => Striped(size, chunk => WithParity(chunk, array.Level - 4)),
+            5 or 6 when whole && array.Layout == LeftSymmetric && count > array.Level - 4 =>
+                Striped(size, chunk => WithParity(chunk, array.Level - 4)),
             _ => null,
         };
     }

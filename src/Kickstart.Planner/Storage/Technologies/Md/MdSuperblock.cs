@@ -42,13 +42,16 @@ internal sealed record MdSuperblock(
         _ => members.DistinctBy(member => member.Role).Sum(member => WholeChunks(member.DataSize)),
     });
 
+    /// <summary>An array's name without the "host:" that mdadm puts before it.</summary>
+    public static string ArrayName(string label) => label[(label.IndexOf(':') + 1)..];
+
     public long WholeChunks(long bytes) => Chunk > 0 ? bytes - (bytes % Chunk) : bytes;
 
     private static MdSuperblock ReadVersion1(string version, byte[] block)
     {
         const int Rebuilding = 2, Reshape = 4, FirstSpecialRole = 0xff00;
         var role = block.U16(checked(256 + (2 * block.I32(160))));
-        return checked(new MdSuperblock(version, DiskFacts.ArrayName(block.Text(32, 32)), Level: block.I32(72), Layout: block.I32(76),
+        return checked(new MdSuperblock(version, ArrayName(block.Text(32, 32)), Level: block.I32(72), Layout: block.I32(76),
             Slots: block.I32(92), Chunk: block.U32(88) * 512, Used: block.I64(80) * 512, DataOffset: block.I64(128) * 512,
             DataSize: block.I64(136) * 512, Events: block.I64(200),
             role < FirstSpecialRole && (block.I32(8) & Rebuilding) == 0 ? role : null)

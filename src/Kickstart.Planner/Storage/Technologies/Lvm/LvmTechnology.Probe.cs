@@ -1,19 +1,32 @@
 using Kickstart.Parser;
-using Kickstart.Planner;
 using static Kickstart.Planner.LvmLabel;
 using static Kickstart.Planner.LvmLayout;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Planner;
 
 /// <summary>Gathers LVM's physical volumes into groups, and lists their logical volumes.</summary>
-internal sealed class FoundGroups(FoundStack stack)
+internal sealed partial class LvmTechnology : IProbe, IVerifier
 {
-    private readonly List<(Carrier Carrier, LvmLabel Label)> members = [];
+    public Task<bool> ProbeAsync(IStackScan scan, ProbePass pass) =>
+        Task.FromResult(pass is ProbePass.Complete or ProbePass.Degraded && AddNextGroup(scan, whole: pass == ProbePass.Complete));
 
-    /// <summary>Lists one more group, if there is one.</summary>
-    public bool AddNext(bool whole)
+    public IEnumerable<Expectation> Verify(Device planned, Device found) => planned is { Kind: DeviceKind.VolGroup, Estimated: false }
+        ?
+        [
+            new("has extents of", planned.ExtentSize?.Bytes, found.ExtentSize?.Bytes),
+            new("has free bytes:", planned.Free?.Bytes, found.Free?.Bytes),
+        ]
+        : [];
+
+    public bool? IsUnwanted(Plan plan, Device parent, Device child) => child.Kind == DeviceKind.VolGroup ? null
+        : parent.State == DeviceState.Create || plan.Devices.Any(device =>
+            device.State == DeviceState.Destroy && device.Name == child.Name && device.Parents.Contains(parent.Id));
+
+    public bool WasResized(Device then, Device now) => now.Kind == DeviceKind.LogVol && now.Size != then.Size;
+
+    private bool AddNextGroup(IStackScan scan, bool whole)
     {
-        members.AddRange(stack.Read("LVM2_member", carrier => LvmLabel.Read(carrier.Bytes)));
+        List<(ScannedDevice Device, LvmLabel Label)> members = scan.Pending(Signature, member => LvmLabel.Read(member.Bytes));
         foreach (var copies in members.Where(member => member.Label.Group is not null).GroupBy(member => member.Label.Group!.Text("id")))
         {
             var newest = copies.MaxBy(copy => copy.Label.Group!.Number("seqno")).Label;
@@ -24,7 +37,7 @@ internal sealed class FoundGroups(FoundStack stack)
             {
                 // A volume that was dropped while it was away still has an old copy, and is a member no more.
                 members.RemoveAll(member => listed.Contains(member.Label.Uuid) || member.Label.Group?.Text("id") == copies.Key);
-                stack.Guard($"the volume group {newest.GroupName}", () => Add(newest.GroupName!, newest.Group, found, missing));
+                scan.Guard($"the volume group {newest.GroupName}", () => AddGroup(scan, newest.GroupName!, newest.Group, found, missing));
                 return true;
             }
         }
@@ -34,7 +47,8 @@ internal sealed class FoundGroups(FoundStack stack)
 
     private static IEnumerable<MetadataTree> Segments(MetadataTree volume) => volume.Sections.Select(segment => segment.Section);
 
-    private void Add(string name, MetadataTree group, List<(Carrier Carrier, LvmLabel Label)> found, int missing)
+    private static void AddGroup(
+        IStackScan scan, string name, MetadataTree group, List<(ScannedDevice Device, LvmLabel Label)> found, int missing)
     {
         var extent = new ByteSize(group.Number("extent_size")) * 512;
         var volumes = group.Section("logical_volumes").Sections.ToList();
@@ -49,14 +63,14 @@ internal sealed class FoundGroups(FoundStack stack)
         }
 
         var prefix = $"LVM-{PlainId(group)}";
-        var mapped = found.SelectMany(member => member.Carrier.Node?.Above() ?? []).Distinct()
+        var mapped = found.SelectMany(member => member.Device.Node?.Above() ?? []).Distinct()
             .Select(node => (Node: node, Uuid: node["dm/uuid"]))
             .Where(map => map.Uuid?.StartsWith(prefix, StringComparison.Ordinal) == true)
             .ToLookup(map => map.Uuid![prefix.Length..], map => map.Node);
-        stack.Known.UnionWith(mapped.SelectMany(nodes => nodes));
-        var groupId = stack.Add(new Device($"vg:{name}", name, DeviceKind.VolGroup, size)
+        scan.MarkKnown(mapped.SelectMany(nodes => nodes));
+        var groupId = scan.Add(new Device($"vg:{name}", name, DeviceKind.VolGroup, size)
         {
-            Parents = [.. found.Select(member => member.Carrier.Id)],
+            Parents = [.. found.Select(member => member.Device.Id)],
             Missing = missing,
             OwnUuid = group.Text("id"),
             ExtentSize = extent,
@@ -64,7 +78,7 @@ internal sealed class FoundGroups(FoundStack stack)
             Active = mapped.Count > 0,
         });
 
-        var layout = new LvmLayout(group, uuid => found.Find(member => member.Label.Uuid == uuid).Carrier?.Bytes);
+        var layout = new LvmLayout(group, uuid => found.Find(member => member.Label.Uuid == uuid).Device?.Bytes);
         var pools = new Dictionary<string, string>();
         var visible = volumes.Where(volume => volume.Section.List("status").Contains("VISIBLE") && Segments(volume.Section).Any())
             .Select(volume => (volume.Name, Volume: volume.Section, First: Segments(volume.Section).First()));
@@ -82,11 +96,11 @@ internal sealed class FoundGroups(FoundStack stack)
             if (type == "thin-pool")
             {
                 var active = mapped.Any(nodes => nodes.Key.StartsWith(uuid, StringComparison.Ordinal));
-                pools[volumeName] = stack.Add(device with { Kind = DeviceKind.ThinPool, Active = active });
+                pools[volumeName] = scan.Add(device with { Kind = DeviceKind.ThinPool, Active = active });
             }
             else
             {
-                stack.Add(device, mapped[uuid].FirstOrDefault(), layout.Read(volumeName), found[0].Carrier);
+                scan.Add(device, mapped[uuid].FirstOrDefault(), layout.Read(volumeName), found[0].Device);
             }
         }
     }

@@ -1,0 +1,120 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Planner;
+
+/// <summary>Gathers ZFS devices into pools. Only an imported pool shows its datasets, and only that costs a program start.</summary>
+internal sealed partial class ZfsTechnology : IProbe, ILsblkProbe, IVerifier
+{
+    private const long DestroyedState = 2;
+
+    public async Task<bool> ProbeAsync(IStackScan scan, ProbePass pass)
+    {
+        if (pass != ProbePass.Remaining)
+        {
+            return false;
+        }
+
+        var pools = scan.Take(Signature, member => ZfsLabel.Read(member.Bytes))
+            .Where(member => member.Metadata.Text("name").Length > 0 && member.Metadata.Number("state") != DestroyedState)
+            .GroupBy(member => (ulong)member.Metadata.Number("pool_guid")).ToList();
+        foreach (var members in pools)
+        {
+            var pool = PoolOf(members.Key, [.. members]);
+            var statistics = $"/proc/spl/kstat/zfs/{pool.Name}";
+            var guid = scan.KernelText($"{statistics}/guid");
+            if (!scan.FromBytesAlone && scan.HasKernelFolder(statistics) && (guid is null || guid == pool.OwnUuid))
+            {
+                await AddImportedAsync(scan, pool, members.First().Device);
+            }
+            else
+            {
+                scan.Add(pool with { Unseen = true });
+            }
+        }
+
+        return pools.Count > 0;
+    }
+
+    public bool IsMountOf(Device device, string type, string source) =>
+        device is { Kind: DeviceKind.Zpool, Active: true } && type == "zfs" && source.Split('/', '@')[0] == device.Name;
+
+    public void Read(LsblkStack stack, LsblkNode member, string parent)
+    {
+        if (member.Children is [] && member["label"] is { } name)
+        {
+            stack.JoinAndGrow(("zpool", member["uuid"] ?? name), parent, member,
+                () => new Device($"zpool:{name}", name, DeviceKind.Zpool, ByteSize.Zero) { Estimated = true, OwnUuid = member["uuid"] });
+        }
+    }
+
+    public IEnumerable<Expectation> Verify(Device planned, Device found) => planned.Kind == DeviceKind.Zpool && found.Level is { } shape
+        ? [new("has the shape", planned.Level is "raidz" or "draid" ? $"{planned.Level}1" : planned.Level?.Split(':')[0], shape)]
+        : [];
+
+    /// <summary>Spares and cache devices carry no signature that blkid knows; being the pool's parents is their proof.</summary>
+    public bool ComparesContent(Device planned, Device found) => planned.Kind is not (DeviceKind.Zpool or DeviceKind.Dataset)
+        && (planned.MemberType != Signature || (found.FsType ?? found.MemberType) is not null);
+
+    private static Device PoolOf(ulong guid, List<(ScannedDevice Device, MetadataTree Label)> members)
+    {
+        var newest = members.MaxBy(member => member.Label.Number("txg")).Label;
+        var present = members.Select(member => member.Label.Number("guid")).ToHashSet();
+        var vdevs = members.OrderByDescending(member => member.Label.Number("txg")).Select(member => member.Label.Section("vdev_tree"))
+            .DistinctBy(vdev => vdev.Number("id")).OrderBy(vdev => vdev.Number("id")).ToList();
+        var absentVdevs = Math.Clamp(newest.Number("vdev_children") - newest.List("hole_array").Count - vdevs.Count, 0, 4096);
+        var data = vdevs.FindAll(vdev => vdev.Number("is_log") == 0);
+        var size = data.Sum(vdev => Math.Clamp(vdev.Number("asize"), 0, InventoryJson.MaxSize.Bytes / vdevs.Count));
+        return new Device($"zpool:{newest.Text("name")}", newest.Text("name"), DeviceKind.Zpool, new ByteSize(size))
+        {
+            Parents = [.. members.Select(member => member.Device.Id)],
+            Missing = (int)absentVdevs + vdevs.SelectMany(Leaves).Count(leaf => !present.Contains(leaf.Number("guid"))),
+            Estimated = true,
+            OwnUuid = $"{guid}",
+            Level = data.FirstOrDefault() is { } first && first.Text("type") is "mirror" or "raidz" or "draid"
+                ? $"{first.Text("type")}{(first.Number("nparity") is > 0 and var parity ? parity : null)}"
+                : null,
+        };
+    }
+
+    private static IEnumerable<MetadataTree> Leaves(MetadataTree vdev) =>
+        vdev.List("children") is { Count: > 0 } children ? children.OfType<MetadataTree>().SelectMany(Leaves) : [vdev];
+
+    private static async Task AddImportedAsync(IStackScan scan, Device pool, ScannedDevice below)
+    {
+        var (layout, datasets) = (
+            await scan.Query("zpool", ["list", "-vHPL", pool.Name]),
+            await scan.Query("zfs", ["list", "-Hpr", "-t", "filesystem,volume", "-o", "name,volsize,used", pool.Name]));
+        if (!layout.Succeeded || !datasets.Succeeded)
+        {
+            // Its members then count as held by someone else, which keeps them out of reach.
+            scan.Warn($"the imported pool {pool.Name}", (layout.Succeeded ? datasets : layout).Errors.Trim());
+            scan.Add(pool with { Active = true, Unseen = true });
+            return;
+        }
+
+        // The labels of spares and cache devices do not name their pool.
+        var nodes = layout.Output.Split('\n', '\t').Select(word => scan.NodeAt(word.Trim())).OfType<IKernelDevice>().ToHashSet();
+        scan.MarkClaimed(nodes);
+        var members = scan.Scanned.Where(source => source.Node is { } node && nodes.Contains(node))
+            .Select(source => source.Id);
+        var id = scan.Add(pool with { Active = true, Parents = [.. pool.Parents.Union(members)] });
+        foreach (var row in datasets.Output.Split('\n').Select(line => line.Split('\t'))
+            .Where(row => row.Length == 3 && row[0] != pool.Name))
+        {
+            var isVolume = long.TryParse(row[1], out var volumeSize);
+            var dataset = new Device($"zfs:{row[0]}", row[0], DeviceKind.Dataset, new ByteSize(isVolume ? volumeSize : long.Parse(row[2])))
+            {
+                Parents = [id],
+            };
+            if (isVolume)
+            {
+                var path = $"/dev/zvol/{row[0]}";
+                scan.Add(dataset with { Kind = DeviceKind.Zvol, Path = path }, scan.NodeAt(path), within: null, below);
+            }
+            else
+            {
+                scan.Add(dataset with { FsType = "zfs", Estimated = true, Active = true });
+            }
+        }
+    }
+}
