@@ -133,7 +133,7 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
         await StorageVerifier.VerifyAsync(job.Reader, job.Plan, cancellation);
         if (run.Images is null)
         {
-            await UdevCatchUp.RunAsync(job.Plan, run.Tools, cancellation);
+            await UdevRefresh.RunAsync(job.Plan, run.Tools, cancellation);
         }
     }
 

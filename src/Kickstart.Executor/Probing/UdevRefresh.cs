@@ -6,7 +6,7 @@ namespace Kickstart.Executor;
 /// udev does not watch a device while it reads it, and so can miss what a tool writes. grub-mkconfig would then find no link by
 /// UUID, and name the root by its path.
 /// </summary>
-internal static class UdevCatchUp
+internal static class UdevRefresh
 {
     /// <summary>Has udev read again each device of which its record is not what the plan made.</summary>
     public static async Task RunAsync(Plan plan, ToolRunner tools, CancellationToken cancellation)

@@ -15,7 +15,7 @@ internal static class DiskDrift
 
         foreach (var planned in plan.Machine.Disks.Where(disk => written.Contains(disk.Name)))
         {
-            if (now.Diagnostics.FirstOrDefault(finding => finding.Code == MachineCodes.SecondHand.Code) is { } unread)
+            if (now.Diagnostics.FirstOrDefault(finding => finding.Code == MachineCodes.FromUdevRecords.Code) is { } unread)
             {
                 throw new RunException(MachineCodes.Unconfirmed.At(null, $"{planned.Name} cannot be written: {unread.Message}",
                     unread.Help));

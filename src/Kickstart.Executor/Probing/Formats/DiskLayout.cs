@@ -66,9 +66,10 @@ internal static class DiskLayout
     private static bool HasOtherSectorSize(Disk disk, ByteRegion bytes)
     {
         long Rescaled(ByteSize size) => bytes.Sector == 512 ? size.Bytes * 8 : size.Bytes / 8;
-        return DiskFacts.LooksWrittenForOtherSectors(disk) || (disk.Table == TableKind.Dos && disk.Partitions.All(one => one.Content is null)
-            && disk.Partitions.Any(one => disk.Partitions.All(other => other.Start.Bytes != Rescaled(one.Start))
-                && Blkid.Content(bytes.Slice(Rescaled(one.Start), Rescaled(one.Size))) is not null));
+        return DiskFacts.LooksWrittenForOtherSectors(disk)
+            || (disk.Table == TableKind.Dos && disk.Partitions.All(one => one.Content is null)
+                && disk.Partitions.Any(one => disk.Partitions.All(other => other.Start.Bytes != Rescaled(one.Start))
+                    && Blkid.Content(bytes.Slice(Rescaled(one.Start), Rescaled(one.Size))) is not null));
     }
 
     /// <summary>libblkid drops the entries that start past the disk's end, as those written for smaller sectors do.</summary>

@@ -3,7 +3,7 @@ using Kickstart.Planner;
 
 namespace Kickstart.Executor.Tests;
 
-public class DiskWatchTests
+public class DiskPollerTests
 {
     private readonly HurriedClock clock = new();
     private readonly List<string> said = [];
@@ -31,7 +31,7 @@ public class DiskWatchTests
     {
         Inventory Now() => new([.. arrivals.Where(at => at <= clock.Seconds)
             .Select((_, index) => new Disk($"sd{index}", ByteSize.GiB(1)))]);
-        var watch = new DiskWatch(() => $"{Now().Disks.Length}", _ => Task.FromResult(new MachineReading(Now(), [])), clock);
+        var watch = new DiskPoller(() => $"{Now().Disks.Length}", _ => Task.FromResult(new MachineReading(Now(), [])), clock);
         return (await watch.WaitAsync(machine => machine.Disks.Length >= needed, TimeSpan.FromSeconds(30), said.Add,
             default)).Inventory.Disks.Length;
     }

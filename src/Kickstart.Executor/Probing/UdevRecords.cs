@@ -8,7 +8,7 @@ internal static class UdevRecords
 {
     /// <param name="tools">Null when lsblk must not look at the machine's disks.</param>
     public static async Task<MachineReading> ReadAsync(
-        List<(BlockNode Node, Disk Disk)> attached, string hindrance, ToolRunner? tools, CancellationToken cancellation)
+        List<(BlockNode Node, Disk Disk)> attached, string obstacle, ToolRunner? tools, CancellationToken cancellation)
     {
         var recorded = tools is not null && Directory.Exists("/run/udev/data")
             && await tools.RunAsync("lsblk", ["--json", "--bytes", "--output-all"], cancellation) is { Succeeded: true } lsblk
@@ -28,7 +28,7 @@ internal static class UdevRecords
         var outcome = recorded is null ? "what they hold is not known, and none counts as blank" : "they are described from udev's records";
         return new MachineReading(Hardware.Read() with { Disks = [.. disks], Devices = recorded?.Devices ?? [] },
         [
-            MachineCodes.SecondHand.At(null, $"the disks were not read ({hindrance}), so {outcome}",
+            MachineCodes.FromUdevRecords.At(null, $"the disks were not read ({obstacle}), so {outcome}",
                 !Blkid.IsPresent ? "install libblkid, which is part of util-linux"
                 : Environment.IsPrivilegedProcess ? "a container must be given access to the disks" : "run as root for an exact inventory"),
         ]);

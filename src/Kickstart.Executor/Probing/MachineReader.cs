@@ -35,7 +35,7 @@ internal sealed class MachineReader
     /// <summary>Reads the machine once its disks have stopped changing and are enough, or at the timeout.</summary>
     public Task<MachineReading> WaitAsync(Func<Inventory, bool> enough, TimeSpan timeout, Action<string> say,
         CancellationToken cancellation) =>
-        new DiskWatch(DiskWatch.Glance, ReadAsync, TimeProvider.System).WaitAsync(enough, timeout, say, cancellation);
+        new DiskPoller(DiskPoller.Snapshot, ReadAsync, TimeProvider.System).WaitAsync(enough, timeout, say, cancellation);
 
     /// <summary>Throws unless every disk that the plan writes to is still the disk, and in the state, that it was planned for.</summary>
     public async Task ConfirmAsync(Plan plan, CancellationToken cancellation) => DiskDrift.Check(plan, await ReadAsync(cancellation));

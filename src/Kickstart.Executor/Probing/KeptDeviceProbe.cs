@@ -8,7 +8,8 @@ namespace Kickstart.Executor;
 /// Looks inside what a file keeps, leaving every byte as it is. The plan tells what that is, and each look may show more, such
 /// as a group in a locked container, so planning and looking take turns.
 /// </summary>
-internal sealed partial class KeptProbe(MachineReader reader, ToolRunner tools, Func<ToolInput, CancellationToken, Task<byte[]>> readKey)
+internal sealed partial class KeptDeviceProbe(
+    MachineReader reader, ToolRunner tools, Func<ToolInput, CancellationToken, Task<byte[]>> readKey)
 {
     private readonly Dictionary<string, (ByteSize? MinSize, bool? Empty)> facts = [];
     private readonly Dictionary<string, List<Device>> parts = [];

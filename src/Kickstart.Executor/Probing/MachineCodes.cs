@@ -6,7 +6,7 @@ namespace Kickstart.Executor;
 internal static class MachineCodes
 {
     public static readonly DiagnosticKind Unreadable = new("KS0520", Severity.Warning, "A disk cannot be read, so it is out of reach.");
-    public static readonly DiagnosticKind SecondHand = new("KS0521", Severity.Warning,
+    public static readonly DiagnosticKind FromUdevRecords = new("KS0521", Severity.Warning,
         "Disks are described from udev's records, not read.");
     public static readonly DiagnosticKind DamagedTable = new("KS0522", Severity.Warning,
         "A partition table is damaged or of a foreign kind.");
