@@ -83,7 +83,8 @@ public sealed class PreflightTests
     [InlineData("00ff", "00", 1)]
     [InlineData("00ff", "", 1)]
     public void Only_the_expected_plan_passes(string id, string? expected, int errors) =>
-        Assert.Equal(errors, Preflight.Expectation(PlanOf() with { Id = id }, expected).Count());
+        Assert.Equal(errors,
+            Preflight.Expectation(KickstartParser.Parse("a.ks", "").Document, PlanOf() with { Id = id }, expected).Count());
 
     private static Plan PlanOf(params PlanAction[] actions) => new(new Inventory([])) { Actions = [.. actions] };
 }
