@@ -55,14 +55,39 @@ internal sealed class MemberCheck(
         return commands[index];
     }
 
-    public void WarnOfUnused()
+    /// <summary>A member is also used when a line names the device that holds it, among the <paramref name="devices"/>.</summary>
+    public void WarnOfUnused(IEnumerable<DeviceName> devices)
     {
+        var written = devices.Select(device => Declarations.WithoutDev(device.Text)).ToHashSet();
+        var patterns = written.Where(text => Glob.IsPattern(text)).Take(Limits.Suggestions).ToList();
+        bool IsNamed(string device, SourceSpan span) => written.Contains(device)
+            || patterns.Exists(pattern => budget.TakeMatch(pattern, device, span) && Glob.Matches(pattern, device));
         foreach (var name in undeclared.AllIsKnown && !anyIsUnknown ? sorted.Where(name => !used.ContainsKey(name)) : [])
         {
             var volume = (VolumeCommand)commands[names.Find(NameKind.Member, name)!.Value];
+            if (written.Contains(name) || DeviceNamesOf(volume).Any(device => IsNamed(device, volume.Span)))
+            {
+                continue;
+            }
+
             var help = $"name it on a '{UserOf(volume.Target.Role)}' line, or remove this one";
             findings.Add(ParserCodes.UnusedMember, volume.Target.Span, $"nothing uses {UserText.Quote(name)}", help);
         }
+    }
+
+    /// <summary>The names under /dev of the array or volume that a line makes, and of the mapping that encrypts it.</summary>
+    private static string[] DeviceNamesOf(VolumeCommand volume)
+    {
+        (string[] Names, string Mapping) made = volume switch
+        {
+            RaidCommand { Device: var name } when name.All(char.IsAsciiDigit) => ([$"md{name}", $"md/{name}"], $"md{name}"),
+            RaidCommand { Device: var name } => ([name, $"md/{name}"], name),
+            LogVolCommand logical when $"{logical.VolumeGroup.Replace("-", "--")}-{logical.Name.Replace("-", "--")}" is var mapped =>
+                ([$"{logical.VolumeGroup}/{logical.Name}", $"mapper/{mapped}"], mapped),
+            ZfsCommand zvol => ([$"zvol/{zvol.Dataset}"], zvol.Dataset.Replace('/', '-')),
+            _ => ([], ""),
+        };
+        return volume.Encryption is null || made.Names is [] ? made.Names : [.. made.Names, $"mapper/{made.Mapping}_crypt"];
     }
 
     private static string UserOf(VolumeRole role) => role switch

@@ -17,7 +17,7 @@ internal sealed class StorageCheck(TypedCommand[] commands, Undeclared undeclare
         }
 
         subvolumes.ResolveAll();
-        members.WarnOfUnused();
+        members.WarnOfUnused(commands.SelectMany(command => DevicesOf(command).OfType<DeviceName>()));
         foreach (var cycle in graph.Cycles())
         {
             var message = cycle.Count == 1 ? "this device is built on itself" : "this device is built on one that is built on it";
