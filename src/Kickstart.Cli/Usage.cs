@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
+using System.Text;
 using Kickstart.Planner;
 
 namespace Kickstart.Cli;
@@ -12,13 +13,50 @@ internal sealed class UsageException(string message) : Exception(message);
 /// <summary>Runs a command line, and reports a wrong one on standard error. Both programs compile this file.</summary>
 internal static class Usage
 {
-    public static async Task<int> InvokeAsync(ProgramDefinition program, string[] args)
+    /// <summary>Lost output is a failure, except for the <paramref name="acting"/> commands, whose exit code tells what they did.</summary>
+    public static async Task<int> InvokeAsync(ProgramDefinition program, string[] args, params string[] acting)
     {
+        ReserveStandardDescriptors();
+        var output = new FailSafeWriter(Console.Out);
+        Console.SetOut(output);
+        Console.SetError(new FailSafeWriter(Console.Error));
+
         var help = program.Root.Options.OfType<HelpOption>().Single();
         help.Action = new HelpWithExamples((HelpAction)help.Action!, program);
 
         // A word that starts with '@' is a value, not a file of further arguments.
         var parsed = program.Root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var status = await RunAsync(program, parsed);
+        if (output.Failure is not { } cause)
+        {
+            return status;
+        }
+
+        var acted = parsed.Action is not HelpWithExamples && acting.Contains(parsed.CommandResult.Command.Name);
+        Console.Error.WriteLine(
+            $"{(acted ? "warning" : "error")}: cannot write to standard output: {cause}\n  help: check where the output goes");
+        return acted || status != (int)ExitCode.Done ? status : (int)ExitCode.Refused;
+    }
+
+    // A file that is opened later would take the number of a closed one, and get what we print. That file may be a disk.
+    private static void ReserveStandardDescriptors()
+    {
+        const int StandardError = 2;
+        while (File.Exists("/dev/null"))
+        {
+            // For reading, so that writes go on failing.
+            using var handle = File.OpenHandle("/dev/null", share: FileShare.ReadWrite);
+            if (handle.DangerousGetHandle() > StandardError)
+            {
+                return;
+            }
+
+            handle.SetHandleAsInvalid();
+        }
+    }
+
+    private static async Task<int> RunAsync(ProgramDefinition program, ParseResult parsed)
+    {
         if (parsed.Action is not HelpWithExamples && (UnknownOption(parsed) ?? EmptyValue(parsed)) is { } mistake)
         {
             return Report(program, parsed, [mistake]);
@@ -41,8 +79,8 @@ internal static class Usage
         }
         catch (IOException failure)
         {
-            // Commands report on the files that they name, which leaves their own output. Only 'apply' may have written to a disk.
-            Console.Error.WriteLine($"error: {failure.Message}\n  help: check where the output goes");
+            // Only 'apply' may have written to a disk.
+            Console.Error.WriteLine($"error: {failure.Message}");
             return (int)(parsed.CommandResult.Command.Name == "apply" ? ExitCode.Failed : ExitCode.Refused);
         }
     }
@@ -68,6 +106,32 @@ internal static class Usage
 
         Console.Error.WriteLine($"  help: see '{program.WordsOf(parsed.CommandResult.Command)} --help'");
         return (int)ExitCode.Usage;
+    }
+
+    /// <summary>Keeps the first failure to write and drops all from there on, so that no command dies halfway for its output.</summary>
+    private sealed class FailSafeWriter(TextWriter inner) : TextWriter
+    {
+        public override Encoding Encoding => inner.Encoding;
+
+        public string? Failure { get; private set; }
+
+        public override void Write(char value) => Write(value.ToString());
+
+        public override void Write(char[] buffer, int index, int count) => Write(new string(buffer, index, count));
+
+        public override void WriteLine(string? value) => Write(value + NewLine);
+
+        public override void Write(string? value)
+        {
+            try
+            {
+                inner.Write(Failure is null ? value : null);
+            }
+            catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+            {
+                Failure ??= failure.GetBaseException().Message;
+            }
+        }
     }
 
     private sealed class HelpWithExamples(HelpAction usual, ProgramDefinition program) : SynchronousCommandLineAction

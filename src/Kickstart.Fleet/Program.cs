@@ -2,7 +2,7 @@ using Kickstart.Fleet;
 
 try
 {
-    return await Usage.InvokeAsync(FleetProgram.Define(), args);
+    return await Usage.InvokeAsync(FleetProgram.Define(), args, "init", "serve", "reprovision", "cancel", "forget");
 }
 catch (Exception failure) when (failure is FleetException or System.Data.Common.DbException or IOException or UnauthorizedAccessException)
 {

@@ -23,15 +23,24 @@ public sealed class UsageTests : IDisposable
         Assert.Empty(Directory.GetFileSystemEntries(folder.Path));
     }
 
-    [Fact]
-    public async Task Output_to_a_full_disk_ends_in_an_error_and_not_a_crash()
+    [Theory]
+    [InlineData("kickstart", "plan web.ks --disk sda=50GiB", "error", 1)]
+    [InlineData("kickstart", "validate web.ks --format json", "error", 1)]
+    [InlineData("kickstart", "apply --help", "error", 1)]
+    [InlineData("kickstart-fleet", "--version", "error", 1)]
+    [InlineData("kickstart-fleet", "init rack", "warning", 0)]
+    public async Task Output_to_a_full_disk_is_reported_and_is_a_failure_unless_the_command_has_done_its_work(
+        string program, string arguments, string severity, int status)
     {
         folder.Write("web.ks", "autopart\n");
-        var program = typeof(KickstartProgram).Assembly.Location;
+        var line = $"dotnet '{System.Reflection.Assembly.Load(program).Location}' {arguments}";
 
-        var errors = await Shell.RunAsync(folder, $"dotnet '{program}' plan web.ks --disk sda=50GiB 2>&1 >/dev/full || echo status $?");
+        var errors = await Shell.RunAsync(folder,
+            $"s=0; {line} 2>&1 >/dev/full || s=$?; echo $s; rm -rf rack; s=0; {line} >/dev/full 2>&1 || s=$?; echo $s");
 
-        Assert.EndsWith("error: No space left on device\n  help: check where the output goes\nstatus 1\n", errors);
+        Assert.EndsWith(
+            $"{severity}: cannot write to standard output: No space left on device\n"
+                + $"  help: check where the output goes\n{status}\n{status}\n", errors);
     }
 
     [Fact]

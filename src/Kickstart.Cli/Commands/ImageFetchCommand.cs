@@ -51,10 +51,10 @@ internal static class ImageFetchCommand
                 File.SetUnixFileMode(path, OwnerOnly);
             }
 
-            await using var errors = Console.OpenStandardError();
+            var errors = PipeTarget.ToDelegate(line => Console.Error.WriteLine(line));
             var ended = await CliWrap.Cli.Wrap(Path.Join(folder.FullName, "scripts", name)).WithValidation(CommandResultValidation.None)
                 .WithEnvironmentVariables(each => each.Set("XDG_CACHE_HOME", folder.Parent!.Parent!.FullName))
-                .WithStandardOutputPipe(PipeTarget.ToStream(errors)).WithStandardErrorPipe(PipeTarget.ToStream(errors))
+                .WithStandardOutputPipe(errors).WithStandardErrorPipe(errors)
                 .ExecuteAsync(cancellation);
             if (!ended.IsSuccess)
             {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using Kickstart.Parser;
@@ -58,7 +59,7 @@ internal static class ValidateCommand
 
     private static void WriteJson(List<Diagnostic> diagnostics)
     {
-        using var output = Console.OpenStandardOutput();
+        using var output = new MemoryStream();
         var options = new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
         using (var json = new Utf8JsonWriter(output, options))
         {
@@ -68,6 +69,6 @@ internal static class ValidateCommand
             json.WriteEndObject();
         }
 
-        output.Write("\n"u8);
+        Console.Out.WriteLine(Encoding.UTF8.GetString(output.ToArray()));
     }
 }
