@@ -7,8 +7,6 @@ namespace Kickstart.Executor;
 /// <summary>What lies on the disks, found layer by layer from on-disk metadata, with sysfs telling which of it is active.</summary>
 internal sealed class StackScan(List<Diagnostic> findings, ToolQuery query) : IStackScan, IDisposable
 {
-    private const int MaxDepth = 16;
-
     private readonly List<FileRegion> opened = [];
     private readonly UniqueNames taken = new();
     private readonly List<ScannedDevice> unclaimed = [];
@@ -52,7 +50,7 @@ internal sealed class StackScan(List<Diagnostic> findings, ToolQuery query) : IS
     {
         taken.Reserve(source.Id);
         scanned[source.Id] = source;
-        if (source.Depth < MaxDepth)
+        if (source.Depth < Limits.StackHeight)
         {
             unclaimed.Add(source);
         }
@@ -210,7 +208,7 @@ internal sealed class StackScan(List<Diagnostic> findings, ToolQuery query) : IS
                 OwnUuid = entry.Uuid,
             };
             var node = NodeOf(source.Id)?.Partitions.FirstOrDefault(own => own.Number("partition") == entry.Number);
-            var below = whole.Kind.Traits().PartOf.IsEmpty ? source : source with { Depth = MaxDepth };
+            var below = whole.Kind.Traits().PartOf.IsEmpty ? source : source with { Depth = Limits.StackHeight };
             Add(partition, node, source.Bytes.Slice(entry.Start.Bytes, entry.Size.Bytes), below);
         }
     }

@@ -20,7 +20,7 @@ public static class InventoryJson
     internal const int MaxPartitions = 256;
     internal const int MaxDevices = 15_000;
     internal const int MaxParents = 4096;
-    internal const int MaxHeight = 32;
+    internal const int MaxHeight = Limits.StackHeight;
     internal const int MaxFields = 1000;
     internal const int MostWarnings = 20;
 

@@ -14,7 +14,11 @@ internal sealed class InventoryException(Diagnostic diagnostic) : Exception(diag
 /// <summary>A JSON file in any usual encoding, which knows the line and column of each of its values.</summary>
 internal sealed class JsonSource(string name, ReadOnlySpan<byte> bytes)
 {
-    private static readonly JsonDocumentOptions Lenient = new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true };
+    // lsblk nests an object and an array for each layer of a stack, and for LVM's hidden volumes too.
+    private const int MaxDepth = 4 * Limits.StackHeight;
+
+    private static readonly JsonDocumentOptions Lenient =
+        new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true, MaxDepth = MaxDepth };
 
     private readonly byte[] text = ToUtf8(bytes);
 
@@ -46,8 +50,8 @@ internal sealed class JsonSource(string name, ReadOnlySpan<byte> bytes)
     // A document takes more memory for each token than the shortest has in the file, so they are counted first.
     private void CountTokens()
     {
-        var reader =
-            new Utf8JsonReader(text, new JsonReaderOptions { CommentHandling = Lenient.CommentHandling, AllowTrailingCommas = true });
+        var reader = new Utf8JsonReader(
+            text, new JsonReaderOptions { CommentHandling = Lenient.CommentHandling, AllowTrailingCommas = true, MaxDepth = MaxDepth });
         for (var count = 1; reader.Read(); count++)
         {
             if (count > InventoryJson.MaxTokens)
@@ -74,7 +78,7 @@ internal sealed class JsonSource(string name, ReadOnlySpan<byte> bytes)
 
         if (wrong.Message.Contains("maximum configured depth", StringComparison.Ordinal))
         {
-            return "it nests more than 64 deep";
+            return $"it nests more than {MaxDepth} deep";
         }
 
         if (SurroundingText(offset) is { } surrounding)

@@ -5,7 +5,8 @@ namespace Kickstart.Planner;
 /// <summary>Builds what lies on the partitions: each line once, and after the lines that it rests on, whatever their order.</summary>
 internal sealed class StackBuilder(StorageGraph graph, StorageSpec file, DeviceFinder finder, Partitioning partitioning)
 {
-    private const int Deepest = 64;
+    /// <summary>Bounds the recursion. A line such as <c>part --onpart</c> adds no device, so a layer may take two lines.</summary>
+    private const int Deepest = 2 * Limits.StackHeight;
 
     /// <summary>What each line offers to those above it; null when it failed.</summary>
     private readonly Dictionary<TypedCommand, Node?> built = new(ReferenceEqualityComparer.Instance);
@@ -32,6 +33,8 @@ internal sealed class StackBuilder(StorageGraph graph, StorageSpec file, DeviceF
         {
             technology.Finish(this);
         }
+
+        StackHeight.Check(graph);
     }
 
     /// <summary>The lines that make parts of what this one makes, in file order.</summary>
@@ -62,7 +65,7 @@ internal sealed class StackBuilder(StorageGraph graph, StorageSpec file, DeviceF
         {
             graph.Report(
                 StorageCodes.BadStack, command.Span,
-                loop >= 0 ? "this device would lie on itself" : $"devices are stacked more than {Deepest} deep",
+                loop >= 0 ? "this device would lie on itself" : $"devices are stacked more than {Limits.StackHeight} high",
                 "every stack must end on partitions or disks", building.Select(other => other.Span));
             return null;
         }

@@ -163,7 +163,7 @@ public class InventoryJsonTests
         Assert.Contains("limit of 16 MiB", InventoryJson.Read("m.json", new byte[InventoryJson.MaxBytes + 1]).Diagnostics.Single().Message);
         Assert.Contains(
             "limit of 4096", Read($$"""{ "disks": [{{string.Join(',', Enumerable.Repeat("{}", 4097))}}] }""").Diagnostics.Single().Message);
-        Assert.Contains("64 deep", Read(new string('[', 100_000)).Diagnostics.Single().Message);
+        Assert.Contains("128 deep", Read(new string('[', 100_000)).Diagnostics.Single().Message);
     }
 
     [Fact]
