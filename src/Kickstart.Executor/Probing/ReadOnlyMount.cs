@@ -21,7 +21,7 @@ internal sealed class ReadOnlyMount : IDisposable
         Directory.CreateDirectory(Path.GetTempPath());
         var folder = Directory.CreateTempSubdirectory("kickstart-look-").FullName;
         const nuint Flags = Libc.MS_RDONLY | Libc.MS_NOSUID | Libc.MS_NODEV | Libc.MS_NOEXEC;
-        if (Libc.Mount(devices[0], folder, type, Flags, string.Join(',', words.OfType<string>())) < 0)
+        if (BlockMount.Mount(devices[0], folder, type, Flags, string.Join(',', words.OfType<string>())) < 0)
         {
             var cause = Libc.LastError;
             Directory.Delete(folder);

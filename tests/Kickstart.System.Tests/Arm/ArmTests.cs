@@ -64,6 +64,8 @@ public sealed class ArmTests : IDisposable
             Equal("CBAUD", Constant(typeof(SerialLine), "SpeedMask")), Equal("B115200", Constant(typeof(SerialLine), "Baud115200")),
             Equal("CLOCAL", Constant(typeof(SerialLine), "NoModem")), Equal("ICANON", Constant(typeof(SerialLine), "Lines")),
             Equal("BLKZEROOUT", Constant(typeof(Eraser), "ZeroOut")), Equal("LOOP_CONFIGURE", Constant(typeof(AttachedImage), "Configure")),
+            Equal("BTRFS_IOC_SCAN_DEV", Constant(typeof(BlockMount), "ScanDevice")),
+            Equal("BTRFS_IOC_FORGET_DEV", Constant(typeof(BlockMount), "ForgetDevices")),
             "(O_CREAT | O_APPEND) == 0x440", "SIGUSR2 == 12", "SIGPIPE == 13",
             "sizeof(struct pollfd) == 8", "sizeof(struct timespec) == 16",
             "sizeof(struct statx) == 256", "offsetof(struct statx, stx_uid) == 20", "offsetof(struct statx, stx_mode) == 28",
@@ -73,7 +75,7 @@ public sealed class ArmTests : IDisposable
         ];
         var headers = "errno fcntl poll sched signal stddef time asm/ioctls asm/termbits linux/loop sys/mount sys/stat sys/syscall sys/vfs";
         var source = folder.Write("facts.c", string.Join('\n', [
-            .. headers.Split(' ').Select(header => $"#include <{header}.h>"), "#include <linux/fs.h>",
+            .. headers.Split(' ').Select(header => $"#include <{header}.h>"), "#include <linux/fs.h>", "#include <linux/btrfs.h>",
             .. facts.Select(fact => $"_Static_assert({fact}, \"\");")]));
 
         Assert.Contains($"O_CLOEXEC == {Libc.O_CLOEXEC}", facts);

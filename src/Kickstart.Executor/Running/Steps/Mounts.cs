@@ -18,9 +18,9 @@ internal sealed class Mounts(TargetRoot target)
         var (flags, data) = MountWords.Parse(mount.Options);
 
         // As mount(8) does, settle for reading what cannot be written.
-        if (Libc.Mount(mount.Device, path, mount.FsType, flags, data) < 0
+        if (BlockMount.Mount(mount.Device, path, mount.FsType, flags, data) < 0
             && (Libc.Errno is not (Libc.EROFS or Libc.EACCES)
-                || Libc.Mount(mount.Device, path, mount.FsType, flags | Libc.MS_RDONLY, data) < 0))
+                || BlockMount.Mount(mount.Device, path, mount.FsType, flags | Libc.MS_RDONLY, data) < 0))
         {
             var help = Libc.Errno == Libc.EINVAL && data is not null ? $"check that {mount.FsType} takes the options '{data}'" : null;
             var message = $"cannot mount {mount.Device} as {mount.FsType} on {mount.MountPoint}: {Libc.LastError}";
