@@ -23,7 +23,7 @@ internal static class Targets
     private static readonly Lazy<Document[]> Files = new(() =>
     [
         KickstartParser.Parse("clear.ks", "clearpart --all\nautopart").Document,
-        KickstartParser.Parse("keep.ks", "part / --grow\nmount LABEL=home /home\nliveimg --url=/os.tar").Document,
+        KickstartParser.Parse("keep.ks", "reqpart\npart / --grow\nmount LABEL=home /home\nliveimg --url=/os.tar").Document,
     ]);
 
     public static void Run(string target, byte[] bytes)

@@ -69,9 +69,11 @@ internal sealed class ImageAssembler
         {
             var payloads = recipe.Kickstarts.SelectMany(file => file.Parsed.Document.All<LiveImgCommand>())
                 .Select(payload => PayloadNeeds.For(new MaskedUrl(payload.Url.Full.Reveal())));
+            var ciphers = recipe.Kickstarts.SelectMany(file => file.Parsed.Document.Typed).Select(Passphrases.Of).OfType<Encryption>()
+                .Select(encryption => new Requirements([], [.. LuksContainer.CipherModules(encryption.Cipher)]));
             return Requirements.Union([
                 Requirements.Everything, BootNeeds.Optional, recipe.Drivers == DriverSet.Generic ? PayloadNeeds.Bulky : Requirements.None,
-                .. payloads]);
+                .. payloads, .. ciphers]);
         }
 
         Needed = Requirements.Union([.. recipe.Kickstarts.Select(file => file.Needs(recipe.Machine))]);

@@ -53,7 +53,9 @@ internal sealed record KickstartBundle(string Name, ParsedFile Parsed, Immutable
                 "an image built without --only-needed holds every storage tool"));
         }
 
-        var plans = (machine is null ? RoomyMachines() : [machine]).Select(each => Planning.Plan(document, each, seed: 0)).ToArray();
+        // The image may be booted with root=, and then a layout that takes no bootloader is planned too.
+        var options = new PlanOptions(Seed: 0) { HasRootArgument = true };
+        var plans = (machine is null ? RoomyMachines() : [machine]).Select(each => Planning.Plan(document, each, options)).ToArray();
         if (plans.All(plan => plan.IsRefused))
         {
             var refusal = plans[0].Diagnostics.First(diagnostic => diagnostic.Severity == Severity.Error);

@@ -159,9 +159,11 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
 
     private async Task RequireDriverAsync(string module, bool present, CancellationToken cancellation)
     {
-        if (!present && !(await new ToolRunner(log).RunAsync("modprobe", [module], cancellation)).Succeeded)
+        var tools = new ToolRunner(log) { Patience = Patience < RunTool.UsualDeadline ? Patience : RunTool.UsualDeadline };
+        if (!present && await tools.RunAsync("modprobe", [module], cancellation) is { Succeeded: false } failed)
         {
-            throw new RunException(PayloadCodes.MissingTool.At(null, $"this image needs the kernel module '{module}', which does not load",
+            throw new RunException(PayloadCodes.MissingTool.At(null,
+                $"this image needs the kernel module '{module}', which does not load: {Wording.Printable(failed.Errors.Trim())}",
                 "use a kernel that has it, or serve the image as a tar"));
         }
     }

@@ -18,6 +18,7 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
     // A step that no line asks for by itself, such as writing fstab, is there because the file installs an image.
     private readonly SourceSpan? imageLine = job.File.Document.Last<LiveImgCommand>()?.Span;
     private bool unpacked;
+    private LoaderState? loader;
 
     public bool RootMounted => mounts.Has("/");
 
@@ -169,7 +170,10 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
     private async Task FollowAsync(
         PlanAction step, Func<Document, Plan, ImageFacts, PlanOptions, SystemPlan> planner, CancellationToken cancellation)
     {
-        var second = planner(job.File.Document, job.Plan, ImageInspector.Inspect(run.Target, job.Options.Mode), job.Options);
+        var facts = ImageInspector.Inspect(run.Target, job.Options.Mode);
+        facts.BeforePost = loader;
+        var second = planner(job.File.Document, job.Plan, facts, job.Options);
+        loader = second.Loader;
         run.Judge(second.Diagnostics);
         run.Reporter.Expect(second.Actions.Length);
         foreach (var action in second.Actions)

@@ -62,7 +62,13 @@ internal sealed class Installation(Run run, ScriptRunner scripts)
     {
         var file = await ReadAsync(cancellation);
         var seed = request.Seed ?? (ulong)Random.Shared.NextInt64();
-        var options = new PlanOptions(seed) { Mode = request.Mode, TargetRoot = run.Target.Path, PreHasRun = !request.DryRun };
+        var options = new PlanOptions(seed)
+        {
+            Mode = request.Mode,
+            TargetRoot = run.Target.Path,
+            PreHasRun = !request.DryRun,
+            HasRootArgument = request.HasRootArgument,
+        };
         var survey = new Survey(run, file.Document, options);
 
         doing = "Read the machine";

@@ -29,8 +29,8 @@ internal sealed class Run : IDisposable
         MakeScratch();
         Reporter = new Reporter(request, log);
         Action<string>? trace = request.Verbose ? line => Reporter.Detail(Mask.Apply(line)) : null;
-        Tools = new ToolRunner(log, trace) { Patience = request.ToolDeadline ?? ToolStep.UsualPatience };
-        UntimedTools = new ToolRunner(log, trace);
+        Tools = new ToolRunner(log, trace) { Patience = request.ToolDeadline ?? RunTool.UsualDeadline };
+        UntimedTools = Tools with { Patience = Timeout.InfiniteTimeSpan };
         Versions = new ToolVersions(this);
         Keys = new KeyRing(request, Mask);
         Images = request.Mode == RunMode.DiskImage ? new ImageDisks(Tools, Path.Combine(Scratch, "dev")) : null;

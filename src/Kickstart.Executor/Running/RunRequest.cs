@@ -24,6 +24,9 @@ internal sealed record RunRequest(string FileName, byte[] Bytes, RunMode Mode)
     /// <summary>Ends after the preview and the checks, having run no script and written nothing.</summary>
     public bool DryRun { get; init; }
 
+    /// <summary>Whether the kernel has <c>root=</c>, which a file without a power command boots on into.</summary>
+    public bool HasRootArgument { get; init; }
+
     /// <summary>Overrides the firmware that the machine shows.</summary>
     public Firmware? Firmware { get; init; }
 

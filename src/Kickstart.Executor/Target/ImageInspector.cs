@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using System.Text;
 using Kickstart.Planner;
 
 namespace Kickstart.Executor;
@@ -22,8 +23,14 @@ internal static class ImageInspector
     private sealed class TargetFacts(TargetRoot target) : ImageFacts
     {
         private const int LongestText = 16 << 20;
+        private const UnixFileMode AnyExecute = UnixFileMode.UserExecute | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute;
 
-        public override bool Has(string path) => Path.Exists(target.Resolve(path));
+        public override bool Has(string path) => Path.Exists(target.TryResolve(path));
+
+        public override bool HasContent(string path) => Content(path) is not null;
+
+        public override bool CanRun(string path) =>
+            Executable(path) is { } file && (InterpreterOf(file) is not { } interpreter || Executable(interpreter) is not null);
 
         // A device or a pipe has no length, and reading one might never end.
         public override string? Read(string path) => new FileInfo(target.Resolve(path)) switch
@@ -38,5 +45,19 @@ internal static class ImageInspector
         public override ImmutableArray<string> List(string folder) => target.List(folder);
 
         public override string Resolve(string path) => "/" + target.Resolve(path)[target.Path.Length..].TrimStart('/');
+
+        // The kernel reads this much of the first line, and takes a carriage return for part of the name.
+        private static string? InterpreterOf(FileInfo file)
+        {
+            using var reader = new BinaryReader(file.OpenRead());
+            return Encoding.UTF8.GetString(reader.ReadBytes(256)) is ['#', '!', .. var rest]
+                ? rest.TrimStart(' ', '\t').Split(' ', '\t', '\n', '\0')[0]
+                : null;
+        }
+
+        private FileInfo? Content(string path) =>
+            target.TryResolve(path) is { } ours && new FileInfo(ours) is { Exists: true, Length: > 0 } file ? file : null;
+
+        private FileInfo? Executable(string path) => Content(path) is { } file && (file.UnixFileMode & AnyExecute) != 0 ? file : null;
     }
 }

@@ -79,8 +79,8 @@ internal sealed class BootContext : ILogEventSink, IDisposable
             : token.ToString())));
 
     /// <summary>Runs a tool whose failure the caller judges. A tool that the image lacks ends the boot.</summary>
-    public Task<ToolResult> TryAsync(string tool, IReadOnlyList<string> arguments, byte[]? input = null) =>
-        Tools.RunAsync(Need(tool), arguments, input, CancellationToken.None);
+    public Task<ToolResult> TryAsync(string tool, IReadOnlyList<string> arguments, byte[]? input = null, TimeSpan? deadline = null) =>
+        (Tools with { Patience = deadline ?? Tools.Patience }).RunAsync(Need(tool), arguments, input, CancellationToken.None);
 
     public async Task<string> RunAsync(string tool, params string[] arguments) => await TryAsync(tool, arguments) switch
     {

@@ -149,6 +149,7 @@ internal sealed class InitWorker(BootContext boot)
             Seed = options.Seed,
             Expect = options.Expect,
             DryRun = options.DryRun,
+            HasRootArgument = options.Root.IsGiven,
             OutOfReach = medium.OutOfReach(),
             AskPassphrase = boot.Consoles.AskSecretAsync,
             NeedNetwork = network.NeedAsync,

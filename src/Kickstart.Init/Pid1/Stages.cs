@@ -39,7 +39,8 @@ internal sealed class Stages(BootContext boot)
         File.WriteAllText(output, "");
         using var reader = new StreamReader(new FileStream(output, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
         string[] command = File.GetUnixFileMode(hook).HasFlag(UnixFileMode.UserExecute) ? [hook] : ["bash", hook];
-        var running = boot.TryAsync("busybox", ["sh", "-c", """unset LC_ALL; exec "$@" >>"$0" 2>&1""", output, .. command]);
+        var running = boot.TryAsync("busybox", ["sh", "-c", """unset LC_ALL; exec "$@" >>"$0" 2>&1""", output, .. command],
+            deadline: Timeout.InfiniteTimeSpan);
         for (var ended = false; !ended;)
         {
             ended = await Task.WhenAny(running, Task.Delay(200)) == running;

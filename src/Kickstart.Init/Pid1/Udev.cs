@@ -18,7 +18,12 @@ internal sealed class Udev(BootContext boot)
 
         // Not through a pipe, which the daemon would hold open. Its first process ends once it listens.
         using var daemon = Process.Start(BootContext.Need(BootNeeds.Udevd), ["--daemon", "--resolve-names=never"]);
-        await daemon.WaitForExitAsync();
+        var listening = await Task.Run(() => daemon.WaitForExit(RunTool.UsualDeadline));
+        if (!listening)
+        {
+            throw InitCodes.ToolFailed.Stop($"udevd did not start within {RunTool.UsualDeadline.InWords()}");
+        }
+
         if (daemon.ExitCode != 0)
         {
             throw InitCodes.ToolFailed.Stop($"udevd ended with status {daemon.ExitCode}: {SystemFiles.TextOrEmpty(InitProcess.CrashFile)}");

@@ -116,7 +116,7 @@ internal sealed class LuksUnlocker(BootContext boot)
     {
         foreach (var key in keys.Where(key => key.Length > 0))
         {
-            var result = await boot.TryAsync("cryptsetup", Arguments(device, options), key);
+            var result = await boot.TryAsync("cryptsetup", Arguments(device, options), key, Planner.RunTool.LongDeadline);
             if (result.ExitCode != WrongKey)
             {
                 return result.Succeeded

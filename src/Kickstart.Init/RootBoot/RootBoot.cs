@@ -139,7 +139,8 @@ internal sealed class RootBoot(BootContext boot)
 
             Task<ToolResult> TryAsync(string more) =>
                 boot.TryAsync("busybox",
-                    ["mount", "-t", type ?? (device.HoldsFiles ? device.Type : "auto"), "-o", all + more, device.Path, folder]);
+                    ["mount", "-t", type ?? (device.HoldsFiles ? device.Type : "auto"), "-o", all + more, device.Path, folder],
+                    deadline: Planner.RunTool.LongDeadline);
             var result = await TryAsync("");
             if (!result.Succeeded && btrfs && degraded && (result = await TryAsync(",degraded")).Succeeded)
             {

@@ -97,7 +97,8 @@ internal sealed class ZfsRoot(BootContext boot, string dataset)
 
     private Task<ToolResult> ImportAsync(string which) =>
         boot.TryAsync("zpool",
-            ["import", "-N", "-o", "cachefile=none", .. boot.Options.Root.ForcePool ? ["-f"] : Array.Empty<string>(), which]);
+            ["import", "-N", "-o", "cachefile=none", .. boot.Options.Root.ForcePool ? ["-f"] : Array.Empty<string>(), which],
+            deadline: Planner.RunTool.LongDeadline);
 
     private async Task<IEnumerable<(string Name, string Point)>> AutomaticAsync() =>
         (await boot.RunAsync("zfs", "list", "-H", "-t", "filesystem", "-o", "name,mountpoint,canmount,keystatus")).Split('\n')

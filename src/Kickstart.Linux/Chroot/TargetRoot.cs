@@ -15,9 +15,12 @@ internal sealed class TargetRoot(string path, ToolRunner? tools = null, Enclosur
 
     /// <summary>Our own path to a path of the new system, with links followed as it would follow them. It need not exist.</summary>
     /// <param name="followLast">False names a final link itself.</param>
-    public string Resolve(string inside, bool followLast = true) => Ours(
-        TreePath.Resolve(inside, step => new FileInfo(Ours(step)).LinkTarget, followLast)
-        ?? throw new IOException($"cannot follow {inside} in the new system: its links form a loop"));
+    public string Resolve(string inside, bool followLast = true) =>
+        TryResolve(inside, followLast) ?? throw new IOException($"cannot follow {inside} in the new system: its links form a loop");
+
+    /// <summary>The same, or null when the links form a loop.</summary>
+    public string? TryResolve(string inside, bool followLast = true) =>
+        TreePath.Resolve(inside, step => new FileInfo(Ours(step)).LinkTarget, followLast) is { } resolved ? Ours(resolved) : null;
 
     public bool FileExists(string inside) => File.Exists(Resolve(inside));
 

@@ -15,16 +15,20 @@ internal sealed record ToolResult(int ExitCode, string Output, string Errors)
 }
 
 /// <summary>Runs programs from argument lists, and logs each with its output and duration.</summary>
-/// <param name="trace">Also hears of each command line, and then of its output.</param>
-internal sealed class ToolRunner(ILogger log, Action<string>? trace = null)
+/// <param name="Log">Hears of each program once it has ended.</param>
+/// <param name="Trace">Also hears of each command line, and then of its output.</param>
+internal sealed record ToolRunner(ILogger Log, Action<string>? Trace = null)
 {
+    /// <summary>The exit code of a program that was killed at its deadline, as under timeout(1).</summary>
+    public const int TimedOut = 124;
+
     private static readonly string[] DelicateTools = ["e2fsck", "fatresize", "fsck.f2fs", "resize.f2fs", "resize2fs", "xfs_growfs"];
 
     // A busy udevd lets one caller wait at its socket. 'udevadm settle' takes being turned away for success, and returns at once.
     private static readonly SemaphoreSlim UdevTurn = new(1);
 
-    /// <summary>How long a program may run. One that takes longer is killed, and ends with 124, as under timeout(1).</summary>
-    public TimeSpan Patience { get; init; } = Timeout.InfiniteTimeSpan;
+    /// <summary>How long a program may run. One that takes longer is killed, and ends with <see cref="TimedOut"/>.</summary>
+    public TimeSpan Patience { get; init; } = RunTool.UsualDeadline;
 
     /// <summary>Whether it moves or mends data that is kept: killing it is worse than any wait.</summary>
     public static bool IsDelicate(string tool, IReadOnlyList<string> arguments) =>
@@ -84,7 +88,7 @@ internal sealed class ToolRunner(ILogger log, Action<string>? trace = null)
         var (exitCode, hasUdevTurn) = (-1, false);
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(Patience);
-        trace?.Invoke($"$ {ShellWords.Join([tool, .. arguments])}");
+        Trace?.Invoke($"$ {ShellWords.Join([tool, .. arguments])}");
         try
         {
             hasUdevTurn = Path.GetFileName(tool) == "udevadm" && await UdevTurn.WaitAsync(Timeout.Infinite, deadline.Token);
@@ -105,7 +109,7 @@ internal sealed class ToolRunner(ILogger log, Action<string>? trace = null)
             // CliWrap gives up with a timeout on a process that is stuck in the kernel, and so cannot be killed.
             return cancellation.IsCancellationRequested
                 ? throw new ToolStoppedException(Text(output) + Text(errors), cancellation)
-                : new ToolResult(exitCode = 124, Text(output), $"{tool} did not end within {Patience.InWords()}");
+                : new ToolResult(exitCode = TimedOut, Text(output), $"{tool} did not end within {Patience.InWords()}");
         }
         finally
         {
@@ -114,11 +118,11 @@ internal sealed class ToolRunner(ILogger log, Action<string>? trace = null)
                 UdevTurn.Release();
             }
 
-            log.Debug("Ran {Tool} {Arguments}: exit {ExitCode} in {Milliseconds} ms {Output} {Errors}", tool, ShellWords.Join(arguments),
+            Log.Debug("Ran {Tool} {Arguments}: exit {ExitCode} in {Milliseconds} ms {Output} {Errors}", tool, ShellWords.Join(arguments),
                 exitCode, (long)Stopwatch.GetElapsedTime(started).TotalMilliseconds, Text(output), Text(errors));
-            foreach (var line in trace is null ? [] : (Text(output) + Text(errors)).Split('\n', StringSplitOptions.RemoveEmptyEntries))
+            foreach (var line in Trace is null ? [] : (Text(output) + Text(errors)).Split('\n', StringSplitOptions.RemoveEmptyEntries))
             {
-                trace!($"{tool}: {line}");
+                Trace!($"{tool}: {line}");
             }
         }
     }

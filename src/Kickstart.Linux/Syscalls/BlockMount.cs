@@ -1,7 +1,7 @@
 using System.Text;
 using Microsoft.Win32.SafeHandles;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Linux;
 
 /// <summary>Mounts a file system from a block device.</summary>
 internal static class BlockMount

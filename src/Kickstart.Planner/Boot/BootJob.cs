@@ -12,7 +12,7 @@ internal sealed class BootJob
         (Plan, Facts, Options) = (plan, facts, options);
         Command = document.Last<BootloaderCommand>();
         Layout = new SystemLayout(plan.Devices);
-        Boot = new BootLayout(Layout, plan.Machine, Command);
+        Boot = new BootLayout(Layout, plan.Machine, document, options);
         Early = EarlyStorage.Of(Layout);
         Generator = Generator.In(facts);
         Found = Kernel.In(facts);

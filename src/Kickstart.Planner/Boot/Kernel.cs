@@ -21,13 +21,13 @@ internal sealed record Kernel(string Version, string Name, string Path, string? 
             .ToList();
         var inBoot = facts.List("/boot")
             .Where(file => file.Split('-', 2) is ["vmlinuz" or "vmlinux" or "Image", var name] && IsKernelName(name) &&
-                facts.Has($"/boot/{file}"))
+                facts.HasContent($"/boot/{file}"))
             .Select(file => (Name: file.Split('-', 2)[1], Path: $"/boot/{file}")).DistinctBy(file => file.Name)
             .Select(file => new Kernel(
                 versions.FirstOrDefault(known => known.Name == file.Name).Version ?? file.Name, file.Name, file.Path,
                     InitrdOf(facts, $"-{file.Name}")))
             .ToList();
-        var packaged = versions.Where(known => facts.Has($"{modules}/{known.Version}/vmlinuz") && IsKernelName(known.Name))
+        var packaged = versions.Where(known => facts.HasContent($"{modules}/{known.Version}/vmlinuz") && IsKernelName(known.Name))
             .Where(known => inBoot.All(kernel => kernel.Name != known.Name))
             .Select(known => new Kernel(known.Version, known.Name, $"/boot/vmlinuz-{known.Name}", InitrdOf(facts, $"-{known.Name}"))
             {
@@ -35,7 +35,7 @@ internal sealed record Kernel(string Version, string Name, string Path, string? 
             });
         ImmutableArray<Kernel> kernels =
             [.. inBoot.Concat(packaged).OrderByDescending(kernel => SortKey(kernel.Version), StringComparer.Ordinal)];
-        if (kernels.IsEmpty && facts.Has("/boot/vmlinuz"))
+        if (kernels.IsEmpty && facts.HasContent("/boot/vmlinuz"))
         {
             return [new Kernel(versions.LastOrDefault().Version ?? "linux", "linux", "/boot/vmlinuz", InitrdOf(facts, ""))];
         }
@@ -52,7 +52,7 @@ internal sealed record Kernel(string Version, string Name, string Path, string? 
 
     private static string? InitrdOf(ImageFacts facts, string suffix) =>
         new[] { $"initrd.img{suffix}", $"initramfs{suffix}.img", $"initrd{suffix}.img", $"initrd{suffix}", $"initramfs{suffix}" }
-            .Select(file => $"/boot/{file}").FirstOrDefault(facts.Has);
+            .Select(file => $"/boot/{file}").FirstOrDefault(facts.HasContent);
 
     // Numbers are padded, so that 6.10 sorts after 6.9.
     public static string SortKey(string version) => string.Join('.', version.Split('.', '-', '_', '+')

@@ -6,10 +6,10 @@ namespace Kickstart.Planner;
 internal static class BootCodes
 {
     public static readonly DiagnosticKind CannotBoot =
-        new("KS0801", Severity.Error, "The layout or the image cannot take the bootloader that the file asks for.");
+        new("KS0801", Severity.Error, "The new system cannot boot: its layout takes no bootloader, or it lacks a kernel, init or loader.");
 
-    public static readonly DiagnosticKind NoBootloader =
-        new("KS0802", Severity.Warning, "No bootloader is installed, because the layout or the image cannot take one.");
+    public static readonly DiagnosticKind BootsOnlyByRoot =
+        new("KS0802", Severity.Warning, "The new system cannot boot from its disk, but this run boots on into root=.");
 
     public static readonly DiagnosticKind NoSystem =
         new("KS0803", Severity.Warning, "A command or script is meant for the new system, but the file installs none.");

@@ -9,7 +9,7 @@ internal sealed record BootIntent(
     /// <summary>What comes before the image is unpacked.</summary>
     public ImmutableArray<PlanAction> Preparations { get; init; } = [];
 
-    public static BootIntent Of(Document document, SystemLayout layout, Inventory machine, bool configures, RunMode mode)
+    public static BootIntent Of(Document document, SystemLayout layout, Inventory machine, bool configures, PlanOptions options)
     {
         var command = document.Last<BootloaderCommand>();
         var kexec = document.Last<PowerCommand>() is { Kexec: true } power ? power : null;
@@ -19,7 +19,7 @@ internal sealed record BootIntent(
             return new([], [.. found], Requirements.None, []);
         }
 
-        var boot = new BootLayout(layout, machine, command);
+        var boot = new BootLayout(layout, machine, document, options);
         var loader = boot.Preferred;
         var obstacle = boot.IsWanted ? boot.ObstacleTo(loader) : null;
         var installs = boot.IsWanted && obstacle is null;
@@ -30,14 +30,14 @@ internal sealed record BootIntent(
         }
 
         found.AddRange(installs ? Warnings(boot, layout, command) : []);
-        var makesEntries = installs && boot.IsUefi && mode != RunMode.DiskImage;
+        var makesEntries = installs && boot.IsUefi && options.Mode != RunMode.DiskImage;
         var erasures = installs && boot.WritesMbr ? EraseOldBootCode(boot, layout, machine, command?.Span ?? boot.Boot.Source) : [];
         string[] tools =
         [
             .. erasures.IsEmpty ? Array.Empty<string>() : ["dd"],
             .. makesEntries ? ["efibootmgr"] : Array.Empty<string>(),
             .. installs && loader == LoaderKind.Extlinux ? ["dd", "sfdisk"] : Array.Empty<string>(),
-            .. kexec is not null && mode == RunMode.Initramfs ? ["kexec"] : Array.Empty<string>(),
+            .. kexec is not null && options.Mode == RunMode.Initramfs ? ["kexec"] : Array.Empty<string>(),
         ];
         return new(
             [.. Describe(boot, layout, command, installs)],

@@ -13,8 +13,12 @@ internal enum LoaderKind
 internal sealed record Obstacle(string Cause, string Help);
 
 /// <summary>What the file and the layout say about booting, before anything is known of the image. There must be a root.</summary>
-internal sealed class BootLayout(SystemLayout layout, Inventory machine, BootloaderCommand? command)
+internal sealed class BootLayout(SystemLayout layout, Inventory machine, Document document, PlanOptions options)
 {
+    private static readonly ByteSize SmallestRoot = ByteSize.MiB(32);
+
+    private readonly BootloaderCommand? command = document.Last<BootloaderCommand>();
+
     public bool IsWanted => command?.Location != BootloaderLocation.None;
 
     public bool IsUefi => machine.Firmware == Firmware.Uefi;
@@ -49,6 +53,9 @@ internal sealed class BootLayout(SystemLayout layout, Inventory machine, Bootloa
 
     public Obstacle? ObstacleTo(LoaderKind loader) => loader switch
     {
+        _ when layout.Root is { Unseen: false } root && root.Size < SmallestRoot => new(
+            $"'/' gets {root.Size}, and no operating system fits in less than {SmallestRoot}",
+            "give '/' a larger --size, or put it on a disk with more free space"),
         _ when layout.Root!.FsType == "vfat" => new("'/' is vfat, which has no owners, modes or links", "use ext4, xfs or btrfs"),
         _ when !IsUefi && BootDisks.Find(disk => disk.Disk?.LogicalSector > 512) is { } large => new(
             $"a BIOS reads only 512-byte sectors, and {large.Name} has larger ones", "boot through UEFI, or put /boot on another disk"),
@@ -59,11 +66,13 @@ internal sealed class BootLayout(SystemLayout layout, Inventory machine, Bootloa
         _ => (IsUefi ? EspObstacle() : BiosObstacle()) ?? UnreadableByGrub(),
     };
 
-    /// <summary>An error when the file asks for a bootloader, and a warning when it is only our default.</summary>
-    public Diagnostic Report(Obstacle obstacle) => command is null
-        ? BootCodes.NoBootloader.At(layout.Root!.Source, $"no bootloader is installed: {obstacle.Cause}",
-            $"{obstacle.Help}; or say 'bootloader --disabled'")
-        : BootCodes.CannotBoot.At(command.Span, $"the new system could not boot: {obstacle.Cause}", obstacle.Help);
+    /// <summary>An error, unless the run boots on into <c>root=</c> and so does not depend on the new system.</summary>
+    /// <param name="line">The line to blame, if it is not the <c>bootloader</c> command or the one that makes the root.</param>
+    public Diagnostic Report(Obstacle obstacle, SourceSpan? line = null) =>
+        (options.HasRootArgument && document.Last<PowerCommand>() is null ? BootCodes.BootsOnlyByRoot : BootCodes.CannotBoot).At(
+            line ?? command?.Span ?? layout.Root!.Source,
+            $"the new system cannot boot from its disk: {obstacle.Cause}",
+            $"{obstacle.Help}; if it is not meant to, or %post installs a bootloader of its own, use 'bootloader --disabled'");
 
     /// <summary>The disks of a mirrored /boot that get no loader.</summary>
     public IEnumerable<Device> UnbootableMirrorDisks(LoaderKind loader)
@@ -81,7 +90,10 @@ internal sealed class BootLayout(SystemLayout layout, Inventory machine, Bootloa
 
     private Obstacle? EspObstacle() => layout.Esp switch
     {
-        null => new("this machine boots through UEFI, and no EFI system partition is mounted", "add 'reqpart', or 'part /boot/efi'"),
+        null => new("this machine boots through UEFI, and no EFI system partition is mounted",
+            layout.Devices.FirstOrDefault(device => device.FsType == "vfat" && PartitionTypes.Esp.Is(device.PartitionType)) is { } kept
+                ? $"add 'part /boot/efi --onpart={kept.Name} --noformat' to share the one that is there"
+                : "add 'reqpart', or 'part /boot/efi'"),
         var esp when !IsPlain(esp) => new(
             $"the firmware cannot read {esp.MountPoint}", "make it a plain partition, or a RAID 1 of plain partitions"),
         _ => null,

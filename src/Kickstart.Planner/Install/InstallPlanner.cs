@@ -32,7 +32,7 @@ internal static class InstallPlanner
         var payload = PayloadPlanner.Plan(document, devices);
         var configures = payload.Action is not null && layout.Root is not null;
         var power = document.Last<PowerCommand>();
-        var boot = BootIntent.Of(document, layout, machine, configures, options.Mode);
+        var boot = BootIntent.Of(document, layout, machine, configures, options);
         var homeless = layout.Root is null && document.UnresolvedIncludes.IsEmpty
             ? document.Scripts.Where(script => script is { Kind: ScriptKind.Post, NoChroot: false }).ToList()
             : [];

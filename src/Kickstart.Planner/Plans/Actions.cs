@@ -5,6 +5,11 @@ namespace Kickstart.Planner;
 /// <summary>Runs a program. No argument holds a secret.</summary>
 internal sealed record RunTool(string Tool, ImmutableArray<string> Arguments) : PlanAction
 {
+    public static readonly TimeSpan UsualDeadline = TimeSpan.FromMinutes(5);
+
+    /// <summary>For work that grows with the size of a disk or of the new system.</summary>
+    public static readonly TimeSpan LongDeadline = TimeSpan.FromHours(2);
+
     public ToolInput? Input { get; init; }
 
     /// <summary>Whether the program is the new system's own, run inside it.</summary>

@@ -21,5 +21,8 @@ internal sealed record PlanOptions(ulong Seed)
     /// <summary>Whether the machine and the file are as <c>%pre</c> has left them. A preview runs no script.</summary>
     public bool PreHasRun { get; init; }
 
+    /// <summary>Whether the installer's kernel has <c>root=</c>, which a file without a power command boots on into.</summary>
+    public bool HasRootArgument { get; init; }
+
     public string TargetRoot { get; init; } = Plan.DefaultTargetRoot;
 }

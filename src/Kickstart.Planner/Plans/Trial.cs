@@ -18,5 +18,8 @@ internal sealed record Trial(ImmutableArray<ByteSize> Files, ImmutableArray<RunT
     /// <summary>Takes down what the first step made.</summary>
     public RunTool? Undo { get; init; }
 
+    /// <summary>What to do when a step fails, if the tool's manual is not the place to look.</summary>
+    public string? Help { get; init; }
+
     public static string StandIn(int index) => $"{Folder}/{index}";
 }

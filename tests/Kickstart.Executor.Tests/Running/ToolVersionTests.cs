@@ -30,7 +30,8 @@ public sealed class ToolVersionTests
 
     [Theory]
     [InlineData("part / --size=999", "")]
-    [InlineData("part / --size=999 --fstype=xfs --encrypted --passphrase=a\nliveimg --url=/os.tar", "cryptsetup mkfs.xfs tar")]
+    [InlineData("part / --fstype=xfs --grow --encrypted --passphrase=a\nliveimg --url=/os.tar\nbootloader --disabled",
+        "cryptsetup mkfs.xfs tar")]
     [InlineData("part / --size=999 --fstype=f2fs", "mkfs.f2fs")]
     [InlineData("autopart --type=lvm", "lvm")]
     [InlineData("btrfs / --data=raid1c3 sda sdb sdc", "mkfs.btrfs")]

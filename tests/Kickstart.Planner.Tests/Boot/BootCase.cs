@@ -44,11 +44,12 @@ internal sealed class BootCase
     private readonly Document document;
     private readonly PlanOptions options;
 
-    public BootCase(string text, Firmware firmware = Firmware.Uefi, RunMode mode = RunMode.Initramfs, bool image = true, int sector = 512)
+    public BootCase(string text, Firmware firmware = Firmware.Uefi, RunMode mode = RunMode.Initramfs, bool image = true, int sector = 512,
+        bool rootArgument = false)
     {
         var parsed = KickstartParser.Parse("test.ks", (image ? "liveimg --url=http://server/os.tar\n" : "") + text, new ParseOptions());
         Assert.False(parsed.HasErrors, string.Join('\n', parsed.Diagnostics.Select(found => found.Render())));
-        (document, options) = (parsed.Document, new PlanOptions(1) { Mode = mode });
+        (document, options) = (parsed.Document, new PlanOptions(1) { Mode = mode, HasRootArgument = rootArgument });
         var disk = new Disk("vda", ByteSize.GiB(40)) { LogicalSector = sector };
         First = Planning.Plan(document, new Inventory([disk, disk with { Name = "vdb" }]) { Firmware = firmware }, options);
     }
@@ -61,6 +62,10 @@ internal sealed class BootCase
 
     public SystemPlan Finish(ImageFacts facts) => SystemPlanner.Finish(document, First, facts, options);
 
+    /// <summary>The plan after a %post that has made this of the configured image.</summary>
+    public SystemPlan AfterPost(Dictionary<string, string> files, Func<Dictionary<string, string>, Dictionary<string, string>> post) =>
+        Finish(new ListedImage(post(Configured(files))) { BeforePost = Second(files).Loader });
+
     /// <summary>The image once the second plan has run, as far as later plans look.</summary>
     public Dictionary<string, string> Configured(Dictionary<string, string> files) => Second(files).Actions.Aggregate(
         files, (image, action) => action switch
@@ -68,6 +73,7 @@ internal sealed class BootCase
             WriteFile write => image.With(write.Path, write.Text),
             CopyFile copy => image.With(copy.To),
             RunTool { Tool: "mkinitcpio" } run => image.With(run.Arguments[3]),
+            RunTool { Arguments: ["-o", var menu] } => image.With(menu),
             _ => image,
         });
 

@@ -38,15 +38,6 @@ public sealed class InstallPlanTests
     public void Only_UEFI_boots_from_4096_byte_sectors(Firmware firmware, bool refused) =>
         Assert.Equal(refused, new BootCase(BootCase.Plain + "bootloader", firmware, sector: 4096).First.IsRefused);
 
-    [Fact]
-    public void Without_the_command_such_a_layout_is_only_a_warning()
-    {
-        var plan = new BootCase("part / --grow").First;
-
-        Assert.Equal("KS0802", plan.Diagnostics.Single(BootCase.IsAboutBoot).Code);
-        Assert.Contains("Install no bootloader", plan.Intentions);
-    }
-
     [Theory]
     [InlineData("part /srv --grow", true, "KS0810")]
     [InlineData(BootCase.Plain + "bootloader --append='a=\"b'", true, "KS0806")]

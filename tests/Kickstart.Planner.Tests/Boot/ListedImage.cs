@@ -7,6 +7,10 @@ internal sealed class ListedImage(IReadOnlyDictionary<string, string> files) : I
 {
     public override bool Has(string path) => files.ContainsKey(path) || !List(path).IsEmpty;
 
+    public override bool HasContent(string path) => files.ContainsKey(path);
+
+    public override bool CanRun(string path) => files.ContainsKey(path);
+
     public override string? Read(string path) => files.GetValueOrDefault(path);
 
     public override ImmutableArray<string> List(string folder)

@@ -58,5 +58,6 @@ internal static class SampleImages
         files.Where(file => !file.Key.Contains(part, StringComparison.Ordinal)).ToDictionary();
 
     private static Dictionary<string, string> Files((string Id, string Name) system, params string[] paths) =>
-        paths.ToDictionary(path => path, _ => "").With("/etc/os-release", $"ID={system.Id}\nNAME=\"{system.Name}\"\n");
+        paths.Append("/sbin/init").ToDictionary(path => path, _ => "")
+            .With("/etc/os-release", $"ID={system.Id}\nNAME=\"{system.Name}\"\n");
 }

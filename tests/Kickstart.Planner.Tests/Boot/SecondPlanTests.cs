@@ -80,20 +80,6 @@ public sealed class SecondPlanTests
     }
 
     [Theory]
-    [InlineData("vmlinuz", "no kernel")]
-    [InlineData("cryptroot", "cryptsetup-initramfs")]
-    [InlineData("efi", "no GRUB or systemd-boot for UEFI")]
-    public void An_image_that_cannot_boot_is_an_error_only_with_the_command(string missing, string cause)
-    {
-        var asked = new BootCase(BootCase.Mirror + "bootloader").Second(Debian.Without(missing));
-        var implied = new BootCase(BootCase.Mirror).Second(Debian.Without(missing));
-
-        Assert.Contains(asked.Diagnostics, found => found.Code == "KS0801" && found.Message.Contains(cause, StringComparison.Ordinal));
-        Assert.Equal("KS0802", implied.Diagnostics.Single(BootCase.IsAboutBoot).Code);
-        Assert.Empty(Tools(implied, "grub-install"));
-    }
-
-    [Theory]
     [InlineData("", "/dev/vda")]
     [InlineData("--boot-drive=vdb\npart /srv --ondisk=vdb --grow", "/dev/vdb")]
     [InlineData("--driveorder=vdb,vda\npart /srv --ondisk=vdb --grow", "/dev/vdb")]
@@ -193,7 +179,7 @@ public sealed class SecondPlanTests
         var menu = install.Second(Tiny.Without("initrd")).Actions.OfType<WriteFile>().Single(file => file.Path == "/boot/grub/grub.cfg");
 
         Assert.Contains($"root=PARTUUID={install.First.Devices.Single(device => device.MountPoint == "/").OwnUuid} rootwait", menu.Text);
-        Assert.Contains(new BootCase(BootCase.Lvm).Second(Tiny.Without("initrd")).Diagnostics, found => found.Code == "KS0802");
+        Assert.Equal("KS0801", new BootCase(BootCase.Lvm).AfterPost(Tiny.Without("initrd"), image => image).Diagnostics.Single().Code);
     }
 
     private static IEnumerable<string> Tools(SystemPlan plan, string tool) =>

@@ -55,8 +55,8 @@ public sealed class NetworkFaultTests : IDisposable
             _ => new Reply(200, image, "ETag: \"v1\""),
         }, certificate);
         var origin = $"https://{GuestNic.HostAddress}:{server.Port}";
-        file =
-            $"part / --grow\nliveimg --url={origin}/os.tar --checksum={await Host.Sha256Async(machine.Folder.PathTo("os.tar"))}\npoweroff";
+        file = "part / --grow\nbootloader --disabled\n"
+            + $"liveimg --url={origin}/os.tar --checksum={await Host.Sha256Async(machine.Folder.PathTo("os.tar"))}\npoweroff";
         Trust(certificate.ExportCertificatePem());
 
         await using var guest = await StartAsync($"ksfile={origin}/web.ks", Cable, Switch);

@@ -74,7 +74,7 @@ public sealed class DiskImageTests : IDisposable
     [InlineData(Small + "%pre --erroronfail\nfalse\n%end", "--yes --run-scripts", "KS0625")]
     [InlineData(Small + "%post --nochroot --interpreter=/no/perl\n%end", "--yes --run-scripts", "KS0604")]
     [InlineData(Small + "part /srv --size=200 --encrypted --passfile=/no/key", "--yes", "KS0603")]
-    [InlineData(Small + "liveimg --url=file:///no/image.tar", "--yes", "KS0702")]
+    [InlineData(Small + "bootloader --disabled\nliveimg --url=file:///no/image.tar", "--yes", "KS0702")]
     [InlineData(Small + "part /srv --size=2000", "--yes", "error KS03")]
     [InlineData(Small + "part /srv --size=200 --ondisk=sdz", "--yes", "sdz")]
     [InlineData(Small + "%packages\nvim\n%end", "--yes", "packages")]

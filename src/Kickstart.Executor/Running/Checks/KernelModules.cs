@@ -10,9 +10,16 @@ internal sealed class KernelModules(ToolRunner tools, string root = "/")
         var present = Present();
         var wanted = modules.Where(module => !present.Contains(Plain(module)) && !Directory.Exists($"{root}/sys/module/{Plain(module)}"))
             .ToList();
-        if (wanted.Count == 0 || (await tools.RunAsync("modprobe", ["-a", "--", .. wanted], cancellation)).Succeeded)
+        if (wanted.Count == 0 || await tools.RunAsync("modprobe", ["-a", "--", .. wanted], cancellation) is not { Succeeded: false } all)
         {
             return [];
+        }
+
+        // Trying them one by one would wait as long again for each.
+        if (all.ExitCode == ToolRunner.TimedOut)
+        {
+            throw new RunException(RunCodes.ToolHung.At(null, $"loading {string.Join(", ", wanted)} failed: {all.Errors}",
+                "the kernel's log (dmesg) may name the driver that is stuck"));
         }
 
         var missing = new List<(string, string)>();

@@ -119,7 +119,7 @@ internal sealed class Preflight(Run run, Document document, Plan plan)
         var missing = await new KernelModules(run.Tools).MissingAsync(plan.Requires.Modules, cancellation);
         var help = run.Request.Mode switch
         {
-            RunMode.Initramfs => "build the image with that module, or with 'image build --kickstart' and this file",
+            RunMode.Initramfs => $"build the boot image again with '{string.Join(' ', missing.Select(each => $"--module {each.Module}"))}'",
             RunMode.DiskImage => "'kickstart try --keep DIR' builds the same disks in a virtual machine, with a kernel that has it",
             _ => "install the running kernel's modules, or boot Kickstart's own image",
         };
@@ -145,8 +145,11 @@ internal sealed class Preflight(Run run, Document document, Plan plan)
             // The rest of what storage may need is for encryption.
             _ => StorageNeeds.Everything.Modules.Contains(module) ? DeviceKind.Luks : null,
         };
-        return plan.Devices.Where(device => FileSystemTypes.Modules(device.FsType).Contains(module))
-            .Concat(plan.Devices.Where(device => device.Kind == kind)).Select(device => device.Source)
+        var ciphers = document.Typed.Select(Passphrases.Of).OfType<Encryption>()
+            .Where(encryption => module != "dm_mod" && LuksContainer.CipherModules(encryption.Cipher).Contains(module));
+        return plan.Devices.Where(device => FileSystemTypes.Modules(device.FsType).Contains(module)).Select(device => device.Source)
+            .Concat(ciphers.Select(encryption => encryption.Span))
+            .Concat(plan.Devices.Where(device => device.Kind == kind).Select(device => device.Source))
             .FirstOrDefault(line => line is not null) ?? LineNeeding(plan, "modprobe");
     }
 

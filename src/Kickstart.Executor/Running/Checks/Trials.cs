@@ -47,7 +47,7 @@ internal sealed class Trials(Run run)
         }
 
         cancellation.ThrowIfCancellationRequested();
-        return [.. found.OfType<Diagnostic>()];
+        return [.. found.OfType<Diagnostic>().Select(fault => fault with { Help = trial.Help ?? fault.Help })];
     }
 
     private async Task<(bool Worked, Diagnostic? Fault)> TryAsync(RunTool step)

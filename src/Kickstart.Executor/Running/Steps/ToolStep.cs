@@ -8,8 +8,6 @@ namespace Kickstart.Executor;
 /// <summary>Carries out a <see cref="RunTool"/>: its input, its deadline, its retries, and what is said when it fails.</summary>
 internal sealed class ToolStep(Run run)
 {
-    public static readonly TimeSpan UsualPatience = TimeSpan.FromMinutes(5);
-
     private const int LinesShown = 30;
 
     // How long a storage tool may go on after a signal. Killed halfway, mdadm leaves an array that has no name to be stopped by.
@@ -73,7 +71,7 @@ internal sealed class ToolStep(Run run)
         }
 
         var slow = step.InTarget || SlowTools.Contains(step.Tool.Split('.')[0]);
-        var patience = run.Request.ToolDeadline ?? (slow ? TimeSpan.FromHours(2) : UsualPatience);
+        var patience = run.Request.ToolDeadline ?? (slow ? RunTool.LongDeadline : RunTool.UsualDeadline);
         using var deadline = new CancellationTokenSource(patience);
         await using var signal = cancellation.Register(() => deadline.CancelAfter(step.InTarget ? TimeSpan.Zero : Grace));
         try

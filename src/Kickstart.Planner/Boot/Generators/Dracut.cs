@@ -11,6 +11,8 @@ internal sealed class Dracut : Generator
     public override Obstacle? Lack(BootJob job) => base.Lack(job) ??
         FirstMissing(job.Early.Zfs && !job.Facts.List(Modules).Any(name => name is [_, _, 'z', 'f', 's']) ? ["zfs-dracut"] : []);
 
+    public override IEnumerable<string> InitPaths(BootJob job) => [.. base.InitPaths(job), "/usr/lib/systemd/systemd"];
+
     public override IEnumerable<string> Arguments(BootJob job) => KernelArguments.DracutStyle(job.Layout);
 
     public override IEnumerable<PlanAction> Configure(BootJob job)

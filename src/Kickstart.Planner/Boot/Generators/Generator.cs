@@ -17,6 +17,9 @@ internal abstract class Generator
     public virtual Obstacle? Lack(BootJob job) => FirstMissing(
         job.Early.Choose("mdadm", "cryptsetup", "lvm", "zpool", "btrfs").Where(tool => job.Facts.Program(tool) is null));
 
+    /// <summary>Where its initramfs looks for init when there is no <c>init=</c>. A shell, the last resort, does not count.</summary>
+    public virtual IEnumerable<string> InitPaths(BootJob job) => ["/sbin/init", "/etc/init", "/bin/init"];
+
     public virtual IEnumerable<string> RootArguments(BootJob job) => KernelArguments.Root(job.Layout);
 
     /// <summary>The kernel arguments that its initramfs needs to find the root.</summary>

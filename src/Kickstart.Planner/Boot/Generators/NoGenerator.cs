@@ -10,6 +10,9 @@ internal sealed class NoGenerator : Generator
             "add a generator to the image, or an initramfs from 'kickstart image build'")
         : null;
 
+    public override IEnumerable<string> InitPaths(BootJob job) =>
+        job.Kernels.Any(kernel => kernel.Initrd is not null) ? new Dracut().InitPaths(job) : base.InitPaths(job);
+
     // A kernel alone knows partitions' UUIDs, but not file systems'.
     public override IEnumerable<string> RootArguments(BootJob job) =>
         job.DefaultKernel.Initrd is null && OnlyPartition(job) is { } partition

@@ -72,7 +72,7 @@ internal sealed class Extlinux(BootJob job) : Loader(job)
     private bool HasMbrFor(Device partition) => MbrFor(Job.Layout.Parents(partition).First()) is not null;
 
     private string? MbrFor(Device disk) =>
-        MbrFolders.Select(folder => $"{folder}/{(disk.Table == TableKind.Gpt ? "gptmbr" : "mbr")}.bin").FirstOrDefault(Facts.Has);
+        MbrFolders.Select(folder => $"{folder}/{(disk.Table == TableKind.Gpt ? "gptmbr" : "mbr")}.bin").FirstOrDefault(Facts.HasContent);
 
     private string Menu()
     {

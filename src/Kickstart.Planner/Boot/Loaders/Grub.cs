@@ -12,6 +12,9 @@ internal sealed class Grub(BootJob job) : Loader(job)
     public override bool IsInImage => (Job.Boot.IsUefi && ReadyMadeVendor is not null) ||
         (Facts.Program($"{Name}-install") is not null && (Facts.Has($"/usr/lib/grub/{Target}") || Facts.Has($"/usr/share/grub2/{Target}")));
 
+    // Once installed, it needs nothing more from its packages.
+    public override bool CanFinish => Facts.HasContent($"{Folder}/grub.cfg");
+
     // blscfg pastes them into a script.
     protected override string EntryOptions => GrubScript.Words(Job.Arguments);
 
@@ -33,7 +36,7 @@ internal sealed class Grub(BootJob job) : Loader(job)
     /// <summary>The folder of the ESP in which Red Hat's packages put a signed GRUB, which grub2-install must not replace.</summary>
     private string? ReadyMadeVendor => Name != "grub2" ? null : Facts.List($"{Esp}/EFI")
         .Where(vendor => !vendor.Equals("BOOT", StringComparison.OrdinalIgnoreCase) &&
-            Facts.Has($"{Esp}/EFI/{vendor}/grub{Job.EfiArch}.efi"))
+            Facts.HasContent($"{Esp}/EFI/{vendor}/grub{Job.EfiArch}.efi"))
         .OrderByDescending(IsOurs).FirstOrDefault(vendor => Job.Layout.Esp!.Formatted || IsOurs(vendor));
 
     private string? DefaultEntry => Job.NamedKernel switch

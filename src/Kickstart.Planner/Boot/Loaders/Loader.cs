@@ -10,6 +10,9 @@ internal abstract class Loader(BootJob job)
     /// <summary>Whether the image has it, for this firmware.</summary>
     public abstract bool IsInImage { get; }
 
+    /// <summary>Whether %post has left what it needs, once <see cref="Install"/> has run.</summary>
+    public virtual bool CanFinish => IsInImage;
+
     protected BootJob Job { get; } = job;
 
     protected ImageFacts Facts => Job.Facts;

@@ -5,7 +5,7 @@ internal sealed class SystemdBoot(BootJob job) : Loader(job)
 {
     public override LoaderKind Kind => LoaderKind.SystemdBoot;
 
-    public override bool IsInImage => Facts.Has(Packaged) || Facts.Has($"{Packaged}.signed");
+    public override bool IsInImage => Facts.HasContent(Packaged) || Facts.HasContent($"{Packaged}.signed");
 
     private string Packaged => $"/usr/lib/systemd/boot/efi/systemd-boot{Job.EfiArch}.efi";
 
@@ -34,7 +34,7 @@ internal sealed class SystemdBoot(BootJob job) : Loader(job)
     // The kernels are copied only now, because %post may have changed them, and the loader last, because then the disk boots.
     public override IEnumerable<PlanAction> Finish()
     {
-        var program = Facts.Has($"{Packaged}.signed") ? $"{Packaged}.signed" : Packaged;
+        var program = Facts.HasContent($"{Packaged}.signed") ? $"{Packaged}.signed" : Packaged;
         var files = Job.Found.SelectMany(kernel => new[] { kernel.Path, kernel.Initrd }.OfType<string>().Select(file => (kernel, file)));
         return
         [

@@ -4,11 +4,9 @@ namespace Kickstart.Planner;
 internal static class Uefi
 {
     /// <summary>Null when a kept ESP has another system's loader there.</summary>
-    public static string? FallbackPath(BootJob job)
-    {
-        var path = $"{job.Layout.Esp!.MountPoint}/EFI/BOOT/BOOT{job.EfiArch.ToUpperInvariant()}.EFI";
-        return !job.Layout.Esp.Formatted && job.Facts.Has(path) ? null : path;
-    }
+    public static string? FallbackPath(BootJob job) => !job.Layout.Esp!.Formatted && job.Facts.Has(Fallback(job)) ? null : Fallback(job);
+
+    public static bool HasFallback(BootJob job) => job.Boot.IsUefi && job.Layout.Esp is not null && job.Facts.HasContent(Fallback(job));
 
     public static IEnumerable<PlanAction> MirrorEsps(BootJob job) => job.Layout.SpareEsps.Select(spare =>
         new MirrorEsp(job.Layout.Esp!.MountPoint!, spare.Path!) { Summary = $"Copy the ESP to {spare.Name}", Writes = [spare.Id] });
@@ -49,6 +47,8 @@ internal static class Uefi
         var order = job.Command is { LeaveBootOrder: true } ? others.Concat(ours) : ours.Concat(others);
         yield return Efibootmgr("Set the firmware's boot order", "--bootorder", string.Join(',', order.Select(number => $"{number:X4}")));
     }
+
+    private static string Fallback(BootJob job) => $"{job.Layout.Esp!.MountPoint}/EFI/BOOT/BOOT{job.EfiArch.ToUpperInvariant()}.EFI";
 
     private static RunTool Efibootmgr(string summary, params IEnumerable<string> arguments) =>
         new("efibootmgr", ["--quiet", .. arguments]) { Summary = summary, Optional = true };

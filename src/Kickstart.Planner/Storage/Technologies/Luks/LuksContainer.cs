@@ -132,7 +132,10 @@ internal static class LuksContainer
             Summary = "--cipher",
             Source = line,
         },
-    ]);
+    ])
+    {
+        Help = "check its spelling, and that the kernel has its modules; 'kickstart image build --module crypto/' adds them all",
+    };
 
     /// <summary>The key of a container that exists may cost as much memory as cryptsetup ever chooses.</summary>
     private static ByteSize UnknownCost(StorageGraph graph) => ByteSize.Min(ByteSize.GiB(1), graph.Machine.Memory / 2);
@@ -165,14 +168,22 @@ internal static class LuksContainer
         return ByteSize.Min(encryption.PbkdfMemory ?? ByteSize.Min(ByteSize.GiB(1), (installed / 4).AlignDown(ByteSize.MiB(1))), limit);
     }
 
-    private static IEnumerable<string> CipherModules(string? cipher) =>
+    /// <summary>The modules for a cipher as cryptsetup spells it, such as aes-cbc-essiv:sha256.</summary>
+    public static IEnumerable<string> CipherModules(string? cipher) =>
         (cipher ?? "aes-xts-plain64").Split('-', ',', ':', '(', ')').SelectMany(word => word switch
         {
             "aes" => ["crypto-aes"],
             "xts" => ["xts", "ecb"],
-            "cbc" or "essiv" => [word],
-            "adiantum" => [word, "nhpoly1305", "chacha_generic", "algif_skcipher"],
-            "serpent" or "twofish" or "camellia" or "cast6" or "sm4" => [$"{word}_generic", "algif_skcipher"],
+            "lrw" => [word, "ecb"],
+            "cbc" or "essiv" or "ecb" or "ctr" or "cts" or "pcbc" or "cfb" or "ofb" or "rmd160" => [word],
+            "wp256" or "wp384" or "wp512" => ["wp512"],
+            "hctr2" => [word, "xctr", "crypto-polyval"],
+            "adiantum" => [word, "nhpoly1305", "chacha_generic"],
+            "serpent" or "twofish" or "camellia" or "cast5" or "cast6" or "blowfish" or "aria" or "sm4" => [$"{word}_generic"],
+            "des3_ede" => ["des_generic"],
             _ => Array.Empty<string>(),
-        }).Concat(["dm_mod", "dm_crypt"]);
+        }).Concat(["dm_mod", "dm_crypt"]).Concat(IsInCryptsetup(cipher) ? [] : ["algif_skcipher"]);
+
+    // cryptsetup has the kernel encrypt the key slot with any cipher but AES.
+    private static bool IsInCryptsetup(string? cipher) => cipher is null || cipher.StartsWith("aes-", StringComparison.Ordinal);
 }
