@@ -12,12 +12,9 @@ internal static class InitCodes
     public static readonly DiagnosticKind NoNetwork = new("KS1006", Severity.Error, "The network did not come up.");
     public static readonly DiagnosticKind ToolFailed = new("KS1007", Severity.Error, "A tool that the boot needs is missing or failed.");
     public static readonly DiagnosticKind NoDevice = new("KS1008", Severity.Error, "A device named at boot is absent or ambiguous.");
-    public static readonly DiagnosticKind StaysLocked = new("KS1009", Severity.Error, "An encrypted device could not be unlocked.");
-    public static readonly DiagnosticKind BadRoot = new("KS1010", Severity.Error, "The root does not mount, or holds no init.");
     public static readonly DiagnosticKind Crashed = new("KS1011", Severity.Error, "The installer ended unexpectedly.");
     public static readonly DiagnosticKind Undelivered = new("KS1012", Severity.Error, "A discovered inventory could not be reported.");
     public static readonly DiagnosticKind StepSkipped = new("KS1013", Severity.Warning, "A step that the boot can do without failed.");
-    public static readonly DiagnosticKind Degraded = new("KS1014", Severity.Warning, "The root starts without one of its disks.");
 
     /// <summary>The exception that ends the boot with this finding.</summary>
     public static RunException Stop(this DiagnosticKind kind, string message, string? help = null) => new(kind.At(null, message, help));

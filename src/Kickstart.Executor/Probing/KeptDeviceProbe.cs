@@ -9,7 +9,7 @@ namespace Kickstart.Executor;
 /// as a group in a locked container, so planning and looking take turns.
 /// </summary>
 internal sealed partial class KeptDeviceProbe(
-    MachineReader reader, ToolRunner tools, Func<ToolInput, CancellationToken, Task<byte[]>> readKey)
+    MachineReader reader, ToolRunner tools, Func<ToolInput, CancellationToken, Task<byte[]>> readKey, ReleaseJournal? journal = null)
 {
     private readonly Dictionary<string, (ByteSize? MinSize, bool? Empty)> facts = [];
     private readonly Dictionary<string, List<Device>> parts = [];
@@ -20,7 +20,7 @@ internal sealed partial class KeptDeviceProbe(
     /// <summary>The inventory with all that was learnt. What was stopped or locked is so again, also after a failure.</summary>
     public async Task<Inventory> ProbeAsync(Inventory inventory, Func<Inventory, Plan> plan, CancellationToken cancellation)
     {
-        var session = new ProbeSession(reader, inventory, readKey);
+        var session = new ProbeSession(reader, inventory, readKey, journal ?? new ReleaseJournal());
         var (known, draft) = (inventory, plan(inventory));
         try
         {

@@ -9,6 +9,8 @@ internal sealed class CrashNote(string folder) : IDisposable
 
     private readonly List<Step> running = [];
 
+    public string Folder => folder;
+
     public bool Exists => Directory.Exists(folder);
 
     /// <summary>A full /run must not fail a run for the sake of a note.</summary>

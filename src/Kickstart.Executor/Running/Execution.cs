@@ -12,8 +12,7 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
     private readonly Mounts mounts = new(run.Target);
     private readonly ToolStep toolStep = new(run);
     private readonly InstallRecord record = new(run, job.File, job.Plan);
-    private readonly HashSet<PlanAction> done = new(ReferenceEqualityComparer.Instance);
-    private readonly HashSet<string> touched = [];
+    private readonly PlannedReleases releases = new(job.Plan, run.Releases);
 
     // A step that no line asks for by itself, such as writing fstab, is there because the file installs an image.
     private readonly SourceSpan? imageLine = job.File.Document.Last<LiveImgCommand>()?.Span;
@@ -42,7 +41,7 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
         using var timed = run.Reporter.Clock.Time("release");
         WriteRecord();
         run.Reporter.Report(await mounts.ReleaseAllAsync());
-        await new Retreat(run, job.Plan, touched).ReleaseAsync(job.Plan.Actions.Where(action => !done.Contains(action)));
+        await new FailureCleanup(run, run.Images?.Guard(job.Plan)).ReleaseAsync(run.Releases);
         try
         {
             Flush();
@@ -82,17 +81,9 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
         {
             cancellation.ThrowIfCancellationRequested();
             run.Images?.Guard(job.Plan).Check(action);
-            lock (done)
-            {
-                touched.UnionWith(action.Phase == Phase.Teardown ? [] : action.Writes);
-            }
-
+            releases.Begin(action);
             await PerformAsync(action, cancellation);
-            lock (done)
-            {
-                done.Add(action);
-            }
-
+            releases.Complete(action);
             cancellation.ThrowIfCancellationRequested();
         }
         catch (Exception problem)

@@ -14,6 +14,7 @@ internal sealed class Run : IDisposable
     public Run(RunRequest request)
     {
         Request = request;
+        Releases = new ReleaseJournal(request.CrashNote?.Folder);
 
         // Not under /tmp, which scripts like to empty.
         var parent = Environment.IsPrivilegedProcess ? "/run" : Path.GetTempPath();
@@ -42,6 +43,9 @@ internal sealed class Run : IDisposable
 
     /// <summary>A folder of the run's own, which only root can enter.</summary>
     public string Scratch { get; }
+
+    /// <summary>What it has activated and not yet released.</summary>
+    public ReleaseJournal Releases { get; }
 
     public string LogPath { get; }
 

@@ -25,7 +25,7 @@ internal sealed class Survey(Run run, Document document, PlanOptions options)
 
         var machine = AsTold(reading.Inventory);
         run.Reporter.Tell(new RunEvent.MachineRead(machine));
-        return Plan(await new KeptDeviceProbe(Reader, run.Tools, run.Keys.ReadAsync).ProbeAsync(machine, Plan, cancellation));
+        return Plan(await new KeptDeviceProbe(Reader, run.Tools, run.Keys.ReadAsync, run.Releases).ProbeAsync(machine, Plan, cancellation));
     }
 
     private static bool LacksDisks(Plan plan) => plan.Diagnostics.Any(found => Array.Exists(CuredByADisk, kind => kind.Code == found.Code));

@@ -4,8 +4,7 @@ using Kickstart.Parser;
 namespace Kickstart.Init;
 
 /// <summary>Reads typed values from the command line, noting each fault and which names were asked for.</summary>
-/// <remarks>A value's parser throws a <see cref="FormatException"/> whose message says what was expected.</remarks>
-internal sealed class ArgumentReader(KernelArguments arguments)
+internal sealed class ArgumentReader(KernelArguments arguments) : IKernelArguments
 {
     private readonly HashSet<string> asked = [];
 
@@ -21,12 +20,6 @@ internal sealed class ArgumentReader(KernelArguments arguments)
     public static string OneOf(string text, params IEnumerable<string> choices) =>
         choices.Contains(text) ? text : throw new FormatException($"expected one of {string.Join(", ", choices)}");
 
-    /// <summary>A name that is safe in a path and cannot be taken for a tool's option.</summary>
-    public static string Plain(string text, string what, string punctuation = "_.+-") =>
-        text is [not ('-' or '.'), ..] && text.All(character => char.IsAsciiLetterOrDigit(character) || punctuation.Contains(character))
-            ? text
-            : throw new FormatException($"expected {what}");
-
     public ImmutableArray<KernelArgument> Words(params string[] names)
     {
         asked.UnionWith(names);
@@ -36,8 +29,10 @@ internal sealed class ArgumentReader(KernelArguments arguments)
     public ImmutableArray<KernelArgument> Family(string prefix) =>
         Words([.. arguments.Words.Select(word => word.Name).Where(name => name.StartsWith(prefix, StringComparison.Ordinal))]);
 
-    /// <summary>Every value of an argument that may be repeated.</summary>
     public ImmutableArray<T> All<T>(string name, Func<string, T> parse) => [.. Words(name).SelectMany(word => Valued(word, parse))];
+
+    public ImmutableArray<T> AllOrBare<T>(string name, Func<string?, T> parse) =>
+        [.. Words(name).SelectMany(word => Try(word, () => parse(word.Value)))];
 
     /// <summary>The last value under any of the names, or the default.</summary>
     public T? Last<T>(Func<string, T> parse, params string[] names) =>

@@ -51,7 +51,7 @@ internal sealed record BootOptions
     public string? Emergency { get; private init; }
 
     /// <summary>How long to wait for a block device.</summary>
-    public TimeSpan Patience { get; private init; }
+    public TimeSpan DeviceTimeout { get; private init; }
 
     public required NetworkOptions Network { get; init; }
 
@@ -104,7 +104,7 @@ internal sealed record BootOptions
         Shell = read.Flag("rd.shell"),
         Breaks = [.. read.Words("rd.break").SelectMany(word => read.Try(word, () => ParseBreaks(word.Value))).SelectMany(stages => stages)],
         Emergency = read.Last(text => ArgumentReader.OneOf(text, "reboot", "poweroff", "halt"), "rd.emergency"),
-        Patience = read.Seconds("rd.timeout", "rd.retry") switch
+        DeviceTimeout = read.Seconds("rd.timeout", "rd.retry") switch
         {
             null => TimeSpan.FromSeconds(180),
             { Ticks: 0 } => TimeSpan.MaxValue,
@@ -121,7 +121,7 @@ internal sealed record BootOptions
         : throw new FormatException("expected a whole number");
 
     private static KeyValuePair<string, string> ParseVariable(KernelArgument word) => new(
-        ArgumentReader.Plain(word.Name[VariablePrefix.Length..], "a name of letters, digits and underscores", "_"),
+        KernelValues.Plain(word.Name[VariablePrefix.Length..], "a name of letters, digits and underscores", "_"),
         word.Value ?? throw new FormatException("it needs a value"));
 
     private static Uri ParseServer(string text) => text.Split(':')[0].ToLowerInvariant() is "http" or "https" or "tftp"
@@ -140,7 +140,7 @@ internal sealed record BootOptions
 
     private static ImmutableArray<string> Drivers(ArgumentReader read, string name) =>
     [
-        .. read.All(name, text => text.Split(',').Select(driver => ArgumentReader.Plain(driver, "module names between commas")).ToArray())
+        .. read.All(name, text => text.Split(',').Select(driver => KernelValues.Plain(driver, "module names between commas")).ToArray())
             .SelectMany(drivers => drivers),
     ];
 

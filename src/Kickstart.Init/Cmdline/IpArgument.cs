@@ -87,7 +87,7 @@ internal sealed record IpArgument(string? Interface, IpMethod Method)
     public static string ParseMac(string text) => AsMac(text) ?? throw new FormatException("expected a MAC address");
 
     public static string ParseName(string text) => text.Length <= 15
-        ? ArgumentReader.Plain(text, "an interface name")
+        ? KernelValues.Plain(text, "an interface name")
         : throw new FormatException("an interface name has at most 15 characters");
 
     public static string ParseInterface(string text) => AsMac(text) ?? ParseName(text);
@@ -124,7 +124,7 @@ internal sealed record IpArgument(string? Interface, IpMethod Method)
     {
         var common = WithTail(new IpArgument(fields[5] == "" ? null : ParseInterface(fields[5]), IpMethod.Static), fields[7..]) with
         {
-            Hostname = fields[4] == "" ? null : ArgumentReader.Plain(fields[4], "a host name"),
+            Hostname = fields[4] == "" ? null : KernelValues.Plain(fields[4], "a host name"),
         };
         var automatic = fields[6] is "" or "none" or "off" or "static" ? [] : Each(common, fields[6]);
         if (fields[0] == "")

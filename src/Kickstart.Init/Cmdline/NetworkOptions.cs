@@ -33,7 +33,7 @@ internal sealed record NetworkOptions
     public bool Off { get; init; }
 
     /// <summary>A switch that runs spanning tree may take most of a minute to forward.</summary>
-    public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(120);
+    public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(120);
 
     public bool IsDescribed => Off || !Addresses.IsEmpty || !Links.IsEmpty;
 
@@ -54,13 +54,13 @@ internal sealed record NetworkOptions
             Names = read.All("ifname", ParseInterfaceName),
             Routes = read.All("rd.route", ParseRoute),
             NameServers = read.All("nameserver", text => IpArgument.ParseAddress(text.Trim('[', ']'))),
-            TimeServers = read.All("ks.ntp", text => ArgumentReader.Plain(text, "HOST or HOST:PORT", "_.-:[]")),
+            TimeServers = read.All("ks.ntp", text => KernelValues.Plain(text, "HOST or HOST:PORT", "_.-:[]")),
             BootInterface = read.Last(IpArgument.ParseInterface, "bootdev") ?? pxe,
             PeerDns = read.Flag("rd.peerdns", otherwise: true),
             Wanted = read.Flag("rd.neednet"),
         };
-        return read.Seconds("rd.net.timeout.dhcp", "rd.net.timeout.carrier") is { } patience
-            ? options with { Patience = patience }
+        return read.Seconds("rd.net.timeout.dhcp", "rd.net.timeout.carrier") is { } timeout
+            ? options with { Timeout = timeout }
             : options;
     }
 

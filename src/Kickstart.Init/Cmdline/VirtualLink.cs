@@ -39,7 +39,7 @@ internal abstract record VirtualLink(string Name, ImmutableArray<string> Parts)
         {
             ["arp_ip_target", var targets] =>
                 [.. targets.Split(';', ',').Select(target => ("arp_ip_target", $"+{IpArgument.ParseAddress(target)}"))],
-            [var name, { Length: > 0 } value] => [(ArgumentReader.Plain(name, "a bonding option", "_"), value)],
+            [var name, { Length: > 0 } value] => [(KernelValues.Plain(name, "a bonding option", "_"), value)],
             _ => throw new FormatException("expected bonding options such as mode=active-backup,miimon=100"),
         };
     }

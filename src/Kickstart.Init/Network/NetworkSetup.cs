@@ -7,7 +7,7 @@ namespace Kickstart.Init;
 /// <summary>Gives each <c>ip=</c> its address. One that names no interface tries every card that has a link, and the first wins.</summary>
 internal sealed class NetworkSetup(BootContext boot, NetworkOptions options)
 {
-    private readonly LinkBuilder links = new(boot, options.Patience);
+    private readonly LinkBuilder links = new(boot, options.Timeout);
     private readonly ConcurrentDictionary<string, Lazy<Task>> raised = new();
     private readonly ConcurrentDictionary<(string Card, bool Ipv6), Lease> leases = new();
     private readonly Lock resolver = new();
@@ -67,7 +67,7 @@ internal sealed class NetworkSetup(BootContext boot, NetworkOptions options)
         }
 
         var named = ip.Interface is null ? null : await links.FindAsync(ip.Interface);
-        var (attempts, patience) = (new Dictionary<NetworkCard, Task>(), new Patience(boot, Awaited(ip), options.Patience));
+        var (attempts, poller) = (new Dictionary<NetworkCard, Task>(), new Poller(boot, Awaited(ip), options.Timeout));
         do
         {
             foreach (var card in named is null ? NetworkCard.All().Where(card => card.IsHardware) : [named])
@@ -89,9 +89,9 @@ internal sealed class NetworkSetup(BootContext boot, NetworkOptions options)
                 await attempts.Values.First();
             }
         }
-        while (await patience.PauseAsync());
+        while (await poller.PauseAsync());
 
-        throw InitCodes.NoNetwork.Stop($"waited {options.Patience.TotalSeconds:0} s for {Awaited(ip)}; {NetworkCard.Describe()}",
+        throw InitCodes.NoNetwork.Stop($"waited {options.Timeout.TotalSeconds:0} s for {Awaited(ip)}; {NetworkCard.Describe()}",
             "check the cable and the switch port, or describe the network with ip=, vlan= and bond=");
     }
 
@@ -182,7 +182,7 @@ internal sealed class NetworkSetup(BootContext boot, NetworkOptions options)
 
     private async Task AwaitIpv6Async(NetworkCard card, Func<IPAddress, bool> suits)
     {
-        var address = await FindIpv6Async(card, suits, options.Patience) ?? throw InitCodes.NoNetwork.Stop(
+        var address = await FindIpv6Async(card, suits, options.Timeout) ?? throw InitCodes.NoNetwork.Stop(
             $"{card.Name} got no usable IPv6 address", "check the router, and that no other machine has the address");
         boot.Say($"{card.Name} has {address}");
     }

@@ -85,7 +85,7 @@ internal sealed class BootContext : ILogEventSink, IDisposable
     public async Task<string> RunAsync(string tool, params string[] arguments) => await TryAsync(tool, arguments) switch
     {
         { Succeeded: true } result => result.Output,
-        var result => throw InitCodes.ToolFailed.Stop($"'{ShellWords.Join([tool, .. arguments])}' failed: {Complaint(result)}"),
+        var result => throw InitCodes.ToolFailed.Stop($"'{ShellWords.Join([tool, .. arguments])}' failed: {result.Complaint}"),
     };
 
     /// <summary>Loads a module that may be built in or absent; whatever needs it will say so.</summary>
@@ -106,9 +106,6 @@ internal sealed class BootContext : ILogEventSink, IDisposable
 
     public static string Need(string tool) => ThisUser.FindProgram(tool) ?? throw InitCodes.ToolFailed.Stop(
         $"this boot needs {tool}, which the initramfs lacks", "install it where the image is built, and build the image again");
-
-    public static string Complaint(ToolResult result) =>
-        (result.Errors + result.Output).Trim() is { Length: > 0 } text ? text : $"status {result.ExitCode}";
 
     public void Dispose() => Consoles.Dispose();
 }

@@ -45,7 +45,7 @@ internal sealed class InitWorker(BootContext boot)
         ImmutableArray<Diagnostic> found;
         using (var note = new CrashNote(CrashNote.UsualFolder))
         {
-            found = note.Exists ? await Aftermath.RunAsync(Request("", []), note, crash) : throw new RunException(crash);
+            found = note.Exists ? await CrashRecovery.RunAsync(Request("", []), note, crash) : throw new RunException(crash);
         }
 
         await EndAsync(new RunResult(Outcome, found, []), NextStep.Wait);
@@ -102,7 +102,7 @@ internal sealed class InitWorker(BootContext boot)
                 files.Length == 0 ? "add ksfile=URL" : $"add {string.Join(" or ", files.Select(file => "ksfile=" + file))}");
         }
 
-        await new RootBoot(boot).PrepareAsync(mayResume: options.File is null);
+        await new RootMounter(boot).PrepareAsync(mayResume: options.File is null);
         await network.StopAsync();
     }
 
@@ -120,7 +120,7 @@ internal sealed class InitWorker(BootContext boot)
             await network.NeedAsync(null, CancellationToken.None);
         }
 
-        if (await boot.Events.SendAsync(found, options.Network.Patience) is { } lost)
+        if (await boot.Events.SendAsync(found, options.Network.Timeout) is { } lost)
         {
             throw InitCodes.Undelivered.Stop($"the inventory did not reach ks.report=: {lost.Cause}");
         }

@@ -1,7 +1,7 @@
 namespace Kickstart.Init;
 
 /// <summary>A wait for something that gives no event, with a limit and a word to whoever watches.</summary>
-internal sealed class Patience(BootContext boot, string awaited, TimeSpan limit)
+internal sealed class Poller(BootContext boot, string awaited, TimeSpan limit)
 {
     private TimeSpan started = BootContext.Uptime;
     private TimeSpan nextWord = TimeSpan.FromSeconds(4);

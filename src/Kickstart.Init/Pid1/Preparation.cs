@@ -44,7 +44,8 @@ internal sealed class Preparation(BootContext boot)
 
     private void WriteFiles()
     {
-        foreach (var folder in (string[])["/tmp", "/var/tmp", "/root", "/run/lock", "/run/cryptsetup", "/etc/modprobe.d"])
+        var locks = StorageTechnologies.With<IActivation>().Select(technology => technology.LockFolder).OfType<string>();
+        foreach (var folder in (string[])["/tmp", "/var/tmp", "/root", "/run/lock", .. locks, "/etc/modprobe.d"])
         {
             Directory.CreateDirectory(folder);
         }
@@ -68,7 +69,7 @@ internal sealed class Preparation(BootContext boot)
         var keymap = File.Exists(BootNeeds.KeymapFile) ? await File.ReadAllBytesAsync(BootNeeds.KeymapFile) : null;
         if (keymap is not null && await boot.TryAsync("busybox", ["loadkmap"], keymap) is { Succeeded: false } result)
         {
-            boot.Warn($"the keymap was not loaded: {BootContext.Complaint(result)}");
+            boot.Warn($"the keymap was not loaded: {result.Complaint}");
         }
     }
 
@@ -78,7 +79,7 @@ internal sealed class Preparation(BootContext boot)
         {
             if (await boot.TryAsync("modprobe", [driver]) is { Succeeded: false } result)
             {
-                boot.Warn($"the driver {driver} was not loaded: {BootContext.Complaint(result)}");
+                boot.Warn($"the driver {driver} was not loaded: {result.Complaint}");
             }
         }
 

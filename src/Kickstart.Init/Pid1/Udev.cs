@@ -59,7 +59,7 @@ internal sealed class Udev(BootContext boot)
     {
         if (await boot.TryAsync("udevadm", ["settle", "--timeout=120"]) is { Succeeded: false } result)
         {
-            boot.Warn($"udev is still busy, and some devices may be missing: {BootContext.Complaint(result)}");
+            boot.Warn($"udev is still busy, and some devices may be missing: {result.Complaint}");
         }
     }
 

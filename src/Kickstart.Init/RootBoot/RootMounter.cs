@@ -1,15 +1,24 @@
 namespace Kickstart.Init;
 
 /// <summary>An ordinary boot: finds <c>root=</c>, resumes or mounts it, and leaves it ready for PID 1 to switch to.</summary>
-internal sealed class RootBoot(BootContext boot)
+internal sealed class RootMounter
 {
     private static readonly string[] Inits = ["/sbin/init", "/etc/init", "/bin/init", "/usr/lib/systemd/systemd", "/bin/sh"];
 
-    private readonly RootOptions options = boot.Options.Root;
-    private readonly DeviceStack stack = new(boot);
-    private readonly Stages stages = new(boot);
+    private readonly BootContext boot;
+    private readonly RootOptions options;
+    private readonly BootHost host;
+    private readonly DeviceStack stack;
+    private readonly Stages stages;
+    private readonly INamedRoot? named;
 
-    private TimeSpan Limit => options.Wait ?? boot.Options.Patience;
+    public RootMounter(BootContext boot)
+    {
+        (this.boot, options, host, stages) = (boot, boot.Options.Root, new BootHost(boot), new Stages(boot));
+        (stack, named) = (new DeviceStack(boot, host), options.NamedRoot?.Invoke(host));
+    }
+
+    private TimeSpan Limit => options.Wait ?? boot.Options.DeviceTimeout;
 
     private string Access => options.Writable ? "rw" : "ro";
 
@@ -37,9 +46,8 @@ internal sealed class RootBoot(BootContext boot)
 
         Directory.CreateDirectory(SwitchRoot.Folder);
         await Task.Delay(options.Delay);
-        var zfs = options.Dataset is null ? null : new ZfsRoot(boot, options.Dataset);
-        var name = $"the root {options.Device?.ToString() ?? options.Dataset}";
-        await AwaitAsync(name, (devices, _) => Task.FromResult(devices.Any(zfs is null ? options.Device!.Matches : zfs.IsMember)));
+        var name = $"the root {options.Name}";
+        await AwaitAsync(name, round => Task.FromResult(round.Devices.Any(named is null ? options.Device!.Matches : named.IsMember)));
         if (options.Resume is { } swap)
         {
             await ResumeAsync(swap, mayResume);
@@ -49,25 +57,25 @@ internal sealed class RootBoot(BootContext boot)
         await stages.PassAsync("mount");
         if (!IsMounted)
         {
-            await MountRootAsync(name, zfs);
+            await MountRootAsync(name);
         }
 
-        await MountUsrAsync(zfs);
+        await MountUsrAsync();
         await stages.PassAsync("pre-pivot");
         var init = FindInit();
         await stages.PassAsync("cleanup");
         await new Udev(boot).StopAsync();
         boot.Trace("switching root");
-        boot.Say($"starting {init} on {options.Device?.ToString() ?? options.Dataset}");
+        boot.Say($"starting {init} on {options.Name}");
         SwitchRoot.Prepare(init);
     }
 
-    private async Task AwaitAsync(string name, Func<ImmutableArray<UdevDevice>, bool, Task<bool>> attempt, ZfsRoot? zfs = null)
+    private async Task AwaitAsync(string name, Func<BootRound, Task<bool>> attempt, INamedRoot? root = null)
     {
         if (!await stack.BuildUntilAsync(name, Limit, attempt))
         {
             throw InitCodes.NoDevice.Stop(
-                $"{name} did not appear; {UdevDevice.Describe(UdevDatabase.All())}{stack.Complaints}{zfs?.Complaint}",
+                $"{name} did not appear; {UdevDevice.Describe(UdevDatabase.All())}{host.Complaints}{root?.Complaint}",
                 "check root=, rd.md.uuid=, rd.luks.uuid= and rd.lvm.lv=; rootwait waits for ever");
         }
     }
@@ -75,7 +83,7 @@ internal sealed class RootBoot(BootContext boot)
     private async Task ResumeAsync(BootDeviceName swap, bool mayResume)
     {
         // A swap partition that was replaced must not keep the system from starting.
-        if (!await stack.BuildUntilAsync($"resume={swap}", DeviceStack.Grace, (devices, _) => Task.FromResult(devices.Any(swap.Matches))))
+        if (!await stack.BuildUntilAsync($"resume={swap}", DeviceStack.Grace, round => Task.FromResult(round.Devices.Any(swap.Matches))))
         {
             boot.Warn($"resume={swap} did not appear, so a hibernated session is not resumed");
         }
@@ -85,21 +93,21 @@ internal sealed class RootBoot(BootContext boot)
         }
     }
 
-    private async Task MountRootAsync(string name, ZfsRoot? zfs)
+    private async Task MountRootAsync(string name)
     {
         var flags = Access + (options.Flags is null ? "" : "," + options.Flags);
-        if (zfs is null)
+        if (named is null)
         {
             await MountAsync(options.Device!, SwitchRoot.Folder, options.FsType, flags);
             return;
         }
 
-        await AwaitAsync(name, zfs.ImportAsync, zfs);
-        await zfs.MountAsync(flags);
+        await AwaitAsync(name, named.ActivateAsync, named);
+        await named.MountAsync(flags);
     }
 
     // With a merged /usr, init itself is there.
-    private async Task MountUsrAsync(ZfsRoot? zfs)
+    private async Task MountUsrAsync()
     {
         const string Usr = SwitchRoot.Folder + "/usr";
         if (!Directory.Exists(Usr) || Directory.EnumerateFileSystemEntries(Usr).Any())
@@ -107,49 +115,58 @@ internal sealed class RootBoot(BootContext boot)
             return;
         }
 
-        if (UsrLine(new TargetRoot(SwitchRoot.Folder).ReadText("/etc/fstab") ?? "") is [var device, not "zfs" and var type, var flags]
+        if (UsrLine(new TargetRoot(SwitchRoot.Folder).ReadText("/etc/fstab") ?? "") is [var device, var type, var flags]
+            && !StorageTechnologies.With<INamedRootActivation>().Any(technology => technology.FsType == type)
             && device is ['/', 'd', 'e', 'v', '/', ..] or ['U' or 'L' or 'P', ..])
         {
             await MountAsync(BootDeviceName.Parse(device), Usr, type == "auto" ? null : type, $"{flags},{Access}".TrimStart(','));
         }
-        else if (zfs is not null)
+        else if (named is not null)
         {
-            await zfs.MountUsrAsync();
+            await named.MountUsrAsync();
         }
     }
 
     private Task MountAsync(BootDeviceName name, string folder, string? type, string flags)
     {
         var lastTry = "";
-        return AwaitAsync($"the whole of {name}", async (devices, degraded) =>
+        return AwaitAsync($"the whole of {name}", async round =>
         {
-            if (devices.Where(name.Matches).OrderByDescending(found => found.HoldsFiles).FirstOrDefault() is not { } device)
+            if (round.Devices.Where(name.Matches).OrderByDescending(found => found.HoldsFiles).FirstOrDefault() is not { } device)
             {
                 return false;
             }
 
-            // btrfs must be shown each of its devices, and says only that the mount failed when one is missing.
-            var btrfs = (type ?? device.Type) == "btrfs";
-            var members = devices.Where(other => btrfs && other.Type == "btrfs" && other.Uuid == device.Uuid);
-            var all = flags + string.Concat(members.Select(member => $",device={member.Path}"));
-            if (lastTry == (lastTry = $"{degraded} {all}"))
+            var spanning = StorageTechnologies.Signing(type ?? device.Type) as ISpanningRoot;
+            var all = string.Join(',', (spanning?.MemberOptions(device, round.Devices) ?? []).Prepend(flags));
+            var thisTry = $"{round.Degraded} {all}";
+            if (thisTry == lastTry)
             {
                 return false;
             }
 
-            Task<ToolResult> TryAsync(string more) =>
-                boot.TryAsync("busybox",
-                    ["mount", "-t", type ?? (device.HoldsFiles ? device.Type : "auto"), "-o", all + more, device.Path, folder],
-                    deadline: Planner.RunTool.LongDeadline);
-            var result = await TryAsync("");
-            if (!result.Succeeded && btrfs && degraded && (result = await TryAsync(",degraded")).Succeeded)
+            lastTry = thisTry;
+            Task<ToolResult> TryAsync(string given) => host.TryAsync(
+                "busybox", ["mount", "-t", type ?? (device.HoldsFiles ? device.Type : "auto"), "-o", given, device.Path, folder],
+                slow: true);
+            var result = await TryAsync(all);
+            if (!result.Succeeded && spanning is not null)
             {
-                boot.Warn(InitCodes.Degraded.At(null, $"{name} starts without all its devices", "see 'btrfs filesystem show'"));
+                if (!round.Degraded)
+                {
+                    return false;
+                }
+
+                result = await TryAsync($"{all},{spanning.DegradedOption}");
+                if (result.Succeeded)
+                {
+                    boot.Warn(RootCodes.Degraded.At(null, $"{name} starts without all its devices", spanning.DegradedHelp));
+                }
             }
 
-            return result.Succeeded || (btrfs && !degraded ? false : throw InitCodes.BadRoot.Stop(
-                $"cannot mount {name} ({device}): {BootContext.Complaint(result)}",
-                "check rootfstype= and rootflags=, and that the image has this file system's driver"));
+            return result.Succeeded ? true : throw RootCodes.BadRoot.Stop(
+                $"cannot mount {name} ({device}): {result.Complaint}",
+                "check rootfstype= and rootflags=, and that the image has this file system's driver");
         });
     }
 
@@ -159,7 +176,7 @@ internal sealed class RootBoot(BootContext boot)
         var root = new TargetRoot(SwitchRoot.Folder);
         bool Runs(string path) =>
             root.Resolve(path) is var file && File.Exists(file) && File.GetUnixFileMode(file).HasFlag(UnixFileMode.UserExecute);
-        return (options.Init is { } given ? [given] : Inits).FirstOrDefault(Runs) ?? throw InitCodes.BadRoot.Stop(
+        return (options.Init is { } given ? [given] : Inits).FirstOrDefault(Runs) ?? throw RootCodes.BadRoot.Stop(
             $"the root has no program {options.Init ?? Inits[0]}; it holds: {string.Join(' ', root.List("/").Take(30))}",
             "check root=, init= and, for btrfs, rootflags=subvol=");
     }

@@ -45,7 +45,7 @@ internal sealed class KickstartFetcher(BootContext boot, BootNetwork network, Ki
         {
             using var json = JsonDocument.Parse(bytes is [0xEF, 0xBB, 0xBF, .. var rest] ? rest : bytes);
             return ImmutableDictionary<string, string>.Empty.SetItems(json.RootElement.EnumerateObject().Select(pair => KeyValuePair.Create(
-                ArgumentReader.Plain(pair.Name, "a name", "_"), pair.Value.GetString() ?? throw new FormatException())));
+                KernelValues.Plain(pair.Name, "a name", "_"), pair.Value.GetString() ?? throw new FormatException())));
         }
         catch (Exception wrong) when (wrong is JsonException or InvalidOperationException or FormatException)
         {
@@ -101,7 +101,7 @@ internal sealed class KickstartFetcher(BootContext boot, BootNetwork network, Ki
         {
             VerifyCertificate = boot.Options.VerifyTls,
             AllowDowngrade = pinned,
-            FirstPatience = boot.Options.Network.Patience,
+            FirstPatience = boot.Options.Network.Timeout,
             Notice = boot.Say,
         };
         return await Downloader.FetchAsync(location, Limit, options, cancellation);
@@ -110,7 +110,7 @@ internal sealed class KickstartFetcher(BootContext boot, BootNetwork network, Ki
     private async Task<byte[]> TftpAsync(Uri url, CancellationToken cancellation)
     {
         const string Copy = Initramfs.StateFolder + "/tftp";
-        var patience = new Patience(boot, $"the TFTP server {url.Host}", boot.Options.Network.Patience);
+        var poller = new Poller(boot, $"the TFTP server {url.Host}", boot.Options.Network.Timeout);
         var (path, port) = (Uri.UnescapeDataString(url.AbsolutePath[1..]), url.Port < 0 ? 69 : url.Port);
 
         // The copy is in RAM, so the kernel stops it one block of 512 bytes past the limit.
@@ -124,10 +124,10 @@ internal sealed class KickstartFetcher(BootContext boot, BootNetwork network, Ki
             while (await boot.TryAsync("busybox", arguments) is { Succeeded: false } result
                 && !(File.Exists(Copy) && new FileInfo(Copy).Length > Limit.Bytes))
             {
-                if (result.Errors.Contains("server error", StringComparison.Ordinal) || !await patience.PauseAsync())
+                if (result.Errors.Contains("server error", StringComparison.Ordinal) || !await poller.PauseAsync())
                 {
                     throw InitCodes.FileUnavailable.Stop(
-                        $"cannot fetch {BootSecrets.Mask(url.OriginalString)}: {BootContext.Complaint(result)}");
+                        $"cannot fetch {BootSecrets.Mask(url.OriginalString)}: {result.Complaint}");
                 }
             }
 

@@ -35,7 +35,8 @@ internal sealed class Medium(BootContext boot)
     public static UdevDevice Choose(BootDeviceName name, UdevDevice[] found)
     {
         var whole = found.Where(device => !found.Any(other => other.Number == device["ID_PART_ENTRY_DISK"])).ToArray();
-        return whole.Length == 1 || whole.All(device => device.Type is "btrfs" or "iso9660" && device.Uuid == whole[0].Uuid)
+        static bool IsOnSeveral(string type) => type == "iso9660" || StorageTechnologies.Signing(type) is ISpanningRoot;
+        return whole.Length == 1 || whole.All(device => IsOnSeveral(device.Type) && device.Uuid == whole[0].Uuid)
             ? whole[0]
             : throw InitCodes.NoDevice.Stop($"{name} names more than one device; {UdevDevice.Describe(whole)}",
                 "name it by UUID= or by its path");
@@ -43,11 +44,11 @@ internal sealed class Medium(BootContext boot)
 
     private async Task UseAsync(BootDeviceName name, string reason, bool mount)
     {
-        var patience = new Patience(boot, name.ToString(), boot.Options.Patience);
+        var poller = new Poller(boot, name.ToString(), boot.Options.DeviceTimeout);
         UdevDevice[] found;
         while ((found = [.. UdevDatabase.All().Where(name.Matches)]).Length == 0)
         {
-            if (!await patience.PauseAsync())
+            if (!await poller.PauseAsync())
             {
                 throw InitCodes.NoDevice.Stop($"{name} did not appear; {UdevDevice.Describe(UdevDatabase.All())}",
                     "rd.timeout= waits longer");
@@ -58,7 +59,7 @@ internal sealed class Medium(BootContext boot)
         if (mount && Choose(name, found) is var device && await boot.MountUntouchedAsync(device, Folder) is { Succeeded: false } result)
         {
             throw InitCodes.FileUnavailable.Stop(device.HoldsFiles
-                ? $"cannot mount {name} ({device.Path}, {device.Type}): {BootContext.Complaint(result)}"
+                ? $"cannot mount {name} ({device.Path}, {device.Type}): {result.Complaint}"
                 : $"{name} ({device.Path}) holds no file system");
         }
     }

@@ -1,3 +1,5 @@
+using Kickstart.Planner;
+
 namespace Kickstart.Linux;
 
 /// <summary>
@@ -19,7 +21,8 @@ internal sealed class Enclosure(Func<string>? imageDevices)
         """;
 
     // LVM, GRUB and dracut ask udev's database about devices. All of /run would also hand over a rescue system's systemd.
-    private static readonly string[] SharedState = ["/run/udev", "/run/mdadm"];
+    private static readonly string[] SharedState =
+        ["/run/udev", .. StorageTechnologies.With<IActivation>().Select(technology => technology.StateFolder).OfType<string>()];
 
     /// <summary>The programs that it runs. Busybox's will do.</summary>
     public static ImmutableArray<string> Tools { get; } = ["chroot", "mkdir", "mount", "sh", "unshare"];
@@ -42,7 +45,7 @@ internal sealed class Enclosure(Func<string>? imageDevices)
     public List<string> Beside(TargetRoot? target, IEnumerable<string> command) => Wrap(
         [
             .. target is null ? [] : SystemFolders(target),
-            .. target is null || target.Path == Planner.Plan.DefaultTargetRoot ? [] : AtUsualPlace(target),
+            .. target is null || target.Path == Plan.DefaultTargetRoot ? [] : AtUsualPlace(target),
             "proc", "nosuid,nodev,noexec", "proc", "/proc",
             .. imageDevices is null ? [] : Devices("/dev", "/sys"),
         ],
@@ -63,9 +66,9 @@ internal sealed class Enclosure(Func<string>? imageDevices)
     private static string[] Share(string from, string to) => [.. Folder(to), .. Bind(from, to)];
 
     // A workstation has no /mnt/sysimage, and we make nothing there: a tmpfs hides /mnt instead, in this namespace only.
-    private static string[] AtUsualPlace(TargetRoot target) => Directory.Exists(Planner.Plan.DefaultTargetRoot)
-        ? Bind(target.Path, Planner.Plan.DefaultTargetRoot)
-        : ["tmpfs", "mode=755", "tmpfs", "/mnt", .. Share(target.Path, Planner.Plan.DefaultTargetRoot)];
+    private static string[] AtUsualPlace(TargetRoot target) => Directory.Exists(Plan.DefaultTargetRoot)
+        ? Bind(target.Path, Plan.DefaultTargetRoot)
+        : ["tmpfs", "mode=755", "tmpfs", "/mnt", .. Share(target.Path, Plan.DefaultTargetRoot)];
 
     private string[] SystemFolders(TargetRoot target)
     {

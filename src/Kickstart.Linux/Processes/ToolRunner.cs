@@ -8,12 +8,6 @@ using Serilog;
 
 namespace Kickstart.Linux;
 
-/// <summary>How a program ended.</summary>
-internal sealed record ToolResult(int ExitCode, string Output, string Errors)
-{
-    public bool Succeeded => ExitCode == 0;
-}
-
 /// <summary>Runs programs from argument lists, and logs each with its output and duration.</summary>
 /// <param name="Log">Hears of each program once it has ended.</param>
 /// <param name="Trace">Also hears of each command line, and then of its output.</param>

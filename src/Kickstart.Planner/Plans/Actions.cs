@@ -18,6 +18,9 @@ internal sealed record RunTool(string Tool, ImmutableArray<string> Arguments) : 
     /// <summary>Whether it is safe to run again after a fault that is known to pass, such as a busy device.</summary>
     public bool Repeatable { get; init; }
 
+    /// <summary>For a release after a failure: the devices to remove one by one, should the tool be unable to.</summary>
+    public ImmutableArray<ReleaseFallback> Fallback { get; init; } = [];
+
     /// <summary>Whether a failure is only a warning.</summary>
     public bool Optional { get; init; }
 
@@ -26,6 +29,9 @@ internal sealed record RunTool(string Tool, ImmutableArray<string> Arguments) : 
     /// <summary>The memory it takes, when that is enough to limit what runs beside it.</summary>
     public ByteSize Memory { get; init; }
 }
+
+/// <summary>Removes a device that the run has made, if its node is still there.</summary>
+internal sealed record ReleaseFallback(string DeviceId, string Path, RunTool Remove);
 
 /// <summary>Waits until a node exists and, where they are given, sysfs shows this size and partition offset.</summary>
 internal sealed record WaitForDevice(string Path, ByteSize? Size = null, ByteSize? Start = null) : PlanAction;

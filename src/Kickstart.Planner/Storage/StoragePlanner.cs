@@ -80,7 +80,7 @@ internal static class StoragePlanner
         if (built.After.Count > 0 || graph.Nodes.Exists(node => node.Started))
         {
             var verified = graph.Steps.Add(Phase.Storage, "verify", null, "Compare the machine with the plan", new VerifyStorage(), built);
-            Stopping.Release(graph, Mounts.Plan(graph, verified));
+            Releasing.Plan(graph, Mounts.Plan(graph, verified));
         }
     }
 

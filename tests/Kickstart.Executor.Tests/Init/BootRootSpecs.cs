@@ -49,8 +49,7 @@ public sealed class BootRootSpecs
     [InlineData("rd.luks.name=ffff=other rd.luks.allow-discards=ffff", $"/dev/md0 luks-{Uuid}")]
     public void LUKS_opens_under_its_name_with_the_key_on_standard_input(string line, string expected) => Assert.Equal(
         $"open --type=luks --key-file=- {expected}",
-        string.Join(' ',
-            LuksUnlocker.Arguments(UdevDevice.Parse("md0", "9:0", $"E:ID_FS_UUID={Uuid}"), KernelArgumentSpecs.Parse(line).Root)));
+        string.Join(' ', Luks(line).Open(UdevDevice.Parse("md0", "9:0", $"E:ID_FS_UUID={Uuid}")).Arguments));
 
     [Theory]
     [InlineData("/keys/a", "/keys/a", null, "")]
@@ -58,7 +57,7 @@ public sealed class BootRootSpecs
     [InlineData("0123=/a:UUID=12AB-34CD", "/a", "UUID=12AB-34CD", "0123")]
     public void A_key_file_is_named_as_dracut_or_systemd_would(string value, string path, string? holder, string opens)
     {
-        var key = Assert.Single(KernelArgumentSpecs.Parse($"rd.luks.key={value}").Root.Keys);
+        var key = Assert.Single(Luks($"rd.luks.key={value}").Keys);
         Assert.Equal((path, holder, opens), (key.Path, key.Holder?.ToString(), key.Opens));
     }
 
@@ -72,15 +71,14 @@ public sealed class BootRootSpecs
     [Fact]
     public void The_last_of_ro_and_rw_wins_and_noresume_beats_resume()
     {
-        var root = KernelArgumentSpecs.Parse("root=zfs:rpool/ROOT ro rw noresume resume=/dev/sda2 rootwait rd.md.uuid=0123ABCD:1").Root;
-        Assert.Equal(("rpool/ROOT", true, null, TimeSpan.MaxValue, "0123abcd1"),
-            (root.Dataset, root.Writable, root.Resume, root.Wait, root.Arrays[0]));
+        var root = KernelArgumentSpecs.Parse("root=zfs:rpool/ROOT ro rw noresume resume=/dev/sda2 rootwait").Root;
+        Assert.Equal(("rpool/ROOT", true, null, TimeSpan.MaxValue), (root.Name, root.Writable, root.Resume, root.Wait));
     }
 
     [Fact]
     public void A_separate_usr_is_read_from_fstab() => Assert.Equal(
         ["UUID=1", "xfs", "noatime"],
-        RootBoot.UsrLine("#/dev/a /usr ext4 ro\n/dev/b /usr/local xfs ro\nUUID=1\t/usr xfs noatime,x-a.b 0 2\n")!);
+        RootMounter.UsrLine("#/dev/a /usr ext4 ro\n/dev/b /usr/local xfs ro\nUUID=1\t/usr xfs noatime,x-a.b 0 2\n")!);
 
     [Theory]
     [InlineData(null, false, true, false, "Boot")]
@@ -92,4 +90,7 @@ public sealed class BootRootSpecs
     public void The_power_command_outranks_root(string? kind, bool kexec, bool hasRoot, bool loaded, string next) => Assert.Equal(
         next, PowerControl.Choose(kind is null ? null : new Power(Enum.Parse<PowerKind>(kind)) { Kexec = kexec }, hasRoot, loaded)
             .ToString());
+
+    private static LuksBootOptions Luks(string line) =>
+        LuksBootOptions.Read(new ArgumentReader(Init.KernelArguments.Parse(line)));
 }

@@ -79,7 +79,7 @@ public sealed class ConnectionFaultTests
 
     [Fact]
     public void A_lease_is_awaited_for_two_minutes() =>
-        Assert.Equal(TimeSpan.FromSeconds(120), BootOptions.Parse(KernelArguments.Parse("ksfile=http://server/web.ks")).Network.Patience);
+        Assert.Equal(TimeSpan.FromSeconds(120), BootOptions.Parse(KernelArguments.Parse("ksfile=http://server/web.ks")).Network.Timeout);
 
     private static Task<byte[]> FetchAsync(string url, DownloadOptions options) =>
         Downloader.FetchAsync(url, ByteSize.MiB(1), options, default);

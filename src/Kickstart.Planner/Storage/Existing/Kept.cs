@@ -20,32 +20,21 @@ internal static class Kept
 
         node.Started = true;
         node.Device = node.Device with { Source = node.Device.Source ?? (node.Kind == DeviceKind.Disk ? null : line) };
-        List<Step> below = [.. node.Parents.Select(parent => parent.Ready)];
-        switch (node.Kind)
+        if (node.Kind == DeviceKind.Other)
         {
-            case DeviceKind.Partition:
-                below = [graph.Steps.Wait(node, below)];
-                break;
-            case DeviceKind.Raid when !node.Device.Active:
-                below = [MdRaid.Assemble(graph, node, below)];
-                break;
-            case DeviceKind.Luks:
-                below = LuksContainer.Unlock(graph, node, below);
-                break;
-            case DeviceKind.LogVol when !node.Device.Active:
-                below = [LogicalVolumes.Activate(graph, node, below)];
-                break;
-            case DeviceKind.Btrfs when node.Parents.Count > 1:
-                below = [BtrfsVolume.Scan(graph, node, below)];
-                break;
-            case DeviceKind.Other:
-                graph.Report(
-                    StorageCodes.WrongKind, line, $"{node} is a kind of device that a file cannot use",
-                    "leave it out of the file, and add it to /etc/fstab in %post");
-                return false;
-            case DeviceKind.Zpool when !node.Device.Active:
-                graph.Report(StorageCodes.WrongKind, line, $"{node} exists already, and is not imported", "import it in %pre");
-                return false;
+            graph.Report(
+                StorageCodes.WrongKind, line, $"{node} is a kind of device that a file cannot use",
+                "leave it out of the file, and add it to /etc/fstab in %post");
+            return false;
+        }
+
+        List<Step> parents = [.. node.Parents.Select(parent => parent.Ready)];
+        var below = node.Kind.Technology() is IActivation technology ? technology.Activate(graph, node, parents, line)
+            : node.Kind == DeviceKind.Partition ? [graph.Steps.Wait(node, parents)]
+            : parents;
+        if (below is null)
+        {
+            return false;
         }
 
         node.Ready.After.AddRange(below);

@@ -48,9 +48,9 @@ internal static class Teardown
             var node = graph.Nodes[index];
             if (node.IsDestroyed)
             {
-                gone[node] = node.Device.Active && Stopping.Tool(node) is { } stop
-                    ? graph.Steps.Add(Phase.Teardown, "stop", node, Stopping.Summary(node, "old "),
-                        stop with { Source = node.ClearedBy }, node.Vacated)
+                gone[node] = node.Device.Active && node.Deactivation() is { } stop
+                    ? graph.Steps.Add(Phase.Teardown, "stop", node, $"{stop.Verb} old {stop.Subject}",
+                        stop.Tool with { Source = node.ClearedBy }, node.Vacated)
                         .Writing([node])
                     : node.Vacated;
                 node.Parents.ForEach(parent => parent.Vacated.After.Add(gone[node]));

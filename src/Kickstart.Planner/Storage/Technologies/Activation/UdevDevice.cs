@@ -14,7 +14,9 @@ internal sealed record UdevDevice(string Name, string Number, ImmutableArray<str
 
     public bool IsMember => this["ID_FS_USAGE"] == "raid";
 
-    public bool HoldsFiles => this["ID_FS_USAGE"] == "filesystem" && Type != "zfs_member";
+    /// <summary>blkid also calls the member of a pool a file system, though it cannot be mounted.</summary>
+    public bool HoldsFiles => this["ID_FS_USAGE"] == "filesystem"
+        && StorageTechnologies.Signing(Type) is null or { Kinds: [{ IsFileSystem: true }, ..] };
 
     public string this[string property] => Properties.GetValueOrDefault(property, "");
 
@@ -33,6 +35,8 @@ internal sealed record UdevDevice(string Name, string Number, ImmutableArray<str
         return new UdevDevice(name, number, [.. lines.Where(line => line is ['S', ':', ..]).Select(line => "/dev/" + line[2..])],
             properties);
     }
+
+    public bool UuidStartsWith(string digits) => KernelValues.Digits(Uuid).StartsWith(digits, StringComparison.Ordinal);
 
     /// <summary>What there is, for the message about a device that is not.</summary>
     public static string Describe(IReadOnlyList<UdevDevice> devices) => devices.Count == 0

@@ -40,7 +40,7 @@ internal static class BtrfsVolume
         volume.Ready = graph.Steps.Build(
             "format", volume, $"Make btrfs on {Words.List(members)}", mkfs, members.Select(member => member.Ready))
             .Writing(members);
-        volume.Ready = members.Count > 1 ? Scan(graph, volume, [volume.Ready]) : volume.Ready;
+        volume.Ready = members.Count > 1 ? BtrfsTechnology.Scan(graph, volume, [volume.Ready]) : volume.Ready;
         if (IsRedundant(command.Data) || IsRedundant(command.Metadata))
         {
             Claims.WarnOfSharedDisks(graph, members, command.Span);
@@ -56,14 +56,6 @@ internal static class BtrfsVolume
         var what = members.Count > 0 ? $"a btrfs on {Words.List(members)}" : $"btrfs {command.Format.Label}";
         var volume = finder.Existing(what, command.Span, [.. named.Where(node => node.Kind == DeviceKind.Btrfs).Distinct()]);
         return volume is null ? null : Kept.Use(graph, volume, command);
-    }
-
-    /// <summary>The kernel mounts a btrfs only once it has been shown every member.</summary>
-    public static Step Scan(StorageGraph graph, Node volume, List<Step> after)
-    {
-        graph.Modules.Add("btrfs");
-        var scan = new RunTool("btrfs", ["device", "scan", .. volume.Parents.Select(member => member.Path)]);
-        return graph.Steps.Add(Phase.Storage, "scan", volume, $"Show the kernel the members of {volume}", scan, after);
     }
 
     /// <summary>Finds or makes the subvolumes of one file system, all in one short mount of its top level.</summary>

@@ -105,19 +105,17 @@ internal static class LuksContainer
     /// <summary>What a mapping holds shrinks while it is open at its old size. Then it lets go of its container's end.</summary>
     public static void Shrink(StorageGraph graph, Node mapping)
     {
-        var container = mapping.Parents[0];
+        var (container, close) = (mapping.Parents[0], mapping.Deactivation()!);
         var (opened, summary, letGo) = mapping.Device.Active
             ? (container.AtOldSize!, $"Shrink LUKS mapping {mapping.Name}",
                 new RunTool("cryptsetup", ["resize", $"--size={mapping.Size.Bytes / 512}", "--key-file=-", mapping.Name])
                 {
                     Input = mapping.Device.Key,
                 })
-            : (Open(graph, mapping, UnknownCost(graph), [container.AtOldSize!]), Stopping.Summary(mapping), Close(mapping));
+            : (Open(graph, mapping, UnknownCost(graph), [container.AtOldSize!]), close.Summary, close.Tool);
         mapping.AtOldSize = opened;
         container.Shrunk.After.Add(graph.Steps.Build("resize", mapping, summary, letGo, opened, mapping.Shrunk));
     }
-
-    public static RunTool Close(Node mapping) => new("cryptsetup", ["close", "--", mapping.Name]) { Repeatable = true };
 
     // LUKS1 has the smaller header, and always encrypts its key slot with the container's own cipher.
     private static Trial TrialOf(string cipher, SourceSpan line) => new([ByteSize.MiB(4)],
@@ -144,7 +142,7 @@ internal static class LuksContainer
 
     private static Step Open(StorageGraph graph, Node mapping, ByteSize memory, List<Step> after)
     {
-        var open = new RunTool("cryptsetup", ["open", "--type=luks", "--key-file=-", "--", mapping.Parents[0].Path, mapping.Name])
+        var open = LuksTechnology.Open("--", mapping.Parents[0].Path, mapping.Name) with
         {
             Input = mapping.Device.Key,
             Memory = memory,

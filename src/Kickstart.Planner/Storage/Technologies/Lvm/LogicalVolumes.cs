@@ -19,27 +19,6 @@ internal sealed class LogicalVolumes(
     public static Node GroupOf(Node volume) =>
         volume.Kind == DeviceKind.VolGroup || volume.Parents is not [var parent] ? volume : GroupOf(parent);
 
-    public static Step Activate(StorageGraph graph, Node volume, List<Step> after)
-    {
-        var group = GroupOf(volume);
-        graph.Modules.UnionWith(volume.Parents[0].Kind == DeviceKind.ThinPool ? ["dm_mod", "dm_thin_pool"] : ["dm_mod"]);
-        volume.Device = volume.Device with { Path = $"/dev/{group.Name}/{volume.Name}" };
-        var activate = VolumeGroup.Tool(
-            "lvchange", VolumeGroup.DevicesOf(group), "--activate", "y", "--ignoreactivationskip", "--ignoremonitoring",
-            $"{group.Name}/{volume.Name}");
-        return graph.Steps.Build("start", volume, $"Activate {volume}", activate, after).Writing([group]);
-    }
-
-    /// <summary>In a group that was active before the run, and stays so, each volume that the run started is stopped by itself.</summary>
-    public static RunTool? DeactivateAlone(Node node) =>
-        (node.Kind == DeviceKind.LogVol || node is { Kind: DeviceKind.ThinPool, Exists: false })
-            && GroupOf(node) is { Device.Active: true } group
-            ? VolumeGroup.Tool("lvchange", VolumeGroup.DevicesOf(group), "--activate", "n", $"{group.Name}/{node.Name}") with
-            {
-                Repeatable = true,
-            }
-            : null;
-
     public void Lay(VolGroupCommand command, List<LogVolCommand> volumes)
     {
         var requests = volumes.Select(Request).OfType<VolumeRequest>().ToList();

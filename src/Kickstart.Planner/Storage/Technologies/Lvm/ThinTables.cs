@@ -1,21 +1,43 @@
-using Kickstart.Planner;
 using static Kickstart.Planner.LvmLabel;
 
-namespace Kickstart.Executor;
-
-/// <summary>A device-mapper device to make.</summary>
-internal sealed record Mapping(string Name, string Table, params string[] Options)
-{
-    public string Path => $"/dev/mapper/{Name}";
-}
+namespace Kickstart.Planner;
 
 /// <summary>Maps a thin volume with its pool read-only. LVM starts every pool writable, and the kernel then commits its metadata.</summary>
 internal static class ThinTables
 {
-    /// <summary>The pool's metadata, its data, the pool and the volume, in that order.</summary>
-    public static Mapping[] For(Inventory machine, Device group, Device volume)
+    public static ImmutableArray<ReadOnlyActivation> Map(IInspectionHost host, Device group, Device volume)
     {
-        var labels = machine.AllDevices().Where(device => group.Parents.Contains(device.Id)).Select(Label).ToList();
+        var purpose = $"map {group.Name}/{volume.Name}";
+        try
+        {
+            var mappings = For(host, group, volume);
+            return
+            [
+                .. from mapping in mappings
+                   let create = new RunTool("dmsetup", ["create", mapping.Name, .. mapping.Options])
+                   {
+                       Input = new ToolInput.Text(mapping.Table),
+                   }
+                   select new ReadOnlyActivation(mapping.Name, purpose, create, Remove(mapping.Name))
+                   {
+                       Path = mapping == mappings[^1] ? mapping.Path : null,
+                   },
+            ];
+        }
+        catch (IOException failure)
+        {
+            throw new InspectionException($"cannot {purpose} read-only: {failure.Message}", "activate it with lvchange in %pre");
+        }
+    }
+
+    /// <summary>Removes a mapping, given by its name or its path, without LVM.</summary>
+    public static RunTool Remove(string mapping) => new("dmsetup", ["remove", "--retry", mapping]);
+
+    /// <summary>The pool's metadata, its data, the pool and the volume, in that order.</summary>
+    private static Mapping[] For(IInspectionHost host, Device group, Device volume)
+    {
+        var labels = host.Machine.AllDevices().Where(device => group.Parents.Contains(device.Id))
+            .Select(member => (member.Path, Label: host.Read(member, LvmLabel.Read))).ToList();
         var tree = labels.Select(one => one.Label.Group).OfType<MetadataTree>().MaxBy(copy => copy.Number("seqno")) ?? new();
         var volumes = tree.Section("logical_volumes");
         var thin = volumes.Section(volume.Name).Section("segment1");
@@ -54,12 +76,9 @@ internal static class ThinTables
         return [metadata, data, mapped, new Mapping($"kickstart_{own}", table, "--readonly", "--uuid", $"LVM-{PlainId(tree)}{own}")];
     }
 
-    private static (string? Path, LvmLabel Label) Label(Device member)
+    /// <summary>A device-mapper device to make.</summary>
+    private sealed record Mapping(string Name, string Table, params string[] Options)
     {
-        var bytes = FileRegion.Open(member.Path!, member.Size.Bytes, 512);
-        using (bytes.File)
-        {
-            return (member.Path, LvmLabel.Read(bytes));
-        }
+        public string Path => $"/dev/mapper/{Name}";
     }
 }

@@ -95,9 +95,6 @@ internal static class VolumeGroup
         }
     }
 
-    public static RunTool Deactivate(Node group) =>
-        Tool("vgchange", DevicesOf(group), "--activate", "n", group.Name) with { Repeatable = true };
-
     public static string DevicesOf(Node group) => string.Join(',', group.Parents.Select(member => member.Device.Path));
 
     /// <summary>An LVM command that sees only these devices, and so no other group of the same name.</summary>

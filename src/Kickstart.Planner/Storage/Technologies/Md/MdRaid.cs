@@ -107,19 +107,7 @@ internal static class MdRaid
         return array;
     }
 
-    public static Step Assemble(StorageGraph graph, Node array, List<Step> after)
-    {
-        array.Device = array.Device with { Path = PathOf(array.Name) };
-        graph.Modules.UnionWith(Modules(array));
-        var assemble = new RunTool("mdadm", ["--assemble", array.Path, "--run", "--quiet", .. array.Parents.Select(member => member.Path)]);
-        var started = graph.Steps.Build("start", array, $"Assemble {array}", assemble, after);
-        return graph.Steps.Add(Phase.Storage, "wait", array, $"Wait for {array.Path}", new WaitForDevice(array.Path), started);
-    }
-
-    public static RunTool Stop(Node array) =>
-        new("mdadm", ["--stop", "--quiet", array.Device.Path ?? PathOf(array.Name)]) { Repeatable = true };
-
-    private static string[] Modules(Node array) => array.Device.Level switch
+    public static string[] Modules(Node array) => array.Device.Level switch
     {
         "raid4" or "raid5" or "raid6" => ["md_mod", "raid456", "crypto-crc32c"],
         "raid0" or "raid1" or "raid10" => ["md_mod", array.Device.Level],

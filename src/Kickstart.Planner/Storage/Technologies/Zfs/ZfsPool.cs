@@ -98,8 +98,6 @@ internal static class ZfsPool
         return (limited ? ["-d"] : [], [.. features.SelectMany(feature => Words.Option("-o", $"feature@{feature}"))]);
     }
 
-    public static RunTool Export(Node pool) => new("zpool", ["export", pool.Name]) { Repeatable = true };
-
     /// <summary>Each name once, with the later value. ZFS refuses a property that is given twice.</summary>
     public static List<ZfsProperty> Merge(IEnumerable<ZfsProperty> first, IEnumerable<ZfsProperty> later) =>
         [.. first.Concat(later).GroupBy(property => property.Name).Select(group => group.Last())];

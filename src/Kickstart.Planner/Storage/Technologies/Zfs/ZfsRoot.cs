@@ -1,7 +1,8 @@
-namespace Kickstart.Init;
+namespace Kickstart.Planner;
 
 /// <summary>Imports the pool of <c>root=ZFS=</c> and mounts its datasets.</summary>
-internal sealed class ZfsRoot(BootContext boot, string dataset)
+/// <param name="dataset">AUTO stands for the <c>bootfs</c> of whichever pool has one.</param>
+internal sealed class ZfsRoot(IBootHost host, string dataset, bool force) : INamedRoot
 {
     private readonly string? pool = dataset == "AUTO" ? null : dataset.Split('/')[0];
     private string lastTry = "";
@@ -19,32 +20,34 @@ internal sealed class ZfsRoot(BootContext boot, string dataset)
     public bool IsMember(UdevDevice device) => device.Type == "zfs_member" && (pool is null || device.Label == pool);
 
     // zpool would import a mirror at once without its slower half, and the two would then have to resilver.
-    public async Task<bool> ImportAsync(ImmutableArray<UdevDevice> devices, bool degraded)
+    public async Task<bool> ActivateAsync(BootRound round)
     {
-        var members = devices.Where(IsMember).Select(device => device.Name).ToArray();
-        if (members.Length == 0 || lastTry == (lastTry = $"{degraded} {devices.Length} {string.Join(' ', members)}"))
+        var members = round.Devices.Where(IsMember).Select(device => device.Name).ToArray();
+        var thisTry = $"{round.Degraded} {round.Devices.Length} {string.Join(' ', members)}";
+        if (members.Length == 0 || thisTry == lastTry)
         {
             return false;
         }
 
-        await boot.RunAsync("modprobe", "zfs");
-        var states = States((await boot.TryAsync("zpool", ["import"])).Output).Where(found => pool is null || found.Pool == pool).ToArray();
-        if (!degraded && states.Any(found => found.State != "ONLINE"))
+        lastTry = thisTry;
+        await host.RunAsync("modprobe", "zfs");
+        var states = States((await host.TryAsync("zpool", ["import"])).Output).Where(found => pool is null || found.Pool == pool).ToArray();
+        if (!round.Degraded && states.Any(found => found.State != "ONLINE"))
         {
             return false;
         }
 
         var result = await ImportAsync(pool ?? "-a");
-        Complaint = result.Succeeded ? "" : $"\n  {BootContext.Complaint(result)}";
+        Complaint = result.Succeeded ? "" : $"\n  {result.Complaint}";
         if (result.Errors.Contains("another system", StringComparison.Ordinal))
         {
-            throw InitCodes.BadRoot.Stop(BootContext.Complaint(result),
+            throw host.Stop(RootCodes.BadRoot, result.Complaint,
                 "give this system's host id with spl.spl_hostid=, or add zfs_force=1");
         }
 
         if (result.Succeeded && states.FirstOrDefault(found => found.State == "DEGRADED").Pool is { } lame)
         {
-            boot.Warn(InitCodes.Degraded.At(null, $"the pool {lame} starts without all its devices", "see 'zpool status'"));
+            host.Warn(RootCodes.Degraded.At(null, $"the pool {lame} starts without all its devices", "see 'zpool status'"));
         }
 
         return result.Succeeded;
@@ -54,8 +57,8 @@ internal sealed class ZfsRoot(BootContext boot, string dataset)
     public async Task MountAsync(string options)
     {
         var root = pool is not null ? dataset
-            : (await boot.RunAsync("zpool", "list", "-H", "-o", "bootfs")).Split('\n').FirstOrDefault(name => name is not ("" or "-"))
-                ?? throw InitCodes.BadRoot.Stop("no pool has a bootfs property", "name the dataset: root=ZFS=POOL/DATASET");
+            : (await host.RunAsync("zpool", "list", "-H", "-o", "bootfs")).Split('\n').FirstOrDefault(name => name is not ("" or "-"))
+                ?? throw host.Stop(RootCodes.BadRoot, "no pool has a bootfs property", "name the dataset: root=ZFS=POOL/DATASET");
         await UnlockAsync(root);
         await MountAsync(root, "", options);
         var automatic = await AutomaticAsync();
@@ -79,45 +82,43 @@ internal sealed class ZfsRoot(BootContext boot, string dataset)
     private async Task UnlockAsync(string name)
     {
         async Task<string> GetAsync(string property, string of) =>
-            (await boot.RunAsync("zfs", "get", "-H", "-o", "value", property, of)).Trim();
+            (await host.RunAsync("zfs", "get", "-H", "-o", "value", property, of)).Trim();
         if (await GetAsync("keystatus", name) != "unavailable")
         {
             return;
         }
 
         var owner = await GetAsync("encryptionroot", name);
-        async Task<bool> LoadAsync(byte[]? key) => (await boot.TryAsync("zfs", ["load-key", owner], key)).Succeeded;
+        async Task<bool> LoadAsync(byte[]? key) => (await host.TryAsync("zfs", ["load-key", owner], key)).Succeeded;
         var location = await GetAsync("keylocation", owner);
-        if (!(location == "prompt" ? await KeyPrompt.AskAsync(boot, owner, LoadAsync) is not null : await LoadAsync(null)))
+        if (!(location == "prompt" ? await host.AskKeyAsync(owner, LoadAsync) is not null : await LoadAsync(null)))
         {
-            throw InitCodes.StaysLocked.Stop($"the dataset {owner} was not unlocked",
+            throw host.Stop(RootCodes.StaysLocked, $"the dataset {owner} was not unlocked",
                 location == "prompt" ? "restart the machine to try again" : $"put its key, {location}, into the image with --add");
         }
     }
 
     private Task<ToolResult> ImportAsync(string which) =>
-        boot.TryAsync("zpool",
-            ["import", "-N", "-o", "cachefile=none", .. boot.Options.Root.ForcePool ? ["-f"] : Array.Empty<string>(), which],
-            deadline: Planner.RunTool.LongDeadline);
+        host.TryAsync("zpool", ["import", "-N", "-o", "cachefile=none", .. force ? ["-f"] : Array.Empty<string>(), which], slow: true);
 
     private async Task<IEnumerable<(string Name, string Point)>> AutomaticAsync() =>
-        (await boot.RunAsync("zfs", "list", "-H", "-t", "filesystem", "-o", "name,mountpoint,canmount,keystatus")).Split('\n')
+        (await host.RunAsync("zfs", "list", "-H", "-t", "filesystem", "-o", "name,mountpoint,canmount,keystatus")).Split('\n')
         .Select(line => line.Split('\t')).Where(fields => fields is [_, ['/', _, ..], "on", not "unavailable"])
         .Select(fields => (Name: fields[0], Point: fields[1])).OrderBy(found => found.Point, StringComparer.Ordinal);
 
     private async Task MountAsync(string name, string point, string options)
     {
+        var folder = host.RootFolder + point;
+
         // On a read-only root a missing folder cannot be made; the real system will mount that dataset.
-        if (point != "" && !Directory.Exists(SwitchRoot.Folder + point)
-            && !(await boot.TryAsync("busybox", ["mkdir", "-p", SwitchRoot.Folder + point])).Succeeded)
+        if (point != "" && !host.FolderExists(folder) && !(await host.TryAsync("busybox", ["mkdir", "-p", folder])).Succeeded)
         {
             return;
         }
 
-        var folder = SwitchRoot.Folder + point;
-        if (await boot.TryAsync("busybox", ["mount", "-t", "zfs", "-o", options, name, folder]) is { Succeeded: false } result)
+        if (await host.TryAsync("busybox", ["mount", "-t", "zfs", "-o", options, name, folder]) is { Succeeded: false } result)
         {
-            throw InitCodes.BadRoot.Stop($"cannot mount the dataset {name}: {BootContext.Complaint(result)}");
+            throw host.Stop(RootCodes.BadRoot, $"cannot mount the dataset {name}: {result.Complaint}");
         }
     }
 }
