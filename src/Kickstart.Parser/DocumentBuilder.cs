@@ -1,15 +1,15 @@
 namespace Kickstart.Parser;
 
-/// <summary>The stages of one parse: read the text, judge what is missing, check the commands against each other.</summary>
+/// <summary>The stages of one parse: read the text, report what is missing, check the commands against each other.</summary>
 internal sealed class DocumentBuilder(ParseOptions options)
 {
     private readonly Findings findings = new();
 
     public ParsedFile Build(string name, ReadOnlyMemory<byte> content)
     {
-        var budget = new Budget(findings, options.Memory);
-        var (reader, shownName) = (new FileReader(options, findings, budget), SecretText.Redact(name));
-        reader.Read(name, content.Span, includedFrom: null);
+        var counter = new LimitCounter(findings);
+        var (reader, shownName) = (new FileReader(options, findings, counter), SecretText.Redact(name));
+        reader.Read(name, content, includedFrom: null);
 
         var hasPre = reader.Scripts.Any(script => script.Kind == ScriptKind.Pre);
         reader.MissingIncludes.ForEach(missing => Report(missing, hasPre));
@@ -25,10 +25,10 @@ internal sealed class DocumentBuilder(ParseOptions options)
         }
 
         var incomplete = reader.MissingIncludes.Any(missing => missing.InSection is null);
-        var undeclared = new Undeclared(findings, budget, reader.Commands.WordsOfFaultyLines, incomplete);
+        var undeclared = new UndeclaredNames(findings, counter, reader.Commands.WordsOfFaultyLines, incomplete);
         var typed = findings.Stopped
             ? []
-            : new StorageCheck(Passphrases.Share([.. reader.Commands.Typed], findings), undeclared, findings, budget).Run();
+            : new StorageCheck(Passphrases.Share([.. reader.Commands.Typed], findings), undeclared, findings, counter).Run();
 
         var mayHaveImage = incomplete || typed.Any(command => command is LiveImgCommand);
         var omissions = findings.Omissions.ToLookup(omission => omission.Kind);

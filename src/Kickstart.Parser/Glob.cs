@@ -19,7 +19,8 @@ internal static class Glob
         {
             if (at < pattern.Length && pattern[at] == '*')
             {
-                (star, resume) = (++at, index);
+                at++;
+                (star, resume) = (at, index);
             }
             else if (at < pattern.Length && Step(pattern, at, text[index], ref read) is > 0 and var next)
             {
@@ -27,7 +28,8 @@ internal static class Glob
             }
             else if (star >= 0)
             {
-                (at, index) = (star, ++resume);
+                resume++;
+                (at, index) = (star, resume);
             }
             else
             {
@@ -54,7 +56,8 @@ internal static class Glob
         for (var index = first; index < close; index++)
         {
             var low = pattern[index];
-            var high = index + 2 < close && pattern[index + 1] == '-' ? pattern[index += 2] : low;
+            index += index + 2 < close && pattern[index + 1] == '-' ? 2 : 0;
+            var high = pattern[index];
             found |= character >= low && character <= high;
         }
 

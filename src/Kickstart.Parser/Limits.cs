@@ -9,13 +9,16 @@ internal static class Limits
     public const int Includes = 5_000;
 
     /// <summary>Commands, sections and includes together.</summary>
-    public const int Commands = 100_000;
+    public const int Commands = 30_000;
 
     /// <summary>Characters in one command, continued lines included.</summary>
-    public const int CommandLength = 1 << 20;
+    public const int CommandLength = 512 << 10;
+
+    /// <summary>Characters in all commands, with the values of their variables. The rest of a file is scripts and comments.</summary>
+    public const int CommandText = 4 << 20;
 
     /// <summary>Words in all commands. Each item of a list, quoted part and continued line counts as one.</summary>
-    public const int Words = 2_000_000;
+    public const int Words = 150_000;
 
     public const int WordsInCommand = 20_000;
 
@@ -35,6 +38,6 @@ internal static class Limits
 
     public const int Diagnostics = 10_000;
 
-    /// <summary>What reading one input may take: the rest of the machine's or container's memory is for the work that follows.</summary>
+    /// <summary>What an input that is held whole, such as a boot image, may take. A kickstart file's limits do not depend on it.</summary>
     public static ByteSize Memory => new ByteSize(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 3).AlignDown(ByteSize.MiB(1));
 }

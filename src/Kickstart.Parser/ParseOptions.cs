@@ -24,9 +24,6 @@ public sealed record ParseOptions
 
     /// <summary>When the file is parsed.</summary>
     public ParsePass Pass { get; init; }
-
-    /// <summary>A file that would take more than this is refused.</summary>
-    internal ByteSize Memory { get; init; } = Limits.Memory;
 }
 
 /// <summary>Supplies the file that an <c>%include</c> or <c>%ksappend</c> names.</summary>

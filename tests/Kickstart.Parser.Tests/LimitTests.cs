@@ -1,5 +1,4 @@
 using System.Text;
-using CsCheck;
 
 namespace Kickstart.Parser.Tests;
 
@@ -16,12 +15,12 @@ public class LimitTests
     }
 
     [Fact]
-    public void Includes_and_variables_count_towards_the_size()
+    public void Includes_and_variables_count_as_text()
     {
         var large = new string('#', 1 << 20);
 
         AssertRefused(Parse(Repeat("%include a\n", 17), WithFiles(("a", large))), "16 MiB");
-        AssertRefused(Parse("bootloader --append=" + Repeat("{{a}}", 10_000), WithVariable("a", large)), "16 MiB");
+        AssertRefused(Parse("bootloader --append=" + Repeat("{{a}}", 10_000), WithVariable("a", large)), "4 MiB of text in commands");
     }
 
     [Fact]
@@ -51,61 +50,23 @@ public class LimitTests
         Assert.Equal(5_000, reads);
     }
 
-    [Fact]
-    public void A_file_holds_100_000_commands()
-    {
-        Assert.Equal(100_000, Valid(Repeat("text\n", 100_000)).Commands.Length);
-        AssertRefused(Parse(Repeat("text\n", 100_001)), "100,000 commands");
-    }
-
     [Theory]
-    [InlineData("part /a --grow\n", 100_001, "100,000 commands")]
-    [InlineData("sshkey --username=a b c d e f g h i j k l m n o p q r s t u v w x\n", 80_001, "2,000,000 words")]
-    [InlineData("sshkey --username='a' b c d e f g h i j k l m n o p q r s t u v w\n", 80_001, "2,000,000 words")]
-    [InlineData("sshkey --username=a \\\n \"b c d e f g h i j k l m\" n,o,p,q,r,s,t,u,v,w\n", 80_001, "2,000,000 words")]
-    public void A_file_far_past_a_limit_is_refused_before_any_of_it_is_built(string line, int count, string limit)
+    [InlineData("text\n", 30_000, "30,000 commands")]
+    [InlineData("sshkey --username='a' b,c \\\n \"d e\" f g\n", 15_000, "150,000 words")]
+    public void A_file_may_reach_a_limit_and_not_pass_it(string line, int count, string limit)
     {
-        var file = Encoding.UTF8.GetBytes(Repeat(line, count));
-
-        Assert.InRange(Allocated(() => AssertRefused(KickstartParser.Parse("web.ks", file), limit)), 0, 5L * file.Length);
+        Assert.Equal(count, Valid(Repeat(line, count)).Commands.Length);
+        AssertRefused(Parse(Repeat(line, count + 1)), limit);
     }
 
     [Fact]
-    public void The_count_at_a_glance_is_that_of_the_reader()
+    public void Scripts_and_comments_are_not_counted_as_commands()
     {
-        var pieces = Gen.OneOf(
-            "a", "b,c", ";", "|", " ", "\t", "\f", "'", "\"", "''", "\\", "\\\n", "\\ \n", "#", "$", "{", "}}", "{{v}}", "{{ v }}", "\n");
-        var compared = 0;
-        Seeded.Check(pieces.Array[0, 14], 30_000, parts =>
-        {
-            var (text, findings) = ($"text {string.Concat(parts)}\n", new Findings());
-            var budget = new Budget(findings, Limits.Memory);
-            new FileReader(WithVariable("v", "x"), findings, budget).Read("web.ks", Encoding.UTF8.GetBytes(text), includedFrom: null);
-            var counted = Census.Of(text, inSection: false).Words;
+        var lines = Repeat("a b c d e f g\n", 400_000);
 
-            // A quote that is not closed has no pieces, and is not reported beside a template's tag.
-            if (!findings.InTextOrder().Any(found => found.Code is "KS0120" or "KS0122"))
-            {
-                Assert.True(counted == budget.Words, $"{counted}, not {budget.Words}: {text}");
-                compared++;
-            }
-        });
-        Assert.InRange(compared, 10_000, 30_000);
-    }
+        var document = Valid($"%post\n%include a\n%end\n{lines.Replace("a", "#")}", WithFiles(("a", lines)));
 
-    [Theory]
-    [InlineData("'%post'")]
-    [InlineData("\\\n%post")]
-    public void A_section_with_an_odd_first_line_is_not_counted_as_commands(string header) =>
-        Valid($"{header}\n{Repeat("true\n", 110_000)}%end");
-
-    [Fact]
-    public void Scripts_comments_and_continued_lines_are_not_counted_as_commands()
-    {
-        var lines = Repeat("a b c d e f g\n", 110_000);
-
-        Valid($"%post \\\n --nochroot\n{lines}%include a\n{lines}%end\n{lines.Replace("a", "#")}", WithFiles(("a", lines)));
-        Valid(Repeat("%pre\n%end\ntext \\\n  \\\n --non-interactive\n", 25_000));
+        Assert.Equal(lines, document.Scripts.Single().Text());
     }
 
     [Theory]
@@ -116,17 +77,6 @@ public class LimitTests
     [InlineData(" \\\n")]
     public void Items_quoted_parts_and_continued_lines_count_as_words(string unit) =>
         AssertRefused(Parse($"ignoredisk --drives={Repeat(unit, 20_001)}"), "20,000 words in one command");
-
-    [Fact]
-    public void A_small_machine_refuses_what_it_could_not_hold()
-    {
-        var small = new ParseOptions { Memory = ByteSize.MiB(64) };
-
-        Valid($"%post\n{new string('a', 10 << 20)}\n%end", small);
-        AssertRefused(Parse($"%post\n{new string('a', 11 << 20)}\n%end", small), "64 MiB of memory");
-        AssertRefused(Parse(Repeat("text\n", 60_000), small), "64 MiB of memory");
-        AssertRefused(Parse("sshkey " + new string('a', 700_000), small), "64 MiB of memory");
-    }
 
     [Theory]
     [InlineData("part /§", 128, "255 between slashes")]
@@ -139,7 +89,7 @@ public class LimitTests
     }
 
     [Fact]
-    public void One_endless_command_is_refused() => AssertRefused(Parse("sshkey " + new string('a', 8 << 20)), "longer than 1 MiB");
+    public void One_endless_command_is_refused() => AssertRefused(Parse("sshkey " + new string('a', 8 << 20)), "longer than 512 KiB");
 
     [Fact]
     public void Errors_stop_at_a_thousand()

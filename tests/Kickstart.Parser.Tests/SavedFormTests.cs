@@ -28,6 +28,7 @@ public class SavedFormTests
         ["UTF-16 LE"] = () => Encoding.Unicode.GetBytes("\uFEFF" + Clean.Replace("\n", "\r\n")),
         ["UTF-16 BE"] = () => Encoding.BigEndianUnicode.GetBytes("\uFEFF" + Clean),
         ["UTF-32"] = () => Encoding.UTF32.GetBytes("\uFEFF" + Clean),
+        ["UTF-32 BE"] = () => new UTF32Encoding(bigEndian: true, byteOrderMark: false).GetBytes("\uFEFF" + Clean),
         ["tabs"] = () => Utf8(Clean.Replace(' ', '\t')),
         ["trailing blanks"] = () => Utf8(Clean.Replace(Commands, Commands.Replace("\n", " \t\n")).Replace("%end", "%end  ")),
         ["indented"] = () => Utf8(Regex.Replace(Clean, "^(?!echo)", "  ", RegexOptions.Multiline)),
@@ -54,12 +55,14 @@ public class SavedFormTests
         Assert.NotEqual(Valid("rootpw one"), Valid("rootpw two"));
     }
 
-    [Fact]
-    public void A_script_keeps_its_bytes_but_for_line_endings()
+    [Theory]
+    [InlineData("")]
+    [InlineData("\uFEFFpart / \\\r\n --label=é # 🐧\r\n")]
+    public void A_script_keeps_its_bytes_but_for_line_endings(string before)
     {
         byte[] line = [.. "printf '"u8, 0xE9, 0xFF, 0xC3, (byte)'\r', .. "🐧' "u8];
 
-        var parsed = KickstartParser.Parse("web.ks", (byte[])[.. "%post\r\n"u8, .. line, .. "\r\n%end\r\n"u8]);
+        var parsed = KickstartParser.Parse("web.ks", (byte[])[.. Utf8(before), .. "%post\r\n"u8, .. line, .. "\r\n%end\r\n"u8]);
 
         Assert.Equal([.. line, (byte)'\n'], parsed.Document.Scripts.Single().Body.ToArray());
     }

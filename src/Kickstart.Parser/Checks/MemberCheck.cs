@@ -2,7 +2,7 @@ namespace Kickstart.Parser;
 
 /// <summary>Expands and checks the members of arrays, groups, btrfs file systems and pools.</summary>
 internal sealed class MemberCheck(
-    TypedCommand[] commands, Declarations names, Dependencies graph, Undeclared undeclared, Findings findings, Budget budget)
+    TypedCommand[] commands, Declarations names, DependencyGraph graph, UndeclaredNames undeclared, Findings findings, LimitCounter counter)
 {
     private readonly string[] sorted = [.. names.All(NameKind.Member).Order(StringComparer.Ordinal)];
     private readonly Dictionary<string, SourceSpan> used = [];
@@ -61,7 +61,7 @@ internal sealed class MemberCheck(
         var written = devices.Select(device => Declarations.WithoutDev(device.Text)).ToHashSet();
         var patterns = written.Where(text => Glob.IsPattern(text)).Take(Limits.Suggestions).ToList();
         bool IsNamed(string device, SourceSpan span) => written.Contains(device)
-            || patterns.Exists(pattern => budget.TakeMatch(pattern, device, span) && Glob.Matches(pattern, device));
+            || patterns.Exists(pattern => counter.CountAndMatch(pattern, device, span));
         foreach (var name in undeclared.AllIsKnown && !anyIsUnknown ? sorted.Where(name => !used.ContainsKey(name)) : [])
         {
             var volume = (VolumeCommand)commands[names.Find(NameKind.Member, name)!.Value];
@@ -123,7 +123,7 @@ internal sealed class MemberCheck(
                 var onThisLine = written.Take(Limits.Suggestions).Select(other => other.Name);
                 var unused = sorted.Take(Limits.Suggestions).Except(onThisLine).OrderBy(used.ContainsKey);
                 undeclared.Report("member", member.Name, member.Span, unused, help);
-                graph.LacksFoundation(index);
+                graph.AddUnresolved(index);
                 (countIsKnown, anyIsUnknown) = (false, true);
             }
         }
@@ -140,11 +140,22 @@ internal sealed class MemberCheck(
         return members.ToImmutable();
     }
 
-    // Any other word may be a device of the machine, unless it looks like a slip for a member's name.
-    private bool IsDevice(string name) =>
-        StorageWords.RoleOf(name) is null
-        && (StorageWords.LooksLikeStorage(name) || name.Contains('/')
-            || (!name.Contains('.') && (++compared > Limits.Suggestions || Spelling.Nearest(name, sorted) is null)));
+    // Any other word may be a device of the machine, unless it looks like a typo for a member's name.
+    private bool IsDevice(string name)
+    {
+        if (StorageWords.RoleOf(name) is not null)
+        {
+            return false;
+        }
+
+        if (StorageWords.LooksLikeStorage(name) || name.Contains('/'))
+        {
+            return true;
+        }
+
+        compared++;
+        return !name.Contains('.') && (compared > Limits.Suggestions || Spelling.Nearest(name, sorted) is null);
+    }
 
     /// <summary>The commands that make what a name or pattern stands for, in file order.</summary>
     private List<int> Find(Member member, int user)
@@ -156,14 +167,12 @@ internal sealed class MemberCheck(
 
         var (found, stem) = (new List<int>(), member.Name[..member.Name.AsSpan().IndexOfAny('*', '?', '[')]);
         var first = Array.BinarySearch(sorted, stem, StringComparer.Ordinal);
-        for (var at = first < 0 ? ~first : first; at < sorted.Length && sorted[at].StartsWith(stem, StringComparison.Ordinal); at++)
+        for (var at = first < 0 ? ~first : first;
+            at < sorted.Length && sorted[at].StartsWith(stem, StringComparison.Ordinal) && !findings.Stopped;
+            at++)
         {
-            if (!budget.TakeMatch(member.Name, sorted[at], member.Span))
-            {
-                break;
-            }
-
-            if (Glob.Matches(member.Name, sorted[at]) && names.Find(NameKind.Member, sorted[at]) is { } maker && maker != user)
+            var matches = counter.CountAndMatch(member.Name, sorted[at], member.Span);
+            if (matches && names.Find(NameKind.Member, sorted[at]) is { } maker && maker != user)
             {
                 found.Add(maker);
             }

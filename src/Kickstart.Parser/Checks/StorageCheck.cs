@@ -1,15 +1,15 @@
 namespace Kickstart.Parser;
 
 /// <summary>Checks the commands against each other, and ties each name to the line that declares it.</summary>
-internal sealed class StorageCheck(TypedCommand[] commands, Undeclared undeclared, Findings findings, Budget budget)
+internal sealed class StorageCheck(TypedCommand[] commands, UndeclaredNames undeclared, Findings findings, LimitCounter counter)
 {
     private readonly Declarations names = new(commands, findings);
-    private readonly Dependencies graph = new(commands.Length);
+    private readonly DependencyGraph graph = new(commands.Length);
 
     public ImmutableArray<TypedCommand> Run()
     {
-        var members = new MemberCheck(commands, names, graph, undeclared, findings, budget);
-        var subvolumes = new SubvolumeCheck(commands, names, graph, undeclared, findings, budget);
+        var members = new MemberCheck(commands, names, graph, undeclared, findings, counter);
+        var subvolumes = new SubvolumeCheck(commands, names, graph, undeclared, findings, counter);
         for (var index = 0; index < commands.Length && !findings.Stopped; index++)
         {
             commands[index] = members.Resolve(index);
@@ -30,7 +30,7 @@ internal sealed class StorageCheck(TypedCommand[] commands, Undeclared undeclare
             findings.Stop(commands[top].Span, $"devices stacked more than {Limits.StackHeight} high", "check what generated this file");
         }
 
-        var leftOut = graph.WithoutFoundation();
+        var leftOut = graph.Unresolved();
         return [.. commands.Where((_, index) => !leftOut[index])];
     }
 
@@ -116,7 +116,7 @@ internal sealed class StorageCheck(TypedCommand[] commands, Undeclared undeclare
             var pools = names.All(NameKind.LogicalVolume).Select(name => name[(name.IndexOf('/') + 1)..]).Where(name => name != poolName);
             undeclared.Report(
                 "thin pool", poolName, volume.SpanOf("--poolname"), pools, "make it in the same group with 'logvol none --thinpool'");
-            graph.LacksFoundation(index);
+            graph.AddUnresolved(index);
         }
     }
 
@@ -145,7 +145,7 @@ internal sealed class StorageCheck(TypedCommand[] commands, Undeclared undeclare
         }
 
         undeclared.Report(Declarations.Describe(kind), name, span, names.All(kind), help);
-        graph.LacksFoundation(index);
+        graph.AddUnresolved(index);
         return null;
     }
 }

@@ -2,7 +2,7 @@ namespace Kickstart.Parser;
 
 /// <summary>Finds the file system of each btrfs subvolume, and its path in it.</summary>
 internal sealed class SubvolumeCheck(
-    TypedCommand[] commands, Declarations names, Dependencies graph, Undeclared undeclared, Findings findings, Budget budget)
+    TypedCommand[] commands, Declarations names, DependencyGraph graph, UndeclaredNames undeclared, Findings findings, LimitCounter counter)
 {
     private const int MostParents = 32;
 
@@ -77,7 +77,8 @@ internal sealed class SubvolumeCheck(
             path = $"{top.Name}/{path}";
         }
 
-        if (steps > 0 && budget.TakeText(path.Length, subvolume.Span) && StorageWords.TooLong(path) is { } problem)
+        counter.AddCommandText(path.Length - subvolume.Name.Length, subvolume.Span);
+        if (steps > 0 && StorageWords.TooLong(path) is { } problem)
         {
             findings.Add(problem.Kind, subvolume.SpanOf("--name"), $"with its parents, this name {problem.Fault}", problem.Help);
         }
@@ -97,7 +98,7 @@ internal sealed class SubvolumeCheck(
         {
             const string Help = "give a 'btrfs' line that --label; for one that exists, write 'btrfs none --noformat --label=NAME DEVICE'";
             undeclared.Report("btrfs file system", Label(top.Parent.Text), top.Parent.Span, volumes.Keys, Help);
-            graph.LacksFoundation(index);
+            graph.AddUnresolved(index);
         }
 
         var key = (volume, volume is null ? top.Parent.Text : "", path);

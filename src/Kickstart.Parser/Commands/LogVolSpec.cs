@@ -11,7 +11,7 @@ internal static class LogVolSpec
 
     private static readonly ValueKind<string> VolumeName = new("NAME", ReadName);
 
-    // Anaconda takes any word in place of a thin pool's mount point, so it is judged later.
+    // Anaconda takes any word in place of a thin pool's mount point, so it is checked later.
     private static readonly Positional<string> Target =
         new(Kinds.Text("MOUNTPOINT"), "As for `part`; `none` for a thin pool.") { IsRequired = true };
 

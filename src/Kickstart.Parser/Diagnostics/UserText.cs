@@ -5,7 +5,7 @@ internal static class UserText
 {
     private const int LongestQuote = 80;
 
-    /// <summary>In quotes, cut short, and without any secret that a slip has run into it.</summary>
+    /// <summary>In quotes, cut short, and without any secret that a typo has run into it.</summary>
     public static string Quote(string text)
     {
         var shown = SecretText.Redact(text);

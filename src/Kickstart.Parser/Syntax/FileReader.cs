@@ -1,4 +1,4 @@
-using System.Buffers;
+using System.Text;
 
 namespace Kickstart.Parser;
 
@@ -10,16 +10,15 @@ internal sealed class FileReader
 {
     private readonly IncludeResolver? resolver;
     private readonly Findings findings;
-    private readonly Budget budget;
+    private readonly LimitCounter counter;
     private readonly StatementReader statements;
     private readonly List<string> openFiles = [];
     private OpenSection? section;
-    private int includes;
 
-    public FileReader(ParseOptions options, Findings findings, Budget budget)
+    public FileReader(ParseOptions options, Findings findings, LimitCounter counter)
     {
-        (resolver, this.findings, this.budget) = (options.Includes, findings, budget);
-        statements = new StatementReader(options.Variables, budget);
+        (resolver, this.findings, this.counter) = (options.Includes, findings, counter);
+        statements = new StatementReader(options.Variables, counter);
         Commands = new CommandReader(findings, Copy);
     }
 
@@ -33,24 +32,35 @@ internal sealed class FileReader
 
     public List<MissingInclude> MissingIncludes { get; } = [];
 
-    public void Read(string location, ReadOnlySpan<byte> content, SourceSpan? includedFrom)
+    public void Read(string location, ReadOnlyMemory<byte> content, SourceSpan? includedFrom)
     {
-        var place = includedFrom ?? new SourceSpan(SecretText.Redact(location), 1, 1, 1);
-        if (!budget.TakeText(content.Length, place) || SourceText.Decode(location, content, includedFrom, findings) is not { } source)
+        counter.AddFile(content.Length, includedFrom ?? new SourceSpan(SecretText.Redact(location), 1, 1, 1));
+        if (findings.Stopped)
         {
             return;
         }
 
-        var (commands, words) = Census.Of(source.Text, inSection: section is not null);
-        if (!budget.WouldFit(commands, words, place))
+        var bytes = SourceText.AsUtf8Lines(content);
+        var source = new SourceText(location, Encoding.UTF8.GetString(bytes.Span), includedFrom);
+        if (TextFaults.OtherFormat(source.Text) is { } format)
         {
+            var start = new SourceSpan(source.Name, 1, 1, 1) { IncludedFrom = includedFrom };
+            findings.Add(ParserCodes.NotText, start, $"this is {format}", "give the kickstart file itself, saved as plain text in UTF-8");
             return;
         }
 
         openFiles.Add(IncludePath.Identity(location));
-        for (var (at, line) = (0, 1); at < source.Text.Length && !findings.Stopped;)
+        var next = (At: 0, Line: 1);
+        for (var (start, line) = (0, 1); start < bytes.Length && !findings.Stopped; line++)
         {
-            (at, line) = ReadLine(source, at, line);
+            // A section's body is taken from the bytes, because a script keeps those that are not UTF-8.
+            var end = start + bytes.Span[start..].IndexOf((byte)'\n') + 1;
+            if (line == next.Line)
+            {
+                next = ReadLine(source, next.At, line, new SectionBody.Part(bytes, start, end));
+            }
+
+            start = end;
         }
 
         if (section?.Depth == openFiles.Count)
@@ -71,7 +81,7 @@ internal sealed class FileReader
     }
 
     /// <summary>Reads a line, with those that continue it, and returns the offset and number of the next.</summary>
-    private (int At, int Line) ReadLine(SourceText source, int start, int line)
+    private (int At, int Line) ReadLine(SourceText source, int start, int line, SectionBody.Part bytes)
     {
         var next = source.Text.IndexOf('\n', start) + 1;
 
@@ -79,7 +89,7 @@ internal sealed class FileReader
         var content = source.Text.AsSpan(start..(next - 1)).TrimStart('\uFEFF');
         if (section is not null && !IsDirective(content, out _))
         {
-            SourceText.Encode(source.Text.AsSpan(start..next), section.Body);
+            section.Body.Add(bytes);
             Copy.Add(MaskedCopy.Kind.Body, source.Text, start, next);
             return (next, line + 1);
         }
@@ -96,7 +106,8 @@ internal sealed class FileReader
         }
 
         next = source.Text.IndexOf('\n', Math.Min(statement.End, source.Text.Length - 1)) + 1;
-        if (statement.Words.Count > 0 && !Dispatch(statement))
+        var wasReplaced = statement.Words.Count == 0 || Dispatch(statement);
+        if (!wasReplaced)
         {
             Copy.Add(statement);
             var comment = statement.EndsInBareSecret && statement.End < next - 1 ? next - 1 : statement.End;
@@ -145,17 +156,9 @@ internal sealed class FileReader
             return false;
         }
 
-        if (openFiles.Count > Limits.IncludeDepth)
+        counter.AddInclude(openFiles.Count, span);
+        if (findings.Stopped)
         {
-            findings.Stop(
-                span, $"includes more than {Limits.IncludeDepth} deep", "include the files from one place, and look for a cycle");
-            return false;
-        }
-
-        includes++;
-        if (includes > Limits.Includes)
-        {
-            findings.Stop(span, $"more than {Limits.Includes:N0} includes", "look for files that include the same file more than once");
             return false;
         }
 
@@ -166,7 +169,7 @@ internal sealed class FileReader
             return false;
         }
 
-        Read(result.Name ?? location, content.Span, span);
+        Read(result.Name ?? location, content, span);
         return true;
     }
 
@@ -180,7 +183,7 @@ internal sealed class FileReader
                 findings.Add(ParserCodes.MissingEnd, header.Source.Span, message, "put %end after its last line");
             }
 
-            ImmutableArray<byte> body = [.. section.Body.WrittenSpan];
+            var body = section.Body.ToBytes();
             Sections.Add(new Section(header.Source, body));
             if (SectionSpecs.ReadScript(header, body) is { } script)
             {
@@ -194,6 +197,6 @@ internal sealed class FileReader
     /// <summary>A section being read. One whose first line is at fault has no header, and its body is skipped.</summary>
     private sealed record OpenSection(BoundCommand? Header, int Depth)
     {
-        public ArrayBufferWriter<byte> Body { get; } = new();
+        public SectionBody Body { get; } = new();
     }
 }

@@ -35,10 +35,15 @@ internal sealed class MaskedCopy
     public void Add(Statement statement)
     {
         var at = statement.Start;
-        foreach (var range in statement.Hidden.OrderBy(range => range.Start.Value).Where(range => range.End.Value > at))
+        foreach (var range in statement.Hidden.OrderBy(range => range.Start.Value))
         {
-            Add(Kind.Command, statement.Source.Text, at, Math.Max(at, range.Start.Value));
-            Add(Kind.Secret, statement.Source.Text, Math.Max(at, range.Start.Value), at = range.End.Value);
+            var (start, end) = (Math.Max(at, range.Start.Value), range.End.Value);
+            if (end > at)
+            {
+                Add(Kind.Command, statement.Source.Text, at, start);
+                Add(Kind.Secret, statement.Source.Text, start, end);
+                at = end;
+            }
         }
 
         Add(Kind.Command, statement.Source.Text, at, statement.End);
@@ -72,8 +77,7 @@ internal sealed class MaskedCopy
             }
         }
 
-        // The round trip replaces the bytes that were not UTF-8.
-        return Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(copy.ToString()));
+        return copy.ToString();
     }
 
     private static void AppendLine(StringBuilder copy, ReadOnlySpan<char> line, Kind kind, SearchValues<string> known, string[] secrets)

@@ -54,11 +54,12 @@ internal static class OptionScanner
                 var matches = name.Length <= word.FixedLength ? spec.Match(name) : [];
                 var takesNext =
                     equals < 0 && matches is [var option] && index + 1 < words.Count && Takes(option, words[index + 1], statement);
+                index += takesNext ? 1 : 0;
                 tokens.Add(new Token(word)
                 {
                     Name = name,
                     Matches = matches,
-                    ValueWord = takesNext ? words[++index] : word,
+                    ValueWord = words[index],
                     Value = takesNext ? words[index].Text : equals < 0 ? null : word.Text[(equals + 1)..],
                 });
             }

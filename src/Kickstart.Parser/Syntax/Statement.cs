@@ -30,10 +30,10 @@ internal sealed class Statement
 
     public Statement(SourceText source, int start, int end, int firstLine)
     {
-        (Source, Start, End, this.firstLine, lineStarts) = (source, start, end, firstLine, [start]);
-        for (var at = start; (at = source.Text.IndexOf('\n', at, end - at) + 1) > 0;)
+        (Source, Start, End, this.firstLine, lineStarts) = (source, start, end, firstLine, []);
+        foreach (var line in source.Text.AsSpan(start..end).Split('\n'))
         {
-            lineStarts.Add(at);
+            lineStarts.Add(start + line.Start.Value);
         }
     }
 

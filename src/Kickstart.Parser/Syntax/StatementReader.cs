@@ -8,10 +8,10 @@ namespace Kickstart.Parser;
 internal sealed record TextFault(DiagnosticKind Kind, int Start, int End, string Message, string Help);
 
 /// <summary>Turns the text of a command into words, filling in variables.</summary>
-internal sealed class StatementReader(IReadOnlyDictionary<string, string> variables, Budget budget)
+internal sealed class StatementReader(IReadOnlyDictionary<string, string> variables, LimitCounter counter)
 {
     /// <summary>Where a value may be split again, as a list or as another program's arguments.</summary>
-    public static readonly SearchValues<char> Separators = SearchValues.Create(",;| \t");
+    private static readonly SearchValues<char> Separators = SearchValues.Create(",;| \t");
 
     private readonly StringBuilder text = new();
     private readonly List<(string Name, Range Range)> filled = [];
@@ -26,36 +26,26 @@ internal sealed class StatementReader(IReadOnlyDictionary<string, string> variab
     public Statement? Read(SourceText source, int start, int line)
     {
         Faults.Clear();
-        var length = Math.Min(source.Text.Length - start, budget.LongestCommand + 1);
+        var length = Math.Min(source.Text.Length - start, Limits.CommandLength + 1);
         var (words, end) = WordGrammar.Split(new TextSpan(source.Text, new Position(start, line, 1), length));
         var statement = new Statement(source, start, end, line);
         var place = new SourceSpan(source.Name, line, 1, 1) { IncludedFrom = source.IncludedFrom };
         var counted = statement.LineCount - 1 + words.Sum(word => word.Parts.Sum(part => Math.Max(1, part.Length)));
-        if (!budget.TakeCommand(end - start, place) || !budget.TakeWords(counted, counted, place))
+        counter.AddCommand(end - start, place);
+        counter.AddWords(counted, counted, place);
+        for (var index = 0; index < words.Length && !counter.Stopped; index++)
         {
-            return null;
-        }
-
-        foreach (var raw in words)
-        {
-            if (Assemble(raw, place) is not { } word)
-            {
-                return null;
-            }
-
+            var word = Assemble(words[index], place);
             var items = word.Text.AsSpan().CountAny(Separators);
-            if (!budget.TakeWords(items, counted += items, place))
-            {
-                return null;
-            }
-
+            counted += items;
+            counter.AddWords(items, counted, place);
             statement.Words.Add(word);
         }
 
-        return statement;
+        return counter.Stopped ? null : statement;
     }
 
-    private Word? Assemble(RawWord raw, SourceSpan place)
+    private Word Assemble(RawWord raw, SourceSpan place)
     {
         text.Clear();
         exposed.Clear();
@@ -72,19 +62,15 @@ internal sealed class StatementReader(IReadOnlyDictionary<string, string> variab
                         const string Help = "close it; for a quote as text, write \\' or \\\"";
                         Fault(new TextFault(ParserCodes.UnclosedQuote, at, raw.End, "this quote is not closed on its line", Help));
                         break;
-                    case PieceKind.Variable:
+                    case PieceKind.Variable when !counter.Stopped:
                         var name = run.ToString();
                         var value = ValueOf(name, at);
+                        counter.AddCommandText(value.Length, place);
                         filled.Add((name, text.Length..(text.Length + value.Length)));
-                        if (!budget.TakeText(value.Length, place))
-                        {
-                            return null;
-                        }
-
                         text.Append(value);
                         exposed.Append(' ');
                         break;
-                    case not PieceKind.Join:
+                    case PieceKind.Bare or PieceKind.DoubleQuoted or PieceKind.Literal:
                         Fault(TextFaults.InRun(run, at, quoted: piece.Kind != PieceKind.Bare));
                         text.Append(run);
                         exposed.Append(piece.Kind == PieceKind.Literal ? " " : run);

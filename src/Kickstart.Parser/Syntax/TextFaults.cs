@@ -8,14 +8,26 @@ internal static class TextFaults
     private static readonly (string Open, string Close, string Engine)[] Templates =
         [("{{", "}}", "Jinja or Go"), ("{%", "%}", "Jinja"), ("{#", "#}", "Jinja"), ("<%", "%>", "ERB"), ("%{", "}", "HCL")];
 
+    /// <summary>What a file is, when its start shows that it is not a kickstart file.</summary>
+    public static string? OtherFormat(string text) => text.AsSpan(0, Math.Min(text.Length, 256)).TrimStart() switch
+    {
+        // A script may hold any byte.
+        var start when start.IndexOf('\0') is >= 0 and var nul && !OpensSection(start[..nul]) =>
+            "a binary file, or UTF-16 without a byte order mark",
+        var start when start.StartsWith(@"{\rtf") => "rich text (RTF), not plain text",
+        var start when start.StartsWith("<!doctype", StringComparison.OrdinalIgnoreCase)
+            || start.StartsWith("<html", StringComparison.OrdinalIgnoreCase) => "a web page (HTML), not a kickstart file",
+        _ => null,
+    };
+
     public static TextFault? InRun(ReadOnlySpan<char> run, int at, bool quoted)
     {
         for (var index = run.IndexOfAnyExceptInRange(' ', '~'); index >= 0 && index < run.Length; index++)
         {
             var (character, start) = (run[index], at + index);
-            if (UserText.IsUnprintable(run, index))
+            if (character == '\uFFFD' || UserText.IsUnprintable(run, index))
             {
-                var (message, help) = char.IsSurrogate(character)
+                var (message, help) = character == '\uFFFD'
                     ? ("this character is not UTF-8; the file may be saved as Latin-1 or Windows-1252", "save the file as UTF-8")
                     : ($"a control character (U+{(int)character:X4}) stands here", "delete it");
                 return new TextFault(ParserCodes.BadCharacter, start, start + 1, message, help);
@@ -63,6 +75,9 @@ internal static class TextFaults
 
     /// <summary>Whether a line's first word is a placeholder, as in Cobbler's $SNIPPET, and not a hash such as $y$...</summary>
     public static bool IsTemplateLine(string keyword) => IsPlaceholder(keyword) && !keyword.AsSpan(1).Contains('$');
+
+    private static bool OpensSection(ReadOnlySpan<char> text) =>
+        text.ToString().Split('\n').Any(line => FileReader.IsDirective(line, out var form) && form == Form.Section);
 
     private static (string Name, string Fix)? LookAlike(char character) => character switch
     {

@@ -1,7 +1,7 @@
 using Superpower;
 using Superpower.Model;
 using Superpower.Parsers;
-using static Kickstart.Parser.Runs;
+using static Kickstart.Parser.Terminals;
 
 namespace Kickstart.Parser;
 
@@ -42,8 +42,10 @@ internal static class WordGrammar
             .IgnoreThen(Span.WithAll(IsNameCharacter).Between(MaybeBlanks, MaybeBlanks.IgnoreThen(Span.EqualTo("}}"))))
             .As(PieceKind.Variable).Try();
 
+    private static readonly TextParser<Piece> Bare = RunUpTo(BlankCharacters + "\n\\'\"{").As(PieceKind.Bare);
+
     private static readonly TextParser<Piece> Unquoted =
-        RunUpTo(BlankCharacters + "\n\\'\"{").As(PieceKind.Bare)
+        Bare
             .Or(Continuation.As(PieceKind.Join))
             .Or(Backslash.IgnoreThen(Span.Length(1)).As(PieceKind.Literal).Try())
             .Or(Variable)
@@ -87,9 +89,15 @@ internal static class WordGrammar
 
     /// <summary>A word with its place. One that starts with "#" is a comment.</summary>
     private static Result<RawWord> Word(TextSpan input) =>
-        !input.IsAtEnd && input[0] != '#' && Parts(input) is { HasValue: true } parts
+        !input.IsAtEnd && input[0] != '#' && PartsOf(input) is { HasValue: true } parts
             ? Result.Value(new RawWord(input.Position.Absolute, parts.Remainder.Position.Absolute, parts.Value), input, parts.Remainder)
             : Result.Empty<RawWord>(input);
+
+    // Most words are one bare piece, and the full rule would try every other kind of piece at their end.
+    private static Result<Piece[][]> PartsOf(TextSpan input) =>
+        Bare(input) is { HasValue: true, Remainder: { IsAtEnd: false } rest } bare && rest[0] is ' ' or '\n'
+            ? Result.Value<Piece[][]>([[bare.Value]], input, rest)
+            : Parts(input);
 
     private static TextParser<Piece> Inside(string quote, PieceKind kind) =>
         RunUpTo(quote + "\n\\{").As(kind).Or(Continuation.As(PieceKind.Join)).Or(Variable).Or(One("{\\").As(kind));

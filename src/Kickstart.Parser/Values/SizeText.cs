@@ -12,11 +12,11 @@ internal static partial class SizeText
     // Far above any disk, and low enough for a planner to add many.
     private static readonly ByteSize Largest = ByteSize.TiB(64 * 1024);
 
-    private static readonly TextParser<TextSpan> Digits = Runs.RunOf("0123456789");
+    private static readonly TextParser<TextSpan> Digits = Terminals.RunOf("0123456789");
 
     private static readonly TextParser<(TextSpan Number, TextSpan Unit)> Quantity = Parse.Sequence(
-        Span.MatchedBy(Digits.IgnoreThen(Runs.One(".").IgnoreThen(Digits).OptionalOrDefault())),
-        Runs.One(" ").IgnoreMany()
+        Span.MatchedBy(Digits.IgnoreThen(Terminals.One(".").IgnoreThen(Digits).OptionalOrDefault())),
+        Terminals.One(" ").IgnoreMany()
             .IgnoreThen(Span.WithAll(next => char.IsAsciiLetter(next) || next == '%').OptionalOrDefault(TextSpan.Empty)))
         .AtEnd();
 

@@ -1,9 +1,9 @@
 namespace Kickstart.Parser;
 
 /// <summary>
-/// Judges a name that no line declares: a mistake, unless a line at fault or an include that was not read may declare it.
+/// Reports a name that no line declares: a mistake, unless a line at fault or an include that was not read may declare it.
 /// </summary>
-internal sealed class Undeclared(Findings findings, Budget budget, HashSet<string> wordsOfFaultyLines, bool fileIsIncomplete)
+internal sealed class UndeclaredNames(Findings findings, LimitCounter counter, HashSet<string> wordsOfFaultyLines, bool fileIsIncomplete)
 {
     /// <summary>Whether every line was read and understood, so that what is not seen is not there.</summary>
     public bool AllIsKnown => !fileIsIncomplete && wordsOfFaultyLines.Count == 0;
@@ -11,9 +11,9 @@ internal sealed class Undeclared(Findings findings, Budget budget, HashSet<strin
     /// <summary>Reports a name or pattern of some kind ("member"), suggesting one of those declared or else giving the help.</summary>
     public void Report(string what, string name, SourceSpan span, IEnumerable<string> declared, string help)
     {
-        if (findings.Stopped || wordsOfFaultyLines.Contains(name)
-            || (Glob.IsPattern(name) && wordsOfFaultyLines.Any(word =>
-                !budget.TakeMatch(name, word, span) || Glob.Matches(name, word))))
+        var mayBeOnFaultyLine = wordsOfFaultyLines.Contains(name)
+            || (Glob.IsPattern(name) && wordsOfFaultyLines.Any(word => findings.Stopped || counter.CountAndMatch(name, word, span)));
+        if (findings.Stopped || mayBeOnFaultyLine)
         {
             return;
         }

@@ -8,7 +8,7 @@ namespace Kickstart.Parser;
 /// Terminals for the grammar. Superpower's own step a character at a time, and at every miss build a list of what was expected,
 /// which we never show. These keep only the offset true: lines and columns come from <see cref="Statement"/>.
 /// </summary>
-internal static class Runs
+internal static class Terminals
 {
     public static TextParser<TextSpan> One(string characters) =>
         input => Take(input, !input.IsAtEnd && characters.Contains(input[0]) ? 1 : 0);

@@ -1,20 +1,20 @@
 namespace Kickstart.Parser;
 
 /// <summary>Which command is built on which, by index. Nothing here recurses: a file may stack very many.</summary>
-internal sealed class Dependencies(int count)
+internal sealed class DependencyGraph(int count)
 {
     private readonly List<int>?[] users = new List<int>?[count];
-    private readonly List<int> unfounded = [];
+    private readonly List<int> unresolved = [];
 
-    public void Add(int user, int foundation) => (users[foundation] ??= []).Add(user);
+    public void Add(int user, int dependency) => (users[dependency] ??= []).Add(user);
 
     /// <summary>Notes a command that is built on something the file does not have.</summary>
-    public void LacksFoundation(int index) => unfounded.Add(index);
+    public void AddUnresolved(int index) => unresolved.Add(index);
 
     /// <summary>Marks those commands, and all that is built on them.</summary>
-    public bool[] WithoutFoundation()
+    public bool[] Unresolved()
     {
-        var (marked, pending) = (new bool[count], new Stack<int>(unfounded));
+        var (marked, pending) = (new bool[count], new Stack<int>(unresolved));
         while (pending.TryPop(out var index))
         {
             if (!marked[index])
@@ -30,16 +30,18 @@ internal sealed class Dependencies(int count)
     /// <summary>A command that is built on more layers than this, if there is one. What lies on a cycle has no height.</summary>
     public int? HigherThan(int most)
     {
-        var foundations = new int[count];
+        var dependencies = new int[count];
         foreach (var user in users.SelectMany(each => each ?? []))
         {
-            foundations[user]++;
+            dependencies[user]++;
         }
 
-        var layer = Enumerable.Range(0, count).Where(index => foundations[index] == 0).ToList();
+        var layer = Enumerable.Range(0, count).Where(index => dependencies[index] == 0).ToList();
         for (var height = 0; height < most; height++)
         {
-            layer = [.. layer.SelectMany(index => users[index] ?? []).Where(user => --foundations[user] == 0)];
+            var above = layer.SelectMany(index => users[index] ?? []).ToList();
+            above.ForEach(user => dependencies[user]--);
+            layer = [.. above.Where(user => dependencies[user] == 0).Distinct()];
         }
 
         return layer is [var first, ..] ? first : null;
@@ -58,8 +60,12 @@ internal sealed class Dependencies(int count)
                 if (!onPath[index])
                 {
                     path.Pop();
+                    continue;
                 }
-                else if (users[index]![nextUser[index]++] is var user && onPath[user])
+
+                var user = users[index]![nextUser[index]];
+                nextUser[index]++;
+                if (onPath[user])
                 {
                     yield return user == index ? [user] : [user, index];
                 }
