@@ -1,5 +1,30 @@
 namespace Kickstart.Parser;
 
+internal enum ScriptKind
+{
+    Pre,
+    PreInstall,
+    Post,
+
+    /// <summary>%onerror or %traceback.</summary>
+    OnError,
+}
+
+/// <summary>A script section. Its body has LF endings, its includes filled in, and its other bytes as they were.</summary>
+internal sealed record Script(ScriptKind Kind, ImmutableArray<byte> Body, SourceSpan Span)
+{
+    public string? Interpreter { get; init; }
+
+    public bool ErrorOnFail { get; init; }
+
+    public string? Log { get; init; }
+
+    public bool NoChroot { get; init; }
+
+    // A body may hold passwords, so only its place is ever printed.
+    public override string ToString() => $"{Kind} script at {Span}";
+}
+
 /// <summary>Scripts and includes.</summary>
 internal static class SectionSpecs
 {

@@ -1,5 +1,44 @@
 namespace Kickstart.Parser;
 
+internal enum DiskLabel
+{
+    Gpt,
+    Dos,
+}
+
+/// <summary>One <c>ignoredisk</c> line; lines add up. One of the two lists is empty.</summary>
+internal sealed record IgnoreDiskCommand(Command Source) : TypedCommand(Source)
+{
+    public ImmutableArray<DeviceName> Drives { get; init; } = [];
+
+    public ImmutableArray<DeviceName> OnlyUse { get; init; } = [];
+}
+
+internal enum ClearMode
+{
+    None,
+    All,
+    Linux,
+    List,
+}
+
+internal sealed record ClearPartCommand(Command Source) : TypedCommand(Source)
+{
+    public ClearMode Mode { get; init; }
+
+    public ImmutableArray<DeviceName> Drives { get; init; } = [];
+
+    public ImmutableArray<DeviceName> List { get; init; } = [];
+
+    public bool InitLabel { get; init; }
+
+    public DiskLabel? DiskLabel { get; init; }
+}
+
+internal sealed record ZeroMbrCommand(Command Source) : TypedCommand(Source);
+
+internal sealed record ReqPartCommand(Command Source, bool AddBoot) : TypedCommand(Source);
+
 /// <summary>The commands that choose and clear disks.</summary>
 internal static class DiskSpecs
 {

@@ -1,5 +1,15 @@
 namespace Kickstart.Parser;
 
+/// <summary>
+/// Mounts a device that exists; <see cref="Format.Keep"/> is false with --reformat, whose type may be null (as it is now).
+/// </summary>
+internal sealed record MountCommand(Command Source, VolumeTarget Target, DeviceName Device) : VolumeCommand(Source, Target);
+
+internal sealed record MakeFsCommand(Command Source, DeviceName Device, Format Format) : TypedCommand(Source);
+
+/// <summary>LUKS on a device. Without a name, the mapping is the device's name plus "_crypt".</summary>
+internal sealed record CryptoCommand(Command Source, DeviceName Device, string? Name, Encryption Encryption) : TypedCommand(Source);
+
 /// <summary>The commands that work on a device by its name.</summary>
 internal static class DeviceSpecs
 {

@@ -1,5 +1,37 @@
 namespace Kickstart.Parser;
 
+/// <param name="Class">Null for data, else log, cache, spare, special or dedup. It is set on every vdev of the class.</param>
+/// <param name="Type">Null for plain devices, else mirror, raidz, raidz1, raidz2, raidz3 or draid..., as written.</param>
+/// <param name="Members">Its devices.</param>
+internal sealed record Vdev(string? Class, string? Type, ImmutableArray<Member> Members);
+
+internal sealed record ZfsProperty(string Name, string Value)
+{
+    public override string ToString() => $"{Name}={Value}";
+}
+
+internal sealed record ZpoolCommand(Command Source, string Name) : TypedCommand(Source)
+{
+    public ImmutableArray<Vdev> Vdevs { get; init; } = [];
+
+    /// <summary>Each named without "feature@", and "enabled" or "disabled".</summary>
+    public ImmutableArray<ZfsProperty> Features { get; init; } = [];
+
+    public ImmutableArray<ZfsProperty> Properties { get; init; } = [];
+
+    public ImmutableArray<ZfsProperty> FsOptions { get; init; } = [];
+}
+
+/// <summary>A dataset or, with a size, a volume. Its <c>Dataset</c> is the whole name, pool included.</summary>
+internal sealed record ZfsCommand(Command Source, VolumeTarget Target, string Pool, string Dataset) : VolumeCommand(Source, Target)
+{
+    public ImmutableArray<ZfsProperty> Properties { get; init; } = [];
+
+    public ByteSize? Size { get; init; }
+
+    public bool Sparse { get; init; }
+}
+
 internal static class ZfsSpecs
 {
     private static readonly string[] ReservedStarts = ["mirror", "raidz", "draid", "spare"];

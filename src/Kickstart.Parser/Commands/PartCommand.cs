@@ -1,5 +1,17 @@
 namespace Kickstart.Parser;
 
+internal sealed record PartCommand(Command Source, VolumeTarget Target) : SizedVolumeCommand(Source, Target)
+{
+    public DeviceName? OnDisk { get; init; }
+
+    public DeviceName? OnPart { get; init; }
+
+    public bool AsPrimary { get; init; }
+
+    /// <summary>Whether it gets the dos boot flag.</summary>
+    public bool Active { get; init; }
+}
+
 internal static class PartSpec
 {
     private static readonly Positional<VolumeTarget> Target =

@@ -2,6 +2,25 @@ using static Kickstart.Parser.OmissionKind;
 
 namespace Kickstart.Parser;
 
+/// <summary>What leaving a command or an option out costs.</summary>
+internal enum OmissionKind
+{
+    /// <summary>Nothing beyond the warning that the parser gave.</summary>
+    Harmless,
+
+    /// <summary>It would change which disks are used or how data is protected: no plan is made.</summary>
+    RefusesPlan,
+
+    /// <summary>The file asks for packages or another source, and has no liveimg: it plans, but is not applied.</summary>
+    RefusesApply,
+}
+
+/// <summary>A command, section or option that was accepted and is not carried out.</summary>
+/// <param name="What">Its name: "iscsi", "%packages", "part --escrowcert".</param>
+/// <param name="Kind">What leaving it out costs.</param>
+/// <param name="Span">Where it stands.</param>
+internal sealed record Omission(string What, OmissionKind Kind, SourceSpan Span);
+
 /// <summary>Anaconda's commands that we accept and do not act on. Their options are known so that a typo still shows.</summary>
 internal static class AcceptedSpecs
 {

@@ -1,5 +1,32 @@
 namespace Kickstart.Parser;
 
+/// <summary>What goes on a volume.</summary>
+internal sealed record Format
+{
+    /// <summary>
+    /// ext2, ext3, ext4, xfs, btrfs, f2fs, vfat or swap, with the default filled in. Null on members, thin pools and boot
+    /// loader partitions, and when not given on what is kept or is not mounted.
+    /// Any other type comes with an omission that refuses the plan.
+    /// </summary>
+    public string? FsType { get; init; }
+
+    /// <summary>Whether it is an EFI system partition: --fstype=efi, or mounted on /boot/efi.</summary>
+    public bool IsEsp { get; init; }
+
+    public string? Label { get; init; }
+
+    public string? MountOptions { get; init; }
+
+    /// <summary>--mkfsoptions split into words, with what --fsprofile and --bytes-per-inode add.</summary>
+    public ImmutableArray<string> MkfsOptions { get; init; } = [];
+
+    /// <summary>Whether the device exists already: --useexisting, --noformat or --onpart.</summary>
+    public bool Existing { get; init; }
+
+    /// <summary>Whether its data stays: --noformat, or --useexisting without --reformat.</summary>
+    public bool Keep { get; init; }
+}
+
 /// <summary>The options that say what goes on a volume.</summary>
 internal static class FormatOptions
 {

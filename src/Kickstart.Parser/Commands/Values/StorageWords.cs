@@ -2,6 +2,23 @@ using System.Text;
 
 namespace Kickstart.Parser;
 
+/// <summary>A disk or device as the file spells it: sda, /dev/sda1, disk/by-id/x, sd*, sda|vda, LABEL=x, @rule, @rule.1.</summary>
+internal sealed record DeviceName(string Text, SourceSpan Span)
+{
+    public override string ToString() => Text;
+}
+
+/// <summary>A part of an array, group or pool. Globs over the file's own members are expanded, in file order.</summary>
+/// <param name="Name">A member's id such as raid.01, or a device of the machine (which may be a glob).</param>
+/// <param name="Span">Where it is named.</param>
+internal sealed record Member(string Name, SourceSpan Span)
+{
+    /// <summary>Whether <see cref="Name"/> is the <see cref="VolumeTarget.Name"/> of one of the file's volumes.</summary>
+    public bool Declared { get; init; }
+
+    public DeviceName AsDevice() => new(Name, Span);
+}
+
 /// <summary>How disks, devices and the targets of volumes are named.</summary>
 internal static class StorageWords
 {

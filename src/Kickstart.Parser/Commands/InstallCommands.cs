@@ -1,5 +1,27 @@
 namespace Kickstart.Parser;
 
+internal sealed record LiveImgCommand(Command Source, Url Url) : TypedCommand(Source)
+{
+    public Url? Proxy { get; init; }
+
+    public bool NoVerifySsl { get; init; }
+
+    /// <summary>SHA-256, as 64 hex digits in lower case.</summary>
+    public string? Checksum { get; init; }
+}
+
+internal enum PowerKind
+{
+    Halt,
+    Reboot,
+
+    /// <summary>poweroff or shutdown.</summary>
+    PowerOff,
+}
+
+/// <summary>What follows the install. <c>Kexec</c> is never set on a power-off.</summary>
+internal sealed record PowerCommand(Command Source, PowerKind Kind, bool Eject, bool Kexec) : TypedCommand(Source);
+
 /// <summary>The image to install, and what the machine does afterwards.</summary>
 internal static class InstallSpecs
 {

@@ -6,6 +6,9 @@ using Superpower.Parsers;
 
 namespace Kickstart.Parser;
 
+/// <summary>A size in bytes or a share in percent: exactly one is set.</summary>
+internal readonly record struct SizeValue(ByteSize? Bytes, decimal? Percent);
+
 /// <summary>Sizes as people write them: 512, 1.5G, 20GiB, 500GB, 30%.</summary>
 internal static partial class SizeText
 {

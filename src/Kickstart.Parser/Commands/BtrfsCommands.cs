@@ -1,5 +1,27 @@
 namespace Kickstart.Parser;
 
+/// <summary>A btrfs file system over members.</summary>
+internal sealed record BtrfsCommand(Command Source, VolumeTarget Target) : VolumeCommand(Source, Target)
+{
+    /// <summary>In mkfs.btrfs's words, as the next is: single, dup, raid0, raid1, raid1c3, raid1c4, raid10, raid5, raid6.</summary>
+    public string? Data { get; init; }
+
+    public string? Metadata { get; init; }
+
+    public ImmutableArray<Member> Members { get; init; } = [];
+}
+
+/// <param name="Source">The line.</param>
+/// <param name="Target">Where it is mounted.</param>
+/// <param name="Name">Its path from the top of the file system, with the parent subvolumes in front: root, root/var.</param>
+/// <param name="Parent">The file system as the line names it.</param>
+internal sealed record SubvolumeCommand(
+    Command Source, VolumeTarget Target, string Name, DeviceName Parent) : VolumeCommand(Source, Target)
+{
+    /// <summary>The btrfs, part, raid, logvol or makefs line that holds it; null when it is to be found on the machine.</summary>
+    public TypedCommand? Volume { get; init; }
+}
+
 internal static class BtrfsSpec
 {
     private static readonly ValueKind<string> Level = Kinds.OneOf(

@@ -1,5 +1,16 @@
 namespace Kickstart.Parser;
 
+/// <summary>A URL whose credentials are kept apart.</summary>
+/// <param name="Text">The URL without user and password, with its query masked: safe to print, but not always to fetch.</param>
+/// <param name="Full">The URL as it was written, but that a bare path is a file URL and a bare proxy is http.</param>
+internal sealed record Url(string Text, Secret Full)
+{
+    /// <summary>The decoded path of a file or dir URL.</summary>
+    public string? LocalPath { get; init; }
+
+    public override string ToString() => Text;
+}
+
 /// <summary>Reads URLs, taking their credentials out of all that may be printed.</summary>
 internal static class Urls
 {

@@ -1,5 +1,31 @@
 namespace Kickstart.Parser;
 
+internal enum AutoPartType
+{
+    Lvm,
+    Plain,
+    Thin,
+    Btrfs,
+}
+
+internal sealed record AutoPartCommand(Command Source) : TypedCommand(Source)
+{
+    public AutoPartType Type { get; init; }
+
+    /// <summary>Null when not given.</summary>
+    public string? FsType { get; init; }
+
+    public bool NoHome { get; init; }
+
+    public bool NoBoot { get; init; }
+
+    public bool NoSwap { get; init; }
+
+    public bool Hibernation { get; init; }
+
+    public Encryption? Encryption { get; init; }
+}
+
 internal static class AutoPartSpec
 {
     private static readonly Valued<AutoPartType?> Type = new(

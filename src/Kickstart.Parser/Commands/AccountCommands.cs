@@ -1,5 +1,36 @@
 namespace Kickstart.Parser;
 
+/// <summary>A password as the file gives it: plain, or already hashed (--iscrypted).</summary>
+internal sealed record Password(Secret Text, bool IsHashed);
+
+internal sealed record RootPwCommand(Command Source, Password? Password, bool Lock, bool AllowSsh) : TypedCommand(Source);
+
+/// <summary>A supplementary group: "wheel" or "wheel(10)".</summary>
+internal sealed record GroupName(string Name, uint? Gid);
+
+internal sealed record UserCommand(Command Source, string Name) : TypedCommand(Source)
+{
+    public Password? Password { get; init; }
+
+    public bool Lock { get; init; }
+
+    public uint? Uid { get; init; }
+
+    public uint? Gid { get; init; }
+
+    public string? Gecos { get; init; }
+
+    public string? HomeDir { get; init; }
+
+    public string? Shell { get; init; }
+
+    public ImmutableArray<GroupName> Groups { get; init; } = [];
+}
+
+internal sealed record GroupCommand(Command Source, string Name, uint? Gid) : TypedCommand(Source);
+
+internal sealed record SshKeyCommand(Command Source, string UserName, string Key) : TypedCommand(Source);
+
 /// <summary>Users, groups and their credentials.</summary>
 internal static class AccountSpecs
 {

@@ -1,5 +1,37 @@
 namespace Kickstart.Parser;
 
+internal enum DiskPreference
+{
+    /// <summary>Exactly as many disks as the count must match.</summary>
+    None,
+    Smallest,
+    Largest,
+}
+
+/// <summary>Picks disks by what they are. The parser has checked that each @name and @name.N has a rule and is within its count.</summary>
+internal sealed record DiskRuleCommand(Command Source, string Name) : TypedCommand(Source)
+{
+    public ByteSize? MinSize { get; init; }
+
+    public ByteSize? MaxSize { get; init; }
+
+    /// <summary>True for --hdd, false for --ssd.</summary>
+    public bool? Rotational { get; init; }
+
+    /// <summary>A pattern for <see cref="Glob"/>, as the next three are.</summary>
+    public string? Transport { get; init; }
+
+    public string? Model { get; init; }
+
+    public string? Serial { get; init; }
+
+    public string? Wwn { get; init; }
+
+    public DiskPreference Prefer { get; init; }
+
+    public int Count { get; init; } = 1;
+}
+
 internal static class DiskRuleSpec
 {
     // An empty pattern must not widen a rule to every disk.

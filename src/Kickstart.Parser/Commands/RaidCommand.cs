@@ -2,6 +2,22 @@ using System.Numerics;
 
 namespace Kickstart.Parser;
 
+/// <param name="Source">The line.</param>
+/// <param name="Target">What it is for.</param>
+/// <param name="Device">The array's name without /dev/ or /dev/md/: root, md0. A bare number N is mdN.</param>
+internal sealed record RaidCommand(Command Source, VolumeTarget Target, string Device) : VolumeCommand(Source, Target)
+{
+    /// <summary>0, 1, 4, 5, 6 or 10; null only on an existing array.</summary>
+    public int? Level { get; init; }
+
+    public int Spares { get; init; }
+
+    public ByteSize? ChunkSize { get; init; }
+
+    /// <summary>The spares are the last of them.</summary>
+    public ImmutableArray<Member> Members { get; init; } = [];
+}
+
 internal static class RaidSpec
 {
     private static readonly Positional<VolumeTarget> Target = new(StorageWords.Target, "As for `part`.") { IsRequired = true };

@@ -1,5 +1,40 @@
 namespace Kickstart.Parser;
 
+internal sealed record TimezoneCommand(Command Source, string? Zone) : TypedCommand(Source)
+{
+    /// <summary>Whether the hardware clock keeps UTC.</summary>
+    public bool Utc { get; init; }
+
+    public bool NoNtp { get; init; }
+
+    public ImmutableArray<string> NtpServers { get; init; } = [];
+}
+
+internal sealed record LangCommand(Command Source, string Locale, ImmutableArray<string> AddSupport) : TypedCommand(Source);
+
+internal sealed record KeyboardCommand(Command Source) : TypedCommand(Source)
+{
+    /// <summary>--vckeymap, else the argument.</summary>
+    public string? Keymap { get; init; }
+
+    /// <summary>Each as written: "us", "cz (qwerty)".</summary>
+    public ImmutableArray<string> XLayouts { get; init; } = [];
+
+    public ImmutableArray<string> Switch { get; init; } = [];
+}
+
+internal sealed record ServicesCommand(
+    Command Source, ImmutableArray<string> Enabled, ImmutableArray<string> Disabled) : TypedCommand(Source);
+
+internal enum SelinuxMode
+{
+    Enforcing,
+    Permissive,
+    Disabled,
+}
+
+internal sealed record SelinuxCommand(Command Source, SelinuxMode Mode) : TypedCommand(Source);
+
 /// <summary>Time, language, keyboard, services and SELinux.</summary>
 internal static class SettingSpecs
 {

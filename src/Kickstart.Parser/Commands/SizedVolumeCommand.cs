@@ -1,5 +1,19 @@
 namespace Kickstart.Parser;
 
+/// <summary>A volume that has a size of its own.</summary>
+internal abstract record SizedVolumeCommand(Command Source, VolumeTarget Target) : VolumeCommand(Source, Target)
+{
+    /// <summary>--size or --percent; null when neither is given or it is 0.</summary>
+    public SizeValue? Size { get; init; }
+
+    public ByteSize? MaxSize { get; init; }
+
+    /// <summary>Whether --grow was written. A missing size is left for the planner to read.</summary>
+    public bool Grow { get; init; }
+
+    public bool Resize { get; init; }
+}
+
 /// <summary>The options that size a partition or a logical volume.</summary>
 internal static class SizeOptions
 {

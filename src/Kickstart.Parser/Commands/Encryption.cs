@@ -1,5 +1,28 @@
 namespace Kickstart.Parser;
 
+/// <summary>LUKS on a volume. With neither passphrase nor key file, the console is asked.</summary>
+internal sealed record Encryption(SourceSpan Span)
+{
+    /// <summary>Its own, or the file's first when it gives no key.</summary>
+    public Secret? Passphrase { get; init; }
+
+    public string? PassFile { get; init; }
+
+    public string? Cipher { get; init; }
+
+    /// <summary>luks1 or luks2.</summary>
+    public string? Version { get; init; }
+
+    /// <summary>pbkdf2, argon2i or argon2id.</summary>
+    public string? Pbkdf { get; init; }
+
+    public ByteSize? PbkdfMemory { get; init; }
+
+    public int? PbkdfMilliseconds { get; init; }
+
+    public int? PbkdfIterations { get; init; }
+}
+
 /// <summary>The options that put LUKS on a volume.</summary>
 internal static class EncryptionOptions
 {

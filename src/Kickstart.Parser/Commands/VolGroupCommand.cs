@@ -2,6 +2,20 @@ using System.Numerics;
 
 namespace Kickstart.Parser;
 
+internal sealed record VolGroupCommand(Command Source, string Name) : TypedCommand(Source)
+{
+    public ImmutableArray<Member> Members { get; init; } = [];
+
+    public ByteSize? ExtentSize { get; init; }
+
+    public ByteSize? ReservedSpace { get; init; }
+
+    public decimal? ReservedPercent { get; init; }
+
+    /// <summary>--useexisting or --noformat.</summary>
+    public bool Existing { get; init; }
+}
+
 internal static class VolGroupSpec
 {
     public const string NameRule = "LVM takes up to 127 letters, digits, '+', '_', '.' and '-', and no '-' at the start";

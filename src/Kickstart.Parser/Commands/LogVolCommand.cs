@@ -1,5 +1,18 @@
 namespace Kickstart.Parser;
 
+internal sealed record LogVolCommand(Command Source, VolumeTarget Target, string VolumeGroup, string Name)
+    : SizedVolumeCommand(Source, Target)
+{
+    public bool IsThinPool { get; init; }
+
+    /// <summary>The pool of a thin volume; null on any other.</summary>
+    public string? PoolName { get; init; }
+
+    public ByteSize? ChunkSize { get; init; }
+
+    public ByteSize? MetadataSize { get; init; }
+}
+
 internal static class LogVolSpec
 {
     // lvm(8) keeps these for the parts of its own compound volumes.

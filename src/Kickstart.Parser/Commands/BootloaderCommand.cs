@@ -1,5 +1,40 @@
 namespace Kickstart.Parser;
 
+internal enum BootloaderLocation
+{
+    Mbr,
+    Partition,
+
+    /// <summary>--location=none or --disabled.</summary>
+    None,
+}
+
+internal sealed record BootloaderCommand(Command Source) : TypedCommand(Source)
+{
+    public BootloaderLocation Location { get; init; }
+
+    public string? Append { get; init; }
+
+    public DeviceName? BootDrive { get; init; }
+
+    public ImmutableArray<DeviceName> DriveOrder { get; init; } = [];
+
+    public int? Timeout { get; init; }
+
+    public string? Default { get; init; }
+
+    /// <summary>When hashed, a grub.pbkdf2 string.</summary>
+    public Password? Password { get; init; }
+
+    public bool LeaveBootOrder { get; init; }
+
+    public bool NoMbr { get; init; }
+
+    public bool SystemdBoot { get; init; }
+
+    public bool Extlinux { get; init; }
+}
+
 internal static class BootloaderSpec
 {
     private static readonly Valued<BootloaderLocation?> Location = new(

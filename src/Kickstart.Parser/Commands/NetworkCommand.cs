@@ -1,5 +1,79 @@
 namespace Kickstart.Parser;
 
+internal enum BootProtocol
+{
+    /// <summary>dhcp, bootp, query or ibft.</summary>
+    Dhcp,
+    Static,
+}
+
+/// <summary>One <c>network</c> line. Teams, wireless, --ethtool and --dhcpclass are omissions, and are not here.</summary>
+internal sealed record NetworkCommand(Command Source) : TypedCommand(Source)
+{
+    /// <summary>Whether the line gives a host name and configures no device.</summary>
+    public bool HostnameOnly { get; init; }
+
+    public string? Hostname { get; init; }
+
+    /// <summary>A name, a MAC address, "link" or "bootif".</summary>
+    public string? Device { get; init; }
+
+    /// <summary>Static also when --ip is given without --bootproto.</summary>
+    public BootProtocol Protocol { get; init; }
+
+    public string? Ip { get; init; }
+
+    /// <summary>From --netmask, or from --ip=ADDRESS/N.</summary>
+    public int? PrefixLength { get; init; }
+
+    public string? Gateway { get; init; }
+
+    /// <summary>"auto", "dhcp", or ADDRESS/N (64 when the file gives none).</summary>
+    public string? Ipv6 { get; init; }
+
+    public string? Ipv6Gateway { get; init; }
+
+    public ImmutableArray<string> NameServers { get; init; } = [];
+
+    /// <summary>--ipv4-dns-search and --ipv6-dns-search together.</summary>
+    public ImmutableArray<string> DnsSearch { get; init; } = [];
+
+    public bool Ipv4IgnoreAutoDns { get; init; }
+
+    public bool Ipv6IgnoreAutoDns { get; init; }
+
+    public bool NoDns { get; init; }
+
+    public bool NoIpv4 { get; init; }
+
+    public bool NoIpv6 { get; init; }
+
+    public bool NoDefaultRoute { get; init; }
+
+    public bool OnBoot { get; init; } = true;
+
+    /// <summary>Whether to bring it up during the install: true for --activate, false for --no-activate.</summary>
+    public bool? Activate { get; init; }
+
+    public bool BindToMac { get; init; }
+
+    public int? Mtu { get; init; }
+
+    public int? VlanId { get; init; }
+
+    /// <summary>The name of the VLAN device.</summary>
+    public string? InterfaceName { get; init; }
+
+    public ImmutableArray<string> BondSlaves { get; init; } = [];
+
+    /// <summary>Each as NAME=VALUE, as the bridge's are.</summary>
+    public ImmutableArray<string> BondOptions { get; init; } = [];
+
+    public ImmutableArray<string> BridgeSlaves { get; init; } = [];
+
+    public ImmutableArray<string> BridgeOptions { get; init; } = [];
+}
+
 internal static class NetworkSpec
 {
     private const int UsualPrefixLength = 24;
