@@ -8,27 +8,27 @@ namespace Kickstart.Benchmarks;
 [MemoryDiagnoser(displayGenColumns: false)]
 public class ParserBenchmarks
 {
-    private readonly byte[] small = Stacks(100);
-    private readonly byte[] medium = Stacks(1_000);
-    private readonly byte[] large = Stacks(10_000);
+    private readonly byte[] small = Stacks(50);
+    private readonly byte[] medium = Stacks(500);
+    private readonly byte[] large = Stacks(5_000);
 
     [GlobalSetup]
     public void CheckTheInput()
     {
-        if (Commands500() is { Diagnostics: [var first, ..] })
+        if (Commands250() is { Diagnostics: [var first, ..] })
         {
             throw new InvalidOperationException($"The benchmark's file is not clean: {first.Render()}");
         }
     }
 
     [Benchmark(Baseline = true)]
-    public ParsedFile Commands500() => KickstartParser.Parse("small.ks", small);
+    public ParsedFile Commands250() => KickstartParser.Parse("small.ks", small);
 
     [Benchmark]
-    public ParsedFile Commands5000() => KickstartParser.Parse("medium.ks", medium);
+    public ParsedFile Commands2500() => KickstartParser.Parse("medium.ks", medium);
 
     [Benchmark]
-    public ParsedFile Commands50000() => KickstartParser.Parse("large.ks", large);
+    public ParsedFile Commands25000() => KickstartParser.Parse("large.ks", large);
 
     private static byte[] Stacks(int count) => Encoding.UTF8.GetBytes(string.Concat(Enumerable.Range(0, count).Select(id => $"""
         # Stack {id}

@@ -1,6 +1,9 @@
 namespace Kickstart.Parser;
 
-/// <summary>What bounds the time and memory of a parse, besides <see cref="KickstartParser.MaxSize"/>.</summary>
+/// <summary>
+/// What bounds the time and memory of a parse, besides <see cref="KickstartParser.MaxSize"/>. They are the same on every machine, so a
+/// file that reaches all of them must fit a small one: run <c>MemoryCapTests</c> after raising any.
+/// </summary>
 internal static class Limits
 {
     public const int IncludeDepth = 32;
@@ -37,7 +40,4 @@ internal static class Limits
     public const int Errors = 1_000;
 
     public const int Diagnostics = 10_000;
-
-    /// <summary>What an input that is held whole, such as a boot image, may take. A kickstart file's limits do not depend on it.</summary>
-    public static ByteSize Memory => new ByteSize(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 3).AlignDown(ByteSize.MiB(1));
 }

@@ -9,7 +9,8 @@ internal static class ImageReader
     public const int MostArchives = 1_000;
 
     /// <summary>The file and all that it unpacks to are held in memory, each in one array that doubles as it grows.</summary>
-    public static ByteSize MaxSize => ByteSize.Min(new ByteSize(Array.MaxLength).AlignDown(ByteSize.MiB(1)), Limits.Memory);
+    public static ByteSize MaxSize =>
+        new ByteSize(Math.Min(Array.MaxLength, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 3)).AlignDown(ByteSize.MiB(1));
 
     public static Task<ImageContents> ReadAsync(string path, CancellationToken cancellation) => FileStatus.Of(path)?.Kind == EntryKind.File
         ? ReadAsync(path, () => InitramfsAsync(path, cancellation), MaxSize, cancellation)

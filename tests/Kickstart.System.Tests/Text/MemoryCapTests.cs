@@ -7,8 +7,8 @@ namespace Kickstart.SystemTests;
 /// <summary>The native programs read the worst files that we know in a heap that is smaller than the installer's machine.</summary>
 public sealed class MemoryCapTests : IDisposable
 {
-    private const int Cap = 192 << 20, AlmostAll = (16 << 20) - 4096, WhatFits = 10 << 20;
-    private const string Kickstart = "KS0150", Inventory = "KS0505", Fleet = "KS1108", Planning = "planning this file";
+    private const int Cap = 192 << 20, AlmostAll = (16 << 20) - 4096;
+    private const string Kickstart = "KS0150", Inventory = "KS0505", Fleet = "KS1108", Planning = "this plan needs over";
     private const string Group = "volgroup g disk0\n", Volume = "logvol /§ --vgname=g --name=v§ --size=8\n";
     private const string Deep = "/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a/a";
 
@@ -18,23 +18,47 @@ public sealed class MemoryCapTests : IDisposable
 
     /// <summary>Each § is the unit's number, and each … a thousand times the two characters before it.</summary>
     [Theory]
-    [InlineData("", "text\n", WhatFits, Kickstart)]
+    [InlineData("", "text\n", AlmostAll, Kickstart)]
     [InlineData("", "part /§ --size=1 --grow\n", AlmostAll, Kickstart)]
-    [InlineData("", "sshkey --username=a a …\n", WhatFits, Kickstart)]
+    [InlineData("", "sshkey --username=a a …\n", AlmostAll, Kickstart)]
     [InlineData("", "sshkey --username='a' a …\n", 2 << 20, Kickstart)]
     [InlineData("", "ignoredisk --drives=a,…\n", 2 << 20, Kickstart)]
-    [InlineData("sshkey --username=a ", "''", WhatFits, Kickstart)]
-    [InlineData("sshkey --username=a ", "\\a", WhatFits, Kickstart)]
-    [InlineData("sshkey --username=a ", "\\\n", WhatFits, Kickstart)]
+    [InlineData("sshkey --username=a ", "''", AlmostAll, Kickstart)]
+    [InlineData("sshkey --username=a ", "\\a", AlmostAll, Kickstart)]
+    [InlineData("sshkey --username=a ", "\\\n", AlmostAll, Kickstart)]
     [InlineData("", "part / --x§ --y§ --z§\n", 1 << 20, Kickstart)]
     [InlineData("", "part raid.§\nraid /§ --device=a§ --level=1 *a*a*b\n", 500_000, Kickstart)]
     [InlineData("", "part /§ --size=1 --grow\n", 550_000, null)]
     [InlineData("", "part raid.§\nvolgroup g§ other_§\n", 550_000, null)]
-    [InlineData("text\n", "\r\n", WhatFits, null)]
-    [InlineData("%post\n", "ÿ", WhatFits, null)]
-    [InlineData("%post\n", "echo §\n", AlmostAll, Kickstart)]
+    [InlineData("text\n", "\r\n", AlmostAll, null)]
+    [InlineData("%post\n", "ÿ", AlmostAll, null)]
+    [InlineData("%post\n", "echo §\n", AlmostAll, null)]
+    [InlineData("", "%post\n%end\n", AlmostAll, Kickstart)]
+    [InlineData("", "part /§ --fsoptions=aa…\n", AlmostAll, Kickstart)]
     public Task A_kickstart_file_is_read_or_refused(string start, string unit, int size, string? code) =>
         ExpectAsync(code, Artifacts.Kickstart, "validate", Write("a.ks", start, unit, size));
+
+    /// <summary>As many commands, words and characters in commands as there may be, and a script for the rest of the size.</summary>
+    [Theory]
+    [InlineData("part /§ --size=1 --grow --fsoptions=¶\n", 29_990)]
+    [InlineData("part raid.§ --size=1 --grow --ondisk=sd¶\nvolgroup g§ a_§¶ b_§ c_§\n", 14_990)]
+    public Task A_file_at_every_limit_is_read(string unit, int count)
+    {
+        unit = unit.Replace("¶", new string('a', 90));
+        var commands = string.Concat(Enumerable.Range(0, count).Select(number => unit.Replace("§", $"{number}")));
+        return ExpectAsync(null, Artifacts.Kickstart, "validate", Write("a.ks", commands + "%post\n", "ÿ", AlmostAll, "\r\n%end"));
+    }
+
+    [Fact]
+    public Task Includes_that_double_are_refused()
+    {
+        for (var level = 0; level < 30; level++)
+        {
+            folder.Write($"{level}.ks", $"%include {level + 1}.ks\n%include {level + 1}.ks\n");
+        }
+
+        return ExpectAsync("5,000 includes", Artifacts.Kickstart, "validate", folder.PathTo("0.ks"));
+    }
 
     /// <summary>Files that the reader takes, on that many disks. Those that are planned are close to the largest that can be.</summary>
     [Theory]
@@ -48,7 +72,7 @@ public sealed class MemoryCapTests : IDisposable
     [InlineData("zpool p disk0\n", "zfs none p/§" + Deep + Deep + Deep + Deep + "\n", 2 << 20, 1, Planning)]
     [InlineData(Group, "logvol /§ --vgname=g --name=v§ --size=8 --fsoptions=aa…\n", 4 << 20, 1, Planning)]
     [InlineData("", "ignoredisk --drives=a§,b§,c§,d§,e§,f§,g§,h§\n", 600_000, 4096, null)]
-    [InlineData("", "ignoredisk --drives=*x§*\n", 300_000, 4096, "tries on this machine")]
+    [InlineData("", "ignoredisk --drives=*x§*\n", 300_000, 4096, "tries of patterns")]
     [InlineData("", "makefs a§\n", 400_000, 100, "KS0308")]
     public async Task A_layout_is_planned_or_refused(string start, string unit, int size, int disks, string? refusal)
     {
