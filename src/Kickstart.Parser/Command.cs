@@ -51,18 +51,7 @@ public sealed class Command : IEquatable<Command>
     public SourceSpan Span { get; }
 
     /// <summary>The last option with this main name, or null.</summary>
-    public CommandOption? Find(string name)
-    {
-        for (var index = Options.Length - 1; index >= 0; index--)
-        {
-            if (Options[index].Name == name)
-            {
-                return Options[index];
-            }
-        }
-
-        return null;
-    }
+    public CommandOption? Find(string name) => Options.LastOrDefault(option => option.Name == name);
 
     /// <inheritdoc />
     public bool Equals(Command? other) =>

@@ -16,12 +16,8 @@ internal sealed class DocumentBuilder(ParseOptions options)
         NoteScreens(reader.Commands.Screens);
         if (findings.ErrorCount + reader.Commands.Commands.Count + reader.Sections.Count + reader.MissingIncludes.Count == 0)
         {
-            var start = new SourceSpan(shownName, 1, 1, 1);
-            findings.Add(
-                ParserCodes.EmptyFile,
-                start,
-                "the file has no commands or sections",
-                "check that it is the file you meant, and is complete");
+            const string Help = "check that it is the file you meant, and is complete";
+            findings.Add(ParserCodes.EmptyFile, new SourceSpan(shownName, 1, 1, 1), "the file has no commands or sections", Help);
         }
 
         var incomplete = reader.MissingIncludes.Any(missing => missing.InSection is null);

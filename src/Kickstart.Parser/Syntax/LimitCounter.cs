@@ -29,7 +29,7 @@ internal sealed class LimitCounter(Findings findings)
         includes++;
         if (depth > Limits.IncludeDepth)
         {
-            findings.Stop(place, $"includes more than {Limits.IncludeDepth} deep", "include the files from one place, and look for a cycle");
+            findings.Stop(place, $"includes more than {Limits.IncludeDepth} deep", "include the files from one place; look for a cycle");
         }
         else if (includes > Limits.Includes)
         {

@@ -91,7 +91,7 @@ internal sealed class MaskedCopy
             text = secrets.Aggregate(text, (rest, secret) => rest.Replace(secret, SecretText.Mask));
         }
 
-        SecretText.AppendRedacted(copy, text);
+        copy.AppendJoin(' ', text.Split(' ').Select(SecretText.Redact));
     }
 
     private readonly record struct Part(Kind Kind, string Text, int Start, int End);

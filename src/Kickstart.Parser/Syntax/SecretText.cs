@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Text;
 using System.Text.RegularExpressions;
 
 namespace Kickstart.Parser;
@@ -54,9 +53,6 @@ internal static partial class SecretText
         var kept = tail.Start.Value < word.Length ? word[..tail.Start] + Mask : word;
         return credentials.End.Value > 0 ? kept[..credentials.Start] + Mask + kept[credentials.End..] : kept;
     }
-
-    /// <summary>Redacts each blank-separated word of a line.</summary>
-    public static void AppendRedacted(StringBuilder text, string line) => text.AppendJoin(' ', line.Split(' ').Select(Redact));
 
     public static bool NamesASecret(string text) => text.AsSpan().ContainsAny(Names);
 

@@ -44,16 +44,5 @@ internal sealed class BoundCommand(Command source, List<BoundValue> values, Find
     private IEnumerable<T> Values<T>(Parameter parameter) =>
         values.Where(bound => bound.Parameter == parameter).Select(bound => bound.Value).OfType<T>();
 
-    private BoundValue Last(Parameter parameter)
-    {
-        for (var index = values.Count - 1; index >= 0; index--)
-        {
-            if (values[index].Parameter == parameter)
-            {
-                return values[index];
-            }
-        }
-
-        return default;
-    }
+    private BoundValue Last(Parameter parameter) => values.FindLast(bound => bound.Parameter == parameter);
 }

@@ -1,8 +1,5 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Superpower;
-using Superpower.Model;
-using Superpower.Parsers;
 
 namespace Kickstart.Parser;
 
@@ -14,14 +11,6 @@ internal static partial class SizeText
 {
     // Far above any disk, and low enough for a planner to add many.
     private static readonly ByteSize Largest = ByteSize.TiB(64 * 1024);
-
-    private static readonly TextParser<TextSpan> Digits = Terminals.RunOf("0123456789");
-
-    private static readonly TextParser<(TextSpan Number, TextSpan Unit)> Quantity = Parse.Sequence(
-        Span.MatchedBy(Digits.IgnoreThen(Terminals.One(".").IgnoreThen(Digits).OptionalOrDefault())),
-        Terminals.One(" ").IgnoreMany()
-            .IgnoreThen(Span.WithAll(next => char.IsAsciiLetter(next) || next == '%').OptionalOrDefault(TextSpan.Empty)))
-        .AtEnd();
 
     public static bool TryParse(string text, ByteSize bareUnit, out ByteSize size)
     {
@@ -56,9 +45,9 @@ internal static partial class SizeText
             return ambiguous;
         }
 
-        var quantity = Quantity(new TextSpan(text.Trim()));
-        var unit = quantity.HasValue ? quantity.Value.Unit.ToStringValue() : null;
-        if (unit is null || (unit != "%" && Factor(unit, bareUnit) is null))
+        var quantity = Quantity().Match(text.Trim());
+        var unit = quantity.Groups["unit"].Value;
+        if (!quantity.Success || (unit != "%" && Factor(unit, bareUnit) is null))
         {
             var bare = bareUnit.Bytes == 1 ? "bytes" : bareUnit.ToString()[2..];
             var help = text.AsSpan().ContainsAny(",'_") || text.AsSpan().Count('.') > 1
@@ -68,7 +57,7 @@ internal static partial class SizeText
         }
 
         var fits = decimal.TryParse(
-            quantity.Value.Number.AsReadOnlySpan(), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var number);
+            quantity.Groups["number"].ValueSpan, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var number);
         if (Factor(unit, bareUnit) is not { } factor)
         {
             return fits && number is > 0 and <= 100
@@ -93,6 +82,9 @@ internal static partial class SizeText
             _ => null,
         };
     }
+
+    [GeneratedRegex(@"\A(?<number>[0-9]+(?:\.[0-9]+)?) *(?<unit>[A-Za-z%]*)\z")]
+    private static partial Regex Quantity();
 
     // Thousands of terabytes, or of percent, are not what anybody means.
     [GeneratedRegex(@"\A(?<whole>[1-9][0-9]{0,2})[.,](?<rest>[0-9]{3}) *(?<unit>(?:[KMG]i?)?B?)\z", RegexOptions.IgnoreCase)]
