@@ -25,6 +25,18 @@ internal interface IActivation
     Deactivation? Deactivate(Node node) => null;
 }
 
+/// <summary>
+/// A file system whose members the kernel remembers by device number, also once a device is gone. It then refuses another with the same
+/// UUID, such as one made from the same seed or an older copy of a disk image.
+/// </summary>
+internal interface IMemberRegistry
+{
+    string ControlDevice { get; }
+
+    /// <summary>The ioctls after which the kernel knows only of the members among these devices.</summary>
+    IEnumerable<(nuint Request, byte[] Argument)> RefreshRequests(IEnumerable<string> devices);
+}
+
 /// <summary>A command that takes a device down, with the words for it: "Close", "LUKS mapping home".</summary>
 internal sealed record Deactivation(string Verb, string Subject, RunTool Tool)
 {

@@ -1,9 +1,14 @@
+using System.Text;
 using Kickstart.Parser;
 
 namespace Kickstart.Planner;
 
-internal sealed partial class BtrfsTechnology : IActivation, ISpanningRoot
+internal sealed partial class BtrfsTechnology : IActivation, ISpanningRoot, IMemberRegistry
 {
+    private const nuint ScanDevice = 0x50009404, ForgetDevices = 0x50009405;
+
+    public string ControlDevice => "/dev/btrfs-control";
+
     public string DegradedOption => "degraded";
 
     public string DegradedHelp => "see 'btrfs filesystem show'";
@@ -21,4 +26,16 @@ internal sealed partial class BtrfsTechnology : IActivation, ISpanningRoot
 
     public IEnumerable<string> MemberOptions(UdevDevice member, ImmutableArray<UdevDevice> devices) =>
         devices.Where(other => other.Type == Signature && other.Uuid == member.Uuid).Select(other => $"device={other.Path}");
+
+    // The kernel can only forget all members that are not mounted, so it is then shown every device again. That only reads them.
+    public IEnumerable<(nuint Request, byte[] Argument)> RefreshRequests(IEnumerable<string> devices) =>
+        devices.Select(path => (ScanDevice, VolumeArguments(path))).Prepend((ForgetDevices, VolumeArguments("")));
+
+    // struct btrfs_ioctl_vol_args: a descriptor, which is not used here, and a path.
+    private static byte[] VolumeArguments(string path)
+    {
+        var arguments = new byte[4096];
+        Encoding.UTF8.GetBytes(path, arguments.AsSpan(sizeof(long)));
+        return arguments;
+    }
 }
