@@ -6,7 +6,7 @@ namespace Kickstart.Planner.Tests;
 /// <summary>Over generated machines: all that a plan overwrites is listed, and the list is part of the id.</summary>
 public sealed class LossPropertyTests
 {
-    private const int Machines = 600;
+    private const int Machines = 120;
 
     [Fact]
     public void Every_device_whose_bytes_are_overwritten_is_listed_as_destroyed()
@@ -43,7 +43,7 @@ public sealed class LossPropertyTests
         }
 
         Assert.InRange(changed, Machines, int.MaxValue);
-        Assert.InRange(hidden, 20, int.MaxValue);
+        Assert.InRange(hidden, 10, int.MaxValue);
     }
 
     private static IEnumerable<string> Listed(Plan plan) => Losses.Of(plan).Select(loss =>

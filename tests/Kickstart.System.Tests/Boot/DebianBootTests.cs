@@ -1,5 +1,3 @@
-using System.Net;
-using System.Net.Sockets;
 using Kickstart.Images;
 using Kickstart.Parser;
 using Kickstart.Planner;
@@ -28,8 +26,7 @@ public sealed class DebianBootTests
         using var machine = WithDisks(Firmware.Bios, 1);
         var key = machine.Folder.PathTo("key");
         await Host.CheckAsync("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key);
-        var port = FreePort();
-        machine.Adjust = guest => guest with { Nics = [new GuestNic { Forwards = [(port, 22)] }] };
+        machine.Adjust = guest => guest with { Nics = [new GuestNic { Forwards = [(0, 22)] }] };
         (await machine.ApplyToImageAsync($"""
             {BootCases.Plain}
             {Common}
@@ -46,7 +43,7 @@ public sealed class DebianBootTests
             await TestMachine.WaitForAsync(guest, "leased");
             Assert.True(guest.Console.Text.Contains("inet 10.0.2.15", StringComparison.Ordinal), guest.Console.Text);
             Assert.Equal("admin sudo\nplain\n+0100\n", await Host.CheckAsync(
-                "ssh", "-F", "none", "-i", key, "-p", $"{port}", "-o", "BatchMode=yes", "-o", "IdentitiesOnly=yes", "-o",
+                "ssh", "-F", "none", "-i", key, "-p", await ForwardedPortAsync(guest), "-o", "BatchMode=yes", "-o", "IdentitiesOnly=yes", "-o",
                 "StrictHostKeyChecking=no",
                 "-o", "UserKnownHostsFile=/dev/null", "admin@127.0.0.1", "id -nG; hostname; date -d 2020-01-01 +%z"));
             await guest.Console.TypeAsync("/etc/kernel/postinst.d/zz-update-grub && poweroff\n");
@@ -122,10 +119,7 @@ public sealed class DebianBootTests
     private static TestMachine WithDisks(Firmware firmware, int count) =>
         new TestMachine(firmware) { Memory = ByteSize.GiB(2) }.WithDisks(count, ByteSize.GiB(3));
 
-    private static int FreePort()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
-    }
+    /// <summary>QEMU was given port 0, and listens on no other.</summary>
+    private static async Task<string> ForwardedPortAsync(RunningGuest guest) => System.Text.RegularExpressions.Regex.Match(
+        await Host.CheckAsync("ss", "--listening", "--tcp", "--numeric", "--processes"), $@"127\.0\.0\.1:(\d+) .*pid={guest.ProcessId},").Groups[1].Value;
 }

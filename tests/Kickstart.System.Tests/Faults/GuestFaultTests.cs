@@ -156,7 +156,7 @@ public sealed class GuestFaultTests
     }
 
     [Theory]
-    [InlineData("A disk appears late", "(sleep 12; echo $disk >bind) &", 0)]
+    [InlineData("A disk appears late", "(until grep -qs 'Waiting up to' /run/kickstart/console.log; do sleep 0.2; done; echo $disk >bind) &", 0)]
     [InlineData("A disk never appears", "", 1)]
     public async Task The_initramfs_waits_for_a_disk(string kind, string comeback, int exitCode)
     {
