@@ -13,7 +13,7 @@ internal sealed class ApplyCommand
     private readonly Option<bool> thisMachine = new("--this-machine") { Description = "Write to this machine's own disks." };
     private readonly Option<bool> yes = new("--yes", "-y") { Description = "Ask no questions." };
     private readonly Option<bool> runScripts = new("--run-scripts") { Description = "With --disk-image: run the file's scripts, as root." };
-    private readonly Option<bool> verbose = new("--verbose") { Description = "Show each command and its output." };
+    private readonly Option<bool> verbose = new("--verbose") { Description = "Show each step's id, its command and its output." };
     private readonly Option<string> expect = new("--expect") { Description = "Refuse unless the plan has this id.", HelpName = "PLAN-ID" };
     private readonly Option<ulong?> seed = SeedOption.Create("a fresh one");
     private readonly Option<string> log = new("--log") { Description = "Add the log, as JSON lines, to this file.", HelpName = "FILE" };

@@ -4,7 +4,7 @@ using Kickstart.Planner;
 namespace Kickstart.Executor;
 
 /// <summary>A plan that has passed every check, with what carrying it out takes.</summary>
-internal sealed record Job(ParsedFile File, Plan Plan, PlanOptions Options, MachineReader Reader, PayloadInstaller? Payload);
+internal sealed record Job(ParsedFile File, Plan Plan, PlanOptions Options, PayloadInstaller? Payload);
 
 /// <summary>The part of a run that writes: each action of the plan.</summary>
 internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
@@ -25,14 +25,14 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
     {
         var steps = job.Plan.Actions.Where(action => action.Phase != Phase.Power).ToLookup(action => action.Phase == Phase.Release);
         run.Reporter.Expect(steps.Sum(part => part.Count()));
-        using var resync = run.Request.Mode == RunMode.Initramfs ? ResyncHold.Begin() : null;
+        using var writing = run.Host.BeginWriting();
         var scheduler = new Scheduler(Scheduler.FreeMemory(), StepAsync);
         await scheduler.RunAsync([.. steps[false]], cancellation);
         WriteRecord();
 
         // The system is whole by now, so a signal would only turn a finished job into a failed one.
         await scheduler.RunAsync([.. steps[true]], CancellationToken.None);
-        Flush();
+        run.Host.Flush();
     }
 
     /// <summary>Lets go of all that the run had mounted, opened or assembled when it failed, as far as each step can.</summary>
@@ -41,26 +41,14 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
         using var timed = run.Reporter.Clock.Time("release");
         WriteRecord();
         run.Reporter.Report(await mounts.ReleaseAllAsync());
-        await new FailureCleanup(run, run.Images?.Guard(job.Plan)).ReleaseAsync(run.Releases);
+        await new FailureCleanup(run, job.Plan).ReleaseAsync(run.Releases);
         try
         {
-            Flush();
+            run.Host.Flush();
         }
         catch (IOException unwritten)
         {
             run.Reporter.Report(RunCodes.StepFailed.At(null, unwritten.Message, "check that the image's own disk has room"));
-        }
-    }
-
-    private void Flush()
-    {
-        if (run.Images is { } images)
-        {
-            images.Flush();
-        }
-        else
-        {
-            Libc.Sync();
         }
     }
 
@@ -80,7 +68,7 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
         try
         {
             cancellation.ThrowIfCancellationRequested();
-            run.Images?.Guard(job.Plan).Check(action);
+            run.Host.Guard(job.Plan, action);
             releases.Begin(action);
             await PerformAsync(action, cancellation);
             releases.Complete(action);
@@ -122,8 +110,8 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
 
     private async Task VerifyAsync(CancellationToken cancellation)
     {
-        await StorageVerifier.VerifyAsync(job.Reader, job.Plan, cancellation);
-        if (run.Images is null)
+        await StorageVerifier.VerifyAsync(run.Host.Reader, job.Plan, cancellation);
+        if (run.Host.HasOwnDisks)
         {
             await UdevRefresh.RunAsync(job.Plan, run.Tools, cancellation);
         }

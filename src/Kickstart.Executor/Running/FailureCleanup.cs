@@ -3,12 +3,12 @@ using Kickstart.Planner;
 namespace Kickstart.Executor;
 
 /// <summary>After a failure or a crash, and once all is unmounted: closes the mappings, arrays and pools that the run started.</summary>
-/// <param name="guard">For disk images: checks each command.</param>
-internal sealed class FailureCleanup(Run run, ImageGuard? guard = null)
+/// <param name="plan">Null after a crash, which took it along.</param>
+internal sealed class FailureCleanup(Run run, Plan? plan = null)
 {
     public async Task ReleaseAsync(ReleaseJournal journal)
     {
-        if (run.Images is null)
+        if (run.Host.HasOwnDisks)
         {
             // The names by which things are released may still be on their way.
             await run.Tools.SettleUdevAsync(CancellationToken.None);
@@ -21,7 +21,11 @@ internal sealed class FailureCleanup(Run run, ImageGuard? guard = null)
     {
         try
         {
-            guard?.Check(step);
+            if (plan is not null)
+            {
+                run.Host.Guard(plan, step);
+            }
+
             await new ToolStep(run).RunAsync(step with { Optional = false }, CancellationToken.None);
         }
         catch (RunException failed)
@@ -31,7 +35,7 @@ internal sealed class FailureCleanup(Run run, ImageGuard? guard = null)
             {
                 run.Reporter.Report(RunCodes.NotReleased.At(step.Source, failed.Message));
             }
-            else if (run.Images is null)
+            else if (run.Host.HasOwnDisks)
             {
                 await FallBackAsync(step);
             }

@@ -34,9 +34,13 @@ internal sealed class Run : IDisposable
         UntimedTools = Tools with { Patience = Timeout.InfiniteTimeSpan };
         Versions = new ToolVersions(this);
         Keys = new KeyRing(request, Mask);
-        Images = request.Mode == RunMode.DiskImage ? new ImageDisks(Tools, Path.Combine(Scratch, "dev")) : null;
-        Enclosure = Images is null ? Enclosure.OfThisMachine : new Enclosure(Images.ShowDevices);
-        Target = new TargetRoot(Images is null ? Plan.DefaultTargetRoot : Path.Combine(Scratch, "root"), UntimedTools, Enclosure);
+        Host = request.Mode switch
+        {
+            RunMode.Initramfs => new InitramfsHost(Tools, Reporter),
+            RunMode.DiskImage => new DiskImageHost(this),
+            _ => new RescueHost(Tools),
+        };
+        Target = new TargetRoot(Host.TargetPath, UntimedTools, Host.Enclosure);
     }
 
     public RunRequest Request { get; }
@@ -64,10 +68,7 @@ internal sealed class Run : IDisposable
 
     public KeyRing Keys { get; }
 
-    /// <summary>Null unless the disks are image files.</summary>
-    public ImageDisks? Images { get; }
-
-    public Enclosure Enclosure { get; }
+    public IRunHost Host { get; }
 
     public TargetRoot Target { get; }
 
@@ -101,7 +102,7 @@ internal sealed class Run : IDisposable
 
     public void Dispose()
     {
-        Images?.Dispose();
+        Host.Dispose();
         log.Dispose();
         try
         {

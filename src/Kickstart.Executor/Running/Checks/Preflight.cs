@@ -65,11 +65,7 @@ internal sealed class Preflight(Run run, Document document, Plan plan)
             .. Scripts(document, run.Request, onlyPre: false),
             .. TargetInUse(),
         ]);
-        if (run.Images?.Guard(plan) is { } guard)
-        {
-            plan.Actions.ToList().ForEach(guard.Check);
-        }
-
+        plan.Actions.ToList().ForEach(action => run.Host.Guard(plan, action));
         run.Judge([.. await new Trials(run).FailuresAsync(plan, cancellation), .. MountOptionCheck.Failures(plan)]);
         var scriptsOnline = plan.Actions.Any(action => action is RunScript) && ScriptRunner.WantNetwork(document);
         if (scriptsOnline || plan.Actions.Any(action => action is UnpackPayload { Url.IsRemote: true }))

@@ -37,7 +37,7 @@ internal sealed class ScriptRunner(Run run) : IDisposable
             await RunAsync(script, document, targetMounted: false, cancellation);
 
             // It may have partitioned a disk by hand.
-            await (run.Images?.RereadAsync(cancellation) ?? run.Tools.RunAsync("udevadm", ["settle"], cancellation));
+            await run.Host.RescanAsync(cancellation);
         }
     }
 
@@ -125,9 +125,9 @@ internal sealed class ScriptRunner(Run run) : IDisposable
     // What %pre and %pre-install mount or start is meant to stay, so on a real machine they run as they are.
     private List<string>? Enclose(RunScript script, string[] interpreter, string folder, TargetRoot? target) => script switch
     {
-        { InTarget: true } => run.Enclosure.Inside(run.Target, [.. interpreter, $"{InsideFolder}/script"], (folder, InsideFolder)),
-        _ when script.Section == "%post" || run.Enclosure.HidesDevices =>
-            run.Enclosure.Beside(target, [.. interpreter, $"{folder}/script"]),
+        { InTarget: true } => run.Host.Enclosure.Inside(run.Target, [.. interpreter, $"{InsideFolder}/script"], (folder, InsideFolder)),
+        _ when script.Section == "%post" || run.Host.Enclosure.HidesDevices =>
+            run.Host.Enclosure.Beside(target, [.. interpreter, $"{folder}/script"]),
         _ => null,
     };
 

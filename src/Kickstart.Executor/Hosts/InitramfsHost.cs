@@ -1,0 +1,31 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>Our own initramfs, where disks may still be arriving and the kernel's settings are ours to change.</summary>
+internal sealed class InitramfsHost(ToolRunner tools, Reporter reporter) : RescueHost(tools)
+{
+    private static readonly TimeSpan DiskTimeout = TimeSpan.FromSeconds(30);
+
+    private static readonly DiagnosticKind[] CuredByADisk =
+        [StorageCodes.NoSuchDisk, StorageCodes.PossibleTypo, StorageCodes.RuleMismatch, StorageCodes.NoSuchDevice, StorageCodes.NoRoom];
+
+    /// <summary>The plan's modules load while the disks prove steady. Those that fail to are named later, by the checks.</summary>
+    public override async Task<MachineReading> ReadMachineAsync(Func<Inventory, Plan> plan, CancellationToken cancellation)
+    {
+        Task? loading = null;
+        bool Enough(Inventory machine)
+        {
+            var draft = plan(machine);
+            loading ??= draft.IsRefused ? null : new KernelModules(Reader.Tools).MissingAsync(draft.Requires.Modules, cancellation);
+            return !draft.Diagnostics.Any(found => Array.Exists(CuredByADisk, kind => kind.Code == found.Code));
+        }
+
+        var reading = await Reader.WaitAsync(Enough, DiskTimeout, reporter.Say, cancellation);
+        await (loading ?? Task.CompletedTask);
+        return reading;
+    }
+
+    public override IDisposable? BeginWriting() => ResyncHold.Begin();
+}

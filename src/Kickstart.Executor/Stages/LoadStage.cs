@@ -1,0 +1,30 @@
+using Kickstart.Parser;
+
+namespace Kickstart.Executor;
+
+/// <summary>Parses the file and, after its %pre, parses it again with what that wrote.</summary>
+internal sealed class LoadStage(Run run, Consent consent)
+{
+    private readonly SourceReader source = new(run);
+
+    public bool RunsPre(ParsedFile file) => file.Document.HasPre && !run.Request.DryRun;
+
+    public async Task<ParsedFile> ParseAsync(CancellationToken cancellation)
+    {
+        var file = await source.ParseAsync(run.Request.DryRun ? ParsePass.Preview : ParsePass.BeforePre, cancellation);
+
+        // The second parse repeats the warnings.
+        run.Judge(RunsPre(file) && !file.HasErrors ? [] : file.Diagnostics);
+        run.Judge([.. Preflight.Scripts(file.Document, run.Request, onlyPre: true), .. Preflight.ExpectedPre(file.Document, run.Request.Expect)]);
+        consent.Cover(file.Document);
+        return file;
+    }
+
+    public async Task<ParsedFile> ParseAfterPreAsync(ParsedFile before, CancellationToken cancellation)
+    {
+        var file = await source.ParseAsync(ParsePass.Final, cancellation);
+        run.Judge([.. file.Diagnostics, .. Preflight.NoLatePre(before.Document, file.Document)]);
+        consent.Cover(file.Document);
+        return file;
+    }
+}

@@ -1,0 +1,127 @@
+using Kickstart.Parser;
+using Kickstart.Planner;
+
+namespace Kickstart.Executor;
+
+/// <summary>The stages of a run, from the file's bytes to a released machine.</summary>
+internal sealed class Installation(Run run, ScriptRunner scripts)
+{
+    private readonly RunRequest request = run.Request;
+    private readonly Consent consent = new(run);
+    private string stage = "";
+    private Plan? plan;
+    private Execution? apply;
+
+    /// <summary>Never throws: whatever goes wrong, cancellation too, is in the result.</summary>
+    public static async Task<RunResult> RunAsync(RunRequest request, CancellationToken cancellation)
+    {
+        Run run;
+        try
+        {
+            run = new Run(request);
+        }
+        catch (Exception problem) when (problem is IOException or UnauthorizedAccessException)
+        {
+            var cause = RunCodes.Explain(problem, "Open the log", null);
+            await request.Errors.WriteLineAsync(cause.Render());
+            return new RunResult(ExitCode.Refused, [cause], []);
+        }
+
+        using (run)
+        {
+            using var scripts = new ScriptRunner(run);
+            using var company = run.Reporter.KeepCompany();
+            return await new Installation(run, scripts).RunAsync(cancellation);
+        }
+    }
+
+    private async Task<RunResult> RunAsync(CancellationToken cancellation)
+    {
+        var exitCode = ExitCode.Done;
+        try
+        {
+            await RunStagesAsync(cancellation);
+        }
+        catch (Exception problem)
+        {
+            exitCode = apply is null ? ExitCode.Refused : ExitCode.Failed;
+            run.Log.Error(problem, "The run stops");
+            run.Reporter.Report(RunCodes.Explain(problem, stage, null));
+            await CleanUpAsync();
+        }
+
+        var result = new RunResult(exitCode, run.Reporter.Diagnostics, run.Reporter.Clock.Timings) { Plan = plan, DryRun = request.DryRun };
+        run.Reporter.Say(FinalReport.Of(result, request.LogPath));
+        return result;
+    }
+
+    private async Task RunStagesAsync(CancellationToken cancellation)
+    {
+        stage = "Read the file";
+        var load = new LoadStage(run, consent);
+        var file = await load.ParseAsync(cancellation);
+        await run.Host.AttachAsync(file.Document, cancellation);
+
+        if (load.RunsPre(file))
+        {
+            stage = "Run %pre";
+            await consent.AskAsync("Run the file's %pre as root? It runs before there is a plan to show.", cancellation);
+            await scripts.RunPreAsync(file.Document, cancellation);
+
+            stage = "Read the file";
+            file = await load.ParseAfterPreAsync(file, cancellation);
+        }
+
+        stage = "Read the machine";
+        var planning = new PlanStage(run, file.Document);
+        plan = await planning.PlanAsync(cancellation);
+        planning.Preview(plan);
+        if (request.DryRun && file.Document.HasPre)
+        {
+            // What the checks would miss, %pre may yet provide.
+            return;
+        }
+
+        stage = "Check the plan";
+        await using var payload = OpenPayload(plan);
+        await new Preflight(run, file.Document, plan).CheckAsync(payload, cancellation);
+        if (request.DryRun)
+        {
+            return;
+        }
+
+        await ConfirmAsync(file.Document, plan, cancellation);
+
+        stage = "Carry out the plan";
+        apply = new Execution(run, new Job(file, plan, planning.Options, payload), scripts);
+        await apply.RunAsync(cancellation);
+    }
+
+    private PayloadInstaller? OpenPayload(Plan planned) => planned.Actions.OfType<UnpackPayload>().FirstOrDefault() is { } unpack
+        ? new PayloadInstaller(unpack, run.Log, run.Downloads) { Patience = request.ToolDeadline ?? StallWatch.Patience }
+        : null;
+
+    /// <summary>The last things before the first write: the question, the passphrases, and whether the disks are still the same.</summary>
+    private async Task ConfirmAsync(Document document, Plan planned, CancellationToken cancellation)
+    {
+        var question = Losses.Of(planned).IsEmpty ? "Carry out this plan?" : "Destroy all of that, and carry out the plan?";
+        await consent.AskAsync(TextPreview.RenderLosses(planned) + question, cancellation);
+        await run.Keys.AskIfNeededAsync(planned, cancellation);
+
+        // Again, since key files and typed passphrases are among the secrets by now.
+        consent.Cover(document);
+        await run.Host.Reader.ConfirmAsync(planned, cancellation);
+        cancellation.ThrowIfCancellationRequested();
+    }
+
+    private async Task CleanUpAsync()
+    {
+        if (consent.OnErrorFile is { } document)
+        {
+            request.CrashNote?.DropOnError();
+            await scripts.RunOnErrorAsync(document, targetMounted: apply?.RootMounted ?? false);
+        }
+
+        await (apply?.AbandonAsync() ?? Task.CompletedTask);
+    }
+}
