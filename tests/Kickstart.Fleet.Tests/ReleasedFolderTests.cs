@@ -5,7 +5,7 @@ public sealed class ReleasedFolderTests
 {
     private static readonly string Released = Repository.PathTo("..", "shared", "released", "3ab1733");
 
-    [ReleasedFact]
+    [SharedFact]
     public async Task It_opens_with_its_states_logs_pictures_inventories_and_unknown_machine()
     {
         await using var fleet = await TestFleet.StartAsync(prepare: folder =>
@@ -39,11 +39,5 @@ public sealed class ReleasedFolderTests
 
         await review.ArmAsync(fleet.Store.Rollouts, new(), review.Id);
         Assert.Contains($"ks.expect={review.Plans[3].Plan.Id}", await fleet.BootAsync(4, "&serial=SN4"));
-    }
-
-    [AttributeUsage(AttributeTargets.Method)]
-    private sealed class ReleasedFactAttribute : FactAttribute
-    {
-        public ReleasedFactAttribute() => Skip = Directory.Exists(Released) ? null : "../shared/released is not beside this checkout.";
     }
 }

@@ -88,13 +88,3 @@ public class DialectTests
     private static IEnumerable<string[]> Rows(params string[] path) =>
         File.ReadLines(SharedFactAttribute.PathTo(path)).Skip(1).Select(line => line.Split('\t'));
 }
-
-/// <summary>A test of material that is not ours to ship. Where it is absent, the test says so.</summary>
-[AttributeUsage(AttributeTargets.Method)]
-internal sealed class SharedFactAttribute : FactAttribute
-{
-    public SharedFactAttribute() =>
-        Skip = File.Exists(PathTo("keywords.tsv")) ? null : "The third-party corpus and manuals are not beside this checkout.";
-
-    public static string PathTo(params string[] parts) => Repository.PathTo(["..", "shared", .. parts]);
-}

@@ -51,16 +51,16 @@ internal static class SystemPlanner
         return Numbered("finish", actions, found);
     }
 
-    private static SystemPlan Numbered(string name, List<PlanAction> actions, List<Diagnostic> found) => new(
-        [
-            .. actions.Select((action, index) => action with
-            {
-                Id = $"{name}-{index + 1}",
-                After = index == 0 ? [] : [$"{name}-{index}"],
-                Phase = Phase.Configure,
-            }),
-        ],
-        [.. found]);
+    private static SystemPlan Numbered(string name, List<PlanAction> actions, List<Diagnostic> found)
+    {
+        string IdOf(int index) => $"{name}-{index + 1}{(actions[index] is RunTool run ? $":{Path.GetFileName(run.Tool)}" : "")}";
+        return new(
+            [
+                .. actions.Select((action, index) =>
+                    action with { Id = IdOf(index), After = index == 0 ? [] : [IdOf(index - 1)], Phase = Phase.Configure }),
+            ],
+            [.. found]);
+    }
 
     /// <summary>False when no loader is wanted, or the first plan has said why the layout takes none.</summary>
     private static bool TakesLoader(BootJob job) => job.Boot.IsWanted && job.Boot.ObstacleTo(job.Boot.Preferred) is null;

@@ -6,7 +6,7 @@ namespace Kickstart.Planner.Tests;
 
 public sealed class CorpusPlanningTests(ITestOutputHelper output)
 {
-    private static readonly string Corpus = Repository.PathTo("..", "shared", "corpus");
+    private static readonly string Corpus = SharedFactAttribute.PathTo("corpus");
 
     private static readonly Inventory[] Machines =
     [
@@ -18,15 +18,9 @@ public sealed class CorpusPlanningTests(ITestOutputHelper output)
            },
     ];
 
-    [Fact]
+    [SharedFact]
     public void Every_public_file_plans_on_a_machine_that_fits_it()
     {
-        if (!Directory.Exists(Corpus))
-        {
-            output.WriteLine($"There is no corpus of public files at {Corpus}.");
-            return;
-        }
-
         var options = new ParseOptions { Includes = (_, _) => IncludeResult.Unavailable("not looked for") };
         var documents = Directory.EnumerateFiles(Corpus, "*", SearchOption.AllDirectories)
             .Where(path => Path.GetExtension(path) is ".ks" or ".cfg")

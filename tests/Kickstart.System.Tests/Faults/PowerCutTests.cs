@@ -10,9 +10,9 @@ public sealed class PowerCutTests
 
     private static readonly (string Name, string Steps)[] Aims =
     [
-        ("in partitioning", "^(Erase|Change the|Tell the kernel)"),
-        ("in unpacking", "^Unpack"),
-        ("in the bootloader", "GRUB|grub"),
+        ("in partitioning", "^(erase|table|announce):"),
+        ("in unpacking", "^payload$"),
+        ("in the bootloader", ":grub"),
     ];
 
     [Theory, Trait("Tier", "Faults")]
@@ -40,7 +40,7 @@ public sealed class PowerCutTests
         var tally = new Tally();
         using var reinstall = await Reinstall.PrepareAsync(Layout.All["grow a kept xfs"]);
         var (timeline, log) = await RecordAsync(reinstall);
-        Assert.Contains(timeline.Summaries, step => step.StartsWith("Grow the xfs", StringComparison.Ordinal));
+        Assert.Contains(timeline.Actions, id => id.StartsWith("resize:", StringComparison.Ordinal));
 
         await ReplayAsync(tally, "A power cut in a run that grows an xfs", reinstall, log, Enumerable.Range(1, log.Flushes.Count - 1));
         tally.Conclude();
@@ -54,7 +54,7 @@ public sealed class PowerCutTests
         var (timeline, _) = await RecordAsync(reinstall);
 
         // After the last of these the firmware has a GRUB to start, which must decline. A kill that misses its aim is made again.
-        foreach (var aim in (string[])["^Unpack", "^Install GRUB", "firmware|^Write .*grub.cfg|^Run %post"])
+        foreach (var aim in (string[])["^payload$", ":grub-install$", ":efibootmgr$|^post-"])
         {
             var hits = new List<string>();
             while (!Regex.IsMatch(hits.LastOrDefault() ?? "", aim))
@@ -87,7 +87,7 @@ public sealed class PowerCutTests
             ExtraArguments = [.. WriteLog.Disk(guest.Disks[0].File, logFile), .. QemuDisks.For(guest with { Disks = guest.Disks[1..] })],
         };
         Timeline timeline;
-        await using (var guest = await machine.StartInstallerAsync(reinstall.GuestFile))
+        await using (var guest = await machine.StartInstallerAsync(reinstall.GuestFile, Timeline.Verbose))
         {
             timeline = await Timeline.WatchAsync(guest);
         }
@@ -112,7 +112,7 @@ public sealed class PowerCutTests
     private static async Task<string> KillAsync(Reinstall reinstall, Timeline timeline, string aim, Random random)
     {
         await reinstall.RestoreAsync();
-        await using var guest = await reinstall.Machine.StartInstallerAsync(reinstall.GuestFile);
+        await using var guest = await reinstall.Machine.StartInstallerAsync(reinstall.GuestFile, Timeline.Verbose);
         return await timeline.KillAsync(guest, aim, random);
     }
 

@@ -19,7 +19,7 @@ public sealed class StackTests
     internal const string Zfs = "clearpart --all\npart zfs.1 --ondisk=vda --size=128\nzpool tank zfs.1\nzfs / tank/root";
 
     // Partitioning is stopped step by step on image files, where that costs a tenth.
-    private const string LayerSteps = "^(Activate|Create|Encrypt|Make|Open|Unlock)";
+    private const string LayerSteps = "^(start|create|encrypt|pv|format|open):";
 
     private const string OldGroup = """
         clearpart --all
@@ -51,10 +51,10 @@ public sealed class StackTests
         foreach (var (name, file, kills) in stacks)
         {
             await bench.Shell.WriteAsync("/run/case.ks", file);
-            var watched = bench.Shell.RunAsync($"{GuestBench.Apply} >/dev/null 2>/dev/console");
+            var watched = bench.Shell.RunAsync($"{GuestBench.Apply} --verbose >/dev/null 2>/dev/console");
             var timeline = await Timeline.WatchAsync(bench.Shell.Guest);
             (await watched).Expect();
-            foreach (var step in timeline.Summaries.Where(summary => Regex.IsMatch(summary, LayerSteps)))
+            foreach (var step in timeline.Actions.Where(id => Regex.IsMatch(id, LayerSteps)))
             {
                 await tally.TryAsync("A stop in building RAID, LUKS, LVM or ZFS", $"{name}, at '{step}'", async () =>
                 {
@@ -65,7 +65,7 @@ public sealed class StackTests
 
             for (var kill = 0; kill < kills; kill++)
             {
-                var dying = bench.Shell.RunAsync($"{GuestBench.Apply} >/dev/null 2>/dev/console");
+                var dying = bench.Shell.RunAsync($"{GuestBench.Apply} --verbose >/dev/null 2>/dev/console");
                 var hit = await timeline.KillAsync(bench.Shell.Guest, LayerSteps, random);
                 await Task.WhenAny(dying);
                 await bench.StartAsync();
@@ -80,9 +80,9 @@ public sealed class StackTests
     private static async Task StopAsync(GuestBench bench, string step)
     {
         var stopped = await bench.Shell.RunAsync($$"""
-            [ -p /run/said ] || mkfifo /run/said; {{GuestBench.Apply}} >/dev/null 2>/run/said & run=$!
+            [ -p /run/said ] || mkfifo /run/said; {{GuestBench.Apply}} --verbose >/dev/null 2>/run/said & run=$!
             while IFS= read -r line; do
-                case $line in \[*{{ShellWords.Quote(step)}}) kill -TERM $run;; esac; echo "$line"
+                case $line in \[*{{ShellWords.Quote($" <{step}>")}}) kill -TERM $run;; esac; echo "$line"
             done </run/said
             wait $run
             """);

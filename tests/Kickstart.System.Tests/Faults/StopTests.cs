@@ -56,7 +56,7 @@ public sealed class StopTests
                     // Once the unmounting has begun, the run goes on to its end.
                     Assert.True(
                         result.ExitCode == ExitCode.Done
-                            ? steps.IndexOf("Let the new system boot") < step
+                            ? steps.IndexOf("finish") < step
                             : result.Diagnostics.Any(found => found is { Code: "KS0627", Span: not null }),
                         string.Join('\n', result.Diagnostics.Select(found => found.Render())));
                     await reinstall.JudgeAsync();
@@ -83,7 +83,7 @@ public sealed class StopTests
             {
                 if (happened is RunEvent.Progress progress)
                 {
-                    steps.Add(progress.Summary);
+                    steps.Add(progress.Action);
                     _ = progress.Step == stopAfter + 1 ? stop.CancelAsync() : null;
                 }
             },

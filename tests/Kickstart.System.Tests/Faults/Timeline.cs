@@ -1,49 +1,46 @@
-using System.Diagnostics;
 using System.Text.RegularExpressions;
 using Kickstart.Images;
 
 namespace Kickstart.SystemTests.Faults;
 
-/// <summary>The steps that a run showed on a guest's console and how long each took, by which a kill can be aimed.</summary>
-internal sealed partial class Timeline(List<(string Summary, TimeSpan Took)> steps)
+/// <summary>The ids of the actions that a verbose run showed on a guest's console, at which a kill can be aimed.</summary>
+internal sealed partial class Timeline(List<string> actions)
 {
+    /// <summary>The kernel argument that makes the installer's run verbose.</summary>
+    public const string Verbose = "rd.debug";
+
     private const string Ends = @"Done in|Failed after|Refused\.";
 
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 
-    public IEnumerable<string> Summaries => steps.Select(step => step.Summary);
+    public IEnumerable<string> Actions => actions;
 
     /// <summary>Follows a run to its end, which must be a good one.</summary>
     public static async Task<Timeline> WatchAsync(RunningGuest guest)
     {
-        var (steps, clock) = (new List<(string, TimeSpan)>(), new Stopwatch());
-        for (string? last = null; ; clock.Restart())
+        var actions = new List<string>();
+        var seen = await guest.Console.WaitForAsync(ActionOrEnd(), Patience);
+        for (; seen.Groups["id"].Success; seen = await guest.Console.WaitForAsync(ActionOrEnd(), Patience))
         {
-            var seen = await guest.Console.WaitForAsync(StepOrEnd(), Patience);
-            steps.AddRange(last is null ? [] : [(last, clock.Elapsed)]);
-            if (!seen.Groups["step"].Success)
-            {
-                Assert.True(seen.Value == "Done in", guest.Console.Text);
-                return new Timeline(steps);
-            }
-
-            last = seen.Groups["step"].Value;
+            actions.Add(seen.Groups["id"].Value);
         }
+
+        Assert.True(seen.Value == "Done in", guest.Console.Text);
+        return new Timeline(actions);
     }
 
-    /// <summary>Kills the guest at a random moment of a random step that matches, and returns the step that it was in by then.</summary>
+    /// <summary>Kills the guest once a random action whose id matches has begun, and returns the action that it was in by then.</summary>
+    /// <remarks>The moments within an action are reached by replaying its writes: see <see cref="WriteLog"/>.</remarks>
     public async Task<string> KillAsync(RunningGuest guest, string pattern, Random random)
     {
-        var aim = random.GetItems(steps.FindAll(step => Regex.IsMatch(step.Summary, pattern)).ToArray(), 1)[0];
-        var delay = aim.Took * random.NextDouble();
-        await guest.Console.WaitForAsync(new Regex($@"\d/\d+ {Regex.Escape(aim.Summary)}\n|{Ends}"), Patience);
-        await Task.Delay(delay);
+        var aim = random.GetItems(actions.FindAll(id => Regex.IsMatch(id, pattern)).ToArray(), 1)[0];
+        await guest.Console.WaitForAsync(new Regex($@" <{Regex.Escape(aim)}>\n|{Ends}"), Patience);
         await guest.KillAsync();
         await guest.Console.Closed;
         Assert.DoesNotContain(" error KS", guest.Console.Text);
-        return StepOrEnd().Matches(guest.Console.Text)[^1] is var last && last.Groups["step"].Success ? last.Groups["step"].Value : "";
+        return ActionOrEnd().Matches(guest.Console.Text)[^1].Groups["id"].Value;
     }
 
-    [GeneratedRegex(@"\] +\d+/\d+ (?<step>.*)\n|" + Ends)]
-    private static partial Regex StepOrEnd();
+    [GeneratedRegex(@"\] +\d+/\d+ .* <(?<id>[^<>]+)>\n|" + Ends)]
+    private static partial Regex ActionOrEnd();
 }

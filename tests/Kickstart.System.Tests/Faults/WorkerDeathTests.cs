@@ -47,7 +47,9 @@ public sealed class WorkerDeathTests
                 cat >/usr/sbin/resize2fs <<'TOOL'
                 #!/bin/sh
                 [ "$1" != -P ] || exec /run/resize2fs "$@"
-                sleep 1; kill -KILL {Worker}; sleep 10; /run/resize2fs "$@" >/dev/null 2>&1; echo $? >/run/resized
+                until [ -d /run/kickstart/delicate/$$ ]; do sleep 0.1; done; kill -KILL {Worker}
+                until grep -qs 'Waiting for resize2fs' /run/kickstart/console.log; do sleep 0.2; done
+                /run/resize2fs "$@" >/dev/null 2>&1; echo $? >/run/resized
                 TOOL
                 chmod +x /usr/sbin/resize2fs
                 %end

@@ -85,7 +85,7 @@ internal sealed class Reporter(RunRequest request, ILogger log)
             var count = $"{steps.Begun.ToString().PadLeft(steps.All.ToString().Length)}/{steps.All}";
             Print(request.Errors, $"{Stamp()} {count} {action.Summary}{(request.Verbose ? $" <{action.Id}>" : "")}");
             log.Information("Step {Id} begins: {Summary}", action.Id, action.Summary);
-            request.Observer?.Invoke(new RunEvent.Progress(steps.Begun, steps.All, action.Summary));
+            request.Observer?.Invoke(new RunEvent.Progress(steps.Begun, steps.All, action.Summary) { Action = action.Id });
         }
     }
 
