@@ -29,7 +29,7 @@ internal static class ImageCodes
 
     public static readonly DiagnosticKind CannotWrite = new("KS0909", Severity.Error, "A file or folder cannot be read or written.");
 
-    public static readonly DiagnosticKind CannotRehearse = new("KS0910", Severity.Error, "The machine cannot be imitated in QEMU.");
+    public static readonly DiagnosticKind CannotEmulate = new("KS0910", Severity.Error, "The machine cannot be imitated in QEMU.");
 
     public static readonly DiagnosticKind GuestLost = new("KS0911", Severity.Error,
         "The guest panicked, stopped or ran out of time before it reported how its run ended.");

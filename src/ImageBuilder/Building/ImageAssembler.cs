@@ -85,7 +85,7 @@ internal sealed class ImageAssembler
         var found = wanted.ToLookup(programs.TryAdd);
         foreach (var tool in found[true])
         {
-            Companions.Add(tool, Contents, tools, programs, init);
+            RuntimeDependencies.Add(tool, Contents, tools, programs, init);
         }
 
         Notes.AddRange(found[false].Except(Needed.Tools).Except(SeldomNeeded).GroupBy(ToolPackages.Of)
@@ -100,7 +100,7 @@ internal sealed class ImageAssembler
                     $"install the package {ToolPackages.Of(program)}, or add a file of your own with --add");
             }
 
-            Companions.Add(program, Contents, tools, programs, init);
+            RuntimeDependencies.Add(program, Contents, tools, programs, init);
         }
     }
 
@@ -136,7 +136,7 @@ internal sealed class ImageAssembler
 
         var omitted = recipe.OmittedModules.SelectMany(catalog.Select).Select(module => module.Name).ToHashSet();
         bool Usable(KernelModule module) => !module.Dependencies.Select(ModuleCatalog.NameOf).Append(module.Name).Any(omitted.Contains);
-        var named = wanted.Concat(wanted.SelectMany(Companions.ModulesOf)).Concat(recipe.Modules).SelectMany(catalog.Select);
+        var named = wanted.Concat(wanted.SelectMany(RuntimeDependencies.ModulesOf)).Concat(recipe.Modules).SelectMany(catalog.Select);
         ImmutableArray<KernelModule> chosen =
             [.. catalog.WithDependencies(Drivers.Of(recipe.Drivers, catalog).Concat(named).Where(Usable)).Where(Usable)];
         if (await modules.AddAsync(chosen, pack, cancellation) is [_, ..] lacking)

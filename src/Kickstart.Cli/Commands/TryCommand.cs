@@ -40,7 +40,7 @@ internal static class TryCommand
             }
 
             using var keyboard = RawKeyboard.Open();
-            var request = new RehearsalRequest(bundle, machine.Inventory!, Console.Out, diagnostic => Terminal.Report([diagnostic]))
+            var request = new TryRequest(bundle, machine.Inventory!, Console.Out, diagnostic => Terminal.Report([diagnostic]))
             {
                 Image = parsed.GetValue(image),
                 KernelRoot = parsed.GetValue(kernelRoot),
@@ -53,7 +53,7 @@ internal static class TryCommand
                 Keyboard = keyboard?.Keys,
                 Progress = line => Console.Error.WriteLine($"==> {line}"),
             };
-            return await Rehearsal.RunAsync(request, cancellation);
+            return await TryRun.RunAsync(request, cancellation);
         }));
         return command;
     }

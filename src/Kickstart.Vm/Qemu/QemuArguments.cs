@@ -1,6 +1,6 @@
 using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Vm;
 
 /// <summary>Turns a guest into QEMU's command line.</summary>
 internal static class QemuArguments

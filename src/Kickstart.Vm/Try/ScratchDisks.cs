@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 using Kickstart.Parser;
 using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Vm;
 
 /// <summary>Files that stand in for a machine's disks, arranged so that the guest's kernel gives them the same names.</summary>
 /// <param name="Fillers">Disks that only use up a name which the machine skips. The guest removes them before the run.</param>
@@ -21,7 +21,7 @@ internal sealed partial record ScratchDisks(ImmutableArray<GuestDisk> Disks, Imm
         int Count(bool scsi) => families.Where(family => (family.Name == "sd") == scsi).Sum(family => family.Members.Keys.Max() + 1);
         if (Count(scsi: false) > MostSlots || Count(scsi: true) > MostScsiDisks)
         {
-            throw new ImageException(ImageCodes.CannotRehearse,
+            throw new ImageException(ImageCodes.CannotEmulate,
                 $"a guest has room for {MostSlots} vd and nvme disks and {MostScsiDisks} sd disks, counting the names that are skipped",
                 "describe a machine with fewer disks, or with earlier names");
         }
@@ -56,7 +56,7 @@ internal sealed partial record ScratchDisks(ImmutableArray<GuestDisk> Disks, Imm
 
     private static (string Family, int Index) PlaceOf(Disk disk) => Name().Match(disk.Name) switch
     {
-        { Success: false } => throw new ImageException(ImageCodes.CannotRehearse, $"a guest cannot have a disk named '{disk.Name}'",
+        { Success: false } => throw new ImageException(ImageCodes.CannotEmulate, $"a guest cannot have a disk named '{disk.Name}'",
             "rehearse with names such as sda, vda and nvme0n1; a file can name alternatives, as in --ondisk='mmcblk0|sda'"),
         var match when match.Groups["number"].Success => ("nvme", int.Parse(match.Groups["number"].Value)),
         var match => (disk.Name[..2], match.Groups["letters"].Value.Aggregate(0, (number, letter) => (number * 26) + letter - 'a' + 1) - 1),
@@ -87,12 +87,12 @@ internal sealed partial record ScratchDisks(ImmutableArray<GuestDisk> Disks, Imm
         }
         else if (present.Kind != EntryKind.File)
         {
-            throw new ImageException(ImageCodes.CannotRehearse, $"'{file}' is not a regular file",
+            throw new ImageException(ImageCodes.CannotEmulate, $"'{file}' is not a regular file",
                 "a rehearsal writes only to files; remove it");
         }
         else if (SizeOf(file) is var size && size != disk.Size.Bytes)
         {
-            throw new ImageException(ImageCodes.CannotRehearse,
+            throw new ImageException(ImageCodes.CannotEmulate,
                 $"'{file}' has {size} bytes, but the machine's {disk.Name} has {disk.Size.Bytes}",
                 "describe the disk with the file's size, or remove the file to start from a blank one");
         }

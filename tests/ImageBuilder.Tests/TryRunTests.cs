@@ -4,7 +4,7 @@ using Kickstart.Planner;
 
 namespace Kickstart.Images.Tests;
 
-public sealed class RehearsalTests : IDisposable
+public sealed class TryRunTests : IDisposable
 {
     private readonly ScratchSpace scratch = new();
 

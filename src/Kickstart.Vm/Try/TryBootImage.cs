@@ -1,14 +1,14 @@
 using Kickstart.Parser;
 using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Vm;
 
 /// <summary>The kernel and the initramfs of a rehearsal: a built or a given image, with the file's overlay behind it.</summary>
-internal static class RehearsalImage
+internal static class TryBootImage
 {
     /// <summary>Null when the build failed; its diagnostics have been reported.</summary>
     public static async Task<(string Kernel, string Initramfs)?> PrepareAsync(
-        RehearsalRequest request, GuestFiles files, ScratchSpace scratch, CancellationToken cancellation)
+        TryRequest request, GuestFiles files, ScratchSpace scratch, CancellationToken cancellation)
     {
         var (initramfs, overlay) = (scratch.PathTo("initramfs"), scratch.PathTo("overlay"));
         if (await (request.Image is { } given
@@ -31,12 +31,12 @@ internal static class RehearsalImage
     }
 
     private static string KernelArgument(string name, string value) => value.AsSpan().ContainsAny('"', '\n')
-        ? throw new ImageException(ImageCodes.CannotRehearse,
+        ? throw new ImageException(ImageCodes.CannotEmulate,
             $"the value of {name} has a double quote or a line break, which no kernel argument can hold",
             "write that value in the file itself")
         : $"{name}=\"{value}\"";
 
-    private static async Task<KernelTree?> CopyAsync(RehearsalRequest request, string image, string copy, CancellationToken cancellation)
+    private static async Task<KernelTree?> CopyAsync(TryRequest request, string image, string copy, CancellationToken cancellation)
     {
         var contents = await ImageReader.ReadAsync(image, cancellation);
         if (!contents.HasFile(BootNeeds.MarkerFile))
@@ -50,7 +50,7 @@ internal static class RehearsalImage
         return KernelTree.Locate(request.KernelRoot ?? request.Root, new ImageCheck(contents).KernelVersion);
     }
 
-    private static async Task<KernelTree?> BuildAsync(RehearsalRequest request, string output, CancellationToken cancellation)
+    private static async Task<KernelTree?> BuildAsync(TryRequest request, string output, CancellationToken cancellation)
     {
         RequireProcessor(request.Machine, ImageEntry.Copy(Environment.ProcessPath!, ImageEntry.Runnable));
         request.Progress("Building an initramfs");
@@ -75,7 +75,7 @@ internal static class RehearsalImage
         var (number, name) = machine.Arch == Architecture.X64 ? (ElfFile.X64, "x86_64") : (ElfFile.Arm64, "aarch64");
         if (init is not null && ElfFile.Read(init) is { } elf && elf.Machine != number)
         {
-            throw new ImageException(ImageCodes.CannotRehearse, $"the machine is {name}, and the image's /init is not",
+            throw new ImageException(ImageCodes.CannotEmulate, $"the machine is {name}, and the image's /init is not",
                 $"give an image built for {name} in --image, and its kernel in --kernel-root");
         }
     }

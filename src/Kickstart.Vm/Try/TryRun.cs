@@ -1,10 +1,10 @@
 using Kickstart.Parser;
 using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Vm;
 
 /// <summary>Runs a kickstart file in QEMU on scratch disks, and then the system that it installed.</summary>
-internal sealed class Rehearsal
+internal sealed class TryRun
 {
     // Disks that reach the sd driver together race for their names; this way each reaches it as it is found.
     private const string OrderedScsiNames = "rd.driver.pre=sd_mod scsi_mod.scan=sync";
@@ -15,14 +15,14 @@ internal sealed class Rehearsal
     // SMBIOS still reports all of a larger machine's memory, which is what a plan goes by.
     private static readonly ByteSize MostUsedMemory = ByteSize.GiB(8);
 
-    private readonly RehearsalRequest request;
+    private readonly TryRequest request;
     private readonly GuestFiles files;
     private readonly Transcript transcript;
     private readonly GuestEvents events;
     private readonly CancellationToken cancellation;
     private RunningGuest? current;
 
-    private Rehearsal(RehearsalRequest request, GuestFiles files, Transcript transcript, string planFile, CancellationToken cancellation)
+    private TryRun(TryRequest request, GuestFiles files, Transcript transcript, string planFile, CancellationToken cancellation)
     {
         (this.request, this.files, this.transcript, this.cancellation) = (request, files, transcript, cancellation);
         events = new GuestEvents(request, planFile);
@@ -31,14 +31,14 @@ internal sealed class Rehearsal
     private bool Attended => request.Keyboard is not null;
 
     /// <summary>Ends as the guest's run did, or as a failure when the installed system does not come up.</summary>
-    public static async Task<ExitCode> RunAsync(RehearsalRequest request, CancellationToken cancellation)
+    public static async Task<ExitCode> RunAsync(TryRequest request, CancellationToken cancellation)
     {
         using var scratch = new ScratchSpace();
         var folder = Directory.CreateDirectory(request.Keep ?? scratch.Folder).FullName;
         var disks = ScratchDisks.Prepare(request.Machine, folder, scratch);
         disks.Warnings.ToList().ForEach(request.Report);
         var files = new GuestFiles(request.File, disks);
-        if (await RehearsalImage.PrepareAsync(request, files, scratch, cancellation) is not var (kernel, initramfs))
+        if (await TryBootImage.PrepareAsync(request, files, scratch, cancellation) is not var (kernel, initramfs))
         {
             return ExitCode.Refused;
         }
@@ -58,10 +58,10 @@ internal sealed class Rehearsal
             + $"{(machine.Memory > MostUsedMemory ? $" mem={MostUsedMemory.Bytes >> 20}M" : "")} {request.KernelArguments}";
         File.Delete(Path.Join(folder, "plan.json"));
         await using var log = new StreamWriter(Path.Join(folder, "console.log")) { AutoFlush = true };
-        var rehearsal = new Rehearsal(request, files, new Transcript(request.Screen, log), Path.Join(folder, "plan.json"), cancellation);
-        _ = rehearsal.ForwardKeysAsync();
-        var ended = await rehearsal.InstallAsync(machine with { Boot = new KernelBoot(kernel, initramfs, arguments.TrimEnd()) });
-        return ended == ExitCode.Done && request.Boot ? await rehearsal.StartFromDisksAsync(machine, disks.FirstBootable()) : ended;
+        var run = new TryRun(request, files, new Transcript(request.Screen, log), Path.Join(folder, "plan.json"), cancellation);
+        _ = run.ForwardKeysAsync();
+        var ended = await run.InstallAsync(machine with { Boot = new KernelBoot(kernel, initramfs, arguments.TrimEnd()) });
+        return ended == ExitCode.Done && request.Boot ? await run.StartFromDisksAsync(machine, disks.FirstBootable()) : ended;
     }
 
     private async Task<ExitCode> InstallAsync(Guest guest)

@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 using Kickstart.Parser;
 using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Vm;
 
 /// <summary>Makes what a file names on this machine reachable in the guest under the same names, so that the file runs unchanged.</summary>
 internal sealed partial class GuestFiles
@@ -113,7 +113,7 @@ internal sealed partial class GuestFiles
         Contents.Add($"{Folder}/payload-name", ImageEntry.Text(Path.GetFileName(file) ?? "."));
         QemuArguments =
         [
-            "-fsdev", Images.QemuArguments.Settings("local", "id=payload", "security_model=none", "readonly=on", "multidevs=remap",
+            "-fsdev", Vm.QemuArguments.Settings("local", "id=payload", "security_model=none", "readonly=on", "multidevs=remap",
                 $"path={(file is null ? SourceTree.Host.FindFolder(source) : TreePath.Parent(file))}"),
             "-device", "virtio-9p-pci,fsdev=payload,mount_tag=payload",
         ];

@@ -2,13 +2,13 @@ using System.Text.Json;
 using Kickstart.Parser;
 using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Vm;
 
 /// <summary>How a guest's run ended, and what it does next: reboot, kexec, poweroff, halt, boot or wait.</summary>
 internal sealed record GuestResult(ExitCode ExitCode, string Next);
 
 /// <summary>Follows the events that a guest's <c>ks.report=</c> sends.</summary>
-internal sealed class GuestEvents(RehearsalRequest request, string planFile)
+internal sealed class GuestEvents(TryRequest request, string planFile)
 {
     private static readonly JsonWriterOptions Indented = new()
     {

@@ -1,6 +1,6 @@
 using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Vm;
 
 /// <summary>The two flash files of a UEFI guest.</summary>
 internal sealed record UefiFirmware(string Code, string Variables)

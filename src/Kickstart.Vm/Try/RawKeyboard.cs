@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 
-namespace Kickstart.Images;
+namespace Kickstart.Vm;
 
 /// <summary>The terminal's keys one at a time and without echo, which is the guest's job. Ctrl-C still signals us.</summary>
 internal sealed partial class RawKeyboard : IDisposable

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using Kickstart.Parser;
 
-namespace Kickstart.Images;
+namespace Kickstart.Vm;
 
 /// <summary>Where a guest got to.</summary>
 internal enum Outcome

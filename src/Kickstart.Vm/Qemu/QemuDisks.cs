@@ -1,7 +1,7 @@
 using Kickstart.Planner;
-using static Kickstart.Images.QemuArguments;
+using static Kickstart.Vm.QemuArguments;
 
-namespace Kickstart.Images;
+namespace Kickstart.Vm;
 
 /// <summary>The part of QEMU's command line that holds the disks, the CD drive and their controllers.</summary>
 internal static class QemuDisks

@@ -1,7 +1,7 @@
 namespace Kickstart.Images;
 
 /// <summary>What a storage tool or module uses without linking to it. Each is taken if it is found.</summary>
-internal static class Companions
+internal static class RuntimeDependencies
 {
     // Nothing here watches volumes or keeps history, and a volume appears only when a plan or root= asks for it.
     private const string LvmSettings = """

@@ -3,7 +3,7 @@ using System.Net.Sockets;
 using Kickstart.Planner;
 using RuntimeInformation = System.Runtime.InteropServices.RuntimeInformation;
 
-namespace Kickstart.Images;
+namespace Kickstart.Vm;
 
 /// <summary>A QEMU process. Disposing it ends it.</summary>
 internal sealed class RunningGuest : IAsyncDisposable

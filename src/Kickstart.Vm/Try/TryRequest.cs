@@ -1,12 +1,12 @@
 using Kickstart.Parser;
 using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Vm;
 
 /// <summary>A kickstart file to run in a guest that imitates a machine.</summary>
 /// <param name="Screen">Gets the guest's console.</param>
 /// <param name="Report">Gets our own findings, as they arise.</param>
-internal sealed record RehearsalRequest(KickstartBundle File, Inventory Machine, TextWriter Screen, Action<Diagnostic> Report)
+internal sealed record TryRequest(KickstartBundle File, Inventory Machine, TextWriter Screen, Action<Diagnostic> Report)
 {
     /// <summary>A built initramfs; null to build one.</summary>
     public string? Image { get; init; }

@@ -1,7 +1,7 @@
 using Kickstart.Parser;
 using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Vm;
 
 /// <summary>A QEMU machine. <see cref="RunningGuest.StartAsync"/> starts one.</summary>
 internal sealed record Guest(GuestBoot Boot)
@@ -96,7 +96,7 @@ internal sealed record GuestDisk(string File, DiskBus Bus = DiskBus.Virtio)
         catch (ArgumentOutOfRangeException)
         {
             System.IO.File.Delete(file);
-            throw new ImageException(ImageCodes.CannotRehearse, $"the file system that would hold '{file}' allows no file of {size}",
+            throw new ImageException(ImageCodes.CannotEmulate, $"the file system that would hold '{file}' allows no file of {size}",
                 "describe a smaller disk, or put --keep on XFS or btrfs");
         }
     }
