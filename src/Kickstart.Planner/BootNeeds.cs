@@ -31,17 +31,18 @@ internal static class BootNeeds
 
     /// <summary>Each serves some kernel argument, which is refused by name when the image lacks it.</summary>
     public static Requirements Optional { get; } = new(
-        ["cryptsetup", "dhcpcd", "dmsetup", "kexec", "lvm", "mdadm", "zfs", "zpool"],
+        ["dhcpcd", "dmsetup", "kexec", .. StorageNeeds.Declared.SelectMany(needs => needs.BootTools)],
         ["8021q", "af_packet", "bonding", "bridge", "efivarfs", "ipv6", "isofs", "nls_ascii", "nls_cp437", "nls_utf8", "sr_mod", "vfat"]);
 
     /// <summary>Naming, device-mapper and driver loading. None assembles an array or activates a volume.</summary>
     public static ImmutableArray<string> UdevRules { get; } =
     [
-        "10-dm.rules", "11-dm-lvm.rules", "13-dm-disk.rules", "50-udev-default.rules", "55-dm.rules", "56-lvm.rules", "60-block.rules",
-        "60-cdrom_id.rules", "60-persistent-storage-dm.rules", "60-persistent-storage.rules", "60-zvol.rules", "63-md-raid-arrays.rules",
-        "64-btrfs.rules", "75-net-description.rules", "80-drivers.rules", "80-net-setup-link.rules", "95-dm-notify.rules",
+        "10-dm.rules", "13-dm-disk.rules", "50-udev-default.rules", "55-dm.rules", "60-block.rules", "60-cdrom_id.rules",
+        "60-persistent-storage-dm.rules", "60-persistent-storage.rules", "75-net-description.rules", "80-drivers.rules",
+        "80-net-setup-link.rules", "95-dm-notify.rules", .. StorageNeeds.Declared.SelectMany(needs => needs.UdevRules),
     ];
 
     /// <summary>The programs in udev's own folder that those rules call.</summary>
-    public static ImmutableArray<string> UdevPrograms { get; } = ["ata_id", "cdrom_id", "scsi_id", "zvol_id"];
+    public static ImmutableArray<string> UdevPrograms { get; } =
+        ["ata_id", "cdrom_id", "scsi_id", .. StorageNeeds.Declared.SelectMany(needs => needs.UdevPrograms)];
 }

@@ -49,9 +49,10 @@ internal sealed class ImageAssembler
             : Compression.Zstd.Level;
         var loadable = await AddModulesAsync(wanted.Modules, pack, cancellation);
 
-        // ZFS's programs, and the Kerberos that they link to, can do nothing without its module.
-        var hasZfs = loadable.Any(module => module.Name == "zfs") || modules.Catalog.IsBuiltIn("zfs");
-        AddTools(hasZfs ? wanted.Tools : [.. wanted.Tools.Where(tool => ToolPackages.Of(tool) != ToolPackages.Of("zfs"))], init);
+        // Programs, and the libraries that they link to, can do nothing without their module.
+        bool Has(string name) => loadable.Any(module => module.Name == name) || modules.Catalog.IsBuiltIn(name);
+        var useless = StorageNeeds.Declared.Where(needs => needs.ExternalModule is { } module && !Has(module.Name));
+        AddTools([.. wanted.Tools.Except(useless.SelectMany(needs => needs.Package.Files))], init);
         BaseSystem.AddApplets(Contents, tools);
         stock.UnionWith(Contents.Entries.Select(each => each.Entry).Where(entry => entry.Source is not null));
         Extras.AddCertificates(recipe.Certificates);
@@ -69,11 +70,10 @@ internal sealed class ImageAssembler
         {
             var payloads = recipe.Kickstarts.SelectMany(file => file.Parsed.Document.All<LiveImgCommand>())
                 .Select(payload => PayloadNeeds.For(new MaskedUrl(payload.Url.Full.Reveal())));
-            var ciphers = recipe.Kickstarts.SelectMany(file => file.Parsed.Document.Typed).Select(Passphrases.Of).OfType<Encryption>()
-                .Select(encryption => new Requirements([], [.. LuksContainer.CipherModules(encryption.Cipher)]));
+            var asked = recipe.Kickstarts.SelectMany(file => StorageNeeds.ModulesAskedFor(file.Parsed.Document));
             return Requirements.Union([
                 Requirements.Everything, BootNeeds.Optional, recipe.Drivers == DriverSet.Generic ? PayloadNeeds.Bulky : Requirements.None,
-                .. payloads, .. ciphers]);
+                .. payloads, new([], [.. asked.Select(each => each.Module)])]);
         }
 
         Needed = Requirements.Union([.. recipe.Kickstarts.Select(file => file.Needs(recipe.Machine))]);
@@ -120,7 +120,7 @@ internal sealed class ImageAssembler
     {
         var catalog = modules.Catalog;
 
-        // To omit one that we would have added, such as zfs, is no mistake on a kernel that lacks it.
+        // To omit one that we would have added is no mistake on a kernel that lacks it.
         if (recipe.Modules.Concat(recipe.OmittedModules.Except(Requirements.Everything.Modules))
             .FirstOrDefault(name => !catalog.Provides(name) && !catalog.Select(name).Any()) is { } unknown)
         {
@@ -131,7 +131,8 @@ internal sealed class ImageAssembler
         if (wanted.Except(Needed.Modules).Except(recipe.OmittedModules).Where(name => !catalog.Provides(name)).ToArray() is [_, ..] absent)
         {
             Notes.Add(ImageCodes.LeftOut.At(null, $"left out {string.Join(", ", absent)}: the kernel {kernel.Version} has no such module",
-                absent.Contains("zfs") ? $"if a file needs ZFS, {Packages.HowToGetZfs}" : null));
+                absent.Select(StorageNeeds.External).OfType<ExternalModule>()
+                    .Select(module => $"if a file needs {module.Feature}, {module.HowToGet}").FirstOrDefault()));
         }
 
         var omitted = recipe.OmittedModules.SelectMany(catalog.Select).Select(module => module.Name).ToHashSet();

@@ -38,7 +38,7 @@ internal sealed class ImageCheck
                 $"{Packages.HowToGet(ToolPackages.Of(tool))}, and build the image again")),
         .. needs.Modules.Where(module => !Catalog.Provides(module)).Select(module => Fault(
             $"{file} needs the kernel module '{module}', which the image lacks",
-            module == "zfs" ? Packages.HowToGetZfs : $"build the image with '--module {module}', for a kernel that has it")),
+            StorageNeeds.External(module)?.HowToGet ?? $"build the image with '--module {module}', for a kernel that has it")),
     ];
 
     private static Diagnostic Fault(string message, string? help = null) => ImageCodes.Incomplete.At(null, message, help);

@@ -15,9 +15,9 @@ internal static class PayloadNeeds
         ([".erofs"], new(["mount"], ["erofs", "loop"])),
     ];
 
-    /// <summary>What serves every format but zip and cpio.</summary>
+    /// <summary>What serves every format but zip and cpio, with the file systems that <see cref="StorageNeeds"/> lists.</summary>
     public static Requirements Everything { get; } =
-        new(["bzip2", "gzip", "lz4", "mount", "tar", "xz", "zstd"], ["btrfs", "erofs", "ext4", "loop", "squashfs", "xfs"]);
+        new(["bzip2", "gzip", "lz4", "mount", "tar", "xz", "zstd"], ["erofs", "loop", "squashfs"]);
 
     /// <summary>What serves zip and cpio. Apart, because libarchive can bring 35 MB of Unicode tables with it.</summary>
     public static Requirements Bulky { get; } = new(["bsdtar"], []);

@@ -1,17 +1,34 @@
+using Kickstart.Parser;
+
 namespace Kickstart.Planner;
 
-/// <summary>What the storage of any file may need.</summary>
+/// <summary>What the storage of any file may need: partitions and file systems, and what each technology declares.</summary>
 internal static class StorageNeeds
 {
-    public static Requirements Everything { get; } = new(
+    private static readonly Requirements Plain = new(
         [
-            "btrfs", "cryptsetup", "e2fsck", "fsck.f2fs", "lvm", "mdadm", "mkdir", "mkfs.btrfs", "mkfs.ext2", "mkfs.ext3", "mkfs.ext4",
-            "mkfs.f2fs", "mkfs.vfat", "mkfs.xfs", "mkswap", "partx", "resize.f2fs", "resize2fs", "sfdisk", "sgdisk", "udevadm",
-            "xfs_growfs", "zfs", "zpool",
+            "e2fsck", "fsck.f2fs", "mkdir", "mkfs.ext2", "mkfs.ext3", "mkfs.ext4", "mkfs.f2fs", "mkfs.vfat", "mkfs.xfs", "mkswap", "partx",
+            "resize.f2fs", "resize2fs", "sfdisk", "sgdisk", "udevadm", "xfs_growfs",
         ],
-        [
-            "adiantum", "algif_skcipher", "btrfs", "cbc", "chacha_generic", "crypto-aes", "crypto-crc32", "crypto-crc32c", "dm_crypt",
-            "dm_mod", "dm_thin_pool", "ecb", "essiv", "ext4", "f2fs", "md_mod", "nhpoly1305", "nls_ascii", "nls_cp437", "nls_utf8",
-            "raid0", "raid1", "raid10", "raid456", "serpent_generic", "twofish_generic", "vfat", "xfs", "xts", "zfs",
-        ]);
+        ["crypto-crc32", "crypto-crc32c", "ext4", "f2fs", "nls_ascii", "nls_cp437", "nls_utf8", "vfat", "xfs"]);
+
+    public static ImmutableArray<TechnologyNeeds> Declared { get; } = [.. StorageTechnologies.With<INeeds>().Select(each => each.Needs)];
+
+    public static Requirements Everything { get; } = Requirements.Union(
+        [Plain, .. Declared.Select(needs => new Requirements(needs.Tools, [.. needs.Modules.SelectMany(modules => modules.Names)]))]);
+
+    public static ExternalModule? External(string module) =>
+        Declared.Select(needs => needs.ExternalModule).FirstOrDefault(external => external?.Name == module);
+
+    public static IEnumerable<(string Module, SourceSpan Line)> ModulesAskedFor(Document document) =>
+        StorageTechnologies.With<INeeds>().SelectMany(technology => technology.ModulesAskedFor(document));
+
+    /// <summary>The lines for whose sake a plan needs a module, the most telling first: a file system, an option, then a layer.</summary>
+    public static IEnumerable<SourceSpan?> LinesNeeding(string module, Document document, ImmutableArray<Device> devices) =>
+    [
+        .. devices.Where(device => FileSystemTypes.Modules(device.FsType).Contains(module)).Select(device => device.Source),
+        .. ModulesAskedFor(document).Where(asked => asked.Module == module).Select(asked => asked.Line),
+        .. Declared.SelectMany(needs => needs.Modules).Reverse().Where(modules => modules.Names.Contains(module))
+            .SelectMany(modules => devices.Where(device => device.Kind == modules.Kind)).Select(device => device.Source),
+    ];
 }

@@ -1,3 +1,5 @@
+using Kickstart.Planner;
+
 namespace Kickstart.Executor;
 
 /// <summary>Loads the drivers that a plan needs, and finds those that the kernel lacks.</summary>
@@ -51,8 +53,7 @@ internal sealed class KernelModules(ToolRunner tools, string root = "/")
             .. Lines("proc/crypto").Where(line => line.StartsWith("name ", StringComparison.Ordinal))
                 .Select(line => $"crypto-{line.Split(' ')[^1]}"),
             .. Lines("proc/misc").Where(line => line.EndsWith(" device-mapper", StringComparison.Ordinal)).Select(_ => "dm_mod"),
-            .. Lines("proc/mdstat").Take(1).SelectMany(line => line.Split(['[', ']', ' ']).Append("md_mod"))
-                .Select(name => name == "raid5" ? "raid456" : name),
+            .. StorageTechnologies.With<INeeds>().SelectMany(technology => technology.ModulesPresent(file => Lines($"proc/{file}"))),
         ];
         return [.. names.Select(Plain)];
     }

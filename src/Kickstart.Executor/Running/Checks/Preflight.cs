@@ -129,25 +129,8 @@ internal sealed class Preflight(Run run, Document document, Plan plan)
         return [RunCodes.MissingModule.At(LineLoading(first), $"the plan needs {names}, which this kernel cannot load{cause}", help)];
     }
 
-    private SourceSpan? LineLoading(string module)
-    {
-        DeviceKind? kind = module switch
-        {
-            "md_mod" or ['r', 'a', 'i', 'd', ..] => DeviceKind.Raid,
-            "dm_mod" when plan.Devices.Any(device => device is { Kind: DeviceKind.VolGroup, Source: not null }) => DeviceKind.VolGroup,
-            "dm_thin_pool" => DeviceKind.ThinPool,
-            "zfs" => DeviceKind.Zpool,
-
-            // The rest of what storage may need is for encryption.
-            _ => StorageNeeds.Everything.Modules.Contains(module) ? DeviceKind.Luks : null,
-        };
-        var ciphers = document.Typed.Select(Passphrases.Of).OfType<Encryption>()
-            .Where(encryption => module != "dm_mod" && LuksContainer.CipherModules(encryption.Cipher).Contains(module));
-        return plan.Devices.Where(device => FileSystemTypes.Modules(device.FsType).Contains(module)).Select(device => device.Source)
-            .Concat(ciphers.Select(encryption => encryption.Span))
-            .Concat(plan.Devices.Where(device => device.Kind == kind).Select(device => device.Source))
-            .FirstOrDefault(line => line is not null) ?? LineNeeding(plan, "modprobe");
-    }
+    private SourceSpan? LineLoading(string module) =>
+        StorageNeeds.LinesNeeding(module, document, plan.Devices).FirstOrDefault(line => line is not null) ?? LineNeeding(plan, "modprobe");
 
     private async Task<List<Diagnostic>> BadKeyFilesAsync(CancellationToken cancellation)
     {

@@ -4,30 +4,21 @@ using Kickstart.Planner;
 
 namespace Kickstart.Executor;
 
-/// <summary>The first version of a program that has an option which we pass.</summary>
-/// <param name="Question">The arguments that make it print its version.</param>
-/// <param name="Answer">What it prints before the number.</param>
-internal sealed record OldestVersion(string Tool, string Option, string Oldest, string Answer, params string[] Question)
-{
-    /// <summary>Whether a distribution that is new enough to build our image may still have an older one.</summary>
-    public bool IsRecent { get; init; }
-}
-
 /// <summary>Finds the programs that are too old for a plan, and would say so only after the first write.</summary>
 internal sealed class ToolVersions(Run run)
 {
-    public static readonly ImmutableArray<OldestVersion> Table =
+    private static readonly OldestVersion[] General =
     [
-        new("cryptsetup", "--offset", "2.1", "cryptsetup", "--version"),
-
-        // Plain "lvm version" also opens /dev/mapper/control, and makes that if it is missing.
-        new("lvm", "--devices", "2.03.12", "LVM version:", "vgs", "--version", "--driverloaded", "n") { IsRecent = true },
-        new("mkfs.btrfs", "raid1c", "5.4", "btrfs-progs v", "--version"),
         new("mkfs.f2fs", "-U", "1.14", "mkfs.f2fs", "-V"),
         new("mkfs.xfs", "nrext64", "5.19", "mkfs.xfs version", "-V") { IsRecent = true },
         new("sfdisk", "--relocate", "2.36", "util-linux", "--version"),
         new("tar", "--hole-detection", "1.29", "(GNU tar)", "--version"),
-        new("zfs", "-u", "2.1", "zfs-", "--version"),
+    ];
+
+    public static readonly ImmutableArray<OldestVersion> Table =
+    [
+        .. StorageNeeds.Declared.SelectMany(needs => needs.OldestVersions).Concat(General)
+            .OrderBy(rule => rule.Tool, StringComparer.Ordinal),
     ];
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);

@@ -54,15 +54,17 @@ internal sealed partial class ImageGuard(ImmutableArray<string> loops, Immutable
 
     private bool Allows(string path) => Harmless.Contains(path) || Libc.NodeAt(path) switch
     {
-        // A ZFS volume shows nothing of the disks under it.
-        { IsBlock: true } node => LiesOn(node.Sysfs, loops) || devices.Any(device => device.Kind == DeviceKind.Zvol && device.Path == path),
+        { IsBlock: true } node => LiesOn(node.Sysfs, loops) || IsPlanned(path, needs => needs.HiddenFromSysfs),
         { IsCharacter: true } => false,
         { } => true,
 
         // What is yet to be made is a loop device's partition, or has a name in a folder: /dev/md/root, /dev/mapper/home.
         null => loops.Any(loop => path.StartsWith($"{loop}p", StringComparison.Ordinal)) || path.Count(letter => letter == '/') > 2
-            || devices.Any(device => device.Kind == DeviceKind.Raid && device.Path == path),
+            || IsPlanned(path, needs => needs.DirectlyInDev),
     };
+
+    private bool IsPlanned(string path, Func<TechnologyNeeds, ImmutableArray<DeviceKind>> kinds) =>
+        devices.Any(device => device.Path == path && StorageNeeds.Declared.Any(needs => kinds(needs).Contains(device.Kind)));
 
     [GeneratedRegex(@"(?<=^|[=,\s])/+dev/[^,\s]+")]
     private static partial Regex DevicePath();

@@ -53,20 +53,8 @@ internal static partial class ImageNames
         [.. Enumerable.Range('a', 26).Select(letter => $"vd{(char)letter}"), "sda", "nvme0n1", "xvda", "mmcblk0"];
 
     /// <summary>Where the file asks for a disk, or a partition of one, by the kernel's name.</summary>
-    private static IEnumerable<DeviceName> Mentions(Document document) => document.Typed.SelectMany(DevicesOf).OfType<DeviceName>()
+    private static IEnumerable<DeviceName> Mentions(Document document) => document.Typed.SelectMany(DeviceMentions.In).OfType<DeviceName>()
         .Where(mention => Alternatives(mention).Any(name => DiskName().IsMatch(name) || DiskPattern().IsMatch(name)));
-
-    private static DeviceName?[] DevicesOf(TypedCommand command) => command switch
-    {
-        IgnoreDiskCommand ignore => [.. ignore.OnlyUse],
-        ClearPartCommand clear => [.. clear.Drives, .. clear.List],
-        PartCommand part => [part.OnDisk, part.OnPart],
-        BootloaderCommand bootloader => [bootloader.BootDrive],
-        MountCommand mount => [mount.Device],
-        MakeFsCommand makeFs => [makeFs.Device],
-        CryptoCommand crypto => [crypto.Device],
-        _ => [.. MemberCheck.MembersOf(command).Where(member => !member.Declared).Select(member => member.AsDevice())],
-    };
 
     private static IEnumerable<string> Alternatives(DeviceName mention) => mention.Text.Split('|')
         .Select(name => name.StartsWith("/dev/", StringComparison.Ordinal) ? name["/dev/".Length..] : name)

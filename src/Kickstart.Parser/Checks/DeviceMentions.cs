@@ -1,0 +1,17 @@
+namespace Kickstart.Parser;
+
+internal static class DeviceMentions
+{
+    /// <summary>The devices that a line asks the machine for; null for each such option that it leaves out.</summary>
+    public static DeviceName?[] In(TypedCommand command) => command switch
+    {
+        IgnoreDiskCommand ignore => [.. ignore.OnlyUse],
+        ClearPartCommand clear => [.. clear.Drives, .. clear.List],
+        PartCommand part => [part.OnDisk, part.OnPart],
+        BootloaderCommand bootloader => [bootloader.BootDrive],
+        MountCommand mount => [mount.Device],
+        MakeFsCommand makeFs => [makeFs.Device],
+        CryptoCommand crypto => [crypto.Device],
+        _ => [.. MemberCheck.MembersOf(command).Where(member => !member.Declared).Select(member => member.AsDevice())],
+    };
+}

@@ -1,0 +1,13 @@
+namespace Kickstart.Planner;
+
+internal sealed partial class BtrfsTechnology : INeeds
+{
+    public TechnologyNeeds Needs { get; } = new()
+    {
+        Tools = ["btrfs", "mkfs.btrfs"],
+        Modules = [(DeviceKind.Btrfs, ["btrfs"])],
+        Package = new("btrfs-progs", null, ["btrfs", "mkfs.btrfs"]),
+        OldestVersions = [new("mkfs.btrfs", "raid1c", "5.4", "btrfs-progs v", "--version")],
+        UdevRules = ["64-btrfs.rules"],
+    };
+}
