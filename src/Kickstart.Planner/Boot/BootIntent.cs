@@ -75,12 +75,12 @@ internal sealed record BootIntent(
 
     private static IEnumerable<string> Describe(BootLayout boot, SystemLayout layout, BootloaderCommand? command, bool installs)
     {
-        if (layout.InUse.Any(device => device.Kind == DeviceKind.Zpool))
+        foreach (var intention in StorageTechnologies.With<IBootSupport>().SelectMany(technology => technology.Intentions(layout)))
         {
-            yield return "Write the ZFS host id and pool cache";
+            yield return intention;
         }
 
-        yield return EarlyStorage.Of(layout).IsSpecific
+        yield return layout.NeedsOwnInitramfs
             ? "Rebuild the initramfs with the image's own generator"
             : "Keep the image's initramfs if it suits this layout, or else rebuild it";
         if (!installs)

@@ -13,7 +13,7 @@ internal sealed class BootJob
         Command = document.Last<BootloaderCommand>();
         Layout = new SystemLayout(plan.Devices);
         Boot = new BootLayout(Layout, plan.Machine, document, options);
-        Early = EarlyStorage.Of(Layout);
+        Features = Layout.InitramfsFeatures;
         Generator = Generator.In(facts);
         Found = Kernel.In(facts);
         Kernels = [.. Found.Select(kernel => kernel with { Initrd = kernel.Initrd ?? Generator.InitrdFor(this, kernel) })];
@@ -31,7 +31,7 @@ internal sealed class BootJob
 
     public BootLayout Boot { get; }
 
-    public EarlyStorage Early { get; }
+    public ImmutableArray<InitramfsFeature> Features { get; }
 
     public Generator Generator { get; }
 
@@ -95,10 +95,7 @@ internal sealed class BootJob
     {
         var file = Facts.Resolve(path);
         var holder = Layout.Holding(file);
-        var inside = file[holder.MountPoint!.TrimEnd('/').Length..];
-        return holder.Kind == DeviceKind.Subvolume ? $"/{holder.Name.Trim('/')}{inside}"
-            : SystemLayout.IsZfs(holder) ? $"/{holder.Name.Split('/', 2).ElementAtOrDefault(1)}@{inside}"
-            : inside;
+        return Layout.SupportFor(holder).LoaderPrefix + file[holder.MountPoint!.TrimEnd('/').Length..];
     }
 
     private static string? Keep(string? text, string marks) =>

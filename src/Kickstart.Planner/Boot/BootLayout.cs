@@ -34,13 +34,15 @@ internal sealed class BootLayout(SystemLayout layout, Inventory machine, Documen
 
     public bool WritesMbr => !IsUefi && !IsInPartition && command is not { NoMbr: true };
 
-    public bool IsEncrypted => layout.Beneath(Boot, DeviceKind.Luks).Any();
+    public bool IsEncrypted => layout.Beneath([Boot]).Any(device => device.Kind.Traits().NeedsKey);
 
     /// <summary>The partitions that the firmware may start the loader from, the mounted one first.</summary>
     public IEnumerable<Device> EspPartitions => layout.Beneath(layout.Esp!, DeviceKind.Partition).Concat(layout.SpareEsps);
 
     /// <summary>The disks whose first sector gets GRUB: the boot drive, and all of several that hold /boot.</summary>
     public IEnumerable<Device> MbrDisks => MbrCandidates.Where(TakesGrub);
+
+    private IEnumerable<BootSupport> BootLayers => layout.Beneath([Boot]).Select(layout.SupportFor);
 
     private List<Device> BootDisks => [.. layout.Beneath(Boot, DeviceKind.Disk)];
 
@@ -77,16 +79,15 @@ internal sealed class BootLayout(SystemLayout layout, Inventory machine, Documen
     /// <summary>The disks of a mirrored /boot that get no loader.</summary>
     public IEnumerable<Device> UnbootableMirrorDisks(LoaderKind loader)
     {
-        var mirrored = layout.Beneath([Boot]).Any(device => device.Level is "raid1" or "mirror");
+        var mirrored = BootLayers.Any(layer => layer.IsMirror);
         var served = IsUefi ? layout.Beneath(EspPartitions) : loader == LoaderKind.Grub && WritesMbr ? [.. MbrDisks] : [.. BootDisks];
         return mirrored ? BootDisks.Except(served) : [];
     }
 
     private bool TakesGrub(Device disk) => disk.Table == TableKind.Dos || (disk.Table == TableKind.Gpt && layout.HasBiosBoot(disk));
 
-    // What reads a file system without assembling anything sees a mirror's member as plain only when the superblock is last.
-    private bool IsPlain(Device device) => device.Kind == DeviceKind.Partition ||
-        (device is { Kind: DeviceKind.Raid, Level: "raid1", Metadata: "1.0" or "0.90" } && layout.Parents(device).All(IsPlain));
+    private bool IsPlain(Device device) =>
+        device.Kind == DeviceKind.Partition || (layout.SupportFor(device).MembersReadAsPlain && layout.Parents(device).All(IsPlain));
 
     private Obstacle? EspObstacle() => layout.Esp switch
     {
@@ -103,9 +104,8 @@ internal sealed class BootLayout(SystemLayout layout, Inventory machine, Documen
     {
         if (IsInPartition)
         {
-            return layout.Beneath([Boot]).Any(device => device.Kind is DeviceKind.Raid or DeviceKind.Luks or DeviceKind.VolGroup) ||
-                SystemLayout.FsTypeOf(Boot) is not ("ext2" or "ext3" or "ext4" or "btrfs") ||
-                    !layout.Beneath(Boot, DeviceKind.Partition).Any()
+            var hasRoom = Boot.FsType is "ext2" or "ext3" or "ext4" || layout.SupportFor(Boot).HasRoomForLoader;
+            return !hasRoom || BootLayers.Any(layer => layer.TakesBootSector) || !layout.Beneath(Boot, DeviceKind.Partition).Any()
                 ? new("--location=partition needs /boot on a plain partition with ext2, ext3, ext4 or btrfs", "use --location=mbr")
                 : null;
         }
@@ -119,14 +119,7 @@ internal sealed class BootLayout(SystemLayout layout, Inventory machine, Documen
 
     private Obstacle? UnreadableByGrub()
     {
-        var where = layout.Beneath([Boot]).Select(device => device switch
-        {
-            { Kind: DeviceKind.Luks, Metadata: "luks2" } => "a LUKS2 container",
-            { Kind: DeviceKind.ThinPool } => "a thin volume",
-            { Kind: DeviceKind.Zvol } => "a ZFS volume",
-            { Kind: DeviceKind.Zpool, Level: ['d', 'r', 'a', 'i', 'd', ..] } => "a dRAID pool",
-            _ => null,
-        }).FirstOrDefault(name => name is not null);
+        var where = BootLayers.Select(layer => layer.UnreadableByGrub).FirstOrDefault(name => name is not null);
         return where is null
             ? null
             : new($"GRUB cannot read /boot in {where}", $"add 'part /boot'{(IsUefi ? ", or use 'bootloader --sdboot'" : "")}");

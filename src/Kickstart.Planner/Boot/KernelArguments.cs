@@ -11,9 +11,8 @@ internal static partial class KernelArguments
     public static string KeyOf(string argument) => argument.Split('=')[0];
 
     /// <summary>What names the root, and what grub-mkconfig works out for itself.</summary>
-    public static IEnumerable<string> Root(SystemLayout layout) => SystemLayout.IsZfs(layout.Root!)
-        ? [$"root=ZFS={layout.Root!.Name}", "rw"]
-        : [$"root={layout.NameOf(layout.Root!)}", "ro"];
+    public static IEnumerable<string> Root(SystemLayout layout) =>
+        layout.SupportFor(layout.Root!).RootArguments is [_, ..] own ? own : [$"root={layout.NameOf(layout.Root!)}", "ro"];
 
     /// <summary>What every initramfs understands besides: the root's mount options and where to resume from.</summary>
     public static IEnumerable<string> Storage(SystemLayout layout)
@@ -32,18 +31,12 @@ internal static partial class KernelArguments
 
     /// <summary>What dracut, and our own initramfs, must be told to start.</summary>
     public static IEnumerable<string> DracutStyle(SystemLayout layout) =>
-        layout.Early.SelectMany(IEnumerable<string> (device) => device switch
-    {
-        { Kind: DeviceKind.Raid, OwnUuid: not null } => [$"rd.md.uuid={SystemLayout.MdUuid(device)}"],
-        { Kind: DeviceKind.Luks, OwnUuid: { } uuid } => [$"rd.luks.uuid={uuid}", $"rd.luks.name={uuid}={device.Name}"],
-        { Kind: DeviceKind.Raid or DeviceKind.Luks } => ["rd.auto"],
-        { Kind: DeviceKind.LogVol } => [$"rd.lvm.lv={layout.GroupOf(device)}/{device.Name}"],
-        _ => [],
-    });
+        layout.Early.SelectMany(device => layout.SupportFor(device).DracutArguments);
 
     /// <summary>The image's own arguments, without those about the disks of the machine that it was made on.</summary>
     public static IEnumerable<string> Portable(string? line) =>
-        KernelWords.Split(GrubQuoted().Replace(line ?? "", "$$")).Where(argument => !NotPortable().IsMatch(argument));
+        KernelWords.Split(GrubQuoted().Replace(line ?? "", "$$"))
+            .Where(argument => !NotPortable().IsMatch(argument) && !StartsDevice(argument));
 
     /// <summary>The installer's arguments that the new system needs too, unless the file gives its own.</summary>
     public static IEnumerable<string> CarriedOver(string installer, IReadOnlyList<string> appended)
@@ -63,6 +56,10 @@ internal static partial class KernelArguments
             ? (port.Groups[1].Value, port.Groups[2].Success ? port.Groups[2].Value : "9600")
             : null;
 
+    private static bool StartsDevice(string argument) => StorageTechnologies.With<IBootSupport>()
+        .SelectMany(technology => technology.Initramfs.ArgumentNames)
+        .Any(name => $"{KeyOf(argument)}.".StartsWith($"{name}.", StringComparison.Ordinal));
+
     // Text that only GRUB or a shell could read is left out, which takes care of what an earlier plan quoted for GRUB too.
     [GeneratedRegex(@"('[^']*'|\\+')+")]
     private static partial Regex GrubQuoted();
@@ -71,7 +68,7 @@ internal static partial class KernelArguments
     [GeneratedRegex("^(subvol=|degraded$|data=|logbsize=|[a-z]*quota$|[ugp]qnoenforce$)")]
     private static partial Regex FixedAtMount();
 
-    [GeneratedRegex(@"^(ro$|rw$|(root|rootflags|rootfstype|resume|resume_offset|cryptdevice|BOOT_IMAGE)=|rd\.(md|luks|lvm|live)\b)|[$`\\]")]
+    [GeneratedRegex(@"^(ro$|rw$|(root|rootflags|rootfstype|resume|resume_offset|BOOT_IMAGE)=|rd\.live\b)|[$`\\]")]
     private static partial Regex NotPortable();
 
     [GeneratedRegex(@"^console=tty[0-9]*$")]

@@ -1,63 +1,36 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Planner;
 
-/// <summary>fstab, crypttab and mdadm.conf.</summary>
+/// <summary>fstab, and the technologies' own tables.</summary>
 internal static class StorageTables
 {
-    public const string MdadmConfPath = "/etc/mdadm.conf";
+    public static IEnumerable<(string Path, string Text)> Of(SystemLayout layout) => StorageTechnologies.With<IBootSupport>()
+        .SelectMany(technology => technology.Tables(layout)).OrderBy(table => table.Path, StringComparer.Ordinal)
+        .Prepend(("/etc/fstab", Fstab(layout)));
 
-    public static string Fstab(SystemLayout layout)
+    /// <summary>The options that the file gave, with the one that selects the device within its file system.</summary>
+    public static IEnumerable<string> MountOptions(Device device)
     {
-        // The initramfs mounts a ZFS root by the kernel's arguments, and a line for it would pin one boot environment.
-        var mounts = layout.Mounted.Where(device => !(SystemLayout.IsZfs(device) && device.MountPoint == "/")).Select(device => Line(
-            layout.NameOf(device), device.MountPoint!, SystemLayout.FsTypeOf(device), Options(layout, device), "0", Pass(device)));
+        var given = (device.MountOptions ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries).Where(option => option != "defaults");
+        return (device.Kind.Technology() as IBootSupport)?.SelectingOption(device) is { } selecting
+            && !given.Any(option => option.StartsWith($"{selecting.Split('=')[0]}=", StringComparison.Ordinal))
+                ? given.Prepend(selecting)
+                : given;
+    }
+
+    public static string Line(params string[] fields) => string.Join(' ', fields.Select(Escape)) + "\n";
+
+    private static string Fstab(SystemLayout layout)
+    {
+        var mounts = layout.Mounted.Where(device => device.MountPoint != "/" || layout.SupportFor(device).RootArguments.IsEmpty)
+            .Select(device => Line(
+                layout.NameOf(device), device.MountPoint!, layout.FsTypeOf(device), Options(layout, device), "0", Pass(layout, device)));
         var swaps = layout.Swaps.Select(device => Line(layout.NameOf(device), "none", "swap", device.MountOptions ?? "defaults", "0", "0"));
         return "# <device> <mount point> <type> <options> <dump> <pass>\n" + string.Concat(mounts.Concat(swaps));
     }
 
-    /// <summary>Null when nothing is encrypted. <paramref name="earlyOption"/> marks what the initramfs must unlock.</summary>
-    public static string? Crypttab(SystemLayout layout, string? earlyOption = null)
-    {
-        var early = layout.Early;
-        var lines = layout.InUse.Where(device => device.Kind == DeviceKind.Luks).Select(device => Line(
-            device.Name,
-            device.OwnUuid is { } uuid ? $"UUID={uuid}" : layout.NameOf(layout.Parents(device).First()),
-            "none",
-            earlyOption is not null && early.Contains(device) ? $"luks,{earlyOption}" : "luks")).ToList();
-        return lines.Count == 0 ? null : "# <name> <device> <key file> <options>\n" + string.Concat(lines);
-    }
-
-    /// <summary>Null when there is no array.</summary>
-    public static string? MdadmConf(SystemLayout layout)
-    {
-        var lines = layout.Arrays.Select(array => $"ARRAY {NodeWord(array)}UUID={SystemLayout.MdUuid(array)}\n").ToList();
-        return lines.Count == 0 ? null : "MAILADDR root\n" + string.Concat(lines);
-    }
-
-    /// <summary>The options that the file gave, with the subvolume that a btrfs mount needs.</summary>
-    public static IEnumerable<string> MountOptions(Device device)
-    {
-        var given = (device.MountOptions ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries).Where(option => option != "defaults");
-        return device.Kind == DeviceKind.Subvolume && !given.Any(option => option.StartsWith("subvol=", StringComparison.Ordinal))
-            ? given.Prepend($"subvol={device.Name}")
-            : given;
-    }
-
-    // A kept array may be called anything, and mdadm.conf has no escapes. Without a node, mdadm takes the name from the array itself.
-    private static string NodeWord(Device array) =>
-        (array.Path ?? $"/dev/md/{array.Name}") is var node && node.IsMadeOf("/._-") ? node + " " : "";
-
     private static string Options(SystemLayout layout, Device device)
     {
-        var options = MountOptions(device).ToList();
-        if (SystemLayout.IsZfs(device))
-        {
-            // Left to zfs-mount.service alone, /var would be mounted after services have written under it.
-            options.AddRange(device.LegacyMount ? [] : ["zfsutil"]);
-            options.AddRange(["x-systemd.after=zfs-import.target", "x-systemd.before=zfs-mount.service"]);
-        }
-
+        List<string> options = [.. MountOptions(device), .. layout.SupportFor(device).FstabOptions];
         if (device == layout.Esp && device.MountOptions is null)
         {
             options.Add("umask=0077");
@@ -72,10 +45,8 @@ internal static class StorageTables
         return options.Count == 0 ? "defaults" : string.Join(',', options);
     }
 
-    private static string Pass(Device device) =>
-        SystemLayout.FsTypeOf(device) is "ext2" or "ext3" or "ext4" or "f2fs" or "vfat" ? (device.MountPoint == "/" ? "1" : "2") : "0";
-
-    private static string Line(params string[] fields) => string.Join(' ', fields.Select(Escape)) + "\n";
+    private static string Pass(SystemLayout layout, Device device) =>
+        layout.FsTypeOf(device) is "ext2" or "ext3" or "ext4" or "f2fs" or "vfat" ? (device.MountPoint == "/" ? "1" : "2") : "0";
 
     private static string Escape(string field) => string.Concat(field.Select(letter =>
         letter is <= ' ' or '\\' ? $"\\{Convert.ToString(letter, 8).PadLeft(3, '0')}" : $"{letter}"));

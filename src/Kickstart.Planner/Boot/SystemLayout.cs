@@ -38,11 +38,17 @@ internal sealed class SystemLayout
     /// <summary>All that the new system uses, parents first.</summary>
     public ImmutableArray<Device> InUse => Beneath([.. Mounted, .. Swaps, .. Devices.Where(device => device.Source is not null)]);
 
-    /// <summary>The arrays that the new system assembles, which it knows by UUID.</summary>
-    public IEnumerable<Device> Arrays => InUse.Where(device => device is { Kind: DeviceKind.Raid, OwnUuid: not null });
-
     /// <summary>All that the initramfs must start, parents first.</summary>
     public ImmutableArray<Device> Early => Beneath([Root, At("/usr"), Resume]);
+
+    /// <summary>What the initramfs needs for that.</summary>
+    public ImmutableArray<InitramfsFeature> InitramfsFeatures =>
+        [.. StorageTechnologies.With<IBootSupport>().Where(each => Early.Any(each.NeedsInitramfs)).Select(each => each.Initramfs)];
+
+    /// <summary>Whether the initramfs takes settings of this machine, so that no ready-made one will do.</summary>
+    public bool NeedsOwnInitramfs => InitramfsFeatures.Any(feature => feature.IsMachineSpecific);
+
+    public BootSupport SupportFor(Device device) => (device.Kind.Technology() as IBootSupport)?.Boot(device, this) ?? BootSupport.Plain;
 
     public Device? At(string mountPoint) => Mounted.FirstOrDefault(device => device.MountPoint == mountPoint);
 
@@ -72,32 +78,19 @@ internal sealed class SystemLayout
     public bool HasBiosBoot(Device disk) =>
         Devices.Any(device => device.PartitionType == PartitionTypes.BiosBoot.Guid && device.Parents.Contains(disk.Id));
 
-    /// <summary>The device that carries a file system's UUID: for a subvolume, its btrfs.</summary>
+    /// <summary>The device that carries a file system's UUID.</summary>
     public Device FileSystemOf(Device device) =>
-        device.Kind == DeviceKind.Subvolume && Parents(device).FirstOrDefault() is { } parent ? FileSystemOf(parent) : device;
+        SupportFor(device).IsInParent && Parents(device).FirstOrDefault() is { } parent ? FileSystemOf(parent) : device;
 
     /// <summary>How fstab and the kernel's arguments name a device.</summary>
     public string NameOf(Device device) => FileSystemOf(device) switch
     {
-        { Kind: DeviceKind.Dataset or DeviceKind.Zpool } dataset => dataset.Name,
-        // A snapshot has the same UUID as its origin, so a logical volume goes by name.
-        { Kind: DeviceKind.LogVol } volume => $"/dev/mapper/{LogicalVolumes.MapperName(GroupOf(volume), volume.Name)}",
+        var named when SupportFor(named).Name is { } name => name,
         { Uuid: { } uuid } => $"UUID={uuid}",
         { Kind: DeviceKind.Partition, OwnUuid: { } uuid } => $"PARTUUID={uuid}",
         { Path: { } path } => path,
         var other => Parents(other).Select(NameOf).FirstOrDefault() ?? other.Name,
     };
 
-    public string GroupOf(Device volume) =>
-        Parents(volume).First() is var parent && parent.Kind == DeviceKind.VolGroup ? parent.Name : GroupOf(parent);
-
-    public static bool IsZfs(Device device) => device.Kind is DeviceKind.Dataset or DeviceKind.Zpool;
-
-    public static string FsTypeOf(Device device) =>
-        IsZfs(device) ? "zfs" : device.Kind is DeviceKind.Subvolume or DeviceKind.Btrfs ? "btrfs" : device.FsType ?? "auto";
-
-    /// <summary>An array's UUID as mdadm spells it.</summary>
-    public static string? MdUuid(Device array) => array.OwnUuid is { } uuid
-        ? string.Join(':', uuid.Where(char.IsAsciiHexDigit).Chunk(8).Select(group => new string(group)))
-        : null;
+    public string FsTypeOf(Device device) => SupportFor(device).FsType ?? device.FsType ?? "auto";
 }

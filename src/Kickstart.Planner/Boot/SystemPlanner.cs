@@ -134,23 +134,8 @@ internal static class SystemPlanner
             ? (loader, null)
             : (null, new($"%post has removed files that {BootLayout.NameOf(kind)} needs", "leave them in place"));
 
-    private static IEnumerable<PlanAction> StorageFiles(BootJob job)
-    {
-        const string DebianMdadmConf = "/etc/mdadm/mdadm.conf";
-        PlanAction[] arrays = StorageTables.MdadmConf(job.Layout) is { } text && job.Facts.Has("/etc/mdadm")
-            ? [BootJob.Write(DebianMdadmConf, text), BootJob.Remove(StorageTables.MdadmConfPath)]
-            : [];
-        // The image's own table names containers of another machine, and the boot would wait for them.
-        PlanAction[] containers = StorageTables.Crypttab(job.Layout) is null &&
-            (job.Facts.Read("/etc/crypttab") ?? "").Split('\n').Any(line => line.Trim() is [not '#', ..])
-            ? [BootJob.Write("/etc/crypttab", "")]
-            : [];
-
-        // LVM would see none but the devices of the machine that the image was made on. Without the file it sees all.
-        const string LvmDevices = "/etc/lvm/devices/system.devices";
-        PlanAction[] volumes = job.Facts.Has(LvmDevices) ? [BootJob.Remove(LvmDevices)] : [];
-        return [.. arrays, .. containers, .. volumes, .. ZfsFiles.Write(job)];
-    }
+    private static IEnumerable<PlanAction> StorageFiles(BootJob job) =>
+        StorageTechnologies.With<IBootSupport>().SelectMany(technology => technology.Configure(job));
 
     private static IEnumerable<PlanAction> Initramfs(BootJob job) => KernelObstacle(job) is not null ? [] :
     [

@@ -98,21 +98,8 @@ internal static class InstallPlanner
             .Select(script => RunScript.From(layout.Root is null ? script with { NoChroot = true } : script))
             .Select((action, index) => action with { Id = $"{action.Section[1..]}-{index + 1}" });
 
-    private static IEnumerable<WriteFile> Tables(SystemLayout layout)
-    {
-        (string Path, string? Text)[] tables =
-        [
-            ("/etc/fstab", StorageTables.Fstab(layout)),
-            ("/etc/crypttab", StorageTables.Crypttab(layout)),
-            (StorageTables.MdadmConfPath, StorageTables.MdadmConf(layout)),
-        ];
-        return tables.Where(table => table.Text is not null).Select(table => new WriteFile(table.Path, table.Text!)
-        {
-            Id = table.Path["/etc/".Length..],
-            Summary = $"Write {table.Path}",
-            Phase = Phase.Configure,
-        });
-    }
+    private static IEnumerable<WriteFile> Tables(SystemLayout layout) => StorageTables.Of(layout).Select(table =>
+        BootJob.Write(table.Path, table.Text) with { Id = table.Path["/etc/".Length..], Phase = Phase.Configure });
 
     private static Power PowerStep(PowerCommand command) => new(command.Kind)
     {

@@ -91,7 +91,7 @@ internal sealed class BootCase
             .Append(Describe(Finish(later), SettingsPlanner.Finish(document, later, First.Devices).Actions.Length));
         foreach (var device in First.Devices)
         {
-            var own = device.Kind == DeviceKind.Raid ? SystemLayout.MdUuid(device) : device.OwnUuid;
+            var own = device.Kind == DeviceKind.Raid ? MdTechnology.MdadmUuid(device) : device.OwnUuid;
             text.Replace(device.Uuid ?? "\0", $"<fs of {device.Name}>").Replace(own ?? "\0", $"<{device.Name}>");
         }
 

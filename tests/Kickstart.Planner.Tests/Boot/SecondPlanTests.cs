@@ -75,7 +75,7 @@ public sealed class SecondPlanTests
         var script = install.Configured(Debian)["/etc/initramfs-tools/scripts/local-top/kickstart-degraded"];
 
         var named = install.First.Devices.Where(device =>
-            device.Kind == DeviceKind.Raid && script.Contains(SystemLayout.MdUuid(device)!, StringComparison.Ordinal));
+            device.Kind == DeviceKind.Raid && script.Contains(MdTechnology.MdadmUuid(device)!, StringComparison.Ordinal));
         Assert.Equal(["boot", "data"], named.Select(array => array.Name).Order());
     }
 

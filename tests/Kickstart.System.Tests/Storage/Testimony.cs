@@ -45,7 +45,7 @@ internal sealed record Testimony(string Command, string Pattern)
                 new(
                     $"mdadm --detail {device.Path}",
                     $"(?s)Version : {device.Metadata}.*Raid Level : {device.Level}\n *Array Size : {size / 1024} "
-                    + $".*Total Devices : {parents.Count}\n.*Failed Devices : 0.*UUID : {SystemLayout.MdUuid(device)}"),
+                    + $".*Total Devices : {parents.Count}\n.*Failed Devices : 0.*UUID : {MdTechnology.MdadmUuid(device)}"),
                 new($"blockdev --getsize64 {device.Path}", $"^{size}$"),
             ],
             DeviceKind.Luks =>
@@ -88,7 +88,7 @@ internal sealed record Testimony(string Command, string Pattern)
 
         if (device.MountPoint is { } place)
         {
-            var source = SystemLayout.IsZfs(device) ? Regex.Escape(device.Name) : @"/dev/\S+";
+            var source = device.Kind is DeviceKind.Dataset or DeviceKind.Zpool ? Regex.Escape(device.Name) : @"/dev/\S+";
             var subvolume = device.Kind == DeviceKind.Subvolume ? $".*subvol=/{Regex.Escape(device.Name)}[, ]" : "";
             yield return new("cat /proc/mounts", $"^{source} {plan.TargetRoot}{place.TrimEnd('/')} {device.FsType} rw{subvolume}");
         }

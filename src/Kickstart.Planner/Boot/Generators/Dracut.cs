@@ -8,8 +8,9 @@ internal sealed class Dracut : Generator
     public override string InitrdFor(BootJob job, Kernel kernel) =>
         job.Facts.Has("/etc/debian_version") ? $"/boot/initrd.img-{kernel.Name}" : $"/boot/initramfs-{kernel.Name}.img";
 
-    public override Obstacle? Lack(BootJob job) => base.Lack(job) ??
-        FirstMissing(job.Early.Zfs && !job.Facts.List(Modules).Any(name => name is [_, _, 'z', 'f', 's']) ? ["zfs-dracut"] : []);
+    public override Obstacle? Lack(BootJob job) => base.Lack(job) ?? FirstMissing(job.Features
+        .Where(feature => !job.Facts.List(Modules).Any(name => name is [_, _, .. var module] && module == feature.DracutModule))
+        .Select(feature => feature.DracutPackage).OfType<string>());
 
     public override IEnumerable<string> InitPaths(BootJob job) => [.. base.InitPaths(job), "/usr/lib/systemd/systemd"];
 
@@ -17,8 +18,7 @@ internal sealed class Dracut : Generator
 
     public override IEnumerable<PlanAction> Configure(BootJob job)
     {
-        var modules = job.Early.Choose("mdraid", "crypt", "lvm", "zfs", "btrfs").Concat(job.Layout.Resume is null ? [] : ["resume"])
-            .ToList();
+        var modules = job.Features.Select(feature => feature.DracutModule).Concat(job.Layout.Resume is null ? [] : ["resume"]).ToList();
         return modules.Count == 0
             ? []
             : [BootJob.Write("/etc/dracut.conf.d/90-kickstart.conf", $"add_dracutmodules+=\" {string.Join(' ', modules)} \"\n")];
@@ -26,7 +26,7 @@ internal sealed class Dracut : Generator
 
     public override RunTool? Build(BootJob job, Kernel kernel)
     {
-        if (kernel.Initrd is not null && !job.Early.IsSpecific && !MayBeHostOnly(job.Facts))
+        if (kernel.Initrd is not null && !job.Layout.NeedsOwnInitramfs && !MayBeHostOnly(job.Facts))
         {
             return null;
         }

@@ -14,8 +14,8 @@ internal abstract class Generator
     public abstract string? InitrdFor(BootJob job, Kernel kernel);
 
     /// <summary>What the image lacks to start this layout.</summary>
-    public virtual Obstacle? Lack(BootJob job) => FirstMissing(
-        job.Early.Choose("mdadm", "cryptsetup", "lvm", "zpool", "btrfs").Where(tool => job.Facts.Program(tool) is null));
+    public virtual Obstacle? Lack(BootJob job) =>
+        FirstMissing(job.Features.Select(feature => feature.Program).Where(tool => job.Facts.Program(tool) is null));
 
     /// <summary>Where its initramfs looks for init when there is no <c>init=</c>. A shell, the last resort, does not count.</summary>
     public virtual IEnumerable<string> InitPaths(BootJob job) => ["/sbin/init", "/etc/init", "/bin/init"];

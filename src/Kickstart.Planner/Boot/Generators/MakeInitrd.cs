@@ -8,7 +8,7 @@ internal sealed class MakeInitrd : Generator
     public override string InitrdFor(BootJob job, Kernel kernel) => $"/boot/initrd-{kernel.Version}.img";
 
     public override IEnumerable<PlanAction> Configure(BootJob job) =>
-        string.Join(' ', job.Early.Choose("mdadm", "luks", "lvm", "zfs", "btrfs")) is [_, ..] features
+        string.Join(' ', job.Features.Select(feature => feature.MakeInitrdFeature)) is [_, ..] features
             ? [BootJob.Write(Settings, $"{job.Facts.Read(Settings) ?? "AUTODETECT = all\n"}\nFEATURES += {features}\n")]
             : [];
 

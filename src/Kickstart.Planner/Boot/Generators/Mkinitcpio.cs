@@ -7,13 +7,13 @@ internal sealed class Mkinitcpio : Generator
 
     public override string InitrdFor(BootJob job, Kernel kernel) => $"/boot/initramfs-{kernel.Name}.img";
 
-    public override Obstacle? Lack(BootJob job) => !UsesSystemd(job) && Containers(job).Count > 1
-        ? new("mkinitcpio's encrypt hook unlocks one container, and this root needs several", "encrypt above the mirror, or use dracut")
-        : FirstMissing(Hooks(job).Where(hook => !HasHook(job, hook)).Select(hook => $"the mkinitcpio hook '{hook}'"));
+    public override Obstacle? Lack(BootJob job) =>
+        StorageHooks(job).Select(hook => UsesSystemd(job) ? null : hook.BusyboxObstacle?.Invoke(job.Layout))
+            .FirstOrDefault(obstacle => obstacle is not null)
+        ?? FirstMissing(Hooks(job).Where(hook => !HasHook(job, hook)).Select(hook => $"the mkinitcpio hook '{hook}'"));
 
-    public override IEnumerable<string> Arguments(BootJob job) => Containers(job).Select(container => UsesSystemd(job)
-        ? $"rd.luks.name={container.OwnUuid}={container.Name}"
-        : $"cryptdevice=UUID={container.OwnUuid}:{container.Name}");
+    public override IEnumerable<string> Arguments(BootJob job) =>
+        StorageHooks(job).SelectMany(hook => hook.Arguments?.Invoke(job.Layout, UsesSystemd(job)) ?? []);
 
     public override IEnumerable<PlanAction> Configure(BootJob job)
     {
@@ -30,13 +30,13 @@ internal sealed class Mkinitcpio : Generator
         .. job.Options.Mode == RunMode.DiskImage ? ["--skiphooks", "autodetect"] : Array.Empty<string>(),
     ]);
 
-    // The zfs hook works only in the busybox kind.
-    private static bool UsesSystemd(BootJob job) => !job.Early.Zfs && HasHook(job, "systemd");
+    private static bool UsesSystemd(BootJob job) => StorageHooks(job).All(hook => hook.Systemd is not null) && HasHook(job, "systemd");
 
     private static bool HasHook(BootJob job, string hook) =>
         job.Facts.Has($"/usr/lib/initcpio/install/{hook}") || job.Facts.Has($"/etc/initcpio/install/{hook}");
 
-    private static List<Device> Containers(BootJob job) => [.. job.Layout.Early.Where(device => device.Kind == DeviceKind.Luks)];
+    private static IEnumerable<MkinitcpioHook> StorageHooks(BootJob job) =>
+        job.Features.Select(feature => feature.Mkinitcpio).OfType<MkinitcpioHook>();
 
     private static IEnumerable<string> Hooks(BootJob job, IEnumerable<string>? optional = null)
     {
@@ -44,10 +44,10 @@ internal sealed class Mkinitcpio : Generator
         string?[] hooks =
         [
             "base", systemd ? "systemd" : "udev", "keyboard", "autodetect", "modconf", .. optional ?? [], "block",
-            .. job.Early.Choose("mdadm_udev", systemd ? "sd-encrypt" : "encrypt", "lvm2", "zfs", null),
+            .. StorageHooks(job).Select(hook => systemd ? hook.Systemd : hook.Busybox),
             !systemd && job.Layout.Resume is not null ? "resume" : null,
             !systemd && job.Layout.At("/usr") is not null ? "usr" : null,
-            "filesystems", job.Early.Zfs ? null : "fsck",
+            "filesystems", StorageHooks(job).Any(hook => hook.ReplacesFsck) ? null : "fsck",
         ];
         return hooks.OfType<string>();
     }

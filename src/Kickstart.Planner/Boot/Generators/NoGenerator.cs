@@ -20,14 +20,14 @@ internal sealed class NoGenerator : Generator
         : base.RootArguments(job);
 
     public override IEnumerable<string> Arguments(BootJob job) =>
-        KernelArguments.DracutStyle(job.Layout).Concat(job.Early.Zfs ? [$"spl.spl_hostid=0x{ZfsFiles.HostId(job):x8}"] : []);
+        KernelArguments.DracutStyle(job.Layout).Concat(job.Features.Select(each => each.ReadyMadeArgument?.Invoke(job)).OfType<string>());
 
     public override IEnumerable<PlanAction> Configure(BootJob job) => [];
 
     public override RunTool? Build(BootJob job, Kernel kernel) => null;
 
     private static Device? OnlyPartition(BootJob job) =>
-        job.Early is { IsSpecific: false, Lvm: false, SpreadBtrfs: false }
+        job.Features.IsEmpty
             ? job.Layout.Beneath(job.Layout.Root!, DeviceKind.Partition).FirstOrDefault(partition => partition.OwnUuid is not null)
             : null;
 }

@@ -48,7 +48,7 @@ internal sealed class Extlinux(BootJob job) : Loader(job)
     public override IEnumerable<PlanAction> Finish()
     {
         yield return BootJob.InTarget("Install extlinux", "extlinux",
-            Job.Boot.Boot.Kind == DeviceKind.Raid ? ["--install", "--raid", Folder] : ["--install", Folder]);
+            Job.Layout.SupportFor(Job.Boot.Boot).MembersReadAsPlain ? ["--install", "--raid", Folder] : ["--install", Folder]);
         foreach (var partition in Job.Boot.WritesMbr ? Partitions : [])
         {
             var disk = Job.Layout.Parents(partition).First();

@@ -57,9 +57,9 @@ internal static class GrubScript
     public static string Stub(BootJob job, string folder)
     {
         var boot = job.Layout.FileSystemOf(job.Boot.Boot);
-        var unlock = job.Layout.Beneath(boot, DeviceKind.Luks)
-            .Select(container => $"cryptomount -u {container.OwnUuid?.Replace("-", "")}\n");
-        var search = SystemLayout.IsZfs(boot) ? $"--label {Word(boot.Name.Split('/')[0])}" : $"--fs-uuid {boot.Uuid}";
+        var unlock = job.Layout.Beneath([boot]).Select(device => job.Layout.SupportFor(device).GrubCommand).OfType<string>()
+            .Select(command => $"{command}\n");
+        var search = job.Layout.SupportFor(boot).GrubLabel is { } label ? $"--label {Word(label)}" : $"--fs-uuid {boot.Uuid}";
         return $"{string.Concat(unlock)}search --no-floppy --set=root {search}\n" +
             $"set prefix=($root){Word(job.LoaderPath(folder))}\nexport prefix\nconfigfile \"$prefix/grub.cfg\"\n";
     }

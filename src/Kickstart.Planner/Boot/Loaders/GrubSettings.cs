@@ -13,8 +13,7 @@ internal static class GrubSettings
 
     public static WriteFile Write(BootJob job, string? defaultEntry)
     {
-        // grub-mkconfig cannot name a pool whose features GRUB does not know.
-        var arguments = job.Early.Zfs ? job.Arguments : job.ExtraArguments;
+        var arguments = job.Features.Any(feature => feature.GrubNeedsRoot) ? job.Arguments : job.ExtraArguments;
         var serial = GrubScript.SerialCommand(job);
         (string Key, string? Value)[] wanted =
         [

@@ -1,0 +1,116 @@
+namespace Kickstart.Planner;
+
+/// <summary>What the new system needs to boot from a technology's devices, and to mount them.</summary>
+internal interface IBootSupport
+{
+    InitramfsFeature Initramfs { get; }
+
+    /// <summary>Whether a root that lies on this device, which may be of any kind, needs <see cref="Initramfs"/>.</summary>
+    bool NeedsInitramfs(Device device);
+
+    /// <summary>What fstab, the kernel's arguments and the bootloaders must know of one of its devices.</summary>
+    BootSupport Boot(Device device, SystemLayout layout);
+
+    /// <summary>The option, as key=value, without which one of its devices would not be the one that is mounted.</summary>
+    string? SelectingOption(Device device) => null;
+
+    /// <summary>Its files in /etc that follow from the layout alone.</summary>
+    IEnumerable<(string Path, string Text)> Tables(SystemLayout layout) => [];
+
+    /// <summary>Its steps that depend on the unpacked OS image. They are asked for even when the layout has none of its devices.</summary>
+    IEnumerable<PlanAction> Configure(BootJob job) => [];
+
+    /// <summary>What a plan says of those steps before it has seen the OS image.</summary>
+    IEnumerable<string> Intentions(SystemLayout layout) => [];
+}
+
+/// <summary>How a device differs from a plain partition when the new system boots.</summary>
+internal sealed record BootSupport
+{
+    public static BootSupport Plain { get; } = new();
+
+    /// <summary>How fstab and the kernel's arguments name it, if not by UUID.</summary>
+    public string? Name { get; init; }
+
+    /// <summary>Its type in fstab, if it is a file system itself.</summary>
+    public string? FsType { get; init; }
+
+    /// <summary>Whether it is a folder of its parent's file system, and goes by that one's UUID.</summary>
+    public bool IsInParent { get; init; }
+
+    public ImmutableArray<string> FstabOptions { get; init; } = [];
+
+    /// <summary>The kernel arguments for a root on it, if they are of its own kind. Such a root gets no line in fstab.</summary>
+    public ImmutableArray<string> RootArguments { get; init; } = [];
+
+    /// <summary>The kernel arguments that make dracut, and our own initramfs, start it.</summary>
+    public ImmutableArray<string> DracutArguments { get; init; } = [];
+
+    /// <summary>Whether each of its members holds a whole copy.</summary>
+    public bool IsMirror { get; init; }
+
+    /// <summary>Whether firmware and simple loaders, which assemble nothing, can read each member as if it were the device.</summary>
+    public bool MembersReadAsPlain { get; init; }
+
+    /// <summary>Whether it takes the start of its members, where a loader in a partition would go.</summary>
+    public bool TakesBootSector { get; init; }
+
+    /// <summary>Whether it is a file system that leaves room there for a loader.</summary>
+    public bool HasRoomForLoader { get; init; }
+
+    /// <summary>What a loader puts before the path of a file in it.</summary>
+    public string LoaderPrefix { get; init; } = "";
+
+    /// <summary>The label by which GRUB finds it, if not by UUID.</summary>
+    public string? GrubLabel { get; init; }
+
+    /// <summary>The GRUB command that opens it.</summary>
+    public string? GrubCommand { get; init; }
+
+    /// <summary>What a message calls it, if GRUB cannot read it: "a thin volume".</summary>
+    public string? UnreadableByGrub { get; init; }
+}
+
+/// <summary>A technology's support in an initramfs, as each generator calls it.</summary>
+/// <param name="Program">What the OS image must have, whatever its generator.</param>
+internal sealed record InitramfsFeature(string Program)
+{
+    public required string DracutModule { get; init; }
+
+    /// <summary>The package of that module, if dracut comes without it.</summary>
+    public string? DracutPackage { get; init; }
+
+    public required (string Hook, string Package) InitramfsTools { get; init; }
+
+    /// <summary>What initramfs-tools needs beside its hook.</summary>
+    public Func<SystemLayout, PlanAction>? InitramfsToolsFile { get; init; }
+
+    public required string MakeInitrdFeature { get; init; }
+
+    public MkinitcpioHook? Mkinitcpio { get; init; }
+
+    /// <summary>Whether it takes this machine's own settings, which no ready-made initramfs has.</summary>
+    public bool IsMachineSpecific { get; init; }
+
+    /// <summary>The kernel argument that stands in for those settings when the initramfs cannot be rebuilt.</summary>
+    public Func<BootJob, string>? ReadyMadeArgument { get; init; }
+
+    /// <summary>How its kernel arguments begin. Those in an OS image are about the machine that the image was made on.</summary>
+    public ImmutableArray<string> ArgumentNames { get; init; } = [];
+
+    /// <summary>Whether grub-mkconfig may fail to work out <c>root=</c>, which must then be in its settings.</summary>
+    public bool GrubNeedsRoot { get; init; }
+}
+
+/// <summary>A hook's name in each of mkinitcpio's two kinds of initramfs.</summary>
+/// <param name="Systemd">Null if it works only in the busybox kind.</param>
+internal sealed record MkinitcpioHook(string Busybox, string? Systemd)
+{
+    public bool ReplacesFsck { get; init; }
+
+    /// <summary>Its kernel arguments, given whether the initramfs is of the systemd kind.</summary>
+    public Func<SystemLayout, bool, IEnumerable<string>>? Arguments { get; init; }
+
+    /// <summary>Why the busybox kind cannot start a layout.</summary>
+    public Func<SystemLayout, Obstacle?>? BusyboxObstacle { get; init; }
+}

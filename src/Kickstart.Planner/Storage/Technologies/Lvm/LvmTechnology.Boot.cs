@@ -1,0 +1,36 @@
+namespace Kickstart.Planner;
+
+internal sealed partial class LvmTechnology : IBootSupport
+{
+    private const string DevicesFile = "/etc/lvm/devices/system.devices";
+
+    public InitramfsFeature Initramfs { get; } = new("lvm")
+    {
+        DracutModule = "lvm",
+        InitramfsTools = ("lvm2", "lvm2"),
+        MakeInitrdFeature = "lvm",
+        Mkinitcpio = new("lvm2", "lvm2"),
+        ArgumentNames = ["rd.lvm"],
+    };
+
+    public bool NeedsInitramfs(Device device) => device.Kind == DeviceKind.VolGroup;
+
+    public BootSupport Boot(Device device, SystemLayout layout) => device.Kind switch
+    {
+        DeviceKind.LogVol => new()
+        {
+            // A snapshot has the same UUID as its origin, so a logical volume goes by name.
+            Name = $"/dev/mapper/{LogicalVolumes.MapperName(GroupName(device, layout), device.Name)}",
+            DracutArguments = [$"rd.lvm.lv={GroupName(device, layout)}/{device.Name}"],
+            IsMirror = device.Level is "raid1" or "mirror",
+        },
+        DeviceKind.ThinPool => new() { UnreadableByGrub = "a thin volume" },
+        _ => new() { TakesBootSector = true },
+    };
+
+    // LVM would see none but the devices of the machine that the image was made on. Without the file it sees all.
+    public IEnumerable<PlanAction> Configure(BootJob job) => job.Facts.Has(DevicesFile) ? [BootJob.Remove(DevicesFile)] : [];
+
+    private static string GroupName(Device volume, SystemLayout layout) =>
+        layout.Parents(volume).First() is var parent && parent.Kind == DeviceKind.VolGroup ? parent.Name : GroupName(parent, layout);
+}
