@@ -49,7 +49,7 @@ internal static class Kept
         var mapping = node.Children.Find(child => child is { Traits.NeedsKey: true, Exists: true, IsDestroyed: false });
         if (mapping is not null && command.Encryption is { } encryption)
         {
-            mapping.Device = mapping.Device with { Key = KeyInputs.Of(encryption) };
+            mapping.Device = mapping.Device with { Key = UnlockMethods.KeyOf(encryption) };
         }
         else if (command.Encryption is not null && !node.Device.Unseen)
         {

@@ -24,7 +24,7 @@ internal static class LuksContainer
         }
 
         name ??= DefaultName(container);
-        var key = KeyInputs.Of(encryption);
+        var key = UnlockMethods.KeyOf(encryption);
         var mapping = graph.Create(
             new Device($"luks:{name}", name, DeviceKind.Luks, container.Size - header)
             {
@@ -65,12 +65,9 @@ internal static class LuksContainer
             graph.Trials.Add(TrialOf(cipher, encryption.Span));
         }
 
-        if (encryption.PassFile is { } path)
+        if (UnlockMethods.For(encryption).BootWarning(encryption, $"{container}") is var (message, help))
         {
-            graph.Report(
-                StorageCodes.KeyFileStays, encryption.Span,
-                $"'{path}' is not copied to the new system, which will ask for the key of {container}",
-                "to unlock without asking, put the key in place in %post");
+            graph.Report(StorageCodes.KeyFileStays, encryption.Span, message, help);
         }
 
         return mapping;
@@ -79,7 +76,8 @@ internal static class LuksContainer
     /// <summary>Opens a container that exists, unless it is open.</summary>
     public static List<Step> Unlock(StorageGraph graph, Node mapping, List<Step> after)
     {
-        mapping.Device = mapping.Device with { Key = mapping.Device.Key ?? KeyInputs.First(graph.Document) ?? new ToolInput.Prompted() };
+        var key = mapping.Device.Key ?? UnlockMethods.FirstKey(graph.Document) ?? new ToolInput.Prompted();
+        mapping.Device = mapping.Device with { Key = key };
         if (mapping.Device.Active)
         {
             return after;

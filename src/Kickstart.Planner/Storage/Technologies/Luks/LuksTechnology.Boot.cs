@@ -52,7 +52,7 @@ internal sealed partial class LuksTechnology : IBootSupport
         var lines = MappingsIn(layout.InUse).Select(device => StorageTables.Line(
             device.Name,
             device.OwnUuid is { } uuid ? $"UUID={uuid}" : layout.NameOf(layout.Parents(device).First()),
-            "none",
+            UnlockMethods.For(device).CrypttabKey,
             earlyOption is not null && early.Contains(device) ? $"luks,{earlyOption}" : "luks")).ToList();
         return lines.Count == 0 ? null : "# <name> <device> <key file> <options>\n" + string.Concat(lines);
     }
