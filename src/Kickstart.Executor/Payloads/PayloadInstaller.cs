@@ -10,9 +10,8 @@ namespace Kickstart.Executor;
 /// </summary>
 internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, DownloadOptions? options = null) : IAsyncDisposable
 {
-    private string? localPath;
-    private PayloadStream? stream;
-    private PayloadFormat? format;
+    private PayloadInput? input;
+    private IOsSource? source;
 
     /// <summary>How long the start of the image may stand still.</summary>
     public TimeSpan Patience { get; init; } = StallWatch.Patience;
@@ -25,44 +24,26 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
     {
         await DisposeAsync();
         Filter.Require("tar");
-        localPath = action.Url.IsRemote ? null : Path.GetFullPath(LocalFile.PathOf(action.Url));
-        if (action.Url.Scheme == "dir" || Directory.Exists(localPath))
+        input = new PayloadInput(action, log, options, Patience);
+        foreach (var candidate in IOsSource.All)
         {
-            CheckFolder(localPath!);
-            return;
+            if (await candidate.RecognizesAsync(input, cancellation))
+            {
+                await candidate.CheckAsync(input, cancellation);
+                source = candidate;
+                return;
+            }
         }
 
-        if (localPath is not null && action.Checksum is not null)
-        {
-            await using var whole = await OpenAsync(cancellation);
-            await Filter.OnOwnThread(() => PayloadStream.Drain(whole.Read));
-        }
-
-        stream = new PayloadStream(await OpenAsync(cancellation), action.Url, cancellation);
-        format = await IdentifyAsync(stream, cancellation);
-        log.Debug("{Url} holds {Format} in {Bytes} bytes", action.Url.ToString(), format.Name, stream.Download.Length);
-        Filter.Require(format.Tool);
-
-        // A raw file system may be mostly free space, but an archive holds about as much as it weighs, or more.
-        if (!format.IsFileSystem && stream.Download.Length is { } length && length > action.Room?.Bytes)
-        {
-            throw new RunException(PayloadCodes.TooLarge.At(null,
-                $"{action.Url} is {new ByteSize(length)}, and the file systems hold {action.Room} in all", "make them larger"));
-        }
-
-        if (format.IsFileSystem)
-        {
-            await RequireDriverAsync("loop", File.Exists("/dev/loop-control"), cancellation);
-            var known = File.ReadLines("/proc/filesystems").Any(line => line.EndsWith($"\t{format.Name}", StringComparison.Ordinal));
-            await RequireDriverAsync(format.Name, known, cancellation);
-        }
+        throw new UnreachableException("every format is an archive or a file system");
     });
 
     /// <summary>Returns warnings, and only once the whole image is verified.</summary>
     public async Task<ImmutableArray<Diagnostic>> UnpackAsync(
         string targetRoot, Action<TransferProgress> progress, CancellationToken cancellation)
     {
-        if (format is null)
+        // What is not held open may have changed since it was checked.
+        if (source is null || input!.Stream is null)
         {
             await CheckAsync(cancellation);
         }
@@ -71,8 +52,8 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
         await BlameTheLineAsync(async () =>
         {
             await using var writeback = new Writeback(targetRoot);
-            await using var aborting = cancellation.Register(() => stream?.Abort());
-            var unpacker = new Unpacker(action, localPath, stream, format);
+            await using var aborting = cancellation.Register(() => input?.Stream?.Abort());
+            var unpacker = new Unpacker(source!, input!);
             await ReportAsync(Filter.OnOwnThread(() => warnings = unpacker.Unpack(new TargetRoot(targetRoot), cancellation)), progress);
         });
         await DisposeAsync();
@@ -81,35 +62,14 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
 
     public async ValueTask DisposeAsync()
     {
-        var open = stream;
-        (stream, format) = (null, null);
+        var open = input;
+        (input, source) = (null, null);
         await (open?.DisposeAsync() ?? default);
-    }
-
-    private async Task<PayloadFormat> IdentifyAsync(PayloadStream opened, CancellationToken cancellation)
-    {
-        try
-        {
-            return await StallWatch.RunAsync(PeekAsync, () => opened.Download.Taken, Patience, cancellation);
-        }
-        catch (TimeoutException stalled)
-        {
-            throw new RunException(RunCodes.ToolHung.At(null, $"reading the start of {action.Url} failed: {stalled.Message}",
-                "check its server, and the program that decompresses it"));
-        }
-
-        async Task<PayloadFormat> PeekAsync(CancellationToken stop)
-        {
-            PayloadFormat? found = null;
-            await using var aborting = stop.Register(opened.Abort);
-            await Filter.OnOwnThread(() => found = opened.Identify());
-            return found!;
-        }
     }
 
     private async Task ReportAsync(Task work, Action<TransferProgress> progress)
     {
-        var download = stream?.Download;
+        var (download, inPlace) = (input!.Stream?.Download, input.IsReadInPlace);
         var samples = new Queue<(long Time, long Bytes)>([(Stopwatch.GetTimestamp(), download?.Taken ?? 0)]);
         var shown = -1L;
         while (download is not null && !work.IsCompleted)
@@ -119,7 +79,6 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
             // The rate is that of the last ten seconds.
             var (done, (then, before)) = (download.Taken, samples.Count < 10 ? samples.Peek() : samples.Dequeue());
             samples.Enqueue((Stopwatch.GetTimestamp(), done));
-            var inPlace = localPath is not null && format!.NeedsSeeking && !stream!.IsCompressed;
             if (!work.IsFaulted && !inPlace && shown != download.Length)
             {
                 var rate = (done - before) / Math.Max(Stopwatch.GetElapsedTime(then).TotalSeconds, 0.001);
@@ -129,43 +88,6 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
         }
 
         await work;
-    }
-
-    private async Task<VerifiedDownload> OpenAsync(CancellationToken cancellation)
-    {
-        var reach = (options ?? new DownloadOptions()) with
-        {
-            Proxy = action.Proxy,
-            VerifyCertificate = action.VerifyCertificate,
-            AllowDowngrade = action.Checksum is not null,
-        };
-        return new VerifiedDownload(await Downloader.OpenAsync(action.Url, reach, cancellation), action, cancellation);
-    }
-
-    private void CheckFolder(string folder)
-    {
-        if (!Directory.Exists(folder) || !Directory.EnumerateFileSystemEntries(folder).Any())
-        {
-            throw new RunException(PayloadCodes.Unreachable.At(null,
-                $"cannot read {folder}: {(Directory.Exists(folder) ? "the folder is empty" : "there is no such folder")}",
-                "check the path, and that its medium is mounted"));
-        }
-
-        if (action.Checksum is not null)
-        {
-            throw new RunException(PayloadCodes.BadSource.At(null, $"{folder} is a folder, which has no checksum", "remove --checksum"));
-        }
-    }
-
-    private async Task RequireDriverAsync(string module, bool present, CancellationToken cancellation)
-    {
-        var tools = new ToolRunner(log) { Patience = Patience < RunTool.UsualDeadline ? Patience : RunTool.UsualDeadline };
-        if (!present && await tools.RunAsync("modprobe", [module], cancellation) is { Succeeded: false } failed)
-        {
-            throw new RunException(PayloadCodes.MissingTool.At(null,
-                $"this image needs the kernel module '{module}', which does not load: {Wording.Printable(failed.Errors.Trim())}",
-                "use a kernel that has it, or serve the image as a tar"));
-        }
     }
 
     private async Task BlameTheLineAsync(Func<Task> work)

@@ -3,21 +3,21 @@ using Kickstart.Planner;
 
 namespace Kickstart.Executor;
 
-/// <summary>Writes an identified image to the target, in the way its format needs. A folder has neither stream nor format.</summary>
-internal sealed class Unpacker(UnpackPayload action, string? localPath, PayloadStream? stream, PayloadFormat? format)
+/// <summary>Has a source write to the target, spares what kept file systems hold, and leaves nothing bootable after a failure.</summary>
+internal sealed class Unpacker(IOsSource source, PayloadInput input)
 {
-    private static readonly string[] InnerImages = ["LiveOS/rootfs.img", "LiveOS/ext3fs.img"];
     private static readonly string[] Inits = ["/sbin/init", "/usr/sbin/init", "/init", "/usr/lib/systemd/systemd", "/lib/systemd/systemd"];
 
     public ImmutableArray<Diagnostic> Unpack(TargetRoot target, CancellationToken cancellation)
     {
+        var action = input.Action;
         var extractor = new Extractor(action, cancellation);
         using var workspace = new Workspace(target.Path);
         var held = new HeldMounts(action, target, workspace, extractor);
         held.Cover();
         try
         {
-            Extract(extractor, workspace, target.Path);
+            source.Unpack(input, extractor, workspace, target.Path);
         }
         catch
         {
@@ -59,58 +59,6 @@ internal sealed class Unpacker(UnpackPayload action, string? localPath, PayloadS
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
             // The disk itself is failing, and the first fault is the one to report.
-        }
-    }
-
-    private void Extract(Extractor extractor, Workspace workspace, string root)
-    {
-        if (stream is null || format is null)
-        {
-            extractor.Copy(PayloadPlanner.IsWithin(root, localPath!) ? throw extractor.Failed("it holds the target itself") : localPath!,
-                ["."], root, action.Mounts);
-        }
-        else if (format == PayloadFormat.Tar)
-        {
-            extractor.UnpackTar(stream.Read, root, action.Mounts);
-        }
-        else if (!format.NeedsSeeking)
-        {
-            extractor.UnpackWithLibarchive("-", stream.Read, root);
-        }
-        else
-        {
-            // Either way it is verified by now, before a kernel driver reads it.
-            var file = localPath is not null && !stream.IsCompressed ? localPath : workspace.Spool(stream.Read);
-            if (format.IsFileSystem)
-            {
-                CopyFileSystem(extractor, workspace, file, format, root);
-            }
-            else
-            {
-                extractor.UnpackWithLibarchive(file, _ => 0, root);
-            }
-        }
-    }
-
-    private void CopyFileSystem(Extractor extractor, Workspace workspace, string image, PayloadFormat kind, string root, bool outer = true)
-    {
-        var (folder, cause) = workspace.Mount(image, kind);
-        var mounted = new TargetRoot(folder ?? throw Extractor.Damaged(action.Url, $"its {kind.Name} does not mount ({cause})"));
-        if (outer && InnerImages.FirstOrDefault(mounted.FileExists) is { } inner)
-        {
-            var head = new byte[PayloadFormat.HeadSize];
-            using (var file = File.OpenHandle(mounted.Resolve(inner)))
-            {
-                RandomAccess.Read(file, head, 0);
-            }
-
-            CopyFileSystem(extractor, workspace, mounted.Resolve(inner), PayloadFormat.Of(head) is { IsFileSystem: true } innerKind
-                ? innerKind
-                : throw Extractor.Damaged(action.Url, $"its {inner} holds no file system"), root, outer: false);
-        }
-        else
-        {
-            extractor.Copy(folder, ["."], root, action.Mounts, scanForHoles: kind.Name is "squashfs" or "erofs");
         }
     }
 }

@@ -102,7 +102,8 @@ internal sealed class DeviceFinder(StorageGraph graph, DiskSelection disks)
         opaque ??= graph.Nodes.FindAll(node =>
             node is { Device.Unseen: true, IsBlock: true } && !node.Disks.Any(graph.OutOfReach.ContainsKey));
         var hidden = mayBeInside ? opaque.FindAll(node => node.ClearedBy is null) : [];
-        var openable = hidden.FindAll(node => !node.Traits.NeedsKey || (node.Device.Key ?? UnlockMethods.FirstKey(graph.Document)) is not null);
+        var openable = hidden.FindAll(node =>
+            !node.Traits.NeedsKey || (node.Device.Key ?? UnlockMethods.FirstKey(graph.Document)) is not null);
         if (openable.Count > 0 || graph.Document.HasPre || !graph.Document.UnresolvedIncludes.IsEmpty)
         {
             // A run looks inside the devices that have a line.
