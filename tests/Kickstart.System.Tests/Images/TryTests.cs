@@ -14,7 +14,7 @@ public sealed class TryTests : IDisposable
     public async Task A_file_runs_unchanged_on_the_described_machine_and_its_system_boots()
     {
         using var server = new FileServer();
-        var url = server.Serve(Artifacts.TinyOs).Replace(Images.GuestNic.HostAddress, "127.0.0.1");
+        var url = server.Serve(Artifacts.TinyOs).Replace(GuestNic.HostAddress, "127.0.0.1");
         folder.Write("parts/disks.inc", "part / --size=400 --ondisk=sdb --label={{ label }}\npart swap --recommended --ondisk=nvme1n1\n");
         var file = folder.Write("web.ks",
             $"%include parts/disks.inc\nliveimg --url={url} --checksum={await Host.Sha256Async(Artifacts.TinyOs)}\nreboot\n");
@@ -100,7 +100,7 @@ public sealed class TryTests : IDisposable
     [InlineData("KILL")]
     public async Task A_guest_that_a_signal_ends_is_not_taken_for_one_that_powered_off(string signal)
     {
-        await using var guest = await Images.RunningGuest.StartAsync(new Images.Guest(new Images.DiskBoot()) { Nics = [] });
+        await using var guest = await RunningGuest.StartAsync(new Guest(new DiskBoot()) { Nics = [] });
         await guest.SeeAsync("SeaBIOS");
 
         await Host.CheckAsync("bash", "-c", "kill -s $0 $1", signal, $"{guest.ProcessId}");
