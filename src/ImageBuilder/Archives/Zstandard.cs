@@ -4,7 +4,10 @@ using System.Runtime.InteropServices;
 namespace Kickstart.Images;
 
 /// <summary>Packs what is written to it into one zstd frame, with this machine's libzstd. <see cref="Finish"/> ends the frame.</summary>
-/// <remarks>The library and not the program, because each of a thousand modules is a frame of its own.</remarks>
+/// <remarks>
+/// The library and not the program, because each of a thousand modules is a frame of its own. ZstdSharp.Port takes 1.7 times as long
+/// to pack an image, and would add 0.3 MB to each by way of /init.
+/// </remarks>
 internal sealed unsafe partial class Zstandard : Stream
 {
     private const string Library = "libzstd.so.1";

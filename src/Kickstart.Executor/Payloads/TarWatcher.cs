@@ -7,6 +7,7 @@ namespace Kickstart.Executor;
 /// Follows the headers of a tar on its way to GNU tar, for what that cannot do alone: notice an archive cut between two
 /// members, link across file systems, and look up the names in ACLs among the image's accounts rather than ours.
 /// </summary>
+/// <remarks>System.Formats.Tar refuses GNU sparse files, and extended attributes whose value holds a line feed.</remarks>
 internal sealed class TarWatcher(ImmutableArray<string> mounts)
 {
     private const int LargestMetadata = 1 << 20, MostFolders = 50_000;

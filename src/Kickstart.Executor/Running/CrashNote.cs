@@ -1,3 +1,6 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 using Kickstart.Parser;
 
 namespace Kickstart.Executor;
@@ -34,27 +37,16 @@ internal sealed class CrashNote(string folder) : IDisposable
         return step;
     }
 
-    public (string Summary, SourceSpan? Line)? ReadStep()
-    {
-        using var note = Open("step");
-        return note?.ReadBoolean() == true ? (note.ReadString(), note.ReadBoolean() ? ReadSpan(note) : null) : null;
-    }
+    public (string Summary, SourceSpan? Line)? ReadStep() =>
+        Read("step", CrashJson.Default.RunningStep) is { } step ? (step.Summary, step.Line) : null;
 
     /// <summary>Keeps a file's %onerror sections, with its variables and the secrets to take out of what they print.</summary>
-    public void KeepOnError(Document document, IEnumerable<Secret> secrets) => Save("onerror", note =>
-    {
-        note.Write(document.Name);
-        WriteAll(note, secrets, secret => note.Write(secret.Reveal()));
-        WriteAll(note, document.Variables, variable => Array.ForEach([variable.Key, variable.Value], note.Write));
-        WriteAll(note, document.Scripts.Where(script => script.Kind == ScriptKind.OnError), script =>
-        {
-            note.Write(script.Body.Length);
-            note.Write(script.Body.AsSpan());
-            Write(note, script.Span);
-            note.Write(script.Interpreter ?? "");
-            note.Write(script.Log ?? "");
-        });
-    });
+    public void KeepOnError(Document document, IEnumerable<Secret> secrets) => Save("onerror", CrashJson.Default.OnErrorFile, new(
+        document.Name, [.. secrets.Select(secret => secret.Reveal())], document.Variables.ToDictionary(),
+        [
+            .. document.Scripts.Where(script => script.Kind == ScriptKind.OnError)
+                .Select(script => new OnErrorScript([.. script.Body], script.Span, script.Interpreter, script.Log)),
+        ]));
 
     /// <summary>Once they have begun, they are not run again.</summary>
     public void DropOnError() => Attempt(() => File.Delete($"{folder}/onerror"));
@@ -62,91 +54,59 @@ internal sealed class CrashNote(string folder) : IDisposable
     /// <summary>A document with only those sections, whose secrets are added to the mask.</summary>
     public Document? ReadOnError(SecretMask mask)
     {
-        using var note = Open("onerror");
-        if (note is null)
+        if (Read("onerror", CrashJson.Default.OnErrorFile) is not { } file)
         {
             return null;
         }
 
-        string? Optional() => note.ReadString() is [_, ..] text ? text : null;
-        var name = note.ReadString();
-        ReadAll(note, () => new Secret(note.ReadString())).ForEach(mask.Add);
-        return new Document(name)
+        Array.ForEach(file.Secrets, secret => mask.Add(new Secret(secret)));
+        return new Document(file.Name)
         {
-            Variables = ReadAll(note, () => KeyValuePair.Create(note.ReadString(), note.ReadString())).ToImmutableSortedDictionary(),
+            Variables = file.Variables.ToImmutableSortedDictionary(),
             Scripts =
             [
-                .. ReadAll(note, () => new Script(ScriptKind.OnError, [.. note.ReadBytes(note.ReadInt32())], ReadSpan(note))
-                {
-                    Interpreter = Optional(),
-                    Log = Optional(),
-                }),
+                .. file.Scripts.Select(script =>
+                    new Script(ScriptKind.OnError, [.. script.Body], script.Span) { Interpreter = script.Interpreter, Log = script.Log }),
             ],
         };
     }
 
     public void Dispose() => Attempt(() => Directory.Delete(folder, recursive: true));
 
-    private static void WriteAll<T>(BinaryWriter note, IEnumerable<T> items, Action<T> write)
-    {
-        var all = items.ToList();
-        note.Write(all.Count);
-        all.ForEach(write);
-    }
-
-    private static List<T> ReadAll<T>(BinaryReader note, Func<T> read) => [.. Enumerable.Range(0, note.ReadInt32()).Select(_ => read())];
-
-    private static void Write(BinaryWriter note, SourceSpan span)
-    {
-        note.Write(span.File);
-        Array.ForEach([span.Line, span.Column, span.Length], note.Write);
-        note.Write(span.LineText ?? "");
-    }
-
-    private static SourceSpan ReadSpan(BinaryReader note) => new(note.ReadString(), note.ReadInt32(), note.ReadInt32(), note.ReadInt32())
-    {
-        LineText = note.ReadString() is [_, ..] text ? text : null,
-    };
-
     private void Change(Action change)
     {
         lock (running)
         {
             change();
-            Save("step", note =>
-            {
-                note.Write(running.Count > 0);
-                running.LastOrDefault()?.WriteTo(note);
-            });
+            Save("step", CrashJson.Default.RunningStep!, running.LastOrDefault()?.Record);
         }
     }
 
-    private BinaryReader? Open(string name) => SystemFiles.Bytes($"{folder}/{name}") is { } bytes ? new(new MemoryStream(bytes)) : null;
+    private T? Read<T>(string name, JsonTypeInfo<T> type) where T : class =>
+        SystemFiles.Bytes($"{folder}/{name}") is { } bytes ? JsonSerializer.Deserialize(bytes, type) : null;
 
     // By a rename, since the worker may die at any moment.
-    private void Save(string name, Action<BinaryWriter> write) => Attempt(() =>
+    private void Save<T>(string name, JsonTypeInfo<T> type, T value) => Attempt(() =>
     {
         var path = Path.Join(Directory.CreateDirectory(folder, (UnixFileMode)0b111_000_000).FullName, name);
-        using (var note = new BinaryWriter(File.Create($"{path}.new")))
-        {
-            write(note);
-        }
-
+        File.WriteAllBytes($"{path}.new", JsonSerializer.SerializeToUtf8Bytes(value, type));
         File.Move($"{path}.new", path, overwrite: true);
     });
 
+    internal sealed record RunningStep(string Summary, SourceSpan? Line);
+
+    internal sealed record OnErrorScript(byte[] Body, SourceSpan Span, string? Interpreter, string? Log);
+
+    internal sealed record OnErrorFile(string Name, string[] Secrets, Dictionary<string, string> Variables, OnErrorScript[] Scripts);
+
     private sealed class Step(CrashNote owner, string summary, SourceSpan? line) : IDisposable
     {
-        public void WriteTo(BinaryWriter note)
-        {
-            note.Write(summary);
-            note.Write(line is not null);
-            if (line is not null)
-            {
-                Write(note, line);
-            }
-        }
+        public RunningStep Record { get; } = new(summary, line);
 
         public void Dispose() => owner.Change(() => owner.running.Remove(this));
     }
 }
+
+[JsonSerializable(typeof(CrashNote.RunningStep))]
+[JsonSerializable(typeof(CrashNote.OnErrorFile))]
+internal sealed partial class CrashJson : JsonSerializerContext;

@@ -80,7 +80,7 @@ internal sealed class Execution(Run run, Job job, ScriptRunner scripts)
             var cause = cancellation.IsCancellationRequested && (problem as RunException)?.Diagnostic.Code != RunCodes.Interrupted.Code
                 ? new OperationCanceledException(null, problem)
                 : problem;
-            run.Log.Error(problem, "Step {Id} fails", action.Id);
+            run.Log.Error("Step {Id} fails: {Exception}", action.Id, problem.ToString());
             throw new RunException(RunCodes.Explain(cause, action.Summary, action.Source ?? imageLine));
         }
         finally

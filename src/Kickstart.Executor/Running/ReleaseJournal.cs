@@ -71,10 +71,11 @@ internal sealed partial class ReleaseJournal(string? folder = null)
     }
 
     /// <param name="Fallback">By the path of the device that each removes.</param>
-    private sealed record Entry(string Id, string Summary, string Tool, string[] Arguments, Dictionary<string, Entry> Fallback)
+    private sealed record Entry(
+        string Id, string Summary, string Tool, string[] Arguments, TimeSpan Deadline, Dictionary<string, Entry> Fallback)
     {
         public static Entry Of(RunTool action) => new(
-            action.Id, action.Summary, action.Tool, [.. action.Arguments],
+            action.Id, action.Summary, action.Tool, [.. action.Arguments], action.Deadline,
             action.Fallback.ToDictionary(fallback => fallback.Path, fallback => Of(fallback.Remove)));
 
         public RunTool ToAction() => new(Tool, [.. Arguments])
@@ -83,6 +84,7 @@ internal sealed partial class ReleaseJournal(string? folder = null)
             Summary = Summary,
             Phase = Phase.Release,
             Repeatable = true,
+            Deadline = Deadline,
             Fallback = [.. Fallback.Select(pair => new ReleaseFallback("", pair.Key, pair.Value.ToAction()))],
         };
     }

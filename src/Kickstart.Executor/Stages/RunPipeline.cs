@@ -45,7 +45,7 @@ internal sealed class Installation(Run run, ScriptRunner scripts)
         catch (Exception problem)
         {
             exitCode = apply is null ? ExitCode.Refused : ExitCode.Failed;
-            run.Log.Error(problem, "The run stops");
+            run.Log.Error("The run stops: {Exception}", problem.ToString());
             run.Reporter.Report(RunCodes.Explain(problem, stage, null));
             await CleanUpAsync();
         }

@@ -16,17 +16,14 @@ internal sealed record ToolRunner(ILogger Log, Action<string>? Trace = null)
     /// <summary>The exit code of a program that was killed at its deadline, as under timeout(1).</summary>
     public const int TimedOut = 124;
 
-    private static readonly string[] DelicateTools = ["e2fsck", "fatresize", "fsck.f2fs", "resize.f2fs", "resize2fs", "xfs_growfs"];
-
     // A busy udevd lets one caller wait at its socket. 'udevadm settle' takes being turned away for success, and returns at once.
     private static readonly SemaphoreSlim UdevTurn = new(1);
 
     /// <summary>How long a program may run. One that takes longer is killed, and ends with <see cref="TimedOut"/>.</summary>
     public TimeSpan Patience { get; init; } = RunTool.UsualDeadline;
 
-    /// <summary>Whether it moves or mends data that is kept: killing it is worse than any wait.</summary>
-    public static bool IsDelicate(string tool, IReadOnlyList<string> arguments) =>
-        DelicateTools.Contains(tool) || (tool == "btrfs" && arguments.Contains("resize"));
+    /// <summary>False keeps its programs from being killed when memory runs out or init's worker dies.</summary>
+    public bool Killable { get; init; } = true;
 
     /// <summary>Leaves out of an environment all that describes our system and not the new one.</summary>
     public static void ForNewSystem(EnvironmentVariablesBuilder variables)
@@ -89,7 +86,7 @@ internal sealed record ToolRunner(ILogger Log, Action<string>? Trace = null)
             var running = command.WithStandardInputPipe(input is null ? PipeSource.Null : PipeSource.FromBytes(input))
                 .WithStandardOutputPipe(PipeTarget.ToStream(output)).WithStandardErrorPipe(PipeTarget.ToStream(errors))
                 .WithValidation(CommandResultValidation.None).ExecuteAsync(deadline.Token);
-            using var expendable = Expendable.Mark(running.ProcessId, IsDelicate(tool, arguments));
+            using var expendable = Expendable.Mark(running.ProcessId, delicate: !Killable);
             exitCode = (await running).ExitCode;
             return new ToolResult(exitCode, Text(output), Text(errors));
         }

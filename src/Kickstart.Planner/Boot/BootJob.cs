@@ -88,7 +88,7 @@ internal sealed class BootJob
     public static RemoveFile Remove(string path) => new(path) { Summary = $"Remove {path}" };
 
     public static RunTool InTarget(string summary, string tool, params IEnumerable<string> arguments) =>
-        new(tool, [.. arguments]) { InTarget = true, Summary = summary };
+        new(tool, [.. arguments]) { InTarget = true, Deadline = RunTool.LongDeadline, Summary = summary };
 
     /// <summary>A file of /boot as a loader finds it, from the top of the file system that holds it.</summary>
     public string LoaderPath(string path)

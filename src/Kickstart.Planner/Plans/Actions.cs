@@ -28,10 +28,27 @@ internal sealed record RunTool(string Tool, ImmutableArray<string> Arguments) : 
 
     /// <summary>The memory it takes, when that is enough to limit what runs beside it.</summary>
     public ByteSize Memory { get; init; }
+
+    /// <summary>How long it may run before it is killed.</summary>
+    public TimeSpan Deadline { get; init; } = UsualDeadline;
+
+    /// <summary>False when it moves or mends data that is kept. Then it has no deadline, and a signal waits for it.</summary>
+    public bool Killable { get; init; } = true;
+
+    /// <summary>What newer versions of the program need besides, and older ones refuse.</summary>
+    public VersionedArguments? Since { get; init; }
+
+    /// <summary>The arguments for a program of this version; null stands for one that does not tell.</summary>
+    public ImmutableArray<string> ArgumentsFor(Version? version) => Since is { } since && version >= Version.Parse(since.Version)
+        ? Arguments.InsertRange(Arguments.Length - 1, since.Arguments)
+        : Arguments;
 }
 
 /// <summary>Removes a device that the run has made, if its node is still there.</summary>
 internal sealed record ReleaseFallback(string DeviceId, string Path, RunTool Remove);
+
+/// <summary>Arguments that go before a command's last one, from this version of its program on.</summary>
+internal sealed record VersionedArguments(string Version, ImmutableArray<string> Arguments);
 
 /// <summary>Waits until a node exists and, where they are given, sysfs shows this size and partition offset.</summary>
 internal sealed record WaitForDevice(string Path, ByteSize? Size = null, ByteSize? Start = null) : PlanAction;

@@ -71,6 +71,14 @@ internal static class PlanJson
         json.WriteString("phase", action.Phase.ToString().ToLowerInvariant());
         json.WriteString("summary", action.Summary);
         List<string>(json, "argv", action is RunTool run ? [run.Tool, .. run.Arguments] : [], json.WriteStringValue);
+        if (action is RunTool { Since: { } since })
+        {
+            json.WriteStartObject("since");
+            json.WriteString("version", since.Version);
+            List(json, "arguments", since.Arguments, json.WriteStringValue);
+            json.WriteEndObject();
+        }
+
         json.WriteBoolean("destructive", action.Destructive);
         List(json, "writes", action.Writes, json.WriteStringValue);
         WriteDetails(json, action);

@@ -31,7 +31,7 @@ internal static class ScriptPreview
         string Inside(string path) => (root + path).TrimEnd('/');
         return action switch
         {
-            RunTool run => [Feed(run.Input, passphrases)
+            RunTool run => [Since(run) + Feed(run.Input, passphrases)
                 + Join([.. run.InTarget ? ["chroot", root] : (string[])[], run.Tool, .. run.Arguments]) + Tolerance(run)],
             Erase erase => [.. erase.Ranges.Select(range =>
                 Join("blkdiscard", "--force", "--zeroout", $"--offset={range.Start.Bytes}", $"--length={range.Size.Bytes}", erase.Path))],
@@ -51,6 +51,10 @@ internal static class ScriptPreview
             _ => ["# (done by kickstart itself)"],
         };
     }
+
+    private static string Since(RunTool run) => run.Since is { } since
+        ? Comment($"With {run.Tool} {since.Version} or later, this goes before the last argument: {Join([.. since.Arguments])}")
+        : "";
 
     private static string Tolerance(RunTool run) => run.Optional ? " || true"
         : run.SuccessCodes is [0] ? ""

@@ -64,7 +64,7 @@ internal sealed class SettingsDraft(Document document, ImageFacts image, Immutab
         }
         else
         {
-            Add(source, summary, tool with { InTarget = true });
+            Add(source, summary, tool with { InTarget = true, Deadline = RunTool.LongDeadline });
         }
     }
 

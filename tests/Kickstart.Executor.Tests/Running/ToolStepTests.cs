@@ -43,31 +43,46 @@ public sealed class ToolStepTests : IDisposable
 
     [Theory]
     [InlineData("2.03.16(2)", "lvresize --yes vg/swap")]
-    [InlineData("2.03.17(2)", "lvresize --fs ignore --yes vg/swap")]
-    [InlineData("2.03.31(2)-RHEL9", "lvresize --fs ignore --yes vg/swap")]
+    [InlineData("2.03.17(2)", "lvresize --yes --fs ignore vg/swap")]
+    [InlineData("2.03.31(2)-RHEL9", "lvresize --yes --fs ignore vg/swap")]
     public async Task An_LVM_that_would_look_inside_a_volume_is_told_not_to(string version, string command)
     {
         var lvm = bench.Folder.Write("lvm", $"#!/bin/sh\necho '  LVM version:     {version} (2024-01-01)'; echo \"$*\" >\"$0.last\"\n");
         File.SetUnixFileMode(lvm, UnixFileMode.UserRead | UnixFileMode.UserExecute);
 
-        await RunAsync(new RunTool(lvm, ["lvresize", "--yes", "vg/swap"]));
+        await RunAsync(new RunTool(lvm, ["lvresize", "--yes", "vg/swap"]) { Since = new("2.03.17", ["--fs", "ignore"]) });
 
         Assert.Equal([command], File.ReadAllLines($"{lvm}.last"));
     }
 
     [Theory]
-    [InlineData("6.1.0", "-i nrext64=0 /dev/x", "-i nrext64=0 /dev/x")]
-    [InlineData("6.18.0", "-i nrext64=0 /dev/x", "-i nrext64=0 -i exchange=0 -n parent=0 /dev/x")]
-    [InlineData("6.18.0", "-i nrext64=0 -n parent=1 /dev/x", "-i nrext64=0 -n parent=1 /dev/x")]
-    [InlineData("6.18.0", "-i nrext64=0 -nftype=1,parent /dev/x", "-i nrext64=0 -nftype=1,parent /dev/x")]
-    public async Task A_new_mkfs_xfs_leaves_off_what_older_systems_cannot_read(string version, string planned, string command)
+    [InlineData("6.1.0", "", false)]
+    [InlineData("6.18.0", "", true)]
+    [InlineData("6.18.0", "--mkfsoptions='-n parent=1'", false)]
+    [InlineData("6.18.0", "--mkfsoptions=-nftype=1,parent", false)]
+    public async Task A_new_mkfs_xfs_leaves_off_what_older_systems_cannot_read(string version, string options, bool leavesOff)
     {
         var mkfs = bench.Folder.Write("mkfs.xfs", $"#!/bin/sh\necho 'mkfs.xfs version {version}'; echo \"$*\" >\"$0.last\"\n");
         File.SetUnixFileMode(mkfs, UnixFileMode.UserRead | UnixFileMode.UserExecute);
+        var file = KickstartParser.Parse("a.ks", $"part / --grow --fstype=xfs {options}").Document;
+        var plan = Planning.Plan(file, new Inventory([new Disk("sdzz", ByteSize.GiB(1))]), seed: 1);
 
-        await RunAsync(new RunTool(mkfs, [.. planned.Split(' ')]));
+        await RunAsync(plan.Actions.OfType<RunTool>().Single(step => step.Tool == "mkfs.xfs") with { Tool = mkfs });
 
-        Assert.Equal([command], File.ReadAllLines($"{mkfs}.last"));
+        var command = File.ReadAllText($"{mkfs}.last");
+        Assert.Equal(leavesOff, command.EndsWith(" -i exchange=0 -n parent=0 /dev/sdzz1\n", StringComparison.Ordinal));
+        Assert.All((PreviewFormat[])[PreviewFormat.Json, PreviewFormat.Script],
+            format => Assert.Equal(options == "", plan.Render(format).Contains("exchange=0", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public async Task A_step_is_killed_at_its_own_deadline_unless_it_may_not_be()
+    {
+        var step = bench.Tool("sleep 1000") with { Deadline = TimeSpan.Zero };
+        Assert.Equal("KS0621", (await FailureAsync(step)).Code);
+
+        await RunAsync(bench.Tool("""echo >>"$0.runs" """) with { Deadline = TimeSpan.Zero, Killable = false });
+        Assert.Equal(1, bench.Runs);
     }
 
     [Fact]

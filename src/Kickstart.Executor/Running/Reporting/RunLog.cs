@@ -1,18 +1,13 @@
-using System.Buffers;
-using System.Text.Encodings.Web;
-using System.Text.Json;
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;
+using Serilog.Formatting.Compact;
 
 namespace Kickstart.Executor;
 
 /// <summary>The structured log: one JSON object a line, each on its way to the disk before the next step begins.</summary>
-internal sealed class RunLog(string path, SecretMask? mask) : ILogEventSink
+internal static class RunLog
 {
-    private static readonly JsonWriterOptions Readable = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
-    private static readonly Lock Writing = new();
-
     /// <summary>How a log is opened: unbuffered, and for its owner alone.</summary>
     public static FileStreamOptions Appending { get; } = new()
     {
@@ -23,60 +18,45 @@ internal sealed class RunLog(string path, SecretMask? mask) : ILogEventSink
         BufferSize = 0,
     };
 
-    /// <summary>A logger that adds to a file. Several in one process may share it.</summary>
-    public static Logger Open(string path, SecretMask? mask = null)
+    /// <summary>A logger that adds to a file, which other runs may share.</summary>
+    public static Logger Open(string path, SecretMask mask)
     {
+        // The sink would make the file readable for all, and keep quiet about one that it cannot open.
         Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        new FileStream(path, Appending).Dispose();
-        return new LoggerConfiguration().MinimumLevel.Debug().WriteTo.Sink(new RunLog(path, mask)).CreateLogger();
+        using var file = new FileStream(path, Appending);
+        var log = new LoggerConfiguration().MinimumLevel.Debug().Enrich.With(new Masking(mask));
+        return (file.CanSeek
+            ? log.WriteTo.File(new CompactJsonFormatter(), path, fileSizeLimitBytes: null, shared: true)
+            : log.WriteTo.Sink(new PipeSink(new StreamWriter(path, Appending)))).CreateLogger();
     }
 
-    public void Emit(LogEvent logEvent)
+    /// <summary>It reaches only properties, so an exception is logged as one.</summary>
+    private sealed class Masking(SecretMask mask) : ILogEventEnricher
     {
-        var line = new ArrayBufferWriter<byte>();
-        using (var json = new Utf8JsonWriter(line, Readable))
+        public void Enrich(LogEvent logEvent, ILogEventPropertyFactory propertyFactory)
         {
-            json.WriteStartObject();
-            json.WriteString("@t", logEvent.Timestamp.UtcDateTime);
-            json.WriteString("@l", logEvent.Level.ToString());
-            json.WriteString("@mt", logEvent.MessageTemplate.Text);
-            if (logEvent.Exception is { } exception)
+            foreach (var (name, value) in logEvent.Properties.ToList())
             {
-                json.WriteString("@x", Masked(exception.ToString()));
+                if (value is ScalarValue { Value: string text })
+                {
+                    logEvent.AddOrUpdateProperty(new LogEventProperty(name, new ScalarValue(mask.Apply(text))));
+                }
             }
-
-            foreach (var (name, value) in logEvent.Properties)
-            {
-                Write(json, name, value is ScalarValue scalar ? scalar.Value : value);
-            }
-
-            json.WriteEndObject();
-        }
-
-        line.Write("\n"u8);
-        lock (Writing)
-        {
-            // .NET appends by seeking, not with O_APPEND, so a file kept open would write over another logger's lines.
-            using var file = new FileStream(path, Appending);
-            file.Write(line.WrittenSpan);
         }
     }
 
-    private void Write(Utf8JsonWriter json, string name, object? value)
+    /// <summary>Serilog's file sink seeks, which a pipe or a terminal cannot.</summary>
+    private sealed class PipeSink(StreamWriter pipe) : ILogEventSink, IDisposable
     {
-        switch (value)
+        public void Emit(LogEvent logEvent)
         {
-            case int or long:
-                json.WriteNumber(name, Convert.ToInt64(value));
-                break;
-            case bool flag:
-                json.WriteBoolean(name, flag);
-                break;
-            default:
-                json.WriteString(name, value?.ToString() is { } text ? Masked(text) : null);
-                break;
+            lock (pipe)
+            {
+                new CompactJsonFormatter().Format(logEvent, pipe);
+                pipe.Flush();
+            }
         }
-    }
 
-    private string Masked(string text) => mask?.Apply(text) ?? text;
+        public void Dispose() => pipe.BaseStream.Dispose();
+    }
 }

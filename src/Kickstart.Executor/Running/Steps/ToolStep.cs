@@ -17,11 +17,6 @@ internal sealed class ToolStep(Run run)
     private static readonly string[] BusyWords =
         ["busy", "in use", "exclusive access", "exclusively", "temporarily unavailable", "open logical volume"];
 
-    // These work in proportion to a disk's size.
-    private static readonly string[] SlowTools = ["blkdiscard", "btrfs", "cryptsetup", "mke2fs", "mkfs", "zpool"];
-
-    private readonly NewerTools newer = new(run.Versions);
-
     /// <summary>Tries again for about eight seconds while the outcome says so.</summary>
     public static ResiliencePipeline RetryWhile<T>(Func<T, bool> passing) => new ResiliencePipelineBuilder()
         .AddRetry(new RetryStrategyOptions
@@ -36,7 +31,8 @@ internal sealed class ToolStep(Run run)
 
     public async Task RunAsync(RunTool step, CancellationToken cancellation)
     {
-        step = await newer.AdaptAsync(step, cancellation);
+        var version = step.Since is null ? null : await run.Versions.OfAsync(step.Tool, cancellation);
+        step = step with { Arguments = step.ArgumentsFor(version), Since = null };
         var input = step.Input is null ? null : await run.Keys.ReadAsync(step.Input, cancellation);
         try
         {
@@ -65,13 +61,13 @@ internal sealed class ToolStep(Run run)
 
     private async Task<ToolResult> AttemptAsync(RunTool step, byte[]? input, CancellationToken cancellation)
     {
-        if (!step.InTarget && ToolRunner.IsDelicate(step.Tool, step.Arguments))
+        if (!step.Killable)
         {
-            return await run.UntimedTools.RunApartAsync(step.Tool, step.Arguments, input, CancellationToken.None);
+            var tools = run.UntimedTools with { Killable = false };
+            return await tools.RunApartAsync(step.Tool, step.Arguments, input, CancellationToken.None);
         }
 
-        var slow = step.InTarget || SlowTools.Contains(step.Tool.Split('.')[0]);
-        var patience = run.Request.ToolDeadline ?? (slow ? RunTool.LongDeadline : RunTool.UsualDeadline);
+        var patience = run.Request.ToolDeadline ?? step.Deadline;
         using var deadline = new CancellationTokenSource(patience);
         await using var signal = cancellation.Register(() => deadline.CancelAfter(step.InTarget ? TimeSpan.Zero : Grace));
         try

@@ -109,7 +109,8 @@ internal static class Resizing
     {
         var (resizer, smaller) = (type.Resizer!, Shrinks(node) ? node.Size : default(ByteSize?));
         var summary = $"{(smaller is null ? "Grow" : "Shrink")} the {type.Name} on {node} to {node.Size}";
-        Step Run(string where, Step previous) => graph.Steps.Build("resize", node, summary, resizer.Command(where, smaller), previous);
+        Step Run(string where, Step previous) =>
+            graph.Steps.Build("resize", node, summary, resizer.Command(where, smaller) with { Killable = false }, previous);
         if (resizer.Check is not { } check)
         {
             return Mounts.Briefly(graph, node, type.Name, after, Run);
@@ -123,6 +124,7 @@ internal static class Resizing
             SecondRun.NoteHalfGrown(graph, node, node.Device.Source, resizer.Command(node.Path, null).Tool);
         }
 
-        return Run(node.Path, graph.Steps.Build("check", node, $"Check the {type.Name} on {node}", check(node.Path), after));
+        var checking = check(node.Path) with { Killable = false };
+        return Run(node.Path, graph.Steps.Build("check", node, $"Check the {type.Name} on {node}", checking, after));
     }
 }

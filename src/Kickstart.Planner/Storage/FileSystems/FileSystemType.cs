@@ -8,6 +8,9 @@ internal sealed record FileSystemType(string Name, int LeastMebibytes, string[] 
 {
     public string Mkfs { get; init; } = $"mkfs.{Name}";
 
+    /// <summary>The arguments that only a newer mkfs needs.</summary>
+    public Func<MkfsRequest, VersionedArguments?>? Since { get; init; }
+
     /// <summary>The kernel's driver, which also mounts the other types that share it.</summary>
     public string Driver { get; init; } = Name;
 

@@ -68,7 +68,11 @@ internal static class Formatting
     {
         var type = FileSystemTypes.Of(format.FsType)!;
         var request = new MkfsRequest(node, format, Given(format, "label") is null ? format.Label : null, uuid, forGrub);
-        return new RunTool(type.Mkfs, [.. type.Options(request), .. format.MkfsOptions, node.Path]);
+        return new RunTool(type.Mkfs, [.. type.Options(request), .. format.MkfsOptions, node.Path])
+        {
+            Deadline = RunTool.LongDeadline,
+            Since = type.Since?.Invoke(request),
+        };
     }
 
     /// <summary>Records where the new system mounts a file system, or that it swaps on it.</summary>

@@ -51,6 +51,7 @@ internal static class LuksContainer
         {
             Input = key,
             Memory = memory ?? default,
+            Deadline = RunTool.LongDeadline,
             Destructive = container.HoldsData,
             Source = line,
         };
@@ -95,7 +96,11 @@ internal static class LuksContainer
     {
         if (mapping.Device.Active)
         {
-            var resize = new RunTool("cryptsetup", ["resize", "--key-file=-", mapping.Name]) { Input = mapping.Device.Key };
+            var resize = new RunTool("cryptsetup", ["resize", "--key-file=-", mapping.Name])
+            {
+                Input = mapping.Device.Key,
+                Deadline = RunTool.LongDeadline,
+            };
             mapping.Ready = graph.Steps.Build("resize", mapping, $"Grow LUKS mapping {mapping.Name}", resize, mapping.Ready);
         }
     }
@@ -109,6 +114,7 @@ internal static class LuksContainer
                 new RunTool("cryptsetup", ["resize", $"--size={mapping.Size.Bytes / 512}", "--key-file=-", mapping.Name])
                 {
                     Input = mapping.Device.Key,
+                    Deadline = RunTool.LongDeadline,
                 })
             : (Open(graph, mapping, UnknownCost(graph), [container.AtOldSize!]), close.Summary, close.Tool);
         mapping.AtOldSize = opened;
@@ -144,6 +150,7 @@ internal static class LuksContainer
         {
             Input = mapping.Device.Key,
             Memory = memory,
+            Deadline = RunTool.LongDeadline,
         };
         return graph.Steps.Build("open", mapping, $"Unlock {mapping.Parents[0]} as {mapping.Name}", open, after);
     }

@@ -150,7 +150,7 @@ internal sealed class LogicalVolumes(
             return;
         }
 
-        // From 2.03.17, lvresize refuses to cut into a file system that it finds. The script preview has no "--fs ignore" to let it.
+        // From 2.03.17, lvresize refuses to cut into a file system that it finds. The script preview only mentions "--fs ignore".
         if (size < volume.Size && !command.Format.Keep)
         {
             volume.Ready = graph.Steps.Build(
@@ -161,6 +161,9 @@ internal sealed class LogicalVolumes(
         Resizing.Record(volume, size);
         volume.AtOldSize = volume.Ready;
         var resize = VolumeGroup.Tool("lvresize", devices, "--yes", "--force", "--size", $"{size.Bytes}b", $"{group.Name}/{volume.Name}");
+
+        // The plan resizes what the volume holds by itself. Left to look, a newer LVM refuses to shrink swap or a closed container.
+        resize = resize with { Since = new("2.03.17", ["--fs", "ignore"]) };
         last = volume.Ready = graph.Steps.Build(
             "resize", volume, $"Resize {volume} to {size}", resize, last, volume.Ready, volume.Shrunk, volume.Vacated).Writing([group]);
     }

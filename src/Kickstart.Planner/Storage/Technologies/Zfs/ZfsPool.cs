@@ -66,6 +66,7 @@ internal static class ZfsPool
         var create = new RunTool("zpool", [.. arguments])
         {
             Input = ZfsDatasets.KeyFor(graph, own, command.Span),
+            Deadline = RunTool.LongDeadline,
             Destructive = members.Exists(member => member.HoldsData),
         };
         pool.Ready = graph.Steps.Build("create", pool, $"Create {pool} on {Words.List(members)}", create, [pool.Vacated, .. links])

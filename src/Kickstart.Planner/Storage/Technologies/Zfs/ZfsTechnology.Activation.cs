@@ -18,7 +18,7 @@ internal sealed partial class ZfsTechnology : IActivation, INamedRootActivation
     }
 
     public Deactivation? Deactivate(Node node) => node.Kind == DeviceKind.Zpool
-        ? new("Export", $"{node}", new RunTool("zpool", ["export", node.Name]) { Repeatable = true })
+        ? new("Export", $"{node}", new RunTool("zpool", ["export", node.Name]) { Repeatable = true, Deadline = RunTool.LongDeadline })
         : null;
 
     public string? ParseRoot(string text) =>
