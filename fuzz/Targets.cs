@@ -1,11 +1,6 @@
 using System.Text;
 using System.Text.Json;
 using System.Xml.Linq;
-using Kickstart.Executor;
-using Kickstart.Fleet;
-using Kickstart.Images;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
 namespace Kickstart.Fuzz;
 
@@ -49,7 +44,7 @@ internal static class Targets
             Includes = (location, _) =>
                 location == "b.ks" ? IncludeResult.Found("part /b --size=9\n"u8.ToArray()) : IncludeResult.Missing("no such file"),
         });
-        Judge(parsed.Diagnostics, refused: parsed.HasErrors);
+        ThrowIfErrors(parsed.Diagnostics, refused: parsed.HasErrors);
         _ = parsed.MaskedSource();
         if (!parsed.HasErrors)
         {
@@ -61,10 +56,10 @@ internal static class Targets
 
     private static void ReadArguments(byte[] bytes)
     {
-        var arguments = Init.KernelArguments.Parse(Encoding.UTF8.GetString(bytes));
+        var arguments = KernelCmdline.Parse(Encoding.UTF8.GetString(bytes));
         var options = BootOptions.Parse(arguments);
         _ = new BootSecrets(arguments).Scrub($"{arguments} {options.File}");
-        Judge(options.Diagnostics, refused: null);
+        ThrowIfErrors(options.Diagnostics, refused: null);
         foreach (var ip in options.Network.Resolve().Where(ip => ip is { Address: not null, Gateway: not null }))
         {
             _ = IpCommands.DefaultRoute("eth0", ip.Address!, ip.Prefix, ip.Gateway!, 1);
@@ -79,7 +74,7 @@ internal static class Targets
     private static void ReadInventory(byte[] bytes)
     {
         var (machine, diagnostics) = InventoryJson.Read("m.json", bytes);
-        Judge(diagnostics, refused: machine is null);
+        ThrowIfErrors(diagnostics, refused: machine is null);
         if (machine is not null)
         {
             var again = InventoryJson.Read("again.json", Encoding.UTF8.GetBytes(InventoryJson.Write(machine)));
@@ -103,14 +98,14 @@ internal static class Targets
         }
         catch (ImageException refusal)
         {
-            Judge([refusal.Diagnostic], refused: true);
+            ThrowIfErrors([refusal.Diagnostic], refused: true);
         }
     }
 
     private static void ReadFleet(string yaml, string csv)
     {
         var (folder, findings) = FleetReader.Parse("/fleet", yaml, csv);
-        Judge(findings, refused: folder is null);
+        ThrowIfErrors(findings, refused: folder is null);
         foreach (var host in folder?.Hosts ?? [])
         {
             Require(folder!.Named(host.Name) == host && host.Keys.Any(), "a host cannot be found");
@@ -119,7 +114,7 @@ internal static class Targets
 
     private static void Preview(Plan plan)
     {
-        Judge(plan.Diagnostics, refused: null);
+        ThrowIfErrors(plan.Diagnostics, refused: null);
         JsonDocument.Parse(PlanJson.Render(plan)).Dispose();
         if (!plan.IsRefused)
         {
@@ -128,7 +123,7 @@ internal static class Targets
         }
     }
 
-    private static void Judge(ImmutableArray<Diagnostic> diagnostics, bool? refused)
+    private static void ThrowIfErrors(ImmutableArray<Diagnostic> diagnostics, bool? refused)
     {
         Require(refused != !diagnostics.Any(found => found.Severity == Severity.Error), "a refusal and an error do not go together");
         Require(

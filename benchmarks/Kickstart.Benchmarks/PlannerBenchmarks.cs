@@ -1,7 +1,5 @@
 using System.Text;
 using BenchmarkDotNet.Attributes;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
 namespace Kickstart.Benchmarks;
 

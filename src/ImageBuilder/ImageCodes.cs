@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Images;
 
 /// <summary>What can go wrong in building, reading and rehearsing an image.</summary>

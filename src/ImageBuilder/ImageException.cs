@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Images;
 
 /// <summary>Ends a build or a rehearsal for a cause that we can name.</summary>

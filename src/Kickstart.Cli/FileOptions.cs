@@ -1,6 +1,4 @@
 using System.CommandLine;
-using Kickstart.Parser;
-using Command = System.CommandLine.Command;
 
 namespace Kickstart.Cli;
 

@@ -1,8 +1,5 @@
 using System.CommandLine;
 using System.Text.RegularExpressions;
-using Kickstart.Parser;
-using Kickstart.Planner;
-using Command = System.CommandLine.Command;
 
 namespace Kickstart.Cli;
 

@@ -1,5 +1,3 @@
-using Kickstart.Cli;
-
 return InitEntry.Applies(args)
     ? await InitEntry.RunAsync(args)
     : await Usage.InvokeAsync(KickstartProgram.Define(), args, "apply", "try", "build", "extract", "fetch");

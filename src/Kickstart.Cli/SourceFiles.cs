@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Cli;
 
 /// <summary>Reads the files that a command line names; "-" is standard input.</summary>

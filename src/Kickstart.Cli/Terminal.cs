@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
 using Spectre.Console;
 
 namespace Kickstart.Cli;

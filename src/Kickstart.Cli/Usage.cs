@@ -3,7 +3,6 @@ using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using System.Text;
-using Kickstart.Planner;
 
 namespace Kickstart.Cli;
 

@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Executor;
 
 /// <summary>Ends a run for a cause that we can name. The run decides whether that is a refusal or a failure.</summary>

@@ -61,10 +61,10 @@ internal sealed class FleetServer : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(5));
+        using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(5));
         foreach (var site in (WebApplication[])[hosts, operators])
         {
-            await site.StopAsync(patience.Token);
+            await site.StopAsync(limit.Token);
             await site.DisposeAsync();
         }
     }

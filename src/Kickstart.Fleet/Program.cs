@@ -1,5 +1,3 @@
-using Kickstart.Fleet;
-
 try
 {
     return await Usage.InvokeAsync(FleetProgram.Define(), args, "init", "serve", "reprovision", "cancel", "forget");

@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Init;
 
 internal static class InitCodes

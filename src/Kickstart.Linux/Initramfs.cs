@@ -1,5 +1,3 @@
-using Kickstart.Planner;
-
 namespace Kickstart.Linux;
 
 /// <summary>Tells whether this process runs in our boot image, and where its state is kept there.</summary>

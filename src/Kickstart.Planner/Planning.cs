@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Planner;
 
 /// <summary>Turns a kickstart file and a machine into a plan. It reads and writes nothing.</summary>
@@ -59,7 +57,7 @@ public static class Planning
             Diagnostics = [.. storage.Diagnostics, .. install.Diagnostics],
             Requires = Requirements.Union(storage.Requires, install.Requires),
             IsPartial = isPartial,
-            Trials = storage.Trials,
+            OptionProbes = storage.OptionProbes,
             DiskChoices = storage.DiskChoices,
             Intentions = install.Intentions,
             ApplyBlockers = install.ApplyBlockers,

@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Images.Tests;
 
 public sealed class ImageLimitTests

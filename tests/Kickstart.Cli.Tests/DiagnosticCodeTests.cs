@@ -1,5 +1,4 @@
 using System.Reflection;
-using Kickstart.Parser;
 
 namespace Kickstart.Cli.Tests;
 

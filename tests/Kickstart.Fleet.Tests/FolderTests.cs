@@ -77,14 +77,14 @@ public sealed class FolderTests : IDisposable
     {
         using var fresh = new ScratchFolder();
         _ = existing is null ? null : fresh.Write(existing, "autopart\n");
-        Starter.Write(fresh.Path);
+        StarterFolder.Write(fresh.Path);
         File.AppendAllText(fresh.PathTo("hosts.csv"), $"web1,{TestFleet.MacOf(1)}\n");
 
         var fleet = FleetReader.Require(fresh.Path);
         Assert.Equal(profile, fleet.Hosts.Single().Profile.Name);
         Assert.Equal([true, true],
             FleetCheck.Of(fleet).Select(finding => finding.Help!.StartsWith("run: kickstart image build", StringComparison.Ordinal)));
-        Assert.Throws<FleetException>(() => Starter.Write(fresh.Path));
+        Assert.Throws<FleetException>(() => StarterFolder.Write(fresh.Path));
     }
 
     [Fact]
@@ -94,7 +94,7 @@ public sealed class FolderTests : IDisposable
         string[] files = ["a b.ks", "a/b.ks", "сервер.ks", "🐧.ks"];
         Array.ForEach(files, file => fresh.Write(file, "autopart\n"));
 
-        Starter.Write(fresh.Path);
+        StarterFolder.Write(fresh.Path);
 
         var profiles = FleetReader.Require(fresh.Path).Profiles;
         Assert.Equal(["a-b", "a-b_2", "profile", "profile_2"], profiles.Select(profile => profile.Name));

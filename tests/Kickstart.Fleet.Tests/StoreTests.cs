@@ -136,9 +136,9 @@ public abstract class StoreTests : IDisposable
         await using var store = await OpenAsync();
         await ArmAsync(store, new(MaxFailures: 5, Hours: 2), "idle", "running");
         var (install, token) = await GrantAsync(store, "running");
-        clock.Now += Token.Life * 0.9;
+        clock.Now += AccessToken.Life * 0.9;
         await store.Logs.AppendAsync(install, "still here\n");
-        clock.Now += Token.Life * 0.9;
+        clock.Now += AccessToken.Life * 0.9;
         Assert.NotNull(await store.Installs.FindAsync(token));
 
         clock.Now += TimeSpan.FromHours(2);
@@ -258,7 +258,7 @@ public abstract class StoreTests : IDisposable
     [Fact]
     public async Task The_upgrade_from_schema_1_disarms_each_host_that_has_no_file_yet_and_lets_the_others_finish()
     {
-        var (token, later) = (Token.New(), clock.Now.AddMinutes(5));
+        var (token, later) = (AccessToken.New(), clock.Now.AddMinutes(5));
         await using (var database = await ConnectAsync())
         {
             await database.ExclusivelyAsync(async session =>
@@ -274,7 +274,7 @@ public abstract class StoreTests : IDisposable
                     await session.RunAsync($"""
                         INSERT INTO installs (id, rollout, host, plan, digest, redfish, state, detail, step, mac, token, updated, expires)
                         VALUES ({index + 1}, 1, {state}, 'old id', 'old digest', 1, {state}, 'as it was', 1, {Mac},
-                            {(state == "installing" ? Token.Hash(token) : state)}, 1, {later})
+                            {(state == "installing" ? AccessToken.Hash(token) : state)}, 1, {later})
                         """);
                 }
 

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Kickstart.Parser;
 using PublicApiGenerator;
 
 namespace Kickstart.Planner.Tests;

@@ -1,9 +1,8 @@
 using System.IO.Compression;
 using System.Text;
 using CliWrap;
-using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Archives;
 
 /// <summary>A way of packing an archive that the kernel can undo.</summary>
 /// <param name="Name">Its name on our command line, and its program's if it needs one.</param>

@@ -2,7 +2,7 @@ using System.Buffers;
 using System.Globalization;
 using System.Text;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Archives;
 
 /// <summary>The "newc" cpio format, which is what the kernel unpacks.</summary>
 internal static class Cpio

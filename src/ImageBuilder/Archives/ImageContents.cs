@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Images;
+namespace Kickstart.Images.Archives;
 
 /// <summary>The file system that an image unpacks to. No entry lies behind a link, and each has its folders.</summary>
 internal sealed class ImageContents

@@ -1,7 +1,6 @@
 using System.Text;
-using Kickstart.Parser;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Archives;
 
 /// <summary>The type bits of a Unix mode, shifted down.</summary>
 internal enum EntryKind

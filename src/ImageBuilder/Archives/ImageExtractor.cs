@@ -1,4 +1,4 @@
-namespace Kickstart.Images;
+namespace Kickstart.Images.Archives;
 
 /// <summary>Writes an image's contents to a folder, without needing root.</summary>
 internal static class ImageExtractor

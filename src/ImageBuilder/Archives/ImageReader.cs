@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Images;
+namespace Kickstart.Images.Archives;
 
 /// <summary>Reads an initramfs as the kernel would: archives in a row, each compressed or not.</summary>
 internal static class ImageReader

@@ -2,7 +2,7 @@ using System.IO.Compression;
 using System.IO.Hashing;
 using static System.Buffers.Binary.BinaryPrimitives;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Archives;
 
 /// <summary>Finds where a compressed archive ends. An initramfs may be several in a row, and the tools do not say.</summary>
 internal static class PackedLength

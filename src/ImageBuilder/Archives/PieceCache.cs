@@ -1,7 +1,6 @@
 using System.IO.Hashing;
-using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Archives;
 
 /// <summary>Keeps packed pieces of images from one build to the next, named by a hash of all that went into them.</summary>
 /// <remarks>It only ever saves time: whatever goes wrong with it, the piece is packed afresh.</remarks>

@@ -1,7 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Archives;
 
 /// <summary>Writes one cpio archive as a row of separately packed pieces, so that they can be packed side by side, and kept.</summary>
 /// <remarks>The kernel wants each piece to end with an entry. To other tools the row is one stream.</remarks>

@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Archives;
 
 /// <summary>Packs what is written to it into one zstd frame, with this machine's libzstd. <see cref="Finish"/> ends the frame.</summary>
 /// <remarks>

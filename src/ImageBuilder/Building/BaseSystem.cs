@@ -1,7 +1,6 @@
 using System.Text;
-using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Building;
 
 /// <summary>What every image holds, whatever it is to install.</summary>
 internal static class BaseSystem

@@ -2,9 +2,8 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using CliWrap;
-using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Building;
 
 /// <summary>Adds what the user names. An overlay has no programs of its own, so it has no <paramref name="programs"/>.</summary>
 internal sealed class Extras(ImageContents contents, ProgramInstaller? programs)

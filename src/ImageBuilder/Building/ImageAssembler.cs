@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Images;
+namespace Kickstart.Images.Building;
 
 /// <summary>Decides what goes into an initramfs.</summary>
 internal sealed class ImageAssembler

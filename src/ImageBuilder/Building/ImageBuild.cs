@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Images;
+namespace Kickstart.Images.Building;
 
 /// <summary>How a build ended. With an error among the diagnostics, nothing was written.</summary>
 internal sealed record BuildResult(ImmutableArray<Diagnostic> Diagnostics, KernelTree? Kernel, ByteSize Size)

@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Images;
+namespace Kickstart.Images.Building;
 
 /// <summary>Proves from an image's own contents that what it holds can run.</summary>
 internal sealed class ImageCheck

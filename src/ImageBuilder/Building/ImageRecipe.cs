@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Images;
+namespace Kickstart.Images.Building;
 
 internal enum ImageFormat
 {

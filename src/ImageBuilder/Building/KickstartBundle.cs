@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Images;
+namespace Kickstart.Images.Building;
 
 /// <summary>A kickstart file with the local files that it includes, ready to go into an image.</summary>
 /// <param name="Name">Its file name, which is what <c>ksfile=</c> takes.</param>

@@ -1,4 +1,4 @@
-namespace Kickstart.Images;
+namespace Kickstart.Images.Building;
 
 /// <summary>Processor microcode, which the kernel takes from an uncompressed archive in front of the image.</summary>
 internal static class Microcode

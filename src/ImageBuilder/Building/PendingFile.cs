@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Images;
+namespace Kickstart.Images.Building;
 
 /// <summary>A file that takes its name only when it is whole, so that a failed build leaves the old one in place.</summary>
 internal sealed class PendingFile : IDisposable

@@ -1,7 +1,6 @@
 using System.Text;
-using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Building;
 
 /// <summary>
 /// Puts programs into an image with their interpreters and libraries. What it cannot find, <see cref="ImageCheck"/> reports.

@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Images;
+namespace Kickstart.Images.Building;
 
 /// <summary>Adds what a tool or module uses without linking to it. Each is taken if it is found.</summary>
 internal static class RuntimeDependencies

@@ -1,4 +1,4 @@
-namespace Kickstart.Images;
+namespace Kickstart.Images.Media;
 
 /// <summary>What a boot medium carries.</summary>
 /// <param name="Machine">The processor, as ELF numbers it.</param>

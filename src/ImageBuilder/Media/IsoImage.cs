@@ -1,9 +1,8 @@
 using System.IO.Hashing;
 using System.Text;
 using CliWrap;
-using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Media;
 
 /// <summary>An ISO file that GRUB boots on BIOS and UEFI, from a CD drive or copied to a USB stick.</summary>
 internal sealed class IsoImage(BootFiles boot, ToolTrees tools, ScratchSpace work, uint time)

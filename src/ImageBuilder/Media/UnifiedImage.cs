@@ -1,7 +1,7 @@
 using System.Text;
 using static System.Buffers.Binary.BinaryPrimitives;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Media;
 
 /// <summary>A unified kernel image: systemd's EFI stub, with the kernel, the initramfs and the arguments as further PE sections.</summary>
 internal static class UnifiedImage

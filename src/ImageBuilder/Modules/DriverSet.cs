@@ -1,4 +1,4 @@
-namespace Kickstart.Images;
+namespace Kickstart.Images.Modules;
 
 /// <summary>Which hardware an image can drive.</summary>
 internal enum DriverSet

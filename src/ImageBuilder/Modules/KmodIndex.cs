@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
 using System.Text;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Modules;
 
 /// <summary>Writes the trie that kmod reads from modules.*.bin.</summary>
 /// <remarks>depmod would need the modules copied to a folder, and reads every symbol of each to learn what we already know.</remarks>

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Images;
+namespace Kickstart.Images.Modules;
 
 /// <summary>A loadable module. Paths are relative to its kernel's module folder.</summary>
 internal sealed record KernelModule(string Name, string Path, ImmutableArray<string> Dependencies, int Order);

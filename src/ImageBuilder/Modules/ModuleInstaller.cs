@@ -1,9 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Modules;
 
 /// <summary>Puts modules into an image with their firmware, and indexes that list those modules and no others.</summary>
 internal sealed class ModuleInstaller(KernelTree kernel, ToolTrees tools, ImageContents contents)

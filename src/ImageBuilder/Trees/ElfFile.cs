@@ -1,8 +1,7 @@
 using System.Text;
-using Kickstart.Planner;
 using static System.Buffers.Binary.BinaryPrimitives;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Trees;
 
 /// <summary>What a 64-bit little-endian program or library asks of the loader.</summary>
 /// <remarks>General ELF libraries parse every symbol table on opening a file, which would take longer than the rest of a build.</remarks>

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Trees;
 
 /// <summary>A file's type, mode and owner. .NET does not tell a pipe or a device from a file, and opening one may never return.</summary>
 internal readonly partial record struct FileStatus(EntryKind Kind, UnixFileMode Mode, bool IsOurs)

@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Images;
+namespace Kickstart.Images.Trees;
 
 /// <summary>One kernel's modules, and the kernel itself when it can be read.</summary>
 internal sealed record KernelTree(SourceTree Tree, string Version, string ModuleFolder)

@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Images;
+namespace Kickstart.Images.Trees;
 
 /// <summary>A file in a <see cref="SourceTree"/>.</summary>
 /// <param name="Path">The path it was asked for by.</param>

@@ -1,9 +1,8 @@
 using System.Runtime.InteropServices;
 using CliWrap;
-using Kickstart.Planner;
 using Architecture = System.Runtime.InteropServices.Architecture;
 
-namespace Kickstart.Images;
+namespace Kickstart.Images.Trees;
 
 /// <summary>The trees that programs and their files come from; the first that has a file gives it.</summary>
 internal sealed class ToolTrees(ImmutableArray<SourceTree> trees)

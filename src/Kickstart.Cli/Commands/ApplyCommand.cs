@@ -1,9 +1,7 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
-using Kickstart.Executor;
-using Kickstart.Planner;
 
-namespace Kickstart.Cli;
+namespace Kickstart.Cli.Commands;
 
 /// <summary><c>kickstart apply</c>: carries a file out on this machine's disks, or on image files.</summary>
 internal sealed class ApplyCommand
@@ -67,7 +65,7 @@ internal sealed class ApplyCommand
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
         using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, Stop);
-        var result = await Installation.RunAsync(request, stop.Token);
+        var result = await RunPipeline.RunAsync(request, stop.Token);
         if (result.Power is { Source: var line })
         {
             await Console.Error.WriteLineAsync($"The power command of {line?.File}:{line?.Line} is left to you.");

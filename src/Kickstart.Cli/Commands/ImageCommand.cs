@@ -1,10 +1,6 @@
 using System.CommandLine;
-using Kickstart.Images;
-using Kickstart.Parser;
-using Kickstart.Planner;
-using Command = System.CommandLine.Command;
 
-namespace Kickstart.Cli;
+namespace Kickstart.Cli.Commands;
 
 internal static class ImageCommand
 {

@@ -1,10 +1,7 @@
 using System.CommandLine;
 using CliWrap;
-using Kickstart.Images;
-using Kickstart.Planner;
-using Command = System.CommandLine.Command;
 
-namespace Kickstart.Cli;
+namespace Kickstart.Cli.Commands;
 
 /// <summary>
 /// <c>kickstart image fetch</c>: fills the cache that images are made from. It runs the scripts that <c>scripts/build</c> runs, which

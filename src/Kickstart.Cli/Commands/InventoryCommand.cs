@@ -1,8 +1,6 @@
 using System.CommandLine;
-using Kickstart.Executor;
-using Kickstart.Planner;
 
-namespace Kickstart.Cli;
+namespace Kickstart.Cli.Commands;
 
 internal static class InventoryCommand
 {

@@ -1,10 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
-using Kickstart.Images;
-using Kickstart.Planner;
-using Command = System.CommandLine.Command;
 
-namespace Kickstart.Cli;
+namespace Kickstart.Cli.Commands;
 
 internal static class TryCommand
 {

@@ -1,9 +1,6 @@
 using System.CommandLine;
-using Kickstart.Images;
-using Kickstart.Planner;
-using Command = System.CommandLine.Command;
 
-namespace Kickstart.Cli;
+namespace Kickstart.Cli.Images;
 
 internal static class ImageBuildCommand
 {

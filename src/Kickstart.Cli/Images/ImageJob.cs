@@ -1,9 +1,6 @@
 using System.Runtime.InteropServices;
-using Kickstart.Images;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
-namespace Kickstart.Cli;
+namespace Kickstart.Cli.Images;
 
 /// <summary>Runs the body of an image or try command: a signal cancels it, so that it cleans up, and a failure is a diagnostic.</summary>
 internal static class ImageJob

@@ -1,10 +1,6 @@
 using System.CommandLine;
-using Kickstart.Images;
-using Kickstart.Parser;
-using Kickstart.Planner;
-using Command = System.CommandLine.Command;
 
-namespace Kickstart.Cli;
+namespace Kickstart.Cli.Images;
 
 /// <summary>The options of <c>image build</c> that say what goes into the image.</summary>
 internal sealed class RecipeOptions

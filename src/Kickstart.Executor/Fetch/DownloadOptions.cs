@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Fetch;
 
 /// <summary>How to reach a server, and how long to bear with it.</summary>
 internal sealed record DownloadOptions
@@ -17,10 +15,10 @@ internal sealed record DownloadOptions
     public TimeSpan IdleTimeout { get; init; } = TimeSpan.FromSeconds(30);
 
     /// <summary>How long to keep trying for a first answer. Short, since the cause is usually a wrong URL.</summary>
-    public TimeSpan FirstPatience { get; init; } = TimeSpan.FromSeconds(15);
+    public TimeSpan FirstRetryFor { get; init; } = TimeSpan.FromSeconds(15);
 
     /// <summary>How long to keep trying without a new byte once the server has answered, or has said when to come back.</summary>
-    public TimeSpan Patience { get; init; } = TimeSpan.FromMinutes(2);
+    public TimeSpan RetryFor { get; init; } = TimeSpan.FromMinutes(2);
 
     /// <summary>The pause before the first retry. Each later one is twice as long.</summary>
     public TimeSpan RetryDelay { get; init; } = TimeSpan.FromMilliseconds(250);

@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Fetch;
 
 /// <summary>
 /// Reads http, https and file URLs and bare paths. Each failure is a <see cref="RunException"/> with no place and no secret.

@@ -2,12 +2,10 @@ using System.Diagnostics;
 using System.IO.Hashing;
 using System.Net;
 using System.Net.Http.Headers;
-using Kickstart.Parser;
-using Kickstart.Planner;
 using Polly;
 using Polly.Retry;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Fetch;
 
 /// <summary>One file over HTTP, which outlives cut and stalled connections and never joins two different files.</summary>
 internal sealed class HttpDownload : IDownload
@@ -33,9 +31,9 @@ internal sealed class HttpDownload : IDownload
             UseJitter = true,
             Delay = options.RetryDelay,
             MaxDelay = TimeSpan.FromSeconds(5),
-            ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome.Exception is PassingFault fault && WorthWaiting(fault)),
+            ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome.Exception is TransientFault fault && WorthWaiting(fault)),
             DelayGenerator = attempt => ValueTask.FromResult(
-                attempt.Outcome.Exception is PassingFault { RetryAfter: { } asked } && asked > options.RetryDelay
+                attempt.Outcome.Exception is TransientFault { RetryAfter: { } asked } && asked > options.RetryDelay
                     ? asked : (TimeSpan?)null),
             OnRetry = attempt =>
             {
@@ -85,8 +83,8 @@ internal sealed class HttpDownload : IDownload
         session.Dispose();
     }
 
-    private bool WorthWaiting(PassingFault fault) => Stopwatch.GetElapsedTime(waitingSince) + (fault.RetryAfter ?? TimeSpan.Zero)
-        < (version is null && fault.RetryAfter is null ? options.FirstPatience : options.Patience);
+    private bool WorthWaiting(TransientFault fault) => Stopwatch.GetElapsedTime(waitingSince) + (fault.RetryAfter ?? TimeSpan.Zero)
+        < (version is null && fault.RetryAfter is null ? options.FirstRetryFor : options.RetryFor);
 
     private async ValueTask<T> PersistAsync<T>(Func<CancellationToken, ValueTask<T>> attempt, CancellationToken cancellation)
     {
@@ -95,7 +93,7 @@ internal sealed class HttpDownload : IDownload
         {
             return await retries.ExecuteAsync(attempt, cancellation);
         }
-        catch (PassingFault fault)
+        catch (TransientFault fault)
         {
             throw new RunException(version is null
                 ? PayloadCodes.Unreachable.At(null, $"cannot fetch {url}: {fault.Message}", "check the URL, the server and the network")
@@ -139,7 +137,7 @@ internal sealed class HttpDownload : IDownload
         else if (headers.ContentRange?.From != position)
         {
             version = (null, null);
-            throw new PassingFault("the server sent another range than we asked for");
+            throw new TransientFault("the server sent another range than we asked for");
         }
 
         return body = stream;
@@ -181,7 +179,7 @@ internal sealed class HttpDownload : IDownload
         {
             cancellation.ThrowIfCancellationRequested();
             body = null;
-            throw new PassingFault(idle.IsCancellationRequested
+            throw new TransientFault(idle.IsCancellationRequested
                 ? $"the server was silent for {options.IdleTimeout.TotalSeconds:0.#} s"
                 : "the connection was lost");
         }

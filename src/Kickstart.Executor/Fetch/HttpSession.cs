@@ -5,12 +5,11 @@ using System.Net.Sockets;
 using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
-using Kickstart.Planner;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Fetch;
 
 /// <summary>A fault that may pass if we try again.</summary>
-internal sealed class PassingFault(string cause, TimeSpan? retryAfter = null) : Exception(cause)
+internal sealed class TransientFault(string cause, TimeSpan? retryAfter = null) : Exception(cause)
 {
     public TimeSpan? RetryAfter { get; } = retryAfter;
 }
@@ -36,7 +35,7 @@ internal sealed class HttpSession : IDisposable
         if (options.Proxy is { } proxy)
         {
             var address = Parse(proxy.Scheme == "" ? $"http://{proxy.Reveal()}" : proxy.Reveal(), proxy);
-            handler.Proxy = new OneProxy(WithoutCredentials(address)) { Credentials = CredentialsOf(address) };
+            handler.Proxy = new FixedProxy(WithoutCredentials(address)) { Credentials = CredentialsOf(address) };
         }
 
         client = new HttpMessageInvoker(handler);
@@ -119,8 +118,8 @@ internal sealed class HttpSession : IDisposable
 
                 // A switch may not forward for most of a minute, and with a static address no DHCP has waited for it.
                 { InnerException: SocketException { SocketErrorCode: SocketError.HostUnreachable or SocketError.TryAgain } unreached } =>
-                    new PassingFault(unreached.Message, retryAfter: TimeSpan.Zero),
-                _ => new PassingFault(fault.GetBaseException().Message.TrimEnd('.') + (options.Proxy is { } via ? $" (proxy {via})" : "")),
+                    new TransientFault(unreached.Message, retryAfter: TimeSpan.Zero),
+                _ => new TransientFault(fault.GetBaseException().Message.TrimEnd('.') + (options.Proxy is { } via ? $" (proxy {via})" : "")),
             };
         }
     }
@@ -144,10 +143,10 @@ internal sealed class HttpSession : IDisposable
         return status switch
         {
             408 or 429 or (>= 500 and not (501 or 505)) =>
-                new PassingFault(answer, response.Headers.RetryAfter?.Delta ?? (response.Headers.RetryAfter?.Date - response.Headers.Date)),
+                new TransientFault(answer, response.Headers.RetryAfter?.Delta ?? (response.Headers.RetryAfter?.Date - response.Headers.Date)),
 
             // A signed address expires; the first URL hands out a new one.
-            _ when shortcut => new PassingFault(answer),
+            _ when shortcut => new TransientFault(answer),
             416 => HttpDownload.Changed(url),
             401 or 403 => Unreachable(answer, "check the credentials: scheme://name:password@host/path"),
             407 => Unreachable("the proxy answered 407", "check the name and password in --proxy"),

@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Fetch;
 
 /// <summary>A file or a block device of this machine.</summary>
 internal sealed class LocalFile : IDownload

@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Hosts;
 
 /// <summary>Where a run takes place: the initramfs, a rescue system or disk images. It decides how disks are reached, and what may be done.</summary>
 internal interface IRunHost : IDisposable
@@ -10,7 +7,7 @@ internal interface IRunHost : IDisposable
     string TargetPath { get; }
 
     /// <summary>What scripts and the new system's programs see of the machine.</summary>
-    Enclosure Enclosure { get; }
+    NamespacedChroot NamespacedChroot { get; }
 
     /// <summary>Whether the disks are the machine's own, which udev watches.</summary>
     bool HasOwnDisks { get; }

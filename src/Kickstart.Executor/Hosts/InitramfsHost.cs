@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Hosts;
 
 /// <summary>Our own initramfs, where disks may still be arriving and the kernel's settings are ours to change.</summary>
 internal sealed class InitramfsHost(ToolRunner tools, Reporter reporter) : RescueHost(tools)
@@ -27,5 +24,5 @@ internal sealed class InitramfsHost(ToolRunner tools, Reporter reporter) : Rescu
         return reading;
     }
 
-    public override IDisposable? BeginWriting() => ResyncHold.Begin();
+    public override IDisposable? BeginWriting() => ResyncLimit.Begin();
 }

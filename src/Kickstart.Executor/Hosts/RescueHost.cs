@@ -1,14 +1,11 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Hosts;
 
 /// <summary>A running system whose own disks are written, as with <c>apply --this-machine</c>.</summary>
 internal class RescueHost(ToolRunner tools) : IRunHost
 {
     public string TargetPath => Plan.DefaultTargetRoot;
 
-    public Enclosure Enclosure => Enclosure.OfThisMachine;
+    public NamespacedChroot NamespacedChroot => NamespacedChroot.OfThisMachine;
 
     public bool HasOwnDisks => true;
 

@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>
 /// Runs GNU tar and bsdtar. Neither writes outside its folder: both refuse '..' and drop a leading '/', bsdtar follows no

@@ -1,8 +1,7 @@
 using System.Diagnostics;
 using System.IO.Pipes;
-using Kickstart.Planner;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>
 /// A program on the image's data path. It is started without CliWrap, which hides the pipes: they must be enlarged, and
@@ -15,7 +14,7 @@ internal sealed class Filter : IDisposable
     private const int MostComplaints = 5;
 
     private readonly Process process;
-    private readonly Expendable? expendable;
+    private readonly ChildProcessTracker? tracked;
     private readonly Task listening;
     private readonly CancellationTokenRegistration stopping;
 
@@ -34,7 +33,7 @@ internal sealed class Filter : IDisposable
         start.Environment.Clear();
         start.Environment["LC_CTYPE"] = "C.UTF-8";
         process = Process.Start(start)!;
-        expendable = Expendable.Mark(process.Id);
+        tracked = ChildProcessTracker.Mark(process.Id);
         (Input, Output) = (Enlarged(process.StandardInput.BaseStream), Enlarged(process.StandardOutput.BaseStream));
         listening = OnOwnThread(() => Listen(ignore));
         stopping = cancellation.Register(process.Kill);
@@ -102,7 +101,7 @@ internal sealed class Filter : IDisposable
     {
         stopping.Dispose();
         Stop();
-        expendable?.Dispose();
+        tracked?.Dispose();
         Input.Dispose();
         Output.Dispose();
         process.Dispose();

@@ -1,4 +1,4 @@
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>A kind of thing that the new system can be installed from.</summary>
 internal interface IOsSource

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>What an image is, told by its first bytes.</summary>
 /// <param name="Name">tar, zip, cpio, or the kernel's name for a file system.</param>

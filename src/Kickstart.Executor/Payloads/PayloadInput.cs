@@ -1,8 +1,6 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
 using Serilog;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>What a liveimg line points at. It is opened only when a source asks what it holds, and then stays open.</summary>
 internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOptions? options, TimeSpan timeout) : IAsyncDisposable
@@ -47,7 +45,7 @@ internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOp
 
     public async Task RequireDriverAsync(string module, bool present, CancellationToken cancellation)
     {
-        var tools = new ToolRunner(log) { Patience = timeout < RunTool.UsualDeadline ? timeout : RunTool.UsualDeadline };
+        var tools = new ToolRunner(log) { Deadline = timeout < RunTool.UsualDeadline ? timeout : RunTool.UsualDeadline };
         if (!present && await tools.RunAsync("modprobe", [module], cancellation) is { Succeeded: false } failed)
         {
             throw new RunException(PayloadCodes.MissingTool.At(null,
@@ -62,7 +60,7 @@ internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOp
     {
         try
         {
-            return await StallWatch.RunAsync(PeekAsync, () => opened.Download.Taken, timeout, cancellation);
+            return await StallTimeout.RunAsync(PeekAsync, () => opened.Download.Taken, timeout, cancellation);
         }
         catch (TimeoutException stalled)
         {

@@ -1,9 +1,7 @@
 using System.Diagnostics;
-using Kickstart.Parser;
-using Kickstart.Planner;
 using Serilog;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>
 /// Carries out <see cref="UnpackPayload"/>. Each failure is a <see cref="RunException"/> that points at the liveimg line.
@@ -14,7 +12,7 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
     private IOsSource? source;
 
     /// <summary>How long the start of the image may stand still.</summary>
-    public TimeSpan Patience { get; init; } = StallWatch.Patience;
+    public TimeSpan Deadline { get; init; } = StallTimeout.Deadline;
 
     /// <summary>
     /// Checks all that can be checked without writing: that the image answers, what it is, that its tools are here, and a local
@@ -24,7 +22,7 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
     {
         await DisposeAsync();
         Filter.Require("tar");
-        input = new PayloadInput(action, log, options, Patience);
+        input = new PayloadInput(action, log, options, Deadline);
         foreach (var candidate in IOsSource.All)
         {
             if (await candidate.RecognizesAsync(input, cancellation))

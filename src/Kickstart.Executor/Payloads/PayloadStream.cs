@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>The image's content, decompressed by a program of its own when it is compressed.</summary>
 internal sealed class PayloadStream(VerifiedDownload download, MaskedUrl url, CancellationToken cancellation) : IAsyncDisposable

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>The fields of a tar header block.</summary>
 internal static class TarHeader

@@ -1,7 +1,6 @@
 using System.Text;
-using Kickstart.Planner;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>
 /// Follows the headers of a tar on its way to GNU tar, for what that cannot do alone: notice an archive cut between two

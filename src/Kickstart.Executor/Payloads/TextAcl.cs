@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
-using Kickstart.Planner;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>An ACL as archives spell it: "user:ada:rw-" a line, or with commas and the id as a fourth field.</summary>
 internal sealed record TextAcl(string Path, string Attribute, string Text)

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>How far the image has come, in bytes of the file as it is served.</summary>
 internal readonly record struct TransferProgress(ByteSize Done, ByteSize? Total, ByteSize PerSecond)

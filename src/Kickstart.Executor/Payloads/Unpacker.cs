@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>Has a source write to the target, spares what kept file systems hold, and leaves nothing bootable after a failure.</summary>
 internal sealed class Unpacker(IOsSource source, PayloadInput input)
@@ -13,7 +10,7 @@ internal sealed class Unpacker(IOsSource source, PayloadInput input)
         var action = input.Action;
         var extractor = new Extractor(action, cancellation);
         using var workspace = new Workspace(target.Path);
-        var held = new HeldMounts(action, target, workspace, extractor);
+        var held = new StagedMounts(action, target, workspace, extractor);
         held.Cover();
         try
         {

@@ -1,8 +1,7 @@
 using System.IO.Pipelines;
 using System.Security.Cryptography;
-using Kickstart.Planner;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>The image's bytes as they are served: fetched ahead into a bounded buffer, and hashed as they are taken from it.</summary>
 internal sealed class VerifiedDownload : IAsyncDisposable

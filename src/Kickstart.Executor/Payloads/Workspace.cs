@@ -1,4 +1,4 @@
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>A folder on the target's disk for what must not sit in RAM, and the mounts that unpacking makes.</summary>
 internal sealed class Workspace(string root) : IDisposable

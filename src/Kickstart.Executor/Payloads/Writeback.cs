@@ -1,4 +1,4 @@
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads;
 
 /// <summary>
 /// Keeps the disk writing while the image is unpacked, and syncs it at the end. Left alone, the kernel would wait until then.

@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing;
 
 /// <summary>
 /// Waits for disks while a machine boots. Controllers are probed side by side and nothing announces the last disk, so the set

@@ -1,8 +1,6 @@
 using System.Text.RegularExpressions;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing;
 
 /// <summary>
 /// Looks inside what a file keeps, leaving every byte as it is. The plan tells what that is, and each look may show more, such

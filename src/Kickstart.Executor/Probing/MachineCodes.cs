@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing;
 
 /// <summary>What can go wrong while a machine is read.</summary>
 internal static class MachineCodes

@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing;
 
 /// <summary>An image file's loop device, and the disk name that it goes by.</summary>
 internal sealed record LoopDisk(string Name, string Device);

@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing;
 
 /// <summary>A file system mounted for a look, in a folder of its own.</summary>
 internal sealed class ReadOnlyMount : IDisposable

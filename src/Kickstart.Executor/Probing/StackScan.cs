@@ -1,8 +1,6 @@
 using System.Text.Json;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing;
 
 /// <summary>What lies on the disks, found layer by layer from on-disk metadata, with sysfs telling which of it is active.</summary>
 internal sealed class StackScan(List<Diagnostic> findings, ToolQuery query) : IStackScan, IDisposable

@@ -1,7 +1,6 @@
 using System.Text;
-using Kickstart.Planner;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing;
 
 /// <summary>Describes unreadable disks from what udev noted of them, which lsblk shows to anyone. Good for a preview only.</summary>
 internal static class UdevRecords

@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing;
 
 /// <summary>
 /// udev does not watch a device while it reads it, and so can miss what a tool writes. grub-mkconfig would then find no link by

@@ -1,10 +1,7 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Stages;
 
 /// <summary>The questions of a run, and what follows from the answers for its %onerror: nobody must be surprised by that running.</summary>
-internal sealed class Consent(Run run)
+internal sealed class Consent(RunContext run)
 {
     private bool given = run.Request is { Confirm: null, DryRun: false };
     private Document? document;
@@ -21,7 +18,7 @@ internal sealed class Consent(Run run)
         document = parsed;
         if (OnErrorFile is not null)
         {
-            run.Request.CrashNote?.KeepOnError(parsed, run.Mask.Secrets);
+            run.Request.RunJournal?.KeepOnError(parsed, run.Mask.Secrets);
         }
     }
 

@@ -1,9 +1,7 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Stages;
 
 /// <summary>Parses the file and, after its %pre, parses it again with what that wrote.</summary>
-internal sealed class LoadStage(Run run, Consent consent)
+internal sealed class LoadStage(RunContext run, Consent consent)
 {
     private readonly SourceReader source = new(run);
 
@@ -14,8 +12,8 @@ internal sealed class LoadStage(Run run, Consent consent)
         var file = await source.ParseAsync(run.Request.DryRun ? ParsePass.Preview : ParsePass.BeforePre, cancellation);
 
         // The second parse repeats the warnings.
-        run.Judge(RunsPre(file) && !file.HasErrors ? [] : file.Diagnostics);
-        run.Judge([.. Preflight.Scripts(file.Document, run.Request, onlyPre: true), .. Preflight.ExpectedPre(file.Document, run.Request.Expect)]);
+        run.ThrowIfErrors(RunsPre(file) && !file.HasErrors ? [] : file.Diagnostics);
+        run.ThrowIfErrors([.. Preflight.Scripts(file.Document, run.Request, onlyPre: true), .. Preflight.ExpectedPre(file.Document, run.Request.Expect)]);
         consent.Cover(file.Document);
         return file;
     }
@@ -23,7 +21,7 @@ internal sealed class LoadStage(Run run, Consent consent)
     public async Task<ParsedFile> ParseAfterPreAsync(ParsedFile before, CancellationToken cancellation)
     {
         var file = await source.ParseAsync(ParsePass.Final, cancellation);
-        run.Judge([.. file.Diagnostics, .. Preflight.NoLatePre(before.Document, file.Document)]);
+        run.ThrowIfErrors([.. file.Diagnostics, .. Preflight.NoLatePre(before.Document, file.Document)]);
         consent.Cover(file.Document);
         return file;
     }

@@ -1,10 +1,7 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Stages;
 
 /// <summary>Reads the machine, looks into what the file keeps, and makes the run's plan.</summary>
-internal sealed class PlanStage(Run run, Document document)
+internal sealed class PlanStage(RunContext run, Document document)
 {
     /// <summary>The last inventory that was planned for. The file is planned again only when more is known of the machine.</summary>
     private (Inventory Machine, Plan Plan)? draft;
@@ -21,7 +18,7 @@ internal sealed class PlanStage(Run run, Document document)
     {
         using var timed = run.Reporter.Clock.Time("plan");
         var reading = await run.Host.ReadMachineAsync(PlanFor, cancellation);
-        run.Judge(reading.Diagnostics);
+        run.ThrowIfErrors(reading.Diagnostics);
         run.Reporter.Tell(new RunEvent.MachineRead(AsTold(reading.Inventory)));
 
         var first = PlanFor(reading.Inventory);
@@ -35,7 +32,7 @@ internal sealed class PlanStage(Run run, Document document)
     {
         run.Reporter.Tell(new RunEvent.Planned(plan));
         run.Reporter.Preview(TextPreview.Render(plan));
-        run.Judge(
+        run.ThrowIfErrors(
         [
             .. plan.Diagnostics, .. plan.ApplyBlockers, .. plan.DependsOnPre ? [] : plan.Unknowns, .. document.ApplyRefusals,
             .. Preflight.Expectation(document, plan, run.Request.Expect),

@@ -1,24 +1,21 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Stages;
 
 /// <summary>The stages of a run, from the file's bytes to a released machine.</summary>
-internal sealed class Installation(Run run, ScriptRunner scripts)
+internal sealed class RunPipeline(RunContext run, ScriptRunner scripts)
 {
     private readonly RunRequest request = run.Request;
     private readonly Consent consent = new(run);
     private string stage = "";
     private Plan? plan;
-    private Execution? apply;
+    private ApplyStage? apply;
 
     /// <summary>Never throws: whatever goes wrong, cancellation too, is in the result.</summary>
     public static async Task<RunResult> RunAsync(RunRequest request, CancellationToken cancellation)
     {
-        Run run;
+        RunContext run;
         try
         {
-            run = new Run(request);
+            run = new RunContext(request);
         }
         catch (Exception problem) when (problem is IOException or UnauthorizedAccessException)
         {
@@ -30,8 +27,8 @@ internal sealed class Installation(Run run, ScriptRunner scripts)
         using (run)
         {
             using var scripts = new ScriptRunner(run);
-            using var company = run.Reporter.KeepCompany();
-            return await new Installation(run, scripts).RunAsync(cancellation);
+            using var heartbeat = run.Reporter.StartHeartbeat();
+            return await new RunPipeline(run, scripts).RunAsync(cancellation);
         }
     }
 
@@ -93,12 +90,12 @@ internal sealed class Installation(Run run, ScriptRunner scripts)
         await ConfirmAsync(file.Document, plan, cancellation);
 
         stage = "Carry out the plan";
-        apply = new Execution(run, new Job(file, plan, planning.Options, payload), scripts);
+        apply = new ApplyStage(run, new CheckedPlan(file, plan, planning.Options, payload), scripts);
         await apply.RunAsync(cancellation);
     }
 
     private PayloadInstaller? OpenPayload(Plan planned) => planned.Actions.OfType<UnpackPayload>().FirstOrDefault() is { } unpack
-        ? new PayloadInstaller(unpack, run.Log, run.Downloads) { Patience = request.ToolDeadline ?? StallWatch.Patience }
+        ? new PayloadInstaller(unpack, run.Log, run.Downloads) { Deadline = request.ToolDeadline ?? StallTimeout.Deadline }
         : null;
 
     /// <summary>The last things before the first write: the question, the passphrases, and whether the disks are still the same.</summary>
@@ -118,7 +115,7 @@ internal sealed class Installation(Run run, ScriptRunner scripts)
     {
         if (consent.OnErrorFile is { } document)
         {
-            request.CrashNote?.DropOnError();
+            request.RunJournal?.DropOnError();
             await scripts.RunOnErrorAsync(document, targetMounted: apply?.RootMounted ?? false);
         }
 

@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Boot;
 
 /// <summary>How the fleet folder compares with what an install was armed for.</summary>
 internal abstract record ArmedSource

@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.NetworkInformation;
 using System.Net.Sockets;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Boot;
 
 /// <summary>The one network on which we answer DHCP and TFTP.</summary>
 /// <param name="Leases">The addresses to hand out; null when another DHCP server does, and we only add the boot file.</param>

@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Boot;
 
 /// <summary>The iPXE scripts. Nothing that a machine sent is put into one, but for its parsed MAC address.</summary>
 /// <param name="bootUrl">Where iPXE reaches us.</param>

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using CliWrap;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Boot;
 
 /// <summary>Runs dnsmasq for TFTP and DHCP on one interface, and starts it again when it ends.</summary>
 internal sealed class Dnsmasq(BootNetwork network, Uri bootUrl, StateFolder state, string ipxeFolder, Action<string> log)

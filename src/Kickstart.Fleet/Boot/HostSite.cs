@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Boot;
 
 /// <summary>What booting machines reach: scripts, kernels and payloads for anyone, and an install's own files for its token.</summary>
 internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics, Func<BootScripts> scripts, Action<string> log)

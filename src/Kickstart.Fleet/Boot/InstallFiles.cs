@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Boot;
 
 /// <summary>Gives an install its kickstart file, includes and variables, while they are the ones that were reviewed.</summary>
 internal sealed class InstallFiles(WatchedFolder fleet, Store store)

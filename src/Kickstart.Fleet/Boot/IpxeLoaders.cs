@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Boot;
 
 /// <summary>
 /// The two iPXE programs that firmware fetches. Debian's package adds them to the machine's own boot menu, so they may also come

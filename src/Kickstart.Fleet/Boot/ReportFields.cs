@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Boot;
 
 /// <summary>Reads the fields of an event. A host may send anything: it is cut to size and kept as printable text.</summary>
 internal static class ReportFields

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Boot;
 
 /// <summary>Takes the events of <c>ks.report=</c>.</summary>
 internal sealed class Reports(Store store, Metrics metrics, Action<string> log)

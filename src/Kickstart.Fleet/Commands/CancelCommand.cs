@@ -1,6 +1,6 @@
 using System.CommandLine;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Commands;
 
 internal static class CancelCommand
 {

@@ -1,6 +1,6 @@
 using System.CommandLine;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Commands;
 
 /// <summary>What every command is told: which fleet, and where its state is.</summary>
 internal static class FleetOptions

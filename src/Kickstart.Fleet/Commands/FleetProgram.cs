@@ -1,6 +1,6 @@
 using System.CommandLine;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Commands;
 
 /// <summary>The commands of <c>kickstart-fleet</c>.</summary>
 internal static class FleetProgram

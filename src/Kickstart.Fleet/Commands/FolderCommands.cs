@@ -1,6 +1,6 @@
 using System.CommandLine;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Commands;
 
 /// <summary>The commands that need only the fleet folder.</summary>
 internal static class FolderCommands
@@ -10,7 +10,7 @@ internal static class FolderCommands
         var (command, root) = InFolder("init", "Write a starter fleet, with a profile for each kickstart file in the folder.");
         command.SetAction(parsed =>
         {
-            var written = Starter.Write(root(parsed));
+            var written = StarterFolder.Write(root(parsed));
             written.AddRange(IpxeLoaders.KeepCached(root(parsed)));
             Console.WriteLine($"""
                 Wrote {string.Join(", ", written)}. Next, in that folder:

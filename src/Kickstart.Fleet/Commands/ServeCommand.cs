@@ -3,7 +3,7 @@ using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Commands;
 
 internal static class ServeCommand
 {

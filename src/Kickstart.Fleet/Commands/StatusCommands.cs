@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Commands;
 
 /// <summary>The commands about what the fleet remembers.</summary>
 internal static class StatusCommands

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>A column of <c>hosts.csv</c>: a key of a host, or a variable, or neither when its title cannot be made a name.</summary>
 internal sealed record CsvColumn(string Title, string? Key = null, string? Variable = null);

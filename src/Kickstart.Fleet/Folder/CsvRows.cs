@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using nietras.SeparatedValues;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 internal sealed record CsvRow(SourceSpan Place, string[] Cells);
 

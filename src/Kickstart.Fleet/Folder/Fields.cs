@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>A piece of text in a fleet file.</summary>
 internal sealed record Value(string Text, SourceSpan Span);

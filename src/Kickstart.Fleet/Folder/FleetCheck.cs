@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>Finds what would keep a fleet's hosts from installing, as far as no machine is needed.</summary>
 internal static class FleetCheck

@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>What a host boots. The paths are absolute.</summary>
 internal sealed record Profile(string Name, string Kernel, string Initramfs, string? Kickstart,

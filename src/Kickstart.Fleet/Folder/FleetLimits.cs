@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>What bounds the time and memory of reading a fleet folder, besides <see cref="TextFile.MaxBytes"/>.</summary>
 internal static class FleetLimits

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>Reads <c>fleet.yaml</c> and <c>hosts.csv</c>, reporting every problem in one pass.</summary>
 internal static partial class FleetReader

@@ -2,7 +2,7 @@ using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 using YamlDotNet.RepresentationModel;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>The shape of <c>fleet.yaml</c>. Every value is text, so that a serial such as 0123 or 1e5 stays as written.</summary>
 internal sealed class FleetYaml(string file, List<Diagnostic> findings)

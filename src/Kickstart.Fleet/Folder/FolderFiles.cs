@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>The files of a fleet folder, each as it was when it was first asked for. A later edit does not show here.</summary>
 internal sealed class FolderFiles

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using Variables = System.Collections.Immutable.ImmutableSortedDictionary<string, string>;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>Gives a host's fields their meaning, whichever file they came from.</summary>
 internal sealed partial class HostReader(

@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>A host's kickstart file, parsed with its variables, and the files of the fleet folder that it includes.</summary>
 /// <param name="Files">By their path in the fleet folder, which is also how the host asks for them.</param>

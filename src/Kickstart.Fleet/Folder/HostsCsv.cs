@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>
 /// Hosts as a spreadsheet saves them: any usual separator, titles above the header, empty rows. Other columns are variables.

@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>What a machine says of itself when it boots from the network. Nothing proves it.</summary>
 internal sealed record MachineIdentity(string Mac, string? Serial, string? Uuid)

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>What firmware reports when its maker gave the machine no serial number or UUID of its own.</summary>
 internal static partial class Placeholders

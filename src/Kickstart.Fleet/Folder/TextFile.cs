@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>Reads the small files of a fleet folder.</summary>
 internal static class TextFile

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Folder;
 
 /// <summary>The fleet folder that a server works from.</summary>
 /// <param name="Problem">The mistakes in the folder as it is on the disk.</param>

@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Operator;
 
 /// <summary>The body of a request about some hosts.</summary>
 internal sealed record Selection(string[]? Hosts = null, string[]? Tags = null, bool All = false, string? Expect = null,

@@ -1,6 +1,6 @@
 using System.Data.Common;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Operator;
 
 /// <param name="TooLate">The hosts that have their file already.</param>
 /// <param name="Unmatched">Why some of the names or tags chose nothing. The others were cancelled all the same.</param>

@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Operator;
 
 /// <param name="State">An <see cref="InstallState"/>, "conflict", or before its machine is armed "ready" or "undiscovered".</param>
 internal sealed record HostStatus(string Name, string Profile, ImmutableArray<string> Tags, string State, string Detail)
@@ -22,10 +22,10 @@ internal sealed record HostStatus(string Name, string Profile, ImmutableArray<st
 internal sealed record EarlierResult(string State, string Detail, ImmutableArray<string> Warnings, long Rollout, DateTimeOffset Updated);
 
 /// <summary>A machine that no host names.</summary>
-internal sealed record Stranger(string Mac, string? Serial, string? Uuid, DateTimeOffset Seen, bool Inventoried);
+internal sealed record DiscoveredMachine(string Mac, string? Serial, string? Uuid, DateTimeOffset Seen, bool Inventoried);
 
 /// <summary>Where every host stands.</summary>
-internal sealed record FleetStatus(ImmutableArray<HostStatus> Hosts, ImmutableArray<Stranger> Unknown)
+internal sealed record FleetStatus(ImmutableArray<HostStatus> Hosts, ImmutableArray<DiscoveredMachine> Unknown)
 {
     public static readonly ImmutableArray<string> States =
         ["undiscovered", "ready", "conflict", .. Enum.GetValues<InstallState>().Select(state => state.Word())];
@@ -57,7 +57,7 @@ internal sealed record FleetStatus(ImmutableArray<HostStatus> Hosts, ImmutableAr
             hosts.Length == folder.Hosts.Length && install.State.IsOpen() && folder.Named(install.Host)?.Name != install.Host);
         return new FleetStatus(
             [.. listed, .. rowless.Select(install => Of(install, "", install.Tags, "the fleet folder no longer lists this host"))],
-            [.. seen.Where(machine => folder.Matching(machine.Identity) is []).Select(machine => new Stranger(
+            [.. seen.Where(machine => folder.Matching(machine.Identity) is []).Select(machine => new DiscoveredMachine(
                 machine.Identity.Mac, machine.Identity.Serial, machine.Identity.Uuid, machine.Seen, machine.Inventoried is not null))]);
     }
 

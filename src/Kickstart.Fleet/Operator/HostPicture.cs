@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Operator;
 
 /// <summary>The picture of a host's disks: the plan that it is carrying out, or else what a reprovision would do now.</summary>
 /// <param name="Kind">"armed" if the host is armed for this plan, "changed" if it is armed for another, else "current".</param>

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Operator;
 
 /// <summary>A host's plan, made from its stored inventory.</summary>
 internal sealed record HostPlan(Host Host, Plan Plan, string Digest)

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Operator;
 
 /// <summary>What this server has answered since it started and where the hosts stand, in Prometheus's text format.</summary>
 internal sealed class Metrics

@@ -4,12 +4,12 @@ using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Operator;
 
 /// <summary>The operator's page, API and metrics. Only the page's own three files need no token.</summary>
 internal sealed class OperatorSite(WatchedFolder fleet, Store store, Metrics metrics, Secret token)
 {
-    private readonly byte[] tokenHash = Encoding.ASCII.GetBytes(Token.Hash(token));
+    private readonly byte[] tokenHash = Encoding.ASCII.GetBytes(AccessToken.Hash(token));
 
     public void Map(WebApplication site)
     {
@@ -85,7 +85,7 @@ internal sealed class OperatorSite(WatchedFolder fleet, Store store, Metrics met
     }
 
     private RequestDelegate Guarded(RequestDelegate answer) => context =>
-        context.Token() is { } given && CryptographicOperations.FixedTimeEquals(Encoding.ASCII.GetBytes(Token.Hash(given)), tokenHash)
+        context.Token() is { } given && CryptographicOperations.FixedTimeEquals(Encoding.ASCII.GetBytes(AccessToken.Hash(given)), tokenHash)
             ? answer(context)
             : context.RefuseAsync(StatusCodes.Status401Unauthorized, "send the operator's token as 'Authorization: Bearer TOKEN'");
 

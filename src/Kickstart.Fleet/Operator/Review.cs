@@ -1,7 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Operator;
 
 /// <summary>What a reprovision of some hosts would do.</summary>
 internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans)

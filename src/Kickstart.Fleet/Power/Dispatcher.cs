@@ -1,6 +1,6 @@
 using System.Data.Common;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Power;
 
 /// <summary>Moves rollouts on: ends what has run out of time, and restarts armed hosts through their controllers as room appears.</summary>
 internal sealed class Dispatcher(WatchedFolder fleet, Store store, Action<string> log)

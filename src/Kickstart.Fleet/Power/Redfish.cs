@@ -6,7 +6,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.Power;
 
 /// <summary>Has a management controller boot its machine from the network, once.</summary>
 internal sealed class Redfish : IDisposable

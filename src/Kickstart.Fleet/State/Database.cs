@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 using Microsoft.Data.Sqlite;
 using Npgsql;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.State;
 
 /// <summary>SQLite or PostgreSQL, behind the SQL that they share.</summary>
 internal sealed class Database : IAsyncDisposable

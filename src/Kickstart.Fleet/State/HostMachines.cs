@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.State;
 
 /// <summary>The machines that match a host. One machine has several records when it has booted from several cards.</summary>
 internal sealed class HostMachines(FleetFolder folder, Host host, IEnumerable<SeenMachine> matching)

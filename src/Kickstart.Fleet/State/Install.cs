@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.State;
 
 /// <summary>Where an install stands. It only ever moves down this list, which is why no host can install twice.</summary>
 internal enum InstallState

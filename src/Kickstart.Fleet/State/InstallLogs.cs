@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.State;
 
 /// <summary>The logs that installers send. A long one keeps its start and its end, where the cause of a failure is.</summary>
 internal sealed class InstallLogs(Database database, TimeProvider clock)
@@ -16,7 +16,7 @@ internal sealed class InstallLogs(Database database, TimeProvider clock)
     {
         await using var transaction = await session.Connection.BeginTransactionAsync();
         var ends = await session.QueryAsync($"""
-            UPDATE installs SET logged = logged + {lines.Length}, expires = {clock.GetUtcNow() + Token.Life}
+            UPDATE installs SET logged = logged + {lines.Length}, expires = {clock.GetUtcNow() + AccessToken.Life}
             WHERE id = {install.Id} AND state IN ('booting', 'installing') RETURNING logged
             """, row => row.GetInt64(0));
         if (ends is [var end])

@@ -1,11 +1,11 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.State;
 
 /// <summary>Looks installs up, and notes their progress. One that a pending cancellation covers is cancelled already.</summary>
 internal sealed class InstallRecords(Database database, PendingCancellations pending, TimeProvider clock)
 {
     /// <summary>The install that a token is for. It has ended only if its <see cref="Outcome.KeepsToken"/>.</summary>
     public async Task<Install?> FindAsync(Secret token) =>
-        (await ListAsync($"SELECT * FROM installs WHERE token = {Token.Hash(token)} AND expires > {clock.GetUtcNow()}")).SingleOrDefault();
+        (await ListAsync($"SELECT * FROM installs WHERE token = {AccessToken.Hash(token)} AND expires > {clock.GetUtcNow()}")).SingleOrDefault();
 
     /// <summary>A host's install that has neither ended nor run out of time.</summary>
     public async Task<Install?> OpenAsync(string host) =>
@@ -25,7 +25,7 @@ internal sealed class InstallRecords(Database database, PendingCancellations pen
     /// <summary>The step never returns to 0, which would open the host's file again.</summary>
     public Task ProgressAsync(Install install, long step, long steps, string summary) => database.UseAsync(session => session.RunAsync($"""
         UPDATE installs SET step = {step}, steps = {steps}, detail = {summary},
-            updated = {clock.GetUtcNow()}, expires = {clock.GetUtcNow() + Token.Life}
+            updated = {clock.GetUtcNow()}, expires = {clock.GetUtcNow() + AccessToken.Life}
         WHERE id = {install.Id} AND state = 'installing' AND (step = 0 OR {step} > 0)
         """));
 

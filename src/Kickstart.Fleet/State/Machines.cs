@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.State;
 
 /// <summary>A machine that has booted from the network, whether or not a host names it.</summary>
 /// <param name="Inventoried">When it last sent its inventory; null when we hold none.</param>
@@ -33,9 +33,9 @@ internal sealed class Machines(Database database, TimeProvider clock)
     /// <summary>A token for sending an inventory; null when we hold one, or when discovery was tried already and so would loop.</summary>
     public async Task<Secret?> BeginDiscoveryAsync(MachineIdentity machine)
     {
-        var token = Token.New();
+        var token = AccessToken.New();
         var begun = await database.UseAsync(session => session.RunAsync($"""
-            UPDATE machines SET token = {Token.Hash(token)}, expires = {clock.GetUtcNow() + Token.Life}
+            UPDATE machines SET token = {AccessToken.Hash(token)}, expires = {clock.GetUtcNow() + AccessToken.Life}
             WHERE mac = {machine.Mac} AND inventory IS NULL AND expires <= {clock.GetUtcNow()}
             """));
         return begun > 0 ? token : null;
@@ -43,7 +43,7 @@ internal sealed class Machines(Database database, TimeProvider clock)
 
     /// <summary>The machine that a discovery token was given to.</summary>
     public async Task<MachineIdentity?> FindAsync(Secret token) => (await QueryAsync($"""
-        SELECT mac, serial, uuid, seen, inventoried, cards FROM machines WHERE token = {Token.Hash(token)} AND expires > {clock.GetUtcNow()}
+        SELECT mac, serial, uuid, seen, inventoried, cards FROM machines WHERE token = {AccessToken.Hash(token)} AND expires > {clock.GetUtcNow()}
         """)).SingleOrDefault()?.Identity;
 
     /// <summary>Stores nothing if another machine has since booted with the same MAC address.</summary>

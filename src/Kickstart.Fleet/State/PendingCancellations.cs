@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.State;
 
 /// <summary>The installs that an operator cancels. It is matched against what was armed, so it needs no row in the fleet folder.</summary>
 internal sealed class Cancellation(IEnumerable<string> hosts, IEnumerable<string> tags, bool all)

@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.State;
 
 /// <summary>
 /// Arms hosts, and hands each install out once. Every decision is one exclusive transaction, so servers can share a database.
@@ -45,10 +45,10 @@ internal sealed class Rollouts(Database database, PendingCancellations pending, 
             case [{ State: InstallState.Armed }] when await RoomAsync(session, install.Rollout) <= 0:
                 return new Claim.Wait();
             case [{ State: InstallState.Armed or InstallState.Restarting }]:
-                var token = Token.New();
+                var token = AccessToken.New();
                 await session.RunAsync($"""
                     UPDATE installs SET state = 'booting', mac = {machine.Mac}, serial = {machine.Serial ?? ""},
-                        uuid = {machine.Uuid ?? ""}, token = {Token.Hash(token)}, updated = {now}, expires = {now + Token.Life}
+                        uuid = {machine.Uuid ?? ""}, token = {AccessToken.Hash(token)}, updated = {now}, expires = {now + AccessToken.Life}
                     WHERE id = {install.Id}
                     """);
                 return new Claim.Granted(install, token);
@@ -73,7 +73,7 @@ internal sealed class Rollouts(Database database, PendingCancellations pending, 
         foreach (var rollout in waiting)
         {
             taken.AddRange(await session.QueryAsync($"""
-                UPDATE installs SET state = 'restarting', updated = {now}, expires = {now + Token.Life} WHERE id IN (
+                UPDATE installs SET state = 'restarting', updated = {now}, expires = {now + AccessToken.Life} WHERE id IN (
                     SELECT id FROM installs WHERE state = 'armed' AND rollout = {rollout} AND redfish = 1
                     ORDER BY id LIMIT {await RoomAsync(session, rollout)})
                 RETURNING *
@@ -162,7 +162,7 @@ internal sealed class Rollouts(Database database, PendingCancellations pending, 
             {
                 InstallState.Armed => Outcome.Cancelled("it did not boot from the network while it was armed"),
                 InstallState.Restarting => new(InstallState.Failed, "it was to be restarted by its controller, but it never asked to boot"),
-                _ => new(InstallState.Unconfirmed, $"it sent nothing for {Token.Life.TotalMinutes} minutes"),
+                _ => new(InstallState.Unconfirmed, $"it sent nothing for {AccessToken.Life.TotalMinutes} minutes"),
             });
         }
 

@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.State;
 
 /// <summary>The tables. A change is one more migration at the end; those before it are never edited.</summary>
 internal static class Schema

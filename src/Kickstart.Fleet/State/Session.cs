@@ -1,6 +1,6 @@
 using System.Data.Common;
 
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.State;
 
 /// <summary>Runs SQL on one connection. Whatever is interpolated becomes a parameter, never text of the statement.</summary>
 internal sealed record Session(DbConnection Connection)

@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.State;
 
 /// <summary>What the server keeps beside a fleet's files, out of git and readable by its owner alone.</summary>
 internal sealed class StateFolder(string fleetRoot)
@@ -28,7 +28,7 @@ internal sealed class StateFolder(string fleetRoot)
                 var ownerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
                 var options = new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.Write, UnixCreateMode = ownerOnly };
                 using var writer = new StreamWriter(file, options);
-                writer.WriteLine(Token.New().Reveal());
+                writer.WriteLine(AccessToken.New().Reveal());
             }
 
             token = TextFile.Read(file).Trim();

@@ -1,4 +1,4 @@
-namespace Kickstart.Fleet;
+namespace Kickstart.Fleet.State;
 
 /// <summary>All that the fleet remembers.</summary>
 internal sealed class Store(Database database, StateFolder state, TimeProvider clock) : IAsyncDisposable

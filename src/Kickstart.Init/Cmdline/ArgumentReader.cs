@@ -1,10 +1,9 @@
 using System.Globalization;
-using Kickstart.Parser;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Cmdline;
 
 /// <summary>Reads typed values from the command line, noting each fault and which names were asked for.</summary>
-internal sealed class ArgumentReader(KernelArguments arguments) : IKernelArguments
+internal sealed class ArgumentReader(KernelCmdline arguments) : IKernelArguments
 {
     private readonly HashSet<string> asked = [];
 

@@ -1,7 +1,6 @@
 using System.Globalization;
-using Kickstart.Parser;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Cmdline;
 
 /// <summary>All that the kernel command line asks of init.</summary>
 internal sealed record BootOptions
@@ -60,7 +59,7 @@ internal sealed record BootOptions
     public ImmutableArray<Diagnostic> Diagnostics { get; private init; }
 
     /// <summary>Never throws: what is wrong is in <see cref="Diagnostics"/>, and the rest is still read.</summary>
-    public static BootOptions Parse(KernelArguments arguments)
+    public static BootOptions Parse(KernelCmdline arguments)
     {
         var read = new ArgumentReader(arguments);
         var network = NetworkOptions.Read(read);
@@ -70,7 +69,7 @@ internal sealed record BootOptions
         if (arguments.IsCut)
         {
             read.Diagnostics.Add(InitCodes.BadArgument.At(null,
-                $"the kernel arguments and {BootNeeds.ArgumentFolder} are past the limit of {new ByteSize(KernelArguments.MaxLength)}",
+                $"the kernel arguments and {BootNeeds.ArgumentFolder} are past the limit of {new ByteSize(KernelCmdline.MaxLength)}",
                 "build the image with fewer; ks.vars= carries long values"));
         }
 

@@ -1,9 +1,7 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Init;
+namespace Kickstart.Init.Cmdline;
 
 /// <summary>The passwords and tokens in the command line's URLs, which are cut from all that init prints, saves or reports.</summary>
-internal sealed class BootSecrets(KernelArguments arguments)
+internal sealed class BootSecrets(KernelCmdline arguments)
 {
     public const string Hidden = "***";
 

@@ -1,8 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
-using Kickstart.Parser;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Cmdline;
 
 internal enum IpMethod
 {

@@ -1,4 +1,4 @@
-namespace Kickstart.Init;
+namespace Kickstart.Init.Cmdline;
 
 /// <summary>Where <c>ksfile=</c> says the file is.</summary>
 internal abstract record KickstartSource

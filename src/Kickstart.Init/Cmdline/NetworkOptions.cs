@@ -1,6 +1,6 @@
 using System.Net;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Cmdline;
 
 /// <summary>One <c>rd.route=</c>.</summary>
 internal sealed record StaticRoute(IPAddress Network, int Prefix, IPAddress? Gateway, string? Interface);

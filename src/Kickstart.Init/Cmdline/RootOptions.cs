@@ -1,4 +1,4 @@
-namespace Kickstart.Init;
+namespace Kickstart.Init.Cmdline;
 
 /// <summary>The arguments that say where the root is and how to reach it.</summary>
 internal sealed record RootOptions

@@ -1,4 +1,4 @@
-namespace Kickstart.Init;
+namespace Kickstart.Init.Cmdline;
 
 /// <summary>An interface that is built on others, each given by name or MAC address.</summary>
 internal abstract record VirtualLink(string Name, ImmutableArray<string> Parts)

@@ -2,7 +2,7 @@ using System.Buffers.Binary;
 using System.Net.Sockets;
 using System.Security.Cryptography;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Network;
 
 /// <summary>Keeps a dead clock battery from failing TLS. It asks no time server that DHCP or the command line did not name.</summary>
 internal sealed class BootClock(BootContext boot)

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Init;
+namespace Kickstart.Init.Network;
 
 /// <summary>The installer's network, which starts when something first needs it.</summary>
 internal sealed class BootNetwork(BootContext boot)

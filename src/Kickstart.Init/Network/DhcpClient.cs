@@ -1,6 +1,6 @@
 using CliWrap;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Network;
 
 /// <summary>busybox's udhcpc, or dhcpcd for IPv6. It stays running, since an install may outlast its lease.</summary>
 internal static class DhcpClient

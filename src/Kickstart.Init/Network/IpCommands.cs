@@ -1,6 +1,6 @@
 using System.Net;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Network;
 
 /// <summary>The arguments of <c>ip</c> for each piece of configuration.</summary>
 internal static class IpCommands

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Network;
 
 /// <summary>What a DHCP server gave. Its text is a stranger's, so only what parses is kept.</summary>
 /// <param name="Address">Null for DHCPv6, whose client sets the address itself.</param>

@@ -1,4 +1,4 @@
-namespace Kickstart.Init;
+namespace Kickstart.Init.Network;
 
 /// <summary>Builds bonds, VLANs and bridges.</summary>
 internal sealed class LinkBuilder(BootContext boot, TimeSpan limit)

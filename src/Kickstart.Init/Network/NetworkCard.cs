@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Net;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Network;
 
 /// <summary>A network interface, as sysfs shows it now.</summary>
 internal sealed record NetworkCard(string Name)

@@ -1,7 +1,6 @@
 using System.Net;
-using Kickstart.Parser;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Network;
 
 /// <summary>Uses a file's <c>network</c> lines for the install itself: as in Anaconda, the first and those with --activate.</summary>
 internal static class NetworkLines

@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Network;
 
 /// <summary>Gives each <c>ip=</c> its address. One that names no interface tries every card that has a link, and the first wins.</summary>
 internal sealed class NetworkSetup(BootContext boot, NetworkOptions options)

@@ -1,11 +1,10 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using Kickstart.Parser;
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Pid1;
 
 /// <summary>What every step of a boot shares: the arguments, the consoles, the log and the tools.</summary>
 internal sealed class BootContext : ILogEventSink, IDisposable
@@ -15,7 +14,7 @@ internal sealed class BootContext : ILogEventSink, IDisposable
     private readonly Lock gate = new();
     private readonly ConcurrentQueue<Diagnostic> warnings = new();
 
-    public BootContext(KernelArguments arguments)
+    public BootContext(KernelCmdline arguments)
     {
         Arguments = arguments;
         Options = BootOptions.Parse(arguments);
@@ -28,7 +27,7 @@ internal sealed class BootContext : ILogEventSink, IDisposable
     /// <summary>The time since the kernel started, which setting the clock does not move.</summary>
     public static TimeSpan Uptime => Stopwatch.GetElapsedTime(0);
 
-    public KernelArguments Arguments { get; }
+    public KernelCmdline Arguments { get; }
 
     public BootOptions Options { get; }
 
@@ -80,7 +79,7 @@ internal sealed class BootContext : ILogEventSink, IDisposable
 
     /// <summary>Runs a tool whose failure the caller judges. A tool that the image lacks ends the boot.</summary>
     public Task<ToolResult> TryAsync(string tool, IReadOnlyList<string> arguments, byte[]? input = null, TimeSpan? deadline = null) =>
-        (Tools with { Patience = deadline ?? Tools.Patience }).RunAsync(Need(tool), arguments, input, CancellationToken.None);
+        (Tools with { Deadline = deadline ?? Tools.Deadline }).RunAsync(Need(tool), arguments, input, CancellationToken.None);
 
     public async Task<string> RunAsync(string tool, params string[] arguments) => await TryAsync(tool, arguments) switch
     {

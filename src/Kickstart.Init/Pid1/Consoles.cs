@@ -1,7 +1,6 @@
 using System.Text;
-using Kickstart.Parser;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Pid1;
 
 /// <summary>Writes to every <c>console=</c> and to a transcript, and takes an answer from whichever is typed at.</summary>
 /// <remarks>The kernel sends /dev/console only to the last one, which on a server is often the one that nobody watches.</remarks>
@@ -18,7 +17,7 @@ internal sealed class Consoles : TextWriter
     private readonly FileStream transcript = new(Transcript, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
     private SerialLine[] lines = [];
 
-    public Consoles(KernelArguments arguments, BootSecrets secrets)
+    public Consoles(KernelCmdline arguments, BootSecrets secrets)
     {
         this.secrets = secrets;
         names = Names(SystemFiles.TextOrEmpty("/sys/class/tty/console/active"), arguments);
@@ -29,7 +28,7 @@ internal sealed class Consoles : TextWriter
     public override Encoding Encoding => Encoding.UTF8;
 
     /// <summary>The kernel's consoles, and those it passed over because it takes only one port of each driver.</summary>
-    public static string[] Names(string active, KernelArguments arguments) =>
+    public static string[] Names(string active, KernelCmdline arguments) =>
     [
         .. active.Split(' ').Concat(arguments.Words.Where(word => word.Name == "console").Select(word => (word.Value ?? "").Split(',')[0]))
             .Where(name => name is ['t', 't', 'y', _, ..] or ['h', 'v', 'c', _, ..] && name.All(char.IsAsciiLetterOrDigit))

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Pid1;
 
 /// <summary>PID 1. It does little, because the kernel panics if it ends: a copy of this program does the work.</summary>
 internal static class InitProcess

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
-using Kickstart.Parser;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Pid1;
 
 /// <summary>A whole boot: drivers, then the kickstart file, then the power command or <c>root=</c>.</summary>
 internal sealed class InitWorker(BootContext boot)
@@ -11,7 +10,7 @@ internal sealed class InitWorker(BootContext boot)
 
     private readonly BootOptions options = boot.Options;
     private readonly BootNetwork network = new(boot);
-    private readonly Stages stages = new(boot);
+    private readonly BootHooks stages = new(boot);
 
     private static ExitCode Outcome => File.Exists(RunBegan) ? ExitCode.Failed : ExitCode.Refused;
 
@@ -21,7 +20,7 @@ internal sealed class InitWorker(BootContext boot)
     {
         const int CreateAndAppend = 0x440, StandardError = 2;
         Libc.DuplicateOnto(Libc.Open(InitProcess.CrashFile, Libc.O_WRONLY | Libc.O_CLOEXEC | CreateAndAppend, mode: 0x180), StandardError);
-        using var boot = new BootContext(KernelArguments.OfThisBoot());
+        using var boot = new BootContext(KernelCmdline.OfThisBoot());
         var worker = new InitWorker(boot);
         try
         {
@@ -43,7 +42,7 @@ internal sealed class InitWorker(BootContext boot)
     private async Task FollowCrashAsync(Diagnostic crash)
     {
         ImmutableArray<Diagnostic> found;
-        using (var note = new CrashNote(CrashNote.UsualFolder))
+        using (var note = new RunJournal(RunJournal.UsualFolder))
         {
             found = note.Exists ? await CrashRecovery.RunAsync(Request("", []), note, crash) : throw new RunException(crash);
         }
@@ -65,7 +64,7 @@ internal sealed class InitWorker(BootContext boot)
         boot.Trace($"init started: {boot.Arguments}");
 
         // Drivers come first even when an argument is wrong: the message needs a screen, and the shell a keyboard.
-        await new Preparation(boot).RunAsync();
+        await new KernelSetup(boot).RunAsync();
         foreach (var warning in options.Diagnostics.Where(diagnostic => diagnostic.Severity != Severity.Error))
         {
             boot.Warn(warning);
@@ -190,8 +189,8 @@ internal sealed class InitWorker(BootContext boot)
             context.Cancel = true;
             interrupted.Cancel();
         });
-        using var note = new CrashNote(CrashNote.UsualFolder);
-        return await Installation.RunAsync(request with { CrashNote = note }, interrupted.Token);
+        using var note = new RunJournal(RunJournal.UsualFolder);
+        return await RunPipeline.RunAsync(request with { RunJournal = note }, interrupted.Token);
     }
 
     private Task FailAsync(Diagnostic[] errors)

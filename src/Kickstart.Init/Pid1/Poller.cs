@@ -1,4 +1,4 @@
-namespace Kickstart.Init;
+namespace Kickstart.Init.Pid1;
 
 /// <summary>A wait for something that gives no event, with a limit and a word to whoever watches.</summary>
 internal sealed class Poller(BootContext boot, string awaited, TimeSpan limit)

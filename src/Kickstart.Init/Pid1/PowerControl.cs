@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Init;
+namespace Kickstart.Init.Pid1;
 
 /// <summary>What follows a run, by the name that the "result" event gives it in lower case.</summary>
 internal enum NextStep

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Pid1;
 
 /// <summary>A console or a serial port. One that is stuck or gone loses text; it never holds up the install.</summary>
 internal sealed class SerialLine(int descriptor) : IDisposable

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Pid1;
 
 /// <summary>Starts udevd, and has it load drivers for the hardware that is there.</summary>
 internal sealed class Udev(BootContext boot)

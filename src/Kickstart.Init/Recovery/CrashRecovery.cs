@@ -1,20 +1,18 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Init;
+namespace Kickstart.Init.Recovery;
 
 /// <summary>Ends a run whose worker has died as a failure would have: with its step and line, its %onerror, and nothing held.</summary>
 internal static class CrashRecovery
 {
     /// <summary>Returns all that it has reported.</summary>
-    public static async Task<ImmutableArray<Diagnostic>> RunAsync(RunRequest request, CrashNote note, Diagnostic crash)
+    public static async Task<ImmutableArray<Diagnostic>> RunAsync(RunRequest request, RunJournal note, Diagnostic crash)
     {
-        Expendable.KillLeftovers();
-        using var run = new Run(request);
+        ChildProcessTracker.KillLeftovers();
+        using var run = new RunContext(request);
         using var scripts = new ScriptRunner(run);
         run.Reporter.Report(note.ReadStep() is var (summary, line)
             ? crash with { Message = $"'{summary}' failed: {crash.Message}", Span = line }
             : crash);
-        await Expendable.AwaitDelicateAsync(run.Reporter.Say);
+        await ChildProcessTracker.AwaitUnkillableAsync(run.Reporter.Say);
         if (note.ReadOnError(run.Mask) is { } document)
         {
             await scripts.RunOnErrorAsync(document, targetMounted: MountTable.Under(run.Target.Path).Count > 0);
@@ -25,11 +23,11 @@ internal static class CrashRecovery
         return run.Reporter.Diagnostics;
     }
 
-    private static async Task UnmountAsync(Run run)
+    private static async Task UnmountAsync(RunContext run)
     {
         try
         {
-            await new Executor.Mounts(run.Target).UnmountAsync("/");
+            await new Mounts(run.Target).UnmountAsync("/");
         }
         catch (IOException busy)
         {

@@ -1,6 +1,6 @@
 using System.Threading.Channels;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Reports;
 
 /// <summary>Sends events to <c>ks.report=</c> in order, from a queue, so that a dead or slow receiver never holds up the install.</summary>
 internal sealed class EventSender(bool wanted, BootSecrets secrets)
@@ -82,7 +82,7 @@ internal sealed class EventSender(bool wanted, BootSecrets secrets)
     }
 
     /// <summary>Null once the event has arrived, else why it did not in time. At half time it overtakes what is still queued.</summary>
-    public async Task<Undelivered?> SendAsync(string json, TimeSpan patience)
+    public async Task<Undelivered?> SendAsync(string json, TimeSpan limit)
     {
         PostBacklog(int.MaxValue);
         if (Post(() => json, Worth.Awaited) is not { } letter)
@@ -90,9 +90,9 @@ internal sealed class EventSender(bool wanted, BootSecrets secrets)
             return null;
         }
 
-        await Task.WhenAny(letter.Outcome.Task, Task.Delay(trouble is null ? patience / 2 : TimeSpan.Zero));
+        await Task.WhenAny(letter.Outcome.Task, Task.Delay(trouble is null ? limit / 2 : TimeSpan.Zero));
         hurried = true;
-        await Task.WhenAny(letter.Outcome.Task, Task.Delay(patience / 2));
+        await Task.WhenAny(letter.Outcome.Task, Task.Delay(limit / 2));
         hurried = false;
         letter.Outcome.TrySetResult(trouble ?? new Undelivered("no answer in time"));
         return await letter.Outcome.Task;

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Reports;
 
 /// <summary>One file that holds all that a bug report needs, and no secret.</summary>
 internal static class FailureReport

@@ -1,9 +1,8 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
-using Kickstart.Parser;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Reports;
 
 /// <summary>What tells this machine from the others in a rack. Serial and UUID are SMBIOS's.</summary>
 internal sealed record HostIdentity(ImmutableArray<string> Macs, string Serial, string Uuid, string Vendor, string Model)

@@ -1,7 +1,7 @@
 using System.Net.Http.Headers;
 using System.Text;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Reports;
 
 /// <summary>Why an event did not arrive.</summary>
 /// <param name="Final">Whether the receiver refused it, so that trying again is pointless.</param>

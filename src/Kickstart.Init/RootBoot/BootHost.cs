@@ -1,7 +1,6 @@
 using System.Text;
-using Kickstart.Parser;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.RootBoot;
 
 /// <summary>The machine as the storage technologies see it while they bring up a root.</summary>
 internal sealed class BootHost(BootContext boot) : IBootHost

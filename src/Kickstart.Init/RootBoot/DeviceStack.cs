@@ -1,4 +1,4 @@
-namespace Kickstart.Init;
+namespace Kickstart.Init.RootBoot;
 
 /// <summary>Assembles arrays, mappings and volumes, in whatever order they are nested, until a device appears.</summary>
 /// <remarks>Of each kind it takes only those that the arguments name, or when they name none, whatever it finds.</remarks>

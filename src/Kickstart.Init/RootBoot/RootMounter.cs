@@ -1,4 +1,4 @@
-namespace Kickstart.Init;
+namespace Kickstart.Init.RootBoot;
 
 /// <summary>An ordinary boot: finds <c>root=</c>, resumes or mounts it, and leaves it ready for PID 1 to switch to.</summary>
 internal sealed class RootMounter
@@ -9,12 +9,12 @@ internal sealed class RootMounter
     private readonly RootOptions options;
     private readonly BootHost host;
     private readonly DeviceStack stack;
-    private readonly Stages stages;
+    private readonly BootHooks stages;
     private readonly INamedRoot? named;
 
     public RootMounter(BootContext boot)
     {
-        (this.boot, options, host, stages) = (boot, boot.Options.Root, new BootHost(boot), new Stages(boot));
+        (this.boot, options, host, stages) = (boot, boot.Options.Root, new BootHost(boot), new BootHooks(boot));
         (stack, named) = (new DeviceStack(boot, host), options.NamedRoot?.Invoke(host));
     }
 

@@ -1,6 +1,6 @@
 using System.Collections;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.RootBoot;
 
 /// <summary>Hands the machine to the init of the mounted root. The worker prepares it, and PID 1 carries it out.</summary>
 internal static class SwitchRoot

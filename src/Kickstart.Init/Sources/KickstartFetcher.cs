@@ -1,8 +1,7 @@
 using System.Security.Cryptography;
 using System.Text.Json;
-using Kickstart.Parser;
 
-namespace Kickstart.Init;
+namespace Kickstart.Init.Sources;
 
 /// <summary>Gets the kickstart file, and the includes that are URLs.</summary>
 internal sealed class KickstartFetcher(BootContext boot, BootNetwork network, KickstartSource source)
@@ -101,7 +100,7 @@ internal sealed class KickstartFetcher(BootContext boot, BootNetwork network, Ki
         {
             VerifyCertificate = boot.Options.VerifyTls,
             AllowDowngrade = pinned,
-            FirstPatience = boot.Options.Network.Timeout,
+            FirstRetryFor = boot.Options.Network.Timeout,
             Notice = boot.Say,
         };
         return await Downloader.FetchAsync(location, Limit, options, cancellation);

@@ -1,4 +1,4 @@
-namespace Kickstart.Init;
+namespace Kickstart.Init.Sources;
 
 /// <summary>The devices that we booted or read the file from: mounted read-only, and out of the plan's reach.</summary>
 internal sealed class Medium(BootContext boot)

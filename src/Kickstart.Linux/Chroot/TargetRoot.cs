@@ -1,11 +1,10 @@
 using System.Text;
-using Kickstart.Planner;
 using Serilog.Core;
 
-namespace Kickstart.Linux;
+namespace Kickstart.Linux.Chroot;
 
 /// <summary>The new system's tree. Its paths are absolute, and no link or <c>..</c> in them leads out of it.</summary>
-internal sealed class TargetRoot(string path, ToolRunner? tools = null, Enclosure? enclosure = null)
+internal sealed class TargetRoot(string path, ToolRunner? tools = null, NamespacedChroot? chroot = null)
 {
     public static ImmutableArray<string> ProgramFolders { get; } =
         ["/usr/local/sbin", "/usr/local/bin", "/usr/sbin", "/usr/bin", "/sbin", "/bin"];
@@ -71,7 +70,7 @@ internal sealed class TargetRoot(string path, ToolRunner? tools = null, Enclosur
     public Task<ToolResult> RunAsync(string tool, IReadOnlyList<string> arguments, byte[]? input, CancellationToken cancellation) =>
         Find(tool) is { } program
             ? (tools ?? new ToolRunner(Logger.None))
-                .RunInsideAsync(this, enclosure ?? Enclosure.OfThisMachine, program, arguments, input, cancellation)
+                .RunInsideAsync(this, chroot ?? NamespacedChroot.OfThisMachine, program, arguments, input, cancellation)
             : Task.FromResult(new ToolResult(127, "", $"{tool}: not found in the new system"));
 
     public Task<ToolResult> RunAsync(string tool, IReadOnlyList<string> arguments, CancellationToken cancellation) =>

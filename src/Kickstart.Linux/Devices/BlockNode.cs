@@ -1,8 +1,8 @@
-namespace Kickstart.Linux;
+namespace Kickstart.Linux.Devices;
 
 /// <summary>A block device as the kernel has it now, seen through sysfs.</summary>
 /// <param name="Name">Its name there: sda1, md127, dm-3.</param>
-internal sealed record BlockNode(string Name) : Planner.IKernelDevice
+internal sealed record BlockNode(string Name) : IKernelDevice
 {
     public string Folder => $"/sys/class/block/{Name}";
 
@@ -21,9 +21,9 @@ internal sealed record BlockNode(string Name) : Planner.IKernelDevice
     public string Technology => this["dm/uuid"]?.Split('-')[0].ToLowerInvariant() switch
     {
         "crypt" => "dm-crypt",
-        ['p', 'a', 'r', 't', ..] => Planner.DiskFacts.NestedPartition,
+        ['p', 'a', 'r', 't', ..] => DiskFacts.NestedPartition,
         { } subsystem => subsystem,
-        null when this["partition"] is not null => Planner.DiskFacts.NestedPartition,
+        null when this["partition"] is not null => DiskFacts.NestedPartition,
         null => this["md/level"] ?? Name.TrimEnd("-0123456789".ToCharArray()),
     };
 
@@ -33,7 +33,7 @@ internal sealed record BlockNode(string Name) : Planner.IKernelDevice
     public IEnumerable<BlockNode> Partitions => SystemFiles.Names(Folder)
         .Where(name => name.StartsWith(Name, StringComparison.Ordinal)).Select(name => new BlockNode(name));
 
-    IEnumerable<Planner.IKernelDevice> Planner.IKernelDevice.Holders => Holders;
+    IEnumerable<IKernelDevice> IKernelDevice.Holders => Holders;
 
     /// <summary>An attribute without blanks around it; null when it is absent or empty.</summary>
     public string? this[string attribute] => SystemFiles.Text($"{Folder}/{attribute}");
@@ -50,7 +50,7 @@ internal sealed record BlockNode(string Name) : Planner.IKernelDevice
     /// <summary>All that is stacked on it, however high.</summary>
     public IEnumerable<BlockNode> Above() => Holders.SelectMany(holder => holder.Above().Prepend(holder)).Distinct();
 
-    IEnumerable<Planner.IKernelDevice> Planner.IKernelDevice.Above() => Above();
+    IEnumerable<IKernelDevice> IKernelDevice.Above() => Above();
 
     /// <summary>Has udev read it again.</summary>
     public void Announce() => SystemFiles.Write($"{Folder}/uevent", "change");

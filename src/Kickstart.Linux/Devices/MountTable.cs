@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace Kickstart.Linux;
+namespace Kickstart.Linux.Devices;
 
 /// <param name="Number">The device's, as major:minor.</param>
 internal sealed record Mounted(string Number, string Point, string Type, string Source);
@@ -16,7 +16,7 @@ internal static partial class MountTable
 
     /// <summary>The mount points at or under a folder.</summary>
     public static List<string> Under(string folder) =>
-        [.. Read().Select(mount => mount.Point).Where(point => Planner.PayloadPlanner.IsWithin(point, folder))];
+        [.. Read().Select(mount => mount.Point).Where(point => PayloadPlanner.IsWithin(point, folder))];
 
     /// <summary>The kernel's tables spell a space as \040.</summary>
     public static string Unescape(string field) => Octal().Replace(field, escape => $"{(char)Convert.ToInt32(escape.Value[1..], 8)}");

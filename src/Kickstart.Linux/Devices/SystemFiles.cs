@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Linux;
+namespace Kickstart.Linux.Devices;
 
 /// <summary>Files of /sys, /proc and /dev, where any file may be absent, be root's alone, or vanish as we look.</summary>
 internal static class SystemFiles

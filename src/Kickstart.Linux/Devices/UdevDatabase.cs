@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Linux;
+namespace Kickstart.Linux.Devices;
 
 /// <summary>udev's records of block devices.</summary>
 internal static class UdevDatabase

@@ -1,4 +1,4 @@
-namespace Kickstart.Linux;
+namespace Kickstart.Linux.Processes;
 
 internal static class Durations
 {

@@ -3,10 +3,9 @@ using System.Diagnostics;
 using System.Text;
 using CliWrap;
 using CliWrap.Builders;
-using Kickstart.Planner;
 using Serilog;
 
-namespace Kickstart.Linux;
+namespace Kickstart.Linux.Processes;
 
 /// <summary>Runs programs from argument lists, and logs each with its output and duration.</summary>
 /// <param name="Log">Hears of each program once it has ended.</param>
@@ -20,7 +19,7 @@ internal sealed record ToolRunner(ILogger Log, Action<string>? Trace = null)
     private static readonly SemaphoreSlim UdevTurn = new(1);
 
     /// <summary>How long a program may run. One that takes longer is killed, and ends with <see cref="TimedOut"/>.</summary>
-    public TimeSpan Patience { get; init; } = RunTool.UsualDeadline;
+    public TimeSpan Deadline { get; init; } = RunTool.UsualDeadline;
 
     /// <summary>False keeps its programs from being killed when memory runs out or init's worker dies.</summary>
     public bool Killable { get; init; } = true;
@@ -64,10 +63,10 @@ internal sealed record ToolRunner(ILogger Log, Action<string>? Trace = null)
 
     /// <summary>Runs a program of the new system inside it.</summary>
     public Task<ToolResult> RunInsideAsync(
-        TargetRoot target, Enclosure enclosure, string program, IReadOnlyList<string> arguments, byte[]? input,
+        TargetRoot target, NamespacedChroot chroot, string program, IReadOnlyList<string> arguments, byte[]? input,
         CancellationToken cancellation)
     {
-        var words = enclosure.Inside(target, [program, .. arguments]);
+        var words = chroot.Inside(target, [program, .. arguments]);
         var command = Cli.Wrap(words[0]).WithArguments(words.Skip(1)).WithEnvironmentVariables(ForNewSystem);
         return RunAsync(command, program, arguments, input, cancellation);
     }
@@ -78,7 +77,7 @@ internal sealed record ToolRunner(ILogger Log, Action<string>? Trace = null)
         var (started, output, errors) = (Stopwatch.GetTimestamp(), new MemoryStream(), new MemoryStream());
         var (exitCode, hasUdevTurn) = (-1, false);
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        deadline.CancelAfter(Patience);
+        deadline.CancelAfter(Deadline);
         Trace?.Invoke($"$ {ShellWords.Join([tool, .. arguments])}");
         try
         {
@@ -86,7 +85,7 @@ internal sealed record ToolRunner(ILogger Log, Action<string>? Trace = null)
             var running = command.WithStandardInputPipe(input is null ? PipeSource.Null : PipeSource.FromBytes(input))
                 .WithStandardOutputPipe(PipeTarget.ToStream(output)).WithStandardErrorPipe(PipeTarget.ToStream(errors))
                 .WithValidation(CommandResultValidation.None).ExecuteAsync(deadline.Token);
-            using var expendable = Expendable.Mark(running.ProcessId, delicate: !Killable);
+            using var tracked = ChildProcessTracker.Mark(running.ProcessId, unkillable: !Killable);
             exitCode = (await running).ExitCode;
             return new ToolResult(exitCode, Text(output), Text(errors));
         }
@@ -100,7 +99,7 @@ internal sealed record ToolRunner(ILogger Log, Action<string>? Trace = null)
             // CliWrap gives up with a timeout on a process that is stuck in the kernel, and so cannot be killed.
             return cancellation.IsCancellationRequested
                 ? throw new ToolStoppedException(Text(output) + Text(errors), cancellation)
-                : new ToolResult(exitCode = TimedOut, Text(output), $"{tool} did not end within {Patience.InWords()}");
+                : new ToolResult(exitCode = TimedOut, Text(output), $"{tool} did not end within {Deadline.InWords()}");
         }
         finally
         {

@@ -1,7 +1,6 @@
-using Kickstart.Planner;
 using Microsoft.Win32.SafeHandles;
 
-namespace Kickstart.Linux;
+namespace Kickstart.Linux.Syscalls;
 
 /// <summary>Mounts a file system from a block device.</summary>
 internal static class BlockMount

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Kickstart.Linux;
+namespace Kickstart.Linux.Syscalls;
 
 /// <summary>What a path leads to: its kind and, for a device node, its numbers.</summary>
 internal readonly record struct FileNode(uint Kind, uint Major, uint Minor)
@@ -42,10 +42,10 @@ internal static partial class Libc
     }
 
     /// <summary>Waits until a descriptor has something to read, and says whether it has.</summary>
-    public static bool WaitReadable(int descriptor, TimeSpan patience)
+    public static bool WaitReadable(int descriptor, TimeSpan limit)
     {
         const short pollIn = 1;
-        return PollPorts([new(descriptor, pollIn)], 1, (int)patience.TotalMilliseconds) > 0;
+        return PollPorts([new(descriptor, pollIn)], 1, (int)limit.TotalMilliseconds) > 0;
     }
 
     /// <summary>A socket that is readable after each device event of the kernel's or udev's; -1 where there is none to be had.</summary>

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Kickstart.Linux;
+namespace Kickstart.Linux.Syscalls;
 
 internal static partial class Libc
 {

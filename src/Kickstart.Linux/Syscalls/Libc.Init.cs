@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Kickstart.Linux;
+namespace Kickstart.Linux.Syscalls;
 
 /// <summary>The calls that only the initramfs's init makes.</summary>
 internal static partial class Libc

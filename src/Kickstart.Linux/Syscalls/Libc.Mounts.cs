@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Kickstart.Linux;
+namespace Kickstart.Linux.Syscalls;
 
 // glibc has wrappers for these only since 2.36. Their numbers are the same on every architecture.
 internal static partial class Libc

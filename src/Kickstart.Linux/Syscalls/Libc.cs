@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Kickstart.Linux;
+namespace Kickstart.Linux.Syscalls;
 
 /// <summary>The common system calls. Each returns -1 on failure, with the cause in <see cref="Errno"/>.</summary>
 internal static partial class Libc

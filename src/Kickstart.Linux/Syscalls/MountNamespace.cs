@@ -1,7 +1,7 @@
 using System.Collections;
 using System.Text;
 
-namespace Kickstart.Linux;
+namespace Kickstart.Linux.Syscalls;
 
 /// <summary>Gives this process mounts that no other sees, and that end with it.</summary>
 internal static class MountNamespace

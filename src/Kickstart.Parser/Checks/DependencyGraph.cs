@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Checks;
 
 /// <summary>Which command is built on which, by index. Nothing here recurses: a file may stack very many.</summary>
 internal sealed class DependencyGraph(int count)

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Checks;
 
 /// <summary>Expands and checks the members of arrays, groups, btrfs file systems and pools.</summary>
 internal sealed class MemberCheck(

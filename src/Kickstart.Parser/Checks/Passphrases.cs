@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Checks;
 
 /// <summary>Gives the file's first passphrase to what is encrypted without a key of its own.</summary>
 internal static class Passphrases

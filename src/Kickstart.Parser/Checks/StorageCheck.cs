@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Checks;
 
 /// <summary>Checks the commands against each other, and ties each name to the line that declares it.</summary>
 internal sealed class StorageCheck(TypedCommand[] commands, UndeclaredNames undeclared, Findings findings, LimitCounter counter)

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Checks;
 
 /// <summary>Finds the file system of each btrfs subvolume, and its path in it.</summary>
 internal sealed class SubvolumeCheck(

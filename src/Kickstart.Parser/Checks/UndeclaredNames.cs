@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Checks;
 
 /// <summary>
 /// Reports a name that no line declares: a mistake, unless a line at fault or an include that was not read may declare it.

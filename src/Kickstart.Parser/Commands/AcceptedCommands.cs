@@ -1,6 +1,6 @@
-using static Kickstart.Parser.OmissionKind;
+using static Kickstart.Parser.Commands.OmissionKind;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 /// <summary>What leaving a command or an option out costs.</summary>
 internal enum OmissionKind

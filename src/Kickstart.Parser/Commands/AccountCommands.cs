@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 /// <summary>A password as the file gives it: plain, or already hashed (--iscrypted).</summary>
 internal sealed record Password(Secret Text, bool IsHashed);

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 internal enum AutoPartType
 {
@@ -60,7 +60,7 @@ internal static class AutoPartSpec
         }
 
         if (fileSystem is not (null or "btrfs")
-            && (type == AutoPartType.Btrfs || fileSystem is "swap" or "vfat" || !FileSystems.Made.Contains(fileSystem)))
+            && (type == AutoPartType.Btrfs || fileSystem is "swap" or "vfat" || !FileSystemRules.Made.Contains(fileSystem)))
         {
             line.Report(
                 ParserCodes.Conflict,

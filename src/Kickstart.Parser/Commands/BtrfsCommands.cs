@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 /// <summary>A btrfs file system over members.</summary>
 internal sealed record BtrfsCommand(Command Source, VolumeTarget Target) : VolumeCommand(Source, Target)

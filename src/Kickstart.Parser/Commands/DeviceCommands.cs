@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 /// <summary>
 /// Mounts a device that exists; <see cref="Format.Keep"/> is false with --reformat, whose type may be null (as it is now).
@@ -31,7 +31,7 @@ internal static class DeviceSpecs
     private static readonly Positional<VolumeTarget> Target = new(StorageWords.Target, "A path, `swap` or `none`.") { IsRequired = true };
 
     private static readonly Valued<string> Reformat = new(
-        "--reformat", FileSystems.Type, "Make a new file system, of the present type unless one is given.")
+        "--reformat", FileSystemRules.Type, "Make a new file system, of the present type unless one is given.")
     {
         ValueIsOptional = true,
     };
@@ -64,7 +64,7 @@ internal static class DeviceSpecs
     private static Format NewFormat(BoundCommand line, Valued<string> option, string? usual)
     {
         var type = line.Get(option) ?? usual;
-        if (type == FileSystems.Luks)
+        if (type == FileSystemRules.Luks)
         {
             var help = "encrypt the device with 'crypto DEVICE --name=NAME', and name /dev/mapper/NAME and a file system on this line";
             line.Report(ParserCodes.BadValue, option, "LUKS is encryption, and not a file system", help);
@@ -72,7 +72,7 @@ internal static class DeviceSpecs
         }
 
         return FormatOptions.WithDetails(
-            line, new Format { FsType = type == FileSystems.Esp ? "vfat" : type, IsEsp = type == FileSystems.Esp, Existing = true });
+            line, new Format { FsType = type == FileSystemRules.Esp ? "vfat" : type, IsEsp = type == FileSystemRules.Esp, Existing = true });
     }
 
     private static MountCommand ReadMount(BoundCommand line)

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 /// <summary>LUKS on a volume. With neither passphrase nor key file, the console is asked.</summary>
 internal sealed record Encryption(SourceSpan Span)
@@ -81,7 +81,7 @@ internal static class EncryptionOptions
     {
         if (!line.Has(Encrypted))
         {
-            if (line.Get(FormatOptions.FsType) == FileSystems.Luks)
+            if (line.Get(FormatOptions.FsType) == FileSystemRules.Luks)
             {
                 var help = "add '--encrypted' and a key, or remove '--fstype' if the volume is not to be encrypted";
                 line.Report(ParserCodes.MissingPart, FormatOptions.FsType, "'--fstype=luks' needs '--encrypted'", help);

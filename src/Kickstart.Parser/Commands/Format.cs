@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 /// <summary>What goes on a volume.</summary>
 internal sealed record Format
@@ -32,7 +32,7 @@ internal static class FormatOptions
 {
     public static readonly Valued<string> FsType = new(
         "--fstype",
-        FileSystems.Type,
+        FileSystemRules.Type,
         "ext4 (the default), ext3, ext2, xfs, btrfs, f2fs, vfat, efi or swap. Ignored on members. With `--encrypted`, `luks` is the same "
             + "as no type.");
 
@@ -64,13 +64,13 @@ internal static class FormatOptions
     {
         var (type, keep) = (TypeOfContent(line), Keeps(line));
         target = Restate(line, target, type);
-        var isEsp = !target.IsMember && (type == FileSystems.Esp || (target.MountPoint == "/boot/efi" && type is null or "vfat"));
+        var isEsp = !target.IsMember && (type == FileSystemRules.Esp || (target.MountPoint == "/boot/efi" && type is null or "vfat"));
         type = target.Role switch
         {
             VolumeRole.Swap => "swap",
             > VolumeRole.Swap => null,
             _ when isEsp => "vfat",
-            _ when type == FileSystems.NoFormat => null,
+            _ when type == FileSystemRules.NoFormat => null,
             _ => type ?? (keep || (target.Role == VolumeRole.None && !line.Has(Label) && !line.Has(MkfsOptions)) ? null : "ext4"),
         };
 
@@ -90,7 +90,7 @@ internal static class FormatOptions
     }
 
     /// <summary>--fstype, unless it names the LUKS container around the content.</summary>
-    public static string? TypeOfContent(BoundCommand line) => line.Get(FsType) == FileSystems.Luks ? null : line.Get(FsType);
+    public static string? TypeOfContent(BoundCommand line) => line.Get(FsType) == FileSystemRules.Luks ? null : line.Get(FsType);
 
     /// <summary>Adds the label and the options for mount and mkfs.</summary>
     public static Format WithDetails(BoundCommand line, Format format)
@@ -101,13 +101,13 @@ internal static class FormatOptions
             return format with { Label = line.Get(Label), MountOptions = MountOptions(line.Get(FsOptions)) };
         }
 
-        if (format.FsType is { } type && !FileSystems.Made.Contains(type))
+        if (format.FsType is { } type && !FileSystemRules.Made.Contains(type))
         {
-            var help = $"use {UserText.Either(FileSystems.Made)}";
+            var help = $"use {UserText.Either(FileSystemRules.Made)}";
             line.Findings.Omit($"--fstype={type}", OmissionKind.RefusesPlan, line.SpanOf(FsType), help);
         }
 
-        FileSystems.CheckLabel(line, Label, line.Get(Label), format.FsType);
+        FileSystemRules.CheckLabel(line, Label, line.Get(Label), format.FsType);
         return format with
         {
             Label = line.Get(Label),
@@ -149,7 +149,7 @@ internal static class FormatOptions
             "prepboot" => VolumeRole.PrepBoot,
             _ => target.Role,
         };
-        if (target.Role == VolumeRole.Mounted && (type == FileSystems.NoFormat || (role != target.Role && target.Name == "/")))
+        if (target.Role == VolumeRole.Mounted && (type == FileSystemRules.NoFormat || (role != target.Role && target.Name == "/")))
         {
             line.Report(
                 ParserCodes.Conflict,

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 internal sealed record LiveImgCommand(Command Source, Url Url) : TypedCommand(Source)
 {

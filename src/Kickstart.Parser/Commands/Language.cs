@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 /// <summary>Every command and section, in the groups of the reference page.</summary>
 internal static class Language

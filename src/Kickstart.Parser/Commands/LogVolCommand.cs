@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 internal sealed record LogVolCommand(Command Source, VolumeTarget Target, string VolumeGroup, string Name)
     : SizedVolumeCommand(Source, Target)

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 internal sealed record PartCommand(Command Source, VolumeTarget Target) : SizedVolumeCommand(Source, Target)
 {

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 /// <param name="Source">The line.</param>
 /// <param name="Target">What it is for.</param>

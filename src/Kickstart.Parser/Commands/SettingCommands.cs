@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 internal sealed record TimezoneCommand(Command Source, string? Zone) : TypedCommand(Source)
 {

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 /// <summary>A volume that has a size of its own.</summary>
 internal abstract record SizedVolumeCommand(Command Source, VolumeTarget Target) : VolumeCommand(Source, Target)

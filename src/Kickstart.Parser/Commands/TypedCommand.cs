@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 /// <summary>A command that we act on, with its values parsed and checked.</summary>
 internal abstract record TypedCommand(Command Source)

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 internal sealed record VolGroupCommand(Command Source, string Name) : TypedCommand(Source)
 {

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 /// <summary>What the first argument of a volume says that it is for.</summary>
 internal enum VolumeRole

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands;
 
 /// <param name="Class">Null for data, else log, cache, spare, special or dedup. It is set on every vdev of the class.</param>
 /// <param name="Type">Null for plain devices, else mirror, raidz, raidz1, raidz2, raidz3 or draid..., as written.</param>

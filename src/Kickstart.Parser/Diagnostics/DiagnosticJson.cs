@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Diagnostics;
 
 /// <summary>The "diagnostics" property that every JSON format shares.</summary>
 internal static class DiagnosticJson

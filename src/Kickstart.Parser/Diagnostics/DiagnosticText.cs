@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Diagnostics;
 
 /// <summary>Lays a diagnostic out for a terminal.</summary>
 internal static class DiagnosticText

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Diagnostics;
 
 /// <summary>Collects the diagnostics and omissions of one parse.</summary>
 internal sealed class Findings

@@ -1,6 +1,6 @@
 using static Kickstart.Parser.Severity;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Diagnostics;
 
 /// <summary>KS01xx is about the text, KS02xx about what it says.</summary>
 internal static class ParserCodes

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Diagnostics;
 
 /// <summary>Finds what a misspelt word was meant to be.</summary>
 internal static class Spelling

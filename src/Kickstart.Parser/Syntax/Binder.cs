@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>Checks one statement against its command's declaration, and reads its values.</summary>
 internal sealed class Binder(Statement statement, CommandSpec spec, Findings findings)

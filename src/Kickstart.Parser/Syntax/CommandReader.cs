@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>Looks a statement's keyword up, and collects the commands that come of it.</summary>
 internal sealed class CommandReader(Findings findings, MaskedCopy copy)

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>The stages of one parse: read the text, report what is missing, check the commands against each other.</summary>
 internal sealed class DocumentBuilder(ParseOptions options)

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>An include that could not be had. How much that matters depends on the rest of the file.</summary>
 internal sealed record MissingInclude(string Written, SourceSpan Span, IncludeResult Result, string? InSection);

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>Where an include points, worked out from the names alone.</summary>
 internal static class IncludePath

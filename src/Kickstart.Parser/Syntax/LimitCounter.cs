@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>Counts a file and its includes against <see cref="Limits"/>, and stops the parse at the first limit that is passed.</summary>
 internal sealed class LimitCounter(Findings findings)

@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Text;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>Remembers the text that was read, to give it back with includes filled in and secrets masked.</summary>
 internal sealed class MaskedCopy

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>Decides what of a statement may be shown. A line at fault is just where a secret turns up in an unexpected place.</summary>
 internal sealed class Masker(Statement statement, CommandSpec spec, List<Token> tokens)

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>An argument, or an option with its value.</summary>
 internal sealed class Token(Word word)

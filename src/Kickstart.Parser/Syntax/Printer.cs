@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Text;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>Writes commands and sections as text that parses to the same.</summary>
 internal static class Printer

@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Text.RegularExpressions;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>Finds secrets in text that no option declares to be one.</summary>
 internal static partial class SecretText

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>The lines of a section, which may come from several files. They are copied only once, because a script may be large.</summary>
 internal sealed class SectionBody

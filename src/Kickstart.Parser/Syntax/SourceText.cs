@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>One file, decoded, with an LF after every line.</summary>
 /// <param name="Location">Its path or URL, which may hold credentials.</param>

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>A word with its quotes removed and its variables filled in. Start and end are offsets in the file.</summary>
 internal sealed class Word(string text, int start, int end)

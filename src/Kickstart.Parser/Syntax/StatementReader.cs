@@ -2,7 +2,7 @@ using System.Buffers;
 using System.Text;
 using Superpower.Model;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>A fault in a command's text, which is reported once the command's secrets are hidden.</summary>
 internal sealed record TextFault(DiagnosticKind Kind, int Start, int End, string Message, string Help);

@@ -2,7 +2,7 @@ using System.Buffers;
 using Superpower;
 using Superpower.Model;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>
 /// Terminals for the grammar. Superpower's own step a character at a time, and at every miss build a list of what was expected,

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>Recognizes what editors, web pages and template engines leave in a command.</summary>
 internal static class TextFaults

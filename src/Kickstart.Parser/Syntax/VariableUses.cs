@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 /// <summary>Finds the variables that lines and scripts name, for <see cref="Document.NamedVariables"/>.</summary>
 internal sealed partial class VariableUses

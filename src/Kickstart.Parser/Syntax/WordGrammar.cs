@@ -1,9 +1,9 @@
 using Superpower;
 using Superpower.Model;
 using Superpower.Parsers;
-using static Kickstart.Parser.Terminals;
+using static Kickstart.Parser.Syntax.Terminals;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Syntax;
 
 internal enum PieceKind
 {

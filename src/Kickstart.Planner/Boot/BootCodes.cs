@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot;
 
 /// <summary>The codes for making the new system boot.</summary>
 internal static class BootCodes

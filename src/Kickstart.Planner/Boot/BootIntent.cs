@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot;
 
 /// <summary>What the first plan can already say about booting: what is meant to happen, what it needs and what is in the way.</summary>
 internal sealed record BootIntent(

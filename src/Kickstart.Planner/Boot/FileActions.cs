@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot;
 
 /// <summary>A change to the new system's files, made without running a program.</summary>
 internal abstract record FileAction : PlanAction;

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot;
 
 /// <summary>A UEFI boot entry, and the partition that it starts from.</summary>
 internal sealed record FirmwareEntry(int Number, string? PartitionUuid);

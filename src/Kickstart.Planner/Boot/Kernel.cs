@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot;
 
 /// <summary>A kernel of the image.</summary>
 /// <param name="Version">The name of its folder of modules.</param>

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot;
 
 /// <summary>Kernel command lines, as lists of arguments without their quotes.</summary>
 internal static partial class KernelArguments

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot;
 
 /// <summary>Files of <c>KEY=value</c> lines that a shell reads, such as os-release and /etc/default/grub.</summary>
 internal static class ShellSettings

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot;
 
 /// <summary>fstab, and the technologies' own tables.</summary>
 internal static class StorageTables

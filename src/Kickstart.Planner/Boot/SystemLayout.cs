@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot;
 
 /// <summary>The planned devices, as the system that will boot from them sees them.</summary>
 internal sealed class SystemLayout

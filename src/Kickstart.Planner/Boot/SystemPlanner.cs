@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot;
 
 /// <summary>A second plan. Its actions run in order, and none runs when a diagnostic is an error.</summary>
 internal sealed record SystemPlan(ImmutableArray<PlanAction> Actions, ImmutableArray<Diagnostic> Diagnostics)
@@ -15,7 +13,7 @@ internal static class SystemPlanner
     /// <summary>What comes before %post. It leaves a system that does not boot yet. What the image lacks, %post may supply.</summary>
     public static SystemPlan Plan(Document document, Plan plan, ImageFacts facts, PlanOptions options)
     {
-        var job = new BootJob(document, plan, facts, options);
+        var job = new BootInputs(document, plan, facts, options);
         var settings = SettingsPlanner.Plan(document, facts, plan.Devices);
         var loader = TakesLoader(job) && KernelObstacle(job) is null ? ChooseLoader(job).Loader : null;
         var planned = Numbered("system", [.. settings.Actions, .. StorageFiles(job), .. Initramfs(job), .. loader?.Install() ?? []],
@@ -26,7 +24,7 @@ internal static class SystemPlanner
     /// <summary>What comes after %post, from the facts as it left them. It judges whether the system can boot.</summary>
     public static SystemPlan Finish(Document document, Plan plan, ImageFacts facts, PlanOptions options)
     {
-        var job = new BootJob(document, plan, facts, options);
+        var job = new BootInputs(document, plan, facts, options);
         var boot = TakesLoader(job) ? FinishBoot(job, document.Last<LiveImgCommand>()?.Span) : new SystemPlan([], []);
         if (boot.Loader is not null)
         {
@@ -63,9 +61,9 @@ internal static class SystemPlanner
     }
 
     /// <summary>False when no loader is wanted, or the first plan has said why the layout takes none.</summary>
-    private static bool TakesLoader(BootJob job) => job.Boot.IsWanted && job.Boot.ObstacleTo(job.Boot.Preferred) is null;
+    private static bool TakesLoader(BootInputs job) => job.Boot.IsWanted && job.Boot.ObstacleTo(job.Boot.Preferred) is null;
 
-    private static SystemPlan FinishBoot(BootJob job, SourceSpan? imageLine)
+    private static SystemPlan FinishBoot(BootInputs job, SourceSpan? imageLine)
     {
         var before = job.Facts.BeforePost;
         var (loader, noLoader) = before switch
@@ -97,11 +95,11 @@ internal static class SystemPlanner
         };
     }
 
-    private static Obstacle? KernelObstacle(BootJob job) => job.Kernels.IsEmpty
+    private static Obstacle? KernelObstacle(BootInputs job) => job.Kernels.IsEmpty
         ? new("it has no kernel in /boot or /usr/lib/modules", "add one to the image")
         : job.Generator.Lack(job);
 
-    private static Obstacle? InitObstacle(BootJob job)
+    private static Obstacle? InitObstacle(BootInputs job)
     {
         var named = job.ExtraArguments.TakeWhile(argument => argument != "--")
             .LastOrDefault(argument => argument.StartsWith("init=", StringComparison.Ordinal))?["init=".Length..];
@@ -118,7 +116,7 @@ internal static class SystemPlanner
                 "add one to the image (on Debian, systemd-sysv), or name it with 'bootloader --append=init=PATH'");
     }
 
-    private static (Loader? Loader, Obstacle? Obstacle) ChooseLoader(BootJob job)
+    private static (Loader? Loader, Obstacle? Obstacle) ChooseLoader(BootInputs job)
     {
         var candidates = Loader.Candidates(job);
         var loader = candidates.FirstOrDefault(candidate => candidate.IsInImage);
@@ -129,22 +127,22 @@ internal static class SystemPlanner
         return (obstacle is null ? loader : null, obstacle);
     }
 
-    private static (Loader? Loader, Obstacle? Obstacle) InstalledLoader(BootJob job, LoaderKind kind) =>
+    private static (Loader? Loader, Obstacle? Obstacle) InstalledLoader(BootInputs job, LoaderKind kind) =>
         Loader.Candidates(job).Single(candidate => candidate.Kind == kind) is { CanFinish: true } loader
             ? (loader, null)
             : (null, new($"%post has removed files that {BootLayout.NameOf(kind)} needs", "leave them in place"));
 
-    private static IEnumerable<PlanAction> StorageFiles(BootJob job) =>
+    private static IEnumerable<PlanAction> StorageFiles(BootInputs job) =>
         StorageTechnologies.With<IBootSupport>().SelectMany(technology => technology.Configure(job));
 
-    private static IEnumerable<PlanAction> Initramfs(BootJob job) => KernelObstacle(job) is not null ? [] :
+    private static IEnumerable<PlanAction> Initramfs(BootInputs job) => KernelObstacle(job) is not null ? [] :
     [
-        .. job.Found.Where(kernel => kernel.Packaged is not null).Select(kernel => BootJob.Copy(kernel.Packaged!, kernel.Path)),
+        .. job.Found.Where(kernel => kernel.Packaged is not null).Select(kernel => BootInputs.Copy(kernel.Packaged!, kernel.Path)),
         .. job.Generator.Configure(job),
         .. job.Found.Select(kernel => job.Generator.Build(job, kernel)).OfType<RunTool>(),
     ];
 
-    private static RunTool LoadKernel(BootJob job)
+    private static RunTool LoadKernel(BootInputs job)
     {
         string Ours(string path) => job.Options.TargetRoot + job.Facts.Resolve(path);
         var kernel = job.DefaultKernel;

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Identity;
 
 /// <summary>What a plan's id says of the file: its settings, its OS source, its scripts and the variables that they name.</summary>
 internal static class FileDescription

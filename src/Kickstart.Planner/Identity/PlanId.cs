@@ -1,8 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
-using Kickstart.Parser;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Identity;
 
 /// <summary>
 /// The hash of a plan's description. Users store ids, so any change to what the descriptions say needs a new <see cref="Version"/> and

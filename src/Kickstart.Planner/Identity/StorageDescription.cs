@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Identity;
 
 /// <summary>
 /// What a plan's id says of the disks: who they are, what they lose and what they become. It keeps to facts that lsblk, the running

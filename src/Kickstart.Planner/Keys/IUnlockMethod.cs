@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Keys;
 
 /// <summary>A way to open an encrypted device, during the install and at each boot of the new system.</summary>
 internal interface IUnlockMethod

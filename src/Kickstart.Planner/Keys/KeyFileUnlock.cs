@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Keys;
 
 /// <summary><c>--passfile</c>: a file on the machine that runs the plan.</summary>
 internal sealed class KeyFileUnlock : IUnlockMethod

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Keys;
 
 /// <summary><c>--passphrase</c>: the kickstart file holds the key.</summary>
 internal sealed class PassphraseUnlock : IUnlockMethod

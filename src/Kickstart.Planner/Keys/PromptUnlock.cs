@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Keys;
 
 /// <summary>A passphrase typed at the console, which is what remains when a file gives no key.</summary>
 internal sealed class PromptUnlock : IUnlockMethod

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Keys;
 
 /// <summary>The one list of unlock methods. The first that a line asks for counts.</summary>
 internal static class UnlockMethods

@@ -1,7 +1,6 @@
 using System.Globalization;
-using Kickstart.Parser;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines;
 
 /// <summary>The rules that every reader of disks shares, so that all describe one machine in the same words.</summary>
 internal static class DiskFacts

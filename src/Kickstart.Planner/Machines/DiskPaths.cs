@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines;
 
 /// <summary>Whether two entries of an inventory are one disk.</summary>
 internal enum PathRelation

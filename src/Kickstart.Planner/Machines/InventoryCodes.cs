@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines;
 
 /// <summary>What can be wrong with an inventory file.</summary>
 internal static class InventoryCodes

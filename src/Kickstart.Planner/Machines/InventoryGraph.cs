@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines;
 
 /// <summary>An inventory seen as one graph, in which disks and partitions are devices too.</summary>
 internal static class InventoryGraph

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines;
 
 /// <summary>Reads our own format, which people also write by hand, and refuses what the Planner could not rely on.</summary>
 internal sealed class InventoryReader

@@ -1,7 +1,6 @@
 using System.Text.Json;
-using Kickstart.Parser;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines;
 
 /// <summary>Writes our own format, leaving out what is unknown, false or empty.</summary>
 internal sealed class InventoryWriter(Utf8JsonWriter json)

@@ -1,9 +1,8 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Text.Json;
-using Kickstart.Parser;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines;
 
 /// <summary>A JSON value with its path, such as <c>disks[0].size</c>. A wrong type is an error that names both.</summary>
 internal sealed class JsonField(JsonSource source, JsonElement element, string path)

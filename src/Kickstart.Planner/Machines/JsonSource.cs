@@ -1,9 +1,8 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
-using Kickstart.Parser;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines;
 
 /// <summary>Ends the reading of an inventory at its first error.</summary>
 internal sealed class InventoryException(Diagnostic diagnostic) : Exception(diagnostic.Message)

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines;
 
 /// <summary>A device in lsblk's output. lsblk repeats a device under each of its parents; here it is one node.</summary>
 internal sealed class LsblkNode(JsonField json)

@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
-using Kickstart.Parser;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines;
 
 /// <summary>
 /// Reads lsblk's output. It comes from a running system and is used to preview a reinstall, so it is read as the installer

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines;
 
 /// <summary>Finds the arrays, containers, groups and pools in lsblk's tree, which shows only their nodes and signatures.</summary>
 /// <param name="ids">The inventory's id for each node that has one; it starts with the disks and partitions.</param>

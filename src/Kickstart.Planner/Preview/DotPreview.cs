@@ -1,7 +1,7 @@
 using System.Text;
-using static Kickstart.Planner.Wording;
+using static Kickstart.Planner.Preview.Wording;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Preview;
 
 /// <summary>The storage graph for Graphviz, with what is destroyed.</summary>
 internal static class DotPreview

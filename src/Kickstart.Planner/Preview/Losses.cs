@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Preview;
 
 /// <summary>Something that holds data now and will not afterwards.</summary>
 /// <param name="Held">Its signature, in words.</param>

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Preview;
 
 /// <summary>The colours of the pictures: one for each technology, and green for data that stays.</summary>
 internal static class Palette

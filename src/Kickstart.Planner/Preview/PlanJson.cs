@@ -1,9 +1,8 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
-using Kickstart.Parser;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Preview;
 
 /// <summary>A plan as JSON, in the form of <c>docs/schemas/plan.schema.json</c>. It holds no secret and no script's text.</summary>
 internal static class PlanJson

@@ -1,7 +1,7 @@
 using System.Text;
-using static Kickstart.Planner.ShellWords;
+using static Kickstart.Planner.Preview.ShellWords;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Preview;
 
 /// <summary>The plan's commands as shell, for review. What we do without a tool of that kind is a comment.</summary>
 internal static class ScriptPreview

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Preview;
 
 /// <summary>Shows an argument list as a POSIX shell would need it. For people to read: we never run a shell string.</summary>
 internal static class ShellWords

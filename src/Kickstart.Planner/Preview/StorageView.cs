@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Preview;
 
 /// <summary>A stretch of a disk: a partition, what lies on the whole disk, or free space (no device).</summary>
 internal sealed record Stretch(Device? Device, ByteSize Size);

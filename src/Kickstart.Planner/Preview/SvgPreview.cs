@@ -1,7 +1,7 @@
 using System.Text;
-using static Kickstart.Planner.Wording;
+using static Kickstart.Planner.Preview.Wording;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Preview;
 
 /// <summary>A picture of the plan: a bar for each disk, and what is stacked on them in rows below.</summary>
 internal sealed class SvgPreview
@@ -67,7 +67,7 @@ internal sealed class SvgPreview
         top += LineHeight / 2;
         foreach (var disk in view.Untouched)
         {
-            Line($"Not touched: {Join(", ", disk.Name, disk.Size.ToString(), Identity(disk))}", "quiet");
+            Line($"Not touched: {Join(", ", disk.Name, disk.Size.ToString(), Identifiers(disk))}", "quiet");
         }
 
         Line("Green keeps its data. Small parts are drawn wider than they are. ~ is an estimate.", "quiet");
@@ -87,7 +87,7 @@ internal sealed class SvgPreview
 
     private void DrawDisk(Device disk)
     {
-        Line(Join("  ·  ", disk.Name, Size(disk), Kind(disk), Identity(disk.Disk)), "name");
+        Line(Join("  ·  ", disk.Name, Size(disk), Kind(disk), Identifiers(disk.Disk)), "name");
         var stretches = view.Stretches(disk).ToArray();
         var widths = StorageView.Widths([.. stretches.Select(stretch => stretch.Size)], Width,
             Math.Clamp(Width / stretches.Length, LeastBox / 2, LeastBox));

@@ -1,7 +1,6 @@
-using Kickstart.Parser;
-using static Kickstart.Planner.Wording;
+using static Kickstart.Planner.Preview.Wording;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Preview;
 
 /// <summary>How a line of the text preview is meant to be taken; a terminal shows it as a colour.</summary>
 internal enum Tone
@@ -88,7 +87,7 @@ internal static class TextPreview
         var groups = disks.GroupBy(disk => reasons.GetValueOrDefault(disk.Name, "")).ToLookup(group => group.Count() > 1);
         return
         [
-            .. Table(groups[false].SelectMany(group => group, (group, disk) => (string[])[disk.Name, $"{disk.Size}", Identity(disk), group.Key])),
+            .. Table(groups[false].SelectMany(group => group, (group, disk) => (string[])[disk.Name, $"{disk.Size}", Identifiers(disk), group.Key])),
             .. groups[true].SelectMany(group => group.Chunk(NamesInRow)
                 .Select(row => "  " + string.Join(' ', row.Select(disk => disk.Name)))
                 .Prepend($"{group.Count()} disks, {group.Select(disk => disk.Size).Sum()} together{(group.Key is "" ? "" : $"; for each, {group.Key}")}:")
@@ -105,7 +104,7 @@ internal static class TextPreview
             var stretches = view.Stretches(disk).ToArray();
             var widths = StorageView.Widths([.. stretches.Select(stretch => stretch.Size)], BarWidth, least: 4);
             yield return new(
-                Join("  ", disk.Name, Size(disk), Identity(disk.Disk), Reason(plan, disk.Name) is { Length: > 0 } why ? $"({why})" : null));
+                Join("  ", disk.Name, Size(disk), Identifiers(disk.Disk), Reason(plan, disk.Name) is { Length: > 0 } why ? $"({why})" : null));
             yield return new(string.Concat(stretches.Select((stretch, index) => Segment(stretch, widths[index]))) + "|");
         }
 

@@ -1,8 +1,7 @@
 using System.Globalization;
 using System.Text;
-using Kickstart.Parser;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Preview;
 
 /// <summary>The words that every preview uses for devices.</summary>
 internal static class Wording
@@ -79,7 +78,7 @@ internal static class Wording
     }, label is null ? null : $"\"{label}\"");
 
     /// <summary>The model and serial by which a person finds a disk.</summary>
-    public static string Identity(Disk? disk) => Join(", ", disk?.Model, disk?.Serial is { } serial ? $"serial {serial}" : null);
+    public static string Identifiers(Disk? disk) => Join(", ", disk?.Model, disk?.Serial is { } serial ? $"serial {serial}" : null);
 
     public static bool IsExtended(Device device) => DiskFacts.IsExtended(device.PartitionType);
 

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings;
 
 /// <summary>One of passwd, group, shadow and gshadow: rows of fields, each row under its name.</summary>
 internal sealed class AccountTable(IEnumerable<string> lines)

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings;
 
 /// <summary>
 /// Groups, users and passwords. The image's own shadow tools make the changes. For an image without them, such as busybox

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings;
 
 /// <summary>A user's home. One on a kept file system is never changed.</summary>
 internal static class HomeFolder

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings;
 
 /// <summary>The console's keymap and the XKB layouts. Whichever the file leaves out is derived from the other.</summary>
 internal static class Keyboard

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings;
 
 /// <summary>The system's language, and the locales that must be built for it.</summary>
 internal static class Locale

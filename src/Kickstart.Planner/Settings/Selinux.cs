@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings;
 
 /// <summary>The SELinux mode, and labels for what the install wrote: without them nobody can log in.</summary>
 internal static class Selinux

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings;
 
 /// <summary>Which services start at boot, under systemd, OpenRC or sysvinit.</summary>
 internal static class Services

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings;
 
 /// <summary>
 /// Most configuration files have no way to quote. The Parser refuses text that would be more than a value in any of them; these

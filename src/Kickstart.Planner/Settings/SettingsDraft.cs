@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings;
 
 /// <summary>The settings' actions and findings so far, and the image as it will be after them.</summary>
 internal sealed class SettingsDraft(Document document, ImageFacts image, ImmutableArray<Device> devices)

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings;
 
 /// <summary>A wired network interface of the machine.</summary>
 internal sealed record NetworkPort(string Name, string Mac, bool HasCarrier);

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings;
 
 /// <summary>Actions that run in order.</summary>
 internal sealed record SettingsPlan(ImmutableArray<PlanAction> Actions, ImmutableArray<Diagnostic> Diagnostics);
@@ -33,7 +31,7 @@ internal static class SettingsPlanner
         }
 
         var draft = new SettingsDraft(document, image, devices);
-        Identity.Plan(draft);
+        HostNameAndIds.Plan(draft);
         Accounts.Plan(draft);
         Clock.Plan(draft);
         Locale.Plan(draft);

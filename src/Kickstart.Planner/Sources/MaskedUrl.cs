@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
-using Kickstart.Parser;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Sources;
 
 /// <summary>A URL or a path that prints without its credentials.</summary>
 internal sealed partial record MaskedUrl

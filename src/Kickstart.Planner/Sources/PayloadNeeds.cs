@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Sources;
 
 /// <summary>The tools and modules that unpack images. The name only hints at them: the content decides, before the first write.</summary>
 internal static class PayloadNeeds

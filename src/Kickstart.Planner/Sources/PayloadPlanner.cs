@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Sources;
 
 /// <summary>The step that unpacks the image, with no id or order yet; null when the file has no liveimg.</summary>
 internal sealed record PayloadPlan(UnpackPayload? Action, ImmutableArray<Diagnostic> Diagnostics, Requirements Requires);

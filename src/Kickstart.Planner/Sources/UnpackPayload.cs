@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Sources;
 
 /// <summary>Fetches the OS image and unpacks it into the new system's mounted tree.</summary>
 internal sealed record UnpackPayload(MaskedUrl Url) : PlanAction

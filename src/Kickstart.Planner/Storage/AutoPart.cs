@@ -1,6 +1,6 @@
-using Kickstart.Parser;
+using Kickstart.Planner.Storage.Technologies.Lvm;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage;
 
 /// <summary><c>autopart</c>, written out as the lines that it stands for.</summary>
 internal static class AutoPart

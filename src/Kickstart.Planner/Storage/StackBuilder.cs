@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage;
 
 /// <summary>Builds what lies on the partitions: each line once, and after the lines that it rests on, whatever their order.</summary>
 internal sealed class StackBuilder(StorageGraph graph, StorageSpec file, DeviceFinder finder, Partitioning partitioning)

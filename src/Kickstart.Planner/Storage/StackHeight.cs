@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage;
 
 /// <summary>Refuses a stack that would be too high to read back. One line may add two devices, and a kept stack adds its own.</summary>
 internal static class StackHeight

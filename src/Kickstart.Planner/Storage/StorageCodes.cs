@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage;
 
 /// <summary>The codes for laying a file's storage out on a machine.</summary>
 internal static class StorageCodes

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage;
 
 /// <summary>What the storage of any file may need: partitions and file systems, and what each technology declares.</summary>
 internal static class StorageNeeds

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage;
 
 /// <summary>The storage half of a plan: its actions run up to the last mount, and go on with the first release.</summary>
 internal sealed record StoragePlan(
@@ -14,7 +12,7 @@ internal sealed record StoragePlan(
     /// <summary>Whether lines were left out, because only the machine itself can say what they mean.</summary>
     public bool IsIncomplete { get; init; }
 
-    public ImmutableArray<Trial> Trials { get; init; } = [];
+    public ImmutableArray<OptionProbe> OptionProbes { get; init; } = [];
 }
 
 /// <summary>The stages of planning storage, in order.</summary>
@@ -40,7 +38,7 @@ internal static class StoragePlanner
         return new StoragePlan(devices, actions, choices, [.. findings], [.. graph.Unknowns], needs)
         {
             IsIncomplete = finder.IsIncomplete,
-            Trials = [.. graph.Trials],
+            OptionProbes = [.. graph.OptionProbes],
         };
     }
 
@@ -80,7 +78,7 @@ internal static class StoragePlanner
         if (built.After.Count > 0 || graph.Nodes.Exists(node => node.Started))
         {
             var verified = graph.Steps.Add(Phase.Storage, "verify", null, "Compare the machine with the plan", new VerifyStorage(), built);
-            Releasing.Plan(graph, Mounts.Plan(graph, verified));
+            Releasing.Plan(graph, MountPlanner.Plan(graph, verified));
         }
     }
 

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage;
 
 /// <summary>A file's storage lines and how they rest on each other, before any of them has a size or a place.</summary>
 internal sealed class StorageSpec

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage;
 
 /// <summary>Zeros the places where signatures lie. Removing only their magic would leave ZFS labels that still import.</summary>
 internal static class Wiping

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage;
 
 /// <summary>Pieces of messages and of command lines.</summary>
 internal static class Words

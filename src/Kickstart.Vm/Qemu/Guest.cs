@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Qemu;
 
 /// <summary>A QEMU machine. <see cref="RunningGuest.StartAsync"/> starts one.</summary>
 internal sealed record Guest(GuestBoot Boot)

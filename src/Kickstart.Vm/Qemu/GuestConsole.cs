@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Qemu;
 
 /// <summary>A guest's first serial port: all that it has printed, without carriage returns, and a keyboard.</summary>
 internal sealed class GuestConsole

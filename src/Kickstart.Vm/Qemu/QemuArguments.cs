@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Qemu;
 
 /// <summary>Turns a guest into QEMU's command line.</summary>
 internal static class QemuArguments

@@ -1,7 +1,6 @@
-using Kickstart.Planner;
-using static Kickstart.Vm.QemuArguments;
+using static Kickstart.Vm.Qemu.QemuArguments;
 
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Qemu;
 
 /// <summary>The part of QEMU's command line that holds the disks, the CD drive and their controllers.</summary>
 internal static class QemuDisks

@@ -1,9 +1,8 @@
 using System.Diagnostics;
 using System.Net.Sockets;
-using Kickstart.Planner;
 using RuntimeInformation = System.Runtime.InteropServices.RuntimeInformation;
 
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Qemu;
 
 /// <summary>A QEMU process. Disposing it ends it.</summary>
 internal sealed class RunningGuest : IAsyncDisposable
@@ -91,7 +90,7 @@ internal sealed class RunningGuest : IAsyncDisposable
         process.ExitCode == Killed || (await complaints).Contains("terminating on signal", StringComparison.Ordinal);
 
     /// <summary>Asks the system to shut down, and cuts the power if it has not done so in time.</summary>
-    public async Task ShutDownAsync(TimeSpan patience, CancellationToken cancellation)
+    public async Task ShutDownAsync(TimeSpan limit, CancellationToken cancellation)
     {
         // Without logind nothing listens to the power button, but init still answers Ctrl-Alt-Del.
         var requests = """
@@ -104,7 +103,7 @@ internal sealed class RunningGuest : IAsyncDisposable
         try
         {
             await ports[0].WriteAsync(requests, cancellation);
-            await process.WaitForExitAsync(cancellation).WaitAsync(patience, cancellation);
+            await process.WaitForExitAsync(cancellation).WaitAsync(limit, cancellation);
         }
         catch (Exception failure) when (failure is IOException or TimeoutException)
         {

@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Qemu;
 
 /// <summary>The two flash files of a UEFI guest.</summary>
 internal sealed record UefiFirmware(string Code, string Variables)

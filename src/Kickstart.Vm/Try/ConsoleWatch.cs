@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
-using Kickstart.Parser;
 
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Try;
 
 /// <summary>Where a guest got to.</summary>
 internal enum Outcome

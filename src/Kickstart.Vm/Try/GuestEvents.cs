@@ -1,8 +1,6 @@
 using System.Text.Json;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Try;
 
 /// <summary>How a guest's run ended, and what it does next: reboot, kexec, poweroff, halt, boot or wait.</summary>
 internal sealed record GuestResult(ExitCode ExitCode, string Next);

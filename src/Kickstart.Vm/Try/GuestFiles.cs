@@ -1,9 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Try;
 
 /// <summary>Makes what a file names on this machine reachable in the guest under the same names, so that the file runs unchanged.</summary>
 internal sealed partial class GuestFiles
@@ -47,7 +45,7 @@ internal sealed partial class GuestFiles
     {
         var document = file.Parsed.Document;
         file.AddTo(Contents);
-        var keys = document.Typed.Select(Parser.Passphrases.Of).OfType<Encryption>().ToArray();
+        var keys = document.Typed.Select(Parser.Checks.Passphrases.Of).OfType<Encryption>().ToArray();
         Passphrases = [.. keys.Select(key => key.Passphrase).OfType<Secret>().Concat(keys.Select(key => key.PassFile).OfType<string>()
             .Select(path => AddKey(path, document)).OfType<Secret>()).Distinct()];
         if (document.Last<LiveImgCommand>()?.Url.LocalPath is { } payload)
@@ -113,7 +111,7 @@ internal sealed partial class GuestFiles
         Contents.Add($"{Folder}/payload-name", ImageEntry.Text(Path.GetFileName(file) ?? "."));
         QemuArguments =
         [
-            "-fsdev", Vm.QemuArguments.Settings("local", "id=payload", "security_model=none", "readonly=on", "multidevs=remap",
+            "-fsdev", Qemu.QemuArguments.Settings("local", "id=payload", "security_model=none", "readonly=on", "multidevs=remap",
                 $"path={(file is null ? SourceTree.Host.FindFolder(source) : TreePath.Parent(file))}"),
             "-device", "virtio-9p-pci,fsdev=payload,mount_tag=payload",
         ];

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Try;
 
 /// <summary>The terminal's keys one at a time and without echo, which is the guest's job. Ctrl-C still signals us.</summary>
 internal sealed partial class RawKeyboard : IDisposable

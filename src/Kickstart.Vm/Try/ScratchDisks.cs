@@ -1,9 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Try;
 
 /// <summary>Files that stand in for a machine's disks, arranged so that the guest's kernel gives them the same names.</summary>
 /// <param name="Fillers">Disks that only use up a name which the machine skips. The guest removes them before the run.</param>

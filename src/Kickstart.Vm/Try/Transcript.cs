@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Try;
 
 /// <summary>Shows and logs a console as plain lines. Firmware and GRUB would otherwise clear the user's screen.</summary>
 internal sealed class Transcript(TextWriter screen, TextWriter log)

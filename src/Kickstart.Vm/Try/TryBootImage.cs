@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Try;
 
 /// <summary>The kernel and the initramfs of a rehearsal: a built or a given image, with the file's overlay behind it.</summary>
 internal static class TryBootImage

@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Try;
 
 /// <summary>A kickstart file to run in a guest that imitates a machine.</summary>
 /// <param name="Screen">Gets the guest's console.</param>

@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Vm;
+namespace Kickstart.Vm.Try;
 
 /// <summary>Runs a kickstart file in QEMU on scratch disks, and then the system that it installed.</summary>
 internal sealed class TryRun
@@ -196,9 +193,9 @@ internal sealed class TryRun
         return ExitCode.Failed;
     }
 
-    private async Task StopAsync(RunningGuest running, TimeSpan patience)
+    private async Task StopAsync(RunningGuest running, TimeSpan limit)
     {
-        await running.Console.Closed.WaitAsync(patience, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await running.Console.Closed.WaitAsync(limit, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await running.KillAsync();
         await running.Console.Closed;
         transcript.EndLine();

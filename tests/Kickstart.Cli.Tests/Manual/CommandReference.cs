@@ -2,6 +2,7 @@ extern alias fleet;
 
 using System.CommandLine;
 using System.CommandLine.Completions;
+using Command = System.CommandLine.Command;
 
 namespace Kickstart.Cli.Tests.Manual;
 
@@ -71,7 +72,7 @@ internal sealed record CommandReference(ProgramDefinition Program, Command Comma
 
     private static ProgramDefinition Fleet()
     {
-        var (name, root, examples) = fleet::Kickstart.Fleet.FleetProgram.Define();
+        var (name, root, examples) = fleet::Kickstart.Fleet.Commands.FleetProgram.Define();
         return new ProgramDefinition(name, root, examples);
     }
 }

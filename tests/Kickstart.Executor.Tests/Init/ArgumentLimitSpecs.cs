@@ -5,7 +5,7 @@ public sealed class ArgumentLimitSpecs
     [Fact]
     public void Arguments_past_the_limit_refuse_the_boot_and_the_kernels_own_still_say_how()
     {
-        var options = BootOptions.Parse(KernelArguments.Parse("ks.dryrun", new string('a', 64 << 10), "ksfile=a rd.emergency=reboot"));
+        var options = BootOptions.Parse(KernelCmdline.Parse("ks.dryrun", new string('a', 64 << 10), "ksfile=a rd.emergency=reboot"));
 
         Assert.Contains("limit of 64 KiB", options.Diagnostics.Single(found => found.Severity == Parser.Severity.Error).Message);
         Assert.Equal("reboot", options.Emergency);

@@ -1,6 +1,7 @@
 using System.Text;
-using Kickstart.Parser;
-using Kickstart.Planner;
+using Kickstart.Planner.Storage.Technologies.Luks;
+using Kickstart.Planner.Storage.Technologies.Lvm;
+using Kickstart.Planner.Storage.Technologies.Md;
 
 namespace Kickstart.Executor.Tests;
 

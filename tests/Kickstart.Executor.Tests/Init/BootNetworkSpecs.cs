@@ -1,6 +1,5 @@
 using System.Net;
 using CsCheck;
-using Kickstart.Parser;
 
 namespace Kickstart.Executor.Tests;
 

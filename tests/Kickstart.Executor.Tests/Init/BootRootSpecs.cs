@@ -1,6 +1,5 @@
 using System.Text;
-using Kickstart.Parser;
-using Kickstart.Planner;
+using Kickstart.Planner.Storage.Technologies.Luks;
 
 namespace Kickstart.Executor.Tests;
 
@@ -92,5 +91,5 @@ public sealed class BootRootSpecs
             .ToString());
 
     private static LuksBootOptions Luks(string line) =>
-        LuksBootOptions.Read(new ArgumentReader(Init.KernelArguments.Parse(line)));
+        LuksBootOptions.Read(new ArgumentReader(KernelCmdline.Parse(line)));
 }

@@ -10,7 +10,7 @@ public sealed class EventSenderSpecs
 
     private readonly ConcurrentQueue<JsonNode> heard = new();
     private readonly EventSender sender =
-        new(wanted: true, new BootSecrets(KernelArguments.Parse("ks.report=http://u:hunter2hunter2@server/")))
+        new(wanted: true, new BootSecrets(KernelCmdline.Parse("ks.report=http://u:hunter2hunter2@server/")))
         {
             RetryDelay = TimeSpan.FromMilliseconds(1),
         };

@@ -1,5 +1,4 @@
 using CsCheck;
-using Kickstart.Parser;
 
 namespace Kickstart.Executor.Tests;
 
@@ -20,7 +19,7 @@ public sealed class KernelArgumentSpecs
         "tftp://", "hd:", "file:", "LABEL=", "UUID=", "/dev/", "ZFS=", "abcd", "arp_ip_target=",
     ];
 
-    internal static BootOptions Parse(string line) => BootOptions.Parse(KernelArguments.Parse(line));
+    internal static BootOptions Parse(string line) => BootOptions.Parse(KernelCmdline.Parse(line));
 
     [Theory]
     [InlineData("a b=1  c=\"x y\"\t\"d=p q\"\n", "a|b=1|c=x y|d=p q")]
@@ -29,11 +28,11 @@ public sealed class KernelArgumentSpecs
     [InlineData("\uFEFFa=1\r\n", "a=1")]
     [InlineData("a -- ksfile=for-init", "a")]
     public void Words_split_as_in_the_kernel(string line, string words) =>
-        Assert.Equal(words, string.Join('|', KernelArguments.Parse(line).Words));
+        Assert.Equal(words, string.Join('|', KernelCmdline.Parse(line).Words));
 
     [Fact]
     public void The_kernels_own_arguments_override_the_images() => Assert.Equal(
-        new KickstartSource.InImage("/b.ks"), BootOptions.Parse(KernelArguments.Parse("ksfile=\"/a.ks", "inst.ks=/b.ks")).File);
+        new KickstartSource.InImage("/b.ks"), BootOptions.Parse(KernelCmdline.Parse("ksfile=\"/a.ks", "inst.ks=/b.ks")).File);
 
     [Theory]
     [InlineData("web.ks", "/etc/ks.conf.d/web.ks")]
@@ -113,7 +112,7 @@ public sealed class KernelArgumentSpecs
     [InlineData("http://u:hunter2/hunter2@[broken/a.ks", "http://***@[broken/a.ks")]
     public void Tokens_in_URLs_are_hidden(string url, string shown)
     {
-        var arguments = KernelArguments.Parse($"ksfile={url} ks.var.key=hunter2");
+        var arguments = KernelCmdline.Parse($"ksfile={url} ks.var.key=hunter2");
         Assert.Equal($"ksfile={shown} ks.var.key=***", arguments.ToString());
         Assert.Equal($"GET {shown} failed", new BootSecrets(arguments).Scrub($"GET {url} failed"));
         Assert.All(BootOptions.Parse(arguments).Diagnostics, found => Assert.DoesNotContain("hunter2", found.Render()));
@@ -131,7 +130,7 @@ public sealed class KernelArgumentSpecs
     [InlineData("tty0 ttyS0", "console=tty1 console=ttyS1,115200 console=ttyS0", "tty0 ttyS0 ttyS1")]
     [InlineData("hvc0", "console=null console=uart8250,io,0x3f8 console=tty../sda console=tty", "hvc0")]
     public void Every_console_is_used_once(string active, string line, string names) =>
-        Assert.Equal(names, string.Join(' ', Consoles.Names(active, KernelArguments.Parse(line))));
+        Assert.Equal(names, string.Join(' ', Consoles.Names(active, KernelCmdline.Parse(line))));
 
     [Fact]
     public void No_command_line_makes_the_parser_throw()
@@ -141,7 +140,7 @@ public sealed class KernelArgumentSpecs
             Gen.Select(Any(Names), Any(Pieces).Array[0, 14], (name, pieces) => $"{name}={string.Concat(pieces)}");
         Gen.OneOf(word, word, word, Gen.String).Array[0, 4].Sample(words =>
         {
-            var arguments = KernelArguments.Parse(string.Join(' ', words));
+            var arguments = KernelCmdline.Parse(string.Join(' ', words));
             var options = BootOptions.Parse(arguments);
             Assert.All(options.Diagnostics, found => Assert.StartsWith("kernel argument '", found.Message));
             Assert.NotNull(new BootSecrets(arguments).Scrub(arguments.ToString()));

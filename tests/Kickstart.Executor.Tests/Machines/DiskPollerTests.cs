@@ -1,6 +1,3 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
 namespace Kickstart.Executor.Tests;
 
 public class DiskPollerTests

@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Executor.Tests;
 
 public class HardwareTests

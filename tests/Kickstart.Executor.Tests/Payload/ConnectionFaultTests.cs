@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
-using Kickstart.Parser;
 
 namespace Kickstart.Executor.Tests;
 
@@ -9,7 +8,7 @@ public sealed class ConnectionFaultTests
 {
     private static readonly byte[] Image = [.. Enumerable.Range(0, 300_000).Select(index => (byte)(index % 251))];
     private static readonly DownloadOptions Patient =
-        new() { RetryDelay = TimeSpan.FromMilliseconds(1), FirstPatience = TimeSpan.FromMinutes(2) };
+        new() { RetryDelay = TimeSpan.FromMilliseconds(1), FirstRetryFor = TimeSpan.FromMinutes(2) };
 
     [Theory]
     [InlineData(false)]
@@ -59,7 +58,7 @@ public sealed class ConnectionFaultTests
     {
         using var silent = new TcpListener(IPAddress.Loopback, 0);
         silent.Start();
-        var hasty = Patient with { IdleTimeout = TimeSpan.FromMilliseconds(200), FirstPatience = TimeSpan.Zero };
+        var hasty = Patient with { IdleTimeout = TimeSpan.FromMilliseconds(200), FirstRetryFor = TimeSpan.Zero };
 
         var failure = await Assert.ThrowsAsync<RunException>(() => FetchAsync($"{scheme}://{silent.LocalEndpoint}/os", hasty));
 
@@ -79,7 +78,7 @@ public sealed class ConnectionFaultTests
 
     [Fact]
     public void A_lease_is_awaited_for_two_minutes() =>
-        Assert.Equal(TimeSpan.FromSeconds(120), BootOptions.Parse(KernelArguments.Parse("ksfile=http://server/web.ks")).Network.Timeout);
+        Assert.Equal(TimeSpan.FromSeconds(120), BootOptions.Parse(KernelCmdline.Parse("ksfile=http://server/web.ks")).Network.Timeout);
 
     private static Task<byte[]> FetchAsync(string url, DownloadOptions options) =>
         Downloader.FetchAsync(url, ByteSize.MiB(1), options, default);

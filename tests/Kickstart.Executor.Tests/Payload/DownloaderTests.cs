@@ -1,8 +1,6 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
 namespace Kickstart.Executor.Tests;
 
@@ -12,8 +10,8 @@ public sealed class DownloaderTests
 
     private static readonly byte[] Image = Noise(1), Other = Noise(2);
     private static readonly DownloadOptions Patient =
-        new() { RetryDelay = TimeSpan.FromMilliseconds(1), FirstPatience = TimeSpan.FromMinutes(2) };
-    private static readonly DownloadOptions Hasty = Patient with { FirstPatience = TimeSpan.Zero, Patience = TimeSpan.Zero };
+        new() { RetryDelay = TimeSpan.FromMilliseconds(1), FirstRetryFor = TimeSpan.FromMinutes(2) };
+    private static readonly DownloadOptions Hasty = Patient with { FirstRetryFor = TimeSpan.Zero, RetryFor = TimeSpan.Zero };
 
     [Fact]
     public async Task A_download_that_is_cut_twice_resumes_where_it_stopped()

@@ -1,8 +1,6 @@
 using System.Formats.Tar;
 using System.Security.Cryptography;
 using CliWrap;
-using Kickstart.Parser;
-using Kickstart.Planner;
 using Serilog.Core;
 
 namespace Kickstart.Executor.Tests;

@@ -1,6 +1,3 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
 namespace Kickstart.Executor.Tests.Running;
 
 /// <summary>A run without disks, whose console is kept and whose tools are small scripts.</summary>
@@ -14,12 +11,12 @@ internal sealed class Bench : IDisposable
     {
         var request =
             new RunRequest("web.ks", [], RunMode.ThisMachine) { Output = console, Errors = console, LogPath = Folder.PathTo("log") };
-        Run = new Run(adjust?.Invoke(request) ?? request);
+        Run = new RunContext(adjust?.Invoke(request) ?? request);
     }
 
     public ScratchFolder Folder { get; } = new();
 
-    public Run Run { get; }
+    public RunContext Run { get; }
 
     public string Console => console.ToString();
 

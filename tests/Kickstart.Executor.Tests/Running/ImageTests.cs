@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Executor.Tests.Running;
 
 public sealed class ImageTests

@@ -1,5 +1,4 @@
 using System.Text;
-using Kickstart.Parser;
 
 namespace Kickstart.Executor.Tests.Running;
 

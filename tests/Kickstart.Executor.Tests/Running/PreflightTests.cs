@@ -1,6 +1,4 @@
 using System.Text;
-using Kickstart.Parser;
-using Kickstart.Planner;
 using Serilog.Core;
 
 namespace Kickstart.Executor.Tests.Running;

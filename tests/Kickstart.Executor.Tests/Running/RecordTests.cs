@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Executor.Tests.Running;
 
 /// <summary>The log, and what a run keeps for the case that it dies.</summary>
@@ -42,8 +40,8 @@ public sealed class RecordTests : IDisposable
     public void The_next_worker_gets_the_step_the_onerror_and_the_secrets()
     {
         var options = new ParseOptions { Variables = new Dictionary<string, string> { ["site"] = "Größe" } };
-        var file = KickstartParser.Parse("web.ks", [.. "%onerror --log=/tmp/a\necho "u8, 0xff, .. "\n%end\n"u8], options).Document;
-        using var note = new CrashNote(folder.PathTo("note"));
+        var file = KickstartParser.Parse("web.ks", (byte[])[.. "%onerror --log=/tmp/a\necho "u8, 0xff, .. "\n%end\n"u8], options).Document;
+        using var note = new RunJournal(folder.PathTo("note"));
         var mask = new SecretMask();
 
         note.KeepOnError(file, [new Secret("open sesame")]);

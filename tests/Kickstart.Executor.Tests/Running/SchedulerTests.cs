@@ -1,13 +1,11 @@
 using System.Collections.Concurrent;
 using CsCheck;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
 namespace Kickstart.Executor.Tests.Running;
 
 public sealed class SchedulerTests
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan Deadline = TimeSpan.FromMinutes(2);
 
     private readonly ConcurrentQueue<string> begun = new();
 
@@ -35,7 +33,7 @@ public sealed class SchedulerTests
         {
             begun.Enqueue(action.Id);
             return begun.Count == 2 && both.TrySetResult() ? Task.CompletedTask : both.Task;
-        }).RunAsync([Step("a"), Step("b")], default).WaitAsync(Patience);
+        }).RunAsync([Step("a"), Step("b")], default).WaitAsync(Deadline);
         Assert.Equal(["a", "b"], begun);
     }
 
@@ -47,7 +45,7 @@ public sealed class SchedulerTests
             .RunAsync([Step("a") with { Memory = ByteSize.MiB(60) }, Step("b") with { Memory = ByteSize.MiB(200) }], default);
         Assert.Equal(["a"], begun);
         gate.SetResult();
-        await running.WaitAsync(Patience);
+        await running.WaitAsync(Deadline);
         Assert.Equal(["a", "b"], begun);
     }
 

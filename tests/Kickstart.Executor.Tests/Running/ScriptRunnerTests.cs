@@ -1,6 +1,4 @@
 using System.Text;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
 namespace Kickstart.Executor.Tests.Running;
 
@@ -90,7 +88,7 @@ public sealed class ScriptRunnerTests : IDisposable
     public async Task The_lent_resolver_leaves_no_trace_and_a_scripts_own_stays(string script, string left)
     {
         var file = bench.Folder.Write("root/etc/resolv.conf", "theirs\n");
-        using (new ResolverLoan(new TargetRoot(bench.Folder.PathTo("root")), "nameserver 192.0.2.1\n"))
+        using (new TemporaryResolvConf(new TargetRoot(bench.Folder.PathTo("root")), "nameserver 192.0.2.1\n"))
         {
             Assert.Contains("192.0.2.1", File.ReadAllText(file));
             await RunAsync(Script($"cd {Path.GetDirectoryName(file)} || exit\n{script}") with { ErrorOnFail = true });
@@ -105,7 +103,7 @@ public sealed class ScriptRunnerTests : IDisposable
     {
         var link = Path.Combine(Directory.CreateDirectory(bench.Folder.PathTo("root/etc")).FullName, "resolv.conf");
         File.CreateSymbolicLink(link, "../run/systemd/resolve/stub-resolv.conf");
-        new ResolverLoan(new TargetRoot(bench.Folder.PathTo("root")), "nameserver 192.0.2.1\n").Dispose();
+        new TemporaryResolvConf(new TargetRoot(bench.Folder.PathTo("root")), "nameserver 192.0.2.1\n").Dispose();
         Assert.Equal("../run/systemd/resolve/stub-resolv.conf", new FileInfo(link).LinkTarget);
     }
 

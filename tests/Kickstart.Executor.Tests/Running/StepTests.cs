@@ -1,6 +1,3 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
 namespace Kickstart.Executor.Tests.Running;
 
 public sealed class StepTests
@@ -15,7 +12,7 @@ public sealed class StepTests
         var file = KickstartParser.Parse("a.ks", $"part / --grow --fstype=btrfs --fsoptions='{options}'");
         var plan = Planning.Plan(file.Document, new Inventory([new Disk("sda", ByteSize.GiB(9))]), seed: 1);
 
-        Assert.Equal(((nuint)flags, data), MountWords.Parse(plan.Actions.OfType<Mount>().Single().Options));
+        Assert.Equal(((nuint)flags, data), MountFlags.Parse(plan.Actions.OfType<Mount>().Single().Options));
     }
 
     [Fact]

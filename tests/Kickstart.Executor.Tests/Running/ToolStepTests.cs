@@ -1,6 +1,4 @@
 using System.Text.Json.Nodes;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
 namespace Kickstart.Executor.Tests.Running;
 

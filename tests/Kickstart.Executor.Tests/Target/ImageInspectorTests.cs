@@ -1,5 +1,3 @@
-using Kickstart.Planner;
-
 namespace Kickstart.Executor.Tests;
 
 public sealed class ImageInspectorTests : IDisposable

@@ -1,5 +1,3 @@
-using Kickstart.Planner;
-
 namespace Kickstart.Executor.Tests.Target;
 
 public sealed class TargetFileTests : IDisposable

@@ -1,5 +1,5 @@
 using System.Text;
-using Kickstart.Parser;
+using Kickstart.Planner.Storage.Technologies.Md;
 
 namespace Kickstart.Planner.Tests.Boot;
 

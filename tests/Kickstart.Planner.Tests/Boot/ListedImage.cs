@@ -1,5 +1,3 @@
-using Kickstart.Planner;
-
 namespace Kickstart.Tests;
 
 /// <summary>An image that holds just these files, and the folders above them.</summary>

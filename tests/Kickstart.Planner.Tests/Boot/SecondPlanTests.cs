@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text.RegularExpressions;
+using Kickstart.Planner.Storage.Technologies.Md;
 
 namespace Kickstart.Planner.Tests.Boot;
 
@@ -63,7 +64,7 @@ public sealed class SecondPlanTests
         const string Devices = "/etc/lvm/devices/system.devices";
 
         Assert.Contains(new BootCase(BootCase.Lvm).Second(Debian.With(Devices, "IDTYPE=devname")).Actions,
-            action => action.Summary == BootJob.Remove(Devices).Summary);
+            action => action.Summary == BootInputs.Remove(Devices).Summary);
     }
 
     [Fact]

@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Planner.Tests.Boot;
 
 /// <summary>A system that cannot boot is never "Done", unless the file or the kernel's arguments say that it need not.</summary>

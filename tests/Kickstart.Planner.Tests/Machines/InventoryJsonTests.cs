@@ -3,7 +3,6 @@ using System.Text.Json;
 using System.Text.RegularExpressions;
 using CsCheck;
 using Json.Schema;
-using Kickstart.Parser;
 
 namespace Kickstart.Planner.Tests;
 

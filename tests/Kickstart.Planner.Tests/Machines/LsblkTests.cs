@@ -1,4 +1,4 @@
-using Kickstart.Parser;
+using Kickstart.Planner.Storage.Technologies.Lvm;
 using static Kickstart.Planner.Tests.InventoryJsonTests;
 
 namespace Kickstart.Planner.Tests;

@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Planner.Tests;
 
 public sealed class PayloadPlannerTests

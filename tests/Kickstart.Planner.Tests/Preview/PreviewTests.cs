@@ -2,7 +2,6 @@ using System.Diagnostics;
 using System.Text.Json;
 using System.Xml.Linq;
 using Json.Schema;
-using Kickstart.Parser;
 
 namespace Kickstart.Planner.Tests.Preview;
 

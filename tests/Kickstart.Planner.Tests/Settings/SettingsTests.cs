@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Planner.Tests;
 
 public sealed class SettingsTests
@@ -145,8 +143,8 @@ public sealed class SettingsTests
         var (one, other) = (Image("debian"), Image("debian"));
         other.Entropy = [.. other.Entropy.Reverse()];
 
-        Assert.Matches("^[0-9a-f]{32}$", Identity.MachineId(one));
-        Assert.NotEqual(Identity.MachineId(one), Identity.MachineId(other));
+        Assert.Matches("^[0-9a-f]{32}$", HostNameAndIds.MachineId(one));
+        Assert.NotEqual(HostNameAndIds.MachineId(one), HostNameAndIds.MachineId(other));
     }
 
     [Fact]
@@ -159,7 +157,7 @@ public sealed class SettingsTests
 
         Assert.Matches("^[0-9A-F]{64}$", Seed(one));
         Assert.NotEqual(Seed(one), Seed(other));
-        Assert.DoesNotContain(Identity.MachineId(one)[..12], Seed(one), StringComparison.OrdinalIgnoreCase);
+        Assert.DoesNotContain(HostNameAndIds.MachineId(one)[..12], Seed(one), StringComparison.OrdinalIgnoreCase);
     }
 
     [Theory]

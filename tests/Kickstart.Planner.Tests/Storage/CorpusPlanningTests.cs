@@ -1,4 +1,3 @@
-using Kickstart.Parser;
 using Xunit.Abstractions;
 using static Kickstart.Planner.Tests.Planned;
 

@@ -1,4 +1,3 @@
-using Kickstart.Parser;
 using Kickstart.Planner.Tests.Boot;
 using static Kickstart.Planner.Tests.Planned;
 

@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Planner.Tests;
 
 /// <summary>What must hold of every plan, judged from the plan alone.</summary>

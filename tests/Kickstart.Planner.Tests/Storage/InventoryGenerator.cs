@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Planner.Tests;
 
 /// <summary>Makes a used machine that nobody thought of. Each seed always gives the same one.</summary>

@@ -1,5 +1,3 @@
-using Kickstart.Planner;
-
 namespace Kickstart.Tests;
 
 /// <summary>Writes a storage layout that nobody thought of. Each seed always gives the same one; it may not fit.</summary>

@@ -1,4 +1,3 @@
-using Kickstart.Parser;
 using static Kickstart.Planner.Tests.Planned;
 
 namespace Kickstart.Planner.Tests;

@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using Kickstart.Parser;
 using Kickstart.Planner.Tests.Boot;
 using static Kickstart.Planner.Tests.Planned;
 

@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.Planner.Tests;
 
 /// <summary>Short ways to describe a machine, plan a file for it and look at the result.</summary>

@@ -1,5 +1,5 @@
 using CsCheck;
-using Kickstart.Parser;
+using Kickstart.Planner.Storage.Technologies.Lvm;
 
 namespace Kickstart.Planner.Tests;
 

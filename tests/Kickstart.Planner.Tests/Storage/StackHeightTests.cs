@@ -1,5 +1,4 @@
 using System.Text;
-using Kickstart.Parser;
 
 namespace Kickstart.Planner.Tests.Storage;
 

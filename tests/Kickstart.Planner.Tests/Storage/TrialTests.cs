@@ -15,7 +15,7 @@ public sealed class TrialTests
         var plan = OneDisk.Plan($"liveimg --url=http://server/os.tar\nreqpart\n{boot}part zfs.1 --grow\n"
             + "zpool --feature=large_dnode=disabled --fsoption=compression=zstd tank zfs.1\nzfs / tank/os");
 
-        var trial = Assert.Single(plan.Trials).Steps[0];
+        var trial = Assert.Single(plan.OptionProbes).Steps[0];
         Assert.Equal(Features(plan.Actions.OfType<RunTool>().First(run => run.Tool == "zpool")), Features(trial));
         Assert.Equal(readByGrub, trial.Arguments.Contains("-d"));
         Assert.Contains("compression=zstd", trial.Arguments);
@@ -32,9 +32,9 @@ public sealed class TrialTests
     {
         var plan = OneDisk.Plan(text);
 
-        Assert.Equal(trials, plan.Trials.Length);
+        Assert.Equal(trials, plan.OptionProbes.Length);
         Assert.DoesNotContain(
-            plan.Trials.SelectMany(trial => trial.Steps).SelectMany(step => step.Arguments),
+            plan.OptionProbes.SelectMany(trial => trial.Steps).SelectMany(step => step.Arguments),
             word => word.Contains("/dev/", StringComparison.Ordinal));
     }
 }

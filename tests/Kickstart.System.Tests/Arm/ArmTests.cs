@@ -1,5 +1,4 @@
 using System.Reflection;
-using Kickstart.Executor;
 
 namespace Kickstart.SystemTests;
 

@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using Kickstart.Images;
+using Kickstart.Planner.Storage.Technologies.Zfs;
 
 namespace Kickstart.SystemTests;
 

@@ -1,6 +1,4 @@
-using Kickstart.Images;
-using Kickstart.Parser;
-using Kickstart.Planner;
+using Kickstart.Planner.Storage.Technologies.Zfs;
 
 namespace Kickstart.SystemTests;
 

@@ -1,6 +1,4 @@
 using System.Text.RegularExpressions;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
 namespace Kickstart.SystemTests.EndToEnd;
 

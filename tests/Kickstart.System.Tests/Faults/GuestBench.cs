@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.SystemTests.Faults;
 
 /// <summary>A guest for the layouts that need its kernel. vda and vdb are the file's, and vdc is ignored.</summary>

@@ -1,6 +1,3 @@
-using Kickstart.Images;
-using Kickstart.Parser;
-
 namespace Kickstart.SystemTests.Faults;
 
 /// <summary>Faults that only a guest can have: those of its tools, its disks and its memory.</summary>

@@ -1,5 +1,3 @@
-using Kickstart.Executor;
-
 namespace Kickstart.SystemTests.Faults;
 
 /// <summary>What a kept file system gains from the image appears whole or not at all.</summary>

@@ -1,5 +1,3 @@
-using Kickstart.Planner;
-
 namespace Kickstart.SystemTests.Faults;
 
 /// <summary>A reinstall: the storage lines of the system that is there, and of the one that replaces it.</summary>

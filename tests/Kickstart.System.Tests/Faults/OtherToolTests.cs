@@ -1,8 +1,5 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
-using Kickstart.Images;
-using Kickstart.Parser;
-using Kickstart.Planner;
 using Kickstart.SystemTests.Running;
 
 namespace Kickstart.SystemTests.Faults;

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Kickstart.Images;
 
 namespace Kickstart.SystemTests.Faults;
 

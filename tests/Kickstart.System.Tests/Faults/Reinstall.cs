@@ -1,6 +1,4 @@
 using System.Text.RegularExpressions;
-using Kickstart.Images;
-using Kickstart.Planner;
 using Kickstart.SystemTests.Running;
 
 namespace Kickstart.SystemTests.Faults;

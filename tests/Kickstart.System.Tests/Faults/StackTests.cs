@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Kickstart.Planner;
 
 namespace Kickstart.SystemTests.Faults;
 

@@ -1,6 +1,4 @@
 using System.Text;
-using Kickstart.Executor;
-using Kickstart.Planner;
 
 namespace Kickstart.SystemTests.Faults;
 
@@ -88,7 +86,7 @@ public sealed class StopTests
                 }
             },
         };
-        var result = await Installation.RunAsync(request, stop.Token);
+        var result = await RunPipeline.RunAsync(request, stop.Token);
         await reinstall.Station.ReleasedAsync();
         Assert.True(stopAfter is not null || result.ExitCode == ExitCode.Done, string.Join('\n', result.Diagnostics));
         return (result, steps);

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Kickstart.Images;
 
 namespace Kickstart.SystemTests.Faults;
 
@@ -11,7 +10,7 @@ internal sealed partial class Timeline(List<string> actions)
 
     private const string Ends = @"Done in|Failed after|Refused\.";
 
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan Deadline = TimeSpan.FromMinutes(5);
 
     public IEnumerable<string> Actions => actions;
 
@@ -19,8 +18,8 @@ internal sealed partial class Timeline(List<string> actions)
     public static async Task<Timeline> WatchAsync(RunningGuest guest)
     {
         var actions = new List<string>();
-        var seen = await guest.Console.WaitForAsync(ActionOrEnd(), Patience);
-        for (; seen.Groups["id"].Success; seen = await guest.Console.WaitForAsync(ActionOrEnd(), Patience))
+        var seen = await guest.Console.WaitForAsync(ActionOrEnd(), Deadline);
+        for (; seen.Groups["id"].Success; seen = await guest.Console.WaitForAsync(ActionOrEnd(), Deadline))
         {
             actions.Add(seen.Groups["id"].Value);
         }
@@ -34,7 +33,7 @@ internal sealed partial class Timeline(List<string> actions)
     public async Task<string> KillAsync(RunningGuest guest, string pattern, Random random)
     {
         var aim = random.GetItems(actions.FindAll(id => Regex.IsMatch(id, pattern)).ToArray(), 1)[0];
-        await guest.Console.WaitForAsync(new Regex($@" <{Regex.Escape(aim)}>\n|{Ends}"), Patience);
+        await guest.Console.WaitForAsync(new Regex($@" <{Regex.Escape(aim)}>\n|{Ends}"), Deadline);
         await guest.KillAsync();
         await guest.Console.Closed;
         Assert.DoesNotContain(" error KS", guest.Console.Text);

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Kickstart.Images;
 
 namespace Kickstart.SystemTests.Faults;
 

@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.SystemTests.Faults;
 
 /// <summary>The run as the initramfs's init does it, where the kernel may choose Kickstart itself when memory runs out.</summary>
@@ -47,7 +45,7 @@ public sealed class WorkerDeathTests
                 cat >/usr/sbin/resize2fs <<'TOOL'
                 #!/bin/sh
                 [ "$1" != -P ] || exec /run/resize2fs "$@"
-                until [ -d /run/kickstart/delicate/$$ ]; do sleep 0.1; done; kill -KILL {Worker}
+                until [ -d /run/kickstart/unkillable/$$ ]; do sleep 0.1; done; kill -KILL {Worker}
                 until grep -qs 'Waiting for resize2fs' /run/kickstart/console.log; do sleep 0.2; done
                 /run/resize2fs "$@" >/dev/null 2>&1; echo $? >/run/resized
                 TOOL

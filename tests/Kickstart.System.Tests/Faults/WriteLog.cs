@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using Kickstart.Images;
 
 namespace Kickstart.SystemTests.Faults;
 

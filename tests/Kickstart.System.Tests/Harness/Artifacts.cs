@@ -1,5 +1,3 @@
-using Kickstart.Images;
-
 namespace Kickstart.SystemTests;
 
 /// <summary>What <c>scripts/test</c> builds and caches before these tests run.</summary>

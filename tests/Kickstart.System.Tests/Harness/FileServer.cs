@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Kickstart.Images;
 
 namespace Kickstart.SystemTests;
 

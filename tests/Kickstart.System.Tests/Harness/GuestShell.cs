@@ -1,6 +1,4 @@
 using System.Text;
-using Kickstart.Images;
-using Kickstart.Planner;
 
 namespace Kickstart.SystemTests;
 
@@ -66,7 +64,7 @@ internal sealed class GuestShell : IAsyncDisposable
 
     private async Task<string> ReadAsync()
     {
-        using var deadline = new CancellationTokenSource(Host.Patience);
+        using var deadline = new CancellationTokenSource(Host.Deadline);
         await using var expiry = deadline.Token.Register(() => _ = Guest.KillAsync());
         var (text, next) = (new List<byte>(), new byte[1]);
         while (await answers.ReadAsync(next) == 1)

@@ -18,11 +18,11 @@ internal sealed record Outcome(int ExitCode, string Output, string Errors)
 internal static class Host
 {
     /// <summary>How long anything may take before a test gives up on it. Generous, for emulation on a busy machine.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(25);
+    public static readonly TimeSpan Deadline = TimeSpan.FromMinutes(25);
 
     public static async Task<Outcome> RunAsync(string program, params IEnumerable<string> arguments)
     {
-        using var deadline = new CancellationTokenSource(Patience);
+        using var deadline = new CancellationTokenSource(Deadline);
         var ended = await Cli.Wrap(program).WithArguments(arguments).WithValidation(CommandResultValidation.None)
             .ExecuteBufferedAsync(deadline.Token);
         return new Outcome(ended.ExitCode, ended.StandardOutput, ended.StandardError);

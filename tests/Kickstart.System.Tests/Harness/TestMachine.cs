@@ -1,8 +1,5 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using Kickstart.Images;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
 namespace Kickstart.SystemTests;
 
@@ -74,7 +71,7 @@ internal sealed partial class TestMachine(Firmware firmware = Firmware.Bios) : I
         await using var guest = await StartInstallerAsync(kickstart, $"ks.report=/dev/ttyS1 {arguments}");
         using var reader = new StreamReader(guest.SerialPort(1));
         var events = ImmutableArray.CreateBuilder<JsonNode>();
-        using var deadline = new CancellationTokenSource(Host.Patience);
+        using var deadline = new CancellationTokenSource(Host.Deadline);
         await using var expiry = deadline.Token.Register(() => _ = guest.KillAsync());
         while ((string?)events.LastOrDefault()?["event"] != "result" && await reader.ReadLineAsync() is { } line)
         {
@@ -133,7 +130,7 @@ internal sealed partial class TestMachine(Firmware firmware = Firmware.Bios) : I
 
     public static async Task WaitForAsync(RunningGuest guest, Regex text)
     {
-        var match = await guest.Console.WaitForAsync(new Regex($"(?<wanted>{text})|{LostBoot()}"), Host.Patience);
+        var match = await guest.Console.WaitForAsync(new Regex($"(?<wanted>{text})|{LostBoot()}"), Host.Deadline);
         Assert.True(match.Groups["wanted"].Success, $"The guest printed '{match.Value}' instead of '{text}'.\n{guest.Console.Text}");
     }
 

@@ -1,7 +1,3 @@
-using Kickstart.Images;
-using Kickstart.Parser;
-using Kickstart.Planner;
-
 namespace Kickstart.SystemTests;
 
 /// <summary>Each kind of output, booted.</summary>
@@ -122,7 +118,7 @@ public sealed class BootMediaTests : IDisposable
         await using var running = await RunningGuest.StartAsync(guest with { Disks = [.. guest.Disks, disk], Nics = [] });
 
         var end = await running.Console.WaitForAsync(new System.Text.RegularExpressions.Regex(
-            "Power down|kickstart: stopped|Kernel panic|No bootable|grub.*> |Shell> "), Host.Patience);
+            "Power down|kickstart: stopped|Kernel panic|No bootable|grub.*> |Shell> "), Host.Deadline);
 
         Assert.True(end.Value == "Power down" && running.Console.Text.Contains("the word is [$a; b]"), running.Console.Text);
         Assert.Equal("made\n", await Host.CheckAsync("blkid", "--probe", "--offset", "1048576", "-s", "LABEL", "-o", "value", disk.File));

@@ -1,6 +1,4 @@
 using System.Text.RegularExpressions;
-using Kickstart.Images;
-using Kickstart.Planner;
 
 namespace Kickstart.SystemTests;
 
@@ -34,7 +32,7 @@ internal static partial class BootSteps
 
     public static async Task<string> EndAsync(this RunningGuest guest)
     {
-        var lost = await guest.Console.NextAsync(Stopped(), default).WaitAsync(Host.Patience);
+        var lost = await guest.Console.NextAsync(Stopped(), default).WaitAsync(Host.Deadline);
         Assert.True(lost is null, guest.Console.Text);
         await guest.WaitForExitAsync();
         return guest.Console.Text;
@@ -43,7 +41,7 @@ internal static partial class BootSteps
     /// <summary>Waits for text, and fails at once if init stops without having printed it.</summary>
     public static async Task SeeAsync(this RunningGuest guest, string text)
     {
-        var match = await guest.Console.WaitForAsync(new Regex($"(?<wanted>{Regex.Escape(text)})|{Stopped()}"), Host.Patience);
+        var match = await guest.Console.WaitForAsync(new Regex($"(?<wanted>{Regex.Escape(text)})|{Stopped()}"), Host.Deadline);
         Assert.True(match.Groups["wanted"].Success, $"Expected '{text}'.\n{guest.Console.Text}");
     }
 

@@ -1,8 +1,5 @@
 using System.Security.Cryptography;
 using System.Text;
-using Kickstart.Images;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
 namespace Kickstart.SystemTests;
 

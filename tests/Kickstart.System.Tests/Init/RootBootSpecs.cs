@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.SystemTests;
 
 /// <summary>The first boot of each test builds a root and boots on into it; the later ones are ordinary boots.</summary>

@@ -1,7 +1,3 @@
-using Kickstart.Executor;
-using Kickstart.Parser;
-using Kickstart.Planner;
-
 namespace Kickstart.SystemTests;
 
 /// <summary>The reader on a loop device of the test's own, prepared by the real tools.</summary>
@@ -187,7 +183,7 @@ public sealed class LoopReadingTests : IAsyncLifetime, IDisposable
     {
         await RunAsync($"{Gpt}; partx --update $1");
         var agreeing = new WaitForDevice($"{loop}p2", ByteSize.MiB(300), ByteSize.MiB(101));
-        await DeviceWait.RunAsync(agreeing, DeviceWait.Patience, default);
+        await DeviceWait.RunAsync(agreeing, DeviceWait.Deadline, default);
 
         var other = agreeing with { Size = ByteSize.MiB(size), Start = ByteSize.MiB(start) };
         var failure = await Assert.ThrowsAsync<RunException>(() => DeviceWait.RunAsync(other, TimeSpan.Zero, default));

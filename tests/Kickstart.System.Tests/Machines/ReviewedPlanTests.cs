@@ -1,7 +1,3 @@
-using Kickstart.Images;
-using Kickstart.Parser;
-using Kickstart.Planner;
-
 namespace Kickstart.SystemTests;
 
 /// <summary>Only what was reviewed is destroyed, with the real kernel and tools.</summary>

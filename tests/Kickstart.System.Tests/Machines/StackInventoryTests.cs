@@ -1,4 +1,4 @@
-using Kickstart.Planner;
+using Kickstart.Planner.Storage.Technologies.Lvm;
 
 namespace Kickstart.SystemTests;
 

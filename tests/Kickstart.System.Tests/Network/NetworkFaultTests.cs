@@ -1,7 +1,5 @@
 using System.Net.Sockets;
 using System.Text;
-using Kickstart.Images;
-using Kickstart.Parser;
 
 namespace Kickstart.SystemTests;
 
@@ -88,7 +86,7 @@ public sealed class NetworkFaultTests : IDisposable
         await guest.SeeAsync("No route to host");
 
         // Longer than a server that refuses is waited for.
-        await Task.Delay(new Executor.DownloadOptions().FirstPatience + TimeSpan.FromSeconds(5));
+        await Task.Delay(new DownloadOptions().FirstRetryFor + TimeSpan.FromSeconds(5));
         await SetLinkAsync(Switch, up: true);
 
         (await guest.EndAsync()).Shows("web.ks:2", "this machine's clock says 2040-01-01", "Power down");

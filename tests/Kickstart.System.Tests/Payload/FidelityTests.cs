@@ -1,5 +1,3 @@
-using Kickstart.Planner;
-
 namespace Kickstart.SystemTests;
 
 public sealed class FidelityTests

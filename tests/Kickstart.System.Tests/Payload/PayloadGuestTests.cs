@@ -1,6 +1,3 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
 namespace Kickstart.SystemTests;
 
 /// <summary>What needs the initramfs's own tools and kernel, a real FAT or little memory.</summary>

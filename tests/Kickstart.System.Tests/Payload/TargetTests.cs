@@ -1,6 +1,3 @@
-using Kickstart.Executor;
-using Kickstart.Planner;
-
 namespace Kickstart.SystemTests;
 
 public sealed class TargetTests

@@ -1,6 +1,3 @@
-using Kickstart.Executor;
-using Kickstart.Parser;
-using Kickstart.Planner;
 using Serilog.Core;
 
 namespace Kickstart.SystemTests;

@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.SystemTests.Running;
 
 /// <summary>Files at the edge of what a boot image can do, in a guest.</summary>

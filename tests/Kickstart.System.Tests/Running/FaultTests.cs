@@ -1,7 +1,5 @@
 using System.Text;
 using CliWrap.EventStream;
-using Kickstart.Executor;
-using Kickstart.Planner;
 
 namespace Kickstart.SystemTests.Running;
 
@@ -46,7 +44,7 @@ public sealed class FaultTests : IDisposable
         var command = station.Apply(
             $"{Layout}{await station.LiveImgAsync()}\n%post\necho waiting\nwhile sleep 1; do echo still; done\n%end{OnError}", Options);
         var (process, exitCode, errors) = (0, 0, new StringBuilder());
-        using var deadline = new CancellationTokenSource(Host.Patience);
+        using var deadline = new CancellationTokenSource(Host.Deadline);
         await foreach (var happened in command.ListenAsync(deadline.Token))
         {
             process = (happened as StartedCommandEvent)?.ProcessId ?? process;

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Kickstart.Parser;
 
 namespace Kickstart.SystemTests.Running;
 
@@ -124,7 +123,7 @@ public sealed class GuestRunTests
         var applying = shell.RunAsync("kickstart apply /run/case.ks --this-machine <>/dev/ttyS0 2>&0");
         foreach (var (prompt, answer) in new[] { ("Type 'yes'", "yes"), ("encrypted devices:", Marker), ("again:", Marker) })
         {
-            await shell.Guest.Console.WaitForAsync(prompt, Host.Patience);
+            await shell.Guest.Console.WaitForAsync(prompt, Host.Deadline);
             await shell.Guest.Console.TypeAsync($"{answer}\r");
         }
 

@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.SystemTests.Running;
 
 /// <summary>The exit code tells what became of the disks, whatever else goes wrong around the run.</summary>

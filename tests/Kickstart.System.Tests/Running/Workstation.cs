@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using CliWrap;
 using CliWrap.Buffered;
+using Command = CliWrap.Command;
 
 namespace Kickstart.SystemTests.Running;
 
@@ -42,7 +43,7 @@ internal sealed class Workstation : IDisposable
     /// <summary>Runs it to its end, and fails the test if a loop device is left on an image.</summary>
     public async Task<Outcome> ApplyAsync(string kickstart, string options = "--yes --disk-image vda.img", string input = "")
     {
-        using var deadline = new CancellationTokenSource(Host.Patience);
+        using var deadline = new CancellationTokenSource(Host.Deadline);
         var ended = await (input | Apply(kickstart, options)).ExecuteBufferedAsync(deadline.Token);
         await ReleasedAsync();
         return new Outcome(ended.ExitCode, ended.StandardOutput, ended.StandardError);

@@ -1,5 +1,3 @@
-using Kickstart.Images;
-
 namespace Kickstart.SystemTests;
 
 public sealed class NetworkBootTests

@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.SystemTests.Shipping;
 
 /// <summary>The fleet's .deb under systemd, in a guest. A network namespace there plays the rack.</summary>

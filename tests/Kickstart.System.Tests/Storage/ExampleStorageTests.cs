@@ -1,7 +1,4 @@
 using System.Text.RegularExpressions;
-using Kickstart.Images;
-using Kickstart.Parser;
-using Kickstart.Planner;
 using Xunit.Abstractions;
 
 namespace Kickstart.SystemTests;

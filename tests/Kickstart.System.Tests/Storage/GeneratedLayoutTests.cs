@@ -1,4 +1,3 @@
-using Kickstart.Images;
 using Xunit.Abstractions;
 
 namespace Kickstart.SystemTests;

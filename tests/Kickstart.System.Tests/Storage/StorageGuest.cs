@@ -1,8 +1,5 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using Kickstart.Images;
-using Kickstart.Parser;
-using Kickstart.Planner;
 using Xunit.Abstractions;
 
 namespace Kickstart.SystemTests;

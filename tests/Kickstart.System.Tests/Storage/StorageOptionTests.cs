@@ -1,5 +1,3 @@
-using Kickstart.Images;
-using Kickstart.Parser;
 using Xunit.Abstractions;
 
 namespace Kickstart.SystemTests;

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
-using Kickstart.Planner;
+using Kickstart.Planner.Storage.Technologies.Lvm;
+using Kickstart.Planner.Storage.Technologies.Md;
 
 namespace Kickstart.SystemTests;
 

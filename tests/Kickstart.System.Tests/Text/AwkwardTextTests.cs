@@ -1,9 +1,6 @@
 using System.Text.Json.Nodes;
 using System.Xml.Linq;
 using CliWrap.Buffered;
-using Kickstart.Images;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
 namespace Kickstart.SystemTests;
 
@@ -213,7 +210,7 @@ public sealed class AwkwardTextTests : IDisposable
         foreach (var (text, key) in new[] { (extlinux, "APPEND "), (entry, "options ") })
         {
             var line = Assert.Single(text.Split('\n'), line => line.StartsWith(key, StringComparison.Ordinal));
-            words.Add([.. Init.KernelArguments.Parse(line).Words.Select(word => $"{word.Name}={word.Value}")]);
+            words.Add([.. KernelCmdline.Parse(line).Words.Select(word => $"{word.Name}={word.Value}")]);
         }
 
         return [.. words];

@@ -1,8 +1,5 @@
 using CliWrap;
 using CliWrap.Buffered;
-using Kickstart.Executor;
-using Kickstart.Images;
-using Kickstart.Parser;
 
 namespace Kickstart.SystemTests;
 

@@ -1,5 +1,3 @@
-using Kickstart.Parser;
-
 namespace Kickstart.SystemTests;
 
 /// <summary>The same as <see cref="ToolFactTests"/>, for the kernel and ZFS.</summary>

@@ -1,6 +1,4 @@
 using CliWrap;
-using Kickstart.Images;
-using Kickstart.Parser;
 
 namespace Kickstart.SystemTests;
 

@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads.Archives;
 
 /// <summary>A tar, cpio or zip archive, plain or compressed.</summary>
 internal sealed class ArchiveSource : IOsSource

@@ -1,4 +1,4 @@
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads.FileSystemImages;
 
 /// <summary>The image of one file system, such as a squashfs, which is mounted and copied.</summary>
 internal sealed class FileSystemImageSource : IOsSource

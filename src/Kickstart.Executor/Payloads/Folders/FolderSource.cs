@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Payloads.Folders;
 
 /// <summary>A tree of files on this machine.</summary>
 internal sealed class FolderSource : IOsSource

@@ -1,9 +1,7 @@
 using System.Runtime.InteropServices;
-using Kickstart.Parser;
-using Kickstart.Planner;
 using Microsoft.Win32.SafeHandles;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing.Formats;
 
 /// <summary>A partition table as libblkid found it.</summary>
 /// <param name="Type">In its words: gpt, dos, sun, or PMBR for a protective MBR without a valid GPT.</param>

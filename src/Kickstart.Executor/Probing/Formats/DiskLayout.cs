@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing.Formats;
 
 /// <summary>Reads a disk's table and signatures from its bytes, whatever the kernel has made of them.</summary>
 internal static class DiskLayout

@@ -1,7 +1,4 @@
-using Kickstart.Parser;
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing.Formats;
 
 /// <summary>The sizes in the superblock of ext2, ext3 and ext4.</summary>
 internal static class ExtSuperblock

@@ -1,7 +1,6 @@
-using Kickstart.Planner;
 using Microsoft.Win32.SafeHandles;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing.Formats;
 
 /// <summary>One stretch of a block device or a file.</summary>
 internal sealed record FileRegion(SafeFileHandle File, long Offset, long Length, int Sector) : ByteRegion(Offset, Length, Sector)

@@ -1,8 +1,6 @@
 using System.Text.RegularExpressions;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing.Kernel;
 
 /// <summary>The disks that the kernel has, and who each is. Identities follow lsblk's rules, so that both describe a disk alike.</summary>
 internal static partial class AttachedDisks

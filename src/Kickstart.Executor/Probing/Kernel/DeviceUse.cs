@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing.Kernel;
 
 /// <summary>
 /// Tells why a device cannot be taken over. An array, mapping or volume that is assembled but idle is no reason: a plan takes it down.

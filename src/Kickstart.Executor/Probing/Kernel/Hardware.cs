@@ -1,8 +1,6 @@
 using System.Numerics;
-using Kickstart.Parser;
-using Kickstart.Planner;
 
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing.Kernel;
 
 /// <summary>What the Planner knows of a machine besides its disks.</summary>
 internal static class Hardware

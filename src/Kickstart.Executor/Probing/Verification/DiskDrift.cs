@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing.Verification;
 
 /// <summary>The last check before the first write: a name may have passed to another disk while a person read the preview.</summary>
 internal static class DiskDrift

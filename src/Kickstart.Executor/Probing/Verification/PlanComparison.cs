@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing.Verification;
 
 /// <summary>A way in which a machine is not what a plan says of a device.</summary>
 internal sealed record Difference(Device Device, string Text);

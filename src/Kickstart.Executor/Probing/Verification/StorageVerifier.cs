@@ -1,6 +1,4 @@
-using Kickstart.Planner;
-
-namespace Kickstart.Executor;
+namespace Kickstart.Executor.Probing.Verification;
 
 /// <summary>Reads the machine again after building, and holds it against the plan.</summary>
 internal static class StorageVerifier

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands.Options;
 
 internal readonly record struct BoundValue(Parameter Parameter, object? Value, SourceSpan Span);
 

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands.Options;
 
 /// <summary>An option or argument, as declared. Parsing, checks, suggestions and the reference page all read these.</summary>
 internal abstract class Parameter(string name, string help, ValueKind? kind)

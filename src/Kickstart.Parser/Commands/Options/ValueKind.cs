@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands.Options;
 
 /// <summary>Why a value is refused. The fault completes a sentence that starts with the value, and never quotes it.</summary>
 internal sealed record Problem(DiagnosticKind Kind, string Fault, string Help);

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands.Values;
 
 /// <summary>The kinds of value that many commands share.</summary>
 internal static class Kinds

@@ -2,7 +2,7 @@ using System.Buffers.Binary;
 using System.Net;
 using System.Numerics;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands.Values;
 
 /// <summary>An address with the length of its network's prefix, when that is given.</summary>
 internal sealed record HostAddress(string Address, int? PrefixLength);

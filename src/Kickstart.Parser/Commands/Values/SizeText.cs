@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands.Values;
 
 /// <summary>A size in bytes or a share in percent: exactly one is set.</summary>
 internal readonly record struct SizeValue(ByteSize? Bytes, decimal? Percent);

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands.Values;
 
 /// <summary>A disk or device as the file spells it: sda, /dev/sda1, disk/by-id/x, sd*, sda|vda, LABEL=x, @rule, @rule.1.</summary>
 internal sealed record DeviceName(string Text, SourceSpan Span)

@@ -1,4 +1,4 @@
-namespace Kickstart.Parser;
+namespace Kickstart.Parser.Commands.Values;
 
 /// <summary>A URL whose credentials are kept apart.</summary>
 /// <param name="Text">The URL without user and password, with its query masked: safe to print, but not always to fetch.</param>

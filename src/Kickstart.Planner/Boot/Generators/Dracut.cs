@@ -1,30 +1,30 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot.Generators;
 
 /// <summary>Red Hat's and SUSE's generator, and an option on Debian.</summary>
 internal sealed class Dracut : Generator
 {
     private const string Modules = "/usr/lib/dracut/modules.d";
 
-    public override string InitrdFor(BootJob job, Kernel kernel) =>
+    public override string InitrdFor(BootInputs job, Kernel kernel) =>
         job.Facts.Has("/etc/debian_version") ? $"/boot/initrd.img-{kernel.Name}" : $"/boot/initramfs-{kernel.Name}.img";
 
-    public override Obstacle? Lack(BootJob job) => base.Lack(job) ?? FirstMissing(job.Features
+    public override Obstacle? Lack(BootInputs job) => base.Lack(job) ?? FirstMissing(job.Features
         .Where(feature => !job.Facts.List(Modules).Any(name => name is [_, _, .. var module] && module == feature.DracutModule))
         .Select(feature => feature.DracutPackage).OfType<string>());
 
-    public override IEnumerable<string> InitPaths(BootJob job) => [.. base.InitPaths(job), "/usr/lib/systemd/systemd"];
+    public override IEnumerable<string> InitPaths(BootInputs job) => [.. base.InitPaths(job), "/usr/lib/systemd/systemd"];
 
-    public override IEnumerable<string> Arguments(BootJob job) => KernelArguments.DracutStyle(job.Layout);
+    public override IEnumerable<string> Arguments(BootInputs job) => KernelArguments.DracutStyle(job.Layout);
 
-    public override IEnumerable<PlanAction> Configure(BootJob job)
+    public override IEnumerable<PlanAction> Configure(BootInputs job)
     {
         var modules = job.Features.Select(feature => feature.DracutModule).Concat(job.Layout.Resume is null ? [] : ["resume"]).ToList();
         return modules.Count == 0
             ? []
-            : [BootJob.Write("/etc/dracut.conf.d/90-kickstart.conf", $"add_dracutmodules+=\" {string.Join(' ', modules)} \"\n")];
+            : [BootInputs.Write("/etc/dracut.conf.d/90-kickstart.conf", $"add_dracutmodules+=\" {string.Join(' ', modules)} \"\n")];
     }
 
-    public override RunTool? Build(BootJob job, Kernel kernel)
+    public override RunTool? Build(BootInputs job, Kernel kernel)
     {
         if (kernel.Initrd is not null && !job.Layout.NeedsOwnInitramfs && !MayBeHostOnly(job.Facts))
         {

@@ -1,16 +1,16 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot.Generators;
 
 /// <summary>ALT's generator. It works out what it needs from the mounted root, so it is always run.</summary>
 internal sealed class MakeInitrd : Generator
 {
     private const string Settings = "/etc/initrd.mk";
 
-    public override string InitrdFor(BootJob job, Kernel kernel) => $"/boot/initrd-{kernel.Version}.img";
+    public override string InitrdFor(BootInputs job, Kernel kernel) => $"/boot/initrd-{kernel.Version}.img";
 
-    public override IEnumerable<PlanAction> Configure(BootJob job) =>
+    public override IEnumerable<PlanAction> Configure(BootInputs job) =>
         string.Join(' ', job.Features.Select(feature => feature.MakeInitrdFeature)) is [_, ..] features
-            ? [BootJob.Write(Settings, $"{job.Facts.Read(Settings) ?? "AUTODETECT = all\n"}\nFEATURES += {features}\n")]
+            ? [BootInputs.Write(Settings, $"{job.Facts.Read(Settings) ?? "AUTODETECT = all\n"}\nFEATURES += {features}\n")]
             : [];
 
-    public override RunTool Build(BootJob job, Kernel kernel) => Building(kernel, "make-initrd", "-k", kernel.Version);
+    public override RunTool Build(BootInputs job, Kernel kernel) => Building(kernel, "make-initrd", "-k", kernel.Version);
 }

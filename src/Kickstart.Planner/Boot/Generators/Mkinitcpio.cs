@@ -1,44 +1,44 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot.Generators;
 
 /// <summary>Arch's generator. Its initramfs is cut to the machine that builds it, so it is always rebuilt.</summary>
 internal sealed class Mkinitcpio : Generator
 {
     private const string Settings = "/etc/mkinitcpio.conf";
 
-    public override string InitrdFor(BootJob job, Kernel kernel) => $"/boot/initramfs-{kernel.Name}.img";
+    public override string InitrdFor(BootInputs job, Kernel kernel) => $"/boot/initramfs-{kernel.Name}.img";
 
-    public override Obstacle? Lack(BootJob job) =>
+    public override Obstacle? Lack(BootInputs job) =>
         StorageHooks(job).Select(hook => UsesSystemd(job) ? null : hook.BusyboxObstacle?.Invoke(job.Layout))
             .FirstOrDefault(obstacle => obstacle is not null)
         ?? FirstMissing(Hooks(job).Where(hook => !HasHook(job, hook)).Select(hook => $"the mkinitcpio hook '{hook}'"));
 
-    public override IEnumerable<string> Arguments(BootJob job) =>
+    public override IEnumerable<string> Arguments(BootInputs job) =>
         StorageHooks(job).SelectMany(hook => hook.Arguments?.Invoke(job.Layout, UsesSystemd(job)) ?? []);
 
-    public override IEnumerable<PlanAction> Configure(BootJob job)
+    public override IEnumerable<PlanAction> Configure(BootInputs job)
     {
         string[] optional = [UsesSystemd(job) ? "sd-vconsole" : "keymap", "microcode"];
         var hooks = $"HOOKS=({string.Join(' ', Hooks(job, optional.Where(hook => HasHook(job, hook))))})\n";
         yield return job.Facts.Has($"{Settings}.d")
-            ? BootJob.Write($"{Settings}.d/90-kickstart.conf", hooks)
-            : BootJob.Write(Settings, $"{job.Facts.Read(Settings)}\n{hooks}");
+            ? BootInputs.Write($"{Settings}.d/90-kickstart.conf", hooks)
+            : BootInputs.Write(Settings, $"{job.Facts.Read(Settings)}\n{hooks}");
     }
 
-    public override RunTool Build(BootJob job, Kernel kernel) => Building(kernel, "mkinitcpio",
+    public override RunTool Build(BootInputs job, Kernel kernel) => Building(kernel, "mkinitcpio",
     [
         "--kernel", kernel.Version, "--generate", kernel.Initrd ?? InitrdFor(job, kernel),
         .. job.Options.Mode == RunMode.DiskImage ? ["--skiphooks", "autodetect"] : Array.Empty<string>(),
     ]);
 
-    private static bool UsesSystemd(BootJob job) => StorageHooks(job).All(hook => hook.Systemd is not null) && HasHook(job, "systemd");
+    private static bool UsesSystemd(BootInputs job) => StorageHooks(job).All(hook => hook.Systemd is not null) && HasHook(job, "systemd");
 
-    private static bool HasHook(BootJob job, string hook) =>
+    private static bool HasHook(BootInputs job, string hook) =>
         job.Facts.Has($"/usr/lib/initcpio/install/{hook}") || job.Facts.Has($"/etc/initcpio/install/{hook}");
 
-    private static IEnumerable<MkinitcpioHook> StorageHooks(BootJob job) =>
+    private static IEnumerable<MkinitcpioHook> StorageHooks(BootInputs job) =>
         job.Features.Select(feature => feature.Mkinitcpio).OfType<MkinitcpioHook>();
 
-    private static IEnumerable<string> Hooks(BootJob job, IEnumerable<string>? optional = null)
+    private static IEnumerable<string> Hooks(BootInputs job, IEnumerable<string>? optional = null)
     {
         var systemd = UsesSystemd(job);
         string?[] hooks =

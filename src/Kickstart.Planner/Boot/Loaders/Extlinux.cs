@@ -1,7 +1,7 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot.Loaders;
 
 /// <summary>extlinux: a loader in the boot partition, which a plain MBR finds by its flag.</summary>
-internal sealed class Extlinux(BootJob job) : Loader(job)
+internal sealed class Extlinux(BootInputs job) : Loader(job)
 {
     private const string Folder = "/boot/extlinux";
     private const string Config = $"{Folder}/extlinux.conf";
@@ -40,14 +40,14 @@ internal sealed class Extlinux(BootJob job) : Loader(job)
 
     public override IEnumerable<PlanAction> Install() =>
     [
-        BootJob.Write(Config, Menu()),
-        .. Facts.Program("linux-version") is null ? [] : HookPaths.Select(path => BootJob.WriteProgram(path, KernelHook)),
+        BootInputs.Write(Config, Menu()),
+        .. Facts.Program("linux-version") is null ? [] : HookPaths.Select(path => BootInputs.WriteProgram(path, KernelHook)),
     ];
 
     // The boot sectors come last, because then the disk boots.
     public override IEnumerable<PlanAction> Finish()
     {
-        yield return BootJob.InTarget("Install extlinux", "extlinux",
+        yield return BootInputs.InTarget("Install extlinux", "extlinux",
             Job.Layout.SupportFor(Job.Boot.Boot).MembersReadAsPlain ? ["--install", "--raid", Folder] : ["--install", Folder]);
         foreach (var partition in Job.Boot.WritesMbr ? Partitions : [])
         {

@@ -1,9 +1,7 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot.Loaders;
 
 /// <summary>GRUB 2, under Debian's names (grub) or Red Hat's (grub2).</summary>
-internal sealed class Grub(BootJob job) : Loader(job)
+internal sealed class Grub(BootInputs job) : Loader(job)
 {
     private const string Entries = "/boot/loader/entries";
 
@@ -56,12 +54,12 @@ internal sealed class Grub(BootJob job) : Loader(job)
 
     public override IEnumerable<PlanAction> Install() =>
     [
-        BootJob.Write($"{Folder}/{GrubScript.Unfinished}", "GRUB boots this system unattended once this file is gone.\n"),
+        BootInputs.Write($"{Folder}/{GrubScript.Unfinished}", "GRUB boots this system unattended once this file is gone.\n"),
         .. RemoveImageMenu(),
         .. Settings(),
         .. Job.Boot.IsUefi ? InstallForUefi() : InstallForBios(),
         RunsMkconfig
-            ? BootJob.InTarget($"Write the boot menu with {Name}-mkconfig", $"{Name}-mkconfig", "-o", $"{Folder}/grub.cfg")
+            ? BootInputs.InTarget($"Write the boot menu with {Name}-mkconfig", $"{Name}-mkconfig", "-o", $"{Folder}/grub.cfg")
             : Write($"{Folder}/grub.cfg", GrubScript.Menu(Job, ReadsEntries, DefaultEntry), executable: false),
         .. RememberForUpgrades(),
     ];
@@ -80,13 +78,13 @@ internal sealed class Grub(BootJob job) : Loader(job)
 
     // It does not look for the file above, and would be in force from the moment that GRUB is installed.
     private PlanAction[] RemoveImageMenu() =>
-        Facts.Has($"{Folder}/grub.cfg") && Facts.Resolve($"{Folder}/grub.cfg") is var menu ? [BootJob.Remove(menu)] : [];
+        Facts.Has($"{Folder}/grub.cfg") && Facts.Resolve($"{Folder}/grub.cfg") is var menu ? [BootInputs.Remove(menu)] : [];
 
     // A kept ESP also holds the folders of other systems.
     private bool IsOurs(string vendor) => vendor == Job.SystemId || (vendor == "redhat" && Job.SystemId == "rhel");
 
     // kernel-install removes a kernel's entry by this name.
-    private string EntryName(Kernel kernel) => $"{Identity.MachineId(Facts)}-{kernel.Version}";
+    private string EntryName(Kernel kernel) => $"{HostNameAndIds.MachineId(Facts)}-{kernel.Version}";
 
     private IEnumerable<PlanAction> Settings()
     {
@@ -104,7 +102,7 @@ internal sealed class Grub(BootJob job) : Loader(job)
         [
             KernelInstallArguments(),
             .. RemoveImageEntries(Entries),
-            .. Job.Kernels.Select(kernel => BootJob.Write($"{Entries}/{EntryName(kernel)}.conf",
+            .. Job.Kernels.Select(kernel => BootInputs.Write($"{Entries}/{EntryName(kernel)}.conf",
                 Entry(kernel, Job.LoaderPath(kernel.Path), kernel.Initrd is null ? null : Job.LoaderPath(kernel.Initrd)) +
                 "grub_users $grub_users\ngrub_arg --unrestricted\n")),
         ];
@@ -116,10 +114,10 @@ internal sealed class Grub(BootJob job) : Loader(job)
 
     private PlanAction Write(string path, string text, bool executable) => Job.Command?.Password is not null
         ? new WritePrivateFile(path, new Secret(text)) { Executable = executable, Summary = $"Write {path}" }
-        : executable ? BootJob.WriteProgram(path, text) : BootJob.Write(path, text);
+        : executable ? BootInputs.WriteProgram(path, text) : BootInputs.Write(path, text);
 
     private RunTool GrubInstall(string where, params IEnumerable<string> arguments) =>
-        BootJob.InTarget($"Install GRUB {where}", $"{Name}-install", [$"--target={Target}", .. arguments]);
+        BootInputs.InTarget($"Install GRUB {where}", $"{Name}-install", [$"--target={Target}", .. arguments]);
 
     private IEnumerable<PlanAction> InstallForBios()
     {
@@ -147,15 +145,15 @@ internal sealed class Grub(BootJob job) : Loader(job)
         List<PlanAction> actions =
         [
             ReadyMadeVendor is not null
-                ? BootJob.Write($"{Esp}{vendor}/grub.cfg", GrubScript.Stub(Job, Folder))
+                ? BootInputs.Write($"{Esp}{vendor}/grub.cfg", GrubScript.Stub(Job, Folder))
                 : GrubInstall("on the ESP", [$"--efi-directory={Esp}", $"--bootloader-id={Job.SystemId}", "--no-nvram", .. secure]),
         ];
         if (Uefi.FallbackPath(Job) is { } fallback)
         {
             // shim starts the GRUB that lies beside it, and a signed GRUB reads the grub.cfg beside itself.
             string[] beside = hasShim ? [grub, "grub.cfg"] : ReadyMadeVendor is null ? [] : ["grub.cfg"];
-            actions.AddRange(beside.Select(file => BootJob.Copy($"{Esp}{vendor}/{file}", $"{Esp}/EFI/BOOT/{file}")));
-            actions.Add(BootJob.Copy($"{Esp}{vendor}/{(hasShim ? shim : grub)}", fallback));
+            actions.AddRange(beside.Select(file => BootInputs.Copy($"{Esp}{vendor}/{file}", $"{Esp}/EFI/BOOT/{file}")));
+            actions.Add(BootInputs.Copy($"{Esp}{vendor}/{(hasShim ? shim : grub)}", fallback));
         }
 
         return [.. actions, .. Uefi.Register(Job, $"{vendor}/{(hasShim ? shim : grub)}")];
@@ -177,7 +175,7 @@ internal sealed class Grub(BootJob job) : Loader(job)
         var answer = Job.Boot.IsUefi
             ? "grub2/force_efi_extra_removable boolean true"
             : $"grub-pc/install_devices multiselect {string.Join(", ", disks)}";
-        yield return BootJob.InTarget("Tell debconf where GRUB is installed", "debconf-set-selections") with
+        yield return BootInputs.InTarget("Tell debconf where GRUB is installed", "debconf-set-selections") with
         {
             Input = new ToolInput.Text($"{package} {answer}\n"),
             Optional = true,

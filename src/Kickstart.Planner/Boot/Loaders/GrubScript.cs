@@ -1,8 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
-using Kickstart.Parser;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot.Loaders;
 
 /// <summary>Text in GRUB's own language.</summary>
 internal static class GrubScript
@@ -23,11 +22,11 @@ internal static class GrubScript
 
     public static string Words(IEnumerable<string> words) => string.Join(' ', words.Select(Word));
 
-    public static string? SerialCommand(BootJob job) =>
+    public static string? SerialCommand(BootInputs job) =>
         !job.IsArm && KernelArguments.SerialPort(job.Arguments) is var (unit, speed) ? $"serial --unit={unit} --speed={speed}" : null;
 
     /// <summary>What comes before the menu, whoever writes that.</summary>
-    public static string Preamble(BootJob job) => Guard + (PasswordHash(job) is not { } hash ? "" : $"""
+    public static string Preamble(BootInputs job) => Guard + (PasswordHash(job) is not { } hash ? "" : $"""
         set superusers=root
         export superusers
         password_pbkdf2 root {Word(hash)}
@@ -37,7 +36,7 @@ internal static class GrubScript
         """);
 
     /// <summary>A whole grub.cfg. With <paramref name="readsEntries"/>, the menu comes from /boot/loader/entries.</summary>
-    public static string Menu(BootJob job, bool readsEntries, string? defaultEntry)
+    public static string Menu(BootInputs job, bool readsEntries, string? defaultEntry)
     {
         string?[] lines =
         [
@@ -54,7 +53,7 @@ internal static class GrubScript
     }
 
     /// <summary>What a ready-made GRUB on the ESP reads to find the real configuration.</summary>
-    public static string Stub(BootJob job, string folder)
+    public static string Stub(BootInputs job, string folder)
     {
         var boot = job.Layout.FileSystemOf(job.Boot.Boot);
         var unlock = job.Layout.Beneath([boot]).Select(device => job.Layout.SupportFor(device).GrubCommand).OfType<string>()
@@ -65,7 +64,7 @@ internal static class GrubScript
     }
 
     // GRUB starts with its root on the file system that holds this file, and the kernels with it.
-    private static string MenuEntry(BootJob job, Kernel kernel) =>
+    private static string MenuEntry(BootInputs job, Kernel kernel) =>
         $"menuentry {Word($"{job.Title} ({kernel.Version})")} --unrestricted {{\n" +
         $"  linux {Word(job.LoaderPath(kernel.Path))} {Words(job.Arguments)}\n" +
         (kernel.Initrd is null ? "" : $"  initrd {Word(job.LoaderPath(kernel.Initrd))}\n") + "}";
@@ -73,7 +72,7 @@ internal static class GrubScript
     private static string Word(string text) =>
         text.Length > 0 && text.IsMadeOf("=/.,:@_+-") ? text : $"'{text.Replace("'", @"'\''")}'";
 
-    private static string? PasswordHash(BootJob job)
+    private static string? PasswordHash(BootInputs job)
     {
         if (job.Command?.Password is not { IsHashed: false } password)
         {

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot.Loaders;
 
 /// <summary>/etc/default/grub, from which the system rebuilds its menu at each kernel update.</summary>
 internal static class GrubSettings
@@ -11,7 +11,7 @@ internal static class GrubSettings
             .Select(name => $"{DropIns}/{name}").Prepend(Main).Select(facts.Read)),
         key);
 
-    public static WriteFile Write(BootJob job, string? defaultEntry)
+    public static WriteFile Write(BootInputs job, string? defaultEntry)
     {
         var arguments = job.Features.Any(feature => feature.GrubNeedsRoot) ? job.Arguments : job.ExtraArguments;
         var serial = GrubScript.SerialCommand(job);
@@ -30,7 +30,7 @@ internal static class GrubSettings
         var settings = wanted.Where(setting => setting.Value is not null).Select(setting => (setting.Key, setting.Value!)).ToList();
         // Debian's package owns the main file, and would ask about our changes at every upgrade.
         return job.Facts.Has(DropIns)
-            ? BootJob.Write($"{DropIns}/zz-kickstart.cfg", ShellSettings.Set("", settings))
-            : BootJob.Write(Main, ShellSettings.Set(job.Facts.Read(Main) ?? "", settings));
+            ? BootInputs.Write($"{DropIns}/zz-kickstart.cfg", ShellSettings.Set("", settings))
+            : BootInputs.Write(Main, ShellSettings.Set(job.Facts.Read(Main) ?? "", settings));
     }
 }

@@ -1,9 +1,7 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot.Loaders;
 
 /// <summary>A bootloader of the image. Between <see cref="Install"/> and <see cref="Finish"/>, the system does not boot.</summary>
-internal abstract class Loader(BootJob job)
+internal abstract class Loader(BootInputs job)
 {
     public abstract LoaderKind Kind { get; }
 
@@ -13,12 +11,12 @@ internal abstract class Loader(BootJob job)
     /// <summary>Whether %post has left what it needs, once <see cref="Install"/> has run.</summary>
     public virtual bool CanFinish => IsInImage;
 
-    protected BootJob Job { get; } = job;
+    protected BootInputs Job { get; } = job;
 
     protected ImageFacts Facts => Job.Facts;
 
     /// <summary>The loaders that may serve, best first.</summary>
-    public static ImmutableArray<Loader> Candidates(BootJob job) => job.Boot.Preferred switch
+    public static ImmutableArray<Loader> Candidates(BootInputs job) => job.Boot.Preferred switch
     {
         LoaderKind.SystemdBoot => [new SystemdBoot(job)],
         LoaderKind.Extlinux => [new Extlinux(job)],
@@ -67,9 +65,9 @@ internal abstract class Loader(BootJob job)
     protected IEnumerable<PlanAction> RemoveImageEntries(string folder) => Job.Layout.Holding(folder) is var holder &&
         Job.Layout.FileSystemOf(holder) is { Formatted: true } or { State: DeviceState.Create }
             ? Facts.List(folder).Where(name => name.EndsWith(".conf", StringComparison.Ordinal))
-                .Select(name => BootJob.Remove($"{folder}/{name}"))
+                .Select(name => BootInputs.Remove($"{folder}/{name}"))
             : [];
 
     /// <summary>What kernel-install gives to the kernels that come later.</summary>
-    protected WriteFile KernelInstallArguments() => BootJob.Write("/etc/kernel/cmdline", EntryOptions + "\n");
+    protected WriteFile KernelInstallArguments() => BootInputs.Write("/etc/kernel/cmdline", EntryOptions + "\n");
 }

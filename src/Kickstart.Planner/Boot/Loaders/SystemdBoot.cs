@@ -1,7 +1,7 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot.Loaders;
 
 /// <summary>systemd-boot, laid out as bootctl and kernel-install would, so that they can keep it up to date.</summary>
-internal sealed class SystemdBoot(BootJob job) : Loader(job)
+internal sealed class SystemdBoot(BootInputs job) : Loader(job)
 {
     public override LoaderKind Kind => LoaderKind.SystemdBoot;
 
@@ -18,16 +18,16 @@ internal sealed class SystemdBoot(BootJob job) : Loader(job)
     public override IEnumerable<PlanAction> Install() =>
     [
         KernelInstallArguments(),
-        BootJob.Write("/etc/kernel/entry-token", $"{Job.SystemId}\n"),
-        BootJob.Write($"{Esp}/loader/entries.srel", "type1\n"),
-        BootJob.Write($"{Esp}/loader/loader.conf",
+        BootInputs.Write("/etc/kernel/entry-token", $"{Job.SystemId}\n"),
+        BootInputs.Write($"{Esp}/loader/entries.srel", "type1\n"),
+        BootInputs.Write($"{Esp}/loader/loader.conf",
             $"timeout {(Job.Timeout < 0 ? "menu-force" : Job.Timeout)}\n" +
             $"default {Job.SystemId}-{(Job.NamedKernel is { } named ? $"{named.Name}.conf" : "*")}\n" +
             (Job.Command?.Password is null ? "" : "editor no\n")),
         .. RemoveImageEntries($"{Esp}/loader/entries"),
         // A kept ESP may have a loader already, which would start an entry at once. Finish writes those that are missing.
         .. Job.Kernels.Select<Kernel, PlanAction>(
-            kernel => Job.Layout.Esp!.Formatted ? WriteEntry(kernel) : BootJob.Remove(EntryPath(kernel))),
+            kernel => Job.Layout.Esp!.Formatted ? WriteEntry(kernel) : BootInputs.Remove(EntryPath(kernel))),
         .. Uefi.Register(Job, Installed),
     ];
 
@@ -38,16 +38,16 @@ internal sealed class SystemdBoot(BootJob job) : Loader(job)
         var files = Job.Found.SelectMany(kernel => new[] { kernel.Path, kernel.Initrd }.OfType<string>().Select(file => (kernel, file)));
         return
         [
-            .. KernelsAreOnEsp ? [] : files.Select(pair => BootJob.Copy(pair.file, Esp + OnEsp(pair.kernel, pair.file))),
+            .. KernelsAreOnEsp ? [] : files.Select(pair => BootInputs.Copy(pair.file, Esp + OnEsp(pair.kernel, pair.file))),
             .. Job.Found.Where(kernel => !Facts.Has(EntryPath(kernel))).Select(WriteEntry),
-            .. new[] { Esp + Installed, Uefi.FallbackPath(Job) }.OfType<string>().Select(path => BootJob.Copy(program, path)),
+            .. new[] { Esp + Installed, Uefi.FallbackPath(Job) }.OfType<string>().Select(path => BootInputs.Copy(program, path)),
             .. Uefi.MirrorEsps(Job),
         ];
     }
 
     private string EntryPath(Kernel kernel) => $"{Esp}/loader/entries/{Job.SystemId}-{kernel.Name}.conf";
 
-    private WriteFile WriteEntry(Kernel kernel) => BootJob.Write(
+    private WriteFile WriteEntry(Kernel kernel) => BootInputs.Write(
         EntryPath(kernel), Entry(kernel, OnEsp(kernel, kernel.Path), kernel.Initrd is { } initrd ? OnEsp(kernel, initrd) : null));
 
     private string OnEsp(Kernel kernel, string file) => KernelsAreOnEsp

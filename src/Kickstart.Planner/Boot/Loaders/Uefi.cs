@@ -1,18 +1,18 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Boot.Loaders;
 
 /// <summary>How the firmware finds a loader: by an entry of its own, or else at the fallback path of any ESP.</summary>
 internal static class Uefi
 {
     /// <summary>Null when a kept ESP has another system's loader there.</summary>
-    public static string? FallbackPath(BootJob job) => !job.Layout.Esp!.Formatted && job.Facts.Has(Fallback(job)) ? null : Fallback(job);
+    public static string? FallbackPath(BootInputs job) => !job.Layout.Esp!.Formatted && job.Facts.Has(Fallback(job)) ? null : Fallback(job);
 
-    public static bool HasFallback(BootJob job) => job.Boot.IsUefi && job.Layout.Esp is not null && job.Facts.HasContent(Fallback(job));
+    public static bool HasFallback(BootInputs job) => job.Boot.IsUefi && job.Layout.Esp is not null && job.Facts.HasContent(Fallback(job));
 
-    public static IEnumerable<PlanAction> MirrorEsps(BootJob job) => job.Layout.SpareEsps.Select(spare =>
+    public static IEnumerable<PlanAction> MirrorEsps(BootInputs job) => job.Layout.SpareEsps.Select(spare =>
         new MirrorEsp(job.Layout.Esp!.MountPoint!, spare.Path!) { Summary = $"Copy the ESP to {spare.Name}", Writes = [spare.Id] });
 
     /// <summary>An entry for each ESP, in place of those that lead nowhere now. A firmware that refuses still has the fallback.</summary>
-    public static IEnumerable<PlanAction> Register(BootJob job, string loader)
+    public static IEnumerable<PlanAction> Register(BootInputs job, string loader)
     {
         if (job.Options.Mode == RunMode.DiskImage)
         {
@@ -48,7 +48,7 @@ internal static class Uefi
         yield return Efibootmgr("Set the firmware's boot order", "--bootorder", string.Join(',', order.Select(number => $"{number:X4}")));
     }
 
-    private static string Fallback(BootJob job) => $"{job.Layout.Esp!.MountPoint}/EFI/BOOT/BOOT{job.EfiArch.ToUpperInvariant()}.EFI";
+    private static string Fallback(BootInputs job) => $"{job.Layout.Esp!.MountPoint}/EFI/BOOT/BOOT{job.EfiArch.ToUpperInvariant()}.EFI";
 
     private static RunTool Efibootmgr(string summary, params IEnumerable<string> arguments) =>
         new("efibootmgr", ["--quiet", .. arguments]) { Summary = summary, Optional = true };

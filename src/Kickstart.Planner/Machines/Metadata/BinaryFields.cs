@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
 using System.Text;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines.Metadata;
 
 /// <summary>The fields of on-disk structures: little-endian unless named otherwise.</summary>
 internal static class BinaryFields

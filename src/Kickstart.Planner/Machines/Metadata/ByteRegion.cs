@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines.Metadata;
 
 /// <summary>
 /// The bytes of a device, for reading. Partitions, stopped arrays and inactive volumes are read from what they lie on, so none needs

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines.Metadata;
 
 /// <summary>Gathers the members of firmware RAID sets, which a plan can clear but not use.</summary>
 internal static class FirmwareRaidProbe

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines.Metadata;
 
 /// <summary>Runs a program that only reads.</summary>
 internal delegate Task<(bool Succeeded, string Output, string Errors)> ToolQuery(string tool, string[] arguments);

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Machines.Metadata;
 
 /// <summary>Named numbers, texts, lists and sections, as LVM and ZFS keep their metadata. What is absent reads as empty.</summary>
 internal sealed class MetadataTree

@@ -1,6 +1,6 @@
-using static Kickstart.Planner.Ini;
+using static Kickstart.Planner.Settings.Network.Ini;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings.Network;
 
 /// <summary>Stanzas for interfaces(5). Bonds, bridges and VLANs are made with ip, so that they need no further package.</summary>
 internal static class Ifupdown

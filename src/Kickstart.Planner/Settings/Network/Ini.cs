@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings.Network;
 
 /// <summary>The sections of a keyfile or a systemd unit.</summary>
 internal static class Ini

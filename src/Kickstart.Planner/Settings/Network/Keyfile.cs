@@ -1,6 +1,6 @@
-using static Kickstart.Planner.Ini;
+using static Kickstart.Planner.Settings.Network.Ini;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings.Network;
 
 /// <summary>A NetworkManager profile, as in nm-settings-keyfile(5).</summary>
 internal static class Keyfile

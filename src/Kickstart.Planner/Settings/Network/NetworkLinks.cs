@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings.Network;
 
 /// <summary>Turns the network lines into interfaces, each after those that it is stacked on.</summary>
 internal sealed class NetworkLinks(SettingsDraft draft)

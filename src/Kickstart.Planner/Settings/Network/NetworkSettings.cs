@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings.Network;
 
 /// <summary>The host name, and the interfaces for whichever network manager the image uses.</summary>
 internal static class NetworkSettings

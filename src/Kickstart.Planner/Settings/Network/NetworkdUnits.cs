@@ -1,6 +1,6 @@
-using static Kickstart.Planner.Ini;
+using static Kickstart.Planner.Settings.Network.Ini;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Settings.Network;
 
 /// <summary>Files for systemd-networkd, as in systemd.network(5) and systemd.netdev(5).</summary>
 internal static class NetworkdUnits

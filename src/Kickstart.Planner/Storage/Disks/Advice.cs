@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Disks;
 
 /// <summary>Help texts for a disk that is in the way. Following one never destroys what the file keeps.</summary>
 internal static class Advice

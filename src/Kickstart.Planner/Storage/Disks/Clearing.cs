@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Disks;
 
 /// <summary><c>clearpart</c> and <c>zerombr</c>: what is given up before anything is placed.</summary>
 internal sealed class Clearing

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Disks;
 
 /// <summary>The <c>disk</c> command: picks disks by what they are.</summary>
 internal sealed class DiskRules

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Disks;
 
 /// <summary>Which disks a file's names mean, and which disks it may use.</summary>
 internal sealed class DiskSelection

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Existing;
 
 /// <summary>The only way by which a line comes to write on a device.</summary>
 internal static class Claims

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Existing;
 
 /// <summary>Finds the devices that lines name, and says why when there is none.</summary>
 internal sealed class DeviceFinder(StorageGraph graph, DiskSelection disks)

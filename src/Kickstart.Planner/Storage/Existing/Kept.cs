@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Existing;
 
 /// <summary>Devices that a file uses as they are.</summary>
 internal static class Kept

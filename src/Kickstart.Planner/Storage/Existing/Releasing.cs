@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Existing;
 
 /// <summary>Takes devices down when the install is over.</summary>
 internal static class Releasing

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Existing;
 
 /// <summary>Makes what a device holds follow its new size: it shrinks before the device does, and grows after.</summary>
 internal static class Resizing
@@ -113,7 +111,7 @@ internal static class Resizing
             graph.Steps.Build("resize", node, summary, resizer.Command(where, smaller) with { Killable = false }, previous);
         if (resizer.Check is not { } check)
         {
-            return Mounts.Briefly(graph, node, type.Name, after, Run);
+            return MountPlanner.Briefly(graph, node, type.Name, after, Run);
         }
 
         graph.Report(

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Existing;
 
 /// <summary>Says where a file would not work again on what its first run, whole or cut short, leaves behind.</summary>
 internal static class SecondRun

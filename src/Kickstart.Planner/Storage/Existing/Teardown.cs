@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Existing;
 
 /// <summary>What goes when a device is given up, and the steps that take it down from the top.</summary>
 internal static class Teardown

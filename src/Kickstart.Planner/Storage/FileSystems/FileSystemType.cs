@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.FileSystems;
 
 /// <summary>A kind of file system that we make, or swap.</summary>
 /// <param name="Options">The arguments of its mkfs that come before the line's own.</param>

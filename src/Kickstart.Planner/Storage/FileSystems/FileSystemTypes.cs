@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.FileSystems;
 
 /// <summary>The one table of file systems.</summary>
 internal static class FileSystemTypes

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.FileSystems;
 
 /// <summary>Plans file systems and swap on a single device.</summary>
 internal static class Formatting
@@ -40,8 +38,8 @@ internal static class Formatting
 
         // The scratch files lie in memory.
         var most = type.WritesTables ? ByteSize.GiB(2) : default(ByteSize?);
-        var standIns = Enumerable.Range(0, devices.Count).Select(Trial.StandIn);
-        graph.Trials.Add(new Trial(
+        var standIns = Enumerable.Range(0, devices.Count).Select(OptionProbe.StandIn);
+        graph.OptionProbes.Add(new OptionProbe(
             [.. devices.Select(device => ByteSize.Min(device.Size, most ?? device.Size))],
             [mkfs with { Arguments = [.. dryRun, .. mkfs.Arguments[..^devices.Count], .. standIns], Summary = "--mkfsoptions" }]));
     }

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Graph;
 
 /// <summary>Every name by which a file may call a device. A key is a path under /dev, or a tag such as LABEL=x.</summary>
 internal sealed class DeviceNames(PlanLimits limits)

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Graph;
 
 /// <summary>Turns an inventory into nodes.</summary>
 internal static class ExistingDevices
@@ -32,7 +32,7 @@ internal static class ExistingDevices
     private static void AddDisks(StorageGraph graph, Dictionary<string, Node> byId)
     {
         var relatives = DiskPaths.Relatives(graph.Machine.Disks);
-        var spelt = new SpeltDisks(graph.Document);
+        var spelt = new NamedDisks(graph.Document);
         var carriers = graph.Machine.Devices.SelectMany(device => device.Parents).ToHashSet();
         foreach (var disk in graph.Machine.Disks.Where(disk => !byId.ContainsKey(disk.Name)))
         {
@@ -104,7 +104,7 @@ internal static class ExistingDevices
     }
 
     /// <summary>A further path to a disk only lends its names to the one that is used.</summary>
-    private static void AddPath(StorageGraph graph, Disk disk, Node used, SpeltDisks spelt, Dictionary<string, Node> byId)
+    private static void AddPath(StorageGraph graph, Disk disk, Node used, NamedDisks spelt, Dictionary<string, Node> byId)
     {
         var bare = new Device(disk.Name, disk.Name, DeviceKind.Disk, disk.Size) { Path = disk.Path, Disk = disk, PathOf = used.Name };
         var path = new Node(bare) { Exists = true };

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Graph;
 
 /// <summary>A device while it is being planned. <see cref="Device"/> is what the plan will say of it.</summary>
 internal sealed class Node(Device device)

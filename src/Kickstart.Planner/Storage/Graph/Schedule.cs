@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Graph;
 
 /// <summary>Collects steps, and puts them in an order in which each follows all that it needs.</summary>
 internal sealed class Schedule(PlanLimits limits)

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Graph;
 
 /// <summary>
 /// An action while it is being planned or, without one, a point that others wait for. What such a point itself waits for

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Graph;
 
 /// <summary>The devices that a machine has and gets, with the steps and findings that gather while a file is planned.</summary>
 internal sealed class StorageGraph
@@ -46,7 +44,7 @@ internal sealed class StorageGraph
 
     public HashSet<string> Modules { get; } = [];
 
-    public List<Trial> Trials { get; } = [];
+    public List<OptionProbe> OptionProbes { get; } = [];
 
     public List<Diagnostic> Diagnostics { get; } = [];
 

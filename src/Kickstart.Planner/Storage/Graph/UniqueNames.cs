@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Graph;
 
 /// <summary>Hands out each name once; a repeat gets "#2".</summary>
 internal sealed class UniqueNames(params IEnumerable<string> taken)

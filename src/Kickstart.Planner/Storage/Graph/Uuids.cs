@@ -1,7 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Graph;
 
 /// <summary>Identifiers that follow from the seed and from what they identify, so that adding a line changes no other's.</summary>
 internal sealed class Uuids(ulong seed)

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Partitions;
 
 /// <summary><c>reqpart</c>: the partitions that the firmware needs, on the disks that the system boots from.</summary>
 internal static class BootPartitions

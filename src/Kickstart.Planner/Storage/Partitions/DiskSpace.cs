@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Partitions;
 
 /// <summary>
 /// The free space of one disk, and what has been placed in it. It changes nothing else, so a placement can be tried again.

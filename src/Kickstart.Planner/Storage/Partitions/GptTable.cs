@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Partitions;
 
 /// <summary>GUID partition tables.</summary>
 internal static class GptTable

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Partitions;
 
 /// <summary>A partition to be placed.</summary>
 internal sealed record PartitionRequest(PartCommand Command, SizeRequest Size)

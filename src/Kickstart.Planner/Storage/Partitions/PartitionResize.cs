@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Partitions;
 
 /// <summary><c>part --onpart --resize</c>. A partition never moves, so it can grow only into the space right after it.</summary>
 internal static class PartitionResize

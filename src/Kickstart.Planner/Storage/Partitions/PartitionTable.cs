@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Partitions;
 
 /// <summary>The steps that write a disk's table. They are made last, when all that lies on its partitions is known.</summary>
 internal static class PartitionTable

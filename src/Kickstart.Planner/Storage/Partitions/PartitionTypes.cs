@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Partitions;
 
 /// <summary>A partition type in both kinds of table.</summary>
 internal sealed record PartitionType(string Guid, string Code)

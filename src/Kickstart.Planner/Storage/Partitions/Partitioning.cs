@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Partitions;
 
 /// <summary>Turns the file's <c>part</c> lines into partitions with numbers, offsets and sizes.</summary>
 internal sealed class Partitioning(StorageGraph graph, DiskSelection disks, Clearing clearing)

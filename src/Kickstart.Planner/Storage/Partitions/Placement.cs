@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Partitions;
 
 /// <summary>One attempt to find every partition a disk and a region.</summary>
 internal sealed class Placement

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Partitions;
 
 /// <summary>GPTs whose first copy is half written. The kernel shows none of their partitions.</summary>
 internal static class TornTables

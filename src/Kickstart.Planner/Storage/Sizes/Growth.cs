@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Sizes;
 
 /// <summary>What one volume wants of a space. A fixed one has no weight.</summary>
 internal readonly record struct Demand(ByteSize Minimum, ByteSize? Cap = null, long Weight = 0)

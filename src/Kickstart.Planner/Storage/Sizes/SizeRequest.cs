@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Sizes;
 
 /// <summary>The size that a line asks for, with the defaults filled in.</summary>
 internal sealed record SizeRequest(SizedVolumeCommand Command, ByteSize? Bytes, decimal? Percent, bool Grows)
@@ -47,7 +45,7 @@ internal sealed record SizeRequest(SizedVolumeCommand Command, ByteSize? Bytes, 
     public ByteSize Minimum(ByteSize whole, int sector, ByteSize grain) => ByteSize.Max(Asked(whole, grain), Floor(sector, grain));
 
     public Demand Demand(ByteSize minimum) => Grows || TakesAll
-        ? new Demand(minimum, Command.MaxSize, Bytes?.Bytes ?? (Percent is null || TakesAll ? Planner.Demand.Unsized : minimum.Bytes))
+        ? new Demand(minimum, Command.MaxSize, Bytes?.Bytes ?? (Percent is null || TakesAll ? Sizes.Demand.Unsized : minimum.Bytes))
         : new Demand(minimum);
 
     public void WarnIfRaised(StorageGraph graph, ByteSize whole, ByteSize grain, ByteSize given)

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Sizes;
 
 /// <summary>The size of swap that is given none.</summary>
 internal static class SwapSize

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies;
 
 /// <summary>What the new system needs to boot from a technology's devices, and to mount them.</summary>
 internal interface IBootSupport
@@ -18,7 +18,7 @@ internal interface IBootSupport
     IEnumerable<(string Path, string Text)> Tables(SystemLayout layout) => [];
 
     /// <summary>Its steps that depend on the unpacked OS image. They are asked for even when the layout has none of its devices.</summary>
-    IEnumerable<PlanAction> Configure(BootJob job) => [];
+    IEnumerable<PlanAction> Configure(BootInputs job) => [];
 
     /// <summary>What a plan says of those steps before it has seen the OS image.</summary>
     IEnumerable<string> Intentions(SystemLayout layout) => [];
@@ -93,7 +93,7 @@ internal sealed record InitramfsFeature(string Program)
     public bool IsMachineSpecific { get; init; }
 
     /// <summary>The kernel argument that stands in for those settings when the initramfs cannot be rebuilt.</summary>
-    public Func<BootJob, string>? ReadyMadeArgument { get; init; }
+    public Func<BootInputs, string>? ReadyMadeArgument { get; init; }
 
     /// <summary>How its kernel arguments begin. Those in an OS image are about the machine that the image was made on.</summary>
     public ImmutableArray<string> ArgumentNames { get; init; } = [];

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies;
 
 /// <summary>Turns a technology's lines into devices and steps.</summary>
 internal interface ILayout

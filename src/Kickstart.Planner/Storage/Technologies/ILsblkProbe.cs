@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies;
 
 /// <summary>Finds a technology's devices in lsblk's tree, which shows only nodes and signatures.</summary>
 internal interface ILsblkProbe

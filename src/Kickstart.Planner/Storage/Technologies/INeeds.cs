@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies;
 
 /// <summary>Declares what a technology needs of the machine that runs a plan, and of the boot image.</summary>
 internal interface INeeds

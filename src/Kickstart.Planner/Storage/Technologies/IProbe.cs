@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies;
 
 /// <summary>Finds a technology's devices from the metadata on their members, without starting them.</summary>
 internal interface IProbe

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies;
 
 /// <summary>
 /// A way to make devices out of other devices. All that is particular to one lives in its folder, as parts of one class: each part

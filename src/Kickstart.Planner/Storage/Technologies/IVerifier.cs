@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies;
 
 /// <summary>What is particular to a technology when a plan is compared with a machine.</summary>
 internal interface IVerifier

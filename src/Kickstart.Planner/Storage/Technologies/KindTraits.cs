@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies;
 
 /// <summary>What the rest of the program needs to know of a kind of device.</summary>
 /// <param name="Word">How inventories, plans and plan ids spell it.</param>

@@ -1,6 +1,10 @@
-using Kickstart.Parser;
+using Kickstart.Planner.Storage.Technologies.Btrfs;
+using Kickstart.Planner.Storage.Technologies.Luks;
+using Kickstart.Planner.Storage.Technologies.Lvm;
+using Kickstart.Planner.Storage.Technologies.Md;
+using Kickstart.Planner.Storage.Technologies.Zfs;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies;
 
 /// <summary>The one list of storage technologies.</summary>
 internal static class StorageTechnologies

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Activation;
 
 /// <summary>A block device as kernel arguments name one: a path, or LABEL=, UUID=, PARTLABEL= or PARTUUID=.</summary>
 /// <param name="Tag">Null for a path.</param>

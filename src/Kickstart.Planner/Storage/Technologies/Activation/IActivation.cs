@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Activation;
 
 /// <summary>Brings a technology's existing devices up, to install on them or to look inside, and takes its devices down.</summary>
 internal interface IActivation

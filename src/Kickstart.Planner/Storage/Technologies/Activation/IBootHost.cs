@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Activation;
 
 /// <summary>What a technology may do to the machine while it brings up a root. Init implements it.</summary>
 internal interface IBootHost

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Activation;
 
 /// <summary>Typed values of the kernel command line. A faulty one is reported and left out.</summary>
 /// <remarks>A value's parser throws a <see cref="FormatException"/> whose message says what was expected.</remarks>

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Activation;
 
 /// <summary>A technology that a root device can lie on, and that init therefore brings up at boot.</summary>
 internal interface IRootActivation

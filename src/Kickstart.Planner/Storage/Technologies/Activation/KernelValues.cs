@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Activation;
 
 /// <summary>Parsers for the values of kernel arguments.</summary>
 internal static class KernelValues

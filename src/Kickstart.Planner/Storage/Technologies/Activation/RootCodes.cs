@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Activation;
 
 /// <summary>What can go wrong while a root is brought up at boot.</summary>
 internal static class RootCodes

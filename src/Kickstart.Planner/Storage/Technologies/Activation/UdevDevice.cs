@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Activation;
 
 /// <summary>A block device as udev knows it.</summary>
 /// <param name="Number">MAJOR:MINOR.</param>

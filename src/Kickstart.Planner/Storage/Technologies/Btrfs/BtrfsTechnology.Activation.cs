@@ -1,7 +1,6 @@
 using System.Text;
-using Kickstart.Parser;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Btrfs;
 
 internal sealed partial class BtrfsTechnology : IActivation, ISpanningRoot, IMemberRegistry
 {

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Btrfs;
 
 internal sealed partial class BtrfsTechnology : IBootSupport
 {

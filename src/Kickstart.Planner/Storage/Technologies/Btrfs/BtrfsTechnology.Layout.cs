@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Btrfs;
 
 internal sealed partial class BtrfsTechnology : INestedLayout, IMemberRules, IMountSource
 {

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Btrfs;
 
 /// <summary>Gathers the members of a btrfs from their superblocks. Its subvolumes show only while it is mounted.</summary>
 internal sealed partial class BtrfsTechnology : IProbe, ILsblkProbe, IMountedProbe, IVerifier

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Btrfs;
 
 /// <summary>btrfs over one or more devices, and its subvolumes.</summary>
 internal sealed partial class BtrfsTechnology : IStorageTechnology

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Btrfs;
 
 /// <summary>btrfs over one or more devices, and its subvolumes.</summary>
 internal static class BtrfsVolume
@@ -118,7 +116,7 @@ internal static class BtrfsVolume
 
         if (fresh.Count > 0)
         {
-            volume.Ready = Mounts.Briefly(
+            volume.Ready = MountPlanner.Briefly(
                 graph, volume, "btrfs", volume.Ready, (top, mounted) => CreateSubvolumes(graph, volume, fresh, top, mounted));
         }
     }

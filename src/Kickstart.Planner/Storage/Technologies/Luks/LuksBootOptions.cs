@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Luks;
 
 /// <summary>A key file for LUKS.</summary>
 /// <param name="Holder">The device it is on; with null, the image or any file system.</param>

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Luks;
 
 /// <summary>LUKS containers and their mappings.</summary>
 internal static class LuksContainer
@@ -63,7 +61,7 @@ internal static class LuksContainer
         graph.Modules.UnionWith(CipherModules(encryption.Cipher));
         if (encryption.Cipher is { } cipher)
         {
-            graph.Trials.Add(TrialOf(cipher, encryption.Span));
+            graph.OptionProbes.Add(CipherProbe(cipher, encryption.Span));
         }
 
         if (UnlockMethods.For(encryption).BootWarning(encryption, $"{container}") is var (message, help))
@@ -122,12 +120,12 @@ internal static class LuksContainer
     }
 
     // LUKS1 has the smaller header, and always encrypts its key slot with the container's own cipher.
-    private static Trial TrialOf(string cipher, SourceSpan line) => new([ByteSize.MiB(4)],
+    private static OptionProbe CipherProbe(string cipher, SourceSpan line) => new([ByteSize.MiB(4)],
     [
         new RunTool("cryptsetup",
         [
             "luksFormat", "--batch-mode", "--type=luks1", $"--cipher={cipher}", "--pbkdf-force-iterations=1000", "--key-file=-",
-            Trial.StandIn(0),
+            OptionProbe.StandIn(0),
         ])
         {
             Input = new ToolInput.Text("trial"),

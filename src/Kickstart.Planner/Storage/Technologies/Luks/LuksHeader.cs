@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Luks;
 
 /// <summary>What a LUKS header tells without a key.</summary>
 internal sealed record LuksHeader(string Version, long PayloadSize)

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Luks;
 
 internal sealed partial class LuksTechnology : IBootSupport
 {
@@ -10,7 +10,7 @@ internal sealed partial class LuksTechnology : IBootSupport
         InitramfsTools = ("cryptroot", "cryptsetup-initramfs"),
 
         // Its hook cannot see through a ZFS pool to the containers under it.
-        InitramfsToolsFile = layout => BootJob.Write(CrypttabPath, Crypttab(layout, "initramfs")!),
+        InitramfsToolsFile = layout => BootInputs.Write(CrypttabPath, Crypttab(layout, "initramfs")!),
         MakeInitrdFeature = "luks",
         Mkinitcpio = new("encrypt", "sd-encrypt")
         {
@@ -38,9 +38,9 @@ internal sealed partial class LuksTechnology : IBootSupport
         Crypttab(layout) is { } text ? [(CrypttabPath, text)] : [];
 
     // The image's own table names containers of another machine, and the boot would wait for them.
-    public IEnumerable<PlanAction> Configure(BootJob job) =>
+    public IEnumerable<PlanAction> Configure(BootInputs job) =>
         Crypttab(job.Layout) is null && (job.Facts.Read(CrypttabPath) ?? "").Split('\n').Any(line => line.Trim() is [not '#', ..])
-            ? [BootJob.Write(CrypttabPath, "")]
+            ? [BootInputs.Write(CrypttabPath, "")]
             : [];
 
     private static IEnumerable<Device> MappingsIn(IEnumerable<Device> devices) => devices.Where(device => device.Kind == DeviceKind.Luks);

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Luks;
 
 /// <summary>Finds containers. Only one that is unlocked shows what it holds.</summary>
 internal sealed partial class LuksTechnology : IProbe, ILsblkProbe, IVerifier

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Luks;
 
 /// <summary>Encryption with LUKS.</summary>
 internal sealed partial class LuksTechnology : IStorageTechnology

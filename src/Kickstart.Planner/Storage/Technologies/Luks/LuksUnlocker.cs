@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Luks;
 
 /// <summary>Opens LUKS devices at boot: by key file, then by a passphrase typed earlier, then by asking.</summary>
 internal sealed class LuksUnlocker(IBootHost host, LuksBootOptions options) : IBootActivator

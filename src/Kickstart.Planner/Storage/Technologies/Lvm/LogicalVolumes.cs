@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 /// <summary>The logical volumes of one group. They are sized together, and made one after the other.</summary>
 internal sealed class LogicalVolumes(

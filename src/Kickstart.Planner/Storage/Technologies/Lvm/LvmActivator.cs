@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 /// <summary>Activates volumes at boot, and tries again whenever another physical volume has appeared.</summary>
 /// <param name="volumes">Each a group, or GROUP/VOLUME.</param>

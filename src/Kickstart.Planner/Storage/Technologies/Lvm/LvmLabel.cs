@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 /// <summary>
 /// A physical volume's label and its copy of the group's metadata. LVM's own tools cannot read a volume that has no device

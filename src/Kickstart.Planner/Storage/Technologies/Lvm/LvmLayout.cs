@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 /// <summary>Reads the logical volumes of a group from its physical volumes, without activating them.</summary>
 /// <param name="physical">The bytes of the physical volume with this UUID; null when it is missing.</param>

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 internal sealed partial class LvmTechnology : IBootSupport
 {
@@ -29,7 +29,7 @@ internal sealed partial class LvmTechnology : IBootSupport
     };
 
     // LVM would see none but the devices of the machine that the image was made on. Without the file it sees all.
-    public IEnumerable<PlanAction> Configure(BootJob job) => job.Facts.Has(DevicesFile) ? [BootJob.Remove(DevicesFile)] : [];
+    public IEnumerable<PlanAction> Configure(BootInputs job) => job.Facts.Has(DevicesFile) ? [BootInputs.Remove(DevicesFile)] : [];
 
     private static string GroupName(Device volume, SystemLayout layout) =>
         layout.Parents(volume).First() is var parent && parent.Kind == DeviceKind.VolGroup ? parent.Name : GroupName(parent, layout);

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 internal sealed partial class LvmTechnology : INestedLayout, IMemberRules, IResizableMember
 {

@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
-using Kickstart.Parser;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 /// <summary>In lsblk's tree, a group shows only through the names of its active volumes.</summary>
 internal sealed partial class LvmTechnology : ILsblkProbe

@@ -1,8 +1,7 @@
-using Kickstart.Parser;
-using static Kickstart.Planner.LvmLabel;
-using static Kickstart.Planner.LvmLayout;
+using static Kickstart.Planner.Storage.Technologies.Lvm.LvmLabel;
+using static Kickstart.Planner.Storage.Technologies.Lvm.LvmLayout;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 /// <summary>Gathers LVM's physical volumes into groups, and lists their logical volumes.</summary>
 internal sealed partial class LvmTechnology : IProbe, IVerifier

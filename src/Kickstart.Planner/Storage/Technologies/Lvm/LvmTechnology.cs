@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 /// <summary>LVM: volume groups, logical volumes and thin pools.</summary>
 internal sealed partial class LvmTechnology : IStorageTechnology

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 /// <summary>The map of a thin pool: a B-tree of its volumes, each of which is a B-tree of chunks.</summary>
 internal sealed class ThinMetadata(ByteRegion bytes)

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 /// <summary>What a thin pool takes besides its data. Both values are passed to LVM, so that it chooses nothing.</summary>
 internal sealed record ThinPool(ByteSize Chunk, ByteSize Metadata)

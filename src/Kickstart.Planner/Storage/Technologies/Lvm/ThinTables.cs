@@ -1,6 +1,6 @@
-using static Kickstart.Planner.LvmLabel;
+using static Kickstart.Planner.Storage.Technologies.Lvm.LvmLabel;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 /// <summary>Maps a thin volume with its pool read-only. LVM starts every pool writable, and the kernel then commits its metadata.</summary>
 internal static class ThinTables

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 /// <summary>A logical volume that needs a size: a new one, or <c>Present</c> when it is resized.</summary>
 internal sealed record VolumeRequest(LogVolCommand Command, SizeRequest Size, Node? Present);

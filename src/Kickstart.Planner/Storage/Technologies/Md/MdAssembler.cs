@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Md;
 
 /// <summary>Assembles arrays at boot, member by member as they appear.</summary>
 /// <param name="arrays">The UUIDs of <c>rd.md.uuid=</c>.</param>

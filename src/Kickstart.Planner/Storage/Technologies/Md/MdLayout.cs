@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Md;
 
 /// <summary>Reads an md array from its members without assembling it, by the layouts that md(4) describes.</summary>
 internal static class MdLayout

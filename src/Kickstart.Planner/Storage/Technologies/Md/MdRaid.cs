@@ -1,7 +1,6 @@
 using System.Numerics;
-using Kickstart.Parser;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Md;
 
 /// <summary>Linux software RAID.</summary>
 internal static class MdRaid

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Md;
 
 /// <summary>What one member of an md array says of it. Offsets and sizes are bytes.</summary>
 /// <param name="Used">How much of each member a redundant array uses.</param>

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Md;
 
 internal sealed partial class MdTechnology : IBootSupport
 {
@@ -11,7 +9,7 @@ internal sealed partial class MdTechnology : IBootSupport
         DracutModule = "mdraid",
         InitramfsTools = ("mdadm", "mdadm"),
         InitramfsToolsFile = layout =>
-            BootJob.WriteProgram("/etc/initramfs-tools/scripts/local-top/kickstart-degraded", DegradedArrays(layout)),
+            BootInputs.WriteProgram("/etc/initramfs-tools/scripts/local-top/kickstart-degraded", DegradedArrays(layout)),
         MakeInitrdFeature = "mdadm",
         Mkinitcpio = new("mdadm_udev", "mdadm_udev"),
         IsMachineSpecific = true,
@@ -38,8 +36,8 @@ internal sealed partial class MdTechnology : IBootSupport
     public IEnumerable<(string Path, string Text)> Tables(SystemLayout layout) => MdadmConf(layout) is { } text ? [(ConfPath, text)] : [];
 
     // Debian keeps the file in a folder.
-    public IEnumerable<PlanAction> Configure(BootJob job) => MdadmConf(job.Layout) is { } text && job.Facts.Has("/etc/mdadm")
-        ? [BootJob.Write("/etc/mdadm/mdadm.conf", text), BootJob.Remove(ConfPath)]
+    public IEnumerable<PlanAction> Configure(BootInputs job) => MdadmConf(job.Layout) is { } text && job.Facts.Has("/etc/mdadm")
+        ? [BootInputs.Write("/etc/mdadm/mdadm.conf", text), BootInputs.Remove(ConfPath)]
         : [];
 
     /// <summary>The arrays that the new system assembles, which it knows by UUID.</summary>

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Md;
 
 internal sealed partial class MdTechnology : ILayout, IMemberRules
 {

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Md;
 
 /// <summary>Gathers the members of md arrays.</summary>
 internal sealed partial class MdTechnology : IProbe, ILsblkProbe, IVerifier

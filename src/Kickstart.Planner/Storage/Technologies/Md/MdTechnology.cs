@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Md;
 
 /// <summary>Linux software RAID.</summary>
 internal sealed partial class MdTechnology : IStorageTechnology

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Zfs;
 
 /// <summary>The file systems and volumes of one pool.</summary>
 internal static class ZfsDatasets

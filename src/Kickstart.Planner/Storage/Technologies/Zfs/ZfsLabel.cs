@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Zfs;
 
 /// <summary>The label of a ZFS device, read without the ZFS module. It describes the pool and the device's own top-level vdev.</summary>
 internal static class ZfsLabel

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Zfs;
 
 /// <summary>ZFS pools.</summary>
 internal static class ZfsPool

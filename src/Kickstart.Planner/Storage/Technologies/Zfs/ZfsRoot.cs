@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Zfs;
 
 /// <summary>Imports the pool of <c>root=ZFS=</c> and mounts its datasets.</summary>
 /// <param name="dataset">AUTO stands for the <c>bootfs</c> of whichever pool has one.</param>

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Zfs;
 
 internal sealed partial class ZfsTechnology : IActivation, INamedRootActivation
 {

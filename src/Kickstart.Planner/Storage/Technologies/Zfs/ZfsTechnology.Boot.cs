@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
 
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Zfs;
 
 internal sealed partial class ZfsTechnology : IBootSupport
 {
@@ -48,7 +48,7 @@ internal sealed partial class ZfsTechnology : IBootSupport
     public IEnumerable<string> Intentions(SystemLayout layout) =>
         layout.InUse.Any(device => device.Kind == DeviceKind.Zpool) ? ["Write the ZFS host id and pool cache"] : [];
 
-    public IEnumerable<PlanAction> Configure(BootJob job)
+    public IEnumerable<PlanAction> Configure(BootInputs job)
     {
         var pools = job.Layout.InUse.Where(device => device.Kind == DeviceKind.Zpool).ToList();
         if (pools.Count == 0)
@@ -71,11 +71,11 @@ internal sealed partial class ZfsTechnology : IBootSupport
         yield return new CopyFile(InstallerCache, "/etc/zfs/zpool.cache") { FromInstaller = true, Summary = "Write /etc/zfs/zpool.cache" };
         if (job.Facts.Has("/usr/lib/systemd/system/zfs.target") && !job.Facts.Has("/etc/systemd/system/zfs.target.wants/zfs-mount.service"))
         {
-            yield return BootJob.InTarget(
+            yield return BootInputs.InTarget(
                 "Enable the ZFS services", "systemctl", "enable", "zfs.target", "zfs-import.target", "zfs-import-cache", "zfs-mount");
         }
     }
 
     /// <summary>Never 0, which to ZFS means that there is none.</summary>
-    private static uint NewHostId(BootJob job) => Math.Max(1, (uint)XxHash64.HashToUInt64("hostid"u8, unchecked((long)job.Plan.Seed)));
+    private static uint NewHostId(BootInputs job) => Math.Max(1, (uint)XxHash64.HashToUInt64("hostid"u8, unchecked((long)job.Plan.Seed)));
 }

@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Zfs;
 
 internal sealed partial class ZfsTechnology : INestedLayout, IMemberRules, IMountSource
 {
@@ -61,7 +59,7 @@ internal sealed partial class ZfsTechnology : INestedLayout, IMemberRules, IMoun
         if (pool is not null)
         {
             ZfsDatasets.Create(stack.Graph, pool, datasets, stack.Made);
-            ZfsTrial.Plan(stack.Graph, command, datasets, forGrub);
+            ZfsOptionProbe.Plan(stack.Graph, command, datasets, forGrub);
         }
 
         return pool;

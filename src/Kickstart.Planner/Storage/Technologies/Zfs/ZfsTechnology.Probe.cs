@@ -1,6 +1,4 @@
-using Kickstart.Parser;
-
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Zfs;
 
 /// <summary>Gathers ZFS devices into pools. Only an imported pool shows its datasets, and only that costs a program start.</summary>
 internal sealed partial class ZfsTechnology : IProbe, ILsblkProbe, IVerifier

@@ -1,4 +1,4 @@
-namespace Kickstart.Planner;
+namespace Kickstart.Planner.Storage.Technologies.Zfs;
 
 /// <summary>ZFS pools, with their datasets and volumes.</summary>
 internal sealed partial class ZfsTechnology : IStorageTechnology

@@ -1,0 +1,3 @@
+global using Kickstart.Parser;
+global using Kickstart.Planner;
+global using Kickstart.Planner.Machines.Metadata;

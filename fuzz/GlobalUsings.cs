@@ -1,0 +1,15 @@
+global using Kickstart.Fleet.Boot;
+global using Kickstart.Fleet.Folder;
+global using Kickstart.Fleet.State;
+global using Kickstart.Images;
+global using Kickstart.Images.Archives;
+global using Kickstart.Images.Building;
+global using Kickstart.Init.Cmdline;
+global using Kickstart.Init.Network;
+global using Kickstart.Init.Sources;
+global using Kickstart.Parser;
+global using Kickstart.Parser.Commands.Values;
+global using Kickstart.Parser.Syntax;
+global using Kickstart.Planner;
+global using Kickstart.Planner.Machines.Metadata;
+global using Kickstart.Planner.Preview;

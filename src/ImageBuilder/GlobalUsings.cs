@@ -1,0 +1,17 @@
+global using Kickstart.Images.Archives;
+global using Kickstart.Images.Media;
+global using Kickstart.Images.Modules;
+global using Kickstart.Images.Trees;
+global using Kickstart.Parser;
+global using Kickstart.Parser.Commands;
+global using Kickstart.Parser.Commands.Options;
+global using Kickstart.Parser.Commands.Values;
+global using Kickstart.Parser.Syntax;
+global using Kickstart.Planner;
+global using Kickstart.Planner.Boot;
+global using Kickstart.Planner.Machines;
+global using Kickstart.Planner.Machines.Metadata;
+global using Kickstart.Planner.Sources;
+global using Kickstart.Planner.Storage;
+global using Kickstart.Planner.Storage.Sizes;
+global using Kickstart.Planner.Storage.Technologies;

@@ -1,0 +1,176 @@
+using Serilog;
+
+namespace Kickstart.Executor.Reporting;
+
+/// <summary>
+/// A run's one voice: the console, the log and the observer all hear of things here. It writes whole lines of plain text, which
+/// suit a serial line and a log file; only on a terminal does a status line rewrite itself.
+/// </summary>
+internal sealed class Reporter(RunRequest request, ILogger log)
+{
+    private const int MostLogged = 4 << 20, LogOverhead = 80;
+
+    private static readonly TimeSpan StatusEvery = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan LongSilence = TimeSpan.FromSeconds(20);
+
+    private readonly Lock speaking = new();
+    private readonly List<Diagnostic> diagnostics = [];
+    private readonly List<(PlanAction Action, TimeSpan Began)> running = [];
+    private (int Begun, int All) steps;
+    private TimeSpan lastLine;
+    private bool statusShown;
+    private int logged;
+
+    public PhaseClock Clock { get; } = new();
+
+    public ImmutableArray<Diagnostic> Diagnostics
+    {
+        get
+        {
+            lock (speaking)
+            {
+                return [.. diagnostics];
+            }
+        }
+    }
+
+    public static string Duration(TimeSpan time) => time.InWords();
+
+    public void Tell(RunEvent happened)
+    {
+        lock (speaking)
+        {
+            request.Observer?.Invoke(happened);
+        }
+    }
+
+    public void Preview(string text) => Say(request.Output, text.TrimEnd('\n') + "\n");
+
+    public void Say(string text) => Say(request.Errors, text);
+
+    /// <summary>A line under the current step, such as a script's output.</summary>
+    public void Detail(string text) => Say($"        | {text}");
+
+    /// <summary>Prints findings and keeps them for the result. One that was reported before is left out.</summary>
+    public void Report(params IEnumerable<Diagnostic> found)
+    {
+        lock (speaking)
+        {
+            var known = diagnostics.Select(diagnostic => (diagnostic.Code, diagnostic.Span, diagnostic.Message)).ToHashSet();
+            foreach (var diagnostic in found.Where(each => known.Add((each.Code, each.Span, each.Message))))
+            {
+                diagnostics.Add(diagnostic);
+                Say(diagnostic.Render());
+            }
+        }
+    }
+
+    /// <summary>Adds to the number of steps that progress counts towards.</summary>
+    public void Expect(int more)
+    {
+        lock (speaking)
+        {
+            steps.All += more;
+        }
+    }
+
+    public void Begin(PlanAction action)
+    {
+        lock (speaking)
+        {
+            steps.Begun++;
+            running.Add((action, Clock.Elapsed));
+            var count = $"{steps.Begun.ToString().PadLeft(steps.All.ToString().Length)}/{steps.All}";
+            Print(request.Errors, $"{Stamp()} {count} {action.Summary}{(request.Verbose ? $" <{action.Id}>" : "")}");
+            log.Information("Step {Id} begins: {Summary}", action.Id, action.Summary);
+            request.Observer?.Invoke(new RunEvent.Progress(steps.Begun, steps.All, action.Summary) { Action = action.Id });
+        }
+    }
+
+    public void End(PlanAction action)
+    {
+        lock (speaking)
+        {
+            var index = running.FindIndex(step => ReferenceEquals(step.Action, action));
+            log.Debug("Step {Id} ends after {Milliseconds} ms", action.Id, (long)(Clock.Elapsed - running[index].Began).TotalMilliseconds);
+            running.RemoveAt(index);
+        }
+    }
+
+    /// <summary>How a long step is getting on. It may be called as often as there is news.</summary>
+    public void Status(string text, bool final = false)
+    {
+        lock (speaking)
+        {
+            if (final || (!request.Terminal && Clock.Elapsed - lastLine >= StatusEvery))
+            {
+                Say($"{Stamp()} {text}");
+            }
+            else if (request.Terminal)
+            {
+                Write(request.Errors, $"\r{Stamp()} {text}\e[K");
+                (statusShown, lastLine) = (true, Clock.Elapsed);
+            }
+        }
+    }
+
+    /// <summary>Until it is disposed, breaks a long silence by naming the step that has run longest.</summary>
+    public IDisposable StartHeartbeat() => new Timer(
+        _ =>
+        {
+            lock (speaking)
+            {
+                if (running.Count > 0 && Clock.Elapsed - lastLine >= LongSilence)
+                {
+                    Say($"{Stamp()} still at '{running[0].Action.Summary}' after {Duration(Clock.Elapsed - running[0].Began)}");
+                }
+            }
+        },
+        null, StatusEvery, StatusEvery);
+
+    private static void Write(TextWriter writer, string text)
+    {
+        try
+        {
+            writer.Write(text);
+            writer.Flush();
+        }
+        catch (IOException)
+        {
+            // A terminal that hung up must not stop the disks from being released.
+        }
+    }
+
+    private string Stamp() => $"[{(int)Clock.Elapsed.TotalMinutes,2}:{Clock.Elapsed.Seconds:00}]";
+
+    private void Say(TextWriter writer, string text)
+    {
+        lock (speaking)
+        {
+            Print(writer, text);
+            Log(text);
+            request.Observer?.Invoke(new RunEvent.Log(text));
+        }
+    }
+
+    // The log lives in RAM, which a talkative script must not fill. Steps, commands and the run's failure are logged regardless.
+    private void Log(string text)
+    {
+        if (logged < MostLogged)
+        {
+            logged += text.Length + LogOverhead;
+            log.Information("{Text}", logged < MostLogged ? text : "The console goes on; the log has no room for more of it.");
+        }
+    }
+
+    private void Print(TextWriter writer, string text)
+    {
+        if (statusShown)
+        {
+            Write(request.Errors, "\r\e[K");
+        }
+
+        Write(writer, text + "\n");
+        (statusShown, lastLine) = (false, Clock.Elapsed);
+    }
+}

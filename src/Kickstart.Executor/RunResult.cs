@@ -1,0 +1,16 @@
+namespace Kickstart.Executor;
+
+/// <summary>The time that one stage of a run took.</summary>
+internal sealed record Timing(string Name, TimeSpan Elapsed);
+
+/// <summary>How a run ended. By now it has printed its report, released what it held and synced.</summary>
+internal sealed record RunResult(ExitCode ExitCode, ImmutableArray<Diagnostic> Diagnostics, ImmutableArray<Timing> Timings)
+{
+    /// <summary>The plan, if the run came that far.</summary>
+    public Plan? Plan { get; init; }
+
+    /// <summary>What is left for init to do: the plan's power step. Null after a refusal, a failure or a dry run.</summary>
+    public Power? Power => ExitCode == ExitCode.Done && !DryRun ? Plan?.Actions.OfType<Power>().LastOrDefault() : null;
+
+    public bool DryRun { get; init; }
+}

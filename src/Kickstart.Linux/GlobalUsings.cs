@@ -1,0 +1,15 @@
+global using Kickstart.Linux.Chroot;
+global using Kickstart.Linux.Devices;
+global using Kickstart.Linux.Processes;
+global using Kickstart.Linux.Syscalls;
+global using Kickstart.Parser;
+global using Kickstart.Parser.Commands.Options;
+global using Kickstart.Parser.Syntax;
+global using Kickstart.Planner;
+global using Kickstart.Planner.Boot;
+global using Kickstart.Planner.Machines;
+global using Kickstart.Planner.Machines.Metadata;
+global using Kickstart.Planner.Preview;
+global using Kickstart.Planner.Sources;
+global using Kickstart.Planner.Storage.Technologies;
+global using Kickstart.Planner.Storage.Technologies.Activation;

@@ -1,0 +1,17 @@
+namespace Kickstart.Planner;
+
+/// <summary>What a tool reads on its standard input.</summary>
+internal abstract record ToolInput
+{
+    /// <summary>Text that previews may show, such as an sfdisk script.</summary>
+    public sealed record Text(string Value) : ToolInput;
+
+    /// <summary>A passphrase or password, with no line ending added.</summary>
+    public sealed record Hidden(Secret Value) : ToolInput;
+
+    /// <summary>A key file, read when the plan runs: one line of text loses its line ending, anything else is kept whole.</summary>
+    public sealed record KeyFile(string Path) : ToolInput;
+
+    /// <summary>The passphrase that is asked for at the console, once, before the first write.</summary>
+    public sealed record Prompted : ToolInput;
+}

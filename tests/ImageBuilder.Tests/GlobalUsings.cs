@@ -1,0 +1,15 @@
+global using Kickstart.Images;
+global using Kickstart.Images.Archives;
+global using Kickstart.Images.Building;
+global using Kickstart.Images.Modules;
+global using Kickstart.Images.Trees;
+global using Kickstart.Parser;
+global using Kickstart.Parser.Commands;
+global using Kickstart.Parser.Commands.Values;
+global using Kickstart.Planner;
+global using Kickstart.Planner.Boot;
+global using Kickstart.Planner.Identity;
+global using Kickstart.Planner.Machines.Metadata;
+global using Kickstart.Planner.Storage.Existing;
+global using Kickstart.Vm.Qemu;
+global using Kickstart.Vm.Try;

@@ -1,0 +1,9 @@
+global using Kickstart.Images;
+global using Kickstart.Parser;
+global using Kickstart.Parser.Commands;
+global using Kickstart.Parser.Commands.Options;
+global using Kickstart.Parser.Commands.Values;
+global using Kickstart.Planner;
+global using Kickstart.Planner.Identity;
+global using Kickstart.Planner.Machines.Metadata;
+global using Kickstart.Planner.Storage;

@@ -1,0 +1,16 @@
+global using Kickstart.Fleet.Boot;
+global using Kickstart.Fleet.Commands;
+global using Kickstart.Fleet.Folder;
+global using Kickstart.Fleet.Operator;
+global using Kickstart.Fleet.Power;
+global using Kickstart.Fleet.State;
+global using Kickstart.Parser;
+global using Kickstart.Parser.Commands;
+global using Kickstart.Parser.Commands.Options;
+global using Kickstart.Parser.Commands.Values;
+global using Kickstart.Parser.Diagnostics;
+global using Kickstart.Parser.Syntax;
+global using Kickstart.Planner;
+global using Kickstart.Planner.Identity;
+global using Kickstart.Planner.Machines.Metadata;
+global using Kickstart.Planner.Settings;

@@ -1,0 +1,4 @@
+global using Kickstart.Parser.Commands;
+global using Kickstart.Parser.Commands.Options;
+global using Kickstart.Parser.Commands.Values;
+global using Kickstart.Parser.Diagnostics;

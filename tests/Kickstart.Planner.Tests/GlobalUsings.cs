@@ -1,0 +1,17 @@
+global using Kickstart.Parser;
+global using Kickstart.Parser.Commands;
+global using Kickstart.Parser.Commands.Options;
+global using Kickstart.Parser.Commands.Values;
+global using Kickstart.Parser.Diagnostics;
+global using Kickstart.Planner;
+global using Kickstart.Planner.Boot;
+global using Kickstart.Planner.Boot.Loaders;
+global using Kickstart.Planner.Identity;
+global using Kickstart.Planner.Machines;
+global using Kickstart.Planner.Machines.Metadata;
+global using Kickstart.Planner.Preview;
+global using Kickstart.Planner.Settings;
+global using Kickstart.Planner.Sources;
+global using Kickstart.Planner.Storage;
+global using Kickstart.Planner.Storage.Partitions;
+global using Kickstart.Planner.Storage.Sizes;
