@@ -100,7 +100,8 @@ public static class InventoryJson
         var heights = new Dictionary<string, int>();
         foreach (var device in inventory.Devices)
         {
-            if ((heights[device.Id] = 1 + device.Parents.Select(heights.GetValueOrDefault).DefaultIfEmpty().Max()) > MaxHeight)
+            heights[device.Id] = 1 + device.Parents.Select(heights.GetValueOrDefault).DefaultIfEmpty().Max();
+            if (heights[device.Id] > MaxHeight)
             {
                 throw root.Error(InventoryCodes.OverLimit, $"stacks {device.Name} past the limit of {MaxHeight} devices high", null);
             }

@@ -4,6 +4,7 @@ global using Kickstart.Parser.Commands;
 global using Kickstart.Parser.Commands.Options;
 global using Kickstart.Parser.Commands.Values;
 global using Kickstart.Planner;
+global using Kickstart.Planner.Boot.Loaders;
 global using Kickstart.Planner.Identity;
 global using Kickstart.Planner.Machines.Metadata;
 global using Kickstart.Planner.Storage;

@@ -122,8 +122,6 @@ internal sealed class ScriptedServer : IDisposable
 
         if (reply.Resets)
         {
-            // A reset discards what has not been read yet.
-            await Task.Delay(200);
             client.Client.Close(timeout: 0);
         }
     }

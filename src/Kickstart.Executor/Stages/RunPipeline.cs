@@ -28,6 +28,7 @@ internal sealed class RunPipeline(RunContext run, ScriptRunner scripts)
         {
             using var scripts = new ScriptRunner(run);
             using var heartbeat = run.Reporter.StartHeartbeat();
+            await using var stopping = cancellation.Register(() => run.Log.Information("The run is asked to stop"));
             return await new RunPipeline(run, scripts).RunAsync(cancellation);
         }
     }

@@ -1,5 +1,5 @@
 using System.Text;
-using static Kickstart.Planner.Preview.Wording;
+using static Kickstart.Planner.Wording;
 
 namespace Kickstart.Planner.Preview;
 

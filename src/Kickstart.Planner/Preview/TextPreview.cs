@@ -1,4 +1,4 @@
-using static Kickstart.Planner.Preview.Wording;
+using static Kickstart.Planner.Wording;
 
 namespace Kickstart.Planner.Preview;
 

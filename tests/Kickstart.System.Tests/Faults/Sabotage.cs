@@ -12,8 +12,8 @@ internal sealed record Sabotage(string Kind, string Deed, string Cause)
     // Some tools end with 1 when all is well.
     public static readonly Sabotage Fails = new("A tool fails", "echo 'no luck' >&2; exit 4", "no luck");
     public static readonly Sabotage Hangs = new("A tool hangs", "exec sleep 1000", $"(did not end within|no progress for) {Deadline}.0 s");
-    public static readonly Sabotage Interrupt = new("SIGINT during a tool", "kill -INT $PPID; sleep 1", "KS0627");
-    public static readonly Sabotage Terminate = new("SIGTERM during a tool", "kill -TERM $PPID; sleep 1", "KS0627");
+    public static readonly Sabotage Interrupt = new("SIGINT during a tool", Signal("INT"), "KS0627");
+    public static readonly Sabotage Terminate = new("SIGTERM during a tool", Signal("TERM"), "KS0627");
 
     public string Options => this == Hangs ? $"--tool-deadline {Deadline} " : "";
 
@@ -24,7 +24,11 @@ internal sealed record Sabotage(string Kind, string Deed, string Cause)
 
     /// <summary>A stand-in that misbehaves once, after the run's log has shown a step: the checks before that may call it too.</summary>
     public string StandIn(string real, string log) => $"""
-        if [ ! -e "$0.spent" ] && grep -q ' begins: ' {log}; then : >"$0.spent"; {Deed}; fi
+        log={log}
+        if [ ! -e "$0.spent" ] && grep -q ' begins: ' "$log"; then : >"$0.spent"; {Deed}; fi
         exec {real} "$@"
         """;
+
+    private static string Signal(string name) =>
+        $"kill -{name} $PPID; until grep -q 'The run is asked to stop' \"$log\"; do sleep 0.05; done";
 }

@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Text;
 
-namespace Kickstart.Planner.Preview;
+namespace Kickstart.Planner;
 
-/// <summary>The words that every preview uses for devices.</summary>
+/// <summary>The words that previews and messages use for devices.</summary>
 internal static class Wording
 {
     /// <summary>What every format says first of a plan that leaves lines out; null for a whole one.</summary>
