@@ -68,7 +68,7 @@ complete -c kickstart -n '_kickstart_at "kickstart apply"' -l seed -x -d 'What n
 complete -c kickstart -n '_kickstart_at "kickstart apply"' -l firmware -x -a 'bios uefi' -d 'What the result boots through'
 complete -c kickstart -n '_kickstart_at "kickstart apply"' -l run-scripts -d 'With --disk-image: run the file\'s scripts, as root'
 complete -c kickstart -n '_kickstart_at "kickstart apply"' -l log -r -F -d 'Add the log, as JSON lines, to this file'
-complete -c kickstart -n '_kickstart_at "kickstart apply"' -l verbose -d 'Show each command and its output'
+complete -c kickstart -n '_kickstart_at "kickstart apply"' -l verbose -d 'Show each step\'s id, its command and its output'
 complete -c kickstart -n '_kickstart_at "kickstart apply"' -l tool-deadline -x -d 'Give up on a program that runs for longer than this'
 complete -c kickstart -n '_kickstart_at "kickstart apply"' -l var -x -d 'The value of {{ NAME }}'
 complete -c kickstart -n '_kickstart_at "kickstart apply"' -l help -s h -d 'Show help and usage information'

@@ -131,7 +131,7 @@ _kickstart_apply() {
         '--firmware=[What the result boots through]:bios|uefi:(bios uefi)' \
         '--run-scripts[With --disk-image\: run the file'\''s scripts, as root]' \
         '--log=[Add the log, as JSON lines, to this file]:FILE:_files' \
-        '--verbose[Show each command and its output]' \
+        '--verbose[Show each step'\''s id, its command and its output]' \
         '--tool-deadline=[Give up on a program that runs for longer than this]:SECONDS:()' \
         '*--var=[The value of {{ NAME }}]:NAME=VALUE:()' \
         '--help[Show help and usage information]' \
