@@ -11,5 +11,6 @@ global using Kickstart.Planner.Machines;
 global using Kickstart.Planner.Machines.Metadata;
 global using Kickstart.Planner.Preview;
 global using Kickstart.Planner.Sources;
+global using Kickstart.Planner.Storage;
 global using Kickstart.Planner.Storage.Technologies;
 global using Kickstart.Planner.Storage.Technologies.Activation;

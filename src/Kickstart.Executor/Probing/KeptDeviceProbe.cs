@@ -104,7 +104,7 @@ internal sealed partial class KeptDeviceProbe(
 
         try
         {
-            if (StorageTechnologies.Signing(device.FsType) is IMountedProbe probe)
+            if (StorageTechnologies.Signing(device.FsType) is ISpanningFileSystem probe)
             {
                 var (whole, query) = (machine.SpanningFileSystem(device.Id)!, reader.Query(cancellation));
                 using var mount = ReadOnlyMount.Untouched(device.FsType, [.. whole.Parents.Select(machine.PathOf)]);

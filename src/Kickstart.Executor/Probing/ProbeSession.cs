@@ -78,7 +78,7 @@ internal sealed class ProbeSession(
     {
         try
         {
-            return (device.Kind.Technology() as IActivation)?.ActivateReadOnly(device, planned?.Key, this) ?? [];
+            return device.Kind.Technology()?.ActivateReadOnly(device, planned?.Key, this) ?? [];
         }
         catch (InspectionException refusal)
         {

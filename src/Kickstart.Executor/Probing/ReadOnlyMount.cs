@@ -15,7 +15,7 @@ internal sealed class ReadOnlyMount : IDisposable
     /// <summary>Mounts all of a file system, whatever part it would show by default.</summary>
     public static ReadOnlyMount Mount(string type, IReadOnlyList<string> devices, string? options)
     {
-        string?[] words = [options, .. (StorageTechnologies.Signing(type) as IMountedProbe)?.MountOptions(devices) ?? []];
+        string?[] words = [options, .. (StorageTechnologies.Signing(type) as ISpanningFileSystem)?.MountOptions(devices) ?? []];
         Directory.CreateDirectory(Path.GetTempPath());
         var folder = Directory.CreateTempSubdirectory("kickstart-look-").FullName;
         const nuint Flags = Libc.MS_RDONLY | Libc.MS_NOSUID | Libc.MS_NODEV | Libc.MS_NOEXEC;

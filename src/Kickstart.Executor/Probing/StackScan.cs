@@ -180,7 +180,7 @@ internal sealed class StackScan(List<Diagnostic> findings, ToolQuery query) : IS
     {
         foreach (var pass in Enum.GetValues<ProbePass>())
         {
-            foreach (var technology in StorageTechnologies.With<IProbe>())
+            foreach (var technology in StorageTechnologies.All)
             {
                 if (await technology.ProbeAsync(this, pass))
                 {

@@ -58,8 +58,8 @@ internal sealed record RootOptions
             // What may ask for a passphrase comes last, when nothing else is left to try.
             Activators =
             [
-                .. StorageTechnologies.All.OrderBy(technology => technology.Kinds[0].NeedsKey).OfType<IRootActivation>()
-                    .Select(technology => technology.ReadArguments(read)).OfType<Func<IBootHost, IBootActivator>>(),
+                .. StorageTechnologies.All.OrderBy(technology => technology.Kinds[0].NeedsKey)
+                    .Select(technology => technology.ReadBootArguments(read)).OfType<Func<IBootHost, IBootActivator>>(),
             ],
             PromptWait = read.Seconds("rd.luks.timeout") is { Ticks: > 0 } limit ? limit : null,
         };

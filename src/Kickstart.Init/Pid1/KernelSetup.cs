@@ -44,7 +44,7 @@ internal sealed class KernelSetup(BootContext boot)
 
     private void WriteFiles()
     {
-        var locks = StorageTechnologies.With<IActivation>().Select(technology => technology.LockFolder).OfType<string>();
+        var locks = StorageNeeds.Declared.Select(needs => needs.LockFolder).OfType<string>();
         foreach (var folder in (string[])["/tmp", "/var/tmp", "/root", "/run/lock", .. locks, "/etc/modprobe.d"])
         {
             Directory.CreateDirectory(folder);

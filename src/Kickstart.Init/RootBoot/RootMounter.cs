@@ -137,7 +137,7 @@ internal sealed class RootMounter
                 return false;
             }
 
-            var spanning = StorageTechnologies.Signing(type ?? device.Type) as ISpanningRoot;
+            var spanning = StorageTechnologies.Signing(type ?? device.Type) as ISpanningFileSystem;
             var all = string.Join(',', (spanning?.MemberOptions(device, round.Devices) ?? []).Prepend(flags));
             var thisTry = $"{round.Degraded} {all}";
             if (thisTry == lastTry)

@@ -35,7 +35,7 @@ internal sealed class Medium(BootContext boot)
     public static UdevDevice Choose(BootDeviceName name, UdevDevice[] found)
     {
         var whole = found.Where(device => !found.Any(other => other.Number == device["ID_PART_ENTRY_DISK"])).ToArray();
-        static bool IsOnSeveral(string type) => type == "iso9660" || StorageTechnologies.Signing(type) is ISpanningRoot;
+        static bool IsOnSeveral(string type) => type == "iso9660" || StorageTechnologies.Signing(type) is ISpanningFileSystem;
         return whole.Length == 1 || whole.All(device => IsOnSeveral(device.Type) && device.Uuid == whole[0].Uuid)
             ? whole[0]
             : throw InitCodes.NoDevice.Stop($"{name} names more than one device; {UdevDevice.Describe(whole)}",

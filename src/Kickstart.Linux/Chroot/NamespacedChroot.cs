@@ -20,7 +20,7 @@ internal sealed class NamespacedChroot(Func<string>? imageDevices)
 
     // LVM, GRUB and dracut ask udev's database about devices. All of /run would also hand over a rescue system's systemd.
     private static readonly string[] SharedState =
-        ["/run/udev", .. StorageTechnologies.With<IActivation>().Select(technology => technology.StateFolder).OfType<string>()];
+        ["/run/udev", .. StorageNeeds.Declared.Select(needs => needs.StateFolder).OfType<string>()];
 
     /// <summary>The programs that it runs. Busybox's will do.</summary>
     public static ImmutableArray<string> Tools { get; } = ["chroot", "mkdir", "mount", "sh", "unshare"];

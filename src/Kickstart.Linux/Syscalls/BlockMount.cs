@@ -7,10 +7,10 @@ internal static class BlockMount
 {
     private static readonly Lock RegistryTurn = new();
 
-    /// <summary>As <see cref="Libc.Mount"/>. A mount that is refused for a stale <see cref="IMemberRegistry"/> is tried again.</summary>
+    /// <summary>As <see cref="Libc.Mount"/>. A mount that is refused for a member that is gone is tried again.</summary>
     public static int Mount(string device, string folder, string type, nuint flags, string? data)
     {
-        if (StorageTechnologies.Signing(type) is not IMemberRegistry registry)
+        if (StorageTechnologies.Signing(type) is not ISpanningFileSystem registry)
         {
             return Libc.Mount(device, folder, type, flags, data);
         }
@@ -28,7 +28,7 @@ internal static class BlockMount
         }
     }
 
-    private static void Refresh(IMemberRegistry registry)
+    private static void Refresh(ISpanningFileSystem registry)
     {
         var control = Libc.Check(Libc.Open(registry.ControlDevice, Libc.O_RDWR | Libc.O_CLOEXEC), $"open {registry.ControlDevice}");
         using var handle = new SafeFileHandle(control, ownsHandle: true);

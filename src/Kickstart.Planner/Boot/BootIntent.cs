@@ -73,7 +73,7 @@ internal sealed record BootIntent(
 
     private static IEnumerable<string> Describe(BootLayout boot, SystemLayout layout, BootloaderCommand? command, bool installs)
     {
-        foreach (var intention in StorageTechnologies.With<IBootSupport>().SelectMany(technology => technology.Intentions(layout)))
+        foreach (var intention in StorageTechnologies.All.SelectMany(technology => technology.Intentions(layout)))
         {
             yield return intention;
         }

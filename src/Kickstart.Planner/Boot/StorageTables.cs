@@ -3,7 +3,7 @@ namespace Kickstart.Planner.Boot;
 /// <summary>fstab, and the technologies' own tables.</summary>
 internal static class StorageTables
 {
-    public static IEnumerable<(string Path, string Text)> Of(SystemLayout layout) => StorageTechnologies.With<IBootSupport>()
+    public static IEnumerable<(string Path, string Text)> Of(SystemLayout layout) => StorageTechnologies.All
         .SelectMany(technology => technology.Tables(layout)).OrderBy(table => table.Path, StringComparer.Ordinal)
         .Prepend(("/etc/fstab", Fstab(layout)));
 
@@ -11,7 +11,7 @@ internal static class StorageTables
     public static IEnumerable<string> MountOptions(Device device)
     {
         var given = (device.MountOptions ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries).Where(option => option != "defaults");
-        return (device.Kind.Technology() as IBootSupport)?.SelectingOption(device) is { } selecting
+        return device.Kind.Technology()?.SelectingOption(device) is { } selecting
             && !given.Any(option => option.StartsWith($"{selecting.Split('=')[0]}=", StringComparison.Ordinal))
                 ? given.Prepend(selecting)
                 : given;

@@ -43,12 +43,12 @@ internal sealed class SystemLayout
 
     /// <summary>What the initramfs needs for that.</summary>
     public ImmutableArray<InitramfsFeature> InitramfsFeatures =>
-        [.. StorageTechnologies.With<IBootSupport>().Where(each => Early.Any(each.NeedsInitramfs)).Select(each => each.Initramfs)];
+        [.. StorageTechnologies.All.Where(each => Early.Any(each.NeedsInitramfs)).Select(each => each.Initramfs)];
 
     /// <summary>Whether the initramfs takes settings of this machine, so that no ready-made one will do.</summary>
     public bool NeedsOwnInitramfs => InitramfsFeatures.Any(feature => feature.IsMachineSpecific);
 
-    public BootSupport SupportFor(Device device) => (device.Kind.Technology() as IBootSupport)?.Boot(device, this) ?? BootSupport.Plain;
+    public BootSupport SupportFor(Device device) => device.Kind.Technology()?.Boot(device, this) ?? BootSupport.Plain;
 
     public Device? At(string mountPoint) => Mounted.FirstOrDefault(device => device.MountPoint == mountPoint);
 

@@ -133,7 +133,7 @@ internal static class SystemPlanner
             : (null, new($"%post has removed files that {BootLayout.NameOf(kind)} needs", "leave them in place"));
 
     private static IEnumerable<PlanAction> StorageFiles(BootInputs job) =>
-        StorageTechnologies.With<IBootSupport>().SelectMany(technology => technology.Configure(job));
+        StorageTechnologies.All.SelectMany(technology => technology.Configure(job));
 
     private static IEnumerable<PlanAction> Initramfs(BootInputs job) => KernelObstacle(job) is not null ? [] :
     [

@@ -99,5 +99,5 @@ internal static class DiskFacts
 
     /// <summary>The device as it is when nothing has assembled, unlocked or activated it.</summary>
     public static Device Stopped(this Device device) =>
-        ((device.Kind.Technology() as IProbe)?.Stopped(device) ?? device) with { Active = false };
+        (device.Kind.Technology()?.Stopped(device) ?? device) with { Active = false };
 }

@@ -41,7 +41,7 @@ internal static class InventoryGraph
 
     /// <summary>Whether a device shows only while the file system that it is a part of is mounted.</summary>
     public static bool ShowsOnlyMounted(this Device device) =>
-        device.Kind.Technology() is IMountedProbe && !device.Kind.Traits().PartOf.IsEmpty;
+        device.Kind.Technology() is ISpanningFileSystem && !device.Kind.Traits().PartOf.IsEmpty;
 
     private static Device WithContent(Content? content, Device device) => device.Holding(content) is var held && held.FsType is null
         ? held

@@ -43,7 +43,7 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
 
         foreach (var (node, id) in ids.Where(each => each.Key.Children is []))
         {
-            if ((StorageTechnologies.Signing(node.Content?.Type) as ILsblkProbe)?.Omission(id) is { } omission)
+            if (StorageTechnologies.Signing(node.Content?.Type)?.Omission(id) is { } omission)
             {
                 Warn(node, omission, "use 'kickstart inventory', which lists them all");
             }

@@ -24,7 +24,7 @@ internal sealed class LsblkStack(OrderedDictionary<LsblkNode, string> ids)
         for (var index = 0; index < ids.Count; index++)
         {
             var (node, id) = ids.GetAt(index);
-            (node.Content is { } content ? StorageTechnologies.Signing(content.Type) as ILsblkProbe : Implied(node))?.Read(this, node, id);
+            (node.Content is { } content ? StorageTechnologies.Signing(content.Type) : Implied(node))?.ReadLsblk(this, node, id);
             node.Children.FindAll(child => !Known.Contains(child) && child.Size > ByteSize.Zero).ForEach(child => Other(child, node, id));
         }
 
@@ -69,8 +69,8 @@ internal sealed class LsblkStack(OrderedDictionary<LsblkNode, string> ids)
 
     public bool Has((string, string) key) => shared.ContainsKey(key);
 
-    private static ILsblkProbe? Implied(LsblkNode node) => node.Children.Find(child => child.Type != "part") is { } child
-        ? StorageTechnologies.With<ILsblkProbe>().FirstOrDefault(technology => technology.ImpliesMember(child))
+    private static IStorageTechnology? Implied(LsblkNode node) => node.Children.Find(child => child.Type != "part") is { } child
+        ? StorageTechnologies.All.FirstOrDefault(technology => technology.ImpliesMember(child))
         : null;
 
     /// <summary>A plan cannot use such a layer, but must show that it destroys it.</summary>

@@ -27,7 +27,7 @@ internal sealed class StackBuilder(StorageGraph graph, StorageSpec file, DeviceF
             Build(command);
         }
 
-        foreach (var technology in StorageTechnologies.With<INestedLayout>())
+        foreach (var technology in StorageTechnologies.All)
         {
             technology.Finish(this);
         }
@@ -80,7 +80,7 @@ internal sealed class StackBuilder(StorageGraph graph, StorageSpec file, DeviceF
         PartCommand part => Fill(Made.GetValueOrDefault(part), part),
         MakeFsCommand makeFs => Named(makeFs.Device) is { } node && Format(node, makeFs.Format, makeFs) ? node : null,
         MountCommand mount => Fill(Named(mount.Device), mount),
-        _ => StorageTechnologies.Planning(command)?.Build(command, this),
+        _ => StorageTechnologies.ForLine(command)?.Build(command, this),
     };
 
     /// <summary>Puts on a line's device what the line asks for, and gives the device that holds it.</summary>

@@ -7,12 +7,12 @@ internal static class StackHeight
     {
         // As an inventory counts: every btrfs is a device, and datasets and subvolumes lie directly on their pool or btrfs.
         var heights = new Dictionary<Node, int>();
-        int Under(Node parent) => heights[parent] - (parent.Kind is DeviceKind.Dataset or DeviceKind.Subvolume ? 1 : 0);
+        int Under(Node parent) => heights[parent] - (parent.Traits.IsFileSystemPart ? 1 : 0);
         foreach (var node in graph.Nodes)
         {
             var own = node.Kind is DeviceKind.Disk or DeviceKind.Partition ? 0 : 1;
-            var btrfs = node is { IsBlock: true, Device: { FsType: "btrfs", Formatted: true } } ? 1 : 0;
-            heights[node] = node.Parents.Select(Under).DefaultIfEmpty().Max() + own + btrfs;
+            var holdsDevice = node is { IsBlock: true, Device.Formatted: true } && StorageTechnologies.Signing(node.Device.FsType) is not null;
+            heights[node] = node.Parents.Select(Under).DefaultIfEmpty().Max() + own + (holdsDevice ? 1 : 0);
             if (heights[node] > Limits.StackHeight && node.Device.Source is { } line)
             {
                 graph.Report(ParserCodes.Limit, line, $"past a limit: devices stacked more than {Limits.StackHeight} high",

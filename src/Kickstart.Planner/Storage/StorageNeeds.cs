@@ -10,23 +10,25 @@ internal static class StorageNeeds
         ],
         ["crypto-crc32", "crypto-crc32c", "ext4", "f2fs", "nls_ascii", "nls_cp437", "nls_utf8", "vfat", "xfs"]);
 
-    public static ImmutableArray<TechnologyNeeds> Declared { get; } = [.. StorageTechnologies.With<INeeds>().Select(each => each.Needs)];
+    public static ImmutableArray<TechnologyNeeds> Declared { get; } = [.. StorageTechnologies.All.Select(each => each.Needs)];
 
     public static Requirements Everything { get; } = Requirements.Union(
-        [Plain, .. Declared.Select(needs => new Requirements(needs.Tools, [.. needs.Modules.SelectMany(modules => modules.Names)]))]);
+        Plain, new([.. Declared.SelectMany(needs => needs.Package.Files)], [.. Kinds.SelectMany(kind => kind.Modules)]));
+
+    private static IEnumerable<KindTraits> Kinds => StorageTechnologies.All.SelectMany(technology => technology.Kinds);
 
     public static ExternalModule? External(string module) =>
         Declared.Select(needs => needs.ExternalModule).FirstOrDefault(external => external?.Name == module);
 
     public static IEnumerable<(string Module, SourceSpan Line)> ModulesAskedFor(Document document) =>
-        StorageTechnologies.With<INeeds>().SelectMany(technology => technology.ModulesAskedFor(document));
+        StorageTechnologies.All.SelectMany(technology => technology.ModulesAskedFor(document));
 
     /// <summary>The lines for whose sake a plan needs a module, the most telling first: a file system, an option, then a layer.</summary>
     public static IEnumerable<SourceSpan?> LinesNeeding(string module, Document document, ImmutableArray<Device> devices) =>
     [
         .. devices.Where(device => FileSystemTypes.Modules(device.FsType).Contains(module)).Select(device => device.Source),
         .. ModulesAskedFor(document).Where(asked => asked.Module == module).Select(asked => asked.Line),
-        .. Declared.SelectMany(needs => needs.Modules).Reverse().Where(modules => modules.Names.Contains(module))
-            .SelectMany(modules => devices.Where(device => device.Kind == modules.Kind)).Select(device => device.Source),
+        .. Kinds.Reverse().Where(traits => traits.Modules.Contains(module))
+            .SelectMany(traits => devices.Where(device => device.Kind == traits.Kind)).Select(device => device.Source),
     ];
 }

@@ -11,7 +11,7 @@ internal sealed class StorageSpec
     {
         Commands = [.. commands];
         Commands.ForEach(Index);
-        StorageTechnologies.With<INestedLayout>().SelectMany(technology => technology.ImpliedLines(this)).ToList().ForEach(Add);
+        StorageTechnologies.All.SelectMany(technology => technology.ImpliedLines(this)).ToList().ForEach(Add);
 
         var bootloader = document.Last<BootloaderCommand>();
         var installs = bootloader is null ? document.Last<LiveImgCommand>() is not null : bootloader.Location != BootloaderLocation.None;
@@ -40,7 +40,7 @@ internal sealed class StorageSpec
 
     /// <summary>The sets of members that protect each other, and so belong on different disks.</summary>
     public static IEnumerable<ImmutableArray<Member>> RedundantSets(TypedCommand command) =>
-        StorageTechnologies.Planning(command)?.RedundantSets(command) ?? [];
+        StorageTechnologies.ForLine(command)?.RedundantSets(command) ?? [];
 
     public void Add(TypedCommand command)
     {
@@ -56,7 +56,7 @@ internal sealed class StorageSpec
     public TypedCommand? Provider(string name) => providers.GetValueOrDefault(DeviceNames.Key(name));
 
     /// <summary>The line that makes what this one is a part of, such as a volume's group.</summary>
-    public TypedCommand? HolderOf(TypedCommand command) => (StorageTechnologies.Planning(command) as INestedLayout)?.HolderOf(command, this);
+    public TypedCommand? HolderOf(TypedCommand command) => StorageTechnologies.ForLine(command)?.HolderOf(command, this);
 
     /// <summary>The first command that a line of the file stands for.</summary>
     public TypedCommand? At(Command line) => byLine.GetValueOrDefault(line);
@@ -85,7 +85,7 @@ internal sealed class StorageSpec
     private void Index(TypedCommand command)
     {
         byLine.TryAdd(command.Source, command);
-        var names = StorageTechnologies.Planning(command)?.NamesOf(command) ?? [];
+        var names = StorageTechnologies.ForLine(command)?.NamesOf(command) ?? [];
         foreach (var name in command is VolumeCommand { Target: { IsMember: true } or { Role: VolumeRole.None, Name: not "none" } } named
             ? [.. names, named.Target.Name]
             : names)

@@ -53,17 +53,17 @@ internal sealed partial class ImageGuard(ImmutableArray<string> loops, Immutable
 
     private bool Allows(string path) => Harmless.Contains(path) || Libc.NodeAt(path) switch
     {
-        { IsBlock: true } node => LiesOn(node.Sysfs, loops) || IsPlanned(path, needs => needs.HiddenFromSysfs),
+        { IsBlock: true } node => LiesOn(node.Sysfs, loops) || IsPlanned(path, kind => kind.HiddenFromSysfs),
         { IsCharacter: true } => false,
         { } => true,
 
         // What is yet to be made is a loop device's partition, or has a name in a folder: /dev/md/root, /dev/mapper/home.
         null => loops.Any(loop => path.StartsWith($"{loop}p", StringComparison.Ordinal)) || path.Count(letter => letter == '/') > 2
-            || IsPlanned(path, needs => needs.DirectlyInDev),
+            || IsPlanned(path, kind => kind.DirectlyInDev),
     };
 
-    private bool IsPlanned(string path, Func<TechnologyNeeds, ImmutableArray<DeviceKind>> kinds) =>
-        devices.Any(device => device.Path == path && StorageNeeds.Declared.Any(needs => kinds(needs).Contains(device.Kind)));
+    private bool IsPlanned(string path, Func<KindTraits, bool> hasTrait) =>
+        devices.Any(device => device.Path == path && hasTrait(device.Kind.Traits()));
 
     [GeneratedRegex(@"(?<=^|[=,\s])/+dev/[^,\s]+")]
     private static partial Regex DevicePath();

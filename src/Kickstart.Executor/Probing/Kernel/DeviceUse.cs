@@ -26,7 +26,7 @@ internal sealed class DeviceUse(IReadOnlySet<BlockNode> known, IReadOnlySet<Bloc
     }
 
     /// <summary>The use of a device that is mounted by its name.</summary>
-    public string? OfNodeless(Device device) => device.Kind.Technology() is IProbe probe
+    public string? OfNodeless(Device device) => device.Kind.Technology() is { } probe
         && mounts.Find(mount => probe.IsMountOf(device, mount.Entry.Type, mount.Entry.Source)).Entry is { } found
             ? $"{found.Source} is mounted on {found.Point}"
             : null;

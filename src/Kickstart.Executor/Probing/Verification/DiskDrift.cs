@@ -59,7 +59,7 @@ internal static class DiskDrift
                 return $"it has gained {device.Name}";
             }
 
-            if ((!device.Unseen && device.Uuid != old.Uuid) || (device.Kind.Technology() as IVerifier)?.WasResized(old, device) == true)
+            if ((!device.Unseen && device.Uuid != old.Uuid) || device.Kind.Technology()?.WasResized(old, device) == true)
             {
                 return $"{device.Name} has another size or another file system";
             }

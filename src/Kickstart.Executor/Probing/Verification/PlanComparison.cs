@@ -71,7 +71,7 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
 
         // Every btrfs is a device in an inventory, and datasets and subvolumes get the parents that their names imply.
         _ when child.Kind.Traits().IsFileSystem => false,
-        _ => VerifierOf(child)?.IsUnwanted(plan, parent, child)
+        _ => child.Kind.Technology()?.IsUnwanted(plan, parent, child)
             ?? ((parent.Formatted || parent.State == DeviceState.Create) && differences.Count == 0),
     };
 
@@ -84,12 +84,10 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
         _ => parent,
     };
 
-    private static IVerifier? VerifierOf(Device device) => device.Kind.Technology() as IVerifier;
-
     private static bool Matches(Device planned, Device other) => planned.Kind == other.Kind && planned switch
     {
         { Kind: DeviceKind.Partition } => planned.Number == other.Number,
-        _ when VerifierOf(planned) is { MatchesByName: false } && planned.Kind.Traits().PartOf.IsEmpty => true,
+        _ when !planned.Kind.Traits().MatchesByName => true,
         _ => planned.Name == other.Name,
     };
 
@@ -100,13 +98,13 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
         Same("has the table", planned.Table, actual.Table);
         Same("has the type", planned.PartitionType, actual.PartitionType);
         Same("has the UUID", planned.Kind.Traits().SpansMembers ? null : planned.OwnUuid, actual.OwnUuid);
-        foreach (var (phrase, wanted, got) in VerifierOf(planned)?.Verify(planned, actual) ?? [])
+        foreach (var (phrase, wanted, got) in planned.Kind.Technology()?.Verify(planned, actual) ?? [])
         {
             Same(phrase, wanted, got);
         }
 
         if (!(actual.Unseen && planned.State == DeviceState.Keep && !planned.Formatted)
-            && StorageTechnologies.With<IVerifier>().All(technology => technology.ComparesContent(planned, actual)))
+            && StorageTechnologies.All.All(technology => technology.ComparesContent(planned, actual)))
         {
             Same("holds", planned.FsType ?? planned.MemberType, actual.FsType ?? actual.MemberType);
             Same("has the label", planned.FsType is null ? null : planned.Label, actual.Label);
@@ -115,7 +113,7 @@ internal sealed class PlanComparison(Plan plan, Inventory machine)
 
         Same("lies on", string.Join(", ", parents.Order(StringComparer.Ordinal)),
             string.Join(", ", actual.Parents.Order(StringComparer.Ordinal)));
-        var mustBeWhole = planned.State == DeviceState.Create && VerifierOf(planned) is not { MayLackMembersWhenNew: true };
+        var mustBeWhole = planned.State == DeviceState.Create && !planned.Kind.Traits().MayLackMembersWhenNew;
         Same("lacks members:", mustBeWhole ? 0 : null, actual.Missing);
 
         void Same(string what, object? wanted, object? got)

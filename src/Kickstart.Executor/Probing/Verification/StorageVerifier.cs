@@ -12,7 +12,7 @@ internal static class StorageVerifier
             .Select(device => device.Uuid).ToHashSet();
         foreach (var whole in machine.Devices.Where(device => uuids.Contains(device.Uuid)))
         {
-            if (whole.Kind.Technology() is IMountedProbe probe)
+            if (whole.Kind.Technology() is ISpanningFileSystem probe)
             {
                 using var mount = ReadOnlyMount.Mount(whole.FsType!, [.. whole.Parents.Select(machine.PathOf)], options: null);
                 var parts = await probe.PartsAsync(whole, mount.Folder, reader.Query(cancellation));

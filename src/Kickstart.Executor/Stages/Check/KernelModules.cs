@@ -51,7 +51,7 @@ internal sealed class KernelModules(ToolRunner tools, string root = "/")
             .. Lines("proc/crypto").Where(line => line.StartsWith("name ", StringComparison.Ordinal))
                 .Select(line => $"crypto-{line.Split(' ')[^1]}"),
             .. Lines("proc/misc").Where(line => line.EndsWith(" device-mapper", StringComparison.Ordinal)).Select(_ => "dm_mod"),
-            .. StorageTechnologies.With<INeeds>().SelectMany(technology => technology.ModulesPresent(file => Lines($"proc/{file}"))),
+            .. StorageTechnologies.All.SelectMany(technology => technology.ModulesPresent(file => Lines($"proc/{file}"))),
         ];
         return [.. names.Select(Plain)];
     }

@@ -28,7 +28,7 @@ internal interface IKernelDevice
     IEnumerable<IKernelDevice> Above();
 }
 
-/// <summary>A scan of a machine's storage stack, as an <see cref="IProbe"/> sees it.</summary>
+/// <summary>A scan of a machine's storage stack, as an <see cref="IStorageTechnology"/> sees it.</summary>
 internal interface IStackScan
 {
     /// <summary>Whether to see no more than the installer will, when nothing runs.</summary>
@@ -68,4 +68,23 @@ internal interface IStackScan
     void Guard(string what, Action read);
 
     void Warn(string what, string cause);
+}
+
+/// <summary>A member may lie on something not yet found. So whenever a pass finds a device, the scan starts again at the first.</summary>
+internal enum ProbePass
+{
+    /// <summary>Devices that have a single member.</summary>
+    OneMember,
+
+    /// <summary>Devices all of whose members are there.</summary>
+    Complete,
+
+    /// <summary>Devices that lack a member.</summary>
+    Degraded,
+
+    /// <summary>Devices whose members do not tell whether all are there.</summary>
+    Remaining,
+
+    /// <summary>What nothing else can lie on.</summary>
+    FileSystems,
 }

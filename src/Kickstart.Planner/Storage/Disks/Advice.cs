@@ -19,7 +19,7 @@ internal static class Advice
             .Any(node => node.Exists && node.Disks.Contains(disk) && (node != disk || line.Format.Keep)));
 
         // Where a kept array, group or file system lies is found only later.
-        var keepsStack = lines.Any(line => StorageTechnologies.Planning(line) is not null
+        var keepsStack = lines.Any(line => StorageTechnologies.ForLine(line) is not null
                 && (line.Source.Find("--useexisting") ?? line.Source.Find("--noformat")) is not null)
             && disk.Load.Any(node => node is { Exists: true, Kind: not (DeviceKind.Disk or DeviceKind.Partition) });
         return clearsLess || keepsByName || keepsStack;

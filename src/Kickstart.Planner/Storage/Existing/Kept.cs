@@ -27,7 +27,7 @@ internal static class Kept
         }
 
         List<Step> parents = [.. node.Parents.Select(parent => parent.Ready)];
-        var below = node.Kind.Technology() is IActivation technology ? technology.Activate(graph, node, parents, line)
+        var below = node.Technology is { } technology ? technology.Activate(graph, node, parents, line)
             : node.Kind == DeviceKind.Partition ? [graph.Steps.Wait(node, parents)]
             : parents;
         if (below is null)

@@ -3,8 +3,6 @@ namespace Kickstart.Planner.Storage.Existing;
 /// <summary>Takes devices down when the install is over.</summary>
 internal static class Releasing
 {
-    public static Deactivation? Deactivation(this Node node) => (node.Kind.Technology() as IActivation)?.Deactivate(node);
-
     /// <summary>Stops all that the plan made or started, from the top. What was running before is left running.</summary>
     public static void Plan(StorageGraph graph, Step unmounted)
     {
@@ -18,7 +16,7 @@ internal static class Releasing
             }
 
             var above = node.Children.Select(released.GetValueOrDefault).OfType<Step>().ToList();
-            if (!node.Device.Active && node.Deactivation() is { } stop)
+            if (!node.Device.Active && node.Technology?.Deactivate(node) is { } stop)
             {
                 released[node] = graph.Steps
                     .Add(Phase.Release, "release", node, stop.Summary, stop.Tool, above.Count > 0 ? above : [unmounted]).Writing([node]);

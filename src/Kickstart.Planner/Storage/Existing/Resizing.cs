@@ -38,22 +38,22 @@ internal static class Resizing
             return Refuse(graph, node, command, $"it is one of several devices of a {type}");
         }
 
-        if (StorageTechnologies.Signing(type) is IResizableMember technology)
+        if (StorageTechnologies.Signing(type) is { Kinds: [{ IsFileSystem: false }, ..] } technology)
         {
-            return technology.Resize(graph, node, command);
+            return technology.ResizeMember(graph, node, command);
         }
 
         var fileSystem = FileSystemTypes.Of(type);
         if (Shrinks(node))
         {
-            return fileSystem is { Resizer.Shrinks: true }
-                ? Shrink(graph, node, fileSystem, command)
-                : Refuse(graph, node, command, fileSystem is { Resizer.IsOnline: true } ? $"{type} cannot shrink" : $"{type} cannot be shrunk here");
+            return fileSystem is { Resizer.Shrinks: true } ? Shrink(graph, node, fileSystem, command)
+                : fileSystem is { Resizer.IsOnline: true } ? Refuse(graph, node, command, $"{type} cannot shrink")
+                : RefuseType(graph, node, command, type);
         }
 
         if (fileSystem?.Resizer is null)
         {
-            return Refuse(graph, node, command, $"{type} cannot be grown here");
+            return RefuseType(graph, node, command, type);
         }
 
         node.Ready = Resize(graph, node, fileSystem, node.Ready);
@@ -82,6 +82,9 @@ internal static class Resizing
             "choose another size, or leave out --resize");
         return false;
     }
+
+    public static bool RefuseType(StorageGraph graph, Node node, VolumeCommand command, string type) =>
+        Refuse(graph, node, command, $"{type} cannot be {(Shrinks(node) ? "shrunk" : "grown")} here");
 
     private static void RemakeSwap(StorageGraph graph, Node node) => node.Ready = graph.Steps.Build(
         "resize", node, $"Make the swap on {node} again",

@@ -46,7 +46,7 @@ internal static class Teardown
             var node = graph.Nodes[index];
             if (node.IsDestroyed)
             {
-                gone[node] = node.Device.Active && node.Deactivation() is { } stop
+                gone[node] = node.Device.Active && node.Technology?.Deactivate(node) is { } stop
                     ? graph.Steps.Add(Phase.Teardown, "stop", node, $"{stop.Verb} old {stop.Subject}",
                         stop.Tool with { Source = node.ClearedBy }, node.Vacated)
                         .Writing([node])
@@ -94,7 +94,7 @@ internal static class Teardown
     /// <summary>A new device waits for an old one of its name to go. If that one stays, the two would clash at every boot.</summary>
     private static void FreeNames(StorageGraph graph, Dictionary<Node, Step> gone)
     {
-        static IEnumerable<string> Keys(Node node) => node.Layout?.ExclusiveNamesOf(node) ?? [];
+        static IEnumerable<string> Keys(Node node) => node.Technology?.ExclusiveNamesOf(node) ?? [];
 
         var holders = graph.Nodes.SelectMany(node => Keys(node).Select(key => (key, node))).ToLookup(pair => pair.key, pair => pair.node);
         foreach (var node in graph.Nodes.Where(node => !node.Exists))

@@ -58,6 +58,5 @@ internal static class MountPlanner
         return new Mount(source, node.Device.MountPoint!, node.Device.FsType ?? "auto", given.Count > 0 ? string.Join(',', given) : null);
     }
 
-    private static (string Source, string[] Options) SourceOf(Node node) =>
-        node.Kind.Technology() is IMountSource technology ? technology.SourceOf(node) : (node.Path, []);
+    private static (string Source, string[] Options) SourceOf(Node node) => node.Technology?.MountSource(node) ?? (node.Path, []);
 }

@@ -36,13 +36,13 @@ internal sealed class DeviceNames(PlanLimits limits)
         {
             DeviceKind.Disk => [node.Name, .. node.Device.Disk!.Links],
             DeviceKind.Partition => [node.Name, .. node.Entry?.Links ?? []],
-            _ => node.Layout?.NamesOf(node) ?? [],
+            _ => node.Technology?.NamesOf(node) ?? [],
         });
         Tag(node, "PARTUUID=", node.Entry?.Uuid);
         Tag(node, "PARTLABEL=", node.Entry?.Label);
 
         // A part of a file system has the tags of the whole.
-        if (node.Traits is not { IsFileSystem: true, PartOf: [_, ..] })
+        if (!node.Traits.IsFileSystemPart)
         {
             Tag(node, "LABEL=", node.Content?.Label);
             Tag(node, "UUID=", node.Content?.Uuid);

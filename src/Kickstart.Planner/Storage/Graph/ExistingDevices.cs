@@ -74,7 +74,7 @@ internal static class ExistingDevices
         var bare = graph.Nodes.FindAll(node => node is { Content: not null, Children.Count: 0 });
         foreach (var node in bare)
         {
-            if ((StorageTechnologies.Signing(node.Content!.Type) as IProbe)?.ImpliedBy(node) is { } implied)
+            if (StorageTechnologies.Signing(node.Content!.Type)?.ImpliedBy(node) is { } implied)
             {
                 graph.Add(new Node(implied) { Exists = true }, node);
             }

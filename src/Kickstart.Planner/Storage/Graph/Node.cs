@@ -61,7 +61,7 @@ internal sealed class Node(Device device)
     public KindTraits Traits => Kind.Traits();
 
     /// <summary>The technology that plans it; null for a disk, a partition or a layer that we do not know.</summary>
-    public ILayout? Layout => Kind.Technology() as ILayout;
+    public IStorageTechnology? Technology => Kind.Technology();
 
     public bool IsBlock => Traits.IsBlock;
 
@@ -93,7 +93,7 @@ internal sealed class Node(Device device)
     {
         DeviceKind.Disk or DeviceKind.Partition => Name,
         DeviceKind.Other => $"{Device.Level ?? Traits.Noun} {Name}",
-        _ => Layout?.Describe(this) ?? $"{Traits.Noun} {Name}",
+        _ => Technology?.Describe(this) ?? $"{Traits.Noun} {Name}",
     };
 
     private IEnumerable<Node> Walk(Func<Node, List<Node>> next)

@@ -32,7 +32,8 @@ internal static class PartitionTypes
     {
         { Role: VolumeRole.BiosBoot } => BiosBoot,
         { Role: VolumeRole.PrepBoot } => PrepBoot,
-        _ when StorageTechnologies.Enlisting(part.Target.Role) is { } technology => technology.PartitionTypeOf(part.Target),
+        _ when StorageTechnologies.MembersWith(part.Target.Role) is { } rules =>
+            rules.PartitionTypeFor?.Invoke(part.Target.Name) ?? rules.PartitionType,
         _ when part.Format.IsEsp => Esp,
         _ when part.Encryption is not null => Linux,
         _ => part.Format.FsType switch { "swap" => Swap, "vfat" => Fat, _ => Linux },
@@ -41,9 +42,9 @@ internal static class PartitionTypes
     /// <summary>Whether <c>clearpart --linux</c> takes it. Where the inventory gives no type, what it holds decides.</summary>
     public static bool IsLinux(Node partition) => partition.Device.PartitionType is { } type
         ? Linux.Is(type) || Swap.Is(type) || OtherLinux.Contains(type)
-            || StorageTechnologies.With<IMemberRules>().Any(technology => technology.IsLinux && technology.PartitionType.Is(type))
+            || StorageTechnologies.All.Any(technology => technology.Members is { IsLinux: true } rules && rules.PartitionType.Is(type))
         : FileSystemTypes.Of(partition.Content?.Type) is { Name: not "vfat" }
-            || StorageTechnologies.Signing(partition.Content?.Type) is not (null or IMemberRules { IsLinux: false });
+            || StorageTechnologies.Signing(partition.Content?.Type) is not (null or { Members.IsLinux: false });
 
     /// <summary>Whether a partition's type must change for what it is about to hold.</summary>
     public static bool Misleads(string? present, PartitionType wanted) =>

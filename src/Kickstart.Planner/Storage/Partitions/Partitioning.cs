@@ -37,7 +37,7 @@ internal sealed class Partitioning(StorageGraph graph, DiskSelection disks, Clea
         foreach (var command in graph.Document.Typed)
         {
             var names = StorageSpec.DevicesOf(command).ToList();
-            var partitioner = StorageTechnologies.Planning(command) is IMemberRules { PartitionsWholeDisks: true } rules ? rules : null;
+            var partitioner = StorageTechnologies.ForLine(command)?.Members is { PartitionsWholeDisks: true } rules ? rules : null;
             if (partitioner is not null || (command is not VolumeCommand && StorageSpec.DeviceOf(command) is not null))
             {
                 names.FindAll(name => Glob.IsPattern(name.Text)).ForEach(RefuseUsedDisks);

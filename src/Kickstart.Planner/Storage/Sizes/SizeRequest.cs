@@ -34,7 +34,7 @@ internal sealed record SizeRequest(SizedVolumeCommand Command, ByteSize? Bytes, 
     }
 
     /// <summary>The least that its contents need.</summary>
-    public ByteSize Floor(int sector, ByteSize grain) => (Header + (StorageTechnologies.Enlisting(Command.Target.Role)?.SmallestMember
+    public ByteSize Floor(int sector, ByteSize grain) => (Header + (StorageTechnologies.MembersWith(Command.Target.Role)?.Smallest
         ?? FileSystemTypes.Minimum(Command.Format.FsType, sector, Command.Format.IsEsp))).AlignUp(grain);
 
     /// <summary>What it asks of a space of which a share would be taken. A size is rounded up, a share down.</summary>

@@ -26,11 +26,29 @@ internal sealed record KindTraits(DeviceKind Kind, string Word, string Noun)
     /// <summary>Whether it is a file system whose members all carry its signature, so that any of them stands for it.</summary>
     public bool SpansMembers => IsFileSystem && JoinsMembers;
 
+    /// <summary>Whether it is a part of a file system, as a subvolume or a dataset is.</summary>
+    public bool IsFileSystemPart => IsFileSystem && !PartOf.IsEmpty;
+
     /// <summary>Whether its members carry its label and UUID.</summary>
     public bool TagsMembers { get; init; }
 
     /// <summary>Whether lsblk shows its UUID, which can then be part of a plan's id.</summary>
     public bool LsblkShowsUuid { get; init; } = true;
+
+    /// <summary>Whether a machine's device is paired with a plan's by name, or only by what it lies on.</summary>
+    public bool MatchesByName { get; init; } = true;
+
+    /// <summary>Whether a member of a new one may not count as one yet.</summary>
+    public bool MayLackMembersWhenNew { get; init; }
+
+    /// <summary>Whether sysfs does not show its disks, so that only the plan can tell that it lies on a disk image.</summary>
+    public bool HiddenFromSysfs { get; init; }
+
+    /// <summary>Whether its node may lie directly in /dev, where it looks like one of the machine's own disks.</summary>
+    public bool DirectlyInDev { get; init; }
+
+    /// <summary>The kernel modules that a plan may load for it.</summary>
+    public ImmutableArray<string> Modules { get; init; } = [];
 
     /// <summary>What the previews call it, if not by its noun.</summary>
     public Func<Device, string>? Caption { get; init; }

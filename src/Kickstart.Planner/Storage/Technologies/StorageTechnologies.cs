@@ -23,10 +23,10 @@ internal static class StorageTechnologies
     public static IEncryption Encryption { get; } = With<IEncryption>().Single();
 
     /// <summary>The one that plans this line; null for the lines of partitions and plain file systems.</summary>
-    public static ILayout? Planning(TypedCommand line) => With<ILayout>().FirstOrDefault(technology => technology.Plans(line));
+    public static IStorageTechnology? ForLine(TypedCommand line) => All.FirstOrDefault(technology => technology.Plans(line));
 
-    /// <summary>The one whose members have this role, as <c>raid.1</c> has.</summary>
-    public static IMemberRules? Enlisting(VolumeRole role) => With<IMemberRules>().FirstOrDefault(technology => technology.Role == role);
+    /// <summary>The rules for members that have this role, as <c>raid.1</c> has.</summary>
+    public static MemberRules? MembersWith(VolumeRole role) => All.Select(each => each.Members).FirstOrDefault(rules => rules?.Role == role);
 
     /// <summary>Those that can do this, in the order of the list.</summary>
     public static IEnumerable<T> With<T>() => All.OfType<T>();

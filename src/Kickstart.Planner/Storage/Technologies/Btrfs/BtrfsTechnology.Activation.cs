@@ -2,7 +2,7 @@ using System.Text;
 
 namespace Kickstart.Planner.Storage.Technologies.Btrfs;
 
-internal sealed partial class BtrfsTechnology : IActivation, ISpanningRoot, IMemberRegistry
+internal sealed partial class BtrfsTechnology
 {
     private const nuint ScanDevice = 0x50009404, ForgetDevices = 0x50009405;
 

@@ -1,6 +1,6 @@
 namespace Kickstart.Planner.Storage.Technologies.Btrfs;
 
-internal sealed partial class BtrfsTechnology : IBootSupport
+internal sealed partial class BtrfsTechnology
 {
     public InitramfsFeature Initramfs { get; } = new("btrfs")
     {

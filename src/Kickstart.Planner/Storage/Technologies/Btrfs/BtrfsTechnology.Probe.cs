@@ -1,13 +1,11 @@
 namespace Kickstart.Planner.Storage.Technologies.Btrfs;
 
 /// <summary>Gathers the members of a btrfs from their superblocks. Its subvolumes show only while it is mounted.</summary>
-internal sealed partial class BtrfsTechnology : IProbe, ILsblkProbe, IMountedProbe, IVerifier
+internal sealed partial class BtrfsTechnology
 {
-    public bool MatchesByName => false;
-
     public Task<bool> ProbeAsync(IStackScan scan, ProbePass pass) => Task.FromResult(pass == ProbePass.FileSystems && AddVolumes(scan));
 
-    public void Read(LsblkStack stack, LsblkNode member, string parent)
+    public void ReadLsblk(LsblkStack stack, LsblkNode member, string parent)
     {
         var uuid = member["uuid"] ?? member.Name;
         stack.JoinAndGrow(("btrfs", uuid), parent, member,

@@ -106,7 +106,7 @@ internal static class LuksContainer
     /// <summary>What a mapping holds shrinks while it is open at its old size. Then it lets go of its container's end.</summary>
     public static void Shrink(StorageGraph graph, Node mapping)
     {
-        var (container, close) = (mapping.Parents[0], mapping.Deactivation()!);
+        var (container, close) = (mapping.Parents[0], mapping.Technology!.Deactivate(mapping)!);
         var (opened, summary, letGo) = mapping.Device.Active
             ? (container.AtOldSize!, $"Shrink LUKS mapping {mapping.Name}",
                 new RunTool("cryptsetup", ["resize", $"--size={mapping.Size.Bytes / 512}", "--key-file=-", mapping.Name])
@@ -140,7 +140,7 @@ internal static class LuksContainer
     /// <summary>The key of a container that exists may cost as much memory as cryptsetup ever chooses.</summary>
     private static ByteSize UnknownCost(StorageGraph graph) => ByteSize.Min(ByteSize.GiB(1), graph.Machine.Memory / 2);
 
-    private static string DefaultName(Node container) => $"{container.Layout?.FlatName(container) ?? container.Name.Replace('/', '-')}_crypt";
+    private static string DefaultName(Node container) => $"{container.Technology?.FlatName(container) ?? container.Name.Replace('/', '-')}_crypt";
 
     private static Step Open(StorageGraph graph, Node mapping, ByteSize memory, List<Step> after)
     {

@@ -1,11 +1,9 @@
 namespace Kickstart.Planner.Storage.Technologies.Luks;
 
-internal sealed partial class LuksTechnology : IActivation, IRootActivation
+internal sealed partial class LuksTechnology
 {
     /// <summary>cryptsetup's exit code for a key that opens no slot.</summary>
     public const int WrongKey = 2;
-
-    public string LockFolder => "/run/cryptsetup";
 
     /// <summary>Opens a container with the key on standard input.</summary>
     public static RunTool Open(params string[] arguments) => new("cryptsetup", ["open", "--type=luks", "--key-file=-", .. arguments]);
@@ -31,7 +29,7 @@ internal sealed partial class LuksTechnology : IActivation, IRootActivation
 
     public Deactivation Deactivate(Node node) => new("Close", $"LUKS mapping {node.Name}", Close("--", node.Name));
 
-    public Func<IBootHost, IBootActivator>? ReadArguments(IKernelArguments read)
+    public Func<IBootHost, IBootActivator>? ReadBootArguments(IKernelArguments read)
     {
         var (enabled, options) = (read.Flag("rd.luks", otherwise: true), LuksBootOptions.Read(read));
         return enabled ? host => new LuksUnlocker(host, options) : null;

@@ -1,6 +1,6 @@
 namespace Kickstart.Planner.Storage.Technologies.Luks;
 
-internal sealed partial class LuksTechnology : IBootSupport
+internal sealed partial class LuksTechnology
 {
     private const string CrypttabPath = "/etc/crypttab";
 
@@ -23,8 +23,6 @@ internal sealed partial class LuksTechnology : IBootSupport
         IsMachineSpecific = true,
         ArgumentNames = ["rd.luks", "cryptdevice"],
     };
-
-    public bool NeedsInitramfs(Device device) => device.Kind == DeviceKind.Luks;
 
     public BootSupport Boot(Device device, SystemLayout layout) => new()
     {

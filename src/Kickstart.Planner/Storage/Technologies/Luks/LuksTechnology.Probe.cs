@@ -1,10 +1,8 @@
 namespace Kickstart.Planner.Storage.Technologies.Luks;
 
 /// <summary>Finds containers. Only one that is unlocked shows what it holds.</summary>
-internal sealed partial class LuksTechnology : IProbe, ILsblkProbe, IVerifier
+internal sealed partial class LuksTechnology
 {
-    public bool MatchesByName => false;
-
     public Task<bool> ProbeAsync(IStackScan scan, ProbePass pass) => Task.FromResult(pass == ProbePass.OneMember && AddContainers(scan));
 
     public Device Stopped(Device device) =>
@@ -21,7 +19,7 @@ internal sealed partial class LuksTechnology : IProbe, ILsblkProbe, IVerifier
 
     public bool ImpliesMember(LsblkNode child) => child.Type == "crypt" && !child.Json.Has("fstype");
 
-    public void Read(LsblkStack stack, LsblkNode member, string parent)
+    public void ReadLsblk(LsblkStack stack, LsblkNode member, string parent)
     {
         var open = member.Children.Find(child => child.Type == "crypt");
         var version = member["fsver"] is { } number ? $"luks{number}" : null;

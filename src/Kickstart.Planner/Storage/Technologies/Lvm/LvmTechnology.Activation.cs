@@ -1,6 +1,6 @@
 namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
-internal sealed partial class LvmTechnology : IActivation, IRootActivation
+internal sealed partial class LvmTechnology
 {
     public List<Step> Activate(StorageGraph graph, Node node, List<Step> after, SourceSpan line)
     {
@@ -72,7 +72,7 @@ internal sealed partial class LvmTechnology : IActivation, IRootActivation
         });
     }
 
-    public Func<IBootHost, IBootActivator>? ReadArguments(IKernelArguments read)
+    public Func<IBootHost, IBootActivator>? ReadBootArguments(IKernelArguments read)
     {
         var enabled = read.Flag("rd.lvm", otherwise: true);
         ImmutableArray<string> volumes =

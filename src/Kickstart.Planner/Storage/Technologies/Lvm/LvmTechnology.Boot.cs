@@ -1,6 +1,6 @@
 namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
-internal sealed partial class LvmTechnology : IBootSupport
+internal sealed partial class LvmTechnology
 {
     private const string DevicesFile = "/etc/lvm/devices/system.devices";
 
@@ -12,8 +12,6 @@ internal sealed partial class LvmTechnology : IBootSupport
         Mkinitcpio = new("lvm2", "lvm2"),
         ArgumentNames = ["rd.lvm"],
     };
-
-    public bool NeedsInitramfs(Device device) => device.Kind == DeviceKind.VolGroup;
 
     public BootSupport Boot(Device device, SystemLayout layout) => device.Kind switch
     {

@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 /// <summary>In lsblk's tree, a group shows only through the names of its active volumes.</summary>
-internal sealed partial class LvmTechnology : ILsblkProbe
+internal sealed partial class LvmTechnology
 {
     private static readonly ByteSize AssumedExtent = ByteSize.MiB(4);
 
@@ -11,7 +11,7 @@ internal sealed partial class LvmTechnology : ILsblkProbe
 
     public string Omission(string member) => $"lsblk shows only active volumes, and none of the physical volume on {member}";
 
-    public void Read(LsblkStack stack, LsblkNode member, string parent)
+    public void ReadLsblk(LsblkStack stack, LsblkNode member, string parent)
     {
         if (member.Children.Where(ImpliesMember).Select(child => SplitMapName(child).Group).FirstOrDefault() is not { } name)
         {

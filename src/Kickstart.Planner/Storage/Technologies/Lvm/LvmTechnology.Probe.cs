@@ -4,7 +4,7 @@ using static Kickstart.Planner.Storage.Technologies.Lvm.LvmLayout;
 namespace Kickstart.Planner.Storage.Technologies.Lvm;
 
 /// <summary>Gathers LVM's physical volumes into groups, and lists their logical volumes.</summary>
-internal sealed partial class LvmTechnology : IProbe, IVerifier
+internal sealed partial class LvmTechnology
 {
     public Task<bool> ProbeAsync(IStackScan scan, ProbePass pass) =>
         Task.FromResult(pass is ProbePass.Complete or ProbePass.Degraded && AddNextGroup(scan, whole: pass == ProbePass.Complete));

@@ -1,9 +1,7 @@
 namespace Kickstart.Planner.Storage.Technologies.Md;
 
-internal sealed partial class MdTechnology : IActivation, IRootActivation
+internal sealed partial class MdTechnology
 {
-    public string StateFolder => "/run/mdadm";
-
     public List<Step> Activate(StorageGraph graph, Node node, List<Step> after, SourceSpan line)
     {
         if (node.Device.Active)
@@ -36,7 +34,7 @@ internal sealed partial class MdTechnology : IActivation, IRootActivation
 
     public Deactivation Deactivate(Node node) => new("Stop", $"{node}", Stop("--quiet", node.Device.Path ?? MdRaid.PathOf(node.Name)));
 
-    public Func<IBootHost, IBootActivator>? ReadArguments(IKernelArguments read)
+    public Func<IBootHost, IBootActivator>? ReadBootArguments(IKernelArguments read)
     {
         var (enabled, arrays) = (read.Flag("rd.md", otherwise: true), read.All("rd.md.uuid", KernelValues.Uuid));
         return enabled ? host => new MdAssembler(host, arrays) : null;

@@ -1,6 +1,6 @@
 namespace Kickstart.Planner.Storage.Technologies.Md;
 
-internal sealed partial class MdTechnology : IBootSupport
+internal sealed partial class MdTechnology
 {
     private const string ConfPath = "/etc/mdadm.conf";
 
@@ -20,8 +20,6 @@ internal sealed partial class MdTechnology : IBootSupport
     public static string? MdadmUuid(Device array) => array.OwnUuid is { } uuid
         ? string.Join(':', uuid.Where(char.IsAsciiHexDigit).Chunk(8).Select(group => new string(group)))
         : null;
-
-    public bool NeedsInitramfs(Device device) => device.Kind == DeviceKind.Raid;
 
     public BootSupport Boot(Device device, SystemLayout layout) => new()
     {

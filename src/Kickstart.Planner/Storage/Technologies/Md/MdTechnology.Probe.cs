@@ -1,12 +1,8 @@
 namespace Kickstart.Planner.Storage.Technologies.Md;
 
 /// <summary>Gathers the members of md arrays.</summary>
-internal sealed partial class MdTechnology : IProbe, ILsblkProbe, IVerifier
+internal sealed partial class MdTechnology
 {
-    public bool MatchesByName => false;
-
-    public bool MayLackMembersWhenNew => true;
-
     public Task<bool> ProbeAsync(IStackScan scan, ProbePass pass) =>
         Task.FromResult(pass is ProbePass.Complete or ProbePass.Degraded && AddNextArray(scan, whole: pass == ProbePass.Complete));
 
@@ -14,7 +10,7 @@ internal sealed partial class MdTechnology : IProbe, ILsblkProbe, IVerifier
 
     public bool ImpliesMember(LsblkNode child) => child.Type.StartsWith("raid", StringComparison.Ordinal) || child.Type == "linear";
 
-    public void Read(LsblkStack stack, LsblkNode member, string parent)
+    public void ReadLsblk(LsblkStack stack, LsblkNode member, string parent)
     {
         var array = member.Children.Find(ImpliesMember);
         var name = member.Label is { } label ? MdSuperblock.ArrayName(label) : array?.Name ?? member["uuid"] ?? member.Name;

@@ -1,6 +1,6 @@
 namespace Kickstart.Planner.Storage.Technologies.Zfs;
 
-internal sealed partial class ZfsTechnology : IActivation, INamedRootActivation
+internal sealed partial class ZfsTechnology
 {
     public string FsType => "zfs";
 

@@ -3,7 +3,7 @@ using System.IO.Hashing;
 
 namespace Kickstart.Planner.Storage.Technologies.Zfs;
 
-internal sealed partial class ZfsTechnology : IBootSupport
+internal sealed partial class ZfsTechnology
 {
     private const string InstallerCache = "/run/kickstart-zpool.cache";
 
@@ -20,8 +20,6 @@ internal sealed partial class ZfsTechnology : IBootSupport
         // grub-mkconfig cannot name a pool whose features GRUB does not know.
         GrubNeedsRoot = true,
     };
-
-    public bool NeedsInitramfs(Device device) => device.Kind == DeviceKind.Zpool;
 
     public BootSupport Boot(Device device, SystemLayout layout) => device.Kind == DeviceKind.Zvol
         ? new() { UnreadableByGrub = "a ZFS volume" }

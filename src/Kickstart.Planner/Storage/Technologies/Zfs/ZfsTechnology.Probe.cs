@@ -1,7 +1,7 @@
 namespace Kickstart.Planner.Storage.Technologies.Zfs;
 
 /// <summary>Gathers ZFS devices into pools. Only an imported pool shows its datasets, and only that costs a program start.</summary>
-internal sealed partial class ZfsTechnology : IProbe, ILsblkProbe, IVerifier
+internal sealed partial class ZfsTechnology
 {
     private const long DestroyedState = 2;
 
@@ -36,7 +36,7 @@ internal sealed partial class ZfsTechnology : IProbe, ILsblkProbe, IVerifier
     public bool IsMountOf(Device device, string type, string source) =>
         device is { Kind: DeviceKind.Zpool, Active: true } && type == "zfs" && source.Split('/', '@')[0] == device.Name;
 
-    public void Read(LsblkStack stack, LsblkNode member, string parent)
+    public void ReadLsblk(LsblkStack stack, LsblkNode member, string parent)
     {
         if (member.Children is [] && member["label"] is { } name)
         {

@@ -1,29 +1,9 @@
 namespace Kickstart.Planner.Storage.Technologies;
 
-/// <summary>Declares what a technology needs of the machine that runs a plan, and of the boot image.</summary>
-internal interface INeeds
+/// <summary>What a technology needs of the machine that runs a plan, and of the boot image.</summary>
+/// <param name="Package">The programs that a plan may run, and the package that holds them.</param>
+internal sealed record TechnologyNeeds(ToolPackage Package)
 {
-    TechnologyNeeds Needs { get; }
-
-    /// <summary>The modules that a file's own options call for, each with the place that asks for it.</summary>
-    IEnumerable<(string Module, SourceSpan Line)> ModulesAskedFor(Document document) => [];
-
-    /// <summary>Its modules that the running kernel shows, as it does even without a module tree.</summary>
-    /// <param name="procLines">Gives the lines of a file in /proc.</param>
-    IEnumerable<string> ModulesPresent(Func<string, string[]> procLines) => [];
-}
-
-internal sealed record TechnologyNeeds
-{
-    /// <summary>The programs that a plan may run.</summary>
-    public required ImmutableArray<string> Tools { get; init; }
-
-    /// <summary>The modules that a plan may load, by the kind of device that they serve.</summary>
-    public required ImmutableArray<(DeviceKind Kind, string[] Names)> Modules { get; init; }
-
-    /// <summary>The package that holds its programs.</summary>
-    public required ToolPackage Package { get; init; }
-
     /// <summary>The programs with which our init starts a root on it.</summary>
     public ImmutableArray<string> BootTools { get; init; } = [];
 
@@ -40,11 +20,11 @@ internal sealed record TechnologyNeeds
     /// <summary>Its module, if kernels come without it. A boot image that lacks the module gets none of its programs either.</summary>
     public ExternalModule? ExternalModule { get; init; }
 
-    /// <summary>The kinds of which sysfs does not show the disks, so that only the plan can tell that one lies on a disk image.</summary>
-    public ImmutableArray<DeviceKind> HiddenFromSysfs { get; init; } = [];
+    /// <summary>The folder that its tool needs under /run, and does not make.</summary>
+    public string? LockFolder { get; init; }
 
-    /// <summary>The kinds whose node may lie directly in /dev, where it looks like one of the machine's own disks.</summary>
-    public ImmutableArray<DeviceKind> DirectlyInDev { get; init; } = [];
+    /// <summary>The folder under /run in which its tool notes what is active. Programs in the new system must see it too.</summary>
+    public string? StateFolder { get; init; }
 }
 
 /// <summary>A kernel module that is not part of Linux.</summary>

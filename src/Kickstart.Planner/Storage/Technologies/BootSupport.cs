@@ -1,29 +1,5 @@
 namespace Kickstart.Planner.Storage.Technologies;
 
-/// <summary>What the new system needs to boot from a technology's devices, and to mount them.</summary>
-internal interface IBootSupport
-{
-    InitramfsFeature Initramfs { get; }
-
-    /// <summary>Whether a root that lies on this device, which may be of any kind, needs <see cref="Initramfs"/>.</summary>
-    bool NeedsInitramfs(Device device);
-
-    /// <summary>What fstab, the kernel's arguments and the bootloaders must know of one of its devices.</summary>
-    BootSupport Boot(Device device, SystemLayout layout);
-
-    /// <summary>The option, as key=value, without which one of its devices would not be the one that is mounted.</summary>
-    string? SelectingOption(Device device) => null;
-
-    /// <summary>Its files in /etc that follow from the layout alone.</summary>
-    IEnumerable<(string Path, string Text)> Tables(SystemLayout layout) => [];
-
-    /// <summary>Its steps that depend on the unpacked OS image. They are asked for even when the layout has none of its devices.</summary>
-    IEnumerable<PlanAction> Configure(BootInputs job) => [];
-
-    /// <summary>What a plan says of those steps before it has seen the OS image.</summary>
-    IEnumerable<string> Intentions(SystemLayout layout) => [];
-}
-
 /// <summary>How a device differs from a plain partition when the new system boots.</summary>
 internal sealed record BootSupport
 {

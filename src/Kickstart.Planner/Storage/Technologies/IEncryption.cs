@@ -1,0 +1,13 @@
+namespace Kickstart.Planner.Storage.Technologies;
+
+/// <summary>What <c>--encrypted</c> puts between a line's device and its contents.</summary>
+internal interface IEncryption
+{
+    ByteSize Overhead(Encryption encryption, bool forGrub);
+
+    /// <summary>The opened mapping; null when it cannot be had.</summary>
+    Node? Encrypt(StorageGraph graph, Node container, Encryption encryption, SourceSpan line, bool forGrub);
+
+    /// <summary>Of a line's encryption, only the key counts for a container that is kept.</summary>
+    void WarnOfSettingsForKept(StorageGraph graph, Node container, VolumeCommand line);
+}
