@@ -21,11 +21,7 @@ internal sealed class MachineReader
     public static MachineReader ForLoopDevices(ToolRunner tools, IEnumerable<LoopDisk> disks) => new(tools, [.. disks]);
 
     /// <summary>How a technology's probe runs its tools.</summary>
-    public ToolQuery Query(CancellationToken cancellation) => async (tool, arguments) =>
-    {
-        var result = await Tools.RunAsync(tool, arguments, cancellation);
-        return (result.Succeeded, result.Output, result.Errors);
-    };
+    public ToolQuery Query(CancellationToken cancellation) => (tool, arguments) => Tools.RunAsync(tool, arguments, cancellation);
 
     public Task<MachineReading> ReadAsync(CancellationToken cancellation) => ReadAsync(checkUse: true, cancellation);
 

@@ -137,7 +137,7 @@ public sealed record Device(string Id, string Name, DeviceKind Kind, ByteSize Si
     /// <summary>A partition's type, spelt as <see cref="Partition.Type"/> is.</summary>
     internal string? PartitionType { get; init; }
 
-    /// <summary>The shape of an array, btrfs or pool, in its tool's words: raid1, "mirror", "raidz2". Of another layer, what it is.</summary>
+    /// <summary>The shape of an array, btrfs or pool, in its tool's words: raid1, raidz2. Of another layer, what it is.</summary>
     internal string? Level { get; init; }
 
     /// <summary>The version of an md superblock or a LUKS header: "1.2", "luks2".</summary>

@@ -22,7 +22,7 @@ internal sealed class StackBuilder(StorageGraph graph, StorageSpec file, DeviceF
 
     public void BuildAll()
     {
-        foreach (var command in file.Commands.OrderBy(Turn))
+        foreach (var command in file.Commands.OrderBy(BuildOrder))
         {
             Build(command);
         }
@@ -42,7 +42,7 @@ internal sealed class StackBuilder(StorageGraph graph, StorageSpec file, DeviceF
     public Node PartitionFor(Node member) => partitioning.WholeDiskPartitions.GetValueOrDefault(member, member);
 
     /// <summary>A line may name a device without naming the line that unlocks, resizes or formats it, so those go first.</summary>
-    private static int Turn(TypedCommand command) => command switch
+    private static int BuildOrder(TypedCommand command) => command switch
     {
         PartCommand { OnPart: null } => 0,
         VolumeCommand { Format.Keep: true, Target.Role: not (VolumeRole.Mounted or VolumeRole.Swap) } => 0,

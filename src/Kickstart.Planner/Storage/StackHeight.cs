@@ -11,7 +11,8 @@ internal static class StackHeight
         foreach (var node in graph.Nodes)
         {
             var own = node.Kind is DeviceKind.Disk or DeviceKind.Partition ? 0 : 1;
-            var holdsDevice = node is { IsBlock: true, Device.Formatted: true } && StorageTechnologies.Signing(node.Device.FsType) is not null;
+            var holdsDevice = node is { IsBlock: true, Device.Formatted: true }
+                && StorageTechnologies.Signing(node.Device.FsType) is not null;
             heights[node] = node.Parents.Select(Under).DefaultIfEmpty().Max() + own + (holdsDevice ? 1 : 0);
             if (heights[node] > Limits.StackHeight && node.Device.Source is { } line)
             {

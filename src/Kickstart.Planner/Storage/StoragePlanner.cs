@@ -27,7 +27,7 @@ internal static class StoragePlanner
         // Each stage rests on the one before, and after an error would only report its consequences.
         if (!graph.IsRefused)
         {
-            Lay(graph, disks, finder);
+            PlanLayout(graph, disks, finder);
         }
 
         var choices = disks.Choices();
@@ -42,7 +42,7 @@ internal static class StoragePlanner
         };
     }
 
-    private static void Lay(StorageGraph graph, DiskSelection disks, DeviceFinder finder)
+    private static void PlanLayout(StorageGraph graph, DiskSelection disks, DeviceFinder finder)
     {
         var clearing = new Clearing(graph, disks);
         var partitioning = new Partitioning(graph, disks, clearing);

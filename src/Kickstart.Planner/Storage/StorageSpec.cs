@@ -65,17 +65,7 @@ internal sealed class StorageSpec
     public bool GrubReads(TypedCommand command) => readByGrub.Contains(command);
 
     /// <summary>A line and all the lines that it rests on.</summary>
-    public List<TypedCommand> Beneath(TypedCommand top)
-    {
-        var seen = new HashSet<TypedCommand>(ReferenceEqualityComparer.Instance) { top };
-        List<TypedCommand> found = [top];
-        for (var index = 0; index < found.Count; index++)
-        {
-            found.AddRange(Below(found[index]).OfType<TypedCommand>().Where(seen.Add));
-        }
-
-        return found;
-    }
+    public List<TypedCommand> Beneath(TypedCommand top) => [.. Traversal.BreadthFirst([top], line => Below(line).OfType<TypedCommand>())];
 
     private IEnumerable<TypedCommand?> Below(TypedCommand command) =>
         HolderOf(command) is { } holder ? [holder]

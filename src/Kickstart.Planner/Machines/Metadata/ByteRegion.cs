@@ -30,7 +30,8 @@ internal abstract record ByteRegion(long Offset, long Length, int Sector)
 
 /// <summary>A device that is made of pieces of others, such as a striped array or a thin volume.</summary>
 /// <param name="PieceAt">The piece that starts at a position, and how long it is. Without a region, it holds zeros.</param>
-internal sealed record MappedRegion(Func<long, (ByteRegion? Bytes, long Length)> PieceAt, long Length, int Sector) : ByteRegion(0, Length, Sector)
+internal sealed record MappedRegion(Func<long, (ByteRegion? Bytes, long Length)> PieceAt, long Length, int Sector)
+    : ByteRegion(0, Length, Sector)
 {
     /// <summary>Regions one after another.</summary>
     public static ByteRegion Join(IReadOnlyList<ByteRegion> parts) => parts is [var only] ? only : new MappedRegion(position =>

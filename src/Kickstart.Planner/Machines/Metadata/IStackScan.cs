@@ -1,7 +1,7 @@
 namespace Kickstart.Planner.Machines.Metadata;
 
 /// <summary>Runs a program that only reads.</summary>
-internal delegate Task<(bool Succeeded, string Output, string Errors)> ToolQuery(string tool, string[] arguments);
+internal delegate Task<ToolResult> ToolQuery(string tool, string[] arguments);
 
 /// <summary>A disk, partition, array, mapping or volume whose bytes can be read.</summary>
 /// <param name="Bytes">All of it, or its beginning when the rest cannot be read without starting it.</param>

@@ -15,7 +15,8 @@ internal static class Advice
         var clearsLess = graph.Document.Last<ClearPartCommand>() is { } clear
             && (clear.Mode is ClearMode.List or ClearMode.Linux || clear.Source.Find("--none") is not null
                 || (clear is { Mode: ClearMode.All, Drives: [_, ..] } && disk.ClearedBy is null));
-        var keepsByName = lines.OfType<VolumeCommand>().Any(line => StorageSpec.DevicesOf(line).SelectMany(name => graph.Names.Match(name.Text))
+        var keepsByName = lines.OfType<VolumeCommand>().Any(line => StorageSpec.DevicesOf(line)
+            .SelectMany(name => graph.Names.Match(name.Text))
             .Any(node => node.Exists && node.Disks.Contains(disk) && (node != disk || line.Format.Keep)));
 
         // Where a kept array, group or file system lies is found only later.

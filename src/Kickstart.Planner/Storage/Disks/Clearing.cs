@@ -61,18 +61,18 @@ internal sealed class Clearing
         var matches = disks.Require(name);
         foreach (var disk in matches.Where(disk => graph.OutOfReach.ContainsKey(disk) && !Glob.IsPattern(name.Text)))
         {
-            Spare(disk, name);
+            ReportOutOfReach(disk, name);
         }
 
         return matches.FindAll(disk => !graph.OutOfReach.ContainsKey(disk));
     }
 
-    private void Spare(Node disk, DeviceName name)
+    private void ReportOutOfReach(Node disk, DeviceName name)
     {
         if (disks.IsIgnored(disk))
         {
-            graph.Report(
-                StorageCodes.IgnoredNotCleared, name.Span, $"'{name}' is not cleared: {graph.OutOfReach[disk]}", "take it out of 'clearpart'");
+            graph.Report(StorageCodes.IgnoredNotCleared, name.Span, $"'{name}' is not cleared: {graph.OutOfReach[disk]}",
+                "take it out of 'clearpart'");
         }
         else
         {
@@ -96,7 +96,7 @@ internal sealed class Clearing
         {
             matches.Select(partition => partition.Parents[0]).Distinct()
                 .Where(disk => graph.OutOfReach.ContainsKey(disk) && !Glob.IsPattern(name.Text)).ToList()
-                .ForEach(disk => Spare(disk, name));
+                .ForEach(disk => ReportOutOfReach(disk, name));
             Remove(matches.Where(partition => scope.Contains(partition.Parents[0])), name.Span);
             if (!Glob.IsPattern(name.Text) && Command is { Drives: [_, ..] }
                 && matches.Select(partition => partition.Parents[0])
@@ -115,9 +115,9 @@ internal sealed class Clearing
         {
             graph.Report(
                 StorageCodes.WrongKind, name.Span, $"--list takes partitions, and '{name}' is not one",
-                other.Kind == DeviceKind.Disk
-                    ? Advice.Keeps(graph, other) ? "name the partitions that may go" : $"to clear the whole disk, write --all --drives={name}"
-                    : "name the partitions that it lies on");
+                other.Kind != DeviceKind.Disk ? "name the partitions that it lies on"
+                    : Advice.Keeps(graph, other) ? "name the partitions that may go"
+                    : $"to clear the whole disk, write --all --drives={name}");
             return;
         }
 

@@ -14,8 +14,9 @@ internal sealed class DiskRules
         {
             // Each disk gets a verdict in words.
             limits.Tries.Add(graph.Disks.Count * 8L);
-            var verdicts = graph.Disks.Select(disk => (Disk: disk, Objection: graph.OutOfReach.GetValueOrDefault(disk)
-                ?? (taken.ContainsKey(disk) ? "an earlier rule took it" : Objection(rule, disk.Device.Disk!, DiskSelection.OnlyWhenNamed(graph, disk))))).ToList();
+            var verdicts = graph.Disks.ConvertAll(disk => (Disk: disk, Objection: graph.OutOfReach.GetValueOrDefault(disk)
+                ?? (taken.ContainsKey(disk) ? "an earlier rule took it" : null)
+                ?? Objection(rule, disk.Device.Disk!, DiskSelection.OnlyWhenNamed(graph, disk))));
             var matches = verdicts.Where(verdict => verdict.Objection is null).Select(verdict => verdict.Disk).ToList();
             if (matches.Count < rule.Count || (matches.Count > rule.Count && rule.Prefer == DiskPreference.None))
             {
@@ -81,7 +82,7 @@ internal sealed class DiskRules
         ?? Differs("WWN", rule.Wwn, disk.Wwn)
         ?? Unnamed(rule, onlyWhenNamed);
 
-    /// <summary>A rule about size must not pick up the stick that somebody left in, nor one about SAS a shared LUN beside the local disks.</summary>
+    /// <summary>A rule about size must not pick up a USB stick that was left in, nor a rule about SAS a shared LUN.</summary>
     private static string? Unnamed(DiskRuleCommand rule, string? onlyWhenNamed) => onlyWhenNamed switch
     {
         _ when (rule.Model ?? rule.Serial ?? rule.Wwn) is not null => null,

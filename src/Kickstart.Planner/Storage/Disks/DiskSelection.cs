@@ -81,7 +81,8 @@ internal sealed class DiskSelection
                 .FirstOrDefault(disks => disks.Count > 0) ?? [];
         }
 
-        return meanings.TryGetValue(name.Text, out var known) ? known : meanings[name.Text] = Holders(name.Text);
+        meanings[name.Text] = meanings.GetValueOrDefault(name.Text) ?? Holders(name.Text);
+        return meanings[name.Text];
     }
 
     /// <summary>The same, with an error when it means none, or when a tag that two disks carry leaves the choice to chance.</summary>
@@ -161,11 +162,13 @@ internal sealed class DiskSelection
                 ? $"the serial number {serial}"
                 : $"the WWN {used.Device.Disk.Wwn}";
             graph.Report(
-                StorageCodes.MayBeOneDisk, used.ClearedBy ?? used.Load.Select(node => node.Device.Source).FirstOrDefault(line => line is not null),
+                StorageCodes.MayBeOneDisk,
+                used.ClearedBy ?? used.Load.Select(node => node.Device.Source).FirstOrDefault(line => line is not null),
                 $"{Words.List(twins.Prepend(used))} have one size and {shared}, and may be paths to one disk",
                 twins.Exists(IsIgnored)
                     ? $"if they are one disk, ignore all of its paths; if they are separate disks, name {used} on a line"
-                    : $"name the disk to use, as in 'ignoredisk --only-use={used}'; if they are separate disks, name each that is to be used");
+                    : $"name the disk to use, as in 'ignoredisk --only-use={used}'; "
+                        + "if they are separate disks, name each that is to be used");
         }
     }
 
@@ -227,9 +230,10 @@ internal sealed class DiskSelection
         var seen = new HashSet<string>();
         foreach (var command in graph.Document.Typed)
         {
-            var disks = DisksNamedBy(command);
+            var disks = DisksNamedBy(command).Where(name => !seen.Contains(name.Text)).DistinctBy(name => name.Text).ToList();
+            seen.UnionWith(disks.Select(name => name.Text));
             var devices = command is ClearPartCommand list ? list.List : StorageSpec.DevicesOf(command);
-            var meant = disks.Where(name => seen.Add(name.Text)).SelectMany(name => Match(name).Select(node => (name, node)))
+            var meant = disks.SelectMany(name => Match(name).Select(node => (name, node)))
                 .Concat(devices.SelectMany(name =>
                     (name.Text is ['@', ..] ? Match(name) : graph.Names.Match(name.Text)).Select(node => (name, node))));
             foreach (var (name, node) in meant)

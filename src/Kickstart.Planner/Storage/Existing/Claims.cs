@@ -73,13 +73,13 @@ internal static class Claims
             return false;
         }
 
-        var kept = disk.Partitions.Where(partition => partition is { Exists: true, IsDestroyed: false }).ToList();
+        var kept = disk.Partitions.Where(partition => partition.Stays).ToList();
         if (disk.ClearedBy is null && !Clearing.IsBlank(disk) && (disk.Content is not null || kept.Count > 0 || !disk.Partitions.Any()))
         {
-            var holds = disk.Content is { } content ? Wording.Signature(content.Type, null) : (kept.Count > 0 ? Words.List(kept) : "a partition table");
-            graph.Report(
-                StorageCodes.NotBlank, line, $"this line takes all of {disk}, which holds {holds}",
-                Advice.ToFree(graph, disk));
+            var holds = disk.Content is { } content ? Wording.Signature(content.Type, null)
+                : kept.Count > 0 ? Words.List(kept)
+                : "a partition table";
+            graph.Report(StorageCodes.NotBlank, line, $"this line takes all of {disk}, which holds {holds}", Advice.ToFree(graph, disk));
             return false;
         }
 
@@ -95,7 +95,7 @@ internal static class Claims
     }
 
     /// <summary>Takes the members of a new array, group, pool or file system, and marks them as such.</summary>
-    public static bool Enlist(StorageGraph graph, IEnumerable<Node> members, string signature, SourceSpan line, bool overwrites = false)
+    public static bool TakeMembers(StorageGraph graph, List<Node> members, string signature, SourceSpan line, bool overwrites = false)
     {
         var all = true;
         foreach (var member in members)

@@ -75,7 +75,7 @@ internal sealed class DeviceFinder(StorageGraph graph, DiskSelection disks)
     /// <summary>The one device among those of a name that a line with <c>--useexisting</c> means.</summary>
     public Node? Existing(string what, SourceSpan line, List<Node> named)
     {
-        var staying = named.FindAll(node => node is { Exists: true, IsDestroyed: false });
+        var staying = named.FindAll(node => node.Stays);
         var reachable = staying.Count < 2 ? staying : staying.FindAll(node => !node.Disks.Any(graph.OutOfReach.ContainsKey));
         if (staying.Count == 0)
         {

@@ -44,7 +44,7 @@ internal static class Kept
     {
         var mounts = command.Target.Role is VolumeRole.Mounted or VolumeRole.Swap;
         var resizes = node.Device.State == DeviceState.Resize;
-        var mapping = node.Children.Find(child => child is { Traits.NeedsKey: true, Exists: true, IsDestroyed: false });
+        var mapping = node.Children.Find(child => child is { Traits.NeedsKey: true, Stays: true });
         if (mapping is not null && command.Encryption is { } encryption)
         {
             mapping.Device = mapping.Device with { Key = UnlockMethods.KeyOf(encryption) };

@@ -7,14 +7,8 @@ internal static class Releasing
     public static void Plan(StorageGraph graph, Step unmounted)
     {
         var released = new Dictionary<Node, Step>();
-        for (var index = graph.Nodes.Count - 1; index >= 0; index--)
+        foreach (var node in graph.Nodes.Where(node => !node.Exists || (node.Started && !node.IsDestroyed)).Reverse())
         {
-            var node = graph.Nodes[index];
-            if (node.Exists && (!node.Started || node.IsDestroyed))
-            {
-                continue;
-            }
-
             var above = node.Children.Select(released.GetValueOrDefault).OfType<Step>().ToList();
             if (!node.Device.Active && node.Technology?.Deactivate(node) is { } stop)
             {
@@ -23,7 +17,7 @@ internal static class Releasing
             }
             else if (above.Count > 0)
             {
-                (released[node] = new Step()).After.AddRange(above);
+                released[node] = new Step(above);
             }
         }
     }

@@ -19,8 +19,8 @@ internal static class Resizing
         {
             if (node.Device.Unseen)
             {
-                graph.CannotKnow(
-                    StorageCodes.CannotResize, command.SpanOf("--resize"), $"what {node} holds is not known", "the inventory does not look inside");
+                graph.CannotKnow(StorageCodes.CannotResize, command.SpanOf("--resize"), $"what {node} holds is not known",
+                    "the inventory does not look inside");
             }
 
             // Data without a signature may reach to the very end.
@@ -94,8 +94,8 @@ internal static class Resizing
     {
         if ((node.Device.MinSize ?? node.Children.FirstOrDefault()?.Device.MinSize) is not { } least)
         {
-            graph.CannotKnow(StorageCodes.CannotResize, command.SpanOf("--resize"), $"how far the {type.Name} on {node} can shrink is not known",
-                "the inventory does not say");
+            graph.CannotKnow(StorageCodes.CannotResize, command.SpanOf("--resize"),
+                $"how far the {type.Name} on {node} can shrink is not known", "the inventory does not say");
         }
         else if (node.Size < least)
         {

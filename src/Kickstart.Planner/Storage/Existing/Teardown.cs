@@ -6,15 +6,10 @@ internal static class Teardown
     /// <summary>Removes a device with all that lies on it.</summary>
     public static void Destroy(Node top, SourceSpan line)
     {
-        var waiting = new Stack<Node>([top]);
-        while (waiting.TryPop(out var node))
+        foreach (var node in Traversal.BreadthFirst<Node>(top.Stays ? [top] : [], node => node.Children.Where(child => child.Stays)))
         {
-            if (node is { Exists: true, IsDestroyed: false })
-            {
-                node.ClearedBy = line;
-                node.Device = node.Device with { State = DeviceState.Destroy };
-                node.Children.ForEach(waiting.Push);
-            }
+            node.ClearedBy = line;
+            node.Device = node.Device with { State = DeviceState.Destroy };
         }
     }
 
@@ -41,9 +36,8 @@ internal static class Teardown
     public static void Plan(StorageGraph graph)
     {
         var gone = new Dictionary<Node, Step>();
-        for (var index = graph.Nodes.Count - 1; index >= 0; index--)
+        foreach (var node in Enumerable.Reverse(graph.Nodes))
         {
-            var node = graph.Nodes[index];
             if (node.IsDestroyed)
             {
                 gone[node] = node.Device.Active && node.Technology?.Deactivate(node) is { } stop

@@ -34,7 +34,8 @@ internal sealed record FileSystemType(string Name, int LeastMebibytes, string[] 
 /// <summary>What one run of a mkfs is to make. A label or a UUID that the line's own options give is null here.</summary>
 internal sealed record MkfsRequest(Node Node, Format Format, string? Label, string? Uuid, bool ForGrub)
 {
-    public string[] Named(string labelOption, string uuidOption) => [.. Words.Option(labelOption, Label), .. Words.Option(uuidOption, Uuid)];
+    public string[] Named(string labelOption, string uuidOption) =>
+        [.. Words.Option(labelOption, Label), .. Words.Option(uuidOption, Uuid)];
 }
 
 /// <param name="Command">Given the device or, when online, the mount point, and the size to shrink to; without one, it grows.</param>

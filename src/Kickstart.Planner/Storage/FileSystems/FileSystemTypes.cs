@@ -23,7 +23,7 @@ internal static class FileSystemTypes
         {
             TopLevel = "subvolid=5",
             NoReplay = "rescue=nologreplay",
-            Resizer = new((folder, size) => new RunTool("btrfs", ["filesystem", "resize", size is { } less ? $"{less.Bytes}" : "max", folder]))
+            Resizer = new((folder, size) => new RunTool("btrfs", ["filesystem", "resize", size?.Bytes.ToString() ?? "max", folder]))
             {
                 Shrinks = true,
             },
@@ -89,7 +89,8 @@ internal static class FileSystemTypes
     {
         var own = make.Format.MkfsOptions;
         string[] flags = ["-q", "-f"];
-        (string Group, string Name)[] off = make.ForGrub ? [("-i", "nrext64"), ("-m", "bigtime"), ("-m", "inobtcount")] : [("-i", "nrext64")];
+        (string Group, string Name)[] off =
+            make.ForGrub ? [("-i", "nrext64"), ("-m", "bigtime"), ("-m", "inobtcount")] : [("-i", "nrext64")];
         return
         [
             .. flags.Except(own),

@@ -18,14 +18,14 @@ internal static class Formatting
             Source = line,
             Destructive = node.HoldsData,
         };
-        Try(graph, tool, format, [node]);
+        ProbeOptions(graph, tool, format, [node]);
         node.Device = node.Device with { FsType = type, Label = label, Uuid = uuid, Formatted = true };
         node.Ready = graph.Steps.Build("format", node, $"Make {type} on {node}", tool, node.Ready);
         return true;
     }
 
     /// <summary>Has a command that ends in these devices tried first, if the line adds options of its own.</summary>
-    public static void Try(StorageGraph graph, RunTool mkfs, Format format, List<Node> devices)
+    public static void ProbeOptions(StorageGraph graph, RunTool mkfs, Format format, List<Node> devices)
     {
         // A path may be that of another device, which a trial must not write to.
         if (format.MkfsOptions.IsEmpty || format.MkfsOptions.Any(word => word.Contains('/')))
@@ -94,12 +94,12 @@ internal static class Formatting
     }
 
     /// <summary>The value that --mkfsoptions gives for the label or the UUID.</summary>
-    public static string? Given(Format format, string what)
+    private static string? Given(Format format, string what)
     {
         var words = format.MkfsOptions;
         var flags = FileSystemTypes.Of(format.FsType)!.Flags;
         var flag = what == "uuid" ? flags.Uuid : flags.Label;
-        return words.IsEmpty ? null : words.Select((word, index) =>
+        return words.Select((word, index) =>
             word == flag || word == $"--{what}" ? words.ElementAtOrDefault(index + 1)
             : word.StartsWith(flag, StringComparison.Ordinal) ? word[2..]
             : word.TrimStart('-').Split(',')

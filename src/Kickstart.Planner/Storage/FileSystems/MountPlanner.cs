@@ -38,7 +38,8 @@ internal static class MountPlanner
     /// <summary>Mounts a file system's top level for work that its tool does only then. The work is given the folder.</summary>
     public static Step Briefly(StorageGraph graph, Node node, string type, Step after, Func<string, Step, Step> work)
     {
-        var place = $"/.kickstart-{++graph.BriefMounts}";
+        graph.BriefMounts++;
+        var place = $"/.kickstart-{graph.BriefMounts}";
         graph.Modules.UnionWith(FileSystemTypes.Modules(type));
         var mount = new Mount(SourceOf(node).Source, place, type, FileSystemTypes.Of(type)?.TopLevel);
         var done = work(

@@ -55,10 +55,10 @@ internal sealed class DeviceNames(PlanLimits limits)
     {
         foreach (var key in names.OfType<string>().Select(Key))
         {
-            var nodes = byKey.TryGetValue(key, out var known) ? known : byKey[key] = [];
-            if (nodes.LastOrDefault() != node)
+            byKey.TryAdd(key, []);
+            if (byKey[key].LastOrDefault() != node)
             {
-                nodes.Add(node);
+                byKey[key].Add(node);
             }
         }
     }
@@ -95,15 +95,7 @@ internal sealed class DeviceNames(PlanLimits limits)
     private List<Node> Covered(string pattern)
     {
         var (isTag, depth) = (IsTag(pattern), pattern.AsSpan().Count('/'));
-        var found = new List<Node>();
-        foreach (var (key, nodes) in byKey)
-        {
-            if (limits.Matches(pattern, key) && IsTag(key) == isTag && key.AsSpan().Count('/') == depth)
-            {
-                found.AddRange(nodes);
-            }
-        }
-
-        return found;
+        var keys = byKey.Keys.Where(key => limits.Matches(pattern, key) && IsTag(key) == isTag && key.AsSpan().Count('/') == depth);
+        return [.. keys.SelectMany(key => byKey[key])];
     }
 }

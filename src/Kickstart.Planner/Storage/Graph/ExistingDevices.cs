@@ -32,7 +32,7 @@ internal static class ExistingDevices
     private static void AddDisks(StorageGraph graph, Dictionary<string, Node> byId)
     {
         var relatives = DiskPaths.Relatives(graph.Machine.Disks);
-        var spelt = new NamedDisks(graph.Document);
+        var names = new NamedDisks(graph.Document);
         var carriers = graph.Machine.Devices.SelectMany(device => device.Parents).ToHashSet();
         foreach (var disk in graph.Machine.Disks.Where(disk => !byId.ContainsKey(disk.Name)))
         {
@@ -44,9 +44,9 @@ internal static class ExistingDevices
             ];
 
             // A name in the file means that very path.
-            var used = paths.Find(spelt.IsWrittenTo) ?? paths.Find(spelt.IsNamed) ?? disk;
+            var used = paths.Find(names.IsWrittenTo) ?? paths.Find(names.IsNamed) ?? disk;
             var node = AddDisk(graph, used, carriesDevices: paths.Exists(path => carriers.Contains(path.Name)), byId);
-            paths.FindAll(path => path.Name != used.Name).ForEach(path => AddPath(graph, path, node, spelt, byId));
+            paths.FindAll(path => path.Name != used.Name).ForEach(path => AddPath(graph, path, node, names, byId));
             if (paths.Count > 1 || used.Multipath is not null)
             {
                 graph.Multipathed.Add(node);
@@ -91,9 +91,9 @@ internal static class ExistingDevices
 
     private static Node AddDisk(StorageGraph graph, Disk disk, bool carriesDevices, Dictionary<string, Node> byId)
     {
-        var device = disk.AsDevice();
         var content = disk.Content ?? (carriesDevices ? Content.Unknown : null);
-        var node = byId[disk.Name] = graph.Add(new Node(device) { Exists = true, Content = content, Sector = disk.LogicalSector });
+        var node = graph.Add(new Node(disk.AsDevice()) { Exists = true, Content = content, Sector = disk.LogicalSector });
+        byId[disk.Name] = node;
         graph.Disks.Add(node);
         foreach (var entry in disk.Partitions)
         {
@@ -104,22 +104,24 @@ internal static class ExistingDevices
     }
 
     /// <summary>A further path to a disk only lends its names to the one that is used.</summary>
-    private static void AddPath(StorageGraph graph, Disk disk, Node used, NamedDisks spelt, Dictionary<string, Node> byId)
+    private static void AddPath(StorageGraph graph, Disk disk, Node used, NamedDisks names, Dictionary<string, Node> byId)
     {
         var bare = new Device(disk.Name, disk.Name, DeviceKind.Disk, disk.Size) { Path = disk.Path, Disk = disk, PathOf = used.Name };
         var path = new Node(bare) { Exists = true };
         graph.Nodes.Add(path);
         graph.OutOfReach[path] = $"it is another path to {used}";
-        graph.Names.Alias(byId[disk.Name] = used, disk.Links.Except(used.Device.Disk!.Links).Append(disk.Name));
+        byId[disk.Name] = used;
+        graph.Names.Alias(used, disk.Links.Except(used.Device.Disk!.Links).Append(disk.Name));
         foreach (var entry in disk.Partitions)
         {
             if (used.Partitions.FirstOrDefault(partition => partition.Device.Number == entry.Number) is { } same)
             {
-                graph.Names.Alias(byId[entry.Name] = same, entry.Links.Add(entry.Name));
+                byId[entry.Name] = same;
+                graph.Names.Alias(same, entry.Links.Add(entry.Name));
             }
         }
 
-        if (spelt.WrittenTo(disk) is { } name)
+        if (names.WrittenTo(disk) is { } name)
         {
             graph.Report(
                 StorageCodes.TwoPaths, name.Span, $"{disk.Name} and {used} are two paths to one disk, and the file uses both",

@@ -31,7 +31,7 @@ internal sealed class Node(Device device)
     public Step? AtOldSize { get; set; }
 
     /// <summary>After this, what it holds fits its new size.</summary>
-    public Step Shrunk => field ??= new();
+    public Step Shrunk { get; } = new();
 
     /// <summary>The line that puts a file system or another device on it.</summary>
     public SourceSpan? TakenBy { get; set; }
@@ -58,6 +58,9 @@ internal sealed class Node(Device device)
 
     public bool IsDestroyed => Device.State == DeviceState.Destroy;
 
+    /// <summary>Whether the machine has it now, and the plan does not remove it.</summary>
+    public bool Stays => Exists && !IsDestroyed;
+
     public KindTraits Traits => Kind.Traits();
 
     /// <summary>The technology that plans it; null for a disk, a partition or a layer that we do not know.</summary>
@@ -66,7 +69,7 @@ internal sealed class Node(Device device)
     public bool IsBlock => Traits.IsBlock;
 
     /// <summary>The file system that it is a member of, as it is now.</summary>
-    public Node? SpanningFileSystem => Children.Find(child => child is { Exists: true, IsDestroyed: false, Traits.SpansMembers: true });
+    public Node? SpanningFileSystem => Children.Find(child => child is { Stays: true, Traits.SpansMembers: true });
 
     public IEnumerable<Node> Partitions => Children.Where(child => child.Kind == DeviceKind.Partition);
 
@@ -81,10 +84,10 @@ internal sealed class Node(Device device)
         || Children.Exists(child => child.Started || !child.Exists || child.IsDestroyed);
 
     /// <summary>This device and all that it lies on, each once.</summary>
-    public IEnumerable<Node> Stack => Walk(node => node.Parents);
+    public IEnumerable<Node> Stack => Traversal.BreadthFirst([this], node => node.Parents);
 
     /// <summary>This device and all that lies on it, each once.</summary>
-    public IEnumerable<Node> Load => Walk(node => node.Children);
+    public IEnumerable<Node> Load => Traversal.BreadthFirst([this], node => node.Children);
 
     public IEnumerable<Node> Disks => Stack.Where(node => node.Kind == DeviceKind.Disk);
 
@@ -95,18 +98,4 @@ internal sealed class Node(Device device)
         DeviceKind.Other => $"{Device.Level ?? Traits.Noun} {Name}",
         _ => Technology?.Describe(this) ?? $"{Traits.Noun} {Name}",
     };
-
-    private IEnumerable<Node> Walk(Func<Node, List<Node>> next)
-    {
-        var seen = new HashSet<Node> { this };
-        var waiting = new Queue<Node>([this]);
-        while (waiting.TryDequeue(out var node))
-        {
-            yield return node;
-            foreach (var other in next(node).Where(seen.Add))
-            {
-                waiting.Enqueue(other);
-            }
-        }
-    }
 }

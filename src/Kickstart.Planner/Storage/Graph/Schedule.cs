@@ -8,8 +8,7 @@ internal sealed class Schedule(PlanLimits limits)
 
     public Step Add(Phase phase, string verb, Node? subject, string summary, PlanAction action, params IEnumerable<Step> after)
     {
-        var step = new Step { Phase = phase, Verb = verb, Subject = subject, Summary = summary, Action = action };
-        step.After.AddRange(after);
+        var step = new Step(after) { Phase = phase, Verb = verb, Subject = subject, Summary = summary, Action = action };
         steps.Add(step);
         limits.Steps.Add();
         limits.Characters.Add(summary.Length + action switch
@@ -44,19 +43,8 @@ internal sealed class Schedule(PlanLimits limits)
     /// <summary>A point after every step so far.</summary>
     public Step Everything()
     {
-        var followed = new HashSet<Step>();
-        var waiting = new Stack<Step>(steps.SelectMany(step => step.After));
-        while (waiting.TryPop(out var step))
-        {
-            if (followed.Add(step))
-            {
-                step.After.ForEach(waiting.Push);
-            }
-        }
-
-        var end = new Step();
-        end.After.AddRange(steps.Where(step => !followed.Contains(step)));
-        return end;
+        var followed = Traversal.BreadthFirst(steps.SelectMany(step => step.After), step => step.After);
+        return new Step(steps.Except(followed));
     }
 
     /// <summary>The actions, phase by phase and within a phase by how many steps must come first.</summary>
@@ -100,12 +88,7 @@ internal sealed class Schedule(PlanLimits limits)
 
     private static Position Locate(Step step, Dictionary<Step, Position> known, UniqueNames ids)
     {
-        var after = step.After switch
-        {
-            [] => [],
-            [var only] => known[only].Ids,
-            var several => [.. several.SelectMany(other => known[other].Ids).Distinct()],
-        };
+        ImmutableArray<string> after = [.. step.After.SelectMany(other => known[other].Ids).Distinct()];
         var depth = step.After.Count == 0 ? 0 : step.After.Max(other => known[other].Depth);
         return step.Action is null
             ? new Position(after, after, depth)

@@ -4,9 +4,9 @@ namespace Kickstart.Planner.Storage.Graph;
 /// An action while it is being planned or, without one, a point that others wait for. What such a point itself waits for
 /// may be added later, so that the parts of the planner need not run in the order of the work.
 /// </summary>
-internal sealed class Step
+internal sealed class Step(params IEnumerable<Step> after)
 {
-    public List<Step> After { get; } = [];
+    public List<Step> After { get; } = [.. after];
 
     public PlanAction? Action { get; init; }
 

@@ -10,11 +10,13 @@ internal sealed class UniqueNames(params IEnumerable<string> taken)
     public string Take(string wanted)
     {
         var name = wanted;
-        while (!uses.TryAdd(name, 1))
+        while (uses.ContainsKey(name))
         {
-            name = $"{wanted}#{++uses[wanted]}";
+            uses[wanted]++;
+            name = $"{wanted}#{uses[wanted]}";
         }
 
+        Reserve(name);
         return name;
     }
 }

@@ -16,7 +16,7 @@ internal sealed class DiskSpace
     public DiskSpace(Node disk, TableKind preferred)
     {
         Disk = disk;
-        Kept = [.. disk.Partitions.Where(partition => partition is { Exists: true, IsDestroyed: false }).OrderBy(StartOf)];
+        Kept = [.. disk.Partitions.Where(partition => partition.Stays).OrderBy(StartOf)];
         Table = Kept.Count == 0 ? preferred : disk.Device.Table ?? TableKind.Other;
 
         // With a signature on the whole disk, what looks like a table may be part of that data.

@@ -50,10 +50,8 @@ internal static class DosTable
     /// <summary>The whole label in one call, so that kept partitions keep their numbers.</summary>
     public static RunTool Write(Node disk, HashSet<Node> active)
     {
-        var partitions = Remaining(disk);
-
         var chosen = Bootable(disk, active);
-        var entries = partitions.Select(partition =>
+        var entries = Remaining(disk).Select(partition =>
             $"{partition.Path} : start={DiskSpace.StartOf(partition).Bytes / disk.Sector}, size={partition.Size.Bytes / disk.Sector}, "
             + $"type={(partition.Device.PartitionType ?? PartitionTypes.Linux.Code).Replace("0x", "")}"
             + $"{(partition == chosen || partition.Entry is { Bootable: true } ? ", bootable" : "")}\n");

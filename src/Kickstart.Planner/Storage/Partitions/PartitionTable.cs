@@ -6,7 +6,7 @@ internal static class PartitionTable
     /// <summary>A disk that a line takes whole loses its table with its other signatures, and gets no new one.</summary>
     public static bool Changes(Node disk) => disk.Device.Formatted
         ? disk.Device.Table is not null
-        : disk.Partitions.Any(partition => partition.Device.State != DeviceState.Keep || IsRetyped(partition));
+        : disk.Partitions.Any(IsChanged);
 
     /// <summary>The tools would convert a table that is not valid, or write into the data that it is part of.</summary>
     public static void CheckEditable(StorageGraph graph, Node disk)
@@ -16,7 +16,7 @@ internal static class PartitionTable
             return;
         }
 
-        var changed = disk.Partitions.First(partition => partition.Device.State != DeviceState.Keep || IsRetyped(partition));
+        var changed = disk.Partitions.First(IsChanged);
         var holds = disk.Content is { } content ? $"holds {content.Type} on the whole disk" : "has a damaged or foreign partition table";
         graph.Report(
             StorageCodes.NotBlank, changed.ClearedBy ?? changed.Device.Source, $"{changed} cannot be changed by itself: {disk} {holds}",
@@ -25,16 +25,17 @@ internal static class PartitionTable
 
     public static bool IsRetyped(Node partition) => partition.Entry is { } entry && entry.Type != partition.Device.PartitionType;
 
+    /// <summary>The first line that removes, makes or uses a partition of a disk.</summary>
+    public static SourceSpan? FirstLineOn(Node disk) =>
+        disk.Partitions.Select(partition => partition.ClearedBy ?? partition.Device.Source).FirstOrDefault(span => span is not null);
+
     public static void Write(StorageGraph graph, Node disk, HashSet<Node> active)
     {
         var fresh = disk.Device.Formatted;
         var removed = disk.Partitions.Where(partition => partition.IsDestroyed).ToList();
         var made = disk.Partitions.Where(partition => !partition.Exists).ToList();
-        var line = disk.Device.Source ?? disk.Partitions.Select(partition => partition.ClearedBy ?? partition.Device.Source)
-            .FirstOrDefault(span => span is not null);
-        var last = new Step();
-        last.After.AddRange(
-            [Forget(graph, disk, removed), .. disk.Partitions.Where(Resizing.Shrinks).Select(partition => partition.Shrunk)]);
+        var line = disk.Device.Source ?? FirstLineOn(disk);
+        var last = new Step([Forget(graph, disk, removed), .. disk.Partitions.Where(Resizing.Shrinks).Select(partition => partition.Shrunk)]);
         void Then(string verb, string summary, PlanAction action) =>
             last = graph.Steps.Build(verb, disk, summary, action with { Source = line }, last);
 
@@ -48,8 +49,7 @@ internal static class PartitionTable
             last.Writing(removed);
         }
 
-        if (disk.Partitions.Where(partition => partition is { Exists: true, IsDestroyed: false } && DosTable.IsLogical(partition)).ToList()
-            is [_, ..] chained)
+        if (disk.Partitions.Where(partition => partition.Stays && DosTable.IsLogical(partition)).ToList() is [_, ..] chained)
         {
             graph.Report(
                 StorageCodes.NotPowerSafe, line,
@@ -115,6 +115,8 @@ internal static class PartitionTable
 
         return last;
     }
+
+    private static bool IsChanged(Node partition) => partition.Device.State != DeviceState.Keep || IsRetyped(partition);
 
     private static IEnumerable<RunTool> Deletions(Node disk, List<Node> removed, params IEnumerable<int> strays) => removed
         .Select(partition => partition.Device.Number!.Value).Union(strays).Order()

@@ -43,8 +43,9 @@ internal sealed class Partitioning(StorageGraph graph, DiskSelection disks, Clea
                 names.FindAll(name => Glob.IsPattern(name.Text)).ForEach(RefuseUsedDisks);
             }
 
-            foreach (var disk in names.SelectMany(finder.Present).Where(node => node.Kind == DeviceKind.Disk).Where(reserved.Add))
+            foreach (var disk in names.SelectMany(finder.Present).Where(node => node.Kind == DeviceKind.Disk).Except(reserved))
             {
+                reserved.Add(disk);
                 if (partitioner is not null && Claims.GivesUpWholeDisk(graph, disk, command.Span))
                 {
                     var space = new DiskSpace(disk, TableKind.Gpt);

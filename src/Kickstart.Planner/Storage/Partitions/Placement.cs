@@ -8,7 +8,7 @@ internal sealed class Placement
 
     private readonly StorageGraph graph;
     private readonly Dictionary<Node, DiskSpace> byDisk;
-    private readonly Dictionary<object, HashSet<DiskSpace>> usedBySet = [];
+    private readonly Dictionary<object, HashSet<DiskSpace>> usedBySet;
 
     // Space only shrinks, so a disk that had no room for a size need not be asked about it again.
     private readonly Dictionary<(ByteSize?, decimal?, ByteSize?, ByteSize, bool), int> firstWithRoom = [];
@@ -17,6 +17,8 @@ internal sealed class Placement
     {
         (Spaces, this.graph) = (spaces, graph);
         byDisk = spaces.ToDictionary(space => space.Disk);
+        usedBySet = requests.Select(request => request.RedundantSet).OfType<object>().Distinct()
+            .ToDictionary(set => set, _ => new HashSet<DiskSpace>());
         foreach (var request in requests.TakeWhile(_ => Failures.Count < MostFailures))
         {
             if (!Place(request))
@@ -50,8 +52,7 @@ internal sealed class Placement
     private List<DiskSpace> CandidatesOf(PartitionRequest request) =>
         request.Disks is null ? Spaces : [.. request.Disks.Select(byDisk.GetValueOrDefault).OfType<DiskSpace>()];
 
-    private HashSet<DiskSpace> Taken(PartitionRequest request) =>
-        request.RedundantSet is not { } set ? [] : usedBySet.TryGetValue(set, out var used) ? used : usedBySet[set] = [];
+    private HashSet<DiskSpace> Taken(PartitionRequest request) => request.RedundantSet is { } set ? usedBySet[set] : [];
 
     private bool Place(PartitionRequest request)
     {

@@ -3,7 +3,8 @@ namespace Kickstart.Planner.Storage.Partitions;
 /// <summary>Says why a partition has no place, with the arithmetic.</summary>
 internal static class Shortfall
 {
-    public static Diagnostic Explain(StorageGraph graph, PartitionRequest request, List<DiskSpace> candidates, HashSet<DiskSpace> takenBySet)
+    public static Diagnostic Explain(
+        StorageGraph graph, PartitionRequest request, List<DiskSpace> candidates, HashSet<DiskSpace> takenBySet)
     {
         var (name, span) = ($"'{request.Command.Target.Name}'", request.Command.Span);
         var open = request.Disks is [_] ? candidates : candidates.FindAll(space => !takenBySet.Contains(space));

@@ -17,8 +17,7 @@ internal static class TornTables
         foreach (var disk in torn)
         {
             var last = new Step();
-            var line = disk.Partitions.Select(partition => partition.ClearedBy ?? partition.Device.Source)
-                .FirstOrDefault(span => span is not null);
+            var line = PartitionTable.FirstLineOn(disk);
             void Then(string verb, string summary, RunTool tool) =>
                 last = graph.Steps.Add(Phase.Teardown, verb, disk, summary, tool with { Source = line }, last).Writing([disk]);
 

@@ -13,7 +13,9 @@ internal sealed record SizeRequest(SizedVolumeCommand Command, ByteSize? Bytes, 
 
     public static SizeRequest Of(SizedVolumeCommand command, StorageSpec file, StorageGraph graph)
     {
-        var header = command.Encryption is { } encryption ? StorageTechnologies.Encryption.Overhead(encryption, file.GrubReads(command)) : default;
+        var header = command.Encryption is { } encryption
+            ? StorageTechnologies.Encryption.Overhead(encryption, file.GrubReads(command))
+            : default;
         if (command.Size is { } size)
         {
             return new SizeRequest(command, size.Bytes, size.Percent, command.Grow) { Header = header };

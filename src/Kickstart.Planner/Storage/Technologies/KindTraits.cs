@@ -17,7 +17,7 @@ internal sealed record KindTraits(DeviceKind Kind, string Word, string Noun)
     /// <summary>Whether what it holds can be seen only with a key.</summary>
     public bool NeedsKey { get; init; }
 
-    /// <summary>Whether every reader gives it the same size. That of a group or a pool follows from its members, and lsblk estimates it.</summary>
+    /// <summary>Whether every reader gives it the same size. That of a group or a pool is only an estimate in lsblk.</summary>
     public bool HasOwnSize { get; init; }
 
     /// <summary>Whether it is a file system, or a part of one, and not a device that holds one.</summary>

@@ -26,7 +26,8 @@ internal static class StorageTechnologies
     public static IStorageTechnology? ForLine(TypedCommand line) => All.FirstOrDefault(technology => technology.Plans(line));
 
     /// <summary>The rules for members that have this role, as <c>raid.1</c> has.</summary>
-    public static MemberRules? MembersWith(VolumeRole role) => All.Select(each => each.Members).FirstOrDefault(rules => rules?.Role == role);
+    public static MemberRules? MembersWith(VolumeRole role) =>
+        All.Select(each => each.Members).FirstOrDefault(rules => rules?.Role == role);
 
     /// <summary>Those that can do this, in the order of the list.</summary>
     public static IEnumerable<T> With<T>() => All.OfType<T>();

@@ -27,9 +27,10 @@ internal sealed partial class BtrfsTechnology : IStorageTechnology, ISpanningFil
 
     public bool Plans(TypedCommand line) => line is BtrfsCommand or SubvolumeCommand;
 
-    public Node? Build(TypedCommand line, StackBuilder stack) => line is not BtrfsCommand btrfs || stack.Members(btrfs.Members) is not { } members
-        ? null
-        : btrfs.Format.Keep ? BtrfsVolume.Find(stack.Graph, stack.Finder, btrfs, members) : BtrfsVolume.Create(stack.Graph, btrfs, members);
+    public Node? Build(TypedCommand line, StackBuilder stack) =>
+        line is not BtrfsCommand btrfs || stack.Members(btrfs.Members) is not { } members ? null
+        : btrfs.Format.Keep ? BtrfsVolume.Find(stack.Graph, stack.Finder, btrfs, members)
+        : BtrfsVolume.Create(stack.Graph, btrfs, members);
 
     /// <summary>The subvolumes of one file system are made together, in one mount of it.</summary>
     public void Finish(StackBuilder stack)
@@ -53,8 +54,9 @@ internal sealed partial class BtrfsTechnology : IStorageTechnology, ISpanningFil
         : file.At(volume.Source);
 
     public IEnumerable<ImmutableArray<Member>> RedundantSets(TypedCommand line) =>
-        line is BtrfsCommand btrfs && (BtrfsVolume.IsRedundant(btrfs.Data) || BtrfsVolume.IsRedundant(btrfs.Metadata)) ? [btrfs.Members] : [];
+        line is BtrfsCommand btrfs && BtrfsVolume.IsRedundant(btrfs) ? [btrfs.Members] : [];
 
     /// <summary>The member may have been opened under another name than it was found by.</summary>
-    public (string Source, string[] Options) MountSource(Node node) => node.Kind.Traits().IsFileSystem ? MountSource(node.Parents[0]) : (node.Path, []);
+    public (string Source, string[] Options) MountSource(Node node) =>
+        node.Traits.IsFileSystem ? MountSource(node.Parents[0]) : (node.Path, []);
 }

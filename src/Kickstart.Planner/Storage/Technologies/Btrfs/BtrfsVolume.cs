@@ -3,13 +3,13 @@ namespace Kickstart.Planner.Storage.Technologies.Btrfs;
 /// <summary>btrfs over one or more devices, and its subvolumes.</summary>
 internal static class BtrfsVolume
 {
-    public static bool IsRedundant(string? profile) => profile is not (null or "single" or "dup" or "raid0");
+    public static bool IsRedundant(BtrfsCommand command) => IsRedundant(command.Data) || IsRedundant(command.Metadata);
 
     public static Node? Create(StorageGraph graph, BtrfsCommand command, List<Node> members)
     {
         if (!HasEnoughMembers(graph, command, members.Count)
             || !Claims.AreLargeEnough(graph, members, FileSystemTypes.Minimum("btrfs", 512), "a member of a btrfs", command.Span)
-            || !Claims.Enlist(graph, members, "btrfs", command.Span))
+            || !Claims.TakeMembers(graph, members, "btrfs", command.Span))
         {
             return null;
         }
@@ -34,12 +34,12 @@ internal static class BtrfsVolume
             Arguments = [.. mkfs.Arguments, .. members.Skip(1).Select(member => member.Path)],
             Destructive = members.Exists(member => member.HoldsData),
         };
-        Formatting.Try(graph, mkfs with { Source = command.Span }, format, members);
+        Formatting.ProbeOptions(graph, mkfs with { Source = command.Span }, format, members);
         volume.Ready = graph.Steps.Build(
             "format", volume, $"Make btrfs on {Words.List(members)}", mkfs, members.Select(member => member.Ready))
             .Writing(members);
         volume.Ready = members.Count > 1 ? BtrfsTechnology.Scan(graph, volume, [volume.Ready]) : volume.Ready;
-        if (IsRedundant(command.Data) || IsRedundant(command.Metadata))
+        if (IsRedundant(command))
         {
             Claims.WarnOfSharedDisks(graph, members, command.Span);
         }
@@ -104,7 +104,8 @@ internal static class BtrfsVolume
             }
             else
             {
-                fresh.Add(node = graph.Create(device with { Formatted = true }, command.Span, volume));
+                node = graph.Create(device with { Formatted = true }, command.Span, volume);
+                fresh.Add(node);
             }
 
             if (node is not null && Kept.Keep(graph, node, command.Span))
@@ -121,19 +122,21 @@ internal static class BtrfsVolume
         }
     }
 
+    private static bool IsRedundant(string? profile) => profile is not (null or "single" or "dup" or "raid0");
+
     private static Step CreateSubvolumes(StorageGraph graph, Node volume, List<Node> fresh, string top, Step last)
     {
         var folders = new HashSet<string> { "" };
         foreach (var node in fresh)
         {
             var folder = Path.GetDirectoryName(node.Name) ?? "";
-            if (folders.Add(folder))
+            if (!folders.Contains(folder))
             {
                 last = graph.Steps.Build(
                     "folder", node, $"Make the folder {folder} in {volume}", new RunTool("mkdir", ["-p", $"{top}/{folder}"]), last);
             }
 
-            folders.Add(node.Name);
+            folders.UnionWith([folder, node.Name]);
             last = graph.Steps.Build(
                 "create", node, $"Create {node}", new RunTool("btrfs", ["subvolume", "create", $"{top}/{node.Name}"]), last);
         }

@@ -16,7 +16,7 @@ internal static class LuksContainer
         var version = VersionOf(encryption, forGrub);
         var header = HeaderSize(version);
         if (!Claims.AreLargeEnough(graph, [container], header + ByteSize.MiB(1), version.ToUpperInvariant(), line)
-            || !Claims.Enlist(graph, [container], "crypto_LUKS", line, overwrites: true))
+            || !Claims.TakeMembers(graph, [container], "crypto_LUKS", line, overwrites: true))
         {
             return null;
         }
@@ -89,34 +89,31 @@ internal static class LuksContainer
         return [Open(graph, mapping, UnknownCost(graph), after)];
     }
 
-    /// <summary>A mapping takes its size when it is opened, so only one that is open already must be told.</summary>
-    public static void Grow(StorageGraph graph, Node mapping)
+    /// <summary>Gives a mapping the size that its container now leaves it.</summary>
+    public static void Resize(StorageGraph graph, Node mapping)
     {
-        if (mapping.Device.Active)
+        RunTool Command(params string[] options) => new("cryptsetup", ["resize", .. options, "--key-file=-", mapping.Name])
         {
-            var resize = new RunTool("cryptsetup", ["resize", "--key-file=-", mapping.Name])
-            {
-                Input = mapping.Device.Key,
-                Deadline = RunTool.LongDeadline,
-            };
-            mapping.Ready = graph.Steps.Build("resize", mapping, $"Grow LUKS mapping {mapping.Name}", resize, mapping.Ready);
-        }
-    }
+            Input = mapping.Device.Key,
+            Deadline = RunTool.LongDeadline,
+        };
 
-    /// <summary>What a mapping holds shrinks while it is open at its old size. Then it lets go of its container's end.</summary>
-    public static void Shrink(StorageGraph graph, Node mapping)
-    {
-        var (container, close) = (mapping.Parents[0], mapping.Technology!.Deactivate(mapping)!);
-        var (opened, summary, letGo) = mapping.Device.Active
-            ? (container.AtOldSize!, $"Shrink LUKS mapping {mapping.Name}",
-                new RunTool("cryptsetup", ["resize", $"--size={mapping.Size.Bytes / 512}", "--key-file=-", mapping.Name])
-                {
-                    Input = mapping.Device.Key,
-                    Deadline = RunTool.LongDeadline,
-                })
-            : (Open(graph, mapping, UnknownCost(graph), [container.AtOldSize!]), close.Summary, close.Tool);
-        mapping.AtOldSize = opened;
-        container.Shrunk.After.Add(graph.Steps.Build("resize", mapping, summary, letGo, opened, mapping.Shrunk));
+        var container = mapping.Parents[0];
+        if (Resizing.Shrinks(container))
+        {
+            // What it holds shrinks while it is open at its old size. Then it lets go of its container's end.
+            var close = mapping.Technology!.Deactivate(mapping)!;
+            var (opened, summary, letGo) = mapping.Device.Active
+                ? (container.AtOldSize!, $"Shrink LUKS mapping {mapping.Name}", Command($"--size={mapping.Size.Bytes / 512}"))
+                : (Open(graph, mapping, UnknownCost(graph), [container.AtOldSize!]), close.Summary, close.Tool);
+            mapping.AtOldSize = opened;
+            container.Shrunk.After.Add(graph.Steps.Build("resize", mapping, summary, letGo, opened, mapping.Shrunk));
+        }
+        else if (mapping.Device.Active)
+        {
+            // A mapping takes its size when it is opened, so only one that is open already must be told.
+            mapping.Ready = graph.Steps.Build("resize", mapping, $"Grow LUKS mapping {mapping.Name}", Command(), mapping.Ready);
+        }
     }
 
     // LUKS1 has the smaller header, and always encrypts its key slot with the container's own cipher.
@@ -140,7 +137,8 @@ internal static class LuksContainer
     /// <summary>The key of a container that exists may cost as much memory as cryptsetup ever chooses.</summary>
     private static ByteSize UnknownCost(StorageGraph graph) => ByteSize.Min(ByteSize.GiB(1), graph.Machine.Memory / 2);
 
-    private static string DefaultName(Node container) => $"{container.Technology?.FlatName(container) ?? container.Name.Replace('/', '-')}_crypt";
+    private static string DefaultName(Node container) =>
+        $"{container.Technology?.FlatName(container) ?? container.Name.Replace('/', '-')}_crypt";
 
     private static Step Open(StorageGraph graph, Node mapping, ByteSize memory, List<Step> after)
     {

@@ -61,8 +61,8 @@ internal sealed partial class LuksTechnology : IStorageTechnology, IEncryption
     {
         foreach (var option in HeaderOptions.Where(option => line.Source.Find(option) is not null))
         {
-            graph.Report(
-                StorageCodes.NoEffect, line.SpanOf(option), $"{container} is not encrypted anew, so {option} has no effect", "leave it out");
+            graph.Report(StorageCodes.NoEffect, line.SpanOf(option), $"{container} is not encrypted anew, so {option} has no effect",
+                "leave it out");
         }
     }
 
@@ -76,15 +76,7 @@ internal sealed partial class LuksTechnology : IStorageTechnology, IEncryption
         }
 
         Resizing.Record(mapping, member.Size - header);
-        if (Resizing.Shrinks(member))
-        {
-            LuksContainer.Shrink(graph, mapping);
-        }
-        else
-        {
-            LuksContainer.Grow(graph, mapping);
-        }
-
+        LuksContainer.Resize(graph, mapping);
         return Resizing.Contents(graph, mapping, line);
     }
 

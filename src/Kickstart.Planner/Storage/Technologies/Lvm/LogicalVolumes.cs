@@ -17,7 +17,7 @@ internal sealed class LogicalVolumes(
     public static Node GroupOf(Node volume) =>
         volume.Kind == DeviceKind.VolGroup || volume.Parents is not [var parent] ? volume : GroupOf(parent);
 
-    public void Lay(VolGroupCommand command, List<LogVolCommand> volumes)
+    public void Plan(VolGroupCommand command, List<LogVolCommand> volumes)
     {
         var requests = volumes.Select(Request).OfType<VolumeRequest>().ToList();
         string? PoolOf(VolumeRequest request) =>
@@ -59,11 +59,11 @@ internal sealed class LogicalVolumes(
 
         foreach (var thin in requests.Where(request => PoolOf(request) is not null).GroupBy(PoolOf))
         {
-            LayThin(thin.Key!, [.. thin]);
+            PlanThin(thin.Key!, [.. thin]);
         }
     }
 
-    private void LayThin(string name, List<VolumeRequest> requests)
+    private void PlanThin(string name, List<VolumeRequest> requests)
     {
         var line = requests[0].Command.SpanOf("--poolname");
         var pool = group.Children.Find(child => child is { Kind: DeviceKind.ThinPool, Exists: false } && child.Name == name)

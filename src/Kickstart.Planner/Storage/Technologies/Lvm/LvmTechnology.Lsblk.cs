@@ -28,8 +28,10 @@ internal sealed partial class LvmTechnology
         var used = ByteSize.Zero;
         foreach (var volume in member.Children.Where(ImpliesMember))
         {
-            if (stack.Visited.Add(("extents", volume.Name)))
+            if (!stack.Visited.Contains(("extents", volume.Name)))
             {
+                stack.Visited.Add(("extents", volume.Name));
+
                 // A thin pool's metadata has a hidden spare of the same size.
                 used += volume.Size * (volume.Name.EndsWith("_tmeta", StringComparison.Ordinal) ? 2 : 1);
                 ReadVolume(stack, volume, name, id, depth: 0);
@@ -42,11 +44,12 @@ internal sealed partial class LvmTechnology
     private void ReadVolume(LsblkStack stack, LsblkNode node, string group, string parent, int depth)
     {
         var (owner, name, layer) = SplitMapName(node);
-        if (owner != group || depth > 8 || !stack.Visited.Add((node, parent)))
+        if (owner != group || depth > 8 || stack.Visited.Contains((node, parent)))
         {
             return;
         }
 
+        stack.Visited.Add((node, parent));
         stack.Known.Add(node);
         var key = ("lv", $"{group}/{name}");
         if (layer == "tpool")

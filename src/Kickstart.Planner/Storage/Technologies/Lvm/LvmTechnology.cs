@@ -74,7 +74,7 @@ internal sealed partial class LvmTechnology : IStorageTechnology
             : VolumeGroup.Create(stack.Graph, command, members, volumes.Count);
         if (group is not null)
         {
-            new LogicalVolumes(stack.Graph, stack.File, stack.Finder, group, stack.Made).Lay(command, volumes);
+            new LogicalVolumes(stack.Graph, stack.File, stack.Finder, group, stack.Made).Plan(command, volumes);
         }
 
         return group;
@@ -84,8 +84,9 @@ internal sealed partial class LvmTechnology : IStorageTechnology
         line is LogVolCommand volume ? file.Provider(VolumeGroup.Key(volume.VolumeGroup)) : null;
 
     /// <summary>A volume whose group has no line is in a group that exists.</summary>
-    public IEnumerable<TypedCommand> ImpliedLines(StorageSpec file) => file.All<LogVolCommand>().Where(volume => HolderOf(volume, file) is null)
-        .DistinctBy(volume => volume.VolumeGroup).Select(volume => new VolGroupCommand(volume.Source, volume.VolumeGroup) { Existing = true });
+    public IEnumerable<TypedCommand> ImpliedLines(StorageSpec file) => file.All<LogVolCommand>()
+        .Where(volume => HolderOf(volume, file) is null).DistinctBy(volume => volume.VolumeGroup)
+        .Select(volume => new VolGroupCommand(volume.Source, volume.VolumeGroup) { Existing = true });
 
     public IEnumerable<string> NamesOf(TypedCommand line) =>
         line is LogVolCommand volume ? PathsOf(volume.VolumeGroup, volume.Name) : [VolumeGroup.Key(((VolGroupCommand)line).Name)];
@@ -113,5 +114,6 @@ internal sealed partial class LvmTechnology : IStorageTechnology
         return true;
     }
 
-    private static string[] PathsOf(string group, string volume) => [$"{group}/{volume}", $"mapper/{LogicalVolumes.MapperName(group, volume)}"];
+    private static string[] PathsOf(string group, string volume) =>
+        [$"{group}/{volume}", $"mapper/{LogicalVolumes.MapperName(group, volume)}"];
 }

@@ -20,7 +20,7 @@ internal static class VolumeGroup
         if (!CanHold(graph, command, members)
             || !Claims.AreLargeEnough(
                 graph, members, offset + ByteSize.Max(extent, ByteSize.MiB(1)), "a physical volume of this group", command.Span)
-            || !Claims.Enlist(graph, members, "LVM2_member", command.Span))
+            || !Claims.TakeMembers(graph, members, "LVM2_member", command.Span))
         {
             return null;
         }
@@ -57,7 +57,7 @@ internal static class VolumeGroup
         }
 
         var fault = group.Device.Missing > 0 ? $"lacks {Words.Count(group.Device.Missing, "physical volume")}"
-            : members.Except(group.Parents).FirstOrDefault() is { } stranger ? $"does not lie on {stranger}"
+            : members.Except(group.Parents).FirstOrDefault() is { } other ? $"does not lie on {other}"
             : command.ExtentSize is { } extent && group.Device.ExtentSize is { } present && extent != present ? $"has extents of {present}"
             : null;
         if (fault is not null)

@@ -34,7 +34,7 @@ internal static class MdRaid
         members.ForEach(member => member.DataOffset = readPlain ? null : overhead);
         if (!HasEnoughMembers(graph, command, level, working)
             || !Claims.AreLargeEnough(graph, members, overhead + (grain * 2), "a member of this array", command.Span)
-            || !Claims.Enlist(graph, members, "linux_raid_member", command.Span))
+            || !Claims.TakeMembers(graph, members, "linux_raid_member", command.Span))
         {
             return null;
         }
@@ -91,14 +91,14 @@ internal static class MdRaid
         return array;
     }
 
-    public static Node? Find(StorageGraph graph, DeviceFinder finder, RaidCommand command, List<Node> members)
+    public static Node? Find(StackBuilder stack, RaidCommand command, List<Node> members)
     {
         var byMembers = members.SelectMany(member => member.Children).Where(child => child.Kind == DeviceKind.Raid).Distinct().ToList();
-        var named = graph.Names.Match(string.Join('|', Names(command.Device)), (node, _) => node.Kind == DeviceKind.Raid);
-        var array = finder.Existing($"array {command.Device}", command.Span, members.Count > 0 ? byMembers : named);
+        var named = stack.Graph.Names.Match(string.Join('|', Names(command.Device)), (node, _) => node.Kind == DeviceKind.Raid);
+        var array = stack.Finder.Existing($"array {command.Device}", command.Span, members.Count > 0 ? byMembers : named);
         if (array is { Device.Level: { } present } && command.Level is { } level && present != $"raid{level}")
         {
-            graph.Report(
+            stack.Graph.Report(
                 StorageCodes.NotAsDescribed, command.SpanOf("--level"), $"{array} is {present}, not raid{level}", "leave out --level");
             return null;
         }

@@ -30,7 +30,7 @@ internal sealed partial class MdTechnology : IStorageTechnology
     public bool Plans(TypedCommand line) => line is RaidCommand;
 
     public Node? Build(TypedCommand line, StackBuilder stack) => line is RaidCommand raid && stack.Members(raid.Members) is { } members
-        ? stack.Fill(raid.Format.Existing ? MdRaid.Find(stack.Graph, stack.Finder, raid, members) : MdRaid.Create(stack.Graph, raid, members), raid)
+        ? stack.Fill(raid.Format.Existing ? MdRaid.Find(stack, raid, members) : MdRaid.Create(stack.Graph, raid, members), raid)
         : null;
 
     public IEnumerable<string> NamesOf(TypedCommand line) => MdRaid.Names(((RaidCommand)line).Device);
@@ -41,7 +41,8 @@ internal sealed partial class MdTechnology : IStorageTechnology
 
     public string FlatName(Node node) => MdRaid.Canonical(node.Name);
 
-    public IEnumerable<ImmutableArray<Member>> RedundantSets(TypedCommand line) => line is RaidCommand { Level: > 0 } raid ? [raid.Members] : [];
+    public IEnumerable<ImmutableArray<Member>> RedundantSets(TypedCommand line) =>
+        line is RaidCommand { Level: > 0 } raid ? [raid.Members] : [];
 
     public IEnumerable<string> ModulesPresent(Func<string, string[]> procLines) => procLines("mdstat").Take(1)
         .SelectMany(line => line.Split(['[', ']', ' ']).Append("md_mod")).Select(name => name == "raid5" ? "raid456" : name);

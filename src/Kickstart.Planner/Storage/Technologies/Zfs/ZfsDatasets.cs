@@ -28,7 +28,8 @@ internal static class ZfsDatasets
                     {
                         Properties = [new("canmount", "off")],
                     };
-                parent = byName.TryGetValue(name, out var known) ? known : byName[name] = Create(graph, pool, parent, step);
+                parent = byName.GetValueOrDefault(name) ?? Create(graph, pool, parent, step);
+                byName[name] = parent;
             }
 
             made[command] = parent;
@@ -51,7 +52,7 @@ internal static class ZfsDatasets
     }
 
     /// <summary>Records where a dataset is mounted, and gives its properties with that among them.</summary>
-    public static List<ZfsProperty> Settle(StorageGraph graph, Node dataset, ZfsCommand? command, List<ZfsProperty> given)
+    public static List<ZfsProperty> RecordMount(StorageGraph graph, Node dataset, ZfsCommand? command, List<ZfsProperty> given)
     {
         string? Value(string name) => given.Find(property => property.Name == name)?.Value;
         var legacy = Value("mountpoint") == "legacy";
@@ -105,10 +106,9 @@ internal static class ZfsDatasets
         var node = graph.Create(device, command.Span, pool);
         node.Sector = 512;
         var given = ZfsPool.Merge([], command.Properties);
-        var properties = size is null ? Settle(graph, node, command, given) : given;
+        var properties = size is null ? RecordMount(graph, node, command, given) : given;
         string[] shape = size is not { } volume ? ["-u"] : command.Sparse ? ["-s", "-V", $"{volume.Bytes}"] : ["-V", $"{volume.Bytes}"];
-        var create = new RunTool(
-            "zfs", ["create", .. shape, .. properties.SelectMany(property => Words.Option("-o", $"{property}")), node.Name])
+        var create = new RunTool("zfs", ["create", .. shape, .. ZfsPool.Options("-o", properties), node.Name])
         {
             Input = KeyFor(graph, properties, command.Span),
         };

@@ -18,13 +18,14 @@ internal static class ZfsOptionProbe
         {
             // It has the real pool's features, since a property may need one that GRUB rules out.
             var (limit, features) = ZfsPool.Features(pool, forGrub);
-            var create = new RunTool(
-                "zpool", ["create", "-f", .. limit, "-R", OptionProbe.Folder, "-m", "none", .. features, .. own, OptionProbe.Name, OptionProbe.StandIn(0)])
+            string[] arguments = ["create", "-f", .. limit, "-R", OptionProbe.Folder, "-m", "none", .. features, .. own];
+            var create = new RunTool("zpool", [.. arguments, OptionProbe.Name, OptionProbe.StandIn(0)])
             {
                 Summary = "properties",
                 Source = pool.Span,
             };
-            graph.OptionProbes.Add(new OptionProbe([ByteSize.MiB(128)], [create, .. others]) { Undo = new RunTool("zpool", ["destroy", OptionProbe.Name]) });
+            var destroy = new RunTool("zpool", ["destroy", OptionProbe.Name]);
+            graph.OptionProbes.Add(new OptionProbe([ByteSize.MiB(128)], [create, .. others]) { Undo = destroy });
         }
     }
 
@@ -39,8 +40,5 @@ internal static class ZfsOptionProbe
     }
 
     private static string[] Options(string flag, IEnumerable<ZfsProperty> properties) =>
-    [
-        .. ZfsPool.Merge([], properties).Where(property => !LeftOut.Contains(property.Name))
-            .SelectMany(property => Words.Option(flag, $"{property}")),
-    ];
+        [.. ZfsPool.Options(flag, ZfsPool.Merge([], properties).Where(property => !LeftOut.Contains(property.Name)))];
 }

@@ -24,7 +24,7 @@ internal static class ZfsPool
         var members = vdevs.SelectMany(vdev => vdev.Members).ToList();
         if (!vdevs.TrueForAll(vdev => HasEnoughMembers(graph, command, vdev.Vdev, vdev.Members.Count))
             || !Claims.AreLargeEnough(graph, members, SmallestMember, "a member of a pool", command.Span)
-            || !Claims.Enlist(graph, members, "zfs_member", command.Span, overwrites: true))
+            || !Claims.TakeMembers(graph, members, "zfs_member", command.Span, overwrites: true))
         {
             return null;
         }
@@ -43,7 +43,7 @@ internal static class ZfsPool
                 Formatted = true,
             },
             command.Span, members);
-        var own = ZfsDatasets.Settle(graph, pool, root, Merge(command.FsOptions, root?.Properties ?? []));
+        var own = ZfsDatasets.RecordMount(graph, pool, root, Merge(command.FsOptions, root?.Properties ?? []));
 
         // zpool would mount the pool's own dataset at once, perhaps before what it belongs under.
         var waits = pool.Device.MountPoint is not null;
@@ -52,10 +52,9 @@ internal static class ZfsPool
         string[] arguments =
         [
             "create", "-f", .. limit, "-R", graph.Options.TargetRoot,
-            .. Merge(PoolDefaults, command.Properties).SelectMany(property => Words.Option("-o", $"{property}")),
+            .. Options("-o", Merge(PoolDefaults, command.Properties)),
             .. features,
-            .. Merge(Merge(DatasetDefaults, own), waits ? [new("canmount", "off")] : [])
-            .SelectMany(property => Words.Option("-O", $"{property}")),
+            .. Options("-O", Merge(Merge(DatasetDefaults, own), waits ? [new("canmount", "off")] : [])),
             pool.Name, .. Layout(vdevs, paths),
         ];
         var links = members.Select(member => paths[member] == member.Path ? member.Ready : graph.Steps.Add(
@@ -100,6 +99,9 @@ internal static class ZfsPool
     /// <summary>Each name once, with the later value. ZFS refuses a property that is given twice.</summary>
     public static List<ZfsProperty> Merge(IEnumerable<ZfsProperty> first, IEnumerable<ZfsProperty> later) =>
         [.. first.Concat(later).GroupBy(property => property.Name).Select(group => group.Last())];
+
+    public static IEnumerable<string> Options(string flag, IEnumerable<ZfsProperty> properties) =>
+        properties.SelectMany(property => Words.Option(flag, property));
 
     /// <summary>A pool remembers its members by path, so that path must outlast a change of disk order.</summary>
     private static string StablePath(StorageGraph graph, Node member) =>

@@ -45,9 +45,9 @@ internal sealed class ZfsRoot(IBootHost host, string dataset, bool force) : INam
                 "give this system's host id with spl.spl_hostid=, or add zfs_force=1");
         }
 
-        if (result.Succeeded && states.FirstOrDefault(found => found.State == "DEGRADED").Pool is { } lame)
+        if (result.Succeeded && states.FirstOrDefault(found => found.State == "DEGRADED").Pool is { } degraded)
         {
-            host.Warn(RootCodes.Degraded.At(null, $"the pool {lame} starts without all its devices", "see 'zpool status'"));
+            host.Warn(RootCodes.Degraded.At(null, $"the pool {degraded} starts without all its devices", "see 'zpool status'"));
         }
 
         return result.Succeeded;

@@ -55,15 +55,15 @@ internal sealed partial class ZfsTechnology
         }
 
         // Pools are exported at the end, so the new system may import them under an id that they have never seen.
-        yield return new WriteBytes(
-            "/etc/hostid", $"{BinaryPrimitives.ReverseEndianness(NewHostId(job)):x8}")
-        { Summary = "Write /etc/hostid" };
+        var littleEndian = BinaryPrimitives.ReverseEndianness(NewHostId(job));
+        yield return new WriteBytes("/etc/hostid", $"{littleEndian:x8}") { Summary = "Write /etc/hostid" };
         foreach (var pool in pools)
         {
             // Not straight into the new system, where exporting would take the pool out of the file again.
-            yield return new RunTool(
-                "zpool", ["set", $"cachefile={InstallerCache}", pool.Name])
-            { Summary = $"Record the devices of {pool.Name}" };
+            yield return new RunTool("zpool", ["set", $"cachefile={InstallerCache}", pool.Name])
+            {
+                Summary = $"Record the devices of {pool.Name}",
+            };
         }
 
         yield return new CopyFile(InstallerCache, "/etc/zfs/zpool.cache") { FromInstaller = true, Summary = "Write /etc/zfs/zpool.cache" };

@@ -49,9 +49,11 @@ internal sealed partial class ZfsTechnology : IStorageTechnology, INamedRootActi
 
     public bool Plans(TypedCommand line) => line is ZpoolCommand or ZfsCommand;
 
-    public Node? Build(TypedCommand line, StackBuilder stack) => line is ZpoolCommand pool ? Pool(pool, stack) : Dataset((ZfsCommand)line, stack);
+    public Node? Build(TypedCommand line, StackBuilder stack) =>
+        line is ZpoolCommand pool ? Pool(pool, stack) : Dataset((ZfsCommand)line, stack);
 
-    public TypedCommand? HolderOf(TypedCommand line, StorageSpec file) => line is ZfsCommand dataset ? file.Provider($"zpool:{dataset.Pool}") : null;
+    public TypedCommand? HolderOf(TypedCommand line, StorageSpec file) =>
+        line is ZfsCommand dataset ? file.Provider($"zpool:{dataset.Pool}") : null;
 
     public IEnumerable<string> NamesOf(TypedCommand line) => line switch
     {
