@@ -23,7 +23,8 @@ public sealed class DiskPathTests
     [InlineData(null, "eui.0100000000000000", null, "eui.0100000000000000", nameof(PathRelation.TwoDisks))]
     [InlineData(null, "0xffffffffffffffff", null, "0xffffffffffffffff", nameof(PathRelation.TwoDisks))]
     [InlineData(null, null, null, null, nameof(PathRelation.TwoDisks))]
-    public void Only_a_real_WWN_with_the_serial_number_makes_one_disk(string? serial, string? wwn, string? serial2, string? wwn2, string relation) =>
+    public void Only_a_real_WWN_with_the_serial_number_makes_one_disk(
+        string? serial, string? wwn, string? serial2, string? wwn2, string relation) =>
         Assert.Equal(relation, DiskPaths.Compare(
             Blank("sda", 9) with { Serial = serial, Wwn = wwn }, Blank("sdb", 9) with { Serial = serial2, Wwn = wwn2 }).ToString());
 

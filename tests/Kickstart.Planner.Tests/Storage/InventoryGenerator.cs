@@ -28,7 +28,8 @@ internal sealed class InventoryGenerator(Random random)
     {
         var disks = "abcd".Take(random.Next(1, 5)).Select(letter => Planned.Blank($"sd{letter}", 8)).Select(disk => random.Next(4) == 0
             ? disk
-            : disk.Holding(TableKind.Gpt, [.. Enumerable.Range(1, random.Next(1, 4)).Select(number => (number, 2000L * number, 1900L, (string?)null))]))
+            : disk.Holding(TableKind.Gpt,
+                [.. Enumerable.Range(1, random.Next(1, 4)).Select(number => (number, 2000L * number, 1900L, (string?)null))]))
             .ToList();
         var free = disks.SelectMany(disk => disk.Partitions.Select(partition => partition.Name).DefaultIfEmpty(disk.Name)).ToArray();
         random.Shuffle(free);
@@ -41,7 +42,8 @@ internal sealed class InventoryGenerator(Random random)
         return new Inventory([.. disks.Select(disk => disk with
         {
             Content = signatures.GetValueOrDefault(disk.Name),
-            Partitions = [.. disk.Partitions.Select(partition => partition with { Content = signatures.GetValueOrDefault(partition.Name) })],
+            Partitions =
+                [.. disk.Partitions.Select(partition => partition with { Content = signatures.GetValueOrDefault(partition.Name) })],
         })])
         {
             Devices = [.. devices.Select(device => device.Holding(signatures.GetValueOrDefault(device.Id)))],

@@ -48,7 +48,7 @@ public sealed class LossPropertyTests
     private static IEnumerable<string> Listed(Plan plan) => Losses.Of(plan).Select(loss =>
         $"{loss.Name} {loss.Size.Bytes} {loss.Kind} {loss.Held} {loss.Device.Uuid} {loss.Device.MemberUuid} {loss.Device.Replaces?.Uuid}");
 
-    /// <summary>Judged from the commands alone: the byte ranges that are zeroed, the nodes that are formatted, and all above those.</summary>
+    /// <summary>Judged from the commands alone: the ranges that are zeroed, the nodes that are formatted, and all above.</summary>
     private static HashSet<string> Overwritten(Inventory machine, Plan plan)
     {
         var formatted = plan.Actions.OfType<RunTool>().Where(run => run.Tool.StartsWith("mk", StringComparison.Ordinal))
@@ -60,10 +60,12 @@ public sealed class LossPropertyTests
         {
             hit.UnionWith(zeroed.Contains(disk.Path) && disk.Partitions.IsEmpty ? [disk.Name] : []);
             dead.UnionWith(hit.Contains(disk.Name) && disk.Content is not null ? [disk.Name] : []);
-            var made = plan.Devices.Where(device => device.State == DeviceState.Create && device.Parents.Contains(disk.Name) && device.Start is not null)
+            var made = plan.Devices
+                .Where(device => device.State == DeviceState.Create && device.Parents.Contains(disk.Name) && device.Start is not null)
                 .Select(device => new ByteRange(device.Start!.Value, device.Size));
             dead.UnionWith(disk.Partitions.Where(partition => zeroed.Contains(disk.PartitionPath(partition.Number))
-                    || zeroed[disk.Path].Concat(made).Any(range => range.Start < partition.Start + partition.Size && partition.Start < range.Start + range.Size))
+                    || zeroed[disk.Path].Concat(made)
+                        .Any(range => range.Start < partition.Start + partition.Size && partition.Start < range.Start + range.Size))
                 .Select(partition => partition.Name));
         }
 

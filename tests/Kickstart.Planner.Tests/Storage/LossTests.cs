@@ -78,7 +78,8 @@ public sealed class LossTests
     public void The_preview_ends_with_a_total_that_counts_each_byte_once()
     {
         Assert.EndsWith(
-            "\nIn total, 400 GiB will be destroyed: 4 devices on sda.\n", TextPreview.Render(Saved("volumes-after").Plan("clearpart --all")));
+            "\nIn total, 400 GiB will be destroyed: 4 devices on sda.\n",
+            TextPreview.Render(Saved("volumes-after").Plan("clearpart --all")));
         var logical = Blank("sda", 9).Holding(TableKind.Dos, (1, 1, 1024, "ext4"), (2, 1025, 2048, "extended"), (5, 1026, 2047, "xfs"));
         Assert.StartsWith("In total, 3 GiB", Losses.Total(Machine(logical).Plan("clearpart --all")));
         Assert.EndsWith("\nNothing will be destroyed.\n", TextPreview.Render(Machine(Blank("sda", 9)).Plan("part /srv")));
@@ -87,7 +88,8 @@ public sealed class LossTests
     [Fact]
     public void Disks_that_are_passed_over_for_one_reason_share_an_entry() => Assert.Contains(
         "Not touched\n  3 disks, 27 GiB together; for each, 'ignoredisk --only-use' leaves it out on line 1:\n    sdb sdc sdd\n",
-        TextPreview.Render(Machine(Blank("sda", 9), Blank("sdb", 9), Blank("sdc", 9), Blank("sdd", 9)).Plan("ignoredisk --only-use=sda\npart /srv")));
+        TextPreview.Render(Machine(Blank("sda", 9), Blank("sdb", 9), Blank("sdc", 9), Blank("sdd", 9))
+            .Plan("ignoredisk --only-use=sda\npart /srv")));
 
     [Fact]
     public void Steps_are_shown_on_request()
@@ -113,7 +115,8 @@ public sealed class LossTests
 
         Assert.False(plan.IsRefused, plan.Findings());
         Assert.Empty(plan.ApplyBlockers);
-        Assert.All(Enum.GetValues<PreviewFormat>(), format => Assert.Matches("depends on %pre|\"dependsOnPre\": true", plan.Render(format)));
+        Assert.All(Enum.GetValues<PreviewFormat>(),
+            format => Assert.Matches("depends on %pre|\"dependsOnPre\": true", plan.Render(format)));
     }
 
     [Fact]
@@ -127,7 +130,8 @@ public sealed class LossTests
     [InlineData("NAME MAJ:MIN RM SIZE\nsda 8:0 0 9G\n", "made without --json")]
     public void Text_around_an_inventory_is_named_as_the_cause(string file, string cause) => Assert.Contains(
         cause,
-        InventoryJson.Read("a.json", System.Text.Encoding.UTF8.GetBytes(file.Replace("§", "{ \"blockdevices\": [] }"))).Diagnostics.Single().Message);
+        InventoryJson.Read("a.json", System.Text.Encoding.UTF8.GetBytes(file.Replace("§", "{ \"blockdevices\": [] }")))
+            .Diagnostics.Single().Message);
 
     [Fact]
     public void A_volume_that_lsblk_may_not_show_is_sought_with_our_own_inventory() => Assert.Contains(

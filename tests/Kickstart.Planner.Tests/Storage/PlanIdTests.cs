@@ -76,7 +76,8 @@ public sealed class PlanIdTests
     [Fact]
     public void A_checksum_stands_for_the_query()
     {
-        string IdOf(string query, char digit) => Machine(Sda).Plan(File.Replace("os.tar", $"os.tar{query} --checksum={new string(digit, 64)}")).Id;
+        string IdOf(string query, char digit) =>
+            Machine(Sda).Plan(File.Replace("os.tar", $"os.tar{query} --checksum={new string(digit, 64)}")).Id;
 
         Assert.Equal(IdOf("?signature=1", 'a'), IdOf("?signature=2", 'A'));
         Assert.NotEqual(IdOf("?signature=1", 'a'), IdOf("?signature=1", 'b'));
@@ -91,7 +92,8 @@ public sealed class PlanIdTests
     public void A_variable_counts_if_it_is_named_and_is_no_secret(string from, string to, bool counts)
     {
         string IdWith(string value) => Planning.Plan(
-            KickstartParser.Parse("a.ks", File.Replace(from, to), new() { Variables = new Dictionary<string, string> { ["x"] = value } }).Document,
+            KickstartParser.Parse("a.ks", File.Replace(from, to),
+                new() { Variables = new Dictionary<string, string> { ["x"] = value } }).Document,
             Machine(Sda), seed: 1).Id;
 
         Assert.NotEmpty(IdWith("1"));
@@ -132,7 +134,8 @@ public sealed class PlanIdTests
     {
         const string Scripts = "\n%pre\ntrue\n%end\n%onerror\nfalse\n%end";
         var id = Machine(Sda).Plan(File + Scripts).Id;
-        (bool, bool) Reviewed(string file) => (PlanId.HasScripts(id, Parse(file), ScriptKind.Pre), PlanId.HasScripts(id, Parse(file), ScriptKind.OnError));
+        (bool, bool) Reviewed(string file) =>
+            (PlanId.HasScripts(id, Parse(file), ScriptKind.Pre), PlanId.HasScripts(id, Parse(file), ScriptKind.OnError));
 
         Assert.Equal((true, true), Reviewed("part /srv" + Scripts));
         Assert.Equal((false, true), Reviewed(File + Scripts.Replace("true", "wipefs")));

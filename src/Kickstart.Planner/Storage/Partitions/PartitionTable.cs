@@ -35,7 +35,8 @@ internal static class PartitionTable
         var removed = disk.Partitions.Where(partition => partition.IsDestroyed).ToList();
         var made = disk.Partitions.Where(partition => !partition.Exists).ToList();
         var line = disk.Device.Source ?? FirstLineOn(disk);
-        var last = new Step([Forget(graph, disk, removed), .. disk.Partitions.Where(Resizing.Shrinks).Select(partition => partition.Shrunk)]);
+        var shrunk = disk.Partitions.Where(Resizing.Shrinks).Select(partition => partition.Shrunk);
+        var last = new Step([Forget(graph, disk, removed), .. shrunk]);
         void Then(string verb, string summary, PlanAction action) =>
             last = graph.Steps.Build(verb, disk, summary, action with { Source = line }, last);
 
