@@ -45,23 +45,19 @@ public static class Planning
     private static Plan Compose(Document document, Inventory machine, PlanOptions options)
     {
         var storage = StoragePlanner.Plan(document, machine, options);
-        var isWhole = !storage.IsIncomplete && storage.Diagnostics.All(diagnostic => diagnostic.Severity != Severity.Error);
+        var isWhole = !storage.IsPartial && !storage.IsRefused;
         var install = isWhole ? InstallPlanner.Plan(document, machine, storage.Devices, options) : new InstallPlan();
-        var isPartial = storage.IsIncomplete || !document.UnresolvedIncludes.IsEmpty;
-        return new Plan(machine)
+        var isPartial = storage.IsPartial || !document.UnresolvedIncludes.IsEmpty;
+        return storage with
         {
             Seed = options.Seed,
             TargetRoot = options.TargetRoot,
-            Devices = storage.Devices,
             Actions = Interleave(storage.Actions, install),
             Diagnostics = [.. storage.Diagnostics, .. install.Diagnostics],
             Requires = Requirements.Union(storage.Requires, install.Requires),
             IsPartial = isPartial,
-            OptionProbes = storage.OptionProbes,
-            DiskChoices = storage.DiskChoices,
             Intentions = install.Intentions,
             ApplyBlockers = install.ApplyBlockers,
-            Unknowns = storage.Unknowns,
             Scripts = [.. document.Scripts.Select(RunScript.From)],
             DependsOnPre = document.HasPre && !options.PreHasRun && isPartial,
         };

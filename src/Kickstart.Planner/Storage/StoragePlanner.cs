@@ -1,24 +1,10 @@
 namespace Kickstart.Planner.Storage;
 
-/// <summary>The storage half of a plan: its actions run up to the last mount, and go on with the first release.</summary>
-internal sealed record StoragePlan(
-    ImmutableArray<Device> Devices,
-    ImmutableArray<PlanAction> Actions,
-    ImmutableArray<DiskChoice> DiskChoices,
-    ImmutableArray<Diagnostic> Diagnostics,
-    ImmutableArray<Diagnostic> Unknowns,
-    Requirements Requires)
-{
-    /// <summary>Whether lines were left out, because only the machine itself can say what they mean.</summary>
-    public bool IsIncomplete { get; init; }
-
-    public ImmutableArray<OptionProbe> OptionProbes { get; init; } = [];
-}
-
 /// <summary>The stages of planning storage, in order.</summary>
 internal static class StoragePlanner
 {
-    public static StoragePlan Plan(Document document, Inventory machine, PlanOptions options)
+    /// <summary>The storage half of a plan: its actions run up to the last mount, and go on with the first release.</summary>
+    public static Plan Plan(Document document, Inventory machine, PlanOptions options)
     {
         var graph = new StorageGraph(document, machine, options);
         var disks = new DiskSelection(graph);
@@ -33,11 +19,15 @@ internal static class StoragePlanner
         var choices = disks.Choices();
         var devices = graph.Devices();
         var actions = graph.IsRefused ? [] : graph.Steps.Order();
-        var needs = new Requirements([.. actions.OfType<RunTool>().Select(action => action.Tool)], [.. graph.Modules]);
-        var findings = graph.Diagnostics.DistinctBy(diagnostic => (diagnostic.Code, diagnostic.Message, diagnostic.Span));
-        return new StoragePlan(devices, actions, choices, [.. findings], [.. graph.Unknowns], needs)
+        return new Plan(machine)
         {
-            IsIncomplete = finder.IsIncomplete,
+            Devices = devices,
+            Actions = actions,
+            DiskChoices = choices,
+            Diagnostics = [.. graph.Diagnostics.DistinctBy(diagnostic => (diagnostic.Code, diagnostic.Message, diagnostic.Span))],
+            Unknowns = [.. graph.Unknowns],
+            Requires = new([.. actions.OfType<RunTool>().Select(action => action.Tool)], [.. graph.Modules]),
+            IsPartial = finder.IsIncomplete,
             OptionProbes = [.. graph.OptionProbes],
         };
     }
