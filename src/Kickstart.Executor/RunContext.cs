@@ -1,35 +1,28 @@
 using Serilog;
-using Serilog.Core;
 
 namespace Kickstart.Executor;
 
 /// <summary>What all the parts of one run share, and what it holds until its end.</summary>
 internal sealed class RunContext : IDisposable
 {
-    private readonly Logger log;
-    private readonly long logStart;
-
     public RunContext(RunRequest request)
     {
         Request = request;
-        Releases = new ReleaseJournal(request.RunJournal?.Folder);
+        Releases = new ReleaseJournal(request.RunJournal);
 
         // Not under /tmp, which scripts like to empty.
         var parent = Environment.IsPrivilegedProcess ? "/run" : Path.GetTempPath();
         Scratch = Path.Combine(parent, $"kickstart-{Guid.NewGuid().ToString("N")[..8]}");
-        LogPath = request.LogPath ?? Path.Combine(Scratch, "log.jsonl");
         if (request.LogPath is null)
         {
             MakeScratch();
         }
 
-        log = RunLog.Open(LogPath, Mask);
-        logStart = new FileInfo(LogPath).Length;
+        LogFile = new RunLog(request.LogPath ?? Path.Combine(Scratch, "log.jsonl"), Mask);
         MakeScratch();
-        Reporter = new Reporter(request, log);
+        Reporter = new Reporter(request, Log);
         Action<string>? trace = request.Verbose ? line => Reporter.Detail(Mask.Apply(line)) : null;
-        Tools = new ToolRunner(log, trace) { Deadline = request.ToolDeadline ?? RunTool.UsualDeadline };
-        UntimedTools = Tools with { Deadline = Timeout.InfiniteTimeSpan };
+        Tools = new ToolRunner(Log, trace) { Deadline = request.ToolDeadline ?? RunTool.UsualDeadline };
         Versions = new ToolVersions(this);
         Keys = new KeyRing(request, Mask);
         Host = request.Mode switch
@@ -38,7 +31,7 @@ internal sealed class RunContext : IDisposable
             RunMode.DiskImage => new DiskImageHost(this),
             _ => new RescueHost(Tools),
         };
-        Target = new TargetRoot(Host.TargetPath, UntimedTools, Host.NamespacedChroot);
+        Target = new TargetRoot(Host.TargetPath);
     }
 
     public RunRequest Request { get; }
@@ -49,16 +42,13 @@ internal sealed class RunContext : IDisposable
     /// <summary>What it has activated and not yet released.</summary>
     public ReleaseJournal Releases { get; }
 
-    public string LogPath { get; }
+    public RunLog LogFile { get; }
 
-    public ILogger Log => log;
+    public ILogger Log => LogFile.Logger;
 
     public SecretMask Mask { get; } = new();
 
     public ToolRunner Tools { get; }
-
-    /// <summary>For the plan's steps, each of which has a deadline of its own kind.</summary>
-    public ToolRunner UntimedTools { get; }
 
     public ToolVersions Versions { get; }
 
@@ -83,25 +73,13 @@ internal sealed class RunContext : IDisposable
         }
     }
 
-    /// <summary>What this run has logged, without earlier runs' lines. A pipe or a terminal cannot be read back.</summary>
-    public string ReadLog()
-    {
-        if (Libc.NodeAt(LogPath) is not { IsRegular: true })
-        {
-            return "";
-        }
-
-        using var file = new FileStream(LogPath, FileMode.Open, FileAccess.Read, FileShare.ReadWrite) { Position = logStart };
-        return new StreamReader(file).ReadToEnd();
-    }
-
     public Task NeedNetworkAsync(Document? document, CancellationToken cancellation) =>
         Request.NeedNetwork?.Invoke(document, cancellation) ?? Task.CompletedTask;
 
     public void Dispose()
     {
         Host.Dispose();
-        log.Dispose();
+        LogFile.Dispose();
         try
         {
             // Never by recursion: were anything still mounted here, that would empty the new system.

@@ -1,7 +1,10 @@
 namespace Kickstart.Executor;
 
 /// <summary>The time that one stage of a run took.</summary>
-internal sealed record Timing(string Name, TimeSpan Elapsed);
+internal sealed record Timing(string Name, TimeSpan Elapsed)
+{
+    public double Seconds => Math.Round(Elapsed.TotalSeconds, 3);
+}
 
 /// <summary>How a run ended. By now it has printed its report, released what it held and synced.</summary>
 internal sealed record RunResult(ExitCode ExitCode, ImmutableArray<Diagnostic> Diagnostics, ImmutableArray<Timing> Timings)

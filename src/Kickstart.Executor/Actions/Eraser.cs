@@ -10,12 +10,11 @@ internal static class Eraser
 
     public static void Run(Erase erase)
     {
-        var descriptor = Libc.Check(Libc.Open(erase.Path, Libc.O_WRONLY | Libc.O_CLOEXEC), $"open {erase.Path}");
-        using var device = new SafeFileHandle(descriptor, ownsHandle: true);
+        using var device = Libc.OpenHandle(erase.Path, Libc.O_WRONLY);
         foreach (var range in erase.Ranges)
         {
             Span<long> extent = [range.Start.Bytes, range.Size.Bytes];
-            if (Libc.Ioctl(descriptor, ZeroOut, MemoryMarshal.AsBytes(extent)) < 0)
+            if (Libc.Ioctl(device.Descriptor(), ZeroOut, MemoryMarshal.AsBytes(extent)) < 0)
             {
                 WriteZeros(device, range.Start.Bytes, range.Start.Bytes + range.Size.Bytes);
             }

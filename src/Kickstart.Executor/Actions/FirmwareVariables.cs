@@ -32,19 +32,8 @@ internal static class FirmwareVariables
         return ([.. entries.OrderBy(entry => entry.Number)], [.. order.Select(number => (int)number)]);
     }
 
-    private static ReadOnlySpan<byte> Value(string file)
-    {
-        try
-        {
-            // Four bytes of attributes come first.
-            return File.ReadAllBytes(file) is { Length: > 4 } bytes ? bytes.AsSpan(4) : [];
-        }
-        catch (IOException)
-        {
-            // Firmware lists variables that it then fails to read; such an entry keeps its number and is left alone.
-            return [];
-        }
-    }
+    // Four bytes of attributes come first. Firmware lists variables that it then fails to read; such an entry keeps its number.
+    private static ReadOnlySpan<byte> Value(string file) => SystemFiles.Bytes(file) is { Length: > 4 } bytes ? bytes.AsSpan(4) : [];
 
     private static string? PartitionOf(ReadOnlySpan<byte> entry) =>
         entry.IndexOf(HardDriveNode) is >= 0 and var start && entry.Length >= start + NodeLength &&

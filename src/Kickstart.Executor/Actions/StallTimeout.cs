@@ -18,7 +18,8 @@ internal static class StallTimeout
         var (working, reading, still) = (work(stop.Token), gauge(), Stopwatch.StartNew());
         while (await Task.WhenAny(working, Task.Delay(LookAgain, CancellationToken.None)) != working)
         {
-            if (gauge() is var now && !now.Equals(reading))
+            var now = gauge();
+            if (!now.Equals(reading))
             {
                 reading = now;
                 still.Restart();
@@ -30,7 +31,7 @@ internal static class StallTimeout
         }
 
         return !working.IsCompletedSuccessfully && stop.IsCancellationRequested && !cancellation.IsCancellationRequested
-            ? throw new TimeoutException($"it made no progress for {Reporter.Duration(limit)}")
+            ? throw new TimeoutException($"it made no progress for {limit.InWords()}")
             : await working;
     }
 }

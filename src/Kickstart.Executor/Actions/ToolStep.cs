@@ -59,9 +59,10 @@ internal sealed class ToolStep(RunContext run)
 
     private async Task<ToolResult> AttemptAsync(RunTool step, byte[]? input, CancellationToken cancellation)
     {
+        // The deadline is kept here, since a signal shortens it.
+        var tools = run.Tools with { Deadline = Timeout.InfiniteTimeSpan, Killable = step.Killable };
         if (!step.Killable)
         {
-            var tools = run.UntimedTools with { Killable = false };
             return await tools.RunApartAsync(step.Tool, step.Arguments, input, CancellationToken.None);
         }
 
@@ -70,13 +71,14 @@ internal sealed class ToolStep(RunContext run)
         await using var signal = cancellation.Register(() => deadline.CancelAfter(step.InTarget ? TimeSpan.Zero : Grace));
         try
         {
-            return step.InTarget ? await run.Target.RunAsync(step.Tool, step.Arguments, input, deadline.Token)
-                : run.Request.Terminal ? await run.UntimedTools.RunApartAsync(step.Tool, step.Arguments, input, deadline.Token)
-                : await run.UntimedTools.RunAsync(step.Tool, step.Arguments, input, deadline.Token);
+            return step.InTarget
+                ? await tools.RunInsideAsync(run.Target, run.Host.NamespacedChroot, step.Tool, step.Arguments, input, deadline.Token)
+                : run.Request.Terminal ? await tools.RunApartAsync(step.Tool, step.Arguments, input, deadline.Token)
+                : await tools.RunAsync(step.Tool, step.Arguments, input, deadline.Token);
         }
         catch (ToolStoppedException stopped) when (!cancellation.IsCancellationRequested)
         {
-            throw new RunException(Failure(RunCodes.ToolHung, step, $"did not end within {Reporter.Duration(limit)}", stopped.Output));
+            throw new RunException(Failure(RunCodes.ToolHung, step, $"did not end within {limit.InWords()}", stopped.Output));
         }
     }
 

@@ -73,7 +73,7 @@ internal sealed class ToolVersions(RunContext run)
             ? $"build the image from a tree with a newer {ToolPackages.Describe(rule.Tool)}, named in --root"
             : $"install a newer {ToolPackages.Describe(rule.Tool)}, or boot Kickstart's own image";
         return Fault(await AnswerAsync(rule.Tool, rule, cancellation), rule) is { } fault
-            ? ToolCodes.TooOld.At(step.Source, fault, help)
+            ? RunCodes.TooOld.At(step.Source, fault, help)
             : null;
     }
 
@@ -84,22 +84,8 @@ internal sealed class ToolVersions(RunContext run)
             return known;
         }
 
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        deadline.CancelAfter(Deadline);
-        try
-        {
-            // The status says nothing: zfs fails after printing when its module is not loaded yet.
-            var answer = await run.Tools.RunAsync(tool, rule.Question, deadline.Token);
-            return answers[tool] = answer.Output + answer.Errors;
-        }
-        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
-        {
-            return answers[tool] = "";
-        }
+        // The status says nothing: zfs fails after printing when its module is not loaded yet.
+        var answer = await (run.Tools with { Deadline = Deadline }).RunAsync(tool, rule.Question, cancellation);
+        return answers[tool] = answer.Output + answer.Errors;
     }
-}
-
-internal static class ToolCodes
-{
-    public static readonly DiagnosticKind TooOld = new("KS0650", Severity.Error, "A program that the plan runs is too old for it.");
 }

@@ -1,6 +1,6 @@
 namespace Kickstart.Executor.Hosts;
 
-/// <summary>Where a run takes place: the initramfs, a rescue system or disk images. It decides how disks are reached, and what may be done.</summary>
+/// <summary>Where a run takes place (initramfs, rescue system or disk images): how disks are reached, and what may be done.</summary>
 internal interface IRunHost : IDisposable
 {
     /// <summary>Where the new system is mounted.</summary>

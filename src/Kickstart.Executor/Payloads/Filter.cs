@@ -14,7 +14,7 @@ internal sealed class Filter : IDisposable
     private const int MostComplaints = 5;
 
     private readonly Process process;
-    private readonly ChildProcessTracker? tracked;
+    private readonly IDisposable? tracked;
     private readonly Task listening;
     private readonly CancellationTokenRegistration stopping;
 
@@ -57,6 +57,9 @@ internal sealed class Filter : IDisposable
 
     /// <summary>Blocking work would starve the thread pool, which a small machine keeps small.</summary>
     public static Task OnOwnThread(Action work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    public static Task<T> OnOwnThread<T>(Func<T> work) =>
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     /// <summary>Copies a source to its input and closes that. False when the program stopped reading first.</summary>

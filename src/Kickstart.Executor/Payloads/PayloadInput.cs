@@ -70,10 +70,8 @@ internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOp
 
         async Task<PayloadFormat> PeekAsync(CancellationToken stop)
         {
-            PayloadFormat? found = null;
             await using var aborting = stop.Register(opened.Abort);
-            await Filter.OnOwnThread(() => found = opened.Identify());
-            return found!;
+            return await Filter.OnOwnThread(opened.Identify);
         }
     }
 

@@ -18,7 +18,7 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
     /// Checks all that can be checked without writing: that the image answers, what it is, that its tools are here, and a local
     /// file's checksum. The download stays open and reads ahead.
     /// </summary>
-    public Task CheckAsync(CancellationToken cancellation) => BlameTheLineAsync(async () =>
+    public Task CheckAsync(CancellationToken cancellation) => AtSourceLineAsync(async () =>
     {
         await DisposeAsync();
         Filter.Require("tar");
@@ -47,12 +47,14 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
         }
 
         ImmutableArray<Diagnostic> warnings = [];
-        await BlameTheLineAsync(async () =>
+        await AtSourceLineAsync(async () =>
         {
             await using var writeback = new Writeback(targetRoot);
             await using var aborting = cancellation.Register(() => input?.Stream?.Abort());
             var unpacker = new Unpacker(source!, input!);
-            await ReportAsync(Filter.OnOwnThread(() => warnings = unpacker.Unpack(new TargetRoot(targetRoot), cancellation)), progress);
+            var unpacking = Filter.OnOwnThread(() => unpacker.Unpack(new TargetRoot(targetRoot), cancellation));
+            await ReportAsync(unpacking, progress);
+            warnings = await unpacking;
         });
         await DisposeAsync();
         return warnings;
@@ -80,15 +82,13 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
             if (!work.IsFaulted && !inPlace && shown != download.Length)
             {
                 var rate = (done - before) / Math.Max(Stopwatch.GetElapsedTime(then).TotalSeconds, 0.001);
-                progress(new(
-                    new ByteSize(shown = done), download.Length is { } total ? new ByteSize(total) : null, new ByteSize((long)rate)));
+                shown = done;
+                progress(new(new ByteSize(done), download.Length is { } total ? new ByteSize(total) : null, new ByteSize((long)rate)));
             }
         }
-
-        await work;
     }
 
-    private async Task BlameTheLineAsync(Func<Task> work)
+    private async Task AtSourceLineAsync(Func<Task> work)
     {
         try
         {

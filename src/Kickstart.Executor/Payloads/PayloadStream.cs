@@ -25,7 +25,8 @@ internal sealed class PayloadStream(VerifiedDownload download, MaskedUrl url, Ca
     {
         if (PayloadFormat.Decompressor(Peek(TarHeader.Size)) is { } command)
         {
-            var (compressed, filter) = (content, decompressor = new Filter(command, cancellation));
+            var (compressed, filter) = (content, new Filter(command, cancellation));
+            decompressor = filter;
             feeding = Filter.OnOwnThread(() =>
             {
                 // A decompressor may end before the file does, and the checksum covers it all.

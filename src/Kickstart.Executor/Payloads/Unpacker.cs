@@ -10,20 +10,20 @@ internal sealed class Unpacker(IOsSource source, PayloadInput input)
         var action = input.Action;
         var extractor = new Extractor(action, cancellation);
         using var workspace = new Workspace(target.Path);
-        var held = new StagedMounts(action, target, workspace, extractor);
-        held.Cover();
+        var staged = new StagedMounts(action, target, workspace, extractor);
+        staged.Cover();
         try
         {
             source.Unpack(input, extractor, workspace, target.Path);
         }
         catch
         {
-            Disarm(target);
+            MakeUnbootable(target);
             throw;
         }
 
         workspace.UnmountAll();
-        held.Merge();
+        staged.Merge();
 
         // An image packed from a 'mktemp -d' folder would lock every user but root out.
         if (File.GetUnixFileMode(target.Path) is var mode && !mode.HasFlag(UnixFileMode.OtherExecute))
@@ -33,14 +33,14 @@ internal sealed class Unpacker(IOsSource source, PayloadInput input)
         }
 
         var found = extractor.Losses.Take(5).Select(loss => PayloadCodes.Altered.At(action.Source, $"the image is not as it was: {loss}"));
-        return held.Clashes.Order(StringComparer.Ordinal).ToList() is [var first, .. var others]
+        return staged.Clashes.Order(StringComparer.Ordinal).ToList() is [var first, .. var others]
             ? [.. found, PayloadCodes.KeptFiles.At(action.Source,
                 $"the image's {first}{(others.Count > 0 ? $" and {others.Count} more" : "")} gave way to what is there already")]
             : [.. found];
     }
 
     /// <summary>Removes the kernels and the init, so that no bootloader, however old, can start what is there.</summary>
-    private static void Disarm(TargetRoot target)
+    private static void MakeUnbootable(TargetRoot target)
     {
         try
         {

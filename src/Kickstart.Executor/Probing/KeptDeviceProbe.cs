@@ -7,7 +7,7 @@ namespace Kickstart.Executor.Probing;
 /// as a group in a locked container, so planning and looking take turns.
 /// </summary>
 internal sealed partial class KeptDeviceProbe(
-    MachineReader reader, ToolRunner tools, Func<ToolInput, CancellationToken, Task<byte[]>> readKey, ReleaseJournal? journal = null)
+    MachineReader reader, Func<ToolInput, CancellationToken, Task<byte[]>> readKey, ReleaseJournal? journal = null)
 {
     private readonly Dictionary<string, (ByteSize? MinSize, bool? Empty)> facts = [];
     private readonly Dictionary<string, List<Device>> parts = [];
@@ -142,7 +142,7 @@ internal sealed partial class KeptDeviceProbe(
         }
 
         // Without -f it wants a fresh e2fsck, which would write; the plan runs one before it resizes.
-        var result = await tools.RunAsync("resize2fs", ["-P", "-f", device.Path!], cancellation);
+        var result = await reader.Tools.RunAsync("resize2fs", ["-P", "-f", device.Path!], cancellation);
         if (!result.Succeeded || MinimumBlocks().Match(result.Output) is not { Success: true } blocks)
         {
             throw new IOException($"resize2fs does not tell how far it can shrink: {result.Errors.Trim()}");

@@ -7,18 +7,12 @@ internal sealed record LoopDisk(string Name, string Device);
 internal sealed record MachineReading(Inventory Inventory, ImmutableArray<Diagnostic> Diagnostics);
 
 /// <summary>Reads a machine without writing or assembling anything.</summary>
-internal sealed class MachineReader
+/// <param name="loops">The only devices to open, with what is stacked on them; null stands for the machine's own disks.</param>
+internal sealed class MachineReader(ToolRunner tools, ImmutableArray<LoopDisk>? loops)
 {
-    private readonly ImmutableArray<LoopDisk>? loops;
-
-    private MachineReader(ToolRunner tools, ImmutableArray<LoopDisk>? loops) => (Tools, this.loops) = (tools, loops);
-
-    public ToolRunner Tools { get; }
+    public ToolRunner Tools => tools;
 
     public static MachineReader ForThisMachine(ToolRunner tools) => new(tools, null);
-
-    /// <summary>A reader that opens these devices, and what is stacked on them, and no other.</summary>
-    public static MachineReader ForLoopDevices(ToolRunner tools, IEnumerable<LoopDisk> disks) => new(tools, [.. disks]);
 
     /// <summary>How a technology's probe runs its tools.</summary>
     public ToolQuery Query(CancellationToken cancellation) => (tool, arguments) => Tools.RunAsync(tool, arguments, cancellation);

@@ -23,14 +23,7 @@ internal sealed class ProbeSession(
 
     public long? SizeAt(string path) => BlockNode.At(path)?.Size;
 
-    public T Read<T>(Device device, Func<ByteRegion, T> read)
-    {
-        var bytes = FileRegion.Open(device.Path!, device.Size.Bytes, 512);
-        using (bytes.File)
-        {
-            return read(bytes);
-        }
-    }
+    public T Read<T>(Device device, Func<ByteRegion, T> read) => FileRegion.ReadFrom(device, read);
 
     /// <summary>Gives a device a node. Its parents have theirs already.</summary>
     /// <param name="planned">The same device in the plan, which has its line and its key.</param>

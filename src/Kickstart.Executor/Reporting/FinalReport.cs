@@ -8,7 +8,7 @@ internal static class FinalReport
     public static string Of(RunResult result, string? logPath)
     {
         var text = new StringBuilder();
-        var total = Reporter.Duration(result.Timings[^1].Elapsed);
+        var total = result.Timings[^1].Elapsed.InWords();
         if (result.ExitCode != ExitCode.Refused && !result.DryRun)
         {
             text.Append('\n');
@@ -21,7 +21,7 @@ internal static class FinalReport
 
         if (result.Timings[..^1] is [_, ..] phases)
         {
-            text.Append($"Time: {string.Join(", ", phases.Select(timing => $"{timing.Name} {Reporter.Duration(timing.Elapsed)}"))}\n");
+            text.Append($"Time: {string.Join(", ", phases.Select(timing => $"{timing.Name} {timing.Elapsed.InWords()}"))}\n");
         }
 
         return text.Append(result.ExitCode switch

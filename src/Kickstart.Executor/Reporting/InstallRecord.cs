@@ -1,9 +1,10 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 
 namespace Kickstart.Executor.Reporting;
 
 /// <summary>What the new system keeps of its own installation.</summary>
-internal sealed class InstallRecord(RunContext run, ParsedFile file, Plan plan)
+internal sealed partial class InstallRecord(RunContext run, ParsedFile file, Plan plan)
 {
     public const string Folder = "/var/log/kickstart";
 
@@ -17,10 +18,10 @@ internal sealed class InstallRecord(RunContext run, ParsedFile file, Plan plan)
         {
             run.Target.WriteText($"{Folder}/kickstart.ks", run.Mask.Apply(file.MaskedSource()), RootOnly);
             run.Target.WriteText($"{Folder}/plan.json", PlanJson.Render(plan), RootOnly);
-            run.Target.WriteBytes($"{Folder}/timings.json", Timings(), RootOnly);
+            run.Target.WriteText($"{Folder}/timings.json", Timings() + "\n", RootOnly);
 
             // What %pre printed was logged before the secrets in its includes were known.
-            run.Target.WriteText($"{Folder}/log.jsonl", run.Mask.Apply(run.ReadLog()), RootOnly);
+            run.Target.WriteText($"{Folder}/log.jsonl", run.Mask.Apply(run.LogFile.Read()), RootOnly);
         }
         catch (Exception problem) when (problem is IOException or UnauthorizedAccessException)
         {
@@ -28,25 +29,15 @@ internal sealed class InstallRecord(RunContext run, ParsedFile file, Plan plan)
         }
     }
 
-    private byte[] Timings()
+    private string Timings()
     {
-        var bytes = new MemoryStream();
-        using (var json = new Utf8JsonWriter(bytes, new JsonWriterOptions { Indented = true }))
-        {
-            json.WriteStartObject();
-            json.WriteNumber("version", 1);
-            json.WriteString("seed", plan.Seed.ToString());
-            json.WriteStartObject("seconds");
-            foreach (var timing in run.Reporter.Clock.Timings)
-            {
-                json.WriteNumber(timing.Name, Math.Round(timing.Elapsed.TotalSeconds, 3));
-            }
-
-            json.WriteEndObject();
-            json.WriteEndObject();
-        }
-
-        bytes.Write("\n"u8);
-        return bytes.ToArray();
+        var seconds = run.Reporter.Clock.Timings.ToDictionary(timing => timing.Name, timing => timing.Seconds);
+        return JsonSerializer.Serialize(new TimingsFile(1, plan.Seed.ToString(), seconds), TimingsJson.Default.TimingsFile);
     }
+
+    private sealed record TimingsFile(int Version, string Seed, Dictionary<string, double> Seconds);
+
+    [JsonSourceGenerationOptions(WriteIndented = true, PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase)]
+    [JsonSerializable(typeof(TimingsFile))]
+    private sealed partial class TimingsJson : JsonSerializerContext;
 }

@@ -25,7 +25,7 @@ internal sealed class PhaseClock
     public IDisposable Time(string phase)
     {
         Count(phase, 1);
-        return new Lap(this, phase);
+        return new OnDispose(() => Count(phase, -1));
     }
 
     private void Count(string phase, int change)
@@ -43,10 +43,5 @@ internal sealed class PhaseClock
                 watch.Stop();
             }
         }
-    }
-
-    private sealed class Lap(PhaseClock clock, string phase) : IDisposable
-    {
-        public void Dispose() => clock.Count(phase, -1);
     }
 }

@@ -3,7 +3,7 @@ using Serilog;
 namespace Kickstart.Executor.Reporting;
 
 /// <summary>
-/// A run's one voice: the console, the log and the observer all hear of things here. It writes whole lines of plain text, which
+/// Passes a run's messages to the console, the log and the observer. It writes whole lines of plain text, which
 /// suit a serial line and a log file; only on a terminal does a status line rewrite itself.
 /// </summary>
 internal sealed class Reporter(RunRequest request, ILogger log)
@@ -13,8 +13,7 @@ internal sealed class Reporter(RunRequest request, ILogger log)
     private static readonly TimeSpan StatusEvery = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan LongSilence = TimeSpan.FromSeconds(20);
 
-    private readonly Lock speaking = new();
-    private readonly List<Diagnostic> diagnostics = [];
+    private readonly Lock gate = new();
     private readonly List<(PlanAction Action, TimeSpan Began)> running = [];
     private (int Begun, int All) steps;
     private TimeSpan lastLine;
@@ -23,22 +22,11 @@ internal sealed class Reporter(RunRequest request, ILogger log)
 
     public PhaseClock Clock { get; } = new();
 
-    public ImmutableArray<Diagnostic> Diagnostics
-    {
-        get
-        {
-            lock (speaking)
-            {
-                return [.. diagnostics];
-            }
-        }
-    }
-
-    public static string Duration(TimeSpan time) => time.InWords();
+    public ImmutableArray<Diagnostic> Diagnostics { get; private set; } = [];
 
     public void Tell(RunEvent happened)
     {
-        lock (speaking)
+        lock (gate)
         {
             request.Observer?.Invoke(happened);
         }
@@ -54,21 +42,18 @@ internal sealed class Reporter(RunRequest request, ILogger log)
     /// <summary>Prints findings and keeps them for the result. One that was reported before is left out.</summary>
     public void Report(params IEnumerable<Diagnostic> found)
     {
-        lock (speaking)
+        lock (gate)
         {
-            var known = diagnostics.Select(diagnostic => (diagnostic.Code, diagnostic.Span, diagnostic.Message)).ToHashSet();
-            foreach (var diagnostic in found.Where(each => known.Add((each.Code, each.Span, each.Message))))
-            {
-                diagnostics.Add(diagnostic);
-                Say(diagnostic.Render());
-            }
+            var fresh = found.ExceptBy(Diagnostics.Select(Identity), Identity).ToList();
+            Diagnostics = Diagnostics.AddRange(fresh);
+            fresh.ForEach(diagnostic => Say(diagnostic.Render()));
         }
     }
 
     /// <summary>Adds to the number of steps that progress counts towards.</summary>
     public void Expect(int more)
     {
-        lock (speaking)
+        lock (gate)
         {
             steps.All += more;
         }
@@ -76,7 +61,7 @@ internal sealed class Reporter(RunRequest request, ILogger log)
 
     public void Begin(PlanAction action)
     {
-        lock (speaking)
+        lock (gate)
         {
             steps.Begun++;
             running.Add((action, Clock.Elapsed));
@@ -89,7 +74,7 @@ internal sealed class Reporter(RunRequest request, ILogger log)
 
     public void End(PlanAction action)
     {
-        lock (speaking)
+        lock (gate)
         {
             var index = running.FindIndex(step => ReferenceEquals(step.Action, action));
             log.Debug("Step {Id} ends after {Milliseconds} ms", action.Id, (long)(Clock.Elapsed - running[index].Began).TotalMilliseconds);
@@ -100,7 +85,7 @@ internal sealed class Reporter(RunRequest request, ILogger log)
     /// <summary>How a long step is getting on. It may be called as often as there is news.</summary>
     public void Status(string text, bool final = false)
     {
-        lock (speaking)
+        lock (gate)
         {
             if (final || (!request.Terminal && Clock.Elapsed - lastLine >= StatusEvery))
             {
@@ -118,15 +103,17 @@ internal sealed class Reporter(RunRequest request, ILogger log)
     public IDisposable StartHeartbeat() => new Timer(
         _ =>
         {
-            lock (speaking)
+            lock (gate)
             {
                 if (running.Count > 0 && Clock.Elapsed - lastLine >= LongSilence)
                 {
-                    Say($"{Stamp()} still at '{running[0].Action.Summary}' after {Duration(Clock.Elapsed - running[0].Began)}");
+                    Say($"{Stamp()} still at '{running[0].Action.Summary}' after {(Clock.Elapsed - running[0].Began).InWords()}");
                 }
             }
         },
         null, StatusEvery, StatusEvery);
+
+    private static (string, SourceSpan?, string) Identity(Diagnostic found) => (found.Code, found.Span, found.Message);
 
     private static void Write(TextWriter writer, string text)
     {
@@ -145,7 +132,7 @@ internal sealed class Reporter(RunRequest request, ILogger log)
 
     private void Say(TextWriter writer, string text)
     {
-        lock (speaking)
+        lock (gate)
         {
             Print(writer, text);
             Log(text);

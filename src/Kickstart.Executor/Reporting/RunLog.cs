@@ -6,8 +6,24 @@ using Serilog.Formatting.Compact;
 namespace Kickstart.Executor.Reporting;
 
 /// <summary>The structured log: one JSON object a line, each on its way to the disk before the next step begins.</summary>
-internal static class RunLog
+internal sealed class RunLog : IDisposable
 {
+    private readonly Logger logger;
+    private readonly long start;
+
+    /// <summary>Adds to a file, which other runs may share.</summary>
+    public RunLog(string path, SecretMask mask)
+    {
+        // The sink would make the file readable for all, and keep quiet about one that it cannot open.
+        Directory.CreateDirectory(System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(path))!);
+        using var file = new FileStream(path, Appending);
+        var log = new LoggerConfiguration().MinimumLevel.Debug().Enrich.With(new Masking(mask));
+        logger = (file.CanSeek
+            ? log.WriteTo.File(new CompactJsonFormatter(), path, fileSizeLimitBytes: null, shared: true)
+            : log.WriteTo.Sink(new PipeSink(new StreamWriter(path, Appending)))).CreateLogger();
+        (Path, start) = (path, file.CanSeek ? file.Length : 0);
+    }
+
     /// <summary>How a log is opened: unbuffered, and for its owner alone.</summary>
     public static FileStreamOptions Appending { get; } = new()
     {
@@ -18,16 +34,32 @@ internal static class RunLog
         BufferSize = 0,
     };
 
-    /// <summary>A logger that adds to a file, which other runs may share.</summary>
-    public static Logger Open(string path, SecretMask mask)
+    public string Path { get; }
+
+    public ILogger Logger => logger;
+
+    /// <summary>What this run has logged, without earlier runs' lines. A pipe or a terminal cannot be read back.</summary>
+    public string Read()
     {
-        // The sink would make the file readable for all, and keep quiet about one that it cannot open.
-        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        using var file = new FileStream(path, Appending);
-        var log = new LoggerConfiguration().MinimumLevel.Debug().Enrich.With(new Masking(mask));
-        return (file.CanSeek
-            ? log.WriteTo.File(new CompactJsonFormatter(), path, fileSizeLimitBytes: null, shared: true)
-            : log.WriteTo.Sink(new PipeSink(new StreamWriter(path, Appending)))).CreateLogger();
+        if (Libc.NodeAt(Path) is not { IsRegular: true })
+        {
+            return "";
+        }
+
+        using var file = new FileStream(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite) { Position = start };
+        return new StreamReader(file).ReadToEnd();
+    }
+
+    public void Dispose()
+    {
+        try
+        {
+            logger.Dispose();
+        }
+        catch (IOException)
+        {
+            // The sink tries once more to write what a full disk refused. The run's result does not depend on its log.
+        }
     }
 
     /// <summary>It reaches only properties, so an exception is logged as one.</summary>

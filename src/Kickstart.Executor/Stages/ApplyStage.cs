@@ -117,8 +117,14 @@ internal sealed class ApplyStage(RunContext run, CheckedPlan job, ScriptRunner s
     private async Task UnpackAsync(CancellationToken cancellation)
     {
         TransferProgress? last = null;
+        void Show(TransferProgress progress)
+        {
+            last = progress;
+            run.Reporter.Status($"{progress}");
+        }
+
         var warnings = await StallTimeout.RunAsync(
-            token => job.Payload!.UnpackAsync(run.Target.Path, progress => run.Reporter.Status($"{last = progress}"), token),
+            token => job.Payload!.UnpackAsync(run.Target.Path, Show, token),
             () => (last?.Done, mounts.FreeSpace()), run.Request.ToolDeadline ?? StallTimeout.Deadline, cancellation);
         unpacked = true;
         if (last is not null)

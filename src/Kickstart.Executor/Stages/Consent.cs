@@ -6,7 +6,7 @@ internal sealed class Consent(RunContext run)
     private bool given = run.Request is { Confirm: null, DryRun: false };
     private Document? document;
 
-    /// <summary>The file, if its %onerror may run now. One that was not reviewed must not run just because the plan is refused for it.</summary>
+    /// <summary>The file, if its %onerror may run now. One that was not reviewed must not run when the plan is refused for it.</summary>
     public Document? OnErrorFile =>
         given && document is not null && (run.Request.Expect is not { } id || PlanId.HasScripts(id, document, ScriptKind.OnError))
             ? document

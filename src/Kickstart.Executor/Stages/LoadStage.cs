@@ -13,7 +13,8 @@ internal sealed class LoadStage(RunContext run, Consent consent)
 
         // The second parse repeats the warnings.
         run.ThrowIfErrors(RunsPre(file) && !file.HasErrors ? [] : file.Diagnostics);
-        run.ThrowIfErrors([.. Preflight.Scripts(file.Document, run.Request, onlyPre: true), .. Preflight.ExpectedPre(file.Document, run.Request.Expect)]);
+        run.ThrowIfErrors(
+            [.. Preflight.Scripts(file.Document, run.Request, onlyPre: true), .. Preflight.ExpectedPre(file.Document, run.Request.Expect)]);
         consent.Cover(file.Document);
         return file;
     }

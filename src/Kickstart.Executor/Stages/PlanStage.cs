@@ -23,7 +23,7 @@ internal sealed class PlanStage(RunContext run, Document document)
 
         var first = PlanFor(reading.Inventory);
         draft = (first.Machine, first);
-        var probe = new KeptDeviceProbe(run.Host.Reader, run.Tools, run.Keys.ReadAsync, run.Releases);
+        var probe = new KeptDeviceProbe(run.Host.Reader, run.Keys.ReadAsync, run.Releases);
         return PlanFor(await probe.ProbeAsync(first.Machine, PlanFor, cancellation));
     }
 

@@ -5,7 +5,7 @@ internal sealed class LinkBuilder(BootContext boot, TimeSpan limit)
 {
     public async Task<NetworkCard> FindAsync(string nameOrMac)
     {
-        var timeout = new Poller(boot, $"the network interface {nameOrMac}; {NetworkCard.Describe()}", limit);
+        var poller = new Poller(boot, $"the network interface {nameOrMac}; {NetworkCard.Describe()}", limit);
         do
         {
             if (NetworkCard.Find(nameOrMac) is { } card)
@@ -13,7 +13,7 @@ internal sealed class LinkBuilder(BootContext boot, TimeSpan limit)
                 return card;
             }
         }
-        while (await timeout.PauseAsync());
+        while (await poller.PauseAsync());
 
         throw InitCodes.NoNetwork.Stop($"there is no network interface {nameOrMac}; {NetworkCard.Describe()}",
             "name it by one of those, or give it a name with ifname=NAME:MAC");

@@ -10,7 +10,7 @@ internal sealed class InitWorker(BootContext boot)
 
     private readonly BootOptions options = boot.Options;
     private readonly BootNetwork network = new(boot);
-    private readonly BootHooks stages = new(boot);
+    private readonly BootHooks hooks = new(boot);
 
     private static ExitCode Outcome => File.Exists(RunBegan) ? ExitCode.Failed : ExitCode.Refused;
 
@@ -42,9 +42,9 @@ internal sealed class InitWorker(BootContext boot)
     private async Task FollowCrashAsync(Diagnostic crash)
     {
         ImmutableArray<Diagnostic> found;
-        using (var note = new RunJournal(RunJournal.UsualFolder))
+        using (var journal = new RunJournal(RunJournal.UsualFolder))
         {
-            found = note.Exists ? await CrashRecovery.RunAsync(Request("", []), note, crash) : throw new RunException(crash);
+            found = journal.Exists ? await CrashRecovery.RunAsync(Request("", []), journal, crash) : throw new RunException(crash);
         }
 
         await EndAsync(new RunResult(Outcome, found, []), NextStep.Wait);
@@ -134,7 +134,7 @@ internal sealed class InitWorker(BootContext boot)
         await medium.OpenAsync();
         if (!options.DryRun)
         {
-            await stages.PassAsync("pre-kickstart");
+            await hooks.PassAsync("pre-kickstart");
         }
 
         var fetcher = new KickstartFetcher(boot, network, source);
@@ -160,7 +160,7 @@ internal sealed class InitWorker(BootContext boot)
             await EndAsync(result, NextStep.Wait);
         }
 
-        await stages.PassAsync("post-kickstart");
+        await hooks.PassAsync("post-kickstart");
         Medium.Unmount();
         var next = PowerControl.Choose(result.Power, options.Root.IsGiven, PowerControl.KernelIsLoaded);
         await ReportAsync(result, next);
@@ -189,8 +189,8 @@ internal sealed class InitWorker(BootContext boot)
             context.Cancel = true;
             interrupted.Cancel();
         });
-        using var note = new RunJournal(RunJournal.UsualFolder);
-        return await RunPipeline.RunAsync(request with { RunJournal = note }, interrupted.Token);
+        using var journal = new RunJournal(RunJournal.UsualFolder);
+        return await RunPipeline.RunAsync(request with { RunJournal = journal }, interrupted.Token);
     }
 
     private Task FailAsync(Diagnostic[] errors)
@@ -217,10 +217,11 @@ internal sealed class InitWorker(BootContext boot)
             new PowerControl(boot).Act(NextStep.Reboot);
         }
 
-        for (; shell; shell = next == NextStep.Wait)
+        while (shell)
         {
-            await stages.ShellAsync("rd.shell: here is a shell");
-            await Task.Delay(next == NextStep.Wait ? 1000 : 0);
+            await hooks.ShellAsync("rd.shell: here is a shell");
+            shell = next == NextStep.Wait;
+            await Task.Delay(shell ? 1000 : 0);
         }
 
         if (next != NextStep.Wait)

@@ -7,15 +7,15 @@ internal sealed class KernelSetup(BootContext boot)
 
     public async Task RunAsync()
     {
-        var (stages, udev, options) = (new BootHooks(boot), new Udev(boot), boot.Options);
+        var (hooks, udev, options) = (new BootHooks(boot), new Udev(boot), boot.Options);
         WriteFiles();
         new BootClock(boot).AdvanceToBuild();
         await LoadKeymapAsync();
-        await stages.PassAsync("cmdline");
+        await hooks.PassAsync("cmdline");
         await LoadDriversAsync(options.DriversFirst);
-        await stages.PassAsync("pre-udev");
+        await hooks.PassAsync("pre-udev");
         await udev.StartAsync();
-        await stages.PassAsync("pre-trigger");
+        await hooks.PassAsync("pre-trigger");
         await Task.WhenAll(MountFirmwareVariablesAsync(), udev.ColdplugAsync());
         if (await LoadDriversAsync(options.DriversLast))
         {
@@ -23,7 +23,7 @@ internal sealed class KernelSetup(BootContext boot)
         }
 
         boot.Consoles.Reopen();
-        await stages.PassAsync("initqueue");
+        await hooks.PassAsync("initqueue");
     }
 
     private static void Supply(string path, string text)

@@ -4,22 +4,22 @@ namespace Kickstart.Init.Recovery;
 internal static class CrashRecovery
 {
     /// <summary>Returns all that it has reported.</summary>
-    public static async Task<ImmutableArray<Diagnostic>> RunAsync(RunRequest request, RunJournal note, Diagnostic crash)
+    public static async Task<ImmutableArray<Diagnostic>> RunAsync(RunRequest request, RunJournal journal, Diagnostic crash)
     {
         ChildProcessTracker.KillLeftovers();
         using var run = new RunContext(request);
         using var scripts = new ScriptRunner(run);
-        run.Reporter.Report(note.ReadStep() is var (summary, line)
+        run.Reporter.Report(journal.ReadStep() is var (summary, line)
             ? crash with { Message = $"'{summary}' failed: {crash.Message}", Span = line }
             : crash);
         await ChildProcessTracker.AwaitUnkillableAsync(run.Reporter.Say);
-        if (note.ReadOnError(run.Mask) is { } document)
+        if (journal.ReadOnError(run.Mask) is { } document)
         {
             await scripts.RunOnErrorAsync(document, targetMounted: MountTable.Under(run.Target.Path).Count > 0);
         }
 
         await UnmountAsync(run);
-        await new FailureCleanup(run).ReleaseAsync(ReleaseJournal.Read(note.Folder));
+        await new FailureCleanup(run).ReleaseAsync(journal.ReadReleases());
         return run.Reporter.Diagnostics;
     }
 

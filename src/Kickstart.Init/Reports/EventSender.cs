@@ -7,17 +7,17 @@ internal sealed class EventSender(bool wanted, BootSecrets secrets)
 {
     private const int LongestQueue = 2000, LongestText = 16 * 1024;
 
-    private readonly Channel<Letter> queue = Channel.CreateUnbounded<Letter>();
+    private readonly Channel<QueuedEvent> queue = Channel.CreateUnbounded<QueuedEvent>();
 
     // The latest lines that the queue had no room for. The end of a log says why a run failed, so the earlier ones give way.
     private readonly Queue<string> backlog = new();
     private int started, dropped;
     private volatile bool hurried;
-    private volatile Undelivered? trouble;
+    private volatile Undelivered? lastFailure;
 
-    private enum Worth
+    private enum Priority
     {
-        /// <summary>Tried once. Its letter holds bare text, which joins that of its neighbours.</summary>
+        /// <summary>Tried once. It holds bare text, which joins that of its neighbours.</summary>
         Log,
 
         /// <summary>Tried once.</summary>
@@ -67,13 +67,13 @@ internal sealed class EventSender(bool wanted, BootSecrets secrets)
         switch (happened)
         {
             case RunEvent.MachineRead read:
-                Post(() => ReportEvents.Inventory(read.Inventory, HostIdentity.Read()), Worth.Fact);
+                Post(() => ReportEvents.Inventory(read.Inventory, HostIdentity.Read()), Priority.Fact);
                 break;
             case RunEvent.Planned planned:
-                Post(() => ReportEvents.Plan(planned.Plan), Worth.Fact);
+                Post(() => ReportEvents.Plan(planned.Plan), Priority.Fact);
                 break;
             case RunEvent.Progress progress:
-                Post(() => ReportEvents.Progress(progress with { Summary = secrets.Scrub(progress.Summary) }), Worth.Progress);
+                Post(() => ReportEvents.Progress(progress with { Summary = secrets.Scrub(progress.Summary) }), Priority.Progress);
                 break;
             case RunEvent.Log log:
                 Log(log.Text);
@@ -85,22 +85,30 @@ internal sealed class EventSender(bool wanted, BootSecrets secrets)
     public async Task<Undelivered?> SendAsync(string json, TimeSpan limit)
     {
         PostBacklog(int.MaxValue);
-        if (Post(() => json, Worth.Awaited) is not { } letter)
+        if (Post(() => json, Priority.Awaited) is not { } queued)
         {
             return null;
         }
 
-        await Task.WhenAny(letter.Outcome.Task, Task.Delay(trouble is null ? limit / 2 : TimeSpan.Zero));
+        await Task.WhenAny(queued.Outcome.Task, Task.Delay(lastFailure is null ? limit / 2 : TimeSpan.Zero));
         hurried = true;
-        await Task.WhenAny(letter.Outcome.Task, Task.Delay(limit / 2));
+        await Task.WhenAny(queued.Outcome.Task, Task.Delay(limit / 2));
         hurried = false;
-        letter.Outcome.TrySetResult(trouble ?? new Undelivered("no answer in time"));
-        return await letter.Outcome.Task;
+        queued.Outcome.TrySetResult(lastFailure ?? new Undelivered("no answer in time"));
+        return await queued.Outcome.Task;
     }
 
-    private Letter? Post(Func<string> text, Worth worth) =>
-        wanted && (worth >= Worth.Fact || queue.Reader.Count < LongestQueue)
-        && new Letter(text(), worth) is var letter && queue.Writer.TryWrite(letter) ? letter : null;
+    private QueuedEvent? Post(Func<string> text, Priority priority)
+    {
+        if (!wanted || (priority < Priority.Fact && queue.Reader.Count >= LongestQueue))
+        {
+            return null;
+        }
+
+        var queued = new QueuedEvent(text(), priority);
+        queue.Writer.TryWrite(queued);
+        return queued;
+    }
 
     private void PostBacklog(int longestQueue)
     {
@@ -109,7 +117,7 @@ internal sealed class EventSender(bool wanted, BootSecrets secrets)
             while (backlog.Count > 0 && queue.Reader.Count < longestQueue)
             {
                 var gap = dropped == 0 ? "" : $"({dropped} lines are left out here: they came faster than they could be sent)\n";
-                queue.Writer.TryWrite(new Letter(gap + backlog.Dequeue(), Worth.Log));
+                queue.Writer.TryWrite(new QueuedEvent(gap + backlog.Dequeue(), Priority.Log));
                 dropped = 0;
             }
         }
@@ -117,16 +125,17 @@ internal sealed class EventSender(bool wanted, BootSecrets secrets)
 
     private async Task DeliverAsync(ReportTarget target)
     {
-        await foreach (var letter in queue.Reader.ReadAllAsync())
+        await foreach (var queued in queue.Reader.ReadAllAsync())
         {
-            var json = letter.Worth == Worth.Log ? ReportEvents.Log(WithFollowingLines(letter.Text)) : letter.Text;
-            var tries = letter.Worth switch { Worth.Awaited => int.MaxValue, Worth.Fact => 5, _ => 1 };
-            for (var tried = 0; tried < tries && !letter.Outcome.Task.IsCompleted && !Skips(letter); tried++)
+            var json = queued.Priority == Priority.Log ? ReportEvents.Log(WithFollowingLines(queued.Text)) : queued.Text;
+            var tries = queued.Priority switch { Priority.Awaited => int.MaxValue, Priority.Fact => 5, _ => 1 };
+            for (var tried = 0; tried < tries && !queued.Outcome.Task.IsCompleted && !Skips(queued); tried++)
             {
                 await Task.Delay(tried == 0 ? TimeSpan.Zero : RetryDelay);
-                if ((trouble = await target(json)) is null or { Final: true })
+                lastFailure = await target(json);
+                if (lastFailure is null or { Final: true })
                 {
-                    letter.Outcome.TrySetResult(trouble);
+                    queued.Outcome.TrySetResult(lastFailure);
                 }
             }
         }
@@ -134,7 +143,7 @@ internal sealed class EventSender(bool wanted, BootSecrets secrets)
 
     private string WithFollowingLines(string text)
     {
-        while (queue.Reader.TryPeek(out var next) && next.Worth == Worth.Log && text.Length + next.Text.Length < LongestText)
+        while (queue.Reader.TryPeek(out var next) && next.Priority == Priority.Log && text.Length + next.Text.Length < LongestText)
         {
             queue.Reader.TryRead(out _);
             text += "\n" + next.Text;
@@ -143,9 +152,10 @@ internal sealed class EventSender(bool wanted, BootSecrets secrets)
         return text;
     }
 
-    private bool Skips(Letter letter) => hurried && (letter.Worth < Worth.Fact || (letter.Worth == Worth.Fact && trouble is not null));
+    private bool Skips(QueuedEvent queued) =>
+        hurried && (queued.Priority < Priority.Fact || (queued.Priority == Priority.Fact && lastFailure is not null));
 
-    private sealed record Letter(string Text, Worth Worth)
+    private sealed record QueuedEvent(string Text, Priority Priority)
     {
         public TaskCompletionSource<Undelivered?> Outcome { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
     }

@@ -66,7 +66,7 @@ internal static class ReportEvents
         {
             json.WriteStartObject();
             json.WriteString("name", timing.Name);
-            json.WriteNumber("seconds", Math.Round(timing.Elapsed.TotalSeconds, 3));
+            json.WriteNumber("seconds", timing.Seconds);
             json.WriteEndObject();
         }
 

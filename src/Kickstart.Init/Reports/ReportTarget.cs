@@ -23,7 +23,8 @@ internal static class ReportTargets
         SerialLine? port = null;
         return json =>
         {
-            if (port is null && (port = SerialLine.Open(path)) is null)
+            port ??= SerialLine.Open(path);
+            if (port is null)
             {
                 return Task.FromResult<Undelivered?>(new(Libc.LastError));
             }

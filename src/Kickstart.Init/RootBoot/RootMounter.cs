@@ -9,12 +9,12 @@ internal sealed class RootMounter
     private readonly RootOptions options;
     private readonly BootHost host;
     private readonly DeviceStack stack;
-    private readonly BootHooks stages;
+    private readonly BootHooks hooks;
     private readonly INamedRoot? named;
 
     public RootMounter(BootContext boot)
     {
-        (this.boot, options, host, stages) = (boot, boot.Options.Root, new BootHost(boot), new BootHooks(boot));
+        (this.boot, options, host, hooks) = (boot, boot.Options.Root, new BootHost(boot), new BootHooks(boot));
         (stack, named) = (new DeviceStack(boot, host), options.NamedRoot?.Invoke(host));
     }
 
@@ -53,17 +53,17 @@ internal sealed class RootMounter
             await ResumeAsync(swap, mayResume);
         }
 
-        await stages.PassAsync("pre-mount");
-        await stages.PassAsync("mount");
+        await hooks.PassAsync("pre-mount");
+        await hooks.PassAsync("mount");
         if (!IsMounted)
         {
             await MountRootAsync(name);
         }
 
         await MountUsrAsync();
-        await stages.PassAsync("pre-pivot");
+        await hooks.PassAsync("pre-pivot");
         var init = FindInit();
-        await stages.PassAsync("cleanup");
+        await hooks.PassAsync("cleanup");
         await new Udev(boot).StopAsync();
         boot.Trace("switching root");
         boot.Say($"starting {init} on {options.Name}");

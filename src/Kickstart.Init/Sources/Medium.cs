@@ -45,14 +45,17 @@ internal sealed class Medium(BootContext boot)
     private async Task UseAsync(BootDeviceName name, string reason, bool mount)
     {
         var poller = new Poller(boot, name.ToString(), boot.Options.DeviceTimeout);
-        UdevDevice[] found;
-        while ((found = [.. UdevDatabase.All().Where(name.Matches)]).Length == 0)
+        UdevDevice[] Look() => [.. UdevDatabase.All().Where(name.Matches)];
+        var found = Look();
+        while (found.Length == 0)
         {
             if (!await poller.PauseAsync())
             {
                 throw InitCodes.NoDevice.Stop($"{name} did not appear; {UdevDevice.Describe(UdevDatabase.All())}",
                     "rd.timeout= waits longer");
             }
+
+            found = Look();
         }
 
         used.Add((name, reason));

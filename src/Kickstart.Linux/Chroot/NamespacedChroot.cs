@@ -9,7 +9,7 @@ internal sealed class NamespacedChroot(Func<string>? imageDevices)
 {
     // Every value arrives as an argument. The shell stays as PID 1, outside the new root: it reaps orphans, the program takes
     // signals as usual, and systemctl and ischroot can tell that they are in a chroot.
-    private const string Furnish = """
+    private const string MountScript = """
         mount=$1; shift
         while [ "$1" != -- ]; do
             if [ "$1" = folder ]; then mkdir -p "$4"; else "$mount" -n -t "$1" -o "$2" "$3" "$4"; fi || exit 125
@@ -51,8 +51,8 @@ internal sealed class NamespacedChroot(Func<string>? imageDevices)
 
     private static List<string> Wrap(IEnumerable<string> mounts, IEnumerable<string> command) =>
     [
-        Program("unshare"), "-m", "-p", "-f", Program("sh"), "-c", ChildProcessTracker.ShellPreamble + Furnish, "kickstart", Program("mount"),
-        .. mounts, "--", .. command,
+        Program("unshare"), "-m", "-p", "-f", Program("sh"), "-c", ChildProcessTracker.ShellPreamble + MountScript, "kickstart",
+        Program("mount"), .. mounts, "--", .. command,
     ];
 
     private static string Program(string tool) => ThisUser.FindProgram(tool) ?? tool;

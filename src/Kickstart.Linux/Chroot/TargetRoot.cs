@@ -1,10 +1,9 @@
 using System.Text;
-using Serilog.Core;
 
 namespace Kickstart.Linux.Chroot;
 
 /// <summary>The new system's tree. Its paths are absolute, and no link or <c>..</c> in them leads out of it.</summary>
-internal sealed class TargetRoot(string path, ToolRunner? tools = null, NamespacedChroot? chroot = null)
+internal sealed class TargetRoot(string path)
 {
     public static ImmutableArray<string> ProgramFolders { get; } =
         ["/usr/local/sbin", "/usr/local/bin", "/usr/sbin", "/usr/bin", "/sbin", "/bin"];
@@ -62,19 +61,6 @@ internal sealed class TargetRoot(string path, ToolRunner? tools = null, Namespac
     public string? Find(string tool) => tool.Contains('/')
         ? (FileExists(tool) ? tool : null)
         : ProgramFolders.Select(folder => $"{folder}/{tool}").FirstOrDefault(FileExists);
-
-    /// <summary>
-    /// Runs one of its programs inside it, in PID and mount namespaces of its own, with /dev, /proc, /sys and /run.
-    /// One that is missing ends with 127.
-    /// </summary>
-    public Task<ToolResult> RunAsync(string tool, IReadOnlyList<string> arguments, byte[]? input, CancellationToken cancellation) =>
-        Find(tool) is { } program
-            ? (tools ?? new ToolRunner(Logger.None))
-                .RunInsideAsync(this, chroot ?? NamespacedChroot.OfThisMachine, program, arguments, input, cancellation)
-            : Task.FromResult(new ToolResult(127, "", $"{tool}: not found in the new system"));
-
-    public Task<ToolResult> RunAsync(string tool, IReadOnlyList<string> arguments, CancellationToken cancellation) =>
-        RunAsync(tool, arguments, input: null, cancellation);
 
     private string Ours(string inside) => System.IO.Path.Join(Path, inside.TrimStart('/'));
 }

@@ -3,25 +3,21 @@ using System.Diagnostics;
 namespace Kickstart.Linux.Processes;
 
 /// <summary>
-/// A program of init's worker, while it runs. When memory runs out the kernel takes such a program and not the worker, which can
+/// The running programs of init's worker. When memory runs out the kernel takes such a program and not the worker, which can
 /// report that. Should the worker die all the same, the next one finds them here. On any other system this does nothing.
 /// </summary>
-internal sealed class ChildProcessTracker : IDisposable
+internal static class ChildProcessTracker
 {
     private const string Folder = Initramfs.StateFolder + "/running", Score = "1000";
     private const string UnkillableFolder = Initramfs.StateFolder + "/unkillable";
 
     private static readonly bool Applies = Initramfs.IsWorker;
 
-    private readonly string mark;
-
-    private ChildProcessTracker(string mark) => this.mark = mark;
-
     /// <summary>Begins the text of a shell that starts programs at once: those might come before <see cref="Mark"/> does.</summary>
     public static string ShellPreamble => Applies ? $"echo {Score} >/proc/self/oom_score_adj\n" : "";
 
     /// <param name="unkillable">It moves or mends kept data, so it is waited for and never offered to the kernel.</param>
-    public static ChildProcessTracker? Mark(int process, bool unkillable = false)
+    public static IDisposable? Mark(int process, bool unkillable = false)
     {
         if (!Applies)
         {
@@ -33,9 +29,9 @@ internal sealed class ChildProcessTracker : IDisposable
             _ = SystemFiles.Write($"/proc/{process}/oom_score_adj", Score);
         }
 
-        var program = new ChildProcessTracker($"{(unkillable ? UnkillableFolder : Folder)}/{process}");
-        Initramfs.TryWriteState(() => Directory.CreateDirectory(program.mark));
-        return program;
+        var mark = $"{(unkillable ? UnkillableFolder : Folder)}/{process}";
+        Initramfs.TryWriteState(() => Directory.CreateDirectory(mark));
+        return new OnDispose(() => Initramfs.TryWriteState(() => Directory.Delete(mark)));
     }
 
     /// <summary>Kills those that a dead worker was waiting for, with their children. A daemon of an ended %pre stays.</summary>
@@ -70,6 +66,4 @@ internal sealed class ChildProcessTracker : IDisposable
             }
         }
     }
-
-    public void Dispose() => Initramfs.TryWriteState(() => Directory.Delete(mark));
 }

@@ -39,15 +39,10 @@ internal sealed record ToolRunner(ILogger Log, Action<string>? Trace = null)
     }
 
     /// <summary>Runs a program to its end. One that is missing ends with 127, as in a shell. The input is never logged.</summary>
-    public Task<ToolResult> RunAsync(string tool, IReadOnlyList<string> arguments, byte[]? input, CancellationToken cancellation)
-    {
-        if (ThisUser.FindProgram(tool) is not { } path)
-        {
-            return Task.FromResult(new ToolResult(127, "", $"{tool}: not found"));
-        }
-
-        return RunAsync(Plain(path, arguments), tool, arguments, input, cancellation);
-    }
+    public Task<ToolResult> RunAsync(string tool, IReadOnlyList<string> arguments, byte[]? input, CancellationToken cancellation) =>
+        ThisUser.FindProgram(tool) is { } path
+            ? RunAsync(Plain(path, arguments), tool, arguments, input, cancellation)
+            : Task.FromResult(new ToolResult(127, "", $"{tool}: not found"));
 
     public Task<ToolResult> RunAsync(string tool, IReadOnlyList<string> arguments, CancellationToken cancellation) =>
         RunAsync(tool, arguments, input: null, cancellation);
@@ -61,11 +56,16 @@ internal sealed record ToolRunner(ILogger Log, Action<string>? Trace = null)
             ? RunAsync(Plain(setsid, [path, .. arguments]), tool, arguments, input, cancellation)
             : RunAsync(tool, arguments, input, cancellation);
 
-    /// <summary>Runs a program of the new system inside it.</summary>
+    /// <summary>Runs a program of the new system inside it. One that is missing ends with 127.</summary>
     public Task<ToolResult> RunInsideAsync(
-        TargetRoot target, NamespacedChroot chroot, string program, IReadOnlyList<string> arguments, byte[]? input,
+        TargetRoot target, NamespacedChroot chroot, string tool, IReadOnlyList<string> arguments, byte[]? input,
         CancellationToken cancellation)
     {
+        if (target.Find(tool) is not { } program)
+        {
+            return Task.FromResult(new ToolResult(127, "", $"{tool}: not found in the new system"));
+        }
+
         var words = chroot.Inside(target, [program, .. arguments]);
         var command = Cli.Wrap(words[0]).WithArguments(words.Skip(1)).WithEnvironmentVariables(ForNewSystem);
         return RunAsync(command, program, arguments, input, cancellation);

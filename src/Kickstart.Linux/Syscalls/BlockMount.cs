@@ -1,5 +1,3 @@
-using Microsoft.Win32.SafeHandles;
-
 namespace Kickstart.Linux.Syscalls;
 
 /// <summary>Mounts a file system from a block device.</summary>
@@ -30,14 +28,13 @@ internal static class BlockMount
 
     private static void Refresh(ISpanningFileSystem registry)
     {
-        var control = Libc.Check(Libc.Open(registry.ControlDevice, Libc.O_RDWR | Libc.O_CLOEXEC), $"open {registry.ControlDevice}");
-        using var handle = new SafeFileHandle(control, ownsHandle: true);
+        using var control = Libc.OpenHandle(registry.ControlDevice, Libc.O_RDWR);
         var present = SystemFiles.Names("/sys/class/block").Select(name => new BlockNode(name))
             .Where(node => node.Size > 0 && node["dm/suspended"] != "1")
             .Select(node => node["dm/name"] is { } name ? $"/dev/mapper/{name}" : node.Path);
         foreach (var (request, argument) in registry.RefreshRequests(present))
         {
-            _ = Libc.Ioctl(control, request, argument);
+            _ = Libc.Ioctl(control.Descriptor(), request, argument);
         }
     }
 }

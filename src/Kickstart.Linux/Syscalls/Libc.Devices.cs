@@ -48,20 +48,6 @@ internal static partial class Libc
         return PollPorts([new(descriptor, pollIn)], 1, (int)limit.TotalMilliseconds) > 0;
     }
 
-    /// <summary>A socket that is readable after each device event of the kernel's or udev's; -1 where there is none to be had.</summary>
-    public static int OpenDeviceEvents()
-    {
-        const int netlink = 16, datagrams = 2, uevents = 15, kernelAndUdev = 3;
-        var socket = NewSocket(netlink, datagrams | O_NONBLOCK | O_CLOEXEC, uevents);
-        if (socket >= 0 && BindSocket(socket, [netlink, 0, kernelAndUdev], 12) < 0)
-        {
-            _ = Close(socket);
-            return -1;
-        }
-
-        return socket;
-    }
-
     /// <summary>
     /// Lets the programs we start die of a broken pipe, as <c>yes | head</c> needs. The runtime ignores SIGPIPE, and a child inherits
     /// that; it does not inherit a handler, so any function without effects will do.
@@ -71,10 +57,4 @@ internal static partial class Libc
 
     [LibraryImport(Library, EntryPoint = "statx", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     private static partial int ReadStatx(int folder, string path, int flags, uint mask, Span<byte> found);
-
-    [LibraryImport(Library, EntryPoint = "socket", SetLastError = true)]
-    private static partial int NewSocket(int family, int type, int protocol);
-
-    [LibraryImport(Library, EntryPoint = "bind", SetLastError = true)]
-    private static partial int BindSocket(int socket, ReadOnlySpan<int> address, uint length);
 }

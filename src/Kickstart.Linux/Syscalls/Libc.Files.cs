@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
 
 namespace Kickstart.Linux.Syscalls;
 
@@ -6,6 +7,13 @@ internal static partial class Libc
 {
     public const int F_SETPIPE_SZ = 1031, POSIX_FADV_DONTNEED = 4;
     public const uint MFD_CLOEXEC = 1;
+
+    /// <summary>Not File.OpenHandle: that takes a BSD lock, which udevd and the partitioning tools heed.</summary>
+    public static SafeFileHandle OpenHandle(string path, int flags) =>
+        new(Check(Open(path, flags | O_CLOEXEC), $"open {path}"), ownsHandle: true);
+
+    /// <summary>Its number, which holds while the handle is open.</summary>
+    public static int Descriptor(this SafeHandle handle) => (int)handle.DangerousGetHandle();
 
     /// <summary>fsync, where the file knows it. .NET's own FlushToDisk lets an I/O error pass for success.</summary>
     public static void Flush(SafeHandle file, string name) => Check(Fsync(file) < 0 && Errno != EINVAL ? -1 : 0, $"write to {name}");

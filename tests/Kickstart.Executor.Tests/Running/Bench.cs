@@ -20,7 +20,7 @@ internal sealed class Bench : IDisposable
 
     public string Console => console.ToString();
 
-    public string Log => File.ReadAllText(Run.LogPath);
+    public string Log => File.ReadAllText(Run.LogFile.Path);
 
     /// <summary>A step whose tool is this shell text. It may count its runs with <c>echo >>"$0.runs"</c>.</summary>
     public RunTool Tool(string body, params string[] arguments) =>

@@ -22,7 +22,8 @@ public sealed class ReleaseJournalTests
         using var folder = new ScratchFolder();
         var machine = new Inventory([new Disk("vda", ByteSize.GiB(1)), new Disk("vdb", ByteSize.GiB(1))]);
         var plan = Planning.Plan(KickstartParser.Parse("a.ks", Stack).Document, machine, seed: 1);
-        var releases = new PlannedReleases(plan, new ReleaseJournal(folder.PathTo("journal")));
+        using var journal = new RunJournal(folder.PathTo("journal"));
+        var releases = new PlannedReleases(plan, new ReleaseJournal(journal));
         foreach (var action in plan.Actions.TakeWhile(action => action.Id != lastStep))
         {
             releases.Begin(action);
@@ -32,7 +33,7 @@ public sealed class ReleaseJournalTests
         releases.Begin(plan.Actions.Single(action => action.Id == lastStep));
 
         var replayed = new List<string>();
-        await ReleaseJournal.Read(folder.PathTo("journal")).ReplayAsync(release =>
+        await journal.ReadReleases().ReplayAsync(release =>
         {
             Assert.Equal<string>(plan.Actions.OfType<RunTool>().Single(action => action.Id == release.Id).Arguments, release.Arguments);
             replayed.Add(string.Join('+', release.Fallback.Select(fallback => fallback.Path).Prepend(release.Tool)));

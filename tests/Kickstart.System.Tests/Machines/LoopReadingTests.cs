@@ -8,7 +8,7 @@ public sealed class LoopReadingTests : IAsyncLifetime, IDisposable
     private readonly ScratchFolder folder = new();
     private string loop = "";
 
-    private MachineReader Reader => MachineReader.ForLoopDevices(new ToolRunner(Serilog.Core.Logger.None), [new LoopDisk("sda", loop)]);
+    private MachineReader Reader => new(new ToolRunner(Serilog.Core.Logger.None), [new LoopDisk("sda", loop)]);
 
     public async Task InitializeAsync()
     {
@@ -230,7 +230,7 @@ public sealed class LoopReadingTests : IAsyncLifetime, IDisposable
                 .Select(one => one with { Source = new("a.ks", 1, 1, 1), State = DeviceState.Resize, MountPoint = "/" })],
         };
 
-        var probed = await new KeptDeviceProbe(Reader, Reader.Tools, (_, _) => throw new InvalidOperationException("No key is needed."))
+        var probed = await new KeptDeviceProbe(Reader, (_, _) => throw new InvalidOperationException("No key is needed."))
             .ProbeAsync((await Reader.ReadAsync(default)).Inventory, KeepAll, default);
 
         var ext4 = probed.Disks[0].Partitions[0].Content!;

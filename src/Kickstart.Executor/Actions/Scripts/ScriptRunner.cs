@@ -13,7 +13,7 @@ internal sealed class ScriptRunner(RunContext run) : IDisposable
     private const string LastingRedirect = """output=$1; shift; exec "$@" 1<>"$output" 2>&1""";
 
     // Nothing can interrupt an %onerror, and the disks are released only after it.
-    private static readonly TimeSpan OnErrorPatience = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan OnErrorDeadline = TimeSpan.FromMinutes(10);
 
     private readonly List<ScriptOutput> outputs = [];
 
@@ -45,7 +45,7 @@ internal sealed class ScriptRunner(RunContext run) : IDisposable
         foreach (var script in Sections(document, ScriptKind.OnError))
         {
             using var timed = run.Reporter.Clock.Time("onerror");
-            using var deadline = new CancellationTokenSource(run.Request.ToolDeadline ?? OnErrorPatience);
+            using var deadline = new CancellationTokenSource(run.Request.ToolDeadline ?? OnErrorDeadline);
             run.Reporter.Say($"Running %onerror of {script.Source?.File}:{script.Source?.Line}");
             try
             {
@@ -97,7 +97,7 @@ internal sealed class ScriptRunner(RunContext run) : IDisposable
         try
         {
             using var resolver = script.InTarget ? TemporaryResolvConf.Begin(run.Target) : null;
-            var enclosed = Enclose(script, interpreter, folder, targetMounted ? run.Target : null);
+            var enclosed = InNamespaces(script, interpreter, folder, targetMounted ? run.Target : null);
             var running = Cli.Wrap(ThisUser.FindProgram("sh") ?? "sh")
                 .WithArguments(["-c", ChildProcessTracker.ShellPreamble + (enclosed is null ? LastingRedirect : Redirect),
                     "kickstart", $"{folder}.out", .. enclosed ?? [.. interpreter, $"{folder}/script"]])
@@ -121,9 +121,10 @@ internal sealed class ScriptRunner(RunContext run) : IDisposable
     }
 
     // What %pre and %pre-install mount or start is meant to stay, so on a real machine they run as they are.
-    private List<string>? Enclose(RunScript script, string[] interpreter, string folder, TargetRoot? target) => script switch
+    private List<string>? InNamespaces(RunScript script, string[] interpreter, string folder, TargetRoot? target) => script switch
     {
-        { InTarget: true } => run.Host.NamespacedChroot.Inside(run.Target, [.. interpreter, $"{InsideFolder}/script"], (folder, InsideFolder)),
+        { InTarget: true } =>
+            run.Host.NamespacedChroot.Inside(run.Target, [.. interpreter, $"{InsideFolder}/script"], (folder, InsideFolder)),
         _ when script.Section == "%post" || run.Host.NamespacedChroot.HidesDevices =>
             run.Host.NamespacedChroot.Beside(target, [.. interpreter, $"{folder}/script"]),
         _ => null,

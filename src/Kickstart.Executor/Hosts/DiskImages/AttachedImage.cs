@@ -25,10 +25,10 @@ internal sealed class AttachedImage(string name, string device, SafeFileHandle l
             // Another process may take the free device between our two calls.
             for (var tries = 0; ; tries++)
             {
-                using var control = OpenNode("/dev/loop-control");
-                var device = $"/dev/loop{Libc.Check(Libc.Ioctl(Number(control), GetFree, 0), "find a free loop device")}";
-                var loop = OpenNode(device);
-                if (Libc.Ioctl(Number(loop), Configure, Configuration(file)) == 0)
+                using var control = Libc.OpenHandle("/dev/loop-control", Libc.O_RDWR);
+                var device = $"/dev/loop{Libc.Check(Libc.Ioctl(control.Descriptor(), GetFree, 0), "find a free loop device")}";
+                var loop = Libc.OpenHandle(device, Libc.O_RDWR);
+                if (Libc.Ioctl(loop.Descriptor(), Configure, Configuration(file)) == 0)
                 {
                     return new AttachedImage(name, device, loop, file);
                 }
@@ -97,36 +97,19 @@ internal sealed class AttachedImage(string name, string device, SafeFileHandle l
 
     private static string? AttachedTo(FileStream file)
     {
-        var real = new FileInfo($"/proc/self/fd/{Number(file.SafeFileHandle)}").LinkTarget;
-        return Directory.GetDirectories("/sys/block", "loop*").Where(loop => Backing(loop) == real)
-            .Select(loop => $"/dev/{Path.GetFileName(loop)}").FirstOrDefault();
-
-        static string Backing(string loop)
-        {
-            try
-            {
-                return File.ReadAllText($"{loop}/loop/backing_file").TrimEnd('\n');
-            }
-            catch (IOException)
-            {
-                return "";
-            }
-        }
+        var real = new FileInfo($"/proc/self/fd/{file.SafeFileHandle.Descriptor()}").LinkTarget?.TrimEnd();
+        return SystemFiles.Names("/sys/block").Select(name => new BlockNode(name))
+            .FirstOrDefault(node => node["loop/backing_file"] is { } backing && backing == real)?.Path;
     }
 
     // struct loop_config: the file's descriptor, then a struct loop_info64 whose flags lie 52 bytes in.
     private static byte[] Configuration(FileStream file)
     {
         var configuration = new byte[304];
-        BitConverter.TryWriteBytes(configuration, Number(file.SafeFileHandle));
+        BitConverter.TryWriteBytes(configuration, file.SafeFileHandle.Descriptor());
         BitConverter.TryWriteBytes(configuration.AsSpan(8 + 52), AutoClear | PartitionScan);
         return configuration;
     }
-
-    private static SafeFileHandle OpenNode(string path) =>
-        new(Libc.Check(Libc.Open(path, Libc.O_RDWR | Libc.O_CLOEXEC), $"open {path}"), ownsHandle: true);
-
-    private static int Number(SafeFileHandle handle) => (int)handle.DangerousGetHandle();
 
     private static RunException Refusal(string path, string cause, string? help) =>
         new(RunCodes.BadImage.At(null, $"cannot use {path} as a disk: {cause}", help));

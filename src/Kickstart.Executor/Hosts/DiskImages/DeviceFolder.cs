@@ -63,9 +63,7 @@ internal sealed class DeviceFolder(string folder)
     {
         foreach (var device in planned.Where(device => device is { State: not DeviceState.Destroy, Path: not null }))
         {
-            var real = File.Exists(device.Path)
-                ? File.ResolveLinkTarget(device.Path, returnFinalTarget: true)?.FullName ?? device.Path
-                : null;
+            var real = File.Exists(device.Path) ? SystemFiles.Resolve(device.Path) : null;
             if (real is null || !File.Exists(Ours(real)))
             {
                 continue;
@@ -75,7 +73,7 @@ internal sealed class DeviceFolder(string folder)
             if (real.StartsWith("/dev/dm-", StringComparison.Ordinal))
             {
                 Copy("/dev/mapper/control");
-                Link($"/dev/mapper/{File.ReadAllText($"/sys/block/{Path.GetFileName(real)}/dm/name").TrimEnd('\n')}", real);
+                Link($"/dev/mapper/{new BlockNode(Path.GetFileName(real)).Shown}", real);
             }
 
             // Without this link, grub-mkconfig would give the kernel the loop device as its root.

@@ -15,7 +15,7 @@ internal sealed class DiskImageHost(RunContext run) : IRunHost
 
     public bool HasOwnDisks => false;
 
-    public MachineReader Reader => MachineReader.ForLoopDevices(run.Tools, images.Select(image => new LoopDisk(image.Name, image.Device)));
+    public MachineReader Reader => new(run.Tools, [.. images.Select(image => new LoopDisk(image.Name, image.Device))]);
 
     public async Task AttachAsync(Document document, CancellationToken cancellation)
     {
@@ -34,7 +34,8 @@ internal sealed class DiskImageHost(RunContext run) : IRunHost
     public Task RescanAsync(CancellationToken cancellation) =>
         Task.WhenAll(images.Select(image => run.Tools.RunAsync("partx", ["--update", "--nr", "1:255", image.Device], cancellation)));
 
-    public Task<MachineReading> ReadMachineAsync(Func<Inventory, Plan> plan, CancellationToken cancellation) => Reader.ReadAsync(cancellation);
+    public Task<MachineReading> ReadMachineAsync(Func<Inventory, Plan> plan, CancellationToken cancellation) =>
+        Reader.ReadAsync(cancellation);
 
     public void Guard(Plan plan, PlanAction action)
     {

@@ -100,7 +100,7 @@ internal static partial class Blkid
 
     private static T With<T>(FileRegion region, Func<nint, T> look)
     {
-        var (probe, descriptor) = (blkid_new_probe(), (int)region.File.DangerousGetHandle());
+        var (probe, descriptor) = (blkid_new_probe(), region.File.Descriptor());
         try
         {
             Checked(probe == 0 ? Failed : blkid_probe_set_device(probe, descriptor, region.Offset, region.Length));

@@ -20,12 +20,5 @@ internal static class ExtSuperblock
 
     private static ByteSize BlockSize(byte[] fields) => new(1024L << fields.I32(LogBlockSize));
 
-    private static byte[] Read(Device device)
-    {
-        var bytes = FileRegion.Open(device.Path!, device.Size.Bytes, 512);
-        using (bytes.File)
-        {
-            return bytes.Read(1024, 1024);
-        }
-    }
+    private static byte[] Read(Device device) => FileRegion.ReadFrom(device, bytes => bytes.Read(1024, 1024));
 }

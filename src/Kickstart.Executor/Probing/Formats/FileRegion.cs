@@ -8,12 +8,19 @@ internal sealed record FileRegion(SafeFileHandle File, long Offset, long Length,
     /// <summary>Opens a device or an image file. The caller disposes of <see cref="File"/>.</summary>
     public static FileRegion Open(string path, long length, int sector)
     {
-        // Not File.OpenHandle: that takes a BSD lock, which udevd and the partitioning tools heed.
-        var descriptor = Libc.Check(Libc.Open(path, Libc.O_RDONLY | Libc.O_NONBLOCK | Libc.O_CLOEXEC), $"open {path}");
+        var file = Libc.OpenHandle(path, Libc.O_RDONLY | Libc.O_NONBLOCK);
 
         // A disk's page cache does not see what was written through its partitions.
-        _ = Libc.Fadvise(descriptor, 0, 0, Libc.POSIX_FADV_DONTNEED);
-        return new FileRegion(new SafeFileHandle(descriptor, ownsHandle: true), 0, length, sector);
+        _ = Libc.Fadvise(file.Descriptor(), 0, 0, Libc.POSIX_FADV_DONTNEED);
+        return new FileRegion(file, 0, length, sector);
+    }
+
+    /// <summary>Has a device open for one reading.</summary>
+    public static T ReadFrom<T>(Device device, Func<ByteRegion, T> read)
+    {
+        var bytes = Open(device.Path!, device.Size.Bytes, 512);
+        using var file = bytes.File;
+        return read(bytes);
     }
 
     protected override void Fill(Span<byte> bytes, long position) => RandomAccess.Read(File, bytes, position);

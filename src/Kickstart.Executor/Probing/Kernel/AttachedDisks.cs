@@ -24,9 +24,8 @@ internal static partial class AttachedDisks
 
     public static Disk Describe(BlockNode node, ILookup<string, string> links)
     {
-        var udev = SystemFiles.Lines($"/run/udev/data/b{node["dev"]}").Where(line => line.StartsWith("E:", StringComparison.Ordinal))
-            .Select(line => line[2..].Split('=', 2)).Where(pair => pair is [_, { Length: > 0 }]).ToLookup(pair => pair[0], pair => pair[1]);
-        string? Udev(params string[] keys) => keys.SelectMany(key => udev[key]).FirstOrDefault();
+        var udev = UdevDatabase.Of(node.Name);
+        string? Udev(params string[] keys) => keys.Select(key => udev?[key]).FirstOrDefault(value => !string.IsNullOrEmpty(value));
         return new Disk(node.Name.Replace('!', '/'), new ByteSize(node.Size))
         {
             LogicalSector = node.Sector,

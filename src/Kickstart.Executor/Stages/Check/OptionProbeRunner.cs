@@ -51,24 +51,21 @@ internal sealed class OptionProbeRunner(RunContext run)
     {
         var arguments = step.Arguments.Select(word => word.Replace(OptionProbe.Folder, folder, StringComparison.Ordinal)
             .Replace(OptionProbe.Name, Path.GetFileName(run.Scratch), StringComparison.Ordinal));
-        using var deadline = new CancellationTokenSource(run.Request.ToolDeadline ?? Deadline);
-        try
-        {
-            var input = step.Input is null ? null : await run.Keys.ReadAsync(step.Input, deadline.Token);
-            var result = await run.UntimedTools.RunAsync(step.Tool, [.. arguments], input, deadline.Token);
-            var said = (result.Errors + result.Output).Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-
-            // A scratch folder that is full says nothing about the options.
-            return result.Succeeded || said.Any(line => line.Contains("No space left", StringComparison.Ordinal))
-                ? (result.Succeeded, null)
-                : (false, RunCodes.OptionRefused.At(step.Source,
-                    $"{step.Tool} does not take this line's {step.Summary}: {Cause(said) ?? $"it {ToolStep.Ending(result.ExitCode)}"}",
-                    $"see the manual of {step.Tool}; the options were tried on a scratch file"));
-        }
-        catch (ToolStoppedException)
+        var input = step.Input is null ? null : await run.Keys.ReadAsync(step.Input, CancellationToken.None);
+        var tools = run.Tools with { Deadline = run.Request.ToolDeadline ?? Deadline };
+        var result = await tools.RunAsync(step.Tool, [.. arguments], input, CancellationToken.None);
+        if (result.ExitCode == ToolRunner.TimedOut)
         {
             return (false, RunCodes.ToolHung.At(step.Source, $"{step.Tool} did not end while it tried this line's {step.Summary}"));
         }
+
+        // A scratch folder that is full says nothing about the options.
+        var said = (result.Errors + result.Output).Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        return result.Succeeded || said.Any(line => line.Contains("No space left", StringComparison.Ordinal))
+            ? (result.Succeeded, null)
+            : (false, RunCodes.OptionRefused.At(step.Source,
+                $"{step.Tool} does not take this line's {step.Summary}: {Cause(said) ?? $"it {ToolStep.Ending(result.ExitCode)}"}",
+                $"see the manual of {step.Tool}; the options were tried on a scratch file"));
     }
 
     private static string? Cause(string[] said) =>
