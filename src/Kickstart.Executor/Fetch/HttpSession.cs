@@ -119,7 +119,8 @@ internal sealed class HttpSession : IDisposable
                 // A switch may not forward for most of a minute, and with a static address no DHCP has waited for it.
                 { InnerException: SocketException { SocketErrorCode: SocketError.HostUnreachable or SocketError.TryAgain } unreached } =>
                     new TransientFault(unreached.Message, retryAfter: TimeSpan.Zero),
-                _ => new TransientFault(fault.GetBaseException().Message.TrimEnd('.') + (options.Proxy is { } via ? $" (proxy {via})" : "")),
+                _ => new TransientFault(fault.GetBaseException().Message.TrimEnd('.')
+                    + (options.Proxy is { } via ? $" (proxy {via})" : "")),
             };
         }
     }
@@ -142,8 +143,8 @@ internal sealed class HttpSession : IDisposable
         var answer = $"the server answered {status} {response.ReasonPhrase}".TrimEnd();
         return status switch
         {
-            408 or 429 or (>= 500 and not (501 or 505)) =>
-                new TransientFault(answer, response.Headers.RetryAfter?.Delta ?? (response.Headers.RetryAfter?.Date - response.Headers.Date)),
+            408 or 429 or (>= 500 and not (501 or 505)) => new TransientFault(
+                answer, response.Headers.RetryAfter?.Delta ?? (response.Headers.RetryAfter?.Date - response.Headers.Date)),
 
             // A signed address expires; the first URL hands out a new one.
             _ when shortcut => new TransientFault(answer),

@@ -24,5 +24,13 @@ internal sealed class InitramfsHost(ToolRunner tools, Reporter reporter) : Rescu
         return reading;
     }
 
-    public override IDisposable? BeginWriting() => ResyncLimit.Begin();
+    /// <summary>Holds back the sync of every array, which would take the disks from the install. It goes on after the next boot.</summary>
+    /// <remarks>A plan freezes the arrays that it makes, in any mode; this also covers kept ones. Their driver is loaded by now.</remarks>
+    public override IDisposable? BeginWriting()
+    {
+        var before = StorageTechnologies.All.SelectMany(technology => technology.Needs.ResyncLimits).Where(File.Exists)
+            .Select(path => (Path: path, Value: File.ReadAllText(path))).ToList();
+        before.ForEach(limit => File.WriteAllText(limit.Path, "1"));
+        return new OnDispose(() => before.ForEach(limit => File.WriteAllText(limit.Path, limit.Value)));
+    }
 }

@@ -9,7 +9,11 @@ internal static class ImageInspector
     public static ImageFacts Inspect(TargetRoot target, RunMode mode)
     {
         var facts = new TargetFacts(target) { Entropy = [.. RandomNumberGenerator.GetBytes(32)] };
-        facts.Settings = SettingsInspector.Inspect(target, mode);
+        facts.Settings = new SettingsFacts
+        {
+            Ports = mode == RunMode.DiskImage ? [] : [.. NetworkPorts()],
+            OwnerOf = path => Libc.OwnerOf(target.Resolve(path)),
+        };
         if (mode != RunMode.DiskImage)
         {
             facts.InstallerArguments = File.ReadAllText("/proc/cmdline");
@@ -18,6 +22,14 @@ internal static class ImageInspector
 
         return facts;
     }
+
+    // Not every interface has every attribute, and one that is down has no carrier to tell of.
+    private static IEnumerable<NetworkPort> NetworkPorts() =>
+        from name in SystemFiles.Names("/sys/class/net")
+        let folder = $"/sys/class/net/{name}"
+        where SystemFiles.Text($"{folder}/type") == "1" && Path.Exists($"{folder}/device") && !Path.Exists($"{folder}/wireless")
+        let mac = SystemFiles.Text($"{folder}/bonding_slave/perm_hwaddr") ?? SystemFiles.TextOrEmpty($"{folder}/address")
+        select new NetworkPort(name, mac, SystemFiles.Text($"{folder}/carrier") == "1");
 
     private sealed class TargetFacts(TargetRoot target) : ImageFacts
     {

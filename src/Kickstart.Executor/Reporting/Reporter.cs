@@ -3,8 +3,8 @@ using Serilog;
 namespace Kickstart.Executor.Reporting;
 
 /// <summary>
-/// Passes a run's messages to the console, the log and the observer. It writes whole lines of plain text, which
-/// suit a serial line and a log file; only on a terminal does a status line rewrite itself.
+/// Passes a run's messages to the console, the log and the observer. It writes whole lines of plain text, which suit
+/// a serial line and a log file; only on a terminal does a status line rewrite itself.
 /// </summary>
 internal sealed class Reporter(RunRequest request, ILogger log)
 {

@@ -23,10 +23,16 @@ internal sealed record KernelCmdline(ImmutableArray<KernelArgument> Words)
     {
         // The last are kept: they are the kernel's own, which name the console and say what follows a failure.
         var (all, length) = (texts.ToArray(), 0L);
-        var kept = Enumerable.Reverse(all).TakeWhile(text => (length += text.Length) <= MaxLength).Reverse().ToArray();
-        return new([.. kept.SelectMany(text => KernelWords.Split(text).TakeWhile(word => word != "--")).Select(Divide)])
+        var first = all.Length;
+        while (first > 0 && length + all[first - 1].Length <= MaxLength)
         {
-            IsCut = kept.Length < all.Length,
+            first--;
+            length += all[first].Length;
+        }
+
+        return new([.. all[first..].SelectMany(text => KernelWords.Split(text).TakeWhile(word => word != "--")).Select(Divide)])
+        {
+            IsCut = first > 0,
         };
     }
 

@@ -61,7 +61,7 @@ internal sealed record RootOptions
                 .. StorageTechnologies.All.OrderBy(technology => technology.Kinds[0].NeedsKey)
                     .Select(technology => technology.ReadBootArguments(read)).OfType<Func<IBootHost, IBootActivator>>(),
             ],
-            PromptWait = read.Seconds("rd.luks.timeout") is { Ticks: > 0 } limit ? limit : null,
+            PromptWait = read.Seconds(StorageTechnologies.Encryption.PromptTimeoutArgument) is { Ticks: > 0 } limit ? limit : null,
         };
     }
 

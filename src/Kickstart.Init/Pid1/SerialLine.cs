@@ -45,9 +45,9 @@ internal sealed class SerialLine(int descriptor) : IDisposable
     /// <summary>Lets the last bytes leave before the power goes. A full buffer takes under five seconds at 9600 baud.</summary>
     public void Drain()
     {
-        Span<byte> unsent = stackalloc byte[sizeof(int)];
-        var turns = stuck ? 0 : 500;
-        while (turns-- > 0 && Libc.Ioctl(descriptor, CountUnsent, unsent) == 0 && BitConverter.ToInt32(unsent) > 0)
+        var unsent = new byte[sizeof(int)];
+        bool HasUnsent() => Libc.Ioctl(descriptor, CountUnsent, unsent) == 0 && BitConverter.ToInt32(unsent) > 0;
+        for (var turns = stuck ? 0 : 500; turns > 0 && HasUnsent(); turns--)
         {
             Thread.Sleep(10);
         }

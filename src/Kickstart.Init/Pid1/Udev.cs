@@ -5,8 +5,11 @@ namespace Kickstart.Init.Pid1;
 /// <summary>Starts udevd, and has it load drivers for the hardware that is there.</summary>
 internal sealed class Udev(BootContext boot)
 {
+    private static readonly string Stacked =
+        string.Join('|', StorageTechnologies.All.Select(technology => technology.Needs.KernelNames).OfType<string>().Prepend("dm-[0-9]*"));
+
     // Without db_persist the real system's udevd would forget these devices, and systemd would wait for them in vain.
-    private const string PersistRule = """SUBSYSTEM=="block", KERNEL=="dm-[0-9]*|md*", ACTION=="add|change", OPTIONS+="db_persist" """;
+    public static string PersistRule => $"""SUBSYSTEM=="block", KERNEL=="{Stacked}", ACTION=="add|change", OPTIONS+="db_persist" """;
 
     public static bool IsBusy => File.Exists("/run/udev/queue");
 

@@ -85,7 +85,7 @@ internal sealed class BootHost(BootContext boot) : IBootHost
         }
         catch (OperationCanceledException)
         {
-            boot.Say("no passphrase was typed within rd.luks.timeout=");
+            boot.Say($"no passphrase was typed within {StorageTechnologies.Encryption.PromptTimeoutArgument}=");
         }
 
         return null;

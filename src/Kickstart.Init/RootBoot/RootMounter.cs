@@ -24,6 +24,12 @@ internal sealed class RootMounter
 
     private static bool IsMounted => SystemFiles.TextOrEmpty("/proc/mounts").Contains($" {SwitchRoot.Folder} ", StringComparison.Ordinal);
 
+    public static string NotFoundHelp()
+    {
+        string[] names = ["root=", .. StorageTechnologies.All.Select(technology => technology.Needs.RootArgument).OfType<string>()];
+        return $"check {string.Join(", ", names[..^1])} and {names[^1]}; rootwait waits for ever";
+    }
+
     /// <summary>The device, type and options of the fstab line for /usr, if there is one.</summary>
     public static string[]? UsrLine(string fstab) => fstab.Split('\n')
         .Select(line => line.Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries))
@@ -76,7 +82,7 @@ internal sealed class RootMounter
         {
             throw InitCodes.NoDevice.Stop(
                 $"{name} did not appear; {UdevDevice.Describe(UdevDatabase.All())}{host.Complaints}{root?.Complaint}",
-                "check root=, rd.md.uuid=, rd.luks.uuid= and rd.lvm.lv=; rootwait waits for ever");
+                NotFoundHelp());
         }
     }
 

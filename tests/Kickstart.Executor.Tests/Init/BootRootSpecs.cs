@@ -5,6 +5,14 @@ namespace Kickstart.Executor.Tests;
 
 public sealed class BootRootSpecs
 {
+    [Fact]
+    public void The_technologies_supply_the_advice_and_the_udev_rule()
+    {
+        Assert.Equal("check root=, rd.md.uuid=, rd.luks.uuid= and rd.lvm.lv=; rootwait waits for ever", RootMounter.NotFoundHelp());
+        Assert.Equal("""SUBSYSTEM=="block", KERNEL=="dm-[0-9]*|md*", ACTION=="add|change", OPTIONS+="db_persist" """,
+            Kickstart.Init.Pid1.Udev.PersistRule);
+    }
+
     private const string Uuid = "0123abcd-0000-4000-8000-00000000beef";
 
     [Theory]

@@ -42,6 +42,21 @@ public sealed class PreflightTests
         Assert.Equal(Bench.Line7, bench.Run.Reporter.Diagnostics[0].Span);
     }
 
+    [Fact]
+    public async Task A_module_that_the_boot_image_lacks_gets_the_option_that_adds_it()
+    {
+        using var bench = new Bench(request => request with { Mode = RunMode.Initramfs });
+        var file = KickstartParser.Parse("a.ks", "part /srv --grow --encrypted --passphrase=sesame --cipher=camellia-xts-plain64").Document;
+        var needed = Planning.Plan(file, new Inventory([new Disk("sda", ByteSize.GiB(9))]), seed: 1).Requires.Modules;
+
+        // Made-up names, so that the test loads nothing into this kernel.
+        var plan = PlanOf() with { Requires = new([], ["no_such_cipher", "no_such_mode"]) };
+        var refusal = await Assert.ThrowsAsync<RunException>(() => new Preflight(bench.Run, file, plan).CheckAsync(null, default));
+
+        Assert.Contains("camellia_generic", needed);
+        Assert.Equal("build the boot image again with '--module no_such_cipher --module no_such_mode'", refusal.Diagnostic.Help);
+    }
+
     [Theory]
     [InlineData("", "sgdisk:1 mkfs.xfs:2 tar:3 zstd:3 kexec:4 efibootmgr:3 unshare:3")]
     [InlineData("bootloader --timeout=1", "tar:3 efibootmgr:5 unshare:5")]

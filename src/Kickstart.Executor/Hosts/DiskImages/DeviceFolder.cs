@@ -106,8 +106,9 @@ internal sealed class DeviceFolder(string folder)
 
     private void Copy(string path)
     {
-        if (Libc.NodeAt(path) is { } node && Claim(path))
+        if (Libc.NodeAt(path) is { } node && !made.Contains(Ours(path)))
         {
+            MakeRoom(path);
             Libc.Check(Libc.Mknod(Ours(path), node.Kind, Libc.MakeDev(node.Major, node.Minor)), $"make a node for {path}");
             File.SetUnixFileMode(Ours(path), (UnixFileMode)(Common.Contains(path["/dev/".Length..]) ? 0b110_110_110 : 0b110_000_000));
         }
@@ -115,23 +116,17 @@ internal sealed class DeviceFolder(string folder)
 
     private void Link(string path, string target)
     {
-        if (Claim(path))
+        if (!made.Contains(Ours(path)))
         {
+            MakeRoom(path);
             File.CreateSymbolicLink(Ours(path), target);
         }
     }
 
-    /// <summary>Makes room for an entry, unless this round has made it already.</summary>
-    private bool Claim(string path)
+    private void MakeRoom(string path)
     {
-        if (made.Contains(Ours(path)))
-        {
-            return false;
-        }
-
         Directory.CreateDirectory(Path.GetDirectoryName(Ours(path))!);
         File.Delete(Ours(path));
         made.Add(Ours(path));
-        return true;
     }
 }

@@ -98,8 +98,10 @@ internal static class DiskLayout
     /// </summary>
     private static void ReadChain(ByteRegion extended)
     {
-        for (var (offset, seen) = (0L, new HashSet<long>()); seen.Add(offset) && seen.Count <= InventoryJson.MaxPartitions;)
+        var (offset, seen) = (0L, new HashSet<long>());
+        while (!seen.Contains(offset) && seen.Count < InventoryJson.MaxPartitions)
         {
+            seen.Add(offset);
             var record = extended.Read(offset, 512);
             offset = !record.Has(Signature, [0x55, 0xAA]) ? 0 : Enumerable.Range(0, 4).Select(index => Entries + (index * EntrySize))
                 .Where(entry => DiskFacts.IsExtended($"0x{record[entry + Type]:x}"))

@@ -3,6 +3,9 @@ namespace Kickstart.Planner.Storage.Technologies;
 /// <summary>What <c>--encrypted</c> puts between a line's device and its contents.</summary>
 internal interface IEncryption
 {
+    /// <summary>The kernel argument that limits how long init waits for any passphrase to be typed.</summary>
+    string PromptTimeoutArgument { get; }
+
     ByteSize Overhead(Encryption encryption, bool forGrub);
 
     /// <summary>The opened mapping; null when it cannot be had.</summary>

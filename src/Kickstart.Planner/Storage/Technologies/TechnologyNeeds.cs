@@ -7,6 +7,15 @@ internal sealed record TechnologyNeeds(ToolPackage Package)
     /// <summary>The programs with which our init starts a root on it.</summary>
     public ImmutableArray<string> BootTools { get; init; } = [];
 
+    /// <summary>The kernel argument that names its devices under a root, for the advice when a root does not appear.</summary>
+    public string? RootArgument { get; init; }
+
+    /// <summary>What the kernel calls its devices, as a udev pattern, unless they are the device mapper's.</summary>
+    public string? KernelNames { get; init; }
+
+    /// <summary>The kernel's settings for how fast its devices resync, which an install from our initramfs holds at 1.</summary>
+    public ImmutableArray<string> ResyncLimits { get; init; } = [];
+
     public ImmutableArray<OldestVersion> OldestVersions { get; init; } = [];
 
     /// <summary>Only rules that name devices: none may assemble or activate one.</summary>

@@ -5,6 +5,8 @@ internal sealed partial class LuksTechnology
     /// <summary>cryptsetup's exit code for a key that opens no slot.</summary>
     public const int WrongKey = 2;
 
+    public string PromptTimeoutArgument => "rd.luks.timeout";
+
     /// <summary>Opens a container with the key on standard input.</summary>
     public static RunTool Open(params string[] arguments) => new("cryptsetup", ["open", "--type=luks", "--key-file=-", .. arguments]);
 

@@ -28,6 +28,7 @@ internal sealed partial class LuksTechnology : IStorageTechnology, IEncryption
     public TechnologyNeeds Needs { get; } = new(new ToolPackage("cryptsetup-bin", "cryptsetup", ["cryptsetup"]))
     {
         BootTools = ["cryptsetup"],
+        RootArgument = "rd.luks.uuid=",
         OldestVersions = [new("cryptsetup", "--offset", "2.1", "cryptsetup", "--version")],
         RuntimeDependencies =
         [

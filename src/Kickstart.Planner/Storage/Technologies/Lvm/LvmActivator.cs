@@ -21,8 +21,10 @@ internal sealed class LvmActivator(IBootHost host, ImmutableArray<string> volume
         tried.Add((mode, members));
         await host.LoadAsync("dm_mod");
         var command = missing.Length == 0 ? "vgchange" : "lvchange";
+
+        // Activating a thin pool checks its metadata, which takes long for a large one.
         host.NoteFailure(await host.TryAsync(
-            "lvm", [command, "--activate=y", "--sysinit", $"--activationmode={mode}", "--devices", members, .. missing]));
+            "lvm", [command, "--activate=y", "--sysinit", $"--activationmode={mode}", "--devices", members, .. missing], slow: true));
         return true;
     }
 }

@@ -34,6 +34,7 @@ internal sealed partial class LvmTechnology : IStorageTechnology
     public TechnologyNeeds Needs { get; } = new(new ToolPackage("lvm2", null, ["lvm"]))
     {
         BootTools = ["lvm"],
+        RootArgument = "rd.lvm.lv=",
 
         // Plain "lvm version" also opens /dev/mapper/control, and makes that if it is missing.
         OldestVersions =

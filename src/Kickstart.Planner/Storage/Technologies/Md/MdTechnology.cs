@@ -21,6 +21,9 @@ internal sealed partial class MdTechnology : IStorageTechnology
     public TechnologyNeeds Needs { get; } = new(new ToolPackage("mdadm", null, ["mdadm"]))
     {
         BootTools = ["mdadm"],
+        RootArgument = "rd.md.uuid=",
+        KernelNames = "md*",
+        ResyncLimits = ["/proc/sys/dev/raid/speed_limit_min", "/proc/sys/dev/raid/speed_limit_max"],
         UdevRules = ["63-md-raid-arrays.rules"],
         StateFolder = "/run/mdadm",
     };
