@@ -13,8 +13,8 @@ internal static class HostTools
     public static string Require(string name, string package) =>
         Find(name) ?? throw new ImageException(ImageCodes.HostToolMissing, $"'{name}' is not installed", $"install the package {package}");
 
-    public static Command Command(string name, string package, params IEnumerable<string> arguments) =>
-        Cli.Wrap(Require(name, package)).WithArguments(arguments);
+    public static Command Command(string name, params IEnumerable<string> arguments) =>
+        Cli.Wrap(Require(name, ToolPackages.Of(name))).WithArguments(arguments);
 
     /// <summary>Runs a command to its end, or kills it at the deadline; a failure quotes what it said.</summary>
     public static async Task RunAsync(this Command command, CancellationToken cancellation)

@@ -3,13 +3,11 @@ namespace Kickstart.Images;
 /// <summary>A private folder for large temporary files, removed with all it holds.</summary>
 internal sealed class ScratchSpace : IDisposable
 {
-    private readonly DirectoryInfo folder;
-
     // /tmp is often in memory.
-    public ScratchSpace() => folder = Directory.CreateDirectory(
+    private readonly DirectoryInfo folder = Directory.CreateDirectory(
         Path.Join(Environment.GetEnvironmentVariable("TMPDIR") is null && Directory.Exists("/var/tmp") ? "/var/tmp" : Path.GetTempPath(),
             $"kickstart-{Guid.NewGuid():N}"),
-        ImageEntry.Private | UnixFileMode.UserExecute);
+        ImageEntry.PrivateRunnable);
 
     public string Folder => folder.FullName;
 

@@ -1,21 +1,15 @@
 using System.CommandLine;
+using static Kickstart.Cli.Options;
 
 namespace Kickstart.Cli;
 
 /// <summary>The options that complete a kickstart file: <c>--var</c> and <c>--include</c>.</summary>
 internal sealed class FileOptions
 {
-    private readonly Option<string[]> variables = new("--var")
-    {
-        Description = "The value of {{ NAME }}. May be repeated.",
-        HelpName = "NAME=VALUE",
-    };
+    private readonly Option<string[]> variables = Repeated("--var", "NAME=VALUE", "The value of {{ NAME }}. May be repeated.");
 
-    private readonly Option<string[]> standIns = new("--include")
-    {
-        Description = "Read FILE where the kickstart file includes PATH, such as one that %pre writes. May be repeated.",
-        HelpName = "PATH=FILE",
-    };
+    private readonly Option<string[]> standIns = Repeated(
+        "--include", "PATH=FILE", "Read FILE where the kickstart file includes PATH, such as one that %pre writes. May be repeated.");
 
     public void AddTo(Command command, bool includes = true)
     {

@@ -1,36 +1,23 @@
 using System.CommandLine;
 using System.Text.RegularExpressions;
+using static Kickstart.Cli.Options;
 
 namespace Kickstart.Cli;
 
 /// <summary>The options that describe a machine other than this one.</summary>
 internal sealed partial class MachineOptions
 {
-    private readonly Option<string> inventory = new("--inventory")
-    {
-        Description = "The machine, as saved by 'kickstart inventory' or 'lsblk --json --bytes --output-all'.",
-        HelpName = "FILE.json",
-    };
+    private readonly Option<string> inventory =
+        Text("--inventory", "FILE.json", "The machine, as saved by 'kickstart inventory' or 'lsblk --json --bytes --output-all'.");
 
-    private readonly Option<string[]> disks = new("--disk")
-    {
-        Description = "A blank disk with 512-byte sectors, such as sda=500GiB. Repeat it for more, in bus order.",
-        HelpName = "NAME=SIZE",
-    };
+    private readonly Option<string[]> disks =
+        Repeated("--disk", "NAME=SIZE", "A blank disk with 512-byte sectors, such as sda=500GiB. Repeat it for more, in bus order.");
 
-    private readonly Option<string> memory = new("--memory") { Description = "Installed RAM. [default: 4GiB]", HelpName = "SIZE" };
-    private readonly Option<string> firmware =
-        new Option<string>("--firmware") { Description = "What it boots through. [default: uefi]" }.AcceptOnlyFromAmong("uefi", "bios");
-    private readonly Option<string> arch =
-        new Option<string>("--arch") { Description = "Its processor. [default: x86_64]" }.AcceptOnlyFromAmong("x86_64", "aarch64");
+    private readonly Option<string> memory = Text("--memory", "SIZE", "Installed RAM. [default: 4GiB]");
+    private readonly Option<string> firmware = Choice("--firmware", "What it boots through. [default: uefi]", "uefi", "bios");
+    private readonly Option<string> arch = Choice("--arch", "Its processor. [default: x86_64]", "x86_64", "aarch64");
 
-    public void AddTo(Command command)
-    {
-        foreach (var option in (Option[])[inventory, disks, memory, firmware, arch])
-        {
-            command.Options.Add(option);
-        }
-    }
+    public void AddTo(Command command) => Array.ForEach<Option>([inventory, disks, memory, firmware, arch], command.Options.Add);
 
     /// <summary>The machine that the options describe, or null when they name no disks. A bad inventory file gives diagnostics.</summary>
     public InventoryReading? Read(ParseResult parsed)

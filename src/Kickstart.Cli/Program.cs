@@ -1,3 +1,9 @@
-return InitEntry.Applies(args)
-    ? await InitEntry.RunAsync(args)
+// The program is also the /init of our initramfs, and that init's worker.
+if (InitProcess.IsFirst)
+{
+    return InitProcess.Run(args);
+}
+
+return args is [InitProcess.WorkerArgument, ..] && Initramfs.IsWorker
+    ? await InitWorker.RunAsync(crash: args.ElementAtOrDefault(1))
     : await Usage.InvokeAsync(KickstartProgram.Define(), args, "apply", "try", "build", "extract", "fetch");

@@ -1,3 +1,4 @@
+using System.Text;
 using CsCheck;
 
 namespace Kickstart.Images.Tests;
@@ -22,6 +23,22 @@ public sealed class ProgramTests : IDisposable
         Assert.Equal(listed.Split('\n', StringSplitOptions.RemoveEmptyEntries).ToHashSet(),
             libraries.Select(each => Path.GetFileName(each.Path)).ToHashSet());
         Assert.DoesNotContain(new ImageCheck(contents).Faults(), fault => fault.Message.Contains("/tar"));
+    }
+
+    [Theory]
+    [InlineData("", "utf-8", "utf-8")]
+    [InlineData("\uFEFF", "utf-8", "utf-8")]
+    [InlineData("\uFEFF", "utf-16", "utf-8")]
+    [InlineData("\uFEFF", "utf-16BE", "utf-8")]
+    [InlineData("", "latin1", "latin1")]
+    public void A_hook_loses_its_byte_order_mark_and_carriage_returns(string mark, string saved, string stored)
+    {
+        File.WriteAllBytes(folder.PathTo("hook"), Encoding.GetEncoding(saved).GetBytes($"{mark}#!/bin/sh\r\n# café\r\n"));
+
+        new Extras(contents, programs: null).Add(new ImageRecipe { Hooks = [("cmdline", folder.PathTo("hook"))] });
+
+        var hook = contents.Find("/etc/kickstart/hooks/cmdline/hook")!;
+        Assert.Equal(Encoding.GetEncoding(stored).GetBytes("#!/bin/sh\n# café\n"), hook.Bytes.ToArray());
     }
 
     [Fact]

@@ -43,7 +43,7 @@ internal static class ReferencePage
         foreach (var row in rows)
         {
             var option = row as OptionSpec;
-            var needs = option?.Needed is { } needed && spec.Needs(needed) ? $" Needs `{needed.Name}`." : "";
+            var needs = option?.Needed is { } needed && spec.Options.Contains(needed) ? $" Needs `{needed.Name}`." : "";
             var repeats = option is { IsRepeatable: true } ? " May be repeated." : "";
             page.Append(
                 $"| {(option is null ? $"`{row.Name}`" : Spellings(option)).Replace("|", "\\|")} | {row.Help}{needs}{repeats} |\n");

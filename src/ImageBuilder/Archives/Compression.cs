@@ -58,8 +58,7 @@ internal sealed record Compression(string Name, int Level, (int Least, int Most)
         }
 
         var version = new StringBuilder();
-        await HostTools.Command(Name, ToolPackages.Of(Name), "--version").WithStandardOutputPipe(PipeTarget.ToStringBuilder(version))
-            .RunAsync(cancellation);
+        await HostTools.Command(Name, "--version").WithStandardOutputPipe(PipeTarget.ToStringBuilder(version)).RunAsync(cancellation);
         return $"{Name} {string.Join(' ', Arguments)} {version}";
     }
 
@@ -132,6 +131,6 @@ internal sealed record Compression(string Name, int Level, (int Least, int Most)
         }
     }
 
-    private Command Program(IEnumerable<string> arguments) => HostTools.Command(Name, ToolPackages.Of(Name), ["-q", "-c", .. arguments])
+    private Command Program(IEnumerable<string> arguments) => HostTools.Command(Name, ["-q", "-c", .. arguments])
         .WithEnvironmentVariables(variables => variables.Set("XZ_OPT", null).Set("XZ_DEFAULTS", null));
 }

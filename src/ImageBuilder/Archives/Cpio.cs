@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Globalization;
 using System.Text;
 
@@ -36,7 +35,8 @@ internal static class Cpio
                     "serve it over HTTP, or put it on a disk");
             }
 
-            WriteHeader(output, path[1..], ++inode, ((int)entry.Kind << 12) | (int)entry.Mode, time, size, entry.Device);
+            inode++;
+            WriteHeader(output, path[1..], inode, ((int)entry.Kind << 12) | (int)entry.Mode, time, size, entry.Device);
             Copy(content, size, entry, output);
             output.Write(new byte[Padding(size)]);
         }
@@ -91,15 +91,13 @@ internal static class Cpio
 
     private static void Copy(Stream content, long size, ImageEntry entry, Stream output)
     {
-        var buffer = ArrayPool<byte>.Shared.Rent(1 << 17);
+        var buffer = new byte[Math.Min(size, 1 << 16)];
         for (var left = size; left > 0;)
         {
             var count = content.Read(buffer, 0, (int)Math.Min(left, buffer.Length));
             left -= count > 0 ? count : throw new ImageException(ImageCodes.InputMissing, $"'{entry.Source}' shrank while it was read");
             output.Write(buffer, 0, count);
         }
-
-        ArrayPool<byte>.Shared.Return(buffer);
     }
 
     private static void WriteHeader(Stream output, string name, int inode, int mode, uint time, long size, (int Major, int Minor) device)

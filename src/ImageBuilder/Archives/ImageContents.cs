@@ -21,9 +21,7 @@ internal sealed class ImageContents
         entries.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => (pair.Key, pair.Value));
 
     /// <summary>Where a path leads, with every link followed; null when links loop.</summary>
-    public string? Resolve(string path) => TreePath.Resolve(path, step => (steps += step.Length + 20) <= AllSteps
-        ? entries.GetValueOrDefault(step)?.LinkTarget
-        : throw ImageReader.TooLarge("the image's paths and links take too many steps to follow"));
+    public string? Resolve(string path) => TreePath.Resolve(path, ReadLink);
 
     /// <summary>What a path leads to, or null.</summary>
     public ImageEntry? Find(string path) => Resolve(path) switch
@@ -43,7 +41,8 @@ internal sealed class ImageContents
             throw ImageReader.TooLarge($"a name or a link in the image is longer than {LongestPath} bytes");
         }
 
-        var place = Count(Place(path));
+        var place = Place(path);
+        Count(place);
         var present = entries.GetValueOrDefault(place)?.Kind;
 
         // An added tree's own /bin and /lib must not replace our links into /usr.
@@ -59,11 +58,12 @@ internal sealed class ImageContents
 
         for (var folder = TreePath.Parent(place); folder != "/"; folder = TreePath.Parent(folder))
         {
-            if (entries.TryAdd(folder, ImageEntry.Folder))
+            if (!entries.TryGetValue(folder, out var above))
             {
+                entries[folder] = ImageEntry.Folder;
                 Count(folder);
             }
-            else if (entries[folder].Kind != EntryKind.Folder)
+            else if (above.Kind != EntryKind.Folder)
             {
                 throw new ImageException(ImageCodes.InputMissing, $"'{path}' cannot go into the image, where '{folder}' is not a folder");
             }
@@ -85,6 +85,20 @@ internal sealed class ImageContents
 
     public void Remove(string place) => entries.Remove(place);
 
-    private string Count(string path) =>
-        (names += path.Length + 100) <= AllNames ? path : throw ImageReader.TooLarge("the image has too many entries");
+    private string? ReadLink(string path)
+    {
+        steps += path.Length + 20;
+        return steps <= AllSteps
+            ? entries.GetValueOrDefault(path)?.LinkTarget
+            : throw ImageReader.TooLarge("the image's paths and links take too many steps to follow");
+    }
+
+    private void Count(string path)
+    {
+        names += path.Length + 100;
+        if (names > AllNames)
+        {
+            throw ImageReader.TooLarge("the image has too many entries");
+        }
+    }
 }

@@ -18,6 +18,7 @@ internal enum EntryKind
 internal sealed record ImageEntry(EntryKind Kind, UnixFileMode Mode)
 {
     public const UnixFileMode Private = (UnixFileMode)0b110_000_000;
+    public const UnixFileMode PrivateRunnable = (UnixFileMode)0b111_000_000;
     public const UnixFileMode Readable = (UnixFileMode)0b110_100_100;
     public const UnixFileMode Runnable = (UnixFileMode)0b111_101_101;
 
@@ -56,7 +57,7 @@ internal sealed record ImageEntry(EntryKind Kind, UnixFileMode Mode)
 
         return Source is null
             ? new MemoryStream(Bytes.Array!, Bytes.Offset, Bytes.Count, writable: false)
-            : new FileStream(Source, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+            : File.Open(Source, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
     }
 
     public string ReadText()

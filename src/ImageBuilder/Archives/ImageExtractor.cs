@@ -19,7 +19,7 @@ internal static class ImageExtractor
             var (target, mode) = (Path.Join(folder, path), entry.Mode & (UnixFileMode)0b111_111_111);
             if (entry.Kind == EntryKind.Folder)
             {
-                Directory.CreateDirectory(target, mode | ImageEntry.Private | UnixFileMode.UserExecute);
+                Directory.CreateDirectory(target, mode | ImageEntry.PrivateRunnable);
             }
             else if (entry.LinkTarget is { Length: > 0 } link && !link.Contains('\0'))
             {

@@ -40,7 +40,8 @@ internal static class ImageReader
             for (var bytes = AddPlain(await load(), contents); bytes.Count > 0; bytes = AddPlain(bytes, contents))
             {
                 var compression = Compression.Of(bytes) ?? throw Unknown(bytes);
-                var length = ++archives <= MostArchives
+                archives++;
+                var length = archives <= MostArchives
                     ? PackedLength.Of(compression, bytes)
                     : throw TooLarge($"'{path}' joins more than {MostArchives:N0} compressed archives");
                 using var plain = new BoundedBuffer(room, () => TooLarge($"'{path}' unpacks to more than {limit}"));

@@ -7,7 +7,6 @@ namespace Kickstart.Images.Archives;
 internal sealed class PieceCache
 {
     private const int SealSize = 16;
-    private const UnixFileMode OnlyOurs = ImageEntry.Private | UnixFileMode.UserExecute;
 
     private readonly string folder;
 
@@ -25,7 +24,7 @@ internal sealed class PieceCache
 
         if (FileStatus.Of(nearest) is { IsOurs: true })
         {
-            Try(() => Directory.CreateDirectory(folder, OnlyOurs));
+            Try(() => Directory.CreateDirectory(folder, ImageEntry.PrivateRunnable));
         }
 
         return FileStatus.Of(folder) is { Kind: EntryKind.Folder, IsOurs: true, Mode: var mode }
@@ -74,7 +73,8 @@ internal sealed class PieceCache
     {
         foreach (var file in new DirectoryInfo(folder).GetFiles().OrderByDescending(file => file.LastWriteTimeUtc))
         {
-            if ((room -= file.Length) < 0)
+            room -= file.Length;
+            if (room < 0)
             {
                 file.Delete();
             }

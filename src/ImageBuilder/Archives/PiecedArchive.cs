@@ -26,9 +26,7 @@ internal sealed class PiecedArchive(Compression compression, PieceCache? cache)
         // The folders are among these, so they come first. They go straight out, because an added file may be larger than memory.
         await compression.PackPieceAsync(output, stream => Cpio.WriteEntries(stream, entries[false], time), cancellation);
 
-        // The largest start first, so that all processors finish together.
-        await Parallel.ForEachAsync(pieces.OrderByDescending(piece => piece.Size), cancellation,
-            async (piece, token) => piece.Packed = await PackAsync(piece, packer, token));
+        await Parallel.ForEachAsync(pieces, cancellation, async (piece, token) => piece.Packed = await PackAsync(piece, packer, token));
         pieces.ForEach(piece => output.Write(piece.Packed.Span));
         await compression.PackAsync(output, Cpio.WriteTrailer, cancellation);
         cache?.Trim(CacheSize);
@@ -50,7 +48,8 @@ internal sealed class PiecedArchive(Compression compression, PieceCache? cache)
                 var size = file.Entry.Size.Bytes;
                 if (piece is null || piece.Size + size > PieceSize)
                 {
-                    pieces.Add(piece = new Piece(holdsPrograms: family.Key is 0 or 3));
+                    piece = new Piece(holdsPrograms: family.Key is 0 or 3);
+                    pieces.Add(piece);
                 }
 
                 piece.Files.Add(file);
@@ -64,16 +63,13 @@ internal sealed class PiecedArchive(Compression compression, PieceCache? cache)
     // Of the bytes and not of times and inodes, which a tree unpacked over an older one keeps.
     private static UInt128 KeyOf(Piece piece, string packer)
     {
-        var (hash, buffer) = (new XxHash128(), new byte[1 << 16]);
+        var hash = new XxHash128();
         hash.Append(Encoding.UTF8.GetBytes($"{Cpio.Layout} {packer}\0"));
         foreach (var (path, entry) in piece.Files)
         {
             using var source = (entry with { PackedAt = null }).Open();
             hash.Append(Encoding.UTF8.GetBytes($"{path}\0{(int)entry.Mode} {entry.PackedAt} {source.Length}\0"));
-            while (source.Read(buffer) is > 0 and var count)
-            {
-                hash.Append(buffer.AsSpan(0, count));
-            }
+            hash.Append(source);
         }
 
         return hash.GetCurrentHashAsUInt128();
@@ -88,10 +84,10 @@ internal sealed class PiecedArchive(Compression compression, PieceCache? cache)
         }
 
         // With no time of their own, so that a later build can use them.
-        using var stream = new MemoryStream((int)Math.Min(piece.Size / 2, PieceSize * 2));
+        using var stream = new MemoryStream();
         await (piece.HoldsPrograms ? compression : compression with { FiltersCalls = false })
             .PackPieceAsync(stream, packed => Cpio.WriteEntries(packed, piece.Files, time: 0), cancellation);
-        var bytes = stream.GetBuffer().AsMemory(0, (int)stream.Length);
+        var bytes = stream.ToArray();
 
         // A file that was replaced meanwhile must not be kept under the hash of the old one.
         if (cache is not null && KeyOf(piece, packer) == key)

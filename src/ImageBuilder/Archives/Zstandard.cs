@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Runtime.InteropServices;
 
 namespace Kickstart.Images.Archives;
@@ -11,10 +10,10 @@ namespace Kickstart.Images.Archives;
 internal sealed unsafe partial class Zstandard : Stream
 {
     private const string Library = "libzstd.so.1";
-    private const int BufferSize = 256 << 10;
+    private const int BufferSize = 64 << 10;
 
     private readonly Stream output;
-    private readonly byte[] room = ArrayPool<byte>.Shared.Rent(BufferSize);
+    private readonly byte[] room = new byte[BufferSize];
     private nint context;
 
     /// <param name="size">How many bytes will come, if that is known. A small frame then takes less memory to unpack.</param>
@@ -45,7 +44,7 @@ internal sealed unsafe partial class Zstandard : Stream
 
     public static MemoryStream Pack(Stream input, int level)
     {
-        var packed = new MemoryStream((int)(input.Length / 3));
+        var packed = new MemoryStream();
         using var packer = new Zstandard(packed, level, input.Length);
         input.CopyTo(packer);
         packer.Finish();
@@ -57,7 +56,7 @@ internal sealed unsafe partial class Zstandard : Stream
     public static void Unpack(ReadOnlySpan<byte> packed, Stream output)
     {
         Require();
-        var (context, room) = (ZSTD_createDCtx(), ArrayPool<byte>.Shared.Rent(BufferSize));
+        var (context, room) = (ZSTD_createDCtx(), new byte[BufferSize]);
         try
         {
             fixed (byte* source = packed, target = room)
@@ -78,7 +77,6 @@ internal sealed unsafe partial class Zstandard : Stream
         finally
         {
             _ = ZSTD_freeDCtx(context);
-            ArrayPool<byte>.Shared.Return(room);
         }
     }
 
@@ -98,13 +96,8 @@ internal sealed unsafe partial class Zstandard : Stream
 
     protected override void Dispose(bool disposing)
     {
-        if (context != 0)
-        {
-            _ = ZSTD_freeCCtx(context);
-            context = 0;
-            ArrayPool<byte>.Shared.Return(room);
-        }
-
+        _ = ZSTD_freeCCtx(context);
+        context = 0;
         base.Dispose(disposing);
     }
 

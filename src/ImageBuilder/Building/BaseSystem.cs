@@ -43,7 +43,7 @@ internal static class BaseSystem
         Array.ForEach(["bin", "lib", "lib64", "sbin"], name => contents.Add($"/{name}", ImageEntry.Link($"usr/{name}")));
         Array.ForEach(["/tmp", "/var/tmp"],
             folder => contents.Add(folder, new ImageEntry(EntryKind.Folder, (UnixFileMode)0b1_111_111_111)));
-        contents.Add("/root", new ImageEntry(EntryKind.Folder, (UnixFileMode)0b111_000_000));
+        contents.Add("/root", new ImageEntry(EntryKind.Folder, ImageEntry.PrivateRunnable));
         contents.Add("/var/run", ImageEntry.Link("../run"));
         contents.Add("/var/lock", ImageEntry.Link("../run/lock"));
         contents.Add("/dev/console", new ImageEntry(EntryKind.CharacterDevice, ImageEntry.Private) { Device = (5, 1) });

@@ -108,11 +108,11 @@ internal sealed class Extras(ImageContents contents, ProgramInstaller? programs)
 
         if (ElfFile.Read(hook) is null)
         {
-            var bytes = File.ReadAllBytes(script);
-            var text = Encoding.Latin1.GetString(bytes is [0xEF, 0xBB, 0xBF, ..] or [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..]
-                ? Encoding.UTF8.GetBytes(hook.ReadText())
-                : bytes);
-            hook = ImageEntry.Data(Encoding.Latin1.GetBytes(text.Replace("\r\n", "\n", StringComparison.Ordinal)), ImageEntry.Runnable);
+            // Latin-1 gives every byte back as it was; a file with a byte order mark becomes UTF-8.
+            using var reader = new StreamReader(script, Encoding.Latin1, detectEncodingFromByteOrderMarks: true);
+            var text = reader.ReadToEnd().Replace("\r\n", "\n", StringComparison.Ordinal);
+            var encoding = reader.CurrentEncoding.Equals(Encoding.Latin1) ? Encoding.Latin1 : Encoding.UTF8;
+            hook = ImageEntry.Data(encoding.GetBytes(text), ImageEntry.Runnable);
         }
 
         var place = contents.Add(path, hook);

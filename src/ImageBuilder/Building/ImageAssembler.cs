@@ -91,7 +91,8 @@ internal sealed class ImageAssembler
                 $"if a file needs it, {Packages.HowToGet(package.Key)}")));
         foreach (var program in recipe.Programs)
         {
-            if (program.Contains('/') && !program.StartsWith('/') ? !TryAddLocal(program) : !programs.TryAdd(program))
+            var isAdded = program.Contains('/') && !program.StartsWith('/') ? TryAddLocal(program) : programs.TryAdd(program);
+            if (!isAdded)
             {
                 throw new ImageException(ImageCodes.InputMissing, $"the program '{program}' was not found in {tools.Description}",
                     $"install the package {ToolPackages.Of(program)}, or add a file of your own with --add");

@@ -112,7 +112,18 @@ internal sealed class ImageCheck
         ? Elf(name)
         : user.SearchFolders(path).Select(folder => Elf($"{folder}/{name}")).FirstOrDefault(found => found?.Machine == user.Machine);
 
-    private ElfFile? Elf(string path) => contents.HasFile(path) && contents.Resolve(path) is { } real
-        ? programs.TryGetValue(real, out var known) ? known : programs[real] = ElfFile.Read(contents.Find(real)!)
-        : null;
+    private ElfFile? Elf(string path)
+    {
+        if (!contents.HasFile(path) || contents.Resolve(path) is not { } real)
+        {
+            return null;
+        }
+
+        if (!programs.TryGetValue(real, out var elf))
+        {
+            elf = programs[real] = ElfFile.Read(contents.Find(real)!);
+        }
+
+        return elf;
+    }
 }

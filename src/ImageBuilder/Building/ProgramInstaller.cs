@@ -83,25 +83,22 @@ internal sealed class ProgramInstaller(ToolTrees tools, ImageContents contents)
         }
     }
 
-    /// <summary>Adds a library that the program at that path links to or opens; false when no tree has it.</summary>
-    public bool TryAddLibrary(string library, ElfFile user, string path)
+    /// <summary>Adds a library that the program at that path links to or opens, if a tree has it.</summary>
+    public void TryAddLibrary(string library, ElfFile user, string path)
     {
         var places = library.StartsWith('/') ? [library] : user.SearchFolders(path).Select(folder => $"{folder}/{library}").ToArray();
         if (places.Any(contents.HasFile))
         {
-            return true;
+            return;
         }
 
         var file = tools.Trees.SelectMany(tree => places.Concat(configuredFolders.Select(folder => $"{folder}/{library}"))
             .Select(tree.Find))
-            .FirstOrDefault(file => file is not null
-                && ElfFile.Read(ImageEntry.Copy(file.HostPath, ImageEntry.Readable))?.Machine == user.Machine);
+            .FirstOrDefault(file => file is not null && ElfFile.Read(file.HostPath)?.Machine == user.Machine);
         if (file is not null)
         {
             var beside = user.SystemFolders.FirstOrDefault(folder => tools.Find($"{folder}/libc.so.6") is not null) ?? "/usr/lib";
             Add(file, places.Contains(file.Path) ? file.Path : $"{beside}/{library}");
         }
-
-        return file is not null;
     }
 }

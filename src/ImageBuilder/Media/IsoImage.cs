@@ -26,7 +26,7 @@ internal sealed class IsoImage(BootFiles boot, ToolTrees tools, ScratchSpace wor
     public static async Task<byte[]> InitramfsAsync(string iso, CancellationToken cancellation)
     {
         using var work = new ScratchSpace();
-        await HostTools.Command("xorriso", "xorriso", "-no_rc", "-report_about", "SORRY", "-osirrox", "on",
+        await HostTools.Command("xorriso", "-no_rc", "-report_about", "SORRY", "-osirrox", "on",
             "-indev", $"stdio:{Path.GetFullPath(iso)}", "-extract", InitramfsPath, work.PathTo("initramfs")).RunAsync(cancellation);
         return await File.ReadAllBytesAsync(work.PathTo("initramfs"), cancellation);
     }

@@ -26,27 +26,14 @@ internal static class KmodIndex
     }
 
     // The entries share their first 'depth' characters. Children are written first, so that their offsets are known.
-    private static uint WriteNode(MemoryStream output, ReadOnlySpan<(string Key, string Value, int Priority)> entries, int depth)
+    private static uint WriteNode(MemoryStream output, (string Key, string Value, int Priority)[] entries, int depth)
     {
-        var prefix = entries.IsEmpty ? "" : entries[0].Key.Substring(depth,
+        var prefix = entries.Length == 0 ? "" : entries[0].Key.Substring(depth,
             entries[0].Key.AsSpan(depth).CommonPrefixLength(entries[^1].Key.AsSpan(depth)));
         depth += prefix.Length;
-        var values = 0;
-        while (values < entries.Length && entries[values].Key.Length == depth)
-        {
-            values++;
-        }
-
-        var children = new Dictionary<char, uint>();
-        for (var (start, end) = (values, values); start < entries.Length; start = end)
-        {
-            while (end < entries.Length && entries[end].Key[depth] == entries[start].Key[depth])
-            {
-                end++;
-            }
-
-            children[entries[start].Key[depth]] = WriteNode(output, entries[start..end], depth + 1);
-        }
+        var values = entries.TakeWhile(entry => entry.Key.Length == depth).ToArray();
+        var children = entries.Skip(values.Length).GroupBy(entry => entry.Key[depth])
+            .ToDictionary(child => child.Key, child => WriteNode(output, [.. child], depth + 1));
 
         var node = (uint)output.Position;
         if (prefix.Length > 0)
@@ -58,7 +45,7 @@ internal static class KmodIndex
         if (children.Count > 0)
         {
             node |= HasChildren;
-            var (first, last) = (entries[values].Key[depth], entries[^1].Key[depth]);
+            var (first, last) = (children.Keys.Min(), children.Keys.Max());
             output.Write([(byte)first, (byte)last]);
             for (var character = first; character <= last; character++)
             {
@@ -66,11 +53,11 @@ internal static class KmodIndex
             }
         }
 
-        if (values > 0)
+        if (values.Length > 0)
         {
             node |= HasValues;
-            WriteNumber(output, (uint)values);
-            foreach (var entry in entries[..values])
+            WriteNumber(output, (uint)values.Length);
+            foreach (var entry in values)
             {
                 WriteNumber(output, (uint)entry.Priority);
                 WriteText(output, entry.Value);

@@ -55,7 +55,8 @@ internal sealed class ModuleInstaller(KernelTree kernel, ToolTrees tools, ImageC
         {
             contents.Add($"{folder}/{Stored(module.Path)}",
                 ImageEntry.Copy(files[module.Name], ImageEntry.Readable) with { PackedAt = IsPlain(module.Path) ? pack : null });
-            if (firmware[module.Name] is { Length: > 0 } names && names.Sum(AddFirmware) == 0)
+            var added = firmware[module.Name].Sum(AddFirmware);
+            if (added == 0 && firmware[module.Name].Length > 0)
             {
                 lacking.Add(module.Name);
             }
@@ -124,12 +125,13 @@ internal sealed class ModuleInstaller(KernelTree kernel, ToolTrees tools, ImageC
             Catalog.Lines(name).Where(words => words.Length > column && order.ContainsKey(ModuleCatalog.Normalize(words[column])));
         static string Line(KernelModule module) => string.Join(' ', [$"{module.Path}:", .. module.Dependencies]);
 
-        var aliases = Catalog.AliasesOf([.. order.Keys]);
+        var aliases = Catalog.Aliases.Where(alias => order.ContainsKey(alias.Module)).ToArray();
+        var symbols = Catalog.AliasesIn("modules.symbols").Where(symbol => order.ContainsKey(symbol.Module));
         AddText("modules.dep", modules.Select(Line));
         AddTrie("modules.dep.bin", modules.Select(module => (module.Name, Line(module), module.Order)));
         AddText("modules.alias", aliases.Select(alias => $"alias {alias.Pattern} {alias.Module}"));
         AddTrie("modules.alias.bin", aliases.Select(alias => (alias.Pattern, alias.Module, order[alias.Module])));
-        AddTrie("modules.symbols.bin", Catalog.SymbolsOf([.. order.Keys]).Select(each => (each.Pattern, each.Module, order[each.Module])));
+        AddTrie("modules.symbols.bin", symbols.Select(symbol => (symbol.Pattern, symbol.Module, order[symbol.Module])));
         AddText("modules.softdep", Ours("modules.softdep", 1).Select(words => string.Join(' ', words)));
         AddText("modules.devname", Ours("modules.devname", 0).Select(words => string.Join(' ', words)));
         foreach (var name in CopiedIndexes)

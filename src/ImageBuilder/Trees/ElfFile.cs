@@ -34,10 +34,11 @@ internal sealed record ElfFile(int Machine, string? Interpreter)
     /// <summary>Null for any other kind of file, or a damaged one.</summary>
     public static ElfFile? Read(ImageEntry entry)
     {
-        // Version records are many, small and close together.
-        using var stream = new BufferedStream(entry.Open());
+        using var stream = entry.Open();
         return Guarded(stream, header => ReadSegments(stream, header));
     }
+
+    public static ElfFile? Read(string path) => Read(ImageEntry.Copy(path, ImageEntry.Readable));
 
     /// <summary>The bytes of a named section, or null.</summary>
     public static byte[]? ReadSection(Stream stream, string name) => Guarded(stream, header =>
@@ -121,8 +122,7 @@ internal sealed record ElfFile(int Machine, string? Interpreter)
 
     private static byte[] At(Stream stream, long offset, long size)
     {
-        // Asking a file's length is a system call, and a short read finds the end by itself.
-        if (offset is < 0 or > uint.MaxValue || size < 0 || size > Array.MaxLength || (size > 4096 && offset > stream.Length - size))
+        if (offset is < 0 or > uint.MaxValue || size < 0 || size > Array.MaxLength || offset > stream.Length - size)
         {
             throw new EndOfStreamException();
         }

@@ -40,15 +40,14 @@ internal sealed class ToolTrees(ImmutableArray<SourceTree> trees)
     {
         var ours = RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? ElfFile.Arm64 : ElfFile.X64;
         var tree = Trees.FirstOrDefault(tree => new ToolTrees([tree]).FindProgram(name) is { } file
-            && (ElfFile.Read(ImageEntry.Copy(file.HostPath, ImageEntry.Runnable))?.Machine ?? ours) == ours) ?? SourceTree.Host;
+            && (ElfFile.Read(file.HostPath)?.Machine ?? ours) == ours) ?? SourceTree.Host;
         if (tree == SourceTree.Host)
         {
-            return HostTools.Command(name, ToolPackages.Of(name), arguments);
+            return HostTools.Command(name, arguments);
         }
 
         var program = new ToolTrees([tree]).FindProgram(name)!.HostPath;
-        if (ElfFile.Read(ImageEntry.Copy(program, ImageEntry.Runnable)) is not { Interpreter: { } interpreter } elf
-            || tree.Find(interpreter) is not { } loader)
+        if (ElfFile.Read(program) is not { Interpreter: { } interpreter } elf || tree.Find(interpreter) is not { } loader)
         {
             return Cli.Wrap(program).WithArguments(arguments);
         }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
+using static Kickstart.Cli.Options;
 
 namespace Kickstart.Cli.Commands;
 
@@ -8,18 +9,15 @@ internal sealed class ApplyCommand
 {
     private readonly Argument<string> file = new("FILE") { Description = "The kickstart file; - reads standard input." };
     private readonly FileOptions files = new();
-    private readonly Option<bool> thisMachine = new("--this-machine") { Description = "Write to this machine's own disks." };
+    private readonly Option<bool> thisMachine = Flag("--this-machine", "Write to this machine's own disks.");
     private readonly Option<bool> yes = new("--yes", "-y") { Description = "Ask no questions." };
-    private readonly Option<bool> runScripts = new("--run-scripts") { Description = "With --disk-image: run the file's scripts, as root." };
-    private readonly Option<bool> verbose = new("--verbose") { Description = "Show each step's id, its command and its output." };
-    private readonly Option<string> expect = new("--expect") { Description = "Refuse unless the plan has this id.", HelpName = "PLAN-ID" };
-    private readonly Option<ulong?> seed = SeedOption.Create("a fresh one");
-    private readonly Option<string> log = new("--log") { Description = "Add the log, as JSON lines, to this file.", HelpName = "FILE" };
-
-    private readonly Option<string> firmware = new("--firmware")
-    {
-        Description = "What the result boots through. The default is UEFI for images, else this machine's.",
-    };
+    private readonly Option<bool> runScripts = Flag("--run-scripts", "With --disk-image: run the file's scripts, as root.");
+    private readonly Option<bool> verbose = Flag("--verbose", "Show each step's id, its command and its output.");
+    private readonly Option<string> expect = Text("--expect", "PLAN-ID", "Refuse unless the plan has this id.");
+    private readonly Option<ulong?> seed = Seed("a fresh one");
+    private readonly Option<string> log = Text("--log", "FILE", "Add the log, as JSON lines, to this file.");
+    private readonly Option<string> firmware =
+        Choice("--firmware", "What the result boots through. The default is UEFI for images, else this machine's.", "uefi", "bios");
 
     private readonly Option<string[]> images = new("--disk-image")
     {
@@ -28,16 +26,12 @@ internal sealed class ApplyCommand
         AllowMultipleArgumentsPerToken = true,
     };
 
-    private readonly Option<int?> toolDeadline = new("--tool-deadline")
-    {
-        Description = "Give up on a program that runs for longer than this.",
-        HelpName = "SECONDS",
-    };
+    private readonly Option<int?> toolDeadline =
+        Value<int?>("--tool-deadline", "SECONDS", "Give up on a program that runs for longer than this.");
 
     public static Command Create()
     {
         var apply = new ApplyCommand();
-        apply.firmware.AcceptOnlyFromAmong("uefi", "bios");
         var command = new Command("apply", "Carry a kickstart file out: build its storage and install its image.")
         {
             apply.file, apply.thisMachine, apply.images, apply.yes, apply.expect, apply.seed, apply.firmware, apply.runScripts,

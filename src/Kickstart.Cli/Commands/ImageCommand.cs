@@ -1,4 +1,5 @@
 using System.CommandLine;
+using static Kickstart.Cli.Options;
 
 namespace Kickstart.Cli.Commands;
 
@@ -47,8 +48,7 @@ internal static class ImageCommand
     private static Command Check()
     {
         var image = Image();
-        var kickstarts =
-            new Option<string[]>("--kickstart") { Description = "A file that the image must be able to run.", HelpName = "FILE" };
+        var kickstarts = Repeated("--kickstart", "FILE", "A file that the image must be able to run.");
         var (machines, files) = (new MachineOptions(), new FileOptions());
         var command = new Command("check", "Prove that an image's programs and modules have all that they need.") { image, kickstarts };
         files.AddTo(command);

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using CliWrap;
+using static Kickstart.Cli.Options;
 
 namespace Kickstart.Cli.Commands;
 
@@ -9,11 +10,9 @@ namespace Kickstart.Cli.Commands;
 /// </summary>
 internal static class ImageFetchCommand
 {
-    private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute;
-
     public static Command Create()
     {
-        var zfs = new Option<bool>("--zfs") { Description = "Also compile the ZFS modules for that kernel. This installs gcc and make." };
+        var zfs = Flag("--zfs", "Also compile the ZFS modules for that kernel. This installs gcc and make.");
         var command = new Command("fetch",
             "Download a kernel and the tools for images with apt, and unpack them into your cache without installing them.") { zfs };
         command.SetAction((parsed, _) => ImageJob.RunAsync(async cancellation =>
@@ -45,7 +44,7 @@ internal static class ImageFetchCommand
                 await using var content = assembly.GetManifestResourceStream(script)!;
                 await using var file = File.Create(path);
                 await content.CopyToAsync(file, cancellation);
-                File.SetUnixFileMode(path, OwnerOnly);
+                File.SetUnixFileMode(path, ImageEntry.PrivateRunnable);
             }
 
             var errors = PipeTarget.ToDelegate(line => Console.Error.WriteLine(line));

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using static Kickstart.Cli.Options;
 
 namespace Kickstart.Cli.Commands;
 
@@ -6,10 +7,8 @@ internal static class InventoryCommand
 {
     public static Command Create()
     {
-        var afterReboot = new Option<bool>("--after-reboot")
-        {
-            Description = "Describe the machine as the installer will find it, with nothing mounted, assembled or unlocked.",
-        };
+        var afterReboot =
+            Flag("--after-reboot", "Describe the machine as the installer will find it, with nothing mounted, assembled or unlocked.");
         var command = new Command("inventory", "Print this machine's disks and what lies on them as JSON. Writes nothing.") { afterReboot };
         command.SetAction(async (parsed, cancellation) =>
         {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using static Kickstart.Cli.Options;
 
 namespace Kickstart.Cli.Commands;
 
@@ -9,8 +10,8 @@ internal static class PlanCommand
         var file = new Argument<string>("FILE") { Description = "The kickstart file, or - for standard input." };
         var format = new Option<string>("--format") { Description = "How to show the plan.", DefaultValueFactory = _ => "text" }
             .AcceptOnlyFromAmong("text", "json", "script", "svg", "dot");
-        var steps = new Option<bool>("--steps") { Description = "Also list the steps in the text preview. JSON and the script always have them." };
-        var seed = SeedOption.Create("0");
+        var steps = Flag("--steps", "Also list the steps in the text preview. JSON and the script always have them.");
+        var seed = Seed("0");
         var (machines, files) = (new MachineOptions(), new FileOptions());
         var command = new Command("plan",
             "Show what a file would do to a machine: this one, unless another is described. Writes nothing.") { file, format, steps, seed };

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using static Kickstart.Cli.Options;
 
 namespace Kickstart.Cli.Commands;
 
@@ -7,15 +8,13 @@ internal static class TryCommand
 {
     public static Command Create()
     {
-        static Option<string> Text(string name, string value, string description) =>
-            new(name) { HelpName = value, Description = description };
         var file = new Argument<string>("FILE") { Description = "The kickstart file, or - for standard input." };
         var image = Text("--image", "INITRAMFS", "The image to boot. [default: one is built]");
         var kernelRoot = Text("--kernel-root", "DIR", "A tree with a kernel and its modules.");
         var root = Text("--root", "DIR", "A tree to take the tools from as well.");
         var keep = Text("--keep", "DIR", "Leave the disks, console.log and plan.json here, and reuse disks that are here already.");
-        var boot = new Option<bool>("--boot") { Description = "Then start the installed system from its own disks." };
-        var seed = SeedOption.Create("a fresh one");
+        var boot = Flag("--boot", "Then start the installed system from its own disks.");
+        var seed = Seed("a fresh one");
         var arguments = Text("--cmdline", "ARGUMENTS", "Further kernel arguments for the install, such as rd.debug.");
         var timeout = Text("--timeout", "TIME", "The limit for the install and for each boot, such as 90s or 20m. [default: 2h and 15m]");
         var (machines, files) = (new MachineOptions(), new FileOptions());

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text;
-using System.Text.Encodings.Web;
 using System.Text.Json;
+using static Kickstart.Cli.Options;
 
 namespace Kickstart.Cli.Commands;
 
@@ -10,7 +10,7 @@ internal static class ValidateCommand
     public static Command Create()
     {
         var paths = new Argument<string[]>("FILE") { Description = "Kickstart files, or - for stdin.", Arity = ArgumentArity.OneOrMore };
-        var strict = new Option<bool>("--strict") { Description = "Treat warnings as errors." };
+        var strict = Flag("--strict", "Treat warnings as errors.");
         var format = new Option<string>("--format") { Description = "How to report.", DefaultValueFactory = _ => "text" };
         format.AcceptOnlyFromAmong("text", "json");
 
@@ -57,8 +57,7 @@ internal static class ValidateCommand
     private static void WriteJson(List<Diagnostic> diagnostics)
     {
         using var output = new MemoryStream();
-        var options = new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
-        using (var json = new Utf8JsonWriter(output, options))
+        using (var json = new Utf8JsonWriter(output, InventoryJson.Layout))
         {
             json.WriteStartObject();
             json.WriteNumber("version", 1);

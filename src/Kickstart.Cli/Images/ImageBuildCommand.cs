@@ -1,4 +1,5 @@
 using System.CommandLine;
+using static Kickstart.Cli.Options;
 
 namespace Kickstart.Cli.Images;
 
@@ -7,13 +8,9 @@ internal static class ImageBuildCommand
     public static Command Create()
     {
         var output = new Option<string>("--output", "-o") { Description = "The file to write.", HelpName = "OUT", Required = true };
-        var copyKernel =
-            new Option<string>("--copy-kernel") { Description = "Also write the kernel that goes with the image.", HelpName = "FILE" };
-        var kickstarts = new Option<string[]>("--kickstart")
-        {
-            Description = "A kickstart file to embed with its includes. It runs when the kernel has ksfile=NAME.",
-            HelpName = "FILE",
-        };
+        var copyKernel = Text("--copy-kernel", "FILE", "Also write the kernel that goes with the image.");
+        var kickstarts =
+            Repeated("--kickstart", "FILE", "A kickstart file to embed with its includes. It runs when the kernel has ksfile=NAME.");
         var (recipes, machines, files) = (new RecipeOptions(), new MachineOptions(), new FileOptions());
         var command = new Command("build",
             "Build an initramfs, an overlay for one, an ISO file or a unified kernel image.") { output, copyKernel, kickstarts };

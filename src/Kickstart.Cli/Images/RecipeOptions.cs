@@ -1,4 +1,5 @@
 using System.CommandLine;
+using static Kickstart.Cli.Options;
 
 namespace Kickstart.Cli.Images;
 
@@ -10,37 +11,33 @@ internal sealed class RecipeOptions
 
     private readonly Option<string> compress =
         Choice("--compress", "[default: zstd; gzip for an overlay]", [.. Compression.All.Select(each => each.Name)]);
-    private readonly Option<int?> level = new("--compress-level")
-    {
-        HelpName = "N",
-        Description = "Higher is smaller and slower. [default: zstd 3, xz 0, gzip 6, lz4 1]",
-    };
+    private readonly Option<int?> level =
+        Value<int?>("--compress-level", "N", "Higher is smaller and slower. [default: zstd 3, xz 0, gzip 6, lz4 1]");
 
     private readonly Option<string> drivers =
         Choice("--drivers", "The hardware to drive. [default: generic]", "generic", "virtual", "host");
     private readonly Option<string> kernel =
-        One("--kernel", "VERSION", "The kernel to take modules from. [default: the running one, else the newest]");
-    private readonly Option<string> kernelRoot = One("--kernel-root", "DIR", "A tree with a kernel and its modules.");
-    private readonly Option<string> root = One("--root", "DIR", "A tree to take everything from, instead of this machine.");
-    private readonly Option<string> init = One("--init", "FILE", "The kickstart program to use as /init. [default: this one]");
-    private readonly Option<bool> onlyNeeded =
-        new("--only-needed") { Description = "Hold only the storage tools that the --kickstart files need." };
-    private readonly Option<string[]> add = Many("--add", "SRC:DEST", "A file or folder, and its place in the image.");
-    private readonly Option<string[]> overlay = Many("--overlay", "DIR", "A folder to lay over the image's root.");
-    private readonly Option<string[]> programs = Many("--program", "NAME", "A further program, with its libraries.");
+        Text("--kernel", "VERSION", "The kernel to take modules from. [default: the running one, else the newest]");
+    private readonly Option<string> kernelRoot = Text("--kernel-root", "DIR", "A tree with a kernel and its modules.");
+    private readonly Option<string> root = Text("--root", "DIR", "A tree to take everything from, instead of this machine.");
+    private readonly Option<string> init = Text("--init", "FILE", "The kickstart program to use as /init. [default: this one]");
+    private readonly Option<bool> onlyNeeded = Flag("--only-needed", "Hold only the storage tools that the --kickstart files need.");
+    private readonly Option<string[]> add = Repeated("--add", "SRC:DEST", "A file or folder, and its place in the image.");
+    private readonly Option<string[]> overlay = Repeated("--overlay", "DIR", "A folder to lay over the image's root.");
+    private readonly Option<string[]> programs = Repeated("--program", "NAME", "A further program, with its libraries.");
     private readonly Option<string[]> modules =
-        Many("--module", "NAME", "A further module: a name, an alias, a glob, or a folder such as fs/nfs/.");
-    private readonly Option<string[]> omitted = Many("--omit-module", "NAME", "A module to leave out, with those that depend on it.");
-    private readonly Option<string[]> firmware = Many("--firmware-file", "PATH", "Further firmware, by its path below /lib/firmware.");
-    private readonly Option<string[]> certificates = Many("--ca-certificate", "FILE", "A further certificate authority to trust.");
-    private readonly Option<string> keymap = One("--keymap", "NAME", "The console's keymap, such as de-latin1, or its file.");
+        Repeated("--module", "NAME", "A further module: a name, an alias, a glob, or a folder such as fs/nfs/.");
+    private readonly Option<string[]> omitted = Repeated("--omit-module", "NAME", "A module to leave out, with those that depend on it.");
+    private readonly Option<string[]> firmware = Repeated("--firmware-file", "PATH", "Further firmware, by its path below /lib/firmware.");
+    private readonly Option<string[]> certificates = Repeated("--ca-certificate", "FILE", "A further certificate authority to trust.");
+    private readonly Option<string> keymap = Text("--keymap", "NAME", "The console's keymap, such as de-latin1, or its file.");
     private readonly Option<string[]> hooks =
-        Many("--hook", "[STAGE:]FILE", "A script to run at boot, in the order of names. [default stage: initqueue]");
-    private readonly Option<bool> microcode = new("--microcode") { Description = "Put the processors' microcode in front of the image." };
-    private readonly Option<string> arguments = One("--cmdline", "ARGUMENTS", "Kernel arguments to build in, such as 'ksfile=web.ks'.");
-    private readonly Option<string> maxSize = One("--max-size", "SIZE", "Fail if the output would be larger.");
+        Repeated("--hook", "[STAGE:]FILE", "A script to run at boot, in the order of names. [default stage: initqueue]");
+    private readonly Option<bool> microcode = Flag("--microcode", "Put the processors' microcode in front of the image.");
+    private readonly Option<string> arguments = Text("--cmdline", "ARGUMENTS", "Kernel arguments to build in, such as 'ksfile=web.ks'.");
+    private readonly Option<string> maxSize = Text("--max-size", "SIZE", "Fail if the output would be larger.");
     private readonly Option<bool> noCache =
-        new("--no-cache") { Description = "Compress everything afresh, and keep nothing in ~/.cache/kickstart/pieces." };
+        Flag("--no-cache", "Compress everything afresh, and keep nothing in ~/.cache/kickstart/pieces.");
 
     private Option[] ForAnyFormat => [format, compress, level, add, overlay, hooks, arguments, maxSize, noCache];
 
@@ -132,13 +129,4 @@ internal sealed class RecipeOptions
         : throw new UsageException(SizeText.Ambiguity(text) is { } problem
             ? $"--max-size '{text}' {problem.Fault}; {problem.Help}"
             : $"--max-size '{text}' is not a size; write it as 25MB or 64MiB");
-
-    private static Option<string> One(string name, string value, string description) =>
-        new(name) { HelpName = value, Description = description };
-
-    private static Option<string[]> Many(string name, string value, string description) =>
-        new(name) { HelpName = value, Description = description };
-
-    private static Option<string> Choice(string name, string description, params string[] values) =>
-        new Option<string>(name) { Description = description }.AcceptOnlyFromAmong(values);
 }

@@ -88,14 +88,16 @@ internal sealed class Declarations
 
     private void Add(NameKind kind, string name, int index, SourceSpan span, string? device = null)
     {
-        if (!byKind[(int)kind].TryAdd(name, (index, span)))
+        if (byKind[(int)kind].TryGetValue(name, out var first))
         {
             var code = kind == NameKind.MountPoint ? ParserCodes.DuplicateMountPoint : ParserCodes.Duplicate;
-            var first = byKind[(int)kind][name].Span;
-            findings.Add(
-                code, span, $"{Describe(kind)} {UserText.Quote(name)} is given twice", "change or remove one of the two lines", first);
+            var message = $"{Describe(kind)} {UserText.Quote(name)} is given twice";
+            findings.Add(code, span, message, "change or remove one of the two lines", first.Span);
+            return;
         }
-        else if (device is not null)
+
+        byKind[(int)kind][name] = (index, span);
+        if (device is not null)
         {
             byKind[(int)NameKind.Device].TryAdd(device, (index, span));
         }

@@ -14,4 +14,12 @@ internal static class DeviceMentions
         CryptoCommand crypto => [crypto.Device],
         _ => [.. MemberCheck.MembersOf(command).Where(member => !member.Declared).Select(member => member.AsDevice())],
     };
+
+    /// <summary>Every device that a line names, also those that it only ignores or puts in order.</summary>
+    public static IEnumerable<DeviceName> All(TypedCommand command) => command switch
+    {
+        IgnoreDiskCommand ignore => [.. ignore.Drives, .. ignore.OnlyUse],
+        BootloaderCommand bootloader => In(command).OfType<DeviceName>().Concat(bootloader.DriveOrder),
+        _ => In(command).OfType<DeviceName>(),
+    };
 }

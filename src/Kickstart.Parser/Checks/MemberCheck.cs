@@ -203,15 +203,13 @@ internal sealed class MemberCheck(
 
     private void Use(string name, SourceSpan span)
     {
-        if (!used.TryAdd(Declarations.WithoutDev(name), span))
+        var device = Declarations.WithoutDev(name);
+        if (used.TryGetValue(device, out var first))
         {
-            var first = used[Declarations.WithoutDev(name)];
-            findings.Add(
-                ParserCodes.ReusedMember,
-                span,
-                $"{UserText.Quote(name)} is used twice",
-                "a device can be part of only one thing",
-                first);
+            var message = $"{UserText.Quote(name)} is used twice";
+            findings.Add(ParserCodes.ReusedMember, span, message, "a device can be part of only one thing", first);
         }
+
+        used.TryAdd(device, span);
     }
 }

@@ -17,7 +17,7 @@ internal sealed class StorageCheck(TypedCommand[] commands, UndeclaredNames unde
         }
 
         subvolumes.ResolveAll();
-        members.WarnOfUnused(commands.SelectMany(command => DevicesOf(command).OfType<DeviceName>()));
+        members.WarnOfUnused(commands.SelectMany(DeviceMentions.All));
         foreach (var cycle in graph.Cycles())
         {
             var message = cycle.Count == 1 ? "this device is built on itself" : "this device is built on one that is built on it";
@@ -34,21 +34,9 @@ internal sealed class StorageCheck(TypedCommand[] commands, UndeclaredNames unde
         return [.. commands.Where((_, index) => !leftOut[index])];
     }
 
-    private static IEnumerable<DeviceName?> DevicesOf(TypedCommand command) => command switch
-    {
-        IgnoreDiskCommand ignore => [.. ignore.Drives, .. ignore.OnlyUse],
-        ClearPartCommand clear => [.. clear.Drives, .. clear.List],
-        BootloaderCommand bootloader => [bootloader.BootDrive, .. bootloader.DriveOrder],
-        PartCommand part => [part.OnDisk, part.OnPart],
-        MountCommand mount => [mount.Device],
-        MakeFsCommand format => [format.Device],
-        CryptoCommand crypto => [crypto.Device],
-        _ => [.. MemberCheck.MembersOf(command).Where(member => !member.Declared).Select(member => member.AsDevice())],
-    };
-
     private void LinkNames(int index)
     {
-        foreach (var device in DevicesOf(commands[index]).OfType<DeviceName>())
+        foreach (var device in DeviceMentions.All(commands[index]))
         {
             if (names.Find(NameKind.Device, Declarations.WithoutDev(device.Text)) is { } maker)
             {

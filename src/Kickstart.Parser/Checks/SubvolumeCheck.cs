@@ -48,15 +48,15 @@ internal sealed class SubvolumeCheck(
             return;
         }
 
-        if (format.Label is { } label && !volumes.TryAdd(label, index))
+        if (format.Label is { } label && volumes.TryGetValue(label, out var earlier))
         {
-            var (span, first) = (commands[index].SpanOf("--label"), commands[volumes[label]].SpanOf("--label"));
+            var (span, first) = (commands[index].SpanOf("--label"), commands[earlier].SpanOf("--label"));
             findings.Add(ParserCodes.Duplicate, span, $"btrfs label {UserText.Quote(label)} is given twice", "give each its own", first);
         }
 
-        foreach (var name in others.OfType<string>())
+        foreach (var name in others.OfType<string>().Select(Declarations.WithoutDev).Prepend(format.Label).OfType<string>())
         {
-            volumes.TryAdd(Declarations.WithoutDev(name), index);
+            volumes.TryAdd(name, index);
         }
     }
 
@@ -102,16 +102,13 @@ internal sealed class SubvolumeCheck(
         }
 
         var key = (volume, volume is null ? top.Parent.Text : "", path);
-        if (!paths.TryAdd(key, subvolume.SpanOf("--name")) && !subvolume.Format.Keep)
+        if (paths.TryGetValue(key, out var first) && !subvolume.Format.Keep)
         {
-            findings.Add(
-                ParserCodes.Duplicate,
-                subvolume.SpanOf("--name"),
-                $"subvolume {UserText.Quote(path)} is given twice",
-                "rename one",
-                paths[key]);
+            var message = $"subvolume {UserText.Quote(path)} is given twice";
+            findings.Add(ParserCodes.Duplicate, subvolume.SpanOf("--name"), message, "rename one", first);
         }
 
+        paths.TryAdd(key, subvolume.SpanOf("--name"));
         return subvolume with { Name = path, Parent = top.Parent, Volume = volume is null ? null : commands[volume.Value] };
     }
 

@@ -193,7 +193,7 @@ internal sealed class Binder(Statement statement, CommandSpec spec, Findings fin
                 findings.Add(ParserCodes.MissingPart, keyword, $"'{spec.Name}' needs '{option.Name}'", $"write: {spec.Usage}");
             }
             else if (option.Needed is { } needed && !sawUnknownOption && given.TryGetValue(option, out var span)
-                && !given.ContainsKey(needed) && spec.Needs(needed))
+                && !given.ContainsKey(needed) && spec.Options.Contains(needed))
             {
                 findings.Add(
                     ParserCodes.MissingPart,

@@ -7,8 +7,8 @@ internal sealed class DocumentBuilder(ParseOptions options)
 
     public ParsedFile Build(string name, ReadOnlyMemory<byte> content)
     {
-        var counter = new LimitCounter(findings);
-        var (reader, shownName) = (new FileReader(options, findings, counter), SecretText.Redact(name));
+        var (counter, copy) = (new LimitCounter(findings), new MaskedCopy());
+        var (reader, shownName) = (new FileReader(options, findings, counter, copy), SecretText.Redact(name));
         reader.Read(name, content, includedFrom: null);
 
         var hasPre = reader.Scripts.Any(script => script.Kind == ScriptKind.Pre);
@@ -41,7 +41,7 @@ internal sealed class DocumentBuilder(ParseOptions options)
             PlanRefusals = [.. omissions[OmissionKind.RefusesPlan].Select(CannotPlan)],
             ApplyRefusals = mayHaveImage ? [] : [.. omissions[OmissionKind.RefusesApply].Take(1).Select(CannotApply)],
         };
-        return new ParsedFile(document, findings.InTextOrder(), reader.Copy.Render);
+        return new ParsedFile(document, findings.InTextOrder(), copy.Render);
     }
 
     private static Diagnostic CannotPlan(Omission omission) => ParserCodes.CannotPlan.At(

@@ -6,25 +6,13 @@ namespace Kickstart.Parser.Syntax;
 internal sealed record MissingInclude(string Written, SourceSpan Span, IncludeResult Result, string? InSection);
 
 /// <summary>Walks a file and its includes line by line, telling commands from the bodies of sections.</summary>
-internal sealed class FileReader
+internal sealed class FileReader(ParseOptions options, Findings findings, LimitCounter counter, MaskedCopy copy)
 {
-    private readonly IncludeResolver? resolver;
-    private readonly Findings findings;
-    private readonly LimitCounter counter;
-    private readonly StatementReader statements;
+    private readonly StatementReader statements = new(options.Variables, counter);
     private readonly List<string> openFiles = [];
     private OpenSection? section;
 
-    public FileReader(ParseOptions options, Findings findings, LimitCounter counter)
-    {
-        (resolver, this.findings, this.counter) = (options.Includes, findings, counter);
-        statements = new StatementReader(options.Variables, counter);
-        Commands = new CommandReader(findings, Copy);
-    }
-
-    public MaskedCopy Copy { get; } = new();
-
-    public CommandReader Commands { get; }
+    public CommandReader Commands { get; } = new(findings, copy);
 
     public List<Section> Sections { get; } = [];
 
@@ -90,13 +78,13 @@ internal sealed class FileReader
         if (section is not null && !IsDirective(content, out _))
         {
             section.Body.Add(bytes);
-            Copy.Add(MaskedCopy.Kind.Body, source.Text, start, next);
+            copy.Add(MaskedCopy.Kind.Body, source.Text, start, next);
             return (next, line + 1);
         }
 
         if (content.TrimStart() is [] or ['#', ..])
         {
-            Copy.Add(MaskedCopy.Kind.Comment, source.Text, start, next);
+            copy.Add(MaskedCopy.Kind.Comment, source.Text, start, next);
             return (next, line + 1);
         }
 
@@ -109,14 +97,14 @@ internal sealed class FileReader
         var wasReplaced = statement.Words.Count == 0 || Dispatch(statement);
         if (!wasReplaced)
         {
-            Copy.Add(statement);
+            copy.Add(statement);
             var comment = statement.EndsInBareSecret && statement.End < next - 1 ? next - 1 : statement.End;
             if (comment > statement.End)
             {
-                Copy.Add(MaskedCopy.Kind.Secret, source.Text, statement.End, comment);
+                copy.Add(MaskedCopy.Kind.Secret, source.Text, statement.End, comment);
             }
 
-            Copy.Add(MaskedCopy.Kind.Comment, source.Text, comment, next);
+            copy.Add(MaskedCopy.Kind.Comment, source.Text, comment, next);
         }
 
         return (next, line + statement.LineCount);
@@ -162,7 +150,7 @@ internal sealed class FileReader
             return false;
         }
 
-        var result = resolver?.Invoke(location, written) ?? IncludeResult.Unavailable("includes are not read here");
+        var result = options.Includes?.Invoke(location, written) ?? IncludeResult.Unavailable("includes are not read here");
         if (result.Content is not { } content)
         {
             MissingIncludes.Add(new MissingInclude(written, span, result, section is null ? null : section.Header?.Source.Name ?? ""));

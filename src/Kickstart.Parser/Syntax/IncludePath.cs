@@ -6,13 +6,11 @@ internal static class IncludePath
     public static bool IsUrl(string location) =>
         location.IndexOf("://", StringComparison.Ordinal) is > 0 and var end && Uri.CheckSchemeName(location[..end]);
 
-    public static bool IsRelative(string written) => !written.StartsWith('/') && !IsUrl(written);
-
     /// <summary>An absolute path is local even in a file that came from a URL: it is how a %pre hands over its output.</summary>
     public static string Join(string including, string written)
     {
         var location = written;
-        if (IsRelative(written))
+        if (!written.StartsWith('/') && !IsUrl(written))
         {
             location = IsUrl(including) && Uri.TryCreate(including, UriKind.Absolute, out var url)
                 && Uri.TryCreate(url, written, out var joined)

@@ -20,36 +20,25 @@ internal sealed class Word(string text, int start, int end)
 }
 
 /// <summary>One command in the text. Its secrets must all be hidden before the first span is taken.</summary>
-internal sealed class Statement
+internal sealed class Statement(SourceText source, int start, int end, int firstLine)
 {
-    private readonly int firstLine;
-    private readonly List<int> lineStarts;
-    private List<Range>? hidden;
-    private List<Range>? hiddenFromDiagnostics;
+    private readonly List<int> lineStarts = LineStarts(source.Text, start, end);
+    private readonly List<Range> hiddenFromDiagnostics = [];
     private string[]? shownLines;
 
-    public Statement(SourceText source, int start, int end, int firstLine)
-    {
-        (Source, Start, End, this.firstLine, lineStarts) = (source, start, end, firstLine, []);
-        foreach (var line in source.Text.AsSpan(start..end).Split('\n'))
-        {
-            lineStarts.Add(start + line.Start.Value);
-        }
-    }
+    public SourceText Source { get; } = source;
 
-    public SourceText Source { get; }
-
-    public int Start { get; }
+    public int Start { get; } = start;
 
     /// <summary>Where it stops, which is before any comment.</summary>
-    public int End { get; }
+    public int End { get; } = end;
 
     public int LineCount => lineStarts.Count;
 
     public List<Word> Words { get; } = [];
 
     /// <summary>The parts of the file that must not be shown.</summary>
-    public IReadOnlyList<Range> Hidden => hidden ?? [];
+    public List<Range> Hidden { get; } = [];
 
     /// <summary>Whether it ends in a secret that has no quotes, so that a comment after it may be the rest of that.</summary>
     public bool EndsInBareSecret { get; set; }
@@ -60,11 +49,11 @@ internal sealed class Statement
     {
         if (start < end)
         {
-            (hidden ??= []).Add(start..end);
+            Hidden.Add(start..end);
         }
     }
 
-    public void HideFromDiagnostics(Word word) => (hiddenFromDiagnostics ??= []).Add(word.Start..word.End);
+    public void HideFromDiagnostics(Word word) => hiddenFromDiagnostics.Add(word.Start..word.End);
 
     public SourceSpan Span(Word word) => Span(word.Start, word.End);
 
@@ -81,11 +70,22 @@ internal sealed class Statement
         };
     }
 
+    private static List<int> LineStarts(string text, int start, int end)
+    {
+        var starts = new List<int>();
+        foreach (var line in text.AsSpan(start..end).Split('\n'))
+        {
+            starts.Add(start + line.Start.Value);
+        }
+
+        return starts;
+    }
+
     // A star for each character keeps the columns true.
     private string[] ShownLines()
     {
         var text = Source.Text.ToCharArray(Start, End - Start);
-        foreach (var range in hiddenFromDiagnostics is null ? Hidden : Hidden.Concat(hiddenFromDiagnostics))
+        foreach (var range in Hidden.Concat(hiddenFromDiagnostics))
         {
             for (var at = range.Start.Value - Start; at < range.End.Value - Start; at++)
             {

@@ -13,12 +13,6 @@ internal sealed class StatementReader(IReadOnlyDictionary<string, string> variab
     /// <summary>Where a value may be split again, as a list or as another program's arguments.</summary>
     private static readonly SearchValues<char> Separators = SearchValues.Create(",;| \t");
 
-    private readonly StringBuilder text = new();
-    private readonly List<(string Name, Range Range)> filled = [];
-
-    // The word without what is protected from being read as a template.
-    private readonly StringBuilder exposed = new();
-
     /// <summary>The faults of the statement last read.</summary>
     public List<TextFault> Faults { get; } = [];
 
@@ -35,7 +29,7 @@ internal sealed class StatementReader(IReadOnlyDictionary<string, string> variab
         counter.AddWords(counted, counted, place);
         for (var index = 0; index < words.Length && !counter.Stopped; index++)
         {
-            var word = Assemble(words[index], place);
+            var word = Assemble(words[index], source, place);
             var items = word.Text.AsSpan().CountAny(Separators);
             counted += items;
             counter.AddWords(items, counted, place);
@@ -45,47 +39,44 @@ internal sealed class StatementReader(IReadOnlyDictionary<string, string> variab
         return counter.Stopped ? null : statement;
     }
 
-    private Word Assemble(RawWord raw, SourceSpan place)
+    private Word Assemble(RawWord raw, SourceText source, SourceSpan place)
     {
-        text.Clear();
-        exposed.Clear();
-        filled.Clear();
-        foreach (var part in raw.Parts)
+        var (text, filled) = (new StringBuilder(), new List<(string Name, Range Range)>());
+
+        // The word without what is protected from being read as a template.
+        var exposed = new StringBuilder();
+        foreach (var piece in raw.Pieces)
         {
-            foreach (var piece in part)
+            var at = piece.Text.Position.Absolute;
+            var run = piece.Text.ToStringValue();
+            switch (piece.Kind)
             {
-                var (at, characters) = (piece.Text.Position.Absolute, piece.Text.Source!);
-                var run = characters.AsSpan(at, piece.Text.Length);
-                switch (piece.Kind)
-                {
-                    case PieceKind.UnclosedQuote:
-                        const string Help = "close it; for a quote as text, write \\' or \\\"";
-                        Fault(new TextFault(ParserCodes.UnclosedQuote, at, raw.End, "this quote is not closed on its line", Help));
-                        break;
-                    case PieceKind.Variable when !counter.Stopped:
-                        var name = run.ToString();
-                        var value = ValueOf(name, at);
-                        counter.AddCommandText(value.Length, place);
-                        filled.Add((name, text.Length..(text.Length + value.Length)));
-                        text.Append(value);
-                        exposed.Append(' ');
-                        break;
-                    case PieceKind.Bare or PieceKind.DoubleQuoted or PieceKind.Literal:
-                        Fault(TextFaults.InRun(run, at, quoted: piece.Kind != PieceKind.Bare));
-                        text.Append(run);
-                        exposed.Append(piece.Kind == PieceKind.Literal ? " " : run);
-                        break;
-                }
+                case PieceKind.UnclosedQuote:
+                    const string Help = "close it; for a quote as text, write \\' or \\\"";
+                    Fault(new TextFault(ParserCodes.UnclosedQuote, at, raw.End, "this quote is not closed on its line", Help));
+                    break;
+                case PieceKind.Variable when !counter.Stopped:
+                    var value = ValueOf(run, at);
+                    counter.AddCommandText(value.Length, place);
+                    filled.Add((run, text.Length..(text.Length + value.Length)));
+                    text.Append(value);
+                    exposed.Append(' ');
+                    break;
+                case PieceKind.Bare or PieceKind.DoubleQuoted or PieceKind.Literal:
+                    Fault(TextFaults.InRun(run, at, quoted: piece.Kind != PieceKind.Bare));
+                    text.Append(run);
+                    exposed.Append(piece.Kind == PieceKind.Literal ? " " : run);
+                    break;
             }
         }
 
-        var (whole, open) = (text.ToString(), exposed.Equals(text) ? null : exposed.ToString());
-        Fault(TextFaults.Template(open ?? whole, raw));
-        return new Word(whole, raw.Start, raw.End)
+        var unprotected = exposed.ToString();
+        Fault(TextFaults.Template(unprotected, source.Text, raw));
+        return new Word(text.ToString(), raw.Start, raw.End)
         {
-            FixedLength = filled.Count > 0 ? filled[0].Range.Start.Value : whole.Length,
+            FixedLength = filled.Count > 0 ? filled[0].Range.Start.Value : text.Length,
             Variables = [.. filled],
-            HasShellVariable = (open ?? whole).Contains("${", StringComparison.Ordinal),
+            HasShellVariable = unprotected.Contains("${", StringComparison.Ordinal),
         };
     }
 

@@ -44,15 +44,9 @@ internal static class TextFaults
     }
 
     /// <summary>A template tag that opens in a word and closes on its line. A lone "&lt;%" may be part of a password.</summary>
-    public static TextFault? Template(string exposed, RawWord word)
+    public static TextFault? Template(string exposed, string source, RawWord word)
     {
         const int LongestTag = 500;
-        if (!exposed.AsSpan().ContainsAny('{', '%'))
-        {
-            return null;
-        }
-
-        var source = word.Parts.SelectMany(part => part).First().Text.Source!;
         var rest = source.AsSpan(word.Start, Math.Min(source.Length - word.Start, word.End - word.Start + LongestTag));
         rest = rest.IndexOf('\n') is >= 0 and var lineEnd ? rest[..lineEnd] : rest;
         foreach (var (open, close, engine) in Templates)

@@ -22,7 +22,10 @@ internal enum PieceKind
 /// <summary>A run of a word. For a variable, the text is its name.</summary>
 internal readonly record struct Piece(PieceKind Kind, TextSpan Text);
 
-internal readonly record struct RawWord(int Start, int End, Piece[][] Parts);
+internal readonly record struct RawWord(int Start, int End, Piece[][] Parts)
+{
+    public IEnumerable<Piece> Pieces => Parts.SelectMany(part => part);
+}
 
 /// <summary>
 /// Splits a command into words as a POSIX shell does. It accepts any text, and marks faults as pieces:
@@ -30,7 +33,7 @@ internal readonly record struct RawWord(int Start, int End, Piece[][] Parts);
 /// </summary>
 internal static class WordGrammar
 {
-    public const string BlankCharacters = " \t\f\v";
+    private const string BlankCharacters = " \t\f\v";
 
     private static readonly TextParser<TextSpan> Blanks = RunOf(BlankCharacters);
     private static readonly TextParser<TextSpan> MaybeBlanks = Blanks.OptionalOrDefault();
@@ -78,13 +81,11 @@ internal static class WordGrammar
     /// <summary>The words of a value that holds a command line of its own; null when a quote is not closed.</summary>
     public static string[]? SplitText(string text)
     {
-        var words = Array.ConvertAll(Split(new TextSpan(text)).Words, word => word.Parts.SelectMany(part => part).ToArray());
-        return words.Any(pieces => pieces.Any(piece => piece.Kind == PieceKind.UnclosedQuote))
+        static string AsWritten(Piece piece) => piece.Kind == PieceKind.Variable ? $"{{{{{piece.Text}}}}}" : $"{piece.Text}";
+        var words = Split(new TextSpan(text)).Words;
+        return words.Any(word => word.Pieces.Any(piece => piece.Kind == PieceKind.UnclosedQuote))
             ? null
-            : Array.ConvertAll(
-                words,
-                pieces =>
-                    string.Concat(pieces.Select(piece => piece.Kind == PieceKind.Variable ? $"{{{{{piece.Text}}}}}" : $"{piece.Text}")));
+            : Array.ConvertAll(words, word => string.Concat(word.Pieces.Select(AsWritten)));
     }
 
     /// <summary>A word with its place. One that starts with "#" is a comment.</summary>

@@ -6,8 +6,6 @@ internal sealed record Guest(GuestBoot Boot)
     /// <summary>The RAM, which is also what SMBIOS reports. The host gives only the pages that are touched.</summary>
     public ByteSize Memory { get; init; } = ByteSize.MiB(512);
 
-    public int Processors { get; init; } = 1;
-
     public Architecture Arch { get; init; } = Architecture.X64;
 
     public Firmware Firmware { get; init; } = Firmware.Bios;
@@ -99,7 +97,7 @@ internal sealed record GuestDisk(string File, DiskBus Bus = DiskBus.Virtio)
     }
 }
 
-/// <summary>A network card, on QEMU's user network (where the host's loopback is 10.0.2.2) unless it has a tap.</summary>
+/// <summary>A network card on QEMU's user network, where the host's loopback is 10.0.2.2.</summary>
 internal sealed record GuestNic
 {
     public const string HostAddress = "10.0.2.2";
@@ -108,9 +106,6 @@ internal sealed record GuestNic
     public string Model { get; init; } = "virtio-net-pci";
 
     public string? Mac { get; init; }
-
-    /// <summary>A tap device that exists already.</summary>
-    public string? Tap { get; init; }
 
     /// <summary>TCP ports on the host's loopback that lead to ports of the guest.</summary>
     public ImmutableArray<(int Host, int Guest)> Forwards { get; init; } = [];

@@ -33,25 +33,6 @@ internal sealed class GuestConsole
         }
     }
 
-    public Task<Match> WaitForAsync(string expected, TimeSpan deadline, CancellationToken cancellation = default) =>
-        WaitForAsync(new Regex(Regex.Escape(expected)), deadline, cancellation);
-
-    /// <summary>
-    /// Waits for text after the previous match. If the guest ends or time runs out first, the error quotes its last lines.
-    /// </summary>
-    public async Task<Match> WaitForAsync(Regex expected, TimeSpan deadline, CancellationToken cancellation = default)
-    {
-        try
-        {
-            return await NextAsync(expected, cancellation).WaitAsync(deadline, cancellation)
-                ?? throw Lost($"ended without printing '{expected}'");
-        }
-        catch (TimeoutException)
-        {
-            throw Lost($"did not print '{expected}' in {deadline.TotalSeconds:0} s");
-        }
-    }
-
     /// <summary>The next match after the previous one, or null when the guest ends first.</summary>
     public async Task<Match?> NextAsync(Regex expected, CancellationToken cancellation)
     {
@@ -95,8 +76,6 @@ internal sealed class GuestConsole
     }
 
     public string LastLines(int count) => string.Join('\n', Text.TrimEnd().Split('\n').TakeLast(count));
-
-    private ImageException Lost(string what) => new(ImageCodes.GuestLost, $"the guest {what}; its console ends:\n{LastLines(60)}");
 
     private async Task ReadAsync(Stream screen, Action<string>? watcher)
     {

@@ -41,7 +41,7 @@ internal static class QemuArguments
         return
         [
             "-machine", $"{board},memory-backend=ram", "-accel", kvm ? "kvm" : "tcg", "-cpu", kvm ? "host" : emulated,
-            "-smp", $"{guest.Processors}", "-m", memory, "-object", $"memory-backend-ram,id=ram,size={memory},reserve=off",
+            "-smp", "1", "-m", memory, "-object", $"memory-backend-ram,id=ram,size={memory},reserve=off",
         ];
     }
 
@@ -68,10 +68,7 @@ internal static class QemuArguments
     private static string[] Nic(GuestNic nic, int index, bool boots) =>
     [
         "-netdev", Settings([
-            nic.Tap is null ? "user" : "tap", $"id=net{index}",
-            .. nic.Tap is null
-                ? nic.Forwards.Select(ports => $"hostfwd=tcp:127.0.0.1:{ports.Host}-:{ports.Guest}")
-                : [$"ifname={nic.Tap}", "script=no", "downscript=no"],
+            "user", $"id=net{index}", .. nic.Forwards.Select(ports => $"hostfwd=tcp:127.0.0.1:{ports.Host}-:{ports.Guest}"),
             .. nic.Settings]),
         // A boot ROM costs seconds even when it is not booted from.
         "-device", Settings(nic.Model, $"netdev=net{index}", nic.Mac is null ? null : $"mac={nic.Mac}", boots ? "bootindex=0" : "romfile="),

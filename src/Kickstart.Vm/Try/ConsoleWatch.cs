@@ -50,7 +50,8 @@ internal static partial class ConsoleWatch
                 return (Outcome.LoginPrompt, null);
             }
 
-            if (sign.Groups["stuck"].Success || (sign.Groups["restart"].Success && ++restarts > MostRestarts))
+            restarts += sign.Groups["restart"].Success ? 1 : 0;
+            if (sign.Groups["stuck"].Success || restarts > MostRestarts)
             {
                 return (Outcome.Stuck, sign.Groups["stuck"].Success ? $"its console said '{sign.Value.Trim()}'" : "it keeps restarting");
             }
@@ -59,7 +60,8 @@ internal static partial class ConsoleWatch
             {
                 if (!passphrases.IsEmpty)
                 {
-                    await console.TypeAsync(passphrases[asked++ % passphrases.Length].Reveal() + '\r', cancellation);
+                    await console.TypeAsync(passphrases[asked % passphrases.Length].Reveal() + '\r', cancellation);
+                    asked++;
                 }
                 else if (!attended)
                 {

@@ -8,12 +8,6 @@ internal sealed record GuestResult(ExitCode ExitCode, string Next);
 /// <summary>Follows the events that a guest's <c>ks.report=</c> sends.</summary>
 internal sealed class GuestEvents(TryRequest request, string planFile)
 {
-    private static readonly JsonWriterOptions Indented = new()
-    {
-        Indented = true,
-        Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-    };
-
     public bool StepsBegan { get; private set; }
 
     /// <summary>Reads up to the result; null when the guest ends without one.</summary>
@@ -64,7 +58,7 @@ internal sealed class GuestEvents(TryRequest request, string planFile)
     private void Save(JsonElement plan)
     {
         using var file = File.Create(planFile);
-        using (var writer = new Utf8JsonWriter(file, Indented))
+        using (var writer = new Utf8JsonWriter(file, InventoryJson.Layout))
         {
             plan.WriteTo(writer);
         }

@@ -8,10 +8,10 @@ internal static class TryBootImage
         TryRequest request, GuestFiles files, ScratchSpace scratch, CancellationToken cancellation)
     {
         var (initramfs, overlay) = (scratch.PathTo("initramfs"), scratch.PathTo("overlay"));
-        if (await (request.Image is { } given
-            ? CopyAsync(request, given, initramfs, cancellation)
-            : BuildAsync(request, initramfs, cancellation))
-            is not { } kernel)
+        var kernel = request.Image is { } given
+            ? await CopyAsync(request, given, initramfs, cancellation)
+            : await BuildAsync(request, initramfs, cancellation);
+        if (kernel is null)
         {
             return null;
         }

@@ -1,7 +1,8 @@
 namespace Kickstart.Vm.Try;
 
 /// <summary>Runs a kickstart file in QEMU on scratch disks, and then the system that it installed.</summary>
-internal sealed class TryRun
+internal sealed class TryRun(
+    TryRequest request, GuestFiles files, Transcript transcript, GuestEvents events, CancellationToken cancellation)
 {
     // Disks that reach the sd driver together race for their names; this way each reaches it as it is found.
     private const string OrderedScsiNames = "rd.driver.pre=sd_mod scsi_mod.scan=sync";
@@ -12,18 +13,7 @@ internal sealed class TryRun
     // SMBIOS still reports all of a larger machine's memory, which is what a plan goes by.
     private static readonly ByteSize MostUsedMemory = ByteSize.GiB(8);
 
-    private readonly TryRequest request;
-    private readonly GuestFiles files;
-    private readonly Transcript transcript;
-    private readonly GuestEvents events;
-    private readonly CancellationToken cancellation;
     private RunningGuest? current;
-
-    private TryRun(TryRequest request, GuestFiles files, Transcript transcript, string planFile, CancellationToken cancellation)
-    {
-        (this.request, this.files, this.transcript, this.cancellation) = (request, files, transcript, cancellation);
-        events = new GuestEvents(request, planFile);
-    }
 
     private bool Attended => request.Keyboard is not null;
 
@@ -53,9 +43,10 @@ internal sealed class TryRun
         var arguments = $"console={machine.ConsoleName} quiet panic=-1 ks.report={machine.SerialDevice(1)} rd.emergency=poweroff"
             + $" {OrderedScsiNames}"
             + $"{(machine.Memory > MostUsedMemory ? $" mem={MostUsedMemory.Bytes >> 20}M" : "")} {request.KernelArguments}";
-        File.Delete(Path.Join(folder, "plan.json"));
+        var planFile = Path.Join(folder, "plan.json");
+        File.Delete(planFile);
         await using var log = new StreamWriter(Path.Join(folder, "console.log")) { AutoFlush = true };
-        var run = new TryRun(request, files, new Transcript(request.Screen, log), Path.Join(folder, "plan.json"), cancellation);
+        var run = new TryRun(request, files, new Transcript(request.Screen, log), new GuestEvents(request, planFile), cancellation);
         _ = run.ForwardKeysAsync();
         var ended = await run.InstallAsync(machine with { Boot = new KernelBoot(kernel, initramfs, arguments.TrimEnd()) });
         return ended == ExitCode.Done && request.Boot ? await run.StartFromDisksAsync(machine, disks.FirstBootable()) : ended;

@@ -61,9 +61,6 @@ internal sealed class CommandSpec(string name, string summary)
         .SelectMany(option => option.Aliases.Prepend(option.Name), (option, spelling) => KeyValuePair.Create(spelling, option))
         .ToDictionary(StringComparer.OrdinalIgnoreCase);
 
-    /// <summary>Whether an option that another needs must be written on this command.</summary>
-    public bool Needs(OptionSpec option) => Options.Contains(option);
-
     public bool IsFullName(string option) => ByName.ContainsKey(option);
 
     /// <summary>The option of this name, or else those that start with it.</summary>
