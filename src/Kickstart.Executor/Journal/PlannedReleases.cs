@@ -11,14 +11,16 @@ internal sealed class PlannedReleases(Plan plan, ReleaseJournal journal)
     {
         lock (touched)
         {
-            var fresh = action.Phase is Phase.Teardown or Phase.Release ? [] : action.Writes.Where(id => !touched.Contains(id)).ToArray();
-            touched.UnionWith(fresh);
-            foreach (var release in releases.Where(release => release.Writes.Any(touched.Contains)
-                && release.Writes.Concat(release.Fallback.Select(fallback => fallback.DeviceId)).Any(fresh.Contains)))
+            if (action.Phase is Phase.Teardown or Phase.Release || touched.IsSupersetOf(action.Writes))
             {
-                // A device that the run did not come to make is not ours to remove, whatever has its name.
-                journal.Record(release with { Fallback = release.Fallback.RemoveAll(fallback => !touched.Contains(fallback.DeviceId)) });
+                return;
             }
+
+            // In the plan's order, not that of writing: a kept group may be in use before a new member under it is opened.
+            // A device that the run did not come to make is not ours to remove, whatever has its name.
+            touched.UnionWith(action.Writes);
+            journal.Replace(releases.Where(release => release.Writes.Any(touched.Contains))
+                .Select(release => release with { Fallback = release.Fallback.RemoveAll(each => !touched.Contains(each.DeviceId)) }));
         }
     }
 

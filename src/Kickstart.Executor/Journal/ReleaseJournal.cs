@@ -1,21 +1,26 @@
 namespace Kickstart.Executor.Journal;
 
-/// <summary>The commands that release what a run has activated and still holds, in the order of activation.</summary>
+/// <summary>The commands that release what a run has activated and still holds, from the bottom of the stack up.</summary>
 /// <param name="saved">Keeps a copy for the next worker, should this one die.</param>
 internal sealed class ReleaseJournal(RunJournal? saved = null)
 {
-    private readonly OrderedDictionary<string, RunTool> pending = [];
+    private readonly List<RunTool> pending = [];
 
-    /// <summary>Adds a release. One that is there already is replaced, and keeps its place.</summary>
-    public void Record(RunTool release) => Change(() => pending[release.Id] = release);
+    public void Record(RunTool release) => Change(() => pending.Add(release));
+
+    public void Replace(IEnumerable<RunTool> releases) => Change(() =>
+    {
+        pending.Clear();
+        pending.AddRange(releases);
+    });
 
     /// <summary>Strikes out a release that has been carried out.</summary>
-    public void Remove(string id) => Change(() => pending.Remove(id));
+    public void Remove(string id) => Change(() => pending.RemoveAll(release => release.Id == id));
 
     /// <summary>Hands over each release, last first, and strikes it out. Nothing else may be running.</summary>
     public async Task ReplayAsync(Func<RunTool, Task> release)
     {
-        foreach (var last in pending.Values.Reverse().ToList())
+        while (pending is [.., var last])
         {
             await release(last);
             Remove(last.Id);
@@ -27,7 +32,7 @@ internal sealed class ReleaseJournal(RunJournal? saved = null)
         lock (pending)
         {
             change();
-            saved?.KeepReleases(pending.Values);
+            saved?.KeepReleases(pending);
         }
     }
 }

@@ -49,7 +49,7 @@ internal sealed partial class RunJournal(string folder) : IDisposable
     public ReleaseJournal ReadReleases()
     {
         var journal = new ReleaseJournal();
-        Array.ForEach(Read("releases", Json.Default.ReleaseArray) ?? [], release => journal.Record(release.ToAction()));
+        journal.Replace((Read("releases", Json.Default.ReleaseArray) ?? []).Select(release => release.ToAction()));
         return journal;
     }
 

@@ -10,6 +10,26 @@ public sealed class ReleaseJournalTests
         logvol / --vgname=one --name=root --size=64
         """;
 
+    [Fact]
+    public async Task A_group_is_released_before_a_member_that_was_opened_after_it()
+    {
+        static RunTool Step(Phase phase, string device) => new("true", []) { Id = $"{phase}:{device}", Phase = phase, Writes = [device] };
+        var journal = new ReleaseJournal();
+        var plan = new Plan(new Inventory([])) { Actions = [Step(Phase.Release, "group"), Step(Phase.Release, "member")] };
+        var releases = new PlannedReleases(plan, journal);
+        releases.Begin(Step(Phase.Storage, "group"));
+        releases.Begin(Step(Phase.Storage, "member"));
+
+        var replayed = new List<string>();
+        await journal.ReplayAsync(release =>
+        {
+            replayed.Add(release.Id);
+            return Task.CompletedTask;
+        });
+
+        Assert.Equal(["Release:group", "Release:member"], replayed);
+    }
+
     [Theory]
     [InlineData("wait:vda1", "")]
     [InlineData("create:system", "mdadm")]
