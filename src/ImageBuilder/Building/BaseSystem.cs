@@ -97,7 +97,7 @@ internal static class BaseSystem
         }
 
         contents.Add("/usr/bin/sh", ImageEntry.Link(contents.Resolve(tools.FindProgram("bash")!.Path)!));
-        Array.ForEach(ScriptTools, tool => programs.TryAdd(tool));
+        Array.ForEach(["depmod", "insmod", "lsmod", "modinfo", "rmmod", .. ScriptTools], tool => programs.TryAdd(tool));
         foreach (var helper in BootNeeds.UdevPrograms.Select(name => tools.Find($"/usr/lib/udev/{name}", $"/lib/udev/{name}"))
             .OfType<TreeFile>())
         {

@@ -6,6 +6,7 @@ internal static class RuntimeDependencies
     private static readonly ILookup<string, RuntimeDependency> ByUser = StorageNeeds.Declared.SelectMany(needs => needs.RuntimeDependencies)
         .Concat(
         [
+            new("e2fsck") { Programs = ["fsck.ext2", "fsck.ext3", "fsck.ext4", "tune2fs", "e2label", "dumpe2fs"] },
             new("gzip") { Programs = ["gunzip", "zcat"] },
             new("mkfs.ext2") { Files = ["/etc/mke2fs.conf"] },
             new("mkfs.ext3") { Files = ["/etc/mke2fs.conf"] },

@@ -137,11 +137,16 @@ internal sealed class JsonField(JsonSource source, JsonElement element, string p
 
     private string Checked(string text)
     {
-        if (text.Contains('\uFFFD') && source.Findings.Count < InventoryJson.MostWarnings
-            && InventoryCodes.NotUtf8.At(Span, $"{Path} has a character that is not UTF-8, so no name will match it", "save the file as UTF-8")
-                is var warning && !source.Findings.Exists(earlier => earlier.Message == warning.Message))
+        // A DDF firmware RAID's UUID is raw bytes, whatever the file's encoding.
+        if (!text.Contains('\uFFFD') || path.EndsWith("uuid", StringComparison.OrdinalIgnoreCase))
         {
-            source.Findings.Add(warning);
+            return text;
+        }
+
+        var message = $"{Path} has a character that is not UTF-8, so no name will match it";
+        if (source.Findings.Count < InventoryJson.MostWarnings && !source.Findings.Exists(earlier => earlier.Message == message))
+        {
+            source.Findings.Add(InventoryCodes.NotUtf8.At(Span, message, "save the file as UTF-8"));
         }
 
         return text;

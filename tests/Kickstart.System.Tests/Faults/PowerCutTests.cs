@@ -30,7 +30,7 @@ public sealed class PowerCutTests
         using var reinstall = await Reinstall.PrepareAsync(Layout.All[layout]);
         await reinstall.TearTableAsync();
 
-        Assert.Contains("Mend the GPT of vda", (await reinstall.JudgeAsync()).Output);
+        Assert.Contains("Mend the GPT of vda", (await reinstall.JudgeAsync()).Errors);
     }
 
     [Fact, Trait("Tier", "Faults")]
@@ -70,7 +70,7 @@ public sealed class PowerCutTests
         {
             await reinstall.RestoreAsync();
             await reinstall.TearTableAsync();
-            Assert.Contains("Mend the GPT of vda", (await reinstall.JudgeAsync()).Output);
+            Assert.Contains("Mend the GPT of vda", (await reinstall.JudgeAsync()).Errors);
         });
         tally.Conclude();
     }

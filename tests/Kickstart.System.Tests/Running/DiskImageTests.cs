@@ -25,7 +25,7 @@ public sealed class DiskImageTests : IDisposable
 
         var done = (await station.ApplyAsync($"clearpart --all --disklabel={label}\npart / --size=50")).Expect();
 
-        Assert.Contains("Have the kernel forget old partitions of vda", done.Output);
+        Assert.Contains("Have the kernel forget old partitions of vda", done.Errors);
         Assert.Equal([(Workstation.MiB, 50 * Workstation.MiB)], await station.PartitionsAsync());
     }
 
