@@ -18,18 +18,21 @@ public sealed class TryTests : IDisposable
         folder.Write("parts/disks.inc", "part / --size=400 --ondisk=sdb --label={{ label }}\npart swap --recommended --ondisk=nvme1n1\n");
         var file = folder.Write("web.ks",
             $"%include parts/disks.inc\nliveimg --url={url} --checksum={await Host.Sha256Async(Artifacts.TinyOs)}\nreboot\n");
-        string[] options =
-        [
-            "--disk", "sdb=1GiB", "--disk", "nvme1n1=40GiB", "--disk", "vdb=64MiB", "--memory", "48GiB", "--firmware", "bios", "--seed",
-            "7", "--var", "label=a b",
-        ];
+        string[] disks = ["--disk", "sdb=1GiB", "--disk", "nvme1n1=40GiB", "--disk", "vdb=64MiB"];
+        string[] options = ["--memory", "48GiB", "--firmware", "bios", "--seed", "7", "--var", "label=a b"];
+        async Task<JsonNode> PreviewAsync(params string[] machine) =>
+            JsonNode.Parse(await Host.CheckAsync(Artifacts.Kickstart, ["plan", file, "--format", "json", .. machine, .. options]))!;
 
-        var run = (await TryAsync([file, "--keep", Kept, "--boot", .. options])).Expect();
+        var run = (await TryAsync([file, "--keep", Kept, "--boot", .. disks, .. options])).Expect();
 
-        var (previewed, carriedOut) =
-            (JsonNode.Parse(await Host.CheckAsync(Artifacts.Kickstart, ["plan", file, "--format", "json", .. options]))!, Plan());
-        Assert.Equal(Layout(previewed), Layout(carriedOut));
-        Assert.Equal((string?)previewed["id"], (string?)carriedOut["id"]);
+        var carriedOut = Plan();
+        Assert.Equal(Layout(await PreviewAsync(disks)), Layout(carriedOut));
+
+        // The id covers the serial numbers and WWNs that QEMU makes up.
+        var inGuest = new Inventory([.. carriedOut["devices"]!.AsArray().Where(device => (string?)device!["kind"] == "disk").Select(disk =>
+            new Disk((string)disk!["name"]!, new((long)disk["size"]!)) { Serial = (string?)disk["serial"], Wwn = (string?)disk["wwn"] })]);
+        var identified = await PreviewAsync("--inventory", folder.Write("guest.json", InventoryJson.Write(inGuest)));
+        Assert.Equal((string?)identified["id"], (string?)carriedOut["id"]);
         Assert.DoesNotContain("KS0913", run.Errors);
         Assert.Contains("tiny-os: done", run.Output);
         Assert.Equal(run.Output, File.ReadAllText($"{Kept}/console.log"));

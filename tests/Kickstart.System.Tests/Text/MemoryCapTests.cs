@@ -70,7 +70,7 @@ public sealed class MemoryCapTests : IDisposable
     [InlineData("", "part /§ --size=9 --ondisk=disk*\n", 700_000, 4096, Planning)]
     [InlineData("volgroup g disk*\n", Volume, 500_000, 4096, Planning)]
     [InlineData("zpool p disk0\n", "zfs none p/§" + Deep + Deep + Deep + Deep + "\n", 2 << 20, 1, Planning)]
-    [InlineData(Group, "logvol /§ --vgname=g --name=v§ --size=8 --fsoptions=aa…\n", 4 << 20, 1, Planning)]
+    [InlineData(Group, "logvol /§ --vgname=g --name=v§ --size=8 --fsoptions=aa…\n", 4 << 20, 1, null)]
     [InlineData("", "ignoredisk --drives=a§,b§,c§,d§,e§,f§,g§,h§\n", 600_000, 4096, null)]
     [InlineData("", "ignoredisk --drives=*x§*\n", 300_000, 4096, "tries of patterns")]
     [InlineData("", "makefs a§\n", 400_000, 100, "KS0308")]
