@@ -28,4 +28,4 @@ internal static class FleetCodes
 }
 
 /// <summary>Ends a command or a request for a cause that its message names, with the fix.</summary>
-internal sealed class FleetException(string message) : Exception(message);
+internal class FleetException(string message) : Exception(message);

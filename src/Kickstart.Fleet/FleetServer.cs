@@ -4,14 +4,9 @@ namespace Kickstart.Fleet;
 
 /// <summary>Where a server listens.</summary>
 /// <param name="Hosts">Plain HTTP, which iPXE needs.</param>
-internal sealed record ServerAddresses(Listener Hosts, Listener Operator)
-{
-    /// <summary>HTTPS for the installer: its file, variables and reports.</summary>
-    public Listener? SecureHosts { get; init; }
-
-    /// <summary>What hosts call us, when that is not the address we listen on.</summary>
-    public Uri? BootUrl { get; init; }
-}
+/// <param name="SecureHosts">HTTPS for the installer: its file, variables and reports.</param>
+/// <param name="BootUrl">What hosts call us, when that is not the address we listen on.</param>
+internal sealed record ServerAddresses(Listener Hosts, Listener Operator, Listener? SecureHosts = null, Uri? BootUrl = null);
 
 /// <summary>The two sites. They share no port, so that the boot network cannot reach the operator's.</summary>
 internal sealed class FleetServer : IAsyncDisposable
@@ -24,10 +19,9 @@ internal sealed class FleetServer : IAsyncDisposable
     {
         this.addresses = addresses;
         var metrics = new Metrics();
-        var scripts = new Lazy<BootScripts>(() => new BootScripts(BootUrl, InstallerUrl));
         hosts = Http.NewSite(new[] { addresses.Hosts, addresses.SecureHosts }.OfType<Listener>(), log);
         operators = Http.NewSite([addresses.Operator], log);
-        new HostSite(fleet, store, metrics, () => scripts.Value, log).Map(hosts);
+        new HostSite(fleet, store, metrics, () => new BootScripts(BootUrl, InstallerUrl), log).Map(hosts);
         new OperatorSite(fleet, store, metrics, token).Map(operators);
     }
 

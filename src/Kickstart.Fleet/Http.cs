@@ -46,13 +46,13 @@ internal static class Http
 
     public static string Route(this HttpContext context, string name) => context.Request.RouteValues[name] as string ?? "";
 
-    /// <summary>A bearer token, or the password of Basic authentication, which is how a URL carries one.</summary>
-    public static Secret? Token(this HttpContext context) => context.Request.Headers.Authorization.ToString().Split(' ') switch
+    /// <summary>A bearer token, or the password of Basic authentication, which is how a URL carries one. Empty if there is none.</summary>
+    public static Secret Token(this HttpContext context) => context.Request.Headers.Authorization.ToString().Split(' ') switch
     {
         ["Bearer", var token] => new Secret(token),
         ["Basic", var pair] when System.Buffers.Text.Base64.IsValid(pair) =>
             new Secret(Encoding.UTF8.GetString(Convert.FromBase64String(pair)).Split(':', 2)[^1]),
-        _ => null,
+        _ => new Secret(""),
     };
 
     public static Task SendAsync(this HttpContext context, string text, string type = "text/plain") =>
@@ -65,11 +65,8 @@ internal static class Http
         await context.Response.Body.WriteAsync(bytes, context.RequestAborted);
     }
 
-    public static Task RefuseAsync(this HttpContext context, int status, string reason)
-    {
-        context.Response.StatusCode = status;
-        return context.SendAsync(reason + "\n");
-    }
+    /// <summary>Thrown to answer a request with that status and one line of text.</summary>
+    public static BadHttpRequestException Refusal(int status, string reason) => new(reason, status);
 
     private static async Task AnswerAsync(HttpContext context, RequestDelegate next, Action<string> log)
     {
@@ -96,7 +93,8 @@ internal static class Http
                 log($"{context.Request.Method} {context.Request.Path}: {failure.GetType().Name}: {failure.Message}");
             }
 
-            await context.RefuseAsync(status, reason);
+            context.Response.StatusCode = status;
+            await context.SendAsync(reason + "\n");
         }
     }
 }

@@ -60,6 +60,21 @@ public sealed class CancelTests
         Assert.Equal(BootScripts.LocalDisk, await fleet.BootAsync(2));
     }
 
+    [Fact]
+    public async Task The_command_cancels_when_it_cannot_even_open_the_database()
+    {
+        await using var fleet = await ArmedAsync(1, 2);
+        var file = fleet.Folder.PathTo(".state/fleet.db");
+        File.Move(file, $"{file}.away");
+        Directory.CreateDirectory(file);
+
+        Assert.Equal(0, (await fleet.RunAsync("cancel", "--tag", "rack1")).ExitCode);
+
+        Directory.Delete(file);
+        File.Move($"{file}.away", file);
+        Assert.Equal("web1=cancelled web2=armed", await fleet.StatesAsync());
+    }
+
     [Theory]
     [InlineData(true)]
     [InlineData(false)]

@@ -46,7 +46,7 @@ public sealed class EditTests
 
         fleet.Folder.Write("new.ks", TestFleet.Kickstart);
 
-        Assert.EndsWith("new.ks", fleet.Watched.Current.Profiles.Single().Kickstart);
+        Assert.EndsWith("new.ks", fleet.Current.Profiles.Single().Kickstart);
     }
 
     [Fact]
@@ -61,7 +61,7 @@ public sealed class EditTests
 
         Assert.IsType<ArmedSource.OnHold>(ArmedSource.Of(restarted.Refresh(), install));
         fleet.Folder.Write("hosts.csv", "name,serial\ndb1,SN1\n");
-        Assert.NotNull(restarted.Current.Named("db1"));
+        Assert.NotNull(restarted.Refresh().Folder.Named("db1"));
 
         File.Move(fleet.Folder.PathTo("away.ks"), fleet.Folder.PathTo("web.ks"));
         Assert.IsType<ArmedSource.Unchanged>(ArmedSource.Of(restarted.Refresh(), install));

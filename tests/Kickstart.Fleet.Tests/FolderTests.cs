@@ -38,6 +38,7 @@ public sealed class FolderTests : IDisposable
     [InlineData("hosts.csv", "name,serial\na,\"S1", "hosts.csv:2:1: error KS1102: a quotation mark")]
     [InlineData("hosts.csv", "name,serial,profile\na,S1,wbe",
         "hosts.csv:2:3: error KS1106: no profile with a kickstart file is named 'wbe'")]
+    [InlineData("hosts.csv", "title\nname,mac,MAC\na", "hosts.csv:2:1: error KS1102: two columns mean 'mac'")]
     [InlineData("hosts.csv", "a,52:54:00:00:00:01", "hosts.csv:1:1: error KS1102: no row names the columns")]
     [InlineData("fleet.yaml", "hosts:\n  a: { tags: x }", "fleet.yaml:6:3: error KS1104: nothing tells which machine 'a' is")]
     [InlineData("fleet.yaml", "hosts:\n  a b: { serial: x }", "fleet.yaml:6:3: error KS1104: 'a b' cannot be a name")]

@@ -12,6 +12,8 @@ public sealed class HostsCsvTests
     [InlineData("asset,name,serial\n##1041,a,S1\n# 1042,b,S2\n#,c,S3\n#note\n#1044,d,S4", "d=#1044", "KS1112")]
     [InlineData("#name,serial\nname,serial,asset\na,S1,19\" rack\nb,S2,2.5\" disks", "a=19\" rack b=2.5\" disks", "")]
     [InlineData("name, serial, asset\na, S1, \"x, \"\"y\"\"\nz\" \nb,S2,\"\"\"\"", "a=x, \"y\"\nz b=\"", "")]
+    [InlineData("name,serial,asset\na,S1,\t\"x, y\"\t", "a=x, y", "")]
+    [InlineData("\"Racks of 19\nname;serial;asset\na;S1;\"x\"", "a=x", "")]
     public void A_cell_keeps_its_text_and_a_comment_stays_one(string csv, string hosts, string remarks)
     {
         var (folder, findings) = FleetReader.Parse("/fleet", TestFleet.Profiles, csv);
@@ -45,6 +47,16 @@ public sealed class HostsCsvTests
         Assert.Equal(variables,
             string.Join(' ', host.Variables.RemoveRange(["hostname", "image"]).Select(pair => $"{pair.Key}={pair.Value}")));
         Assert.Equal(["KS1114"], findings.Select(finding => finding.Code).Distinct());
+    }
+
+    [Fact]
+    public void Titles_may_be_wrapped_in_their_cells()
+    {
+        var csv = $"Rack 1\n\"Host\nname\";\"RAM\n(GB)\";\"MAC\naddress\"\na;64;{TestFleet.MacOf(1)}";
+
+        var host = Assert.Single(FleetReader.Parse("/fleet", TestFleet.Profiles, csv).Folder!.Hosts);
+
+        Assert.Equal(("a", "64", TestFleet.MacOf(1), 6), (host.Name, host.Variables["ram_gb"], host.Macs.Single(), host.Source.Line));
     }
 
     [Fact]

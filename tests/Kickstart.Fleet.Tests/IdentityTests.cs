@@ -98,6 +98,7 @@ public sealed class IdentityTests
     [Theory]
     [InlineData(BySerial, 2, Serial, "more than one machine matches it")]
     [InlineData("name,mac\nweb1,52:54:00:00:00:01", 1, "&serial=SN78", "it was armed for 52:54:00:00:00:01 (serial SN77), but")]
+    [InlineData("name,mac\nweb1,52:54:00:00:00:01", 1, "&serial=Default%20string", "but 52:54:00:00:00:01 booted in its place")]
     public async Task A_machine_that_was_not_reviewed_is_not_given_the_install(string csv, int card, string query, string reason)
     {
         await using var fleet = await TestFleet.WithCsvAsync(csv);
@@ -130,7 +131,7 @@ public sealed class IdentityTests
         await fleet.DiscoverAsync(1, query: $"{Serial}&uuid={Uuid}");
         await fleet.DiscoverAsync(2);
 
-        var review = await Review.OfAsync(fleet.Watched.Current, fleet.Watched.Current.Hosts, fleet.Store.Machines);
+        var review = await Review.OfAsync(fleet.Current, fleet.Current.Hosts, fleet.Store.Machines);
 
         Assert.Contains($"web1 is {TestFleet.MacOf(1)} (serial SN77, UUID {Uuid}), with its disks as of 2", review.Render());
         Assert.Contains($"web2 is {TestFleet.MacOf(2)}, with its disks as of 2", review.Render());
@@ -138,9 +139,10 @@ public sealed class IdentityTests
     }
 
     [Theory]
-    [InlineData(2)]
-    [InlineData(1)]
-    public async Task A_replacement_machine_does_not_inherit_the_result_or_the_log_of_its_name(int card)
+    [InlineData(2, "SN78")]
+    [InlineData(1, "SN78")]
+    [InlineData(1, "Default%20string")]
+    public async Task A_replacement_machine_does_not_inherit_the_result_or_the_log_of_its_name(int card, string serial)
     {
         await using var fleet = await TestFleet.WithCsvAsync($"name,mac\nweb1,{TestFleet.MacOf(1)}");
         await fleet.DiscoverAsync(1, query: Serial);
@@ -151,7 +153,7 @@ public sealed class IdentityTests
 
         fleet.Folder.Write("hosts.csv", $"name,mac\nweb1,{TestFleet.MacOf(card)}\n");
         Assert.Equal(card == 1 ? "web1=done" : "web1=undiscovered", await fleet.StatesAsync());
-        await fleet.DiscoverAsync(card, query: "&serial=SN78");
+        await fleet.DiscoverAsync(card, query: $"&serial={serial}");
 
         var host = await fleet.HostAsync(1);
         Assert.Equal(("ready", null, ""), ((string?)host["state"], host["lastResult"], await fleet.ReadAsync("hosts/web1/log")));

@@ -56,7 +56,7 @@ internal sealed class MockController : IAsyncDisposable
                 """);
         }));
         site.MapPatch(SystemPath, Guarded(context => context.Request.Headers.IfMatch != "W/\"7\""
-            ? context.RefuseAsync(StatusCodes.Status428PreconditionRequired, "")
+            ? throw Http.Refusal(StatusCodes.Status428PreconditionRequired, "")
             : RecordAsync(context, body =>
                 $"boot {body["Boot"]!["BootSourceOverrideEnabled"]} {body["Boot"]!["BootSourceOverrideTarget"]}")));
         site.MapPost($"{SystemPath}/Actions/Vendor.Reset", Guarded(async context =>
@@ -77,7 +77,7 @@ internal sealed class MockController : IAsyncDisposable
     private static RequestDelegate Guarded(RequestDelegate answer) => context =>
         context.Request.Headers.Authorization == $"Basic {Convert.ToBase64String("admin:s3cret"u8)}"
             ? answer(context)
-            : context.RefuseAsync(401, "");
+            : throw Http.Refusal(401, "");
 
     private async Task RecordAsync(HttpContext context, Func<JsonNode, string> describe)
     {

@@ -96,9 +96,10 @@ public sealed class RedfishTests
         await using var controller = await new MockController().StartAsync();
         var checks = 0;
         using var redfish = new Redfish(new Controller(new Uri(controller.Url), "admin", "", controller.Fingerprint), new Secret("s3cret"),
-            beforeRequest: () => Interlocked.Increment(ref checks) == 1 ? Task.CompletedTask : throw new FleetException("cancelled"));
+            beforeRequest: () => Interlocked.Increment(ref checks) == 1 ? Task.CompletedTask : throw new FleetException("cancelled"),
+            CancellationToken.None);
 
-        Assert.Equal("cancelled", (await Assert.ThrowsAsync<FleetException>(() => redfish.BootFromNetworkAsync(default))).Message);
+        Assert.Equal("cancelled", (await Assert.ThrowsAsync<FleetException>(redfish.BootFromNetworkAsync)).Message);
         Assert.Equal(0, controller.Requests);
     }
 

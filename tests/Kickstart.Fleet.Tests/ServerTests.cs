@@ -104,7 +104,7 @@ public sealed class ServerTests
         fleet.Folder.Write("web.ks", file);
 
         Assert.Empty((await fleet.ApiAsync("plan", """{"all":true}"""))["failing"]!.AsArray());
-        Assert.Equal(Severity.Warning, Assert.Single(FleetCheck.Of(fleet.Watched.Current), found => found.Code == "KS1109").Severity);
+        Assert.Equal(Severity.Warning, Assert.Single(FleetCheck.Of(fleet.Current), found => found.Code == "KS1109").Severity);
     }
 
     [Fact]
@@ -123,6 +123,33 @@ public sealed class ServerTests
 
         Assert.Equal((HttpStatusCode.Conflict, HttpStatusCode.Conflict), (arming.Status, fetching.Status));
         Assert.Equal(("failed", "ready"), ((string?)(await fleet.HostAsync(1))["state"], (string?)(await fleet.HostAsync(2))["state"]));
+    }
+
+    [Theory]
+    [InlineData(20, "armed")]
+    [InlineData(40, "changed")]
+    public async Task A_plan_for_a_blank_disk_of_some_size_is_still_the_armed_one_when_the_disks_serial_is_known(int gibibytes, string kind)
+    {
+        await using var fleet = await TestFleet.StartAsync(
+            hosts: $"hosts:\n  web1: {{ mac: \"{TestFleet.MacOf(1)}\", inventory: machine.json }}",
+            prepare: folder => folder.Write("machine.json", """{"version":1,"disks":[{"name":"sda","size":21474836480}]}"""));
+        await fleet.ArmAsync(1);
+
+        await fleet.DiscoverAsync(1, gibibytes);
+
+        Assert.Equal(kind, (await HostPicture.OfAsync(fleet.Watched.Refresh(), fleet.Current.Hosts[0], fleet.Store)).Kind);
+    }
+
+    [Fact]
+    public async Task A_reviews_id_may_be_pasted_in_either_case_and_with_space_around_it()
+    {
+        await using var fleet = await TestFleet.StartAsync(count: 1);
+        await fleet.DiscoverAsync(1);
+        var id = (string)(await fleet.ApiAsync("plan", """{"all":true}"""))["id"]!;
+
+        await fleet.ApiAsync("reprovision", $$"""{"all":true,"expect":" {{id.ToUpperInvariant()}}\n"}""");
+
+        Assert.Equal("web1=armed", await fleet.StatesAsync());
     }
 
     [Fact]
@@ -161,10 +188,10 @@ public sealed class ServerTests
     {
         await using var fleet = await TestFleet.StartAsync();
         File.CreateSymbolicLink(fleet.Folder.PathTo("hosts.csv"), fleet.Folder.Write("rack.csv", "name,serial\ndb1,A\n"));
-        Assert.Equal("A", fleet.Watched.Current.Named("db1")?.Serial);
+        Assert.Equal("A", fleet.Current.Named("db1")?.Serial);
 
         fleet.Folder.Write("rack.csv", "name,serial\ndb1,BB\n");
-        Assert.Equal("BB", fleet.Watched.Current.Named("db1")?.Serial);
+        Assert.Equal("BB", fleet.Current.Named("db1")?.Serial);
     }
 
     [Theory]

@@ -34,6 +34,8 @@ internal sealed class TestFleet : IAsyncDisposable
 
     public WatchedFolder Watched { get; private set; } = null!;
 
+    public FleetFolder Current => Watched.Refresh().Folder;
+
     public Database Database { get; private set; } = null!;
 
     public Store Store { get; private set; } = null!;

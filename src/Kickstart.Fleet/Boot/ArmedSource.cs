@@ -5,9 +5,11 @@ internal abstract record ArmedSource
 {
     public static ArmedSource Of(FolderState fleet, Install install)
     {
+        // The commands read the folder from the disk, so the host may have been armed for an edit that is not in effect yet.
+        ArmedSource otherwise = fleet.IsBehind ? new OnHold() : new Changed();
         if (fleet.Folder.Named(install.Host) is not { } host)
         {
-            return fleet.IsBehind ? new OnHold() : new Changed();
+            return otherwise;
         }
 
         // The last good state holds no copy of these two.
@@ -18,13 +20,7 @@ internal abstract record ArmedSource
         }
 
         var source = HostSource.Read(fleet.Folder, host);
-        if (source.Digest == install.Digest)
-        {
-            return new Unchanged(host, source);
-        }
-
-        // The commands read the folder from the disk, so the host may have been armed for the edit that is not in effect yet.
-        return fleet.IsBehind ? new OnHold() : new Changed();
+        return source.Digest == install.Digest ? new Unchanged(host, source) : otherwise;
     }
 
     public sealed record Unchanged(Host Host, HostSource Source) : ArmedSource;

@@ -11,13 +11,8 @@ internal sealed record BootNetwork(string Interface, IPAddress Address, IPAddres
     public static BootNetwork On(string name, string? range)
     {
         var interfaces = NetworkInterface.GetAllNetworkInterfaces();
-        var card = interfaces.FirstOrDefault(known => known.Name == name);
-        if (card is null)
-        {
-            var names = string.Join(", ", interfaces.Select(known => known.Name));
-            throw new UsageException($"there is no interface '{name}'; this machine has: {names}");
-        }
-
+        var card = interfaces.FirstOrDefault(known => known.Name == name) ?? throw new UsageException(
+            $"there is no interface '{name}'; this machine has: {string.Join(", ", interfaces.Select(known => known.Name))}");
         var own = card.GetIPProperties().UnicastAddresses
             .FirstOrDefault(unicast => unicast.Address.AddressFamily == AddressFamily.InterNetwork)
             ?? throw new UsageException($"{name} has no IPv4 address, and PXE needs one; give it one first");

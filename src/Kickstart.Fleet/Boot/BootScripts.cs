@@ -29,18 +29,14 @@ internal sealed class BootScripts(Uri bootUrl, Uri installerUrl)
         Start("reading this machine's disks", profile, machine,
             ["ks.discover", $"ks.report={Private(token, "report")}", "rd.emergency=reboot"]);
 
-    public string Install(Host host, string file, MachineIdentity machine, Claim.Granted grant)
-    {
-        var path = string.Join('/', file.Split('/').Select(Uri.EscapeDataString));
-        string[] arguments =
+    public string Install(Host host, string file, MachineIdentity machine, Claim.Granted grant) =>
+        Start($"installing {host.Name}", host.Profile, machine,
         [
-            $"ksfile={Private(grant.Token, $"files/{path}")}",
+            $"ksfile={Private(grant.Token, $"files/{string.Join('/', file.Split('/').Select(Uri.EscapeDataString))}")}",
             $"ks.vars={Private(grant.Token, "variables")}",
             $"ks.report={Private(grant.Token, "report")}",
             $"ks.expect={grant.Install.Plan}",
-        ];
-        return Start($"installing {host.Name}", host.Profile, machine, arguments);
-    }
+        ]);
 
     private string Start(string purpose, Profile profile, MachineIdentity machine, string[] arguments) => $"""
         #!ipxe

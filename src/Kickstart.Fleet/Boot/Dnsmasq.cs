@@ -9,7 +9,7 @@ internal sealed class Dnsmasq(BootNetwork network, Uri bootUrl, StateFolder stat
     private const UnixFileMode Readable = (UnixFileMode)0b111_101_101;
 
     /// <summary>Ending sooner than this after its first start means that it cannot run at all.</summary>
-    private static readonly TimeSpan Settled = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan StartTime = TimeSpan.FromSeconds(5);
 
     private string LeaseArgument => $"--dhcp-leasefile={state.PathTo("dnsmasq.leases")}";
 
@@ -29,7 +29,7 @@ internal sealed class Dnsmasq(BootNetwork network, Uri bootUrl, StateFolder stat
                 var ended = await CliWrap.Cli.Wrap(program).WithArguments(Arguments(tftp.FullName))
                     .WithValidation(CommandResultValidation.None)
                     .WithStandardErrorPipe(PipeTarget.ToDelegate(line => log(line))).ExecuteAsync(stop);
-                if (first && ended.ExitCode is > 0 and < 128 && Stopwatch.GetElapsedTime(started) < Settled)
+                if (first && ended.ExitCode is > 0 and < 128 && Stopwatch.GetElapsedTime(started) < StartTime)
                 {
                     throw new FleetException(
                         $"dnsmasq could not start (status {ended.ExitCode}); "
@@ -88,7 +88,7 @@ internal sealed class Dnsmasq(BootNetwork network, Uri bootUrl, StateFolder stat
             {
                 using var orphan = Process.GetProcessById(id);
                 orphan.Kill();
-                await Task.WhenAny(orphan.WaitForExitAsync(), Task.Delay(Settled));
+                await Task.WhenAny(orphan.WaitForExitAsync(), Task.Delay(StartTime));
             }
         }
         catch (Exception gone) when (gone is IOException or ArgumentException)

@@ -25,12 +25,8 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
     private async Task BootAsync(HttpContext context)
     {
         var query = context.Request.Query;
-        if (MachineIdentity.From(query["mac"], query["serial"], query["uuid"]) is not { } machine)
-        {
-            await context.RefuseAsync(StatusCodes.Status400BadRequest, "mac= is missing or no MAC address; start from /boot.ipxe");
-            return;
-        }
-
+        var machine = MachineIdentity.From(query["mac"], query["serial"], query["uuid"])
+            ?? throw Http.Refusal(StatusCodes.Status400BadRequest, "mac= is missing or no MAC address; start from /boot.ipxe");
         var state = fleet.Recent;
         var host = state.Folder.Find(machine);
         await store.Machines.SeeAsync(machine, named: state.Folder.Matching(machine).Length > 0);
@@ -54,13 +50,10 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
             }
         }
 
-        if (folder.Discovery is { } profile && host?.InventoryFile is null
-            && await store.Machines.BeginDiscoveryAsync(machine) is { } token)
-        {
-            return ("discover", scripts().Discover(host?.Profile ?? profile, machine, token));
-        }
-
-        return ("disk", BootScripts.LocalDisk);
+        var token = folder.Discovery is not null && host?.InventoryFile is null ? await store.Machines.BeginDiscoveryAsync(machine) : null;
+        return token is null
+            ? ("disk", BootScripts.LocalDisk)
+            : ("discover", scripts().Discover(host?.Profile ?? folder.Discovery!, machine, token));
     }
 
     private async Task<Claim> ClaimAsync(FolderState state, Host host, MachineIdentity machine)
@@ -103,13 +96,7 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
     // As a stream, which follows a symbolic link for its length as well as for its bytes.
     private static async Task SendFileAsync(HttpContext context, string? path)
     {
-        if (!File.Exists(path))
-        {
-            await context.RefuseAsync(StatusCodes.Status404NotFound, "no such file");
-            return;
-        }
-
-        await using var file = File.OpenRead(path);
+        await using var file = File.Exists(path) ? File.OpenRead(path) : throw Http.Refusal(StatusCodes.Status404NotFound, "no such file");
         var changed = File.GetLastWriteTimeUtc(file.SafeFileHandle);
         await TypedResults.Stream(file, lastModified: changed, entityTag: new($"\"{changed.Ticks:x}-{file.Length:x}\""),
             enableRangeProcessing: true).ExecuteAsync(context);

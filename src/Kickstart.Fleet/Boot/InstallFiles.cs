@@ -9,54 +9,52 @@ internal sealed class InstallFiles(WatchedFolder fleet, Store store)
     private const string Changed =
         "its kickstart file, variables or profile changed after the review, so it was not given them; plan and arm it again";
 
-    public Task SendVariablesAsync(HttpContext context) => AnswerAsync(context, reviewed => context.SendAsync(
-        JsonSerializer.Serialize(reviewed.Host.Variables.ToDictionary(), ApiJson.Default.DictionaryStringString), "application/json"));
-
-    public Task SendFileAsync(HttpContext context) => AnswerAsync(context, reviewed =>
-        reviewed.Source.Files.TryGetValue(context.Route("path"), out var bytes)
-            ? context.SendAsync(bytes, "text/plain")
-            : context.RefuseAsync(StatusCodes.Status404NotFound, "that file is no part of this host's kickstart"));
-
-    private static Task RefuseAsync(HttpContext context, Install? install) => install switch
+    public async Task SendVariablesAsync(HttpContext context)
     {
-        { State: InstallState.Cancelled or InstallState.Failed } => context.RefuseAsync(StatusCodes.Status410Gone, install.Detail),
-        { State: InstallState.Installing } => context.RefuseAsync(StatusCodes.Status403Forbidden, "this install is past reading its file"),
-        _ => context.RefuseAsync(StatusCodes.Status401Unauthorized, "this token belongs to no running install"),
+        var variables = (await BeginAsync(context)).Host.Variables.ToDictionary();
+        await context.SendAsync(JsonSerializer.Serialize(variables, ApiJson.Default.DictionaryStringString), "application/json");
+    }
+
+    public async Task SendFileAsync(HttpContext context)
+    {
+        var bytes = (await BeginAsync(context)).Source.Files.GetValueOrDefault(context.Route("path"))
+            ?? throw Http.Refusal(StatusCodes.Status404NotFound, "that file is no part of this host's kickstart");
+        await context.SendAsync(bytes, "text/plain");
+    }
+
+    private static BadHttpRequestException RefusalOf(Install? install) => install switch
+    {
+        { State: InstallState.Cancelled or InstallState.Failed } => Http.Refusal(StatusCodes.Status410Gone, install.Detail),
+        { State: InstallState.Installing } => Http.Refusal(StatusCodes.Status403Forbidden, "this install is past reading its file"),
+        _ => Http.Refusal(StatusCodes.Status401Unauthorized, "this token belongs to no running install"),
     };
 
-    private async Task AnswerAsync(HttpContext context, Func<ArmedSource.Unchanged, Task> send)
+    /// <summary>Notes that the install has its files from now on, or throws why it may not have them.</summary>
+    private async Task<ArmedSource.Unchanged> BeginAsync(HttpContext context)
     {
-        var install = await FindAsync(context);
+        var install = await store.Installs.FindAsync(context.Token());
         if (install is not { Step: 0 } || !install.State.IsOpen())
         {
-            await RefuseAsync(context, install);
-            return;
+            throw RefusalOf(install);
         }
 
         if (install.Digest == "")
         {
             // It got its first file from the earlier release, and nothing can tell whether the rest are those that were reviewed.
             await store.Rollouts.EndAsync(install, Outcome.Cancelled(Schema.OldPlanId));
-            await context.RefuseAsync(StatusCodes.Status410Gone, Schema.OldPlanId);
-            return;
+            throw Http.Refusal(StatusCodes.Status410Gone, Schema.OldPlanId);
         }
 
         switch (ArmedSource.Of(fleet.Recent, install))
         {
             case ArmedSource.Unchanged reviewed:
                 var begun = await store.Rollouts.BeginAsync(install);
-                await (begun ? send(reviewed) : RefuseAsync(context, await FindAsync(context)));
-                break;
+                return begun ? reviewed : throw RefusalOf(await store.Installs.FindAsync(context.Token()));
             case ArmedSource.OnHold:
-                await context.RefuseAsync(StatusCodes.Status503ServiceUnavailable, "the fleet folder has mistakes; try again");
-                break;
+                throw Http.Refusal(StatusCodes.Status503ServiceUnavailable, "the fleet folder has mistakes; try again");
             default:
                 await store.Rollouts.EndAsync(install, new(InstallState.Failed, Changed) { KeepsToken = true });
-                await context.RefuseAsync(StatusCodes.Status409Conflict, Changed);
-                break;
+                throw new FleetException(Changed);
         }
     }
-
-    private async Task<Install?> FindAsync(HttpContext context) =>
-        context.Token() is { } token ? await store.Installs.FindAsync(token) : null;
 }

@@ -23,17 +23,12 @@ internal static class IpxeLoaders
     }
 
     /// <summary>Copies the cache's into a fleet that has no others. Returns the files that it wrote, as paths in the fleet.</summary>
-    public static ImmutableArray<string> KeepCached(string fleetRoot)
+    public static IEnumerable<string> KeepCached(string fleetRoot)
     {
-        ImmutableArray<string> lacking = Array.Find(Folders(fleetRoot), HasBoth) == Cached
-            ? [.. Names.Where(name => !File.Exists(Path.Join(Kept(fleetRoot), name)))]
-            : [];
-        foreach (var name in lacking)
-        {
-            File.Copy(Path.Join(Cached, name), Path.Join(Kept(fleetRoot), name));
-        }
-
-        return [.. lacking.Select(name => $"boot/{name}")];
+        var onlyCached = Array.Find(Folders(fleetRoot), HasBoth) == Cached;
+        var lacking = Names.Where(name => onlyCached && !File.Exists(Path.Join(Kept(fleetRoot), name))).ToList();
+        lacking.ForEach(name => File.Copy(Path.Join(Cached, name), Path.Join(Kept(fleetRoot), name)));
+        return lacking.Select(name => $"boot/{name}");
     }
 
     private static string Kept(string fleetRoot) => Path.Join(fleetRoot, "boot");

@@ -13,22 +13,15 @@ internal sealed class Reports(Store store, Metrics metrics, Action<string> log)
 
     public async Task TakeAsync(HttpContext context)
     {
-        var token = context.Token();
-        var install = token is null ? null : await store.Installs.FindAsync(token);
+        var install = await store.Installs.FindAsync(context.Token());
         if (install is { State: InstallState.Cancelled or InstallState.Failed })
         {
             // This answer to its result is what sends the installer on to the host's own disk.
-            await context.RefuseAsync(StatusCodes.Status410Gone, install.Detail);
-            return;
+            throw Http.Refusal(StatusCodes.Status410Gone, install.Detail);
         }
 
-        var machine = install?.Machine ?? (token is null ? null : await store.Machines.FindAsync(token));
-        if (machine is null)
-        {
-            await context.RefuseAsync(StatusCodes.Status401Unauthorized, "this token belongs to no running install or discovery");
-            return;
-        }
-
+        var machine = install?.Machine ?? await store.Machines.FindAsync(context.Token())
+            ?? throw Http.Refusal(StatusCodes.Status401Unauthorized, "this token belongs to no running install or discovery");
         using var body = await JsonDocument.ParseAsync(context.Request.Body, cancellationToken: context.RequestAborted);
         var report = body.RootElement;
         var kind = report.Text("event");
@@ -50,7 +43,7 @@ internal sealed class Reports(Store store, Metrics metrics, Action<string> log)
     {
         var exitCode = (ExitCode)(result.Number("exitCode") ?? throw new JsonException("a result needs its \"exitCode\""));
         var dryRun = result.Field("dryRun").ValueKind == JsonValueKind.True;
-        var errors = Findings(result, "error", MostErrors);
+        var errors = DiagnosticsOf(result, "error", MostErrors);
         Outcome outcome = exitCode switch
         {
             ExitCode.Done when dryRun => new(InstallState.DryRun, "Nothing was written: the profile's arguments ask for a dry run."),
@@ -58,11 +51,11 @@ internal sealed class Reports(Store store, Metrics metrics, Action<string> log)
             ExitCode.Refused => new(InstallState.Failed, string.Join('\n', errors.Add("Nothing was written."))),
             _ => new(InstallState.Failed, string.Join('\n', errors.Add("Writing had begun."))),
         };
-        return outcome with { Warnings = [.. Findings(result, "warning", MostWarnings).Select(warning => warning.Replace('\n', ' '))] };
+        return outcome with { Warnings = [.. DiagnosticsOf(result, "warning", MostWarnings).Select(text => text.Replace('\n', ' '))] };
     }
 
     // The last are kept of too many, since those of the planning come first and were in the review.
-    private static ImmutableArray<string> Findings(JsonElement result, string severity, int most)
+    private static ImmutableArray<string> DiagnosticsOf(JsonElement result, string severity, int most)
     {
         string[] all = [.. result.Items("diagnostics").Where(finding => finding.Text("severity") == severity).Select(Describe).Distinct()];
         return all.Length <= most ? [.. all] : [all[0], $"({all.Length - most} more are in the log)", .. all[^(most - 1)..]];
@@ -86,8 +79,9 @@ internal sealed class Reports(Store store, Metrics metrics, Action<string> log)
     private async Task EndAsync(Install install, Outcome outcome)
     {
         // An installer that boots on into root= sends a second result if that fails.
-        if (await store.Rollouts.EndAsync(install, outcome,
-            from: state => state.IsOpen() || (state, outcome.State) is (InstallState.Done, InstallState.Failed)))
+        var ended = await store.Rollouts.EndAsync(install, outcome,
+            from: state => state.IsOpen() || (state, outcome.State) is (InstallState.Done, InstallState.Failed));
+        if (ended)
         {
             log($"{install.Host} is {outcome.State.Word()}{(outcome.Warnings.IsEmpty ? "" : ", with warnings")}");
         }

@@ -15,6 +15,9 @@ internal static class FleetOptions
         new Option<string>("--format") { Description = "How to print it.", DefaultValueFactory = _ => "text" }
             .AcceptOnlyFromAmong("text", "json");
 
+    public static Option<T> Value<T>(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
+
     public static string Root(this ParseResult parsed) => parsed.GetRequiredValue(Folder);
 
     /// <summary>The connection string of PostgreSQL, when the state is there.</summary>
@@ -34,11 +37,7 @@ internal static class FleetOptions
 internal sealed class HostChoice
 {
     private readonly Argument<string[]> names = new("HOST") { Description = "Hosts by name." };
-    private readonly Option<string[]> tags = new("--tag")
-    {
-        Description = "The hosts with this tag. Repeat it for more.",
-        HelpName = "TAG",
-    };
+    private readonly Option<string[]> tags = FleetOptions.Value<string[]>("--tag", "TAG", "The hosts with this tag. Repeat it for more.");
     private readonly Option<bool> all = new("--all") { Description = "Every host." };
 
     public HostChoice(Command command)

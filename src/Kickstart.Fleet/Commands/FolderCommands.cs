@@ -31,7 +31,7 @@ internal static class FolderCommands
             var (folder, findings) = FleetReader.Read(root(parsed));
             findings = folder is null ? findings : [.. findings, .. FleetCheck.Of(folder)];
             Console.Error.Write(string.Concat(findings.Select(finding => finding.Render() + "\n")));
-            if (findings.Any(finding => finding.Severity == Severity.Error))
+            if (findings.Errors().Any())
             {
                 return (int)ExitCode.Refused;
             }

@@ -28,29 +28,10 @@ internal static class RolloutCommands
     public static Command Reprovision()
     {
         var usual = new RolloutLimits();
-        var parallel = new Option<int>("--parallel")
-        {
-            Description = "How many may install at once.",
-            HelpName = "N",
-            DefaultValueFactory = _ => usual.Parallel,
-        };
-        var failures = new Option<int>("--max-failures")
-        {
-            Description = "Disarm the rest once this many have failed.",
-            HelpName = "N",
-            DefaultValueFactory = _ => usual.MaxFailures,
-        };
-        var hours = new Option<int>("--hours")
-        {
-            Description = "Disarm a host that has not booted by then.",
-            HelpName = "N",
-            DefaultValueFactory = _ => usual.Hours,
-        };
-        var expect = new Option<string>("--expect")
-        {
-            Description = "Ask nothing, but refuse unless 'plan' would print this review id.",
-            HelpName = "REVIEW",
-        };
+        var parallel = Limit("--parallel", usual.Parallel, "How many may install at once.");
+        var failures = Limit("--max-failures", usual.MaxFailures, "Disarm the rest once this many have failed.");
+        var hours = Limit("--hours", usual.Hours, "Disarm a host that has not booted by then.");
+        var expect = FleetOptions.Value<string>("--expect", "REVIEW", "Ask nothing, but refuse unless 'plan' would print this review id.");
         var yes = new Option<bool>("--yes") { Description = "Show the plans and ask nothing." };
         var command = new Command(
             "reprovision", "Arm hosts for one install of their reviewed plans. Those with a Redfish address are restarted.")
@@ -64,7 +45,7 @@ internal static class RolloutCommands
             await using var store = await parsed.OpenStoreAsync();
             var review = await Review.OfAsync(folder, hosts.Read(parsed, folder, acts: true), store.Machines);
             var expected = parsed.GetValue(expect);
-            Console.Write(expected == review.Id && !review.Failing.Any() ? "" : review.Render());
+            Console.Write(expected is not null && review.HasId(expected) && !review.Failing.Any() ? "" : review.Render());
             if (!review.Failing.Any() && FleetCheck.Of(folder).Errors().Any())
             {
                 Console.Error.WriteLine("warning: 'kickstart-fleet check' finds mistakes in the fleet folder. A running server may be "
@@ -86,6 +67,9 @@ internal static class RolloutCommands
         });
         return command;
     }
+
+    private static Option<int> Limit(string name, int usual, string description) =>
+        new(name) { HelpName = "N", Description = description, DefaultValueFactory = _ => usual };
 
     private static bool Confirmed(Review review)
     {

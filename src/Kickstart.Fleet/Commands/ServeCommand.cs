@@ -22,11 +22,8 @@ internal static class ServeCommand
     private static readonly Option<string> Certificate =
         Text("--certificate", "FILE", "A PEM certificate with its chain. The operator's site then speaks HTTPS.");
     private static readonly Option<string> Key = Text("--key", "FILE", "Its private key, unless that is in the same file.");
-    private static readonly Option<ushort?> HttpsPort = new("--https-port")
-    {
-        Description = "Have installers fetch their files and report over HTTPS, on this port.",
-        HelpName = "PORT",
-    };
+    private static readonly Option<ushort?> HttpsPort =
+        FleetOptions.Value<ushort?>("--https-port", "PORT", "Have installers fetch their files and report over HTTPS, on this port.");
     private static readonly Option<string> Ipxe =
         Text("--ipxe", "DIR", "The folder with undionly.kpxe and snponly.efi. [default: the ipxe package's, else the fleet's boot/]");
 
@@ -55,33 +52,22 @@ internal static class ServeCommand
             + (Environment.GetEnvironmentVariable(StateFolder.TokenVariable) is null ? state.PathTo("token") : StateFolder.TokenVariable));
 
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(server.Stopping);
-        Task[] duties =
-        [
-            new Dispatcher(fleet, store, Log).RunAsync(stop.Token),
-            .. network is null
-                ? []
-                : (Task[])[new Dnsmasq(network, server.BootUrl, state, loaders!, Log).RunAsync(stop.Token)],
-        ];
-        var first = await Task.WhenAny(duties);
+        var dispatcher = new Dispatcher(fleet, store, Log).RunAsync(stop.Token);
+        Task[] tasks = network is null
+            ? [dispatcher]
+            : [dispatcher, new Dnsmasq(network, server.BootUrl, state, loaders!, Log).RunAsync(stop.Token)];
+        var first = await Task.WhenAny(tasks);
         await stop.CancelAsync();
-        await Task.WhenAll(duties).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(tasks).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await (first.IsCanceled ? Task.CompletedTask : first);
     }
 
-    private static BootNetwork? Network(ParseResult parsed)
+    private static BootNetwork? Network(ParseResult parsed) => parsed.GetValue(Interface) switch
     {
-        if (parsed.GetValue(Interface) is { } name)
-        {
-            return BootNetwork.On(name, parsed.GetValue(Range));
-        }
-
-        if (parsed.GetValue(Range) is not null || parsed.GetValue(Ipxe) is not null)
-        {
-            throw new UsageException("--dhcp-range and --ipxe need --interface");
-        }
-
-        return null;
-    }
+        { } name => BootNetwork.On(name, parsed.GetValue(Range)),
+        null when parsed.GetValue(Range) is null && parsed.GetValue(Ipxe) is null => null,
+        null => throw new UsageException("--dhcp-range and --ipxe need --interface"),
+    };
 
     private static ServerAddresses Addresses(ParseResult parsed, BootNetwork? network)
     {
@@ -94,11 +80,8 @@ internal static class ServeCommand
         }
 
         var operators = Address(parsed, Operator) ?? new IPEndPoint(IPAddress.Loopback, OperatorPort);
-        return new ServerAddresses(new Listener(hosts), new Listener(operators, certificates))
-        {
-            BootUrl = url,
-            SecureHosts = parsed.GetValue(HttpsPort) is { } port ? new Listener(new IPEndPoint(hosts.Address, port), certificates) : null,
-        };
+        var secure = parsed.GetValue(HttpsPort) is { } port ? new Listener(new IPEndPoint(hosts.Address, port), certificates) : null;
+        return new ServerAddresses(new Listener(hosts), new Listener(operators, certificates), secure, url);
     }
 
     private static Uri ParseUrl(string text) =>
@@ -128,23 +111,14 @@ internal static class ServeCommand
         }
     }
 
-    private static IPEndPoint? Address(ParseResult parsed, Option<string> option)
+    private static IPEndPoint? Address(ParseResult parsed, Option<string> option) => parsed.GetValue(option) switch
     {
-        if (parsed.GetValue(option) is not { } text)
-        {
-            return null;
-        }
-
-        return IPEndPoint.TryParse(text, out var address) && text.EndsWith($":{address.Port}", StringComparison.Ordinal)
-            ? address
-            : throw new UsageException($"{option.Name} takes an address and a port, such as 192.0.2.1:8080");
-    }
-
-    private static Option<string> Text(string name, string value, string description) => new(name)
-    {
-        HelpName = value,
-        Description = description,
+        null => null,
+        var text when IPEndPoint.TryParse(text, out var address) && text.EndsWith($":{address.Port}", StringComparison.Ordinal) => address,
+        _ => throw new UsageException($"{option.Name} takes an address and a port, such as 192.0.2.1:8080"),
     };
+
+    private static Option<string> Text(string name, string value, string help) => FleetOptions.Value<string>(name, value, help);
 
     private static void Log(string line) =>
         Console.Error.WriteLine($"{DateTime.UtcNow:u} {string.Join('\n', line.Split('\n').Select(Wording.Printable))}");

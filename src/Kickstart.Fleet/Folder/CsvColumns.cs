@@ -25,11 +25,14 @@ internal static partial class CsvColumns
         ["smbiosuuid"] = "uuid",
     };
 
-    public static bool IsHeader(IEnumerable<string> titles) => titles.Select(title => title.Trim().Trim('"')).ToArray() is var bare
-        && bare.Any(title => KeyOf(title) == "name") && bare.Any(title => Identifying.Contains(Guess(title).Key));
+    public static bool IsHeader(IEnumerable<string> titles)
+    {
+        string[] bare = [.. titles.Select(title => title.Trim().Trim('"')).Distinct()];
+        return bare.Any(title => KeyOf(title) == "name") && bare.Any(title => Identifying.Contains(Guess(title).Key));
+    }
 
     /// <summary>Null when two titles mean the same.</summary>
-    public static CsvColumn[]? Read(CsvRow header, List<Diagnostic> findings, List<Diagnostic> remarks)
+    public static CsvColumn[]? Read(CsvRow header, Findings findings)
     {
         var plain = header.Cells.Where(IsPlain).CountBy(title => KeyOf(title) ?? Words(title)).ToDictionary();
         if (plain.FirstOrDefault(meaning => meaning.Value > 1).Key is { } twice)
@@ -46,13 +49,13 @@ internal static partial class CsvColumns
             if ((columns[index].Key ?? columns[index].Variable) is not { } name || uses[name] > 1)
             {
                 columns[index] = new CsvColumn(title);
-                remarks.Add(FleetCodes.ColumnTitle.At(place, $"the column '{shown}' is not read",
+                findings.Add(FleetCodes.ColumnTitle.At(place, $"the column '{shown}' is not read",
                     "to use it as a variable, give it a title of its own in Latin letters"));
             }
             else
             {
                 var meaning = columns[index].Key is null ? "the variable" : "the host's";
-                remarks.Add(FleetCodes.ColumnTitle.At(place, $"the column '{shown}' is {meaning} '{name}'"));
+                findings.Add(FleetCodes.ColumnTitle.At(place, $"the column '{shown}' is {meaning} '{name}'"));
             }
         }
 
@@ -62,10 +65,10 @@ internal static partial class CsvColumns
     private static bool IsPlain(string title) => HostReader.IsVariableName(Words(title));
 
     private static string Words(string title) =>
-        string.Join('_', title.ToLowerInvariant().Split([' ', '\u00a0', '_', '-'], StringSplitOptions.RemoveEmptyEntries));
+        string.Join('_', title.ToLowerInvariant().Split([' ', '\u00a0', '\n', '_', '-'], StringSplitOptions.RemoveEmptyEntries));
 
     private static string? KeyOf(string title) => Spellings.GetValueOrDefault(Words(title).Replace("_", ""))
-        ?? HostReader.Keys.FirstOrDefault(key => key == Words(title).Replace('_', '-'));
+        ?? Array.Find(HostReader.Keys, Words(title).Replace('_', '-').Equals);
 
     private static CsvColumn Guess(string title)
     {

@@ -10,22 +10,17 @@ internal static class CsvRows
 {
     /// <param name="text">Its lines end in LF.</param>
     /// <param name="start">Where it starts in its file.</param>
-    public static List<CsvRow> Read(string text, char separator, SourceSpan start, List<Diagnostic> findings)
+    public static List<CsvRow> Read(string text, char separator, SourceSpan start, Findings findings)
     {
-        var (rows, cells, errors) = (new List<CsvRow>(), 0, findings.Count);
-        var quoted = QuoteStrictly(text, separator, start, findings);
-        if (findings.Count > errors)
-        {
-            return rows;
-        }
-
+        var (rows, cells) = (new List<CsvRow>(), 0);
         var options = new SepReaderOptions(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true, Unescape = true };
-        using var reader = options.FromText(quoted);
+        using var reader = options.FromText(QuoteStrictly(text, separator, start, findings) ?? "");
         try
         {
             foreach (var row in reader)
             {
-                var place = start with { Line = start.Line + row.LineNumberFrom - 1 };
+                // Sep's own number is wrong for the first row.
+                var place = rows.Count == 0 ? start : start with { Line = start.Line + row.LineNumberFrom - 1 };
                 cells += row.ColCount;
                 if (cells > FleetLimits.Values || row.Span.Length > FleetLimits.RowLength)
                 {
@@ -45,37 +40,37 @@ internal static class CsvRows
     }
 
     // Sep takes every quotation mark to open or close a cell, and never objects, so the inch in 19" rack would join two hosts' rows.
-    private static string QuoteStrictly(string text, char separator, SourceSpan start, List<Diagnostic> findings)
+    private static string? QuoteStrictly(string text, char separator, SourceSpan start, Findings findings)
     {
         if (text.AsSpan().Count('"') > 4 * FleetLimits.Values)
         {
             throw TooManyCells(start);
         }
 
-        var (end, unclosed) = (Regex.Escape($"{separator}"), (int?)null);
-        var quoted = Regex.Replace(text, $"""(?<=^|{end})(?:(?<whole> *"(?>[^"]*(?:""[^"]*)*)" *)(?={end}|$)|[^{end}\n"]*"[^{end}\n]*)""",
-            cell =>
-            {
-                var written = cell.Value.Trim();
-                if (cell.Groups["whole"].Success)
-                {
-                    return written;
-                }
-
-                unclosed ??= written[0] == '"' ? cell.Index : null;
-                return $"\"{written.Replace("\"", "\"\"")}\"";
-            }, RegexOptions.Multiline);
-        if (unclosed is { } index)
+        var end = Regex.Escape($"{separator}");
+        var blank = $@"[^\S\n{end}]*";
+        var cellWithQuote = $"""(?<=^|{end})(?:(?<whole>{blank}"(?>[^"]*(?:""[^"]*)*)"{blank})(?={end}|$)|[^{end}\n"]*"[^{end}\n]*)""";
+        int? unclosed = null;
+        var quoted = Regex.Replace(text, cellWithQuote, Quote, RegexOptions.Multiline);
+        if (unclosed is not { } index)
         {
-            var place = start with { Line = start.Line + text.AsSpan(0, index).Count('\n') };
-            var rest = text.AsSpan(index + 1);
-            findings.Add(rest.Length > FleetLimits.RowLength && !rest[..FleetLimits.RowLength].Contains('"')
-                ? throw TooLong(place)
-                : FleetCodes.Malformed.At(place, "a quotation mark here is never closed, or text follows it",
-                    "quote the whole cell, and write a quotation mark inside it twice"));
+            return quoted;
         }
 
-        return quoted;
+        var place = start with { Line = start.Line + text.AsSpan(0, index).Count('\n') };
+        var rest = text.AsSpan(index + 1);
+        findings.Add(rest.Length > FleetLimits.RowLength && !rest[..FleetLimits.RowLength].Contains('"')
+            ? throw TooLong(place)
+            : FleetCodes.Malformed.At(place, "a quotation mark here is never closed, or text follows it",
+                "quote the whole cell, and write a quotation mark inside it twice"));
+        return null;
+
+        string Quote(Match cell)
+        {
+            var (written, isQuoted) = (cell.Value.Trim(), cell.Groups["whole"].Success);
+            unclosed ??= !isQuoted && written[0] == '"' ? cell.Index : null;
+            return isQuoted ? written : $"\"{written.Replace("\"", "\"\"")}\"";
+        }
     }
 
     private static FleetLimitException TooManyCells(SourceSpan place) =>

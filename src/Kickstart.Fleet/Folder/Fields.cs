@@ -4,7 +4,7 @@ namespace Kickstart.Fleet.Folder;
 internal sealed record Value(string Text, SourceSpan Span);
 
 /// <summary>A YAML mapping or a CSV row, before it is given a meaning.</summary>
-internal sealed class Fields(SourceSpan span, List<Diagnostic> findings)
+internal sealed class Fields(SourceSpan span, Findings findings)
 {
     public SourceSpan Span => span;
 
@@ -29,7 +29,6 @@ internal sealed class Fields(SourceSpan span, List<Diagnostic> findings)
         var value = Optional(key);
         if (value is null)
         {
-            FleetLimits.CheckErrors(findings, span);
             findings.Add(FleetCodes.BadValue.At(span, $"{owner} has no '{key}'", "add it"));
         }
 
@@ -46,7 +45,6 @@ internal sealed class Fields(SourceSpan span, List<Diagnostic> findings)
     /// <summary>Reports a wrong value, and returns nothing in its place.</summary>
     public string? Reject(Value value, string message, string help)
     {
-        FleetLimits.CheckErrors(findings, value.Span);
         findings.Add(FleetCodes.BadValue.At(value.Span, Wording.Printable(message), help));
         return null;
     }

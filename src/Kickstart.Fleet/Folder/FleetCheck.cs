@@ -29,27 +29,22 @@ internal static class FleetCheck
                 ? "correct the path"
                 : $"run: {ShellWords.Join("kickstart", "image", "build", "-o", profile.Initramfs, "--copy-kernel", profile.Kernel)}");
 
-    public static IEnumerable<Diagnostic> Password(FleetFolder folder, Host host) => Reading(host, () =>
-    {
-        if (host.Redfish is { } controller)
-        {
-            folder.Files.Read(controller.PasswordFile);
-        }
+    public static IEnumerable<Diagnostic> Password(FleetFolder folder, Host host) =>
+        Reading(folder, host, host.Redfish?.PasswordFile, _ => []);
 
-        return [];
-    });
-
-    private static ImmutableArray<Diagnostic> Source(FleetFolder folder, Host host) =>
-        Reading(host, () => folder.Files.Exists(host.Profile.Kickstart!) ? HostSource.Read(folder, host).Diagnostics : []);
+    private static ImmutableArray<Diagnostic> Source(FleetFolder folder, Host host) => folder.Files.Exists(host.Profile.Kickstart!)
+        ? Reading(folder, host, host.Profile.Kickstart, _ => HostSource.Read(folder, host).Diagnostics)
+        : [];
 
     private static ImmutableArray<Diagnostic> Inventory(FleetFolder folder, Host host) =>
-        Reading(host, () => host.InventoryFile is { } file ? InventoryJson.Read(file, folder.Files.Read(file)).Diagnostics : []);
+        Reading(folder, host, host.InventoryFile, bytes => InventoryJson.Read(host.InventoryFile!, bytes).Diagnostics);
 
-    private static ImmutableArray<Diagnostic> Reading(Host host, Func<ImmutableArray<Diagnostic>> read)
+    private static ImmutableArray<Diagnostic> Reading(
+        FleetFolder folder, Host host, string? file, Func<byte[], ImmutableArray<Diagnostic>> check)
     {
         try
         {
-            return read();
+            return file is null ? [] : check(folder.Files.Read(file));
         }
         catch (FleetException failure)
         {

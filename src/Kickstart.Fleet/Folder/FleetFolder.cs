@@ -36,24 +36,14 @@ internal sealed record Host(string Name, Profile Profile, SourceSpan Source)
 }
 
 /// <summary>A fleet folder as it was read at one moment.</summary>
-internal sealed class FleetFolder(
-    string root, FolderFiles files, ImmutableArray<Profile> profiles, ImmutableArray<Host> hosts, Profile? discovery)
+/// <param name="Files">Its kickstart files, includes, inventories and passwords.</param>
+/// <param name="Discovery">What a machine with no inventory boots; null when discovery is off.</param>
+internal sealed record FleetFolder(
+    string Root, FolderFiles Files, ImmutableArray<Profile> Profiles, ImmutableArray<Host> Hosts, Profile? Discovery)
 {
-    private readonly ILookup<string, Host> byKey = hosts.SelectMany(host => host.Keys, (host, key) => (host, key))
+    private readonly ILookup<string, Host> byKey = Hosts.SelectMany(host => host.Keys, (host, key) => (host, key))
         .ToLookup(pair => pair.key, pair => pair.host);
-    private readonly Dictionary<string, Host> byName = hosts.ToDictionary(host => host.Name, StringComparer.OrdinalIgnoreCase);
-
-    public string Root => root;
-
-    /// <summary>Its kickstart files, includes, inventories and passwords.</summary>
-    public FolderFiles Files => files;
-
-    public ImmutableArray<Profile> Profiles => profiles;
-
-    public ImmutableArray<Host> Hosts => hosts;
-
-    /// <summary>What a machine with no inventory boots; null when discovery is off.</summary>
-    public Profile? Discovery => discovery;
+    private readonly Dictionary<string, Host> byName = Hosts.ToDictionary(host => host.Name, StringComparer.OrdinalIgnoreCase);
 
     public Host? Named(string name) => byName.GetValueOrDefault(name);
 
@@ -66,14 +56,14 @@ internal sealed class FleetFolder(
     /// <summary>The hosts with those names or any of those tags. A name or tag that matches nothing is an error.</summary>
     public ImmutableArray<Host> Select(IReadOnlyList<string> names, IReadOnlyList<string> tags, bool all)
     {
-        if (tags.FirstOrDefault(tag => !hosts.Any(host => host.Tags.Contains(tag))) is { } unused)
+        if (tags.FirstOrDefault(tag => !Hosts.Any(host => host.Tags.Contains(tag))) is { } unused)
         {
             throw new FleetException(
-                $"no host has the tag '{unused}'; the tags are: {string.Join(", ", hosts.SelectMany(host => host.Tags).Distinct())}");
+                $"no host has the tag '{unused}'; the tags are: {string.Join(", ", Hosts.SelectMany(host => host.Tags).Distinct())}");
         }
 
         var named = names.Select(name =>
             Named(name)?.Name ?? throw new FleetException($"no host is named '{name}'; 'kickstart-fleet status' lists them")).ToHashSet();
-        return [.. hosts.Where(host => all || named.Contains(host.Name) || host.Tags.Any(tags.Contains))];
+        return [.. Hosts.Where(host => all || named.Contains(host.Name) || host.Tags.Any(tags.Contains))];
     }
 }

@@ -21,7 +21,7 @@ internal static class FleetLimits
     public const int Errors = 1_000;
 
     /// <summary>Ends the reading of the folder.</summary>
-    public static FleetLimitException Passed(SourceSpan place, string what) => new(FleetCodes.OverLimit.At(
+    public static FleetLimitException Passed(SourceSpan? place, string what) => new(FleetCodes.OverLimit.At(
         place, $"past a limit: {what}", "check that it is the right file; a larger fleet can be split between servers"));
 
     /// <summary>Both libraries read ahead as far as a line goes, and keep much for each of its characters.</summary>
@@ -30,19 +30,12 @@ internal static class FleetLimits
         var count = 0;
         foreach (var line in text.AsSpan().TrimEnd().EnumerateLines())
         {
-            if (++count > most || line.Length > LineLength)
+            count++;
+            if (count > most || line.Length > LineLength)
             {
                 var what = count > most ? $"more than {most:N0} lines" : $"a line longer than {new ByteSize(LineLength)}";
                 throw Passed(new(file, count, 1, 1), what);
             }
-        }
-    }
-
-    public static void CheckErrors(List<Diagnostic> findings, SourceSpan place)
-    {
-        if (findings.Count >= Errors)
-        {
-            throw Passed(place, $"more than {Errors:N0} errors");
         }
     }
 }

@@ -35,33 +35,26 @@ internal static partial class FleetReader
     public static (FleetFolder? Folder, ImmutableArray<Diagnostic> Findings) Parse(
         string root, string main, string hosts, FolderFiles? files = null)
     {
-        var (findings, remarks) = (new List<Diagnostic>(), new List<Diagnostic>());
+        var findings = new Findings();
         try
         {
             var yaml = new FleetYaml(PathTo(root, MainFile), findings);
-            yaml.Read(main);
-            yaml.Hosts.AddRange(HostsCsv.Read(PathTo(root, HostsFile), hosts, findings, remarks));
+            var isWellFormed = yaml.Read(main);
+            yaml.Hosts.AddRange(HostsCsv.Read(PathTo(root, HostsFile), hosts, findings));
 
             // Without its profiles, every host would be blamed as well.
-            var folder = yaml.IsLoaded ? Assemble(Path.GetFullPath(root), files ?? new FolderFiles(), yaml, findings, remarks) : null;
-            return (folder, [.. InOrder(findings), .. InOrder(remarks)]);
+            var folder = isWellFormed ? Assemble(Path.GetFullPath(root), files ?? new FolderFiles(), yaml, findings) : null;
+            return (folder, [.. findings.InOrder]);
         }
         catch (FleetLimitException limit)
         {
-            return (null, [.. InOrder(findings), limit.Diagnostic]);
+            return (null, [.. findings.InOrder, limit.Diagnostic]);
         }
     }
 
     private static string PathTo(string root, string file) => Path.Join(root == "." ? null : root, file);
 
-    private static ImmutableArray<Diagnostic> InOrder(List<Diagnostic> findings) =>
-    [
-        .. findings.Take(FleetLimits.Errors).DistinctBy(finding => (finding.Span, finding.Message))
-            .OrderBy(finding => (finding.Span?.File, finding.Span?.Line)),
-    ];
-
-    private static FleetFolder? Assemble(
-        string root, FolderFiles files, FleetYaml yaml, List<Diagnostic> findings, List<Diagnostic> remarks)
+    private static FleetFolder? Assemble(string root, FolderFiles files, FleetYaml yaml, Findings findings)
     {
         if (yaml.Profiles.Count > FleetLimits.Profiles)
         {
@@ -73,8 +66,7 @@ internal static partial class FleetReader
             (Profile: ReadProfile(root, entry.Name, entry.Fields), entry.Fields));
         var reader = new HostReader(root, yaml.Top, profiles, findings);
         ImmutableArray<Host> hosts = [.. yaml.Hosts.Select(entry => reader.Read(entry.Name, entry.Fields)).OfType<Host>()];
-        remarks.AddRange(reader.PlaceholderWarnings);
-        findings.AddRange(Duplicates(hosts).Take(FleetLimits.Errors));
+        findings.Add(reader.PlaceholderWarnings.Concat(Duplicates(hosts)));
 
         var discovery = yaml.Top.Optional("discovery");
         if (discovery is not null && !profiles.ContainsKey(discovery.Text))
@@ -83,7 +75,7 @@ internal static partial class FleetReader
                 "name the profile whose kernel and initramfs new machines boot, or remove the line");
         }
 
-        return findings.Count > 0 ? null : new FleetFolder(root, files,
+        return findings.HasErrors ? null : new FleetFolder(root, files,
             [.. profiles.Values.Select(entry => entry.Profile)], hosts, discovery is null ? null : profiles[discovery.Text].Profile);
     }
 
@@ -98,18 +90,13 @@ internal static partial class FleetReader
             [.. arguments.OfType<string>()], fields.Span);
     }
 
-    private static string? ReadArgument(Fields fields, Value word)
+    private static string? ReadArgument(Fields fields, Value word) => word.Text switch
     {
-        if (!PlainArgument().IsMatch(word.Text))
-        {
-            return fields.Reject(word, "an argument here holds a character that iPXE would act on",
-                "use letters, digits and _ . , : / = + @ % [ ] -; pass other text as a variable");
-        }
-
-        return OwnArgument().IsMatch(word.Text)
-            ? fields.Reject(word, $"the server sets '{word.Text.Split('=')[0]}' itself", "remove it")
-            : word.Text;
-    }
+        var text when !PlainArgument().IsMatch(text) => fields.Reject(word, "an argument here holds a character that iPXE would act on",
+            "use letters, digits and _ . , : / = + @ % [ ] -; pass other text as a variable"),
+        var text when OwnArgument().IsMatch(text) => fields.Reject(word, $"the server sets '{text.Split('=')[0]}' itself", "remove it"),
+        var text => text,
+    };
 
     private static IEnumerable<Diagnostic> Duplicates(ImmutableArray<Host> hosts) =>
         from host in hosts

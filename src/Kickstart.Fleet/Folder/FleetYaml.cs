@@ -5,7 +5,7 @@ using YamlDotNet.RepresentationModel;
 namespace Kickstart.Fleet.Folder;
 
 /// <summary>The shape of <c>fleet.yaml</c>. Every value is text, so that a serial such as 0123 or 1e5 stays as written.</summary>
-internal sealed class FleetYaml(string file, List<Diagnostic> findings)
+internal sealed class FleetYaml(string file, Findings findings)
 {
     private static readonly string[] TopKeys = ["discovery", "variables", "profiles", "hosts", .. HostReader.RedfishKeys];
     private static readonly string[] ProfileKeys = ["kernel", "initramfs", "kickstart", "arguments", "variables"];
@@ -16,10 +16,8 @@ internal sealed class FleetYaml(string file, List<Diagnostic> findings)
 
     public List<(Value Name, Fields Fields)> Hosts { get; } = [];
 
-    /// <summary>Whether the text was well-formed.</summary>
-    public bool IsLoaded { get; private set; }
-
-    public void Read(string text)
+    /// <summary>Returns whether the text was well-formed.</summary>
+    public bool Read(string text)
     {
         var stream = new YamlStream();
         FleetLimits.CheckLines(file, text, FleetLimits.Values);
@@ -27,7 +25,6 @@ internal sealed class FleetYaml(string file, List<Diagnostic> findings)
         {
             CheckShape(text);
             stream.Load(new StringReader(text));
-            IsLoaded = true;
         }
         catch (Exception wrong) when (wrong is YamlException or InvalidOperationException or ArgumentException)
         {
@@ -38,7 +35,7 @@ internal sealed class FleetYaml(string file, List<Diagnostic> findings)
                 ? FleetCodes.Malformed.At(new(file, tabbed + 1, 1, 1), "this line is indented with a tab", "YAML takes only spaces")
                 : FleetCodes.Malformed.At(wrong is YamlException { Start: var mark } ? At(mark) : Top.Span, wrong.Message,
                     "write each key once, and quote a value that holds ': ' or '#'"));
-            return;
+            return false;
         }
 
         if (stream.Documents.Count > 1)
@@ -47,10 +44,8 @@ internal sealed class FleetYaml(string file, List<Diagnostic> findings)
                 FleetCodes.Malformed.At(At(stream.Documents[1].RootNode.Start), "a second YAML document starts here", "remove the '---'"));
         }
 
-        if (stream.Documents.FirstOrDefault()?.RootNode is { } root)
-        {
-            Top = ReadFields(root, TopKeys, Top.Span);
-        }
+        Top = stream.Documents is [var first, ..] ? ReadFields(first.RootNode, TopKeys, Top.Span) : Top;
+        return true;
     }
 
     // Loading recurses, and aliases can multiply a small file into a huge one.
@@ -59,7 +54,8 @@ internal sealed class FleetYaml(string file, List<Diagnostic> findings)
         var (parser, depth, values) = (new YamlDotNet.Core.Parser(new StringReader(text)), 0, 0);
         while (parser.MoveNext() && parser.Current is { } next)
         {
-            if (next is NodeEvent && ++values > FleetLimits.Values)
+            values += next is NodeEvent ? 1 : 0;
+            if (values > FleetLimits.Values)
             {
                 throw FleetLimits.Passed(At(next.Start), $"more than {FleetLimits.Values:N0} keys and values");
             }
@@ -80,7 +76,6 @@ internal sealed class FleetYaml(string file, List<Diagnostic> findings)
         var fields = new Fields(span, findings);
         foreach (var (key, value) in Entries(node))
         {
-            FleetLimits.CheckErrors(findings, key.Span);
             switch (keys.Contains(key.Text) ? key.Text : null)
             {
                 case null:
@@ -114,28 +109,12 @@ internal sealed class FleetYaml(string file, List<Diagnostic> findings)
                 "see 'kickstart-fleet init' for the layout"));
         }
 
-        if (node is not YamlMappingNode mapping)
-        {
-            return [];
-        }
-
         // The library tells keys apart by their tags and shapes too, where we see only their text.
-        var entries = new List<(Value Key, YamlNode Value)>();
-        var seen = new HashSet<string>();
-        foreach (var entry in mapping)
-        {
-            var key = Scalar(entry.Key);
-            if (seen.Add(key.Text))
-            {
-                entries.Add((key, entry.Value));
-            }
-            else
-            {
-                findings.Add(FleetCodes.Malformed.At(key.Span, "this key is written twice", "write each key once"));
-            }
-        }
-
-        return [.. entries];
+        var byKey = (node as YamlMappingNode ?? []).Select(entry => (Key: Scalar(entry.Key), entry.Value))
+            .ToLookup(entry => entry.Key.Text);
+        findings.Add(byKey.SelectMany(alike => alike.Skip(1))
+            .Select(later => FleetCodes.Malformed.At(later.Key.Span, "this key is written twice", "write each key once")));
+        return [.. byKey.Select(alike => alike.First())];
     }
 
     private Value Scalar(YamlNode node)

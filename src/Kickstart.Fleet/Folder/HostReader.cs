@@ -5,7 +5,7 @@ namespace Kickstart.Fleet.Folder;
 
 /// <summary>Gives a host's fields their meaning, whichever file they came from.</summary>
 internal sealed partial class HostReader(
-    string root, Fields fleet, IReadOnlyDictionary<string, (Profile Profile, Fields Fields)> profiles, List<Diagnostic> findings)
+    string root, Fields fleet, IReadOnlyDictionary<string, (Profile Profile, Fields Fields)> profiles, Findings findings)
 {
     public static readonly string[] RedfishKeys = ["redfish-user", "redfish-password-file"];
     public static readonly string[] Keys =
@@ -17,8 +17,7 @@ internal sealed partial class HostReader(
         [.. profiles.Where(known => known.Value.Profile.Kickstart is not null).Select(known => known.Key)];
 
     // Hosts share what they inherit, or many variables for many hosts would take the product of the two.
-    private readonly Variables common = With(ImmutableSortedDictionary.Create<string, string>(StringComparer.Ordinal), fleet);
-    private readonly Dictionary<string, Variables> byProfile = [];
+    private readonly Dictionary<string, Variables> byProfile = Inherited(fleet, profiles);
     private readonly Fields fleet = fleet;
     private readonly List<(string Kind, Value Value)> placeholders = [];
 
@@ -53,13 +52,13 @@ internal sealed partial class HostReader(
     public Host? Read(Value name, Fields fields)
     {
         CheckVariables(fields);
-        if (Name(fields, name) is null || ProfileOf(name.Text, fields) is not ({ } profile, var shared))
+        if (Name(fields, name) is null || ProfileOf(name.Text, fields) is not { } profile)
         {
             return null;
         }
 
         var (serial, uuid) = SerialAndUuid(name, fields);
-        var inherited = byProfile.GetValueOrDefault(profile.Name) ?? (byProfile[profile.Name] = With(common, shared));
+        var inherited = byProfile[profile.Name];
         var variables = With(inherited.ContainsKey("hostname") ? inherited : inherited.Add("hostname", name.Text), fields);
         return new Host(name.Text, profile, fields.Span)
         {
@@ -72,6 +71,13 @@ internal sealed partial class HostReader(
             InventoryFile = fields.Optional("inventory") is { } inventory ? Path.Combine(root, inventory.Text) : null,
             Redfish = fields.Optional("redfish") is { } address ? ControllerOf(fields, address) : null,
         };
+    }
+
+    private static Dictionary<string, Variables> Inherited(
+        Fields fleet, IReadOnlyDictionary<string, (Profile Profile, Fields Fields)> profiles)
+    {
+        var common = With(ImmutableSortedDictionary.Create<string, string>(StringComparer.Ordinal), fleet);
+        return profiles.ToDictionary(entry => entry.Key, entry => With(common, entry.Value.Fields));
     }
 
     private static Variables With(Variables inherited, Fields fields) =>
@@ -121,21 +127,20 @@ internal sealed partial class HostReader(
         return (serial, uuid);
     }
 
-    private (Profile?, Fields) ProfileOf(string host, Fields fields)
+    private Profile? ProfileOf(string host, Fields fields)
     {
         var name = fields.Optional("profile");
         if (name is null ? installing.Length == 1 : profiles.GetValueOrDefault(name.Text).Profile?.Kickstart is not null)
         {
-            return profiles[name?.Text ?? installing[0]];
+            return profiles[name?.Text ?? installing[0]].Profile;
         }
 
-        FleetLimits.CheckErrors(findings, fields.Span);
         findings.Add(FleetCodes.UnknownProfile.At(name?.Span ?? fields.Span,
             name is null ? $"'{host}' names no profile" : $"no profile with a kickstart file is named '{Wording.Printable(name.Text)}'",
             installing.Length == 0
                 ? $"add one with a 'kickstart' under 'profiles' in {FleetReader.MainFile}"
                 : $"the profiles are: {Wording.Printable(string.Join(", ", installing.Take(ProfilesShown)))}"));
-        return (null, fields);
+        return null;
     }
 
     private Controller? ControllerOf(Fields fields, Value address)

@@ -9,21 +9,10 @@ namespace Kickstart.Fleet.Folder;
 /// Changes when anything that the host would act on does. It covers what a plan's id leaves out, such as secrets, but no variable that
 /// neither a line nor a script names.
 /// </param>
-internal sealed record HostSource(string Name, ParsedFile Parsed, ImmutableSortedDictionary<string, byte[]> Files, string Digest)
+/// <param name="Diagnostics">The parser's, what the host would refuse on any disks, and the includes that the review cannot see.</param>
+internal sealed record HostSource(
+    Document Document, ImmutableSortedDictionary<string, byte[]> Files, string Digest, ImmutableArray<Diagnostic> Diagnostics)
 {
-    /// <summary>The parser's findings, what the host would refuse on any disks, and the includes that the review cannot see.</summary>
-    public ImmutableArray<Diagnostic> Diagnostics =>
-    [
-        .. Parsed.Diagnostics, .. Parsed.Document.PlanRefusals, .. Parsed.Document.ApplyRefusals,
-        .. Parsed.Document.UnresolvedIncludes.Select(place => FleetCodes.UnseenInclude.At(place,
-            "the review cannot read this include, and a host runs only the plan that was reviewed",
-            "put it in the fleet folder and name it by a relative path; a 'disk' rule and variables can replace a %pre that writes it")
-            is var unseen && LacksInclude ? unseen : unseen with { Severity = Severity.Warning }),
-    ];
-
-    /// <summary>Whether an include is not in the folder. One that only the host can read may hold what changes no plan.</summary>
-    private bool LacksInclude { get; init; }
-
     public static HostSource Read(FleetFolder folder, Host host)
     {
         var name = Inside(folder, host.Profile.Kickstart!)
@@ -32,17 +21,20 @@ internal sealed record HostSource(string Name, ParsedFile Parsed, ImmutableSorte
         files[name] = folder.Files.Read(host.Profile.Kickstart!);
         var lacksInclude = false;
         var parsed = KickstartParser.Parse(name, files[name], new ParseOptions { Variables = host.Variables, Includes = Include });
+        var document = parsed.Document;
 
-        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        var texts = parsed.Document.NamedVariables.Keys.SelectMany(variable => (string[])[variable, host.Variables[variable]])
+        var texts = document.NamedVariables.Keys.SelectMany(variable => (string[])[variable, host.Variables[variable]])
             .Concat(host.Profile.Arguments).Concat(host.Keys).Concat(files.Keys).Append(host.Redfish?.Address.AbsoluteUri ?? "");
-        foreach (var part in texts.Select(Encoding.UTF8.GetBytes).Concat(files.Values))
-        {
-            hash.AppendData(SHA256.HashData(part));
-        }
+        var hashes = texts.Select(Encoding.UTF8.GetBytes).Concat(files.Values).SelectMany(part => SHA256.HashData(part));
+        var digest = Convert.ToHexStringLower(SHA256.HashData(hashes.ToArray()));
 
-        var digest = Convert.ToHexStringLower(hash.GetHashAndReset());
-        return new HostSource(name, parsed, files.ToImmutable(), digest) { LacksInclude = lacksInclude };
+        // An include that only the host can read may hold what changes no plan. One that the folder lacks is a mistake.
+        var unseen = document.UnresolvedIncludes.Select(place =>
+            FleetCodes.UnseenInclude.At(place, "the review cannot read this include, and a host runs only the plan that was reviewed",
+                "put it in the fleet folder and name it by a relative path; a 'disk' rule and variables can replace a %pre that writes it")
+            with { Severity = lacksInclude ? Severity.Error : Severity.Warning });
+        return new HostSource(document, files.ToImmutable(), digest,
+            [.. parsed.Diagnostics, .. document.PlanRefusals, .. document.ApplyRefusals, .. unseen]);
 
         IncludeResult Include(string location, string written)
         {
@@ -67,12 +59,7 @@ internal sealed record HostSource(string Name, ParsedFile Parsed, ImmutableSorte
 
     private static string? Inside(FleetFolder folder, string path)
     {
-        if (path.Contains('\0'))
-        {
-            return null;
-        }
-
-        var relative = Path.GetRelativePath(folder.Root, Path.GetFullPath(path, folder.Root));
-        return relative.Split('/')[0] == ".." ? null : relative;
+        var relative = path.Contains('\0') ? null : Path.GetRelativePath(folder.Root, Path.GetFullPath(path, folder.Root));
+        return relative?.Split('/')[0] == ".." ? null : relative;
     }
 }

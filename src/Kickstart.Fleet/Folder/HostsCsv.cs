@@ -1,22 +1,24 @@
+using System.Text.RegularExpressions;
+
 namespace Kickstart.Fleet.Folder;
 
 /// <summary>
 /// Hosts as a spreadsheet saves them: any usual separator, titles above the header, empty rows. Other columns are variables.
 /// </summary>
-internal static class HostsCsv
+internal static partial class HostsCsv
 {
     private const int HeaderWithin = 50;
     private const int LinesShown = 10;
 
-    /// <param name="remarks">Takes the warnings and notes; <paramref name="findings"/> takes the errors.</param>
-    public static List<(Value Name, Fields Fields)> Read(string file, string text, List<Diagnostic> findings, List<Diagnostic> remarks)
+    public static List<(Value Name, Fields Fields)> Read(string file, string text, Findings findings)
     {
         FleetLimits.CheckLines(file, text, FleetLimits.Rows);
         var lines = text.TrimEnd('\r', '\n', ' ').ReplaceLineEndings("\n").Split('\n', HeaderWithin + 1);
         var headers = from line in Enumerable.Range(0, Math.Min(lines.Length, HeaderWithin))
-                      where lines[line].Length <= FleetLimits.RowLength
+                      let following = lines[line..].TakeWhile(next => next.Length <= FleetLimits.RowLength)
+                      let row = FirstRow().Match(string.Join('\n', following)).Value
                       from separator in ",;\t|"
-                      where CsvColumns.IsHeader(lines[line].Split(separator))
+                      where CsvColumns.IsHeader(row.Split(separator))
                       select (line, (char?)separator);
         if (headers.FirstOrDefault() is not (var start, { } delimiter))
         {
@@ -30,24 +32,17 @@ internal static class HostsCsv
         }
 
         var rows = CsvRows.Read(string.Join('\n', lines[start..]), delimiter, new(file, start + 1, 1, 1), findings);
-        if (rows is not [var header, ..] || CsvColumns.Read(header, findings, remarks) is not { } columns)
+        if (rows is not [var header, ..] || CsvColumns.Read(header, findings) is not { } columns)
         {
             return [];
         }
 
         var isComment = rows.Where(row => row.Cells.Any(cell => cell.Length > 0) && !row.Cells.SequenceEqual(header.Cells))
             .ToLookup(row => IsComment(columns, row));
-        remarks.AddRange(Remarks([.. isComment[true].Where(row => NamesHost(columns, row))], [.. isComment[false]]));
-        var hosts = new List<(Value, Fields)>();
-        foreach (var fields in isComment[false].Select(row => FieldsOf(columns, row, findings)))
-        {
-            if (fields.Required("name", "this row") is { } name)
-            {
-                hosts.Add((name, fields));
-            }
-        }
-
-        return hosts;
+        findings.Add(Remarks([.. isComment[true].Where(row => NamesHost(columns, row))], [.. isComment[false]]));
+        var hosts = isComment[false].Select(row => FieldsOf(columns, row, findings))
+            .Select(fields => (Name: fields.Required("name", "this row"), Fields: fields));
+        return [.. hosts.Where(host => host.Name is not null).Select(host => (host.Name!, host.Fields))];
     }
 
     // "#1041" in a column of asset numbers is a value. No name, address or other key of a host starts with '#'.
@@ -82,7 +77,7 @@ internal static class HostsCsv
     private static string LinesOf(CsvRow[] rows) => $"line{(rows.Length == 1 ? "" : "s")} "
         + string.Join(", ", rows.Take(LinesShown).Select(row => row.Place.Line)) + (rows.Length > LinesShown ? " and more" : "");
 
-    private static Fields FieldsOf(CsvColumn[] columns, CsvRow row, List<Diagnostic> findings)
+    private static Fields FieldsOf(CsvColumn[] columns, CsvRow row, Findings findings)
     {
         var fields = new Fields(row.Place, findings);
         foreach (var (index, cell) in row.Cells.Index().Where(cell => cell.Item.Length > 0))
@@ -106,4 +101,8 @@ internal static class HostsCsv
 
         return fields;
     }
+
+    // A title that is wrapped in its cell is saved in quotation marks, over several lines.
+    [GeneratedRegex("""\A(?>(?<=\A|[,;\t|])"[^"]{0,200}"(?=[,;\t|\n]|\z)|[^"\n]+|"){0,2000}""")]
+    private static partial Regex FirstRow();
 }

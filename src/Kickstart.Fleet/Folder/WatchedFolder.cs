@@ -32,38 +32,28 @@ internal sealed class WatchedFolder
         state = Accept(folder, [.. FleetCheck.Of(folder).Errors()]);
     }
 
-    public FleetFolder Current => Refresh().Folder;
-
     /// <summary>For booting hosts, which come by the thousand: a folder of very many files is looked at only once a second.</summary>
-    public FolderState Recent
-    {
-        get
-        {
-            lock (gate)
-            {
-                return watched.Count > ManyFiles && Stopwatch.GetElapsedTime(lastLook).TotalSeconds < 1 ? state : Refresh();
-            }
-        }
-    }
+    public FolderState Recent => Refresh(TimeSpan.FromSeconds(1));
 
     /// <summary>Takes any edit that has been made.</summary>
-    public FolderState Refresh()
+    /// <param name="maxAge">How old the last look at a folder of very many files may be.</param>
+    public FolderState Refresh(TimeSpan maxAge = default)
     {
         lock (gate)
         {
-            if (watched.HaveChanged)
+            if (watched.Count <= ManyFiles || Stopwatch.GetElapsedTime(lastLook) >= maxAge)
             {
-                Reload();
+                state = watched.HaveChanged ? Reload() : state;
+                lastLook = Stopwatch.GetTimestamp();
             }
 
-            lastLook = Stopwatch.GetTimestamp();
             return state;
         }
     }
 
     private static (string, string?, string) KeyOf(Diagnostic mistake) => (mistake.Code, mistake.Span?.File, mistake.Message);
 
-    private void Reload()
+    private FolderState Reload()
     {
         watched = new FolderFiles();
         var (folder, findings) = FleetReader.Read(root, watched);
@@ -71,13 +61,12 @@ internal sealed class WatchedFolder
         if (folder is not null && mistakes.Select(KeyOf).All(tolerated.Contains))
         {
             log($"read the fleet folder again: {folder.Hosts.Length} hosts");
-            state = Accept(folder, mistakes);
+            return Accept(folder, mistakes);
         }
-        else
-        {
-            state = new(state.Folder, $"the latest edit is not in effect, because {FleetCheck.Describe(mistakes)}", IsBehind: true);
-            log(state.Problem!);
-        }
+
+        var problem = $"the latest edit is not in effect, because {FleetCheck.Describe(mistakes)}";
+        log(problem);
+        return new(state.Folder, problem, IsBehind: true);
     }
 
     private FolderState Accept(FleetFolder folder, Diagnostic[] mistakes)

@@ -83,7 +83,7 @@ internal sealed record FleetStatus(ImmutableArray<HostStatus> Hosts, ImmutableAr
         : $"the last install under this name was of another machine, {other.Machine}";
 
     private static HostStatus Of(Install install, string profile, ImmutableArray<string> tags, string? remark) =>
-        new(install.Host, profile, tags, install.State.Word(), string.Join('\n', ((string?[])[install.Detail, remark]).Where(HasText)))
+        new(install.Host, profile, tags, install.State.Word(), $"{install.Detail}\n{remark}".Trim('\n'))
         {
             Step = install.Step,
             Steps = install.Steps,
@@ -92,6 +92,4 @@ internal sealed record FleetStatus(ImmutableArray<HostStatus> Hosts, ImmutableAr
             Updated = install.Updated,
             Warnings = install.Warnings,
         };
-
-    private static bool HasText(string? text) => !string.IsNullOrEmpty(text);
 }

@@ -1,10 +1,14 @@
 using System.Text;
+using Kickstart.Planner.Identity;
 
 namespace Kickstart.Fleet.Operator;
 
 /// <summary>A host's plan, made from its stored inventory.</summary>
-internal sealed record HostPlan(Host Host, Plan Plan, string Digest)
+/// <param name="Source">Null when no plan could be made.</param>
+internal sealed record HostPlan(Host Host, Plan Plan, HostSource? Source = null)
 {
+    public string Digest => Source?.Digest ?? "";
+
     /// <summary>The machine that matches the host; null when none has booted, or several have.</summary>
     public SeenMachine? Machine { get; init; }
 
@@ -17,8 +21,9 @@ internal sealed record HostPlan(Host Host, Plan Plan, string Digest)
         InventoryFile is null ? $"with its disks as of {Machine?.Inventoried:u}" : $"with the disks in {InventoryFile}"));
 
     /// <summary>Why it would not install; empty when it would.</summary>
-    public IEnumerable<Diagnostic> Refusals =>
-        Plan.Diagnostics.Where(finding => finding.Severity == Severity.Error).Concat(Plan.ApplyBlockers).Concat(Plan.Unknowns);
+    public IEnumerable<Diagnostic> Refusals => Plan.Diagnostics.Errors().Concat(Plan.ApplyBlockers).Concat(Plan.Unknowns);
+
+    public string RefusalText => string.Join('\n', Refusals.Select(refusal => refusal.Render()));
 
     /// <summary>Equal for hosts whose previews differ only in serials and UUIDs.</summary>
     public string Layout => string.Join('\n', Plan.Devices.Select(Shape).Prepend(Host.Profile.Name)
@@ -37,28 +42,24 @@ internal sealed record HostPlan(Host Host, Plan Plan, string Digest)
         return Of(folder, host, stored) with { Machine = matching.Machine, InventoryFile = file };
     }
 
+    /// <summary>Whether the server would give the install these files, and the installer would accept this plan for its id.</summary>
+    public bool IsArmedAs(Install install) =>
+        Source?.Digest == install.Digest && PlanId.Matches(install.Plan, Source.Document, Plan);
+
     private static string Shape(Device device) =>
         (device.Id, device.Kind, device.State, device.Start?.Bytes, device.Size.Bytes, string.Join(' ', device.Parents), device.Level,
             device.FsType, device.Label, device.MountPoint, device.Formatted, device.Replaces?.Type, device.Replaces?.Label).ToString();
 
     private static HostPlan Refused(Host host, IEnumerable<Diagnostic> why) =>
-        new(host, new Plan(new Inventory([])) { Diagnostics = [.. why] }, "");
+        new(host, new Plan(new Inventory([])) { Diagnostics = [.. why] });
 
-    private static InventoryReading InventoryOf(FleetFolder folder, Host host, string? stored)
+    private static InventoryReading InventoryOf(FleetFolder folder, Host host, string? stored) => (stored, host.InventoryFile) switch
     {
-        if (stored is not null)
-        {
-            return InventoryJson.Read("the stored inventory", Encoding.UTF8.GetBytes(stored));
-        }
-
-        if (host.InventoryFile is { } file)
-        {
-            return InventoryJson.Read(file, folder.Files.Read(file));
-        }
-
-        const string Help = "turn discovery on and boot it from the network, or give it an 'inventory' file";
-        return new(null, [FleetCodes.NoInventory.At(null, "its disks are not known", Help)]);
-    }
+        ({ } json, _) => InventoryJson.Read("the stored inventory", Encoding.UTF8.GetBytes(json)),
+        (_, { } file) => InventoryJson.Read(file, folder.Files.Read(file)),
+        _ => new(null, [FleetCodes.NoInventory.At(null, "its disks are not known",
+            "turn discovery on and boot it from the network, or give it an 'inventory' file")]),
+    };
 
     private static HostPlan Of(FleetFolder folder, Host host, string? stored)
     {
@@ -67,13 +68,13 @@ internal sealed record HostPlan(Host Host, Plan Plan, string Digest)
             var source = HostSource.Read(folder, host);
             var reading = InventoryOf(folder, host, stored);
             var findings = source.Diagnostics.AddRange(reading.Diagnostics);
-            if (reading.Inventory is null || findings.Any(finding => finding.Severity == Severity.Error))
+            if (reading.Inventory is null || findings.Errors().Any())
             {
                 return Refused(host, findings);
             }
 
-            var plan = Planning.Plan(source.Parsed.Document, reading.Inventory, seed: 0);
-            return new HostPlan(host, plan with { Diagnostics = [.. findings, .. plan.Diagnostics] }, source.Digest);
+            var plan = Planning.Plan(source.Document, reading.Inventory, seed: 0);
+            return new HostPlan(host, plan with { Diagnostics = [.. findings, .. plan.Diagnostics] }, source);
         }
         catch (FleetException failure)
         {

@@ -38,15 +38,9 @@ internal sealed class OperatorSite(WatchedFolder fleet, Store store, Metrics met
 
     private async Task SendPictureAsync(HttpContext context, FolderState state, Host host)
     {
-        var (picture, reason) = context.Request.Query["of"] == "armed"
+        var picture = context.Request.Query["of"] == "armed"
             ? await HostPicture.LastArmedAsync(state.Folder, host, store)
             : await HostPicture.OfAsync(state, host, store);
-        if (picture is null)
-        {
-            await context.RefuseAsync(StatusCodes.Status404NotFound, reason);
-            return;
-        }
-
         context.Response.Headers["Kickstart-Picture"] = picture.Kind;
         await context.SendAsync(picture.Svg, "image/svg+xml");
     }
@@ -85,14 +79,14 @@ internal sealed class OperatorSite(WatchedFolder fleet, Store store, Metrics met
     }
 
     private RequestDelegate Guarded(RequestDelegate answer) => context =>
-        context.Token() is { } given && CryptographicOperations.FixedTimeEquals(Encoding.ASCII.GetBytes(AccessToken.Hash(given)), tokenHash)
+        CryptographicOperations.FixedTimeEquals(Encoding.ASCII.GetBytes(AccessToken.Hash(context.Token())), tokenHash)
             ? answer(context)
-            : context.RefuseAsync(StatusCodes.Status401Unauthorized, "send the operator's token as 'Authorization: Bearer TOKEN'");
+            : throw Http.Refusal(StatusCodes.Status401Unauthorized, "send the operator's token as 'Authorization: Bearer TOKEN'");
 
     private RequestDelegate ForHost(Func<HttpContext, FolderState, Host, Task> answer) => Guarded(context =>
         fleet.Refresh() is var state && state.Folder.Named(context.Route("name")) is { } host
             ? answer(context, state, host)
-            : context.RefuseAsync(StatusCodes.Status404NotFound, "no host has that name"));
+            : throw Http.Refusal(StatusCodes.Status404NotFound, "no host has that name"));
 
     private RequestDelegate ForSelection(Func<HttpContext, FolderState, Selection, Task> answer) => Guarded(async context =>
     {

@@ -18,6 +18,9 @@ internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans
         Plans.Where(plan => !plan.Refusals.Any()).GroupBy(plan => plan.Layout).Select(group => group.ToArray())
             .OrderByDescending(group => group.Length);
 
+    /// <summary>As with a plan's id, case and the space around it do not count.</summary>
+    public bool HasId(string expected) => Id.Equals(expected.Trim(), StringComparison.OrdinalIgnoreCase);
+
     public static async Task<Review> OfAsync(FleetFolder folder, IEnumerable<Host> hosts, Machines machines)
     {
         var plans = ImmutableArray.CreateBuilder<HostPlan>();
@@ -58,7 +61,7 @@ internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans
             text.AppendJoin("", group.SelectMany(plan => plan.Plan.Diagnostics).Select(finding => finding.Render() + "\n").Distinct());
         }
 
-        foreach (var alike in Failing.GroupBy(plan => string.Join('\n', plan.Refusals.Select(refusal => refusal.Render()))))
+        foreach (var alike in Failing.GroupBy(plan => plan.RefusalText))
         {
             text.Append($"=== WOULD FAIL: {string.Join(' ', alike.Select(plan => plan.Host.Name))}\n\n{alike.Key}\n\n");
         }
@@ -79,7 +82,7 @@ internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans
             return $"{string.Join(", ", Failing.Select(plan => plan.Host.Name))} would fail; mend or leave out each";
         }
 
-        if (expected is not null && expected != Id)
+        if (expected is not null && !HasId(expected))
         {
             return $"the review is now {Id}, not {expected}; a file or an inventory has changed, so plan again";
         }

@@ -38,13 +38,13 @@ internal sealed class Dispatcher(WatchedFolder fleet, Store store, Action<string
         try
         {
             var (controller, password) = await ConfirmAsync(install, stop);
-            using var redfish = new Redfish(controller, password, beforeRequest: () => ConfirmAsync(install, stop));
-            await redfish.BootFromNetworkAsync(stop);
+            using var redfish = new Redfish(controller, password, beforeRequest: () => ConfirmAsync(install, stop), stop);
+            await redfish.BootFromNetworkAsync();
             log($"{install.Host} is restarting");
         }
-        catch (RestartNotNeededException)
+        catch (RestartNotNeededException why)
         {
-            log($"{install.Host} is not restarted: it was cancelled, or has booted already");
+            log($"{install.Host} is not restarted: {why.Message}");
         }
         catch (FleetException failure)
         {
@@ -100,5 +100,5 @@ internal sealed class Dispatcher(WatchedFolder fleet, Store store, Action<string
         }
     }
 
-    private sealed class RestartNotNeededException : Exception;
+    private sealed class RestartNotNeededException() : FleetException("it was cancelled, or has booted already");
 }

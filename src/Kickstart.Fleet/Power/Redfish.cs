@@ -1,6 +1,5 @@
 using System.Net.Http.Headers;
 using System.Net.Security;
-using System.Runtime.ExceptionServices;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
@@ -13,13 +12,13 @@ internal sealed class Redfish : IDisposable
 {
     private readonly Controller controller;
     private readonly Func<Task> beforeRequest;
+    private readonly CancellationToken cancellation;
     private readonly HttpClient client;
-    private ExceptionDispatchInfo? stoppedAfterConnecting;
 
-    /// <param name="beforeRequest">Throws to keep the next request, and so all the rest, from being sent.</param>
-    public Redfish(Controller controller, Secret password, Func<Task> beforeRequest)
+    /// <param name="beforeRequest">Throws a <see cref="FleetException"/> to keep all further requests from being sent.</param>
+    public Redfish(Controller controller, Secret password, Func<Task> beforeRequest, CancellationToken cancellation)
     {
-        (this.controller, this.beforeRequest) = (controller, beforeRequest);
+        (this.controller, this.beforeRequest, this.cancellation) = (controller, beforeRequest, cancellation);
         var credentials = Encoding.UTF8.GetBytes($"{controller.User}:{password.Reveal()}");
         var handler = new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = false, PlaintextStreamFilter = AfterConnectingAsync };
         handler.SslOptions.RemoteCertificateValidationCallback = (_, certificate, _, errors) => controller.Fingerprint is null
@@ -32,12 +31,12 @@ internal sealed class Redfish : IDisposable
     }
 
     /// <summary>Throws a <see cref="FleetException"/> that says what the controller refused.</summary>
-    public async Task BootFromNetworkAsync(CancellationToken cancellation)
+    public async Task BootFromNetworkAsync()
     {
         try
         {
-            var path = await FindSystemAsync(cancellation);
-            var (system, version) = await SendAsync(HttpMethod.Get, path, null, null, cancellation);
+            var path = await FindSystemAsync();
+            var (system, version) = await SendAsync(HttpMethod.Get, path);
             var reset = system?["Actions"]?["#ComputerSystem.Reset"] ?? throw Refusal("offers no way to reset its system");
             var allowed = reset["ResetType@Redfish.AllowableValues"]?.AsArray().Select(type => (string?)type).ToArray();
             string[] fitting = (string?)system!["PowerState"] == "Off"
@@ -48,13 +47,13 @@ internal sealed class Redfish : IDisposable
 
             var boot = new JsonObject { ["BootSourceOverrideEnabled"] = "Once", ["BootSourceOverrideTarget"] = "Pxe" };
             var once = new JsonObject { ["Boot"] = boot };
-            await SendAsync(HttpMethod.Patch, path, once, version ?? (string?)system["@odata.etag"], cancellation);
+            await SendAsync(HttpMethod.Patch, path, once, version ?? (string?)system["@odata.etag"]);
             var target = (string?)reset["target"] ?? $"{path.TrimEnd('/')}/Actions/ComputerSystem.Reset";
-            await SendAsync(HttpMethod.Post, target, new JsonObject { ["ResetType"] = type }, null, cancellation);
+            await SendAsync(HttpMethod.Post, target, new JsonObject { ["ResetType"] = type });
         }
-        catch (HttpRequestException) when (stoppedAfterConnecting is not null)
+        catch (HttpRequestException failure) when (failure.InnerException is FleetException stoppedAfterConnecting)
         {
-            stoppedAfterConnecting.Throw();
+            throw stoppedAfterConnecting;
         }
         catch (HttpRequestException failure) when (failure.HttpRequestError == HttpRequestError.SecureConnectionError)
         {
@@ -76,28 +75,19 @@ internal sealed class Redfish : IDisposable
     // Many controllers want a new connection for each request, and take seconds over its handshake.
     private async ValueTask<Stream> AfterConnectingAsync(SocketsHttpPlaintextStreamFilterContext connection, CancellationToken _)
     {
-        try
-        {
-            await beforeRequest();
-            return connection.PlaintextStream;
-        }
-        catch (Exception stop)
-        {
-            stoppedAfterConnecting = ExceptionDispatchInfo.Capture(stop);
-            throw;
-        }
+        await beforeRequest();
+        return connection.PlaintextStream;
     }
 
-    private async Task<string> FindSystemAsync(CancellationToken cancellation)
+    private async Task<string> FindSystemAsync()
     {
         if (controller.Address.AbsolutePath.TrimEnd('/').Contains("/Systems/", StringComparison.Ordinal))
         {
             return controller.Address.AbsolutePath;
         }
 
-        var (root, _) = await SendAsync(HttpMethod.Get, "/redfish/v1/", null, null, cancellation);
-        var (systems, _) = await SendAsync(HttpMethod.Get, (string?)root?["Systems"]?["@odata.id"] ?? throw Refusal("lists no systems"),
-            null, null, cancellation);
+        var (root, _) = await SendAsync(HttpMethod.Get, "/redfish/v1/");
+        var (systems, _) = await SendAsync(HttpMethod.Get, (string?)root?["Systems"]?["@odata.id"] ?? throw Refusal("lists no systems"));
         var members = systems?["Members"]?.AsArray().Select(member => (string?)member?["@odata.id"]).ToArray() ?? [];
         return members is [{ } only]
             ? only
@@ -105,7 +95,7 @@ internal sealed class Redfish : IDisposable
     }
 
     private async Task<(JsonNode? Body, string? Version)> SendAsync(
-        HttpMethod method, string path, JsonObject? body, string? version, CancellationToken cancellation)
+        HttpMethod method, string path, JsonObject? body = null, string? version = null)
     {
         // Only the path of a link is used, so that the password goes to no other machine.
         using var request = new HttpRequestMessage(method,

@@ -11,7 +11,7 @@ internal sealed class Database : IAsyncDisposable
     // Any number will do, as long as every server takes the same.
     private const long AdvisoryLock = 0x6b69636b;
 
-    private static readonly Lazy<bool> SqliteLoaded = new(LoadSqlite);
+    internal static readonly Lazy<bool> SqliteLoaded = new(LoadSqlite);
 
     // Waiting here costs no thread; waiting inside SQLite does.
     private readonly SemaphoreSlim gate;
@@ -39,6 +39,11 @@ internal sealed class Database : IAsyncDisposable
             throw new FleetException("the PostgreSQL connection string is malformed; write it as Host=db1;Database=fleet;Username=fleet");
         }
     }
+
+    public Task<int> RunAsync(FormattableString sql) => UseAsync(session => session.RunAsync(sql));
+
+    public Task<List<T>> QueryAsync<T>(FormattableString sql, Func<DbDataReader, T> read) =>
+        UseAsync(session => session.QueryAsync(sql, read));
 
     /// <summary>Runs statements that each stand alone.</summary>
     public async Task<T> UseAsync<T>(Func<Session, Task<T>> work)
@@ -82,7 +87,7 @@ internal sealed class Database : IAsyncDisposable
         {
             if (setUp is not null)
             {
-                await database.UseAsync(session => session.RunAsync(setUp));
+                await database.RunAsync(setUp);
             }
 
             await database.ExclusivelyAsync(Schema.MigrateAsync);

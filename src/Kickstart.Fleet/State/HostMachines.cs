@@ -51,12 +51,13 @@ internal sealed class HostMachines(FleetFolder folder, Host host, IEnumerable<Se
     private bool AreOne(SeenMachine first, SeenMachine second)
     {
         var (one, other) = (first.Identity, second.Identity);
-        if (one.Contradicts(other))
+        if (one.Mac == other.Mac || one.Contradicts(other))
         {
-            return false;
+            // A card that has moved shows in any change, also from a real serial to a placeholder.
+            return one == other;
         }
 
-        if (one.Mac == other.Mac || first.Cards.Contains(other.Mac) || second.Cards.Contains(one.Mac))
+        if (first.Cards.Contains(other.Mac) || second.Cards.Contains(one.Mac))
         {
             return true;
         }

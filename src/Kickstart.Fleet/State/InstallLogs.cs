@@ -41,8 +41,8 @@ internal sealed class InstallLogs(Database database, TimeProvider clock)
 
     public async Task<string> ReadAsync(Install install)
     {
-        var pieces = await database.UseAsync(session => session.QueryAsync(
-            $"SELECT position, text FROM logs WHERE install = {install.Id} ORDER BY position", row => (row.GetInt64(0), row.GetString(1))));
+        var pieces = await database.QueryAsync(
+            $"SELECT position, text FROM logs WHERE install = {install.Id} ORDER BY position", row => (row.GetInt64(0), row.GetString(1)));
         var (log, next) = (new StringBuilder(), 0L);
         foreach (var (position, text) in pieces)
         {

@@ -4,8 +4,8 @@ namespace Kickstart.Fleet.State;
 internal sealed class InstallRecords(Database database, PendingCancellations pending, TimeProvider clock)
 {
     /// <summary>The install that a token is for. It has ended only if its <see cref="Outcome.KeepsToken"/>.</summary>
-    public async Task<Install?> FindAsync(Secret token) =>
-        (await ListAsync($"SELECT * FROM installs WHERE token = {AccessToken.Hash(token)} AND expires > {clock.GetUtcNow()}")).SingleOrDefault();
+    public async Task<Install?> FindAsync(Secret token) => (await ListAsync(
+        $"SELECT * FROM installs WHERE token = {AccessToken.Hash(token)} AND expires > {clock.GetUtcNow()}")).SingleOrDefault();
 
     /// <summary>A host's install that has neither ended nor run out of time.</summary>
     public async Task<Install?> OpenAsync(string host) =>
@@ -23,15 +23,15 @@ internal sealed class InstallRecords(Database database, PendingCancellations pen
         """)).GroupBy(install => install.Host).ToDictionary(installs => installs.Key, installs => HistoryOf([.. installs]));
 
     /// <summary>The step never returns to 0, which would open the host's file again.</summary>
-    public Task ProgressAsync(Install install, long step, long steps, string summary) => database.UseAsync(session => session.RunAsync($"""
+    public Task ProgressAsync(Install install, long step, long steps, string summary) => database.RunAsync($"""
         UPDATE installs SET step = {step}, steps = {steps}, detail = {summary},
             updated = {clock.GetUtcNow()}, expires = {clock.GetUtcNow() + AccessToken.Life}
         WHERE id = {install.Id} AND state = 'installing' AND (step = 0 OR {step} > 0)
-        """));
+        """);
 
     /// <summary>The picture of the plan that it was armed for.</summary>
-    public async Task<string?> PictureAsync(Install install) => (await database.UseAsync(session =>
-        session.QueryAsync($"SELECT svg FROM pictures WHERE install = {install.Id}", row => row.GetString(0)))).SingleOrDefault();
+    public async Task<string?> PictureAsync(Install install) =>
+        (await database.QueryAsync($"SELECT svg FROM pictures WHERE install = {install.Id}", row => row.GetString(0))).SingleOrDefault();
 
     private static InstallHistory HistoryOf(List<Install> installs) => new(installs.MaxBy(install => install.Id),
         installs.Where(install => !install.State.IsOpen() && install.State != InstallState.Cancelled).MaxBy(install => install.Id));
@@ -40,6 +40,6 @@ internal sealed class InstallRecords(Database database, PendingCancellations pen
     {
         // Before the query: a pending cancellation is removed only after the database has it, so one of the two shows it.
         var cancellation = pending.Read();
-        return (await database.UseAsync(session => session.QueryAsync(query, Install.From))).ConvertAll(cancellation.ApplyTo);
+        return (await database.QueryAsync(query, Install.From)).ConvertAll(cancellation.ApplyTo);
     }
 }
