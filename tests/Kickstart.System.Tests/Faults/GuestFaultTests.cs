@@ -32,12 +32,12 @@ public sealed class GuestFaultTests
         await bench.StartAsync();
         (string Storage, string[] Sabotaged, string[] OnlyMissing)[] cases =
         [
-            (StackTests.Encrypted, ["mdadm", "cryptsetup", "lvm"], ["sgdisk", "partx", "mkfs.ext4"]),
+            (StackTests.Encrypted, ["mdadm", "cryptsetup", "lvm"], ["sfdisk", "partx", "mkfs.ext4"]),
             (StackTests.Zfs, ["zpool", "zfs"], []),
-            (Formats, ["mkfs.vfat", "mkfs.f2fs"], ["tar", "unshare"]),
+            (Formats, ["mkfs.vfat", "mkfs.f2fs"], ["sgdisk", "tar", "unshare"]),
 
             // Beside the partitions that the case before has left.
-            ("part / --size=16 --ondisk=vda", [], ["sfdisk"]),
+            ("part / --size=16 --ondisk=vda", [], ["sfdisk", "sgdisk"]),
             (OtherFormats, [], ["mkswap", "mkfs.xfs", "mkfs.btrfs", "btrfs"]),
         ];
         await bench.Shell.CheckAsync("mkdir /run/bin");
@@ -117,7 +117,7 @@ public sealed class GuestFaultTests
         await FailsAsync(Vanishes, onSecond, $"%post --nochroot\ncp /etc/data /mnt/sysimage; {Unplug}\n%end", Lost);
         await bench.Shell.CheckAsync("echo 1 >/sys/bus/pci/rescan; udevadm settle");
         await tally.TryAsync(Vanishes, "while it is partitioned", () => bench.SabotageAsync(
-            "sgdisk", new Sabotage(Vanishes, Unplug, "No such (file|device)")));
+            "sfdisk", new Sabotage(Vanishes, Unplug, "No such (file|device)")));
         tally.Conclude();
 
         Task FailsAsync(string kind, string storage, string script, string cause) => tally.TryAsync(kind, storage + script, async () =>
@@ -153,7 +153,8 @@ public sealed class GuestFaultTests
     }
 
     [Theory]
-    [InlineData("A disk appears late", "(until grep -qs 'Waiting up to' /run/kickstart/console.log; do sleep 0.2; done; echo $disk >bind) &", 0)]
+    [InlineData(
+        "A disk appears late", "(until grep -qs 'Waiting up to' /run/kickstart/console.log; do sleep 0.2; done; echo $disk >bind) &", 0)]
     [InlineData("A disk never appears", "", 1)]
     public async Task The_initramfs_waits_for_a_disk(string kind, string comeback, int exitCode)
     {
