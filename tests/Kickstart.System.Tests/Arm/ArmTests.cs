@@ -1,4 +1,5 @@
 using System.Reflection;
+using Kickstart.Planner.Storage.Technologies.Btrfs;
 
 namespace Kickstart.SystemTests;
 
@@ -63,8 +64,8 @@ public sealed class ArmTests : IDisposable
             Equal("CBAUD", Constant(typeof(SerialLine), "SpeedMask")), Equal("B115200", Constant(typeof(SerialLine), "Baud115200")),
             Equal("CLOCAL", Constant(typeof(SerialLine), "NoModem")), Equal("ICANON", Constant(typeof(SerialLine), "Lines")),
             Equal("BLKZEROOUT", Constant(typeof(Eraser), "ZeroOut")), Equal("LOOP_CONFIGURE", Constant(typeof(AttachedImage), "Configure")),
-            Equal("BTRFS_IOC_SCAN_DEV", Constant(typeof(BlockMount), "ScanDevice")),
-            Equal("BTRFS_IOC_FORGET_DEV", Constant(typeof(BlockMount), "ForgetDevices")),
+            Equal("BTRFS_IOC_SCAN_DEV", Constant(typeof(BtrfsTechnology), "ScanDevice")),
+            Equal("BTRFS_IOC_FORGET_DEV", Constant(typeof(BtrfsTechnology), "ForgetDevices")),
             "(O_CREAT | O_APPEND) == 0x440", "SIGUSR2 == 12", "SIGPIPE == 13",
             "sizeof(struct pollfd) == 8", "sizeof(struct timespec) == 16",
             "sizeof(struct statx) == 256", "offsetof(struct statx, stx_uid) == 20", "offsetof(struct statx, stx_mode) == 28",
@@ -72,7 +73,8 @@ public sealed class ArmTests : IDisposable
             "sizeof(struct loop_config) == 304", "offsetof(struct loop_config, info.lo_flags) == 60",
             "sizeof(struct termios) <= 64", "offsetof(struct termios, c_lflag) == 12",
         ];
-        var headers = "errno fcntl poll sched signal stddef time asm/ioctls asm/termbits linux/loop sys/mount sys/stat sys/syscall sys/vfs";
+        var headers = "errno fcntl poll sched signal stddef time asm/ioctls asm/termbits linux/loop "
+            + "sys/mman sys/mount sys/stat sys/syscall sys/vfs";
         var source = folder.Write("facts.c", string.Join('\n', [
             .. headers.Split(' ').Select(header => $"#include <{header}.h>"), "#include <linux/fs.h>", "#include <linux/btrfs.h>",
             .. facts.Select(fact => $"_Static_assert({fact}, \"\");")]));
