@@ -9,8 +9,8 @@ internal static class Wording
     /// <summary>What every format says first of a plan that leaves lines out; null for a whole one.</summary>
     public static string? Partial(Plan plan) => plan switch
     {
-        { DependsOnPre: true } =>
-            "This preview is PARTIAL: the layout depends on %pre, which a preview does not run. The run may destroy more. See the warnings.",
+        { DependsOnPre: true } => "This preview is PARTIAL: the layout depends on %pre, which a preview does not run. "
+            + "The run may destroy more. See the warnings.",
         { IsPartial: true } => "This preview is PARTIAL: some lines are not known here, and they may destroy more. See the warnings.",
         _ => null,
     };

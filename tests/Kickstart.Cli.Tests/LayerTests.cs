@@ -9,7 +9,9 @@ namespace Kickstart.Cli.Tests;
 public sealed class LayerTests
 {
     private static readonly string[] Assemblies =
-        ["Kickstart.Parser", "Kickstart.Planner", "Kickstart.Linux", "Kickstart.Executor", "Kickstart.Init", "ImageBuilder", "Kickstart.Vm"];
+    [
+        "Kickstart.Parser", "Kickstart.Planner", "Kickstart.Linux", "Kickstart.Executor", "Kickstart.Init", "ImageBuilder", "Kickstart.Vm",
+    ];
 
     private static readonly Lazy<(string From, string To)[]> Uses = new(() =>
     [

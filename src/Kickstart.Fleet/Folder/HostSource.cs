@@ -29,10 +29,11 @@ internal sealed record HostSource(
         var digest = Convert.ToHexStringLower(SHA256.HashData(hashes.ToArray()));
 
         // An include that only the host can read may hold what changes no plan. One that the folder lacks is a mistake.
+        var severity = lacksInclude ? Severity.Error : Severity.Warning;
         var unseen = document.UnresolvedIncludes.Select(place =>
             FleetCodes.UnseenInclude.At(place, "the review cannot read this include, and a host runs only the plan that was reviewed",
-                "put it in the fleet folder and name it by a relative path; a 'disk' rule and variables can replace a %pre that writes it")
-            with { Severity = lacksInclude ? Severity.Error : Severity.Warning });
+                "put it in the fleet folder and name it by a relative path; a 'disk' rule and variables can replace a %pre that writes it"))
+            .Select(finding => finding with { Severity = severity });
         return new HostSource(document, files.ToImmutable(), digest,
             [.. parsed.Diagnostics, .. document.PlanRefusals, .. document.ApplyRefusals, .. unseen]);
 

@@ -72,7 +72,8 @@ internal static class DeviceSpecs
         }
 
         return FormatOptions.WithDetails(
-            line, new Format { FsType = type == FileSystemRules.Esp ? "vfat" : type, IsEsp = type == FileSystemRules.Esp, Existing = true });
+            line,
+            new Format { FsType = type == FileSystemRules.Esp ? "vfat" : type, IsEsp = type == FileSystemRules.Esp, Existing = true });
     }
 
     private static MountCommand ReadMount(BoundCommand line)

@@ -41,7 +41,8 @@ internal sealed class StorageDescription
         return facts.OrderBy(fact => fact.Text, StringComparer.Ordinal);
     }
 
-    private static bool IsEncrypted(Device device) => device.Kind.Traits().NeedsKey || device is { Kind: DeviceKind.Other, Level: "dm-crypt" };
+    private static bool IsEncrypted(Device device) =>
+        device.Kind.Traits().NeedsKey || device is { Kind: DeviceKind.Other, Level: "dm-crypt" };
 
     /// <summary>What such a part lies on shows only once its file system has been looked into.</summary>
     private static bool IsPartOfFileSystem(Device device) => device.Kind.Traits() is { IsFileSystem: true, PartOf: [_, ..] };
@@ -51,7 +52,8 @@ internal sealed class StorageDescription
         var identified = identifyBlankDisks || disk is not { Table: null, Content: null, Partitions: [] } ? disk : null;
         return new Fact(
             "uses", disk.Name, $"{disk.Size.Bytes}", $"{disk.LogicalSector}", identified?.Serial,
-            identified is null ? null : DiskPaths.WwnOf(identified), disk.Table is null ? null : "table", disk.TableUuid?.ToLowerInvariant());
+            identified is null ? null : DiskPaths.WwnOf(identified), disk.Table is null ? null : "table",
+            disk.TableUuid?.ToLowerInvariant());
     }
 
     private static bool HasOwnSize(Device device) => device.Kind.Traits().HasOwnSize && !device.Estimated && !Wording.IsExtended(device);
@@ -103,7 +105,8 @@ internal sealed class StorageDescription
         return new Fact(
         [
             "loses", names[device.Id], Parents(device), HasOwnSize(device) ? $"{(device.OldSize ?? device.Size).Bytes}" : null,
-            device.Start is { } start ? $"{start.Bytes}" : null, device.Kind.Traits() is { JoinsMembers: true, HasOwnSize: true } ? device.Level : null,
+            device.Start is { } start ? $"{start.Bytes}" : null,
+            device.Kind.Traits() is { JoinsMembers: true, HasOwnSize: true } ? device.Level : null,
             device.Kind == DeviceKind.Disk ? null : OwnUuid(device), .. held,
         ]);
     }

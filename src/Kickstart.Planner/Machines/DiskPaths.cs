@@ -25,7 +25,8 @@ internal static class DiskPaths
         }
 
         var (sameSerial, sameWwn) = (Agree(one.Serial, other.Serial), Agree(WwnOf(one), WwnOf(other)) && !IsPlaceholder(WwnOf(one)!));
-        var sameContent = one.Table == TableKind.Other || other.Table == TableKind.Other || Signatures(one).SequenceEqual(Signatures(other));
+        var sameContent = one.Table == TableKind.Other || other.Table == TableKind.Other
+            || Signatures(one).SequenceEqual(Signatures(other));
         return Agree(one.Multipath, other.Multipath) || (sameWwn && sameSerial && sameContent) ? PathRelation.OneDisk
             : sameWwn || (sameSerial && sameContent) ? PathRelation.Unknown
             : PathRelation.TwoDisks;
@@ -69,6 +70,7 @@ internal static class DiskPaths
         !string.IsNullOrWhiteSpace(one) && !string.IsNullOrWhiteSpace(other) && !Agree(one, other);
 
     private static IEnumerable<string> Signatures(Disk disk) => disk.Partitions
-        .Select(partition => $"{partition.Start.Bytes} {partition.Size.Bytes} {partition.Uuid} {partition.Content?.Type} {partition.Content?.Uuid}")
+        .Select(partition =>
+            $"{partition.Start.Bytes} {partition.Size.Bytes} {partition.Uuid} {partition.Content?.Type} {partition.Content?.Uuid}")
         .Append($"{disk.Table} {disk.TableUuid} {disk.Content?.Type} {disk.Content?.Uuid}");
 }

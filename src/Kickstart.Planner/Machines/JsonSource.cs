@@ -56,7 +56,8 @@ internal sealed class JsonSource(string name, ReadOnlySpan<byte> bytes)
             if (count > InventoryJson.MaxTokens)
             {
                 throw new InventoryException(InventoryCodes.OverLimit.At(At((int)reader.TokenStartIndex),
-                    $"the inventory is past the limit of {InventoryJson.MaxTokens:N0} names and values", "check that it is the right file"));
+                    $"the inventory is past the limit of {InventoryJson.MaxTokens:N0} names and values",
+                    "check that it is the right file"));
             }
         }
     }
@@ -102,7 +103,8 @@ internal sealed class JsonSource(string name, ReadOnlySpan<byte> bytes)
     private string? SurroundingText(int fault)
     {
         var start = text.AsSpan().IndexOf("\"blockdevices\""u8) is >= 0 and var lsblk ? lsblk : text.AsSpan().IndexOf("\"disks\""u8);
-        var opening = start < 0 ? -1 : text.AsSpan(0, start).IndexOf("\n{"u8) is >= 0 and var line ? line + 1 : text.AsSpan().IndexOf("{"u8);
+        var opening = start < 0 ? -1
+            : text.AsSpan(0, start).IndexOf("\n{"u8) is >= 0 and var line ? line + 1 : text.AsSpan().IndexOf("{"u8);
         if (opening > fault)
         {
             return $"other text, such as a login banner or a prompt, comes before the JSON, which starts on line {At(opening).Line}";

@@ -52,7 +52,8 @@ internal static class Losses
         var lost = losses.Select(loss => loss.Device.Id).ToHashSet();
         var lostExtended = losses.Where(loss => Wording.IsExtended(loss.Device)).Select(loss => loss.Device.Parents[0]).ToHashSet();
         var size = losses.Where(loss => !loss.Device.Parents.Any(lost.Contains)
-                && !(loss.Device is { Kind: DeviceKind.Partition, Number: > DosTable.Primaries } && lostExtended.Contains(loss.Device.Parents[0])))
+                && !(loss.Device is { Kind: DeviceKind.Partition, Number: > DosTable.Primaries }
+                    && lostExtended.Contains(loss.Device.Parents[0])))
             .Select(loss => loss.Size).Sum();
         foreach (var device in plan.Devices.Reverse().Where(device => lost.Contains(device.Id)))
         {

@@ -57,9 +57,11 @@ internal static class TextPreview
 
     private static string Text(IEnumerable<PreviewLine> lines) => string.Concat(lines.Select(line => Cleaned(line).Text + "\n"));
 
-    private static PreviewLine Total(Plan plan) => new(Losses.Total(plan), plan.IsPartial || !Losses.Of(plan).IsEmpty ? Tone.Danger : Tone.Safe);
+    private static PreviewLine Total(Plan plan) =>
+        new(Losses.Total(plan), plan.IsPartial || !Losses.Of(plan).IsEmpty ? Tone.Danger : Tone.Safe);
 
-    private static IEnumerable<PreviewLine> Scripts(Plan plan) => Section("Scripts", Wording.Scripts(plan).Select(text => new PreviewLine(text)));
+    private static IEnumerable<PreviewLine> Scripts(Plan plan) =>
+        Section("Scripts", Wording.Scripts(plan).Select(text => new PreviewLine(text)));
 
     private static IEnumerable<PreviewLine> Section(string title, IEnumerable<PreviewLine> body, Tone tone = Tone.Heading) =>
         body.ToArray() is { Length: > 0 } lines
@@ -87,10 +89,12 @@ internal static class TextPreview
         var groups = disks.GroupBy(disk => reasons.GetValueOrDefault(disk.Name, "")).ToLookup(group => group.Count() > 1);
         return
         [
-            .. Table(groups[false].SelectMany(group => group, (group, disk) => (string[])[disk.Name, $"{disk.Size}", Identifiers(disk), group.Key])),
+            .. Table(groups[false].SelectMany(group => group,
+                (group, disk) => (string[])[disk.Name, $"{disk.Size}", Identifiers(disk), group.Key])),
             .. groups[true].SelectMany(group => group.Chunk(NamesInRow)
                 .Select(row => "  " + string.Join(' ', row.Select(disk => disk.Name)))
-                .Prepend($"{group.Count()} disks, {group.Select(disk => disk.Size).Sum()} together{(group.Key is "" ? "" : $"; for each, {group.Key}")}:")
+                .Prepend($"{group.Count()} disks, {group.Select(disk => disk.Size).Sum()} together"
+                    + (group.Key is "" ? ":" : $"; for each, {group.Key}:"))
                 .Select(text => new PreviewLine(text))),
         ];
     }
@@ -104,7 +108,8 @@ internal static class TextPreview
             var stretches = view.Stretches(disk).ToArray();
             var widths = StorageView.Widths([.. stretches.Select(stretch => stretch.Size)], BarWidth, least: 4);
             yield return new(
-                Join("  ", disk.Name, Size(disk), Identifiers(disk.Disk), Reason(plan, disk.Name) is { Length: > 0 } why ? $"({why})" : null));
+                Join("  ", disk.Name, Size(disk), Identifiers(disk.Disk),
+                    Reason(plan, disk.Name) is { Length: > 0 } why ? $"({why})" : null));
             yield return new(string.Concat(stretches.Select((stretch, index) => Segment(stretch, widths[index]))) + "|");
         }
 

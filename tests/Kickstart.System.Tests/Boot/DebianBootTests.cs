@@ -41,7 +41,8 @@ public sealed class DebianBootTests
             await TestMachine.WaitForAsync(guest, "leased");
             Assert.True(guest.Console.Text.Contains("inet 10.0.2.15", StringComparison.Ordinal), guest.Console.Text);
             Assert.Equal("admin sudo\nplain\n+0100\n", await Host.CheckAsync(
-                "ssh", "-F", "none", "-i", key, "-p", await ForwardedPortAsync(guest), "-o", "BatchMode=yes", "-o", "IdentitiesOnly=yes", "-o",
+                "ssh", "-F", "none", "-i", key, "-p", await ForwardedPortAsync(guest),
+                "-o", "BatchMode=yes", "-o", "IdentitiesOnly=yes", "-o",
                 "StrictHostKeyChecking=no",
                 "-o", "UserKnownHostsFile=/dev/null", "admin@127.0.0.1", "id -nG; hostname; date -d 2020-01-01 +%z"));
             await guest.Console.TypeAsync("/etc/kernel/postinst.d/zz-update-grub && poweroff\n");
@@ -119,5 +120,6 @@ public sealed class DebianBootTests
 
     /// <summary>QEMU was given port 0, and listens on no other.</summary>
     private static async Task<string> ForwardedPortAsync(RunningGuest guest) => System.Text.RegularExpressions.Regex.Match(
-        await Host.CheckAsync("ss", "--listening", "--tcp", "--numeric", "--processes"), $@"127\.0\.0\.1:(\d+) .*pid={guest.ProcessId},").Groups[1].Value;
+        await Host.CheckAsync("ss", "--listening", "--tcp", "--numeric", "--processes"),
+        $@"127\.0\.0\.1:(\d+) .*pid={guest.ProcessId},").Groups[1].Value;
 }

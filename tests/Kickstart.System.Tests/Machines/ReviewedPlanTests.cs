@@ -45,14 +45,16 @@ public class ReviewedPlanTests
             printf '%s\n' 'vgcreate -qq plain /dev/md/mirror /dev/md/six /dev/md/zero' 'lvcreate -qq -L8M -n root plain /dev/md/mirror' \
                 'lvcreate -qq -L24M -i2 -I4 -n striped plain /dev/md/six /dev/md/zero' \
                 'vgcreate -qq wide /dev/md/parity' 'lvcreate -qq -L12M -n first wide' 'lvcreate -qq -L40M -T wide/pool' \
-                'lvcreate -qq -V60M -T wide/pool -n thin' "vgcreate -qq inner $(echo /dev/mapper/open-*)" 'lvcreate -qq -L8M -n home inner' |
+                'lvcreate -qq -V60M -T wide/pool -n thin' "vgcreate -qq inner $(echo /dev/mapper/open-*)" \
+                'lvcreate -qq -L8M -n home inner' |
                 while read -r line; do lvm $line </dev/null; done
             for volume in plain/root wide/first wide/thin inner/home md/ten2; do mkfs.ext4 -q -L ${volume#*/} /dev/$volume; done
             mkfs.btrfs -q --mixed -L größe /dev/plain/striped
             udevadm trigger --subsystem-match=block --settle; mount /dev/plain/root /m
             """);
         var running = await bench.InventoryAsync("kickstart inventory --after-reboot");
-        var lsblk = await bench.InventoryAsync("lsblk --json --bytes --output-all") with { Firmware = running.Firmware, Memory = running.Memory };
+        var lsblk = await bench.InventoryAsync("lsblk --json --bytes --output-all");
+        lsblk = lsblk with { Firmware = running.Firmware, Memory = running.Memory };
         await bench.RunAsync("umount /m; down");
         var stopped = await bench.InventoryAsync();
 
