@@ -1,5 +1,4 @@
 using System.Text;
-using Kickstart.Planner.Identity;
 
 namespace Kickstart.Fleet.Operator;
 

@@ -54,6 +54,13 @@ internal static partial class SecretText
         return credentials.End.Value > 0 ? kept[..credentials.Start] + Mask + kept[credentials.End..] : kept;
     }
 
+    /// <summary>Drops only what surely is a secret. A message may hide too much, but an id must not.</summary>
+    public static string WithoutSecrets(string word)
+    {
+        var credentials = word.Contains('@') ? Credentials(word) : default;
+        return NamedSecret().Replace(word[..credentials.Start] + word[credentials.End..], "$1");
+    }
+
     public static bool NamesASecret(string text) => text.AsSpan().ContainsAny(Names);
 
     /// <summary>Whether the name of an option that we do not have suggests that its value is a secret. So may any short one: -p.</summary>
@@ -89,6 +96,9 @@ internal static partial class SecretText
         var hasPassword = authority.Contains(':') && (hasScheme || !authority.Contains(' '));
         return hasPassword || (hasScheme && authority.Length == end - start) ? start..end : default;
     }
+
+    [GeneratedRegex("((?:phrase|sword|passwd|secret|token|bindpw|wpakey|wepkey)(?:[-_]?key)?[=:])[^,&;]*", RegexOptions.IgnoreCase)]
+    private static partial Regex NamedSecret();
 
     [GeneratedRegex(@"\A--[a-z][a-z0-9_-]{0,30}\z")]
     private static partial Regex OptionName();

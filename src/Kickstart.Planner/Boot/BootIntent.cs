@@ -21,7 +21,10 @@ internal sealed record BootIntent(
         var loader = boot.Preferred;
         var obstacle = boot.IsWanted ? boot.ObstacleTo(loader) : null;
         var installs = boot.IsWanted && obstacle is null;
-        found.AddRange(obstacle is null ? [] : [boot.Report(obstacle)]);
+
+        // An include that was not read may hold the boot partitions, or 'bootloader --disabled'.
+        var isUndecided = obstacle is not null && !document.UnresolvedIncludes.IsEmpty;
+        found.AddRange(obstacle is null || isUndecided ? [] : [boot.Report(obstacle)]);
         if (!configures)
         {
             return new([], [.. found], Requirements.None, []);
@@ -38,7 +41,7 @@ internal sealed record BootIntent(
             .. kexec is not null && options.Mode == RunMode.Initramfs ? ["kexec"] : Array.Empty<string>(),
         ];
         return new(
-            [.. Describe(boot, layout, command, installs)],
+            isUndecided ? ["Set up booting, once the whole layout is known"] : [.. Describe(boot, layout, command, installs)],
             [.. found],
             new Requirements([.. tools], makesEntries ? ["efivarfs"] : []),
             installs ? [.. LoaderHomes(boot, layout).Select(device => device.Id)] : [])

@@ -58,8 +58,7 @@ internal static class FileDescription
         var text = raw.Reveal();
         if (shown != SecretText.Mask)
         {
-            // A message hides all that follows "token=" in a value. Here only that word may be left out.
-            return string.Join(' ', text.Split(' ').Select(SecretText.Redact));
+            return string.Join(' ', text.Split(' ').Select(SecretText.WithoutSecrets));
         }
 
         return text is "" || (text[0] is '!' or '*' && command.Find("--iscrypted") is not null) ? "locked" : "set";

@@ -15,13 +15,21 @@ internal sealed class StorageDescription
     /// <summary>The devices whose present contents only a key, or only the running system, shows.</summary>
     private readonly HashSet<string> opaque = [];
 
+    /// <summary>Groups with plain and encrypted members, and their volumes, of which only names and sizes show without a key.</summary>
+    private readonly HashSet<string> partlyOpaque = [];
+
     public StorageDescription(Plan plan)
     {
         (this.plan, byId) = (plan, plan.Devices.ToDictionary(device => device.Id));
+        var hasContainers = plan.Devices.Any(device => device.State != DeviceState.Create && IsEncrypted(device));
         foreach (var device in plan.Devices)
         {
             names[device.Id] = NameOf(device);
-            if (device.State != DeviceState.Create && (IsEncrypted(device) || device.RunningOnly || LiesOnOpaque(device)))
+            if (device.State != DeviceState.Create && !device.RunningOnly && IsPartlyOpaque(device, hasContainers))
+            {
+                partlyOpaque.Add(device.Id);
+            }
+            else if (device.State != DeviceState.Create && (IsEncrypted(device) || device.RunningOnly || LiesOnOpaque(device)))
             {
                 opaque.Add(device.Id);
             }
@@ -64,7 +72,18 @@ internal sealed class StorageDescription
     private bool IsVisibleLoss(Device device) => Losses.Of(device) is not null && !device.RunningOnly && !LiesOnOpaque(device)
         && !(device.Kind == DeviceKind.Disk && device.Replaces == Content.Unknown);
 
-    private bool LiesOnOpaque(Device device) => device.Parents.Any(opaque.Contains);
+    // While its container is locked, an encrypted member shows only as a missing one.
+    private bool IsPartlyOpaque(Device device, bool hasContainers) => device.Kind.Traits() switch
+    {
+        { JoinsMembers: true, HasOwnSize: false } => !device.Parents.All(HidesContents)
+            && (device.Parents.Any(HidesContents) || (device.Missing > 0 && hasContainers)),
+        { PartOf: [_, ..] } => partlyOpaque.Contains(device.Parents[0]),
+        _ => false,
+    };
+
+    private bool HidesContents(string id) => opaque.Contains(id) || partlyOpaque.Contains(id);
+
+    private bool LiesOnOpaque(Device device) => !partlyOpaque.Contains(device.Id) && device.Parents.Any(HidesContents);
 
     private string NameOf(Device device) => (device.State == DeviceState.Create ? "new " : "") + device.Kind.Traits().Word + device switch
     {
@@ -75,7 +94,8 @@ internal sealed class StorageDescription
         _ => $" {device.Name}",
     };
 
-    private string Parents(Device device) => string.Join(", ", device.Parents.Select(id => names[id]).Order(StringComparer.Ordinal));
+    private string Parents(Device device) => string.Join(", ", device.Parents
+        .Where(id => !(partlyOpaque.Contains(device.Id) && opaque.Contains(id))).Select(id => names[id]).Order(StringComparer.Ordinal));
 
     /// <summary>What is made, changed or mounted, all beneath that, and the other partitions of those disks.</summary>
     private HashSet<string> Used(ImmutableArray<Device> disks)
@@ -98,7 +118,7 @@ internal sealed class StorageDescription
 
     private Fact Lost(Device device)
     {
-        var held = opaque.Contains(device.Id) || device.Unseen ? Signature(null, null, null)
+        var held = HidesContents(device.Id) || device.Unseen ? Signature(null, null, null)
             : device.State == DeviceState.Destroy ? Present(device)
             : Signature(device.Replaces?.Type, device.Replaces?.Label, device.Replaces?.Uuid);
 
@@ -116,7 +136,7 @@ internal sealed class StorageDescription
         var isNew = device.State == DeviceState.Create;
         var hasSize = isNew ? !device.Estimated : HasOwnSize(device) && (device.State == DeviceState.Resize || !LiesOnOpaque(device));
         var holds = isNew || device.Formatted ? Signature(device.FsType ?? device.MemberType, device.Label, null)
-            : opaque.Contains(device.Id) || device.Unseen || device.Kind.Traits().IsFileSystem ? []
+            : HidesContents(device.Id) || device.Unseen || device.Kind.Traits().IsFileSystem ? []
             : Present(device);
         return new Fact(
         [

@@ -77,12 +77,12 @@ internal static class DiskFacts
 
     public static bool IsFirmwareRaidMember(string? type) => IsRaidMember(type) && StorageTechnologies.Signing(type) is null;
 
-    /// <summary>The members of a firmware RAID that is not assembled, as one device, so that all are cleared or none.</summary>
-    public static Device FirmwareRaidSet(string signature, List<(string Id, ByteSize Size)> members) =>
-        new($"firmware-raid:{members[0].Id}", signature.Split('_')[0], DeviceKind.Other, members.Min(member => member.Size))
+    /// <summary>The members of a firmware RAID, or of what an inventory leaves out, as one device. All are cleared, or none.</summary>
+    public static Device MemberSet(string signature, string level, List<(string Id, ByteSize Size)> members) =>
+        new($"members:{members[0].Id}", signature.Split('_')[0], DeviceKind.Other, members.Min(member => member.Size))
         {
             Parents = [.. members.Select(member => member.Id)],
-            Level = FirmwareRaid,
+            Level = level,
             Estimated = true,
             Unseen = true,
         };

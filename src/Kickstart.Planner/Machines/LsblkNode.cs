@@ -17,6 +17,11 @@ internal sealed class LsblkNode(JsonField json)
 
     public List<LsblkNode> Children { get; } = [];
 
+    public bool IsMultipathMap => Type == "mpath";
+
+    /// <summary>What lies on it. A multipath map is the same disk, and no layer.</summary>
+    public IEnumerable<LsblkNode> Layers => Children.Where(child => !child.IsMultipathMap);
+
     public Content? Content => this["fstype"] is { } type and not "mpath_member"
         ? new Content(type) { Label = Label, Uuid = this["uuid"], MountedAt = MountPoints.Where(at => at[0] == '/').MinBy(at => at.Length) }
         : null;

@@ -54,9 +54,10 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
 
     private Disk ReadDisk(LsblkNode node)
     {
-        // The partitions of a multipath disk hang under its map, which all its paths share.
-        var map = node.Children.FirstOrDefault(child => child.Type == "mpath") ?? node;
-        var parts = map.Children.Where(child => child.Type == "part").ToList();
+        // What a multipath disk holds usually hangs under its map, but under each path where kpartx or LVM did not go through the map.
+        var multipath = node.Children.Find(child => child.IsMultipathMap);
+        var shown = multipath is null || Shows(node) > Shows(multipath) ? node : multipath;
+        var parts = shown.Children.Where(child => child.Type == "part").ToList();
         if (parts.Count > InventoryJson.MaxPartitions)
         {
             throw node.Json.Error(
@@ -69,21 +70,21 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
             Rotational = node.Json["rota"]?.Flag(),
             Removable = node.Json["rm"]?.Flag() ?? false,
             ReadOnly = node.Json["ro"]?.Flag() ?? false,
-            InUse = parts.Append(map).Any(part => part["fstype"] == "iso9660" && part.MountPoints.Any())
+            InUse = parts.Append(shown).Any(part => part["fstype"] == "iso9660" && part.MountPoints.Any())
                 ? "it holds the boot medium"
                 : null,
             Transport = node["tran"] ?? (node.Name.StartsWith("vd", StringComparison.Ordinal) ? "virtio" : null),
             Model = node["model"],
             Serial = node["serial"],
             Wwn = node["wwn"],
-            Multipath = map != node ? map.Name : node["fstype"] == "mpath_member" ? node["wwn"] ?? node.Name : null,
+            Multipath = multipath?.Name ?? (node["fstype"] == "mpath_member" ? node["wwn"] ?? node.Name : null),
             Links = Links(node),
-            Table = TableOf(map, parts),
-            TableUuid = DiskFacts.IsRaidMember(map["fstype"]) ? null : map["ptuuid"],
-            Content = map.Content,
+            Table = TableOf(shown, parts),
+            TableUuid = DiskFacts.IsRaidMember(shown["fstype"]) ? null : shown["ptuuid"],
+            Content = shown.Content,
         };
-        ids.TryAdd(map, disk.Name);
-        if (disk.Table == TableKind.Other && parts.Count == 0 && disk.Content is null && map["pttype"] is "gpt" or "dos")
+        ids.TryAdd(shown, disk.Name);
+        if (disk.Table == TableKind.Other && parts.Count == 0 && disk.Content is null && shown["pttype"] is "gpt" or "dos")
         {
             Warn(node, $"lsblk lists no partitions in the table of {disk.Name}, so what the disk holds is not known",
                 $"{LsblkNode.Rerun} without --nodeps, or use 'kickstart inventory'");
@@ -92,6 +93,8 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
         return disk.Table is null or TableKind.Other ? disk : WithPartitions(disk, parts);
     }
 
+    private static int Shows(LsblkNode node) => node.Layers.Any() ? 2 : node.Content is not null ? 1 : 0;
+
     private static TableKind? TableOf(LsblkNode disk, List<LsblkNode> parts) => disk["pttype"] switch
     {
         // The table that shows through a whole-disk member of an array is the array's.
@@ -99,13 +102,14 @@ internal sealed partial class LsblkReader(List<Diagnostic> findings)
         "gpt" when parts.Count > 0 => TableKind.Gpt,
         "dos" when parts.Count > 0 => TableKind.Dos,
         not null => TableKind.Other,
-        // Mounted, or the path of a map that is not shown, it may hold something, though lsblk cannot say what.
-        null when parts.Count == 0 => disk.Content is null && (disk.MountPoints.Any() || (disk["fstype"] ?? disk["ptuuid"]) is not null)
-            ? TableKind.Other
-            : null,
+        null when parts.Count == 0 => disk.Content is null && HoldsSomething(disk) ? TableKind.Other : null,
         // PTTYPE came with util-linux 2.33.
         null => parts.Any(part => part["parttype"] is ['0', 'x', ..] || IsExtendedStub(part)) ? TableKind.Dos : TableKind.Gpt,
     };
+
+    /// <summary>Whether a disk gives away that it is used, though lsblk cannot say for what. An inactive array has the size 0.</summary>
+    private static bool HoldsSomething(LsblkNode disk) => disk.MountPoints.Any() || disk.Layers.Any(child => child.Size == ByteSize.Zero)
+        || (disk["fstype"] ?? disk["ptuuid"] ?? disk["uuid"] ?? disk["label"]) is not null;
 
     // The kernel shows an extended partition as its first sector or two.
     private static bool IsExtendedStub(LsblkNode part) => part["parttype"] is null && part.Size == ByteSize.KiB(1);

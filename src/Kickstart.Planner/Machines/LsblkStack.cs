@@ -25,7 +25,10 @@ internal sealed class LsblkStack(OrderedDictionary<LsblkNode, string> ids)
         {
             var (node, id) = ids.GetAt(index);
             (node.Content is { } content ? StorageTechnologies.Signing(content.Type) : Implied(node))?.ReadLsblk(this, node, id);
-            node.Children.FindAll(child => !Known.Contains(child) && child.Size > ByteSize.Zero).ForEach(child => Other(child, node, id));
+            foreach (var child in node.Layers.Where(child => !Known.Contains(child) && child.Size > ByteSize.Zero))
+            {
+                Other(child, node, id);
+            }
         }
 
         return ParentsFirst();
@@ -69,7 +72,7 @@ internal sealed class LsblkStack(OrderedDictionary<LsblkNode, string> ids)
 
     public bool Has((string, string) key) => shared.ContainsKey(key);
 
-    private static IStorageTechnology? Implied(LsblkNode node) => node.Children.Find(child => child.Type != "part") is { } child
+    private static IStorageTechnology? Implied(LsblkNode node) => node.Layers.FirstOrDefault(child => child.Type != "part") is { } child
         ? StorageTechnologies.All.FirstOrDefault(technology => technology.ImpliesMember(child))
         : null;
 

@@ -113,7 +113,7 @@ public sealed class OtherToolTests
         await MissingAsync("resize2fs", "resize2fs: not found");
 
         // It erases the old boot code of a disk that keeps its table.
-        await WriteAsync("part / --onpart=vda1", ("--location=none", "--location=mbr"));
+        await WriteAsync("part / --onpart=vda4", ("--location=none", "--location=mbr"));
         await MissingAsync("dd");
 
         // An f2fs is taken for grown once its partition is, so each run asks for more.

@@ -9,7 +9,8 @@ internal static class FirmwareRaidProbe
         foreach (var set in types.SelectMany(type => scan.Take(type!, SetOf))
             .GroupBy(member => (member.Device.Content!.Type, member.Metadata), member => member.Device))
         {
-            scan.Add(DiskFacts.FirmwareRaidSet(set.Key.Type, [.. set.Select(member => (member.Id, new ByteSize(member.Size)))]));
+            scan.Add(DiskFacts.MemberSet(
+                set.Key.Type, DiskFacts.FirmwareRaid, [.. set.Select(member => (member.Id, new ByteSize(member.Size)))]));
         }
     }
 

@@ -23,6 +23,8 @@ internal static class Advice
         var keepsStack = lines.Any(line => StorageTechnologies.ForLine(line) is not null
                 && (line.Source.Find("--useexisting") ?? line.Source.Find("--noformat")) is not null)
             && disk.Load.Any(node => node is { Exists: true, Kind: not (DeviceKind.Disk or DeviceKind.Partition) });
-        return clearsLess || keepsByName || keepsStack;
+        var ignoresPart = lines.OfType<IgnoreDiskCommand>().SelectMany(line => line.Drives)
+            .Any(name => graph.Names.Match(name.Text).Exists(node => node.Disks.Contains(disk)));
+        return clearsLess || keepsByName || keepsStack || ignoresPart;
     }
 }

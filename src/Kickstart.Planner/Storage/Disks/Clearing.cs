@@ -71,8 +71,11 @@ internal sealed class Clearing
     {
         if (disks.IsIgnored(disk))
         {
+            // With no name left in it, a 'clearpart' would cover every disk.
+            var namesOthers = (Command!.Drives.Contains(name) ? Command.Drives : Command.List)
+                .Any(other => graph.Names.Match(other.Text).SelectMany(node => node.Disks).Any(each => !disks.IsIgnored(each)));
             graph.Report(StorageCodes.IgnoredNotCleared, name.Span, $"'{name}' is not cleared: {graph.OutOfReach[disk]}",
-                "take it out of 'clearpart'");
+                namesOthers ? "take it out of 'clearpart'" : "remove this 'clearpart' line, which clears nothing");
         }
         else
         {

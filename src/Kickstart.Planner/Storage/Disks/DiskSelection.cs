@@ -238,7 +238,7 @@ internal sealed class DiskSelection
                     (name.Text is ['@', ..] ? Match(name) : graph.Names.Match(name.Text)).Select(node => (name, node))));
             foreach (var (name, node) in meant)
             {
-                foreach (var disk in node.Disks.Where(disk => !IsCatchAll(name, node, disk)))
+                foreach (var disk in node.Disks.Where(disk => !IsCatchAll(name, node, disk) && !DeviceNames.IsAnyLink(name.Text)))
                 {
                     singledOut.UnionWith(name.Text is ['@', ..] || IsSharedName(name, disk) ? [] : [disk]);
                     var isFirst = named.TryAdd(disk, $"line {command.Span.Line} names it");

@@ -27,6 +27,11 @@ internal sealed class DeviceNames(PlanLimits limits)
         return key;
     }
 
+    /// <summary>Whether a pattern such as <c>disk/by-id/wwn-*</c> covers the links of whatever disks there are.</summary>
+    public static bool IsAnyLink(string name) => name.Split('|').Select(Key).All(key =>
+        key.StartsWith("disk/", StringComparison.Ordinal) && key.EndsWith('*')
+        && Path.GetFileName(key).TrimEnd('*', '?') is "" or "wwn-" or "wwn-0x" or "scsi-" or "ata-" or "nvme-" or "pci-");
+
     public static bool IsTag(string key) => Array.Exists(Tags, pair => key.StartsWith(pair.Tag, StringComparison.Ordinal));
 
     public void Add(Node node)

@@ -44,7 +44,8 @@ internal static class ExistingDevices
             ];
 
             // A name in the file means that very path.
-            var used = paths.Find(names.IsWrittenTo) ?? paths.Find(names.IsNamed) ?? disk;
+            var clearest = paths.MaxBy(Signatures)!;
+            var used = paths.Find(names.IsWrittenTo) ?? paths.Find(names.IsNamed) ?? clearest;
             var node = AddDisk(graph, used, carriesDevices: paths.Exists(path => carriers.Contains(path.Name)), byId);
             paths.FindAll(path => path.Name != used.Name).ForEach(path => AddPath(graph, path, node, names, byId));
             if (paths.Count > 1 || used.Multipath is not null)
@@ -55,6 +56,12 @@ internal static class ExistingDevices
             if (paths.Find(path => path.ReadOnly || path.InUse is not null) is { } barred)
             {
                 graph.OutOfReach.TryAdd(node, barred.InUse ?? "it is read-only");
+            }
+
+            // A standby path may read as blank, and a plan for it would not list what it destroys.
+            if (Signatures(used) < Signatures(clearest))
+            {
+                graph.OutOfReach.TryAdd(node, $"it does not show all that {clearest.Name}, another path to the same disk, shows");
             }
         }
 
@@ -68,6 +75,9 @@ internal static class ExistingDevices
         }
     }
 
+    private static int Signatures(Disk disk) => disk.Partitions.Length
+        + disk.Partitions.Select(partition => partition.Content).Append(disk.Content).Count(content => content is not null);
+
     /// <summary>An inventory may give a signature alone: one written by hand, or lsblk's of a device that does not run.</summary>
     private static void AddImplied(StorageGraph graph)
     {
@@ -80,14 +90,25 @@ internal static class ExistingDevices
             }
         }
 
-        // Members without a UUID may all be of one firmware RAID.
-        foreach (var members in bare.Where(node => DiskFacts.IsFirmwareRaidMember(node.Content!.Type))
-            .GroupBy(node => (node.Content!.Type, node.Content.Uuid)))
+        foreach (var members in bare.GroupBy(node => (node.Content!.Type, node.Content.Uuid)))
         {
-            var set = DiskFacts.FirmwareRaidSet(members.Key.Type, [.. members.Select(member => (member.Device.Id, member.Size))]);
-            graph.Add(new Node(set) { Exists = true }, members);
+            if (SetOf(graph, [.. members]) is { } level)
+            {
+                var set = DiskFacts.MemberSet(members.Key.Type, level, [.. members.Select(member => (member.Device.Id, member.Size))]);
+                graph.Add(new Node(set) { Exists = true }, members);
+            }
         }
     }
+
+    /// <summary>What devices with one signature and one UUID are together; null when each stands alone.</summary>
+    private static string? SetOf(StorageGraph graph, List<Node> members) => members[0].Content! switch
+    {
+        // Members without a UUID may all be of one firmware RAID.
+        var content when DiskFacts.IsFirmwareRaidMember(content.Type) => DiskFacts.FirmwareRaid,
+        { Uuid: not null } content when members.Count > 1 && !members.Exists(member => member.Disks.Any(graph.PossiblePaths.ContainsKey))
+            && StorageTechnologies.Signing(content.Type)?.Kinds[0] is { TagsMembers: true, JoinsMembers: true } kind => kind.Noun,
+        _ => null,
+    };
 
     private static Node AddDisk(StorageGraph graph, Disk disk, bool carriesDevices, Dictionary<string, Node> byId)
     {
