@@ -16,7 +16,9 @@ internal static class BlockMount
         lock (RegistryTurn)
         {
             var result = Libc.Mount(device, folder, type, flags, data);
-            if (result == 0 || Libc.Errno != Libc.EEXIST)
+
+            // EEXIST: the kernel knows the member by another device number. ENOENT: by a path that is gone.
+            if (result == 0 || Libc.Errno is not (Libc.EEXIST or Libc.ENOENT))
             {
                 return result;
             }

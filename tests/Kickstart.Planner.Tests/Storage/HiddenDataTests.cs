@@ -80,7 +80,8 @@ public sealed class HiddenDataTests
             {"disks":[{"name":"sda","size":1e11,"partitions":[
               {"size":10737418240,"content":{"type":"crypto_LUKS","uuid":"l"}},{"size":10737418240,"content":{"type":"LVM2_member"}}]}],
              "devices":[
-              {"name":"c","kind":"luks","parents":["sda1"],"size":1e10,{{{(locked ? "\"unseen\":true" : "\"memberType\":\"LVM2_member\"")}}}},
+              {"name":"c","kind":"luks","parents":["sda1"],"size":1e10,
+               {{{(locked ? "\"unseen\":true" : "\"memberType\":\"LVM2_member\"")}}}},
               {"name":"vg","kind":"volgroup","size":2e10,"parents":{{{(locked ? "[\"sda2\"],\"missing\":1" : "[\"c\",\"sda2\"]")}}}},
               {"name":"root","kind":"logvol","parents":["vg"],"size":1e9,{{{(locked ? "\"unseen\":true" : "\"fstype\":\"xfs\"")}}}}
               {{{more}}}]}

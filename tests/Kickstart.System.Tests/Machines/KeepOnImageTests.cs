@@ -29,7 +29,11 @@ public sealed class KeepOnImageTests : IDisposable
         (await ApplyAsync($"clearpart --all --initlabel --disklabel={table}\n{first}")).Expect(0);
         await WithinAsync("head -c 8M /dev/urandom | tee data >$1/data");
 
-        (await ApplyAsync(second)).Expect(0);
+        // The image then gets another loop device, while the kernel remembers a btrfs under the old one's name.
+        var spare = (await Host.CheckAsync("losetup", "--find", "--show", "--read-only", folder.PathTo("data"))).Trim();
+        var again = await ApplyAsync(second);
+        await Host.CheckAsync("losetup", "--detach", spare);
+        again.Expect(0);
 
         var found = await WithinAsync("cmp data $1/data; echo ${device##*p}; blockdev --getsize64 $device; stat -f --printf '%b\\n%S' .");
         var numbers = found.Split('\n').Select(long.Parse).ToArray();
@@ -76,6 +80,7 @@ public sealed class KeepOnImageTests : IDisposable
         members=$(blkid --cache-file /dev/null --match-token LABEL=keep --output device ${loop}p*)
         device=${members%%$'\n'*}
         [ $(blkid --probe --match-tag TYPE --output value $device) != btrfs ] || options=$(printf 'device=%s,' $members)
+        [ -z "$options" ] || btrfs device scan --forget $members 2>/dev/null || true
         mkdir -p $1/m; mount -o ${options}rw $device $1/m; cd $1/m; [ ! -d home ] || cd home
         {{commands}}
         """, "bash", folder.Path);
