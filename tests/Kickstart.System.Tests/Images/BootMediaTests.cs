@@ -84,10 +84,17 @@ public sealed class BootMediaTests : IDisposable
             {await machine.LiveImgAsync()}
             """)).Expect();
 
-        foreach (var (disk, file) in disks.Zip(["/etc/fstab", "/bin/busybox", $"/{Path.GetFileName(Artifacts.Kernel)}"]))
+        // Controllers race for the names sda and sdb, so any disk may have got any of the file systems.
+        var files = new[] { "/etc/fstab", "/bin/busybox", $"/{Path.GetFileName(Artifacts.Kernel)}" }[..disks.Length];
+        var found = new List<(string Disk, string File)>();
+        foreach (var (disk, file) in disks.SelectMany(disk => files.Select(file => (disk, file))))
         {
-            Assert.Contains("Type: regular", await Host.CheckAsync("debugfs", "-R", $"stat {file}", $"{disk}?offset=1048576"));
+            var status = await Host.CheckAsync("debugfs", "-R", $"stat {file}", $"{disk}?offset=1048576");
+            found.AddRange(status.Contains("Type: regular") ? [(disk, file)] : []);
         }
+
+        Assert.Equal(disks, found.Select(each => each.Disk));
+        Assert.Equal(files.Order(), found.Select(each => each.File).Order());
     }
 
     private async Task BootIsoAsync(Firmware firmware, bool asStick)
