@@ -64,7 +64,14 @@ public sealed class TinyOsBootTests
     public async Task A_password_guards_the_menu_but_not_the_boot()
     {
         using var machine = WithDisks(Firmware.Bios, 1);
-        const string Loader = $"bootloader --timeout=600 --append='{BootCases.GuestArguments}' --password=hunter2";
+
+        // The BIOS reads the serial port too whenever GRUB calls it, and the two would mix the keys up.
+        const string Loader = $"""
+            bootloader --timeout=600 --append='{BootCases.GuestArguments}' --password=hunter2
+            %post --erroronfail
+            sed -i 's/ --append serial/ serial/' /boot/grub/grub.cfg
+            %end
+            """;
         var applied = (await machine.ApplyToImageAsync($"{BootCases.Plain}\n{Loader}", Artifacts.TinyOs)).Expect();
         Assert.DoesNotContain("hunter2", applied.Output + applied.Errors);
 

@@ -1,4 +1,5 @@
 using CliWrap;
+using CliWrap.Buffered;
 
 namespace Kickstart.SystemTests;
 
@@ -79,7 +80,8 @@ public sealed class ToolFactTests : IDisposable
     {
         var ended = await new ToolTrees([SourceTree.At(Artifacts.GuestRoot, "the guest's root")])
             .Command("cryptsetup", "luksFormat", "--batch-mode", "--type=luks1", "--pbkdf-force-iterations=1000", "--key-file=-", image)
-            .WithStandardInputPipe(PipeSource.FromBytes(new byte[length])).WithValidation(CommandResultValidation.None).ExecuteAsync();
+            .WithStandardInputPipe(PipeSource.FromBytes(new byte[length])).WithValidation(CommandResultValidation.None)
+            .ExecuteBufferedAsync();
 
         Assert.Equal(status, ended.ExitCode);
     }
