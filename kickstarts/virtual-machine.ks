@@ -12,7 +12,7 @@ volgroup system pv.01
 logvol swap --vgname=system --name=swap --hibernation
 logvol / --vgname=system --name=root --fstype=ext4 --grow
 
-# Add --checksum= with the image's SHA-256, and a damaged download never boots.
+# Add --checksum= with the image's SHA-256, and a damaged download is refused.
 liveimg --url=http://images.example.com/debian.tar.zst
 reboot --kexec
 

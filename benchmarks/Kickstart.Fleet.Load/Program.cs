@@ -11,7 +11,7 @@ var macs = Enumerable.Range(0, count).Select(host => $"525400{host:x6}").ToArray
 const string Inventory = """{"version":1,"disks":[{"name":"sda","size":480103981056},{"name":"sdb","size":480103981056}]}""";
 File.WriteAllText($"{folder}/fleet.yaml", "profiles:\n  web: { kickstart: web.ks, kernel: web.ks, initramfs: web.ks }\n");
 File.WriteAllText($"{folder}/web.ks",
-    "clearpart --all\nautopart\nliveimg --url=http://images.example.com/os.tar\nnetwork --hostname={{ hostname }}\n");
+    "clearpart --all\nautopart\nliveimg --url=file:///srv/os.tar\nnetwork --hostname={{ hostname }}\n");
 File.WriteAllText($"{folder}/machine.json", Inventory);
 File.WriteAllLines($"{folder}/hosts.csv", ["name,mac,inventory", .. macs.Select(mac => $"h{mac},{mac},machine.json")]);
 

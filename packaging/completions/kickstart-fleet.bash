@@ -48,7 +48,7 @@ _kickstart_fleet() {
             esac
             ;;
         'kickstart-fleet plan')
-            options='--format --tag --all --help --fleet'
+            options='--format --skip-os --tag --all --help --fleet'
             case $previous in
                 --format) words='json text' ;;
                 --tag) ;;
@@ -57,7 +57,7 @@ _kickstart_fleet() {
             esac
             ;;
         'kickstart-fleet reprovision')
-            options='--parallel --max-failures --hours --expect --yes --tag --all --help --fleet'
+            options='--parallel --max-failures --hours --expect --yes --skip-os --tag --all --help --fleet'
             case $previous in
                 --parallel | --max-failures | --hours | --expect | --tag) ;;
                 --fleet) action=-d ;;

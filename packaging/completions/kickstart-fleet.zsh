@@ -45,6 +45,7 @@ _kickstart_fleet_reprovision() {
         '--hours=[Disarm a host that has not booted by then]:N:()' \
         '--expect=[Ask nothing, but refuse unless '\''plan'\'' would print this review id]:REVIEW:()' \
         '--yes[Show the plans and ask nothing]' \
+        '--skip-os[Do not read the OS images]' \
         '*--tag=[The hosts with this tag]:TAG:()' \
         '--all[Every host]' \
         '--help[Show help and usage information]' \
@@ -56,6 +57,7 @@ _kickstart_fleet_reprovision() {
 _kickstart_fleet_plan() {
     _arguments -C \
         '--format=[How to print it]:json|text:(json text)' \
+        '--skip-os[Do not read the OS images]' \
         '*--tag=[The hosts with this tag]:TAG:()' \
         '--all[Every host]' \
         '--help[Show help and usage information]' \

@@ -8,6 +8,8 @@ _kickstart() {
             'kickstart inventory') command+=" $word" ;;
             'kickstart apply') command+=" $word" ;;
             'kickstart try') command+=" $word" ;;
+            'kickstart os') command+=" $word" ;;
+            'kickstart os inspect') command+=" $word" ;;
             'kickstart image') command+=" $word" ;;
             'kickstart image build') command+=" $word" ;;
             'kickstart image fetch') command+=" $word" ;;
@@ -22,7 +24,7 @@ _kickstart() {
         'kickstart')
             options='--help --version'
             case $previous in
-                *) words='validate plan inventory apply try image' ;;
+                *) words='validate plan inventory apply try os image' ;;
             esac
             ;;
         'kickstart validate')
@@ -35,7 +37,7 @@ _kickstart() {
             esac
             ;;
         'kickstart plan')
-            options='--format --steps --seed --inventory --disk --memory --firmware --arch --var --include --help'
+            options='--format --steps --check-os --seed --inventory --disk --memory --firmware --arch --var --include --help'
             case $previous in
                 --format) words='dot json script svg text' ;;
                 --seed | --disk | --memory | --var) ;;
@@ -69,6 +71,19 @@ _kickstart() {
                 --firmware) words='bios uefi' ;;
                 --arch) words='aarch64 x86_64' ;;
                 *) action=-f ;;
+            esac
+            ;;
+        'kickstart os')
+            options='--help'
+            case $previous in
+                *) words='inspect' ;;
+            esac
+            ;;
+        'kickstart os inspect')
+            options='--format --help'
+            case $previous in
+                --format) words='json text' ;;
+                *) ;;
             esac
             ;;
         'kickstart image')

@@ -13,6 +13,10 @@ function _kickstart_at
                 set found "$found $word"
             case 'kickstart try'
                 set found "$found $word"
+            case 'kickstart os'
+                set found "$found $word"
+            case 'kickstart os inspect'
+                set found "$found $word"
             case 'kickstart image'
                 set found "$found $word"
             case 'kickstart image build'
@@ -36,6 +40,7 @@ complete -c kickstart -n '_kickstart_at "kickstart"' -a plan -d 'Show what a fil
 complete -c kickstart -n '_kickstart_at "kickstart"' -a inventory -d 'Print this machine\'s disks and what lies on them as JSON'
 complete -c kickstart -n '_kickstart_at "kickstart"' -a apply -d 'Carry a kickstart file out: build its storage and install its image'
 complete -c kickstart -n '_kickstart_at "kickstart"' -a try -d 'Rehearse a file in QEMU, on scratch disks'
+complete -c kickstart -n '_kickstart_at "kickstart"' -a os -d 'Examine OS images'
 complete -c kickstart -n '_kickstart_at "kickstart"' -a image -d 'Build and examine the initramfs and boot media'
 complete -c kickstart -n '_kickstart_at "kickstart"' -l help -s h -d 'Show help and usage information'
 complete -c kickstart -n '_kickstart_at "kickstart"' -l version -d 'Show version information'
@@ -48,6 +53,7 @@ complete -c kickstart -n '_kickstart_at "kickstart validate"' -l help -s h -d 'S
 complete -c kickstart -n '_kickstart_at "kickstart plan"' -F
 complete -c kickstart -n '_kickstart_at "kickstart plan"' -l format -x -a 'dot json script svg text' -d 'How to show the plan'
 complete -c kickstart -n '_kickstart_at "kickstart plan"' -l steps -d 'Also list the steps in the text preview'
+complete -c kickstart -n '_kickstart_at "kickstart plan"' -l check-os -d 'Read the OS image to its end, check it as a run would, and show the steps that depend on it'
 complete -c kickstart -n '_kickstart_at "kickstart plan"' -l seed -x -d 'What new UUIDs are derived from'
 complete -c kickstart -n '_kickstart_at "kickstart plan"' -l inventory -r -F -d 'The machine, as saved by \'kickstart inventory\' or \'lsblk --json --bytes --output-all\''
 complete -c kickstart -n '_kickstart_at "kickstart plan"' -l disk -x -d 'A blank disk with 512-byte sectors, such as sda=500GiB'
@@ -89,6 +95,10 @@ complete -c kickstart -n '_kickstart_at "kickstart try"' -l arch -x -a 'aarch64 
 complete -c kickstart -n '_kickstart_at "kickstart try"' -l var -x -d 'The value of {{ NAME }}'
 complete -c kickstart -n '_kickstart_at "kickstart try"' -l include -r -F -d 'Read FILE where the kickstart file includes PATH, such as one that %pre writes'
 complete -c kickstart -n '_kickstart_at "kickstart try"' -l help -s h -d 'Show help and usage information'
+complete -c kickstart -n '_kickstart_at "kickstart os"' -a inspect -d 'Read an OS image to its end, and say what it holds'
+complete -c kickstart -n '_kickstart_at "kickstart os"' -l help -s h -d 'Show help and usage information'
+complete -c kickstart -n '_kickstart_at "kickstart os inspect"' -l format -x -a 'json text' -d 'How to print it'
+complete -c kickstart -n '_kickstart_at "kickstart os inspect"' -l help -s h -d 'Show help and usage information'
 complete -c kickstart -n '_kickstart_at "kickstart image"' -a build -d 'Build an initramfs, an overlay for one, an ISO file or a unified kernel image'
 complete -c kickstart -n '_kickstart_at "kickstart image"' -a fetch -d 'Download a kernel and the tools for images with apt, and unpack them into your cache without installing them'
 complete -c kickstart -n '_kickstart_at "kickstart image"' -a list -d 'List what an image holds'

@@ -98,6 +98,31 @@ _kickstart_image() {
     esac
 }
 
+_kickstart_os_inspect() {
+    _arguments -C \
+        '--format=[How to print it]:json|text:(json text)' \
+        '--help[Show help and usage information]' \
+        '-h[Show help and usage information]' \
+        ':SOURCE:()'
+}
+
+_kickstart_os() {
+    local curcontext=$curcontext state state_descr line
+    local -A opt_args
+    local -a choices=(
+        'inspect:Read an OS image to its end, and say what it holds'
+    )
+    _arguments -C \
+        '--help[Show help and usage information]' \
+        '-h[Show help and usage information]' \
+        '(-):command:->command' \
+        '(-)*::argument:->argument'
+    case $state in
+        command) _describe command choices ;;
+        argument) (( $+functions[_kickstart_os_$line[1]] )) && _kickstart_os_$line[1] ;;
+    esac
+}
+
 _kickstart_try() {
     _arguments -C \
         '--image=[The image to boot]:INITRAMFS:_files' \
@@ -150,6 +175,7 @@ _kickstart_plan() {
     _arguments -C \
         '--format=[How to show the plan]:dot|json|script|svg|text:(dot json script svg text)' \
         '--steps[Also list the steps in the text preview]' \
+        '--check-os[Read the OS image to its end, check it as a run would, and show the steps that depend on it]' \
         '--seed=[What new UUIDs are derived from]:N:()' \
         '--inventory=[The machine, as saved by '\''kickstart inventory'\'' or '\''lsblk --json --bytes --output-all'\'']:FILE.json:_files' \
         '*--disk=[A blank disk with 512-byte sectors, such as sda=500GiB]:NAME=SIZE:()' \
@@ -183,6 +209,7 @@ _kickstart() {
         'inventory:Print this machine'\''s disks and what lies on them as JSON'
         'apply:Carry a kickstart file out: build its storage and install its image'
         'try:Rehearse a file in QEMU, on scratch disks'
+        'os:Examine OS images'
         'image:Build and examine the initramfs and boot media'
     )
     _arguments -C \

@@ -18,6 +18,12 @@ internal sealed record RunRequest(string FileName, byte[] Bytes, RunMode Mode)
     /// <summary>The id that the plan must have.</summary>
     public string? Expect { get; init; }
 
+    /// <summary>The SHA-256 that the OS image had when it was reviewed.</summary>
+    public string? ExpectImage { get; init; }
+
+    /// <summary>What the kernel's arguments say of the new system's network and name.</summary>
+    public InstallerFacts Installer { get; init; } = new();
+
     /// <summary>Ends after the preview and the checks, having run no script and written nothing.</summary>
     public bool DryRun { get; init; }
 

@@ -29,6 +29,7 @@ global using Kickstart.Planner;
 global using Kickstart.Planner.Boot;
 global using Kickstart.Planner.Identity;
 global using Kickstart.Planner.Machines.Metadata;
+global using Kickstart.Planner.Os;
 global using Kickstart.Planner.Preview;
 global using Kickstart.Planner.Storage;
 global using Kickstart.Planner.Storage.Graph;

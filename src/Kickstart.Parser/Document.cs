@@ -36,6 +36,8 @@ public sealed class Document : IEquatable<Document>
 
     internal bool HasPre => Scripts.Any(script => script.Kind == ScriptKind.Pre);
 
+    internal bool HasPost => Scripts.Any(script => script.Kind == ScriptKind.Post);
+
     /// <summary>The errors with which planning refuses this file; empty when it may be planned.</summary>
     internal ImmutableArray<Diagnostic> PlanRefusals { get; init; } = [];
 
@@ -58,6 +60,9 @@ public sealed class Document : IEquatable<Document>
 
     /// <summary>The document as text, with the commands' secrets masked. Sections are shown as they are.</summary>
     public override string ToString() => System.Text.Encoding.UTF8.GetString(Print());
+
+    /// <summary>Whether a <c>%post --provides</c> has one of these names.</summary>
+    internal bool PostProvides(params IEnumerable<string> names) => Scripts.Any(script => script.Provides.Intersect(names).Any());
 
     internal IEnumerable<T> All<T>() where T : TypedCommand => Typed.OfType<T>();
 

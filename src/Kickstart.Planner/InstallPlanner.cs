@@ -40,7 +40,7 @@ internal static class InstallPlanner
         {
             actions.AddRange(boot.Preparations);
             actions.Add(payload.Action! with { Id = "payload" });
-            actions.AddRange(Tables(layout));
+            actions.AddRange(Tables(document, layout));
             actions.Add(new ConfigureSystem
             {
                 Id = "configure",
@@ -63,6 +63,7 @@ internal static class InstallPlanner
             });
         }
 
+        Diagnostic[] none = [];
         return new InstallPlan
         {
             Actions = [.. actions.Select((action, index) => action with { After = index == 0 ? [] : [actions[index - 1].Id] })],
@@ -73,10 +74,11 @@ internal static class InstallPlanner
                 .. payload.Diagnostics,
                 .. SettingsPlanner.Check(document),
                 .. boot.Diagnostics,
+                .. configures ? [.. KeptCheck.SharedUuids(machine, devices, layout), .. StorageTables.Clashes(document, layout)] : none,
                 .. payload.Action is { } unpack && layout.Root is null && document.UnresolvedIncludes.IsEmpty
                     ? [BootCodes.NoRoot.At(
                         unpack.Source, "the image has nowhere to go: the file mounts no '/'", "add 'autopart', or 'part /'")]
-                    : Array.Empty<Diagnostic>(),
+                    : none,
                 .. homeless.Select(script => BootCodes.NoSystem.At(
                     script.Span, "the file mounts no '/', so this %post runs in the installer", "add --nochroot to say so")),
             ],
@@ -96,8 +98,9 @@ internal static class InstallPlanner
             .Select(script => RunScript.From(layout.Root is null ? script with { NoChroot = true } : script))
             .Select((action, index) => action with { Id = $"{action.Section[1..]}-{index + 1}" });
 
-    private static IEnumerable<WriteFile> Tables(SystemLayout layout) => StorageTables.Of(layout).Select(table =>
-        BootInputs.Write(table.Path, table.Text) with { Id = table.Path["/etc/".Length..], Phase = Phase.Configure });
+    private static IEnumerable<WriteFile> Tables(Document document, SystemLayout layout) =>
+        StorageTables.Of(document, layout).Select(table =>
+            BootInputs.Write(table.Path, table.Text) with { Id = table.Path["/etc/".Length..], Phase = Phase.Configure });
 
     private static Power PowerStep(PowerCommand command) => new(command.Kind)
     {

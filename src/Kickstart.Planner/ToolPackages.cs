@@ -13,7 +13,8 @@ internal static class ToolPackages
         new("dhcpcd-base", "dhcpcd", ["dhcpcd"]),
         new("dmsetup", "device-mapper", ["dmsetup"]),
         new("dosfstools", null, ["mkfs.vfat"]),
-        new("e2fsprogs", null, ["e2fsck", "mke2fs", "mkfs.ext2", "mkfs.ext3", "mkfs.ext4", "resize2fs", "tune2fs", "dumpe2fs"]),
+        new("e2fsprogs", null, ["e2fsck", "mke2fs", "mkfs.ext2", "mkfs.ext3", "mkfs.ext4", "resize2fs", "tune2fs", "dumpe2fs", "debugfs"]),
+        new("erofs-utils", null, ["fsck.erofs"]),
         new("f2fs-tools", null, ["fsck.f2fs", "mkfs.f2fs", "resize.f2fs"]),
         new("fdisk", "util-linux", ["sfdisk"]),
         new("gdisk", null, ["sgdisk"]),
@@ -26,9 +27,10 @@ internal static class ToolPackages
         new("libssl3", "openssl-libs", ["libssl.so.3", "libcrypto.so.3"]),
         new("mount", "util-linux", ["mount", "umount", "losetup", "swapoff"]),
         new("mtools", null, ["mformat", "mmd", "mcopy"]),
+        new("squashfs-tools", null, ["unsquashfs"]),
         new("udev", "systemd-udev", ["udevadm", "systemd-udevd"]),
         new("util-linux", null, ["blkid", "blockdev", "findmnt", "lsblk", "mkswap", "partx", "unshare", "wipefs"]),
-        new("xfsprogs", null, ["mkfs.xfs", "xfs_growfs"]),
+        new("xfsprogs", null, ["mkfs.xfs", "xfs_db", "xfs_growfs"]),
         new("xz-utils", "xz", ["xz"]),
     ];
 

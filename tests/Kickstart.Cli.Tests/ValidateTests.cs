@@ -28,7 +28,7 @@ public sealed class ValidateTests : IDisposable
     [InlineData(1, "error", "--strict")]
     public async Task Standard_input_is_reported_as_json(int expected, string severity, params string[] options)
     {
-        var (code, output, errors) = await ValidateAsync("autopart\n  firewall --enabled\n", ["-", "--format", "json", .. options]);
+        var (code, output, errors) = await ValidateAsync("autopart\n  realm join example.org\n", ["-", "--format", "json", .. options]);
 
         var report = JsonDocument.Parse(output).RootElement;
         var found = Assert.Single(report.GetProperty("diagnostics").EnumerateArray());

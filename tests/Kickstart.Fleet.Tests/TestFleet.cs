@@ -18,7 +18,7 @@ internal sealed class TestFleet : IAsyncDisposable
 
     public const string Profiles = """
         discovery: web
-        variables: { image: "http://images.example.com/os.tar" }
+        variables: { image: "file:///srv/os.tar" }
         profiles:
           web: { kickstart: web.ks, kernel: vmlinuz, initramfs: initramfs.img, arguments: console=ttyS0 }
 

@@ -176,7 +176,7 @@ public class DiagnosticTests
     [InlineData("part / --onpart=sda1 --useexisting", "KS0208")]
     [InlineData("autopart --encrypted", "KS0209")]
     [InlineData("part pv.01", "KS0226")]
-    [InlineData("firewall --disabled", "KS0240")]
+    [InlineData("realm join example.org", "KS0240")]
     public void What_may_not_be_meant_is_a_warning(string text, string code)
     {
         var warning = Assert.Single(Parse(text).Diagnostics);

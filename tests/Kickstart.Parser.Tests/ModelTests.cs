@@ -141,7 +141,7 @@ public class ModelTests
     [InlineData("url --url=http://a/b", 0, 1)]
     [InlineData("%packages\n@core\n%end", 0, 1)]
     [InlineData("cdrom\nliveimg --url=http://a/b.tar", 0, 0)]
-    [InlineData("firewall --enabled\npart /", 0, 0)]
+    [InlineData("realm join example.org\npart /", 0, 0)]
     public void What_is_not_carried_out_stops_a_plan_or_a_run_only_where_it_matters(string text, int plan, int apply)
     {
         var document = Valid(text);

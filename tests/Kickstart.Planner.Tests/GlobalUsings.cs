@@ -9,6 +9,7 @@ global using Kickstart.Planner.Boot.Loaders;
 global using Kickstart.Planner.Identity;
 global using Kickstart.Planner.Machines;
 global using Kickstart.Planner.Machines.Metadata;
+global using Kickstart.Planner.Os;
 global using Kickstart.Planner.Preview;
 global using Kickstart.Planner.Settings;
 global using Kickstart.Planner.Sources;

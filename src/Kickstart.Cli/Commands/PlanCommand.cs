@@ -11,10 +11,13 @@ internal static class PlanCommand
         var format = new Option<string>("--format") { Description = "How to show the plan.", DefaultValueFactory = _ => "text" }
             .AcceptOnlyFromAmong("text", "json", "script", "svg", "dot");
         var steps = Flag("--steps", "Also list the steps in the text preview. JSON and the script always have them.");
+        var checkOs = Flag("--check-os", "Read the OS image to its end, check it as a run would, and show the steps that depend on it.");
         var seed = Seed("0");
         var (machines, files) = (new MachineOptions(), new FileOptions());
-        var command = new Command("plan",
-            "Show what a file would do to a machine: this one, unless another is described. Writes nothing.") { file, format, steps, seed };
+        var command = new Command("plan", "Show what a file would do to a machine: this one, unless another is described. Writes nothing.")
+        {
+            file, format, steps, checkOs, seed,
+        };
         machines.AddTo(command);
         files.AddTo(command);
         command.SetAction(async (parsed, cancellation) =>
@@ -26,11 +29,37 @@ internal static class PlanCommand
             var plan = machine is null || source.HasErrors
                 ? new Plan(machine ?? new Inventory([]))
                 : Planning.Plan(source.Document, machine, parsed.GetValue(seed) ?? 0);
+            plan = parsed.GetValue(checkOs) ? await WithOsAsync(source.Document, plan) : plan;
             plan = plan with { Diagnostics = [.. source.Diagnostics, .. findings, .. plan.Diagnostics] };
             Show(plan, Enum.Parse<PreviewFormat>(parsed.GetRequiredValue(format), ignoreCase: true), parsed.GetValue(steps));
             return (int)(plan.IsRefused ? ExitCode.Refused : ExitCode.Done);
         });
         return command;
+    }
+
+    private static async Task<Plan> WithOsAsync(Document document, Plan plan)
+    {
+        if (plan.Actions.OfType<UnpackPayload>().FirstOrDefault() is not { } image)
+        {
+            return plan.IsRefused || plan.Id is "" ? plan : plan with
+            {
+                Diagnostics = plan.Diagnostics.Add(PayloadCodes.NotChecked.At(null, "there is no OS to check: the plan installs no image")),
+            };
+        }
+
+        using var stop = new Interruption();
+        try
+        {
+            return OsPlanner.Complete(document, plan, await OsCommand.ReadAsync(image, stop.Token), new PlanOptions(plan.Seed));
+        }
+        catch (OperationCanceledException)
+        {
+            return OsPlanner.Refused(plan, [PayloadCodes.Interrupted.At(image.Source, $"reading {image.Url} was interrupted")]);
+        }
+        catch (RunException unreadable)
+        {
+            return OsPlanner.Refused(plan, [unreadable.Diagnostic]);
+        }
     }
 
     private static async Task<InventoryReading> ReadThisMachineAsync(

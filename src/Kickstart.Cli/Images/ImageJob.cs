@@ -1,22 +1,11 @@
-using System.Runtime.InteropServices;
-
 namespace Kickstart.Cli.Images;
 
-/// <summary>Runs the body of an image or try command: a signal cancels it, so that it cleans up, and a failure is a diagnostic.</summary>
+/// <summary>Runs the body of an image, os or try command. A signal lets it clean up, and a failure is a diagnostic.</summary>
 internal static class ImageJob
 {
     public static async Task<int> RunAsync(Func<CancellationToken, Task<ExitCode>> job)
     {
-        using var stop = new CancellationTokenSource();
-        void Cancel(PosixSignalContext signal)
-        {
-            signal.Cancel = !stop.IsCancellationRequested;
-            stop.Cancel();
-        }
-
-        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Cancel);
-        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Cancel);
-        using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, Cancel);
+        using var stop = new Interruption();
         try
         {
             return (int)await job(stop.Token);
@@ -26,6 +15,10 @@ internal static class ImageJob
             Console.Error.WriteLine("Interrupted.");
         }
         catch (ImageException failure)
+        {
+            Terminal.Report([failure.Diagnostic]);
+        }
+        catch (RunException failure)
         {
             Terminal.Report([failure.Diagnostic]);
         }

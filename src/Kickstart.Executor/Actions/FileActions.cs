@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text;
 
 namespace Kickstart.Executor.Actions;
 
@@ -34,6 +35,9 @@ internal static class FileActions
                 }
 
                 break;
+            case AppendLines append:
+                Append(append, target);
+                break;
             case WriteBytes write:
                 target.WriteBytes(write.Path, Convert.FromHexString(write.Hex), Readable);
                 break;
@@ -45,6 +49,23 @@ internal static class FileActions
                 break;
             default:
                 throw new UnreachableException($"No code carries out {action.GetType().Name}.");
+        }
+    }
+
+    private static void Append(AppendLines append, TargetRoot target)
+    {
+        var file = new FileInfo(target.Resolve(append.Path));
+        var old = file is { Exists: true, Length: > 0 } ? File.ReadAllText(file.FullName) : "";
+        var added = string.Concat(append.Lines.Except(old.Split('\n').Select(line => line.Trim())).Select(line => line + "\n"));
+        if (!file.Exists)
+        {
+            target.WriteText(append.Path, added, append.Mode);
+        }
+        else if (added is not "")
+        {
+            // Without O_NONBLOCK, a pipe of that name would wait for a reader.
+            using var handle = Libc.OpenHandle(file.FullName, Libc.O_WRONLY | Libc.O_NONBLOCK);
+            RandomAccess.Write(handle, Encoding.UTF8.GetBytes(old is [] or [.., '\n'] ? added : "\n" + added), file.Length);
         }
     }
 

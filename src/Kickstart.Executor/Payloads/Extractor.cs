@@ -12,11 +12,15 @@ internal sealed class Extractor(UnpackPayload action, CancellationToken cancella
     private static readonly string[] SignsOfDamage =
         ["Unexpected EOF", "Skipping to next header", "Malformed", "Truncated", "Damaged", "CRC", "decompression failed", "Unrecognized"];
 
+    public MaskedUrl Url => action.Url;
+
     /// <summary>The first few things that did not arrive as the image has them.</summary>
     public List<string> Losses { get; } = [];
 
     public static RunException Damaged(MaskedUrl url, string cause) => new(PayloadCodes.Damaged.At(null,
         $"{url} is truncated or corrupt: {cause}", "build or upload the image again, and give liveimg its --checksum"));
+
+    public RunException Damaged(string cause) => Damaged(action.Url, cause);
 
     public RunException Failed(string cause) => new(PayloadCodes.CannotUnpack.At(null, $"cannot unpack {action.Url}: {cause}",
         Mentions(cause, "No space left", "Wrote only") ? "the target is full: make that file system larger"
@@ -42,12 +46,7 @@ internal sealed class Extractor(UnpackPayload action, CancellationToken cancella
                 || line.StartsWith("tar: Exiting with failure", StringComparison.Ordinal);
         });
 
-        tar.Feed(buffer =>
-        {
-            var count = source(buffer);
-            watcher.Watch(buffer[..count]);
-            return count;
-        });
+        var ended = tar.Tee(source, watcher.Watch);
         var status = tar.Wait();
         if (status != 0 && !(status == 2 && crossings > 0 && tar.Complaints.Count == 0))
         {
@@ -55,7 +54,7 @@ internal sealed class Extractor(UnpackPayload action, CancellationToken cancella
         }
 
         PayloadStream.Drain(source);
-        if (!watcher.Ended)
+        if (!ended)
         {
             throw Damaged(action.Url, "the archive has no end mark");
         }
@@ -97,28 +96,33 @@ internal sealed class Extractor(UnpackPayload action, CancellationToken cancella
     }
 
     /// <summary>Copies entries of a folder, with all that is under them.</summary>
+    public void Copy(string from, IEnumerable<string> names, string folder, ImmutableArray<string> mounts, bool scanForHoles = false) =>
+        Pack(from, names, scanForHoles, tar => UnpackTar(tar, folder, mounts));
+
+    /// <summary>Hands entries of a folder to a reader, as a tar.</summary>
     /// <param name="scanForHoles">For a file system that has holes but cannot say where.</param>
-    public void Copy(string from, IEnumerable<string> names, string folder, ImmutableArray<string> mounts, bool scanForHoles = false)
-    {
-        string[] command =
+    public void Pack(string from, IEnumerable<string> names, bool scanForHoles, Action<ByteSource> read) => ReadOutput(
         [
             "tar", "--create", .. Faithful, "--format=posix", "--sparse",
             .. scanForHoles ? ["--hole-detection=raw"] : Array.Empty<string>(),
             "--warning=no-file-ignored", $"--directory={from}", "--null", "--files-from=-",
-        ];
-        using var packer = new Filter(command, cancellation);
-        using var list = new MemoryStream(System.Text.Encoding.UTF8.GetBytes(string.Concat(names.Select(name => name + '\0'))));
-        var listing = Filter.OnOwnThread(() => packer.Feed(list.Read));
+        ],
+        System.Text.Encoding.UTF8.GetBytes(string.Concat(names.Select(name => name + '\0'))), read);
+
+    /// <summary>Runs a program that reads the image. If it fails, the end of its output throws.</summary>
+    public void ReadOutput(string[] command, byte[] input, Action<ByteSource> read)
+    {
+        using var tool = new Filter(command, cancellation);
+        using var given = new MemoryStream(input);
+        var feeding = Filter.OnOwnThread(() => tool.Feed(given.Read));
         try
         {
-            UnpackTar(
-                buffer => packer.Output.Read(buffer) is var count && (count > 0 || packer.Wait() == 0) ? count : throw Unreadable(packer),
-                folder, mounts);
+            read(buffer => tool.Output.Read(buffer) is var count && (count > 0 || tool.Wait() == 0) ? count : throw Unreadable(tool));
         }
         finally
         {
-            packer.Stop();
-            listing.Wait(CancellationToken.None);
+            tool.Stop();
+            feeding.Wait(CancellationToken.None);
         }
     }
 

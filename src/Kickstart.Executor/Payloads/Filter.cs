@@ -17,6 +17,7 @@ internal sealed class Filter : IDisposable
     private readonly IDisposable? tracked;
     private readonly Task listening;
     private readonly CancellationTokenRegistration stopping;
+    private bool refusedInput;
 
     /// <param name="ignore">Sees each line of its standard error, and says whether that is no complaint.</param>
     public Filter(IReadOnlyList<string> command, CancellationToken cancellation, Predicate<string>? ignore = null)
@@ -53,7 +54,8 @@ internal sealed class Filter : IDisposable
         : Complaints.Count > 0 ? string.Join("; ", Complaints) : $"{Name} ended with status {process.ExitCode}";
 
     public static string Require(string tool) => ThisUser.FindProgram(tool) ?? throw new RunException(PayloadCodes.MissingTool.At(null,
-        $"this image needs '{tool}', which is not here", $"install {tool}, or build the initramfs with --kickstart naming this file"));
+        $"this image needs '{tool}', which is not here",
+        $"install {ToolPackages.Of(tool)}, or build the initramfs with --kickstart naming this file"));
 
     /// <summary>Blocking work would starve the thread pool, which a small machine keeps small.</summary>
     public static Task OnOwnThread(Action work) =>
@@ -65,22 +67,33 @@ internal sealed class Filter : IDisposable
     /// <summary>Copies a source to its input and closes that. False when the program stopped reading first.</summary>
     public bool Feed(ByteSource source)
     {
+        Tee(source, _ => true);
+        return !refusedInput;
+    }
+
+    /// <summary>The same, while a reader sees the bytes as far as it cares to. For it they end when the program stops reading.</summary>
+    public T Tee<T>(ByteSource source, Func<ByteSource, T> read)
+    {
         using (Input)
         {
-            var buffer = GC.AllocateUninitializedArray<byte>(PipeSize / 4);
-            while (source(buffer) is > 0 and var count)
+            var result = read(Pass);
+            PayloadStream.Drain(Pass);
+            return result;
+        }
+
+        int Pass(Span<byte> buffer)
+        {
+            var count = refusedInput ? 0 : source(buffer);
+            try
             {
-                try
-                {
-                    Input.Write(buffer, 0, count);
-                }
-                catch (IOException)
-                {
-                    return false;
-                }
+                Input.Write(buffer[..count]);
+            }
+            catch (IOException)
+            {
+                refusedInput = true;
             }
 
-            return true;
+            return count;
         }
     }
 

@@ -6,10 +6,13 @@ internal interface IOsSource
     /// <summary>The one list of them. The first that recognizes an input takes it, so those that go by its address come first.</summary>
     static ImmutableArray<IOsSource> All { get; } = [new FolderSource(), new FileSystemImageSource(), new ArchiveSource()];
 
-    Task<bool> RecognizesAsync(PayloadInput input, CancellationToken cancellation);
+    Task<bool> RecognizesAsync(PayloadInput input);
 
-    /// <summary>Refuses what can be seen to fail, and writes nothing.</summary>
-    Task CheckAsync(PayloadInput input, CancellationToken cancellation);
+    /// <summary>Refuses at once what this machine could not unpack.</summary>
+    Task CheckAsync(PayloadInput input) => Task.CompletedTask;
+
+    /// <summary>Reads it to its end, and indexes what it holds. It writes to no disk of the plan, and blocks.</summary>
+    void Inspect(PayloadInput input, OsInspection inspection);
 
     /// <summary>Writes the system's files under <paramref name="root"/>. It blocks, and is given a thread of its own.</summary>
     void Unpack(PayloadInput input, Extractor extractor, Workspace workspace, string root);

@@ -1,4 +1,5 @@
 using System.Text;
+using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace Kickstart.Executor.Payloads;
 
@@ -11,6 +12,15 @@ internal sealed record PayloadFormat(string Name, string? MountOptions = null)
     public const int HeadSize = 68 * 1024;
 
     public static readonly PayloadFormat Tar = new("tar"), Cpio = new("cpio"), Zip = new("zip");
+
+    /// <summary>For a file system: how many bytes its superblock says that it has.</summary>
+    public long Length { get; private init; }
+
+    /// <summary>For a file system: the command that copies it from a file into a new folder without mounting it.</summary>
+    public Func<string, string, string[]>? Extract { get; private init; }
+
+    /// <summary>Whether that command gives the files their modes, also when root does not run it.</summary>
+    public bool ExtractsModes { get; private init; } = true;
 
     public bool IsFileSystem => MountOptions is not null;
 
@@ -39,11 +49,32 @@ internal sealed record PayloadFormat(string Name, string? MountOptions = null)
         [(byte)'P', (byte)'K', 3, 4, ..] => Zip,
         [0xc7, 0x71, ..] or [0x71, 0xc7, ..] => Cpio,
         _ when head.StartsWith("07070"u8) => Cpio,
-        _ when head.StartsWith("hsqs"u8) => new("squashfs", "ro"),
-        _ when head.StartsWith("XFSB"u8) => new("xfs", "ro,norecovery,nouuid"),
-        _ when Has(head, 1024, [0xe2, 0xe1, 0xf5, 0xe0]) => new("erofs", "ro"),
-        _ when Has(head, 0x10040, "_BHRfS_M"u8) => new("btrfs", "ro"),
-        _ when Has(head, 1080, [0x53, 0xef]) => new("ext4", "ro,noload"),
+        { Length: >= 96 } when head.StartsWith("hsqs"u8) => new("squashfs", "ro")
+        {
+            Length = ReadInt64LittleEndian(head[40..]),
+            Extract = (file, folder) => ["unsquashfs", "-quiet", "-no-progress", "-no-xattrs", "-force", "-dest", folder, file],
+        },
+        { Length: < 2048 } => null,
+        _ when head.StartsWith("XFSB"u8) => new("xfs", "ro,norecovery,nouuid")
+        {
+            Length = ReadInt64BigEndian(head[8..]) * ReadUInt32BigEndian(head[4..]),
+        },
+        _ when Has(head, 1024, [0xe2, 0xe1, 0xf5, 0xe0]) => new("erofs", "ro")
+        {
+            Length = (long)ReadUInt32LittleEndian(head[1060..]) << head[1036],
+            Extract = (file, folder) => ["fsck.erofs", $"--extract={folder}", file],
+        },
+        { Length: HeadSize } when Has(head, 0x10040, "_BHRfS_M"u8) => new("btrfs", "ro")
+        {
+            Length = ReadInt64LittleEndian(head[0x100d1..]),
+            Extract = (file, folder) => ["btrfs", "restore", "--symlinks", file, folder],
+            ExtractsModes = false,
+        },
+        _ when Has(head, 1080, [0x53, 0xef]) => new("ext4", "ro,noload")
+        {
+            Length = (long)ReadUInt32LittleEndian(head[1028..]) << (10 + head[1048]),
+            Extract = (file, folder) => ["debugfs", "-R", $"rdump / \"{folder.Replace("\"", "\"\"")}\"", file],
+        },
         _ => null,
     };
 

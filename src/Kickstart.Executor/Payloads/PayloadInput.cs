@@ -2,13 +2,25 @@ using Serilog;
 
 namespace Kickstart.Executor.Payloads;
 
-/// <summary>What a liveimg line points at. It is opened only when a source asks what it holds, and then stays open.</summary>
-internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOptions? options, TimeSpan timeout) : IAsyncDisposable
+/// <summary>One reading of what a liveimg line points at. It is opened only when a source asks what it holds.</summary>
+internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOptions? options, CancellationToken cancellation)
+    : IAsyncDisposable
 {
     public UnpackPayload Action => action;
 
+    public CancellationToken Cancellation => cancellation;
+
+    /// <summary>Gets the bytes as they are served.</summary>
+    public SpoolFile? Copy { get; init; }
+
+    /// <summary>The copy that an earlier reading made, to be read in its place.</summary>
+    public string? EarlierCopy { get; init; }
+
+    /// <summary>The fingerprint of an earlier reading, which this one must have.</summary>
+    public string? Expected { get; init; }
+
     /// <summary>Null when it is on a server.</summary>
-    public string? LocalPath { get; } = action.Url.IsRemote ? null : Path.GetFullPath(LocalFile.PathOf(action.Url));
+    public string? LocalPath => EarlierCopy ?? (action.Url.IsRemote ? null : Path.GetFullPath(LocalFile.PathOf(action.Url)));
 
     /// <summary>Null until it is opened.</summary>
     public PayloadStream? Stream { get; private set; }
@@ -16,36 +28,35 @@ internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOp
     /// <summary>Null until it is opened.</summary>
     public PayloadFormat? Format { get; private set; }
 
-    /// <summary>Whether it is a local file that its reader opens for itself, so that nothing passes through the stream.</summary>
+    /// <summary>Whether it is a local file that its reader opens for itself.</summary>
     public bool IsReadInPlace => LocalPath is not null && Format is { NeedsSeeking: true } && Stream is { IsCompressed: false };
 
-    /// <summary>Opens it, verifies a local file's checksum, and requires the tool that reads its format.</summary>
-    public async Task<PayloadFormat> IdentifyAsync(CancellationToken cancellation)
+    public async Task<PayloadFormat> IdentifyAsync()
     {
-        if (Format is not null)
+        if (Format is null)
         {
-            return Format;
+            Stream = new PayloadStream(await OpenAsync(), action.Url, cancellation);
+            Format = await Filter.OnOwnThread(Stream.Identify);
+            log.Debug("{Url} holds {Format} in {Bytes} bytes", action.Url.ToString(), Format.Name, Stream.Download.Length);
         }
 
-        if (LocalPath is not null && action.Checksum is not null)
-        {
-            await using var whole = await OpenAsync(cancellation);
-            await Filter.OnOwnThread(() => PayloadStream.Drain(whole.Read));
-        }
-
-        Stream = new PayloadStream(await OpenAsync(cancellation), action.Url, cancellation);
-        Format = await ReadFormatAsync(Stream, cancellation);
-        log.Debug("{Url} holds {Format} in {Bytes} bytes", action.Url.ToString(), Format.Name, Stream.Download.Length);
-        Filter.Require(Format.Tool);
         return Format;
     }
 
     /// <summary>A file with its content, for a reader that seeks. Either way it is verified, before a kernel driver reads it.</summary>
-    public string AsFile(Workspace workspace) => IsReadInPlace ? LocalPath! : workspace.Spool(Stream!.Read);
-
-    public async Task RequireDriverAsync(string module, bool present, CancellationToken cancellation)
+    public string AsFile(Workspace workspace)
     {
-        var tools = new ToolRunner(log) { Deadline = timeout < RunTool.UsualDeadline ? timeout : RunTool.UsualDeadline };
+        if (IsReadInPlace && EarlierCopy is null)
+        {
+            PayloadStream.Drain(Stream!.Read);
+        }
+
+        return IsReadInPlace ? LocalPath! : workspace.Spool(Stream!.Read);
+    }
+
+    public async Task RequireDriverAsync(string module, bool present)
+    {
+        var tools = new ToolRunner(log) { Deadline = RunTool.UsualDeadline };
         if (!present && await tools.RunAsync("modprobe", [module], cancellation) is { Succeeded: false } failed)
         {
             throw new RunException(PayloadCodes.MissingTool.At(null,
@@ -56,26 +67,7 @@ internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOp
 
     public ValueTask DisposeAsync() => Stream?.DisposeAsync() ?? default;
 
-    private async Task<PayloadFormat> ReadFormatAsync(PayloadStream opened, CancellationToken cancellation)
-    {
-        try
-        {
-            return await StallTimeout.RunAsync(PeekAsync, () => opened.Download.Taken, timeout, cancellation);
-        }
-        catch (TimeoutException stalled)
-        {
-            throw new RunException(RunCodes.ToolHung.At(null, $"reading the start of {action.Url} failed: {stalled.Message}",
-                "check its server, and the program that decompresses it"));
-        }
-
-        async Task<PayloadFormat> PeekAsync(CancellationToken stop)
-        {
-            await using var aborting = stop.Register(opened.Abort);
-            return await Filter.OnOwnThread(opened.Identify);
-        }
-    }
-
-    private async Task<VerifiedDownload> OpenAsync(CancellationToken cancellation)
+    private async Task<VerifiedDownload> OpenAsync()
     {
         var reach = (options ?? new DownloadOptions()) with
         {
@@ -83,6 +75,7 @@ internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOp
             VerifyCertificate = action.VerifyCertificate,
             AllowDowngrade = action.Checksum is not null,
         };
-        return new VerifiedDownload(await Downloader.OpenAsync(action.Url, reach, cancellation), action, cancellation);
+        var download = EarlierCopy is null ? await Downloader.OpenAsync(action.Url, reach, cancellation) : new LocalFile(EarlierCopy);
+        return new VerifiedDownload(download, action, EarlierCopy is not null, cancellation) { Expected = Expected, Copy = Copy };
     }
 }

@@ -4,72 +4,98 @@ using Serilog;
 namespace Kickstart.Executor.Payloads;
 
 /// <summary>
-/// Carries out <see cref="UnpackPayload"/>. Each failure is a <see cref="RunException"/> that points at the liveimg line.
+/// Reads an OS image to its end, and later carries out its <see cref="UnpackPayload"/>. Each failure is a <see cref="RunException"/>
+/// that points at the liveimg line.
 /// </summary>
-internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, DownloadOptions? options = null) : IAsyncDisposable
+internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, DownloadOptions? options = null) : IDisposable
 {
-    private PayloadInput? input;
-    private IOsSource? source;
+    private string? copy, fingerprint;
 
-    /// <summary>How long the start of the image may stand still.</summary>
+    /// <summary>How long reading the image may stand still.</summary>
     public TimeSpan Deadline { get; init; } = StallTimeout.Deadline;
 
-    /// <summary>
-    /// Checks all that can be checked without writing: that the image answers, what it is, that its tools are here, and a local
-    /// file's checksum. The download stays open and reads ahead.
-    /// </summary>
-    public Task CheckAsync(CancellationToken cancellation) => AtSourceLineAsync(async () =>
+    /// <summary>Whether the download is kept, so that there is no second one.</summary>
+    public bool HasCopy => copy is not null;
+
+    /// <summary>Reads an image without root, for a machine that is not this one. Copies go to the folder for temporary files.</summary>
+    public static async Task<OsReading> InspectAsync(
+        UnpackPayload action, DownloadOptions options, Action<TransferProgress> progress, CancellationToken cancellation)
     {
-        await DisposeAsync();
-        Filter.Require("tar");
-        input = new PayloadInput(action, log, options, Deadline);
+        var how = new InspectionOptions(Path.GetTempPath(), long.MaxValue, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4);
+        using var installer = new PayloadInstaller(action, Serilog.Core.Logger.None, options) { Deadline = TimeSpan.MaxValue };
+        return await installer.InspectAsync(how, progress, cancellation);
+    }
+
+    /// <summary>Verifies the whole image, and indexes it as far as the memory allows.</summary>
+    public Task<OsReading> InspectAsync(InspectionOptions how, Action<TransferProgress> progress, CancellationToken cancellation)
+    {
+        Func<object> gauge = () => 0;
+        return AtSourceLineAsync(() => StallTimeout.RunAsync(ReadAsync, () => gauge(), Deadline, cancellation), cause =>
+            PayloadCodes.Unreachable.At(null, $"cannot read {action.Url} here: {cause}", $"check it, and the room in {how.Folder}"));
+
+        async Task<OsReading> ReadAsync(CancellationToken stop)
+        {
+            copy = how.IsForInstall && action.Url.IsRemote ? Path.Join(how.Folder, $"download-{Guid.NewGuid():N}") : null;
+            using var spool = copy is null ? null : new SpoolFile(copy, how.Room);
+            using var inspection = new OsInspection(action, how, stop);
+            await using var input = new PayloadInput(action, log, options, stop) { Copy = spool };
+            gauge = () => (input.Stream?.Download.Taken, inspection.Progress);
+            var source = await RecognizeAsync(input);
+            if (how.IsForInstall)
+            {
+                Filter.Require("tar");
+                Filter.Require(input.Format?.Tool ?? "tar");
+                await source.CheckAsync(input);
+            }
+
+            var reading = Filter.OnOwnThread(() => source.Inspect(input, inspection));
+            await ReportAsync(input, reading, progress);
+            await reading;
+            var sha256 = input.Stream?.Download.Sha256;
+            (copy, fingerprint) = (spool?.Close(), sha256 ?? inspection.Fingerprint);
+            return inspection.Result(sha256);
+        }
+    }
+
+    /// <summary>Unpacks what was inspected. It returns warnings, and only once that is seen to be what it has written.</summary>
+    public Task<ImmutableArray<Diagnostic>> UnpackAsync(
+        string targetRoot, Action<TransferProgress> progress, CancellationToken cancellation) => AtSourceLineAsync(async () =>
+    {
+        using var release = new OnDispose(Dispose);
+        await using var input = new PayloadInput(action, log, options, cancellation) { EarlierCopy = copy, Expected = fingerprint };
+        var unpacker = new Unpacker(await RecognizeAsync(input), input);
+        await using var writeback = new Writeback(targetRoot);
+        var unpacking = Filter.OnOwnThread(() => unpacker.Unpack(new TargetRoot(targetRoot), cancellation));
+        await ReportAsync(input, unpacking, input.IsReadInPlace ? _ => { } : progress);
+        return await unpacking;
+    });
+
+    /// <summary>Gives back the memory of the copy.</summary>
+    public void Dispose()
+    {
+        if (copy is not null)
+        {
+            File.Delete(copy);
+            copy = null;
+        }
+    }
+
+    private static async Task<IOsSource> RecognizeAsync(PayloadInput input)
+    {
         foreach (var candidate in IOsSource.All)
         {
-            if (await candidate.RecognizesAsync(input, cancellation))
+            if (await candidate.RecognizesAsync(input))
             {
-                await candidate.CheckAsync(input, cancellation);
-                source = candidate;
-                return;
+                return candidate;
             }
         }
 
         throw new UnreachableException("every format is an archive or a file system");
-    });
-
-    /// <summary>Returns warnings, and only once the whole image is verified.</summary>
-    public async Task<ImmutableArray<Diagnostic>> UnpackAsync(
-        string targetRoot, Action<TransferProgress> progress, CancellationToken cancellation)
-    {
-        // What is not held open may have changed since it was checked.
-        if (source is null || input!.Stream is null)
-        {
-            await CheckAsync(cancellation);
-        }
-
-        ImmutableArray<Diagnostic> warnings = [];
-        await AtSourceLineAsync(async () =>
-        {
-            await using var writeback = new Writeback(targetRoot);
-            await using var aborting = cancellation.Register(() => input?.Stream?.Abort());
-            var unpacker = new Unpacker(source!, input!);
-            var unpacking = Filter.OnOwnThread(() => unpacker.Unpack(new TargetRoot(targetRoot), cancellation));
-            await ReportAsync(unpacking, progress);
-            warnings = await unpacking;
-        });
-        await DisposeAsync();
-        return warnings;
     }
 
-    public async ValueTask DisposeAsync()
+    private static async Task ReportAsync(PayloadInput input, Task work, Action<TransferProgress> progress)
     {
-        var open = input;
-        (input, source) = (null, null);
-        await (open?.DisposeAsync() ?? default);
-    }
-
-    private async Task ReportAsync(Task work, Action<TransferProgress> progress)
-    {
-        var (download, inPlace) = (input!.Stream?.Download, input.IsReadInPlace);
+        var download = input.Stream?.Download;
         var samples = new Queue<(long Time, long Bytes)>([(Stopwatch.GetTimestamp(), download?.Taken ?? 0)]);
         var shown = -1L;
         while (download is not null && !work.IsCompleted)
@@ -79,7 +105,7 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
             // The rate is that of the last ten seconds.
             var (done, (then, before)) = (download.Taken, samples.Count < 10 ? samples.Peek() : samples.Dequeue());
             samples.Enqueue((Stopwatch.GetTimestamp(), done));
-            if (!work.IsFaulted && !inPlace && shown != download.Length)
+            if (!work.IsFaulted && shown != download.Length)
             {
                 var rate = (done - before) / Math.Max(Stopwatch.GetElapsedTime(then).TotalSeconds, 0.001);
                 shown = done;
@@ -88,17 +114,22 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
         }
     }
 
-    private async Task AtSourceLineAsync(Func<Task> work)
+    private async Task<T> AtSourceLineAsync<T>(Func<Task<T>> work, Func<string, Diagnostic>? describe = null)
     {
         try
         {
-            await work();
+            return await work();
+        }
+        catch (TimeoutException stalled)
+        {
+            throw new RunException(RunCodes.ToolHung.At(action.Source, $"reading {action.Url} failed: {stalled.Message}",
+                "check its server, and the program that decompresses it"));
         }
         catch (Exception fault) when (fault is RunException or IOException or UnauthorizedAccessException)
         {
-            await DisposeAsync();
-            var named = fault as RunException ?? new Extractor(action, CancellationToken.None).Failed(fault.Message);
-            throw new RunException(named.Diagnostic with { Span = action.Source });
+            var named = (fault as RunException)?.Diagnostic ?? describe?.Invoke(fault.Message)
+                ?? new Extractor(action, CancellationToken.None).Failed(fault.Message).Diagnostic;
+            throw new RunException(named with { Span = action.Source });
         }
     }
 }

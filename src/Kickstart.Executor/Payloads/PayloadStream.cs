@@ -51,13 +51,6 @@ internal sealed class PayloadStream(VerifiedDownload download, MaskedUrl url, Ca
     /// <summary>A <see cref="ByteSource"/>.</summary>
     public int Read(Span<byte> buffer) => content(buffer);
 
-    /// <summary>Ends a read that is blocked, on the download or on the decompressor.</summary>
-    public void Abort()
-    {
-        download.Abort();
-        decompressor?.Kill();
-    }
-
     public async ValueTask DisposeAsync()
     {
         download.Abort();
@@ -69,13 +62,8 @@ internal sealed class PayloadStream(VerifiedDownload download, MaskedUrl url, Ca
 
     private byte[] Peek(int size)
     {
-        var (head, filled, rest) = (new byte[size], 0, content);
-        while (filled < size && rest(head.AsSpan(filled)) is > 0 and var count)
-        {
-            filled += count;
-        }
-
-        var replayed = 0;
+        var (head, rest) = (new byte[size], content);
+        var (filled, replayed) = (ByteReader.Fill(rest, head), 0);
         content = buffer =>
         {
             var count = Math.Min(buffer.Length, filled - replayed);

@@ -2,7 +2,8 @@ namespace Kickstart.Executor.Payloads;
 
 /// <summary>
 /// Kept and FAT file systems are covered with empty folders while the image is unpacked, so that no entry of it can reach them.
-/// Once it is verified, they get the files that they lack. So an ESP holds no loader from an image that proved corrupt.
+/// Once it is verified, they get the files that they lack, and /boot gets its kernels. So an ESP holds no loader from an
+/// image that proved corrupt.
 /// </summary>
 internal sealed class StagedMounts(UnpackPayload action, TargetRoot target, Workspace workspace, Extractor extractor)
 {
@@ -62,6 +63,9 @@ internal sealed class StagedMounts(UnpackPayload action, TargetRoot target, Work
         }
     }
 
+    private static bool Replaces(string staged, string kept, string path) =>
+        UnpackPayload.Replaces(path) && !TargetRoot.IsRealFolder(staged) && !TargetRoot.IsRealFolder(kept);
+
     private static string Waiting(string name) => Path.Join(Path.GetDirectoryName(name), Incoming, Path.GetFileName(name));
 
     /// <summary>Each entry waits in the folder that it is meant for: no rename leads into another subvolume or quota's project.</summary>
@@ -75,7 +79,8 @@ internal sealed class StagedMounts(UnpackPayload action, TargetRoot target, Work
         {
             extractor.Copy(staged, folders, kept, []);
             Mounts.Flush(kept, mount);
-            names.ForEach(name => Libc.Move(Path.Join(kept, Waiting(name)), Path.Join(kept, name)));
+            names.ForEach(name =>
+                Libc.Move(Path.Join(kept, Waiting(name)), Path.Join(kept, name), replace: UnpackPayload.Replaces(mount + name[1..])));
         }
         finally
         {
@@ -92,7 +97,7 @@ internal sealed class StagedMounts(UnpackPayload action, TargetRoot target, Work
         {
             var name = $"{folder}/{Path.GetFileName(entry)}";
             var kept = Path.Join(target.Resolve(mount), name);
-            if (!Path.Exists(kept))
+            if (!Path.Exists(kept) || Replaces(entry, kept, mount + name[1..]))
             {
                 yield return name;
             }
@@ -128,7 +133,7 @@ internal sealed class StagedMounts(UnpackPayload action, TargetRoot target, Work
                 Directory.CreateDirectory(copy);
                 CopyToFat(entry.FullName, path, kept);
             }
-            else if (Path.Exists(copy))
+            else if (Path.Exists(copy) && !Replaces(entry.FullName, copy, path))
             {
                 Clashes.Add(path);
             }
@@ -155,7 +160,7 @@ internal sealed class StagedMounts(UnpackPayload action, TargetRoot target, Work
                 }
             }
 
-            Libc.Move(incoming, copy);
+            Libc.Move(incoming, copy, replace: true);
         }
         finally
         {

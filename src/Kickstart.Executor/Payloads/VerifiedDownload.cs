@@ -6,7 +6,7 @@ namespace Kickstart.Executor.Payloads;
 /// <summary>The image's bytes as they are served: fetched ahead into a bounded buffer, and hashed as they are taken from it.</summary>
 internal sealed class VerifiedDownload : IAsyncDisposable
 {
-    /// <summary>Lets the download run on while the disks are prepared, and across the pauses of a slow disk.</summary>
+    /// <summary>Lets the download run on across the pauses of a slow disk.</summary>
     private const int ReadAhead = 16 << 20;
 
     private const int Chunk = 256 << 10;
@@ -19,10 +19,11 @@ internal sealed class VerifiedDownload : IAsyncDisposable
     private readonly Task fetching;
     private long taken;
 
-    public VerifiedDownload(IDownload download, UnpackPayload action, CancellationToken cancellation)
+    /// <param name="isVerified">Whether it is our own copy of what was verified.</param>
+    public VerifiedDownload(IDownload download, UnpackPayload action, bool isVerified, CancellationToken cancellation)
     {
         (this.download, this.action) = (download, action);
-        hash = action.Checksum is null ? null : IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        hash = isVerified ? null : IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         var pipe = new Pipe(new PipeOptions(pauseWriterThreshold: ReadAhead, resumeWriterThreshold: ReadAhead - (4 * Chunk),
             minimumSegmentSize: Chunk, useSynchronizationContext: false));
         buffered = pipe.Reader.AsStream();
@@ -34,12 +35,25 @@ internal sealed class VerifiedDownload : IAsyncDisposable
 
     public long Taken => Interlocked.Read(ref taken);
 
+    /// <summary>Of all that was taken.</summary>
+    public string? Sha256 => hash is null ? null : Convert.ToHexStringLower(hash.GetCurrentHash());
+
+    /// <summary>The SHA-256 of an earlier reading.</summary>
+    public string? Expected { get; init; }
+
+    /// <summary>Gets all that is taken.</summary>
+    public SpoolFile? Copy { get; init; }
+
+    public static RunException Changed(MaskedUrl url) => new(PayloadCodes.Changed.At(null,
+        $"{url} has changed since it was checked, before the first write", "install again, once nothing is writing to it"));
+
     /// <summary>A <see cref="ByteSource"/>.</summary>
     public int Read(Span<byte> buffer)
     {
         stop.Token.ThrowIfCancellationRequested();
         var count = buffered.Read(buffer);
         hash?.AppendData(buffer[..count]);
+        Copy?.Write(buffer[..count]);
         Interlocked.Add(ref taken, count);
         if (count > 0)
         {
@@ -47,11 +61,19 @@ internal sealed class VerifiedDownload : IAsyncDisposable
         }
 
         fetching.GetAwaiter().GetResult();
-        return hash is not null && Convert.ToHexStringLower(hash.GetCurrentHash()) is var actual && actual != action.Checksum
-            ? throw new RunException(PayloadCodes.WrongChecksum.At(null,
-                $"the checksum of {action.Url} is wrong: its {taken} bytes have the SHA-256 {actual}, not {action.Checksum}",
-                "if the image was rebuilt, update --checksum; otherwise it is damaged or has been replaced"))
-            : 0;
+        if (Sha256 is not { } actual)
+        {
+            return 0;
+        }
+
+        if (Expected is not null && actual != Expected)
+        {
+            throw Changed(action.Url);
+        }
+
+        return action.Checksum is null || actual == action.Checksum ? 0 : throw new RunException(PayloadCodes.WrongChecksum.At(null,
+            $"the checksum of {action.Url} is wrong: its {taken} bytes have the SHA-256 {actual}, not {action.Checksum}",
+            "if the image was rebuilt, update --checksum; otherwise it is damaged or has been replaced"));
     }
 
     /// <summary>Makes a blocked <see cref="Read"/> throw.</summary>

@@ -1,6 +1,6 @@
 namespace Kickstart.Executor.Payloads;
 
-/// <summary>A folder on the target's disk for what must not sit in RAM, and the mounts that unpacking makes.</summary>
+/// <summary>A folder for copies of an image and for what is staged, and the mounts that reading it makes.</summary>
 internal sealed class Workspace(string root) : IDisposable
 {
     // A name that no archive can know, and so cannot replace with a link.
@@ -10,21 +10,12 @@ internal sealed class Workspace(string root) : IDisposable
     public string PathTo(string name) =>
         Path.Join(Directory.CreateDirectory(folder, (UnixFileMode)0b111_000_000).FullName, name);
 
-    /// <summary>Writes a source to a file, with holes for its zeros: a raw file system is mostly empty.</summary>
+    /// <summary>Writes a source to a file, and returns its path.</summary>
     public string Spool(ByteSource source)
     {
-        var (path, buffer, length) = (PathTo("image"), new byte[128 << 10], 0L);
-        using var file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.Write);
-        for (; source(buffer) is > 0 and var count; length += count)
-        {
-            if (buffer.AsSpan(0, count).ContainsAnyExcept((byte)0))
-            {
-                RandomAccess.Write(file, buffer.AsSpan(0, count), length);
-            }
-        }
-
-        RandomAccess.SetLength(file, length);
-        return path;
+        using var file = new SpoolFile(PathTo("image"));
+        file.WriteAll(source);
+        return file.Close()!;
     }
 
     public void Bind(string from, string onto)

@@ -44,6 +44,42 @@ internal sealed partial class KeptDeviceProbe(
             is { } needed ? throw needed : known;
     }
 
+    /// <summary>Mounts the file systems that a plan keeps for its new system, and gives a look their folders by mount point.</summary>
+    /// <param name="inventory">The one that <see cref="ProbeAsync"/> was given.</param>
+    public async Task<T> WhileMountedAsync<T>(
+        Inventory inventory, Plan plan, Func<Dictionary<string, string>, T> look, CancellationToken cancellation)
+    {
+        var session = new ProbeSession(reader, inventory, readKey, journal ?? new ReleaseJournal());
+        var mounts = new Dictionary<string, ReadOnlyMount>();
+        try
+        {
+            foreach (var step in plan.Actions.OfType<Mount>().IntersectBy(PayloadPlanner.KeptMounts(plan.Devices), step => step.MountPoint))
+            {
+                var planned = plan.Devices.First(device => device.State != DeviceState.Destroy && device.MountPoint == step.MountPoint);
+                var whole = plan.Machine.SpanningFileSystem(planned.ShowsOnlyMounted() ? planned.Parents[0] : planned.Id);
+                if (whole is null && planned.Kind.Traits().IsFileSystem)
+                {
+                    continue;
+                }
+
+                foreach (var id in WithAncestors(plan.Machine, whole?.Id ?? planned.Id))
+                {
+                    await session.StartAsync(id, plan.Devices.FirstOrDefault(device => device.Id == id), cancellation);
+                }
+
+                List<string> devices = [.. (whole?.Parents ?? [planned.Id]).Select(session.Machine.PathOf)];
+                mounts[step.MountPoint] = ReadOnlyMount.UntouchedPart(step.FsType, devices, step.Options);
+            }
+
+            return look(mounts.ToDictionary(mount => mount.Key, mount => mount.Value.Folder));
+        }
+        finally
+        {
+            mounts.Values.ToList().ForEach(mount => mount.Dispose());
+            await session.CloseAsync();
+        }
+    }
+
     private static (string, DeviceState, string?) VisitOf(Device device) => (device.Id, device.State, device.MountPoint);
 
     /// <summary>The kept devices that have something to show, or a key to try.</summary>

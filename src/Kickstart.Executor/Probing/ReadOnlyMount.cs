@@ -13,9 +13,22 @@ internal sealed class ReadOnlyMount : IDisposable
     public static string? NoReplay(string type) => FileSystemTypes.Of(type)?.NoReplay;
 
     /// <summary>Mounts all of a file system, whatever part it would show by default.</summary>
-    public static ReadOnlyMount Mount(string type, IReadOnlyList<string> devices, string? options)
+    public static ReadOnlyMount Mount(string type, IReadOnlyList<string> devices, string? options) =>
+        Mount(type, devices, [options, .. MemberOptions(type, devices)]);
+
+    /// <summary>Mounts the part of a file system that a mount with these options would show.</summary>
+    public static ReadOnlyMount UntouchedPart(string type, IReadOnlyList<string> devices, string? options)
     {
-        string?[] words = [options, .. (StorageTechnologies.Signing(type) as ISpanningFileSystem)?.MountOptions(devices) ?? []];
+        var top = FileSystemTypes.Of(type)?.TopLevel;
+        var selecting = (options ?? "").Split(',').Where(word => top is not null && word.Split('=')[0] is "subvol" or "subvolid");
+        return Mount(type, devices, [NoReplay(type), .. MemberOptions(type, devices).Where(word => word != top), .. selecting]);
+    }
+
+    private static IEnumerable<string> MemberOptions(string type, IReadOnlyList<string> devices) =>
+        (StorageTechnologies.Signing(type) as ISpanningFileSystem)?.MountOptions(devices) ?? [];
+
+    private static ReadOnlyMount Mount(string type, IReadOnlyList<string> devices, string?[] words)
+    {
         Directory.CreateDirectory(Path.GetTempPath());
         var folder = Directory.CreateTempSubdirectory("kickstart-look-").FullName;
         const nuint Flags = Libc.MS_RDONLY | Libc.MS_NOSUID | Libc.MS_NODEV | Libc.MS_NOEXEC;

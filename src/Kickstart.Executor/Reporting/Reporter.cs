@@ -50,20 +50,15 @@ internal sealed class Reporter(RunRequest request, ILogger log)
         }
     }
 
-    /// <summary>Adds to the number of steps that progress counts towards.</summary>
-    public void Expect(int more)
-    {
-        lock (gate)
-        {
-            steps.All += more;
-        }
-    }
+    /// <summary>Sets the number of steps that progress counts towards.</summary>
+    public void Expect(int count) => steps.All = count;
 
-    public void Begin(PlanAction action)
+    /// <param name="isPart">Whether it is a part of the step that is running, and so has that one's number.</param>
+    public void Begin(PlanAction action, bool isPart = false)
     {
         lock (gate)
         {
-            steps.Begun++;
+            steps.Begun += isPart ? 0 : 1;
             running.Add((action, Clock.Elapsed));
             var count = $"{steps.Begun.ToString().PadLeft(steps.All.ToString().Length)}/{steps.All}";
             Print(request.Errors, $"{Stamp()} {count} {action.Summary}{(request.Verbose ? $" <{action.Id}>" : "")}");
@@ -99,7 +94,7 @@ internal sealed class Reporter(RunRequest request, ILogger log)
         }
     }
 
-    /// <summary>Until it is disposed, breaks a long silence by naming the step that has run longest.</summary>
+    /// <summary>Until it is disposed, breaks a long silence by naming the step that has run longest, or its part.</summary>
     public IDisposable StartHeartbeat() => new Timer(
         _ =>
         {
@@ -107,7 +102,8 @@ internal sealed class Reporter(RunRequest request, ILogger log)
             {
                 if (running.Count > 0 && Clock.Elapsed - lastLine >= LongSilence)
                 {
-                    Say($"{Stamp()} still at '{running[0].Action.Summary}' after {(Clock.Elapsed - running[0].Began).InWords()}");
+                    var (action, began) = running[running[0].Action is ConfigureSystem or FinishSystem ? ^1 : 0];
+                    Say($"{Stamp()} still at '{action.Summary}' after {(Clock.Elapsed - began).InWords()}");
                 }
             }
         },

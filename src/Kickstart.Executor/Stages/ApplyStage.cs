@@ -1,7 +1,7 @@
 namespace Kickstart.Executor.Stages;
 
 /// <summary>A plan that has passed every check, with what carrying it out takes.</summary>
-internal sealed record CheckedPlan(ParsedFile File, Plan Plan, PlanOptions Options, PayloadInstaller? Payload);
+internal sealed record CheckedPlan(ParsedFile File, Plan Plan, PlanOptions Options, PayloadInstaller? Payload, InstallerFacts Installer);
 
 /// <summary>The part of a run that writes: each action of the plan.</summary>
 internal sealed class ApplyStage(RunContext run, CheckedPlan job, ScriptRunner scripts)
@@ -14,7 +14,10 @@ internal sealed class ApplyStage(RunContext run, CheckedPlan job, ScriptRunner s
     // A step that no line asks for by itself, such as writing fstab, is there because the file installs an image.
     private readonly SourceSpan? imageLine = job.File.Document.Last<LiveImgCommand>()?.Span;
     private bool unpacked;
-    private LoaderState? loader;
+    private LoaderState? loader = job.Plan.Os?.Loader;
+
+    /// <summary>The steps for an image that could not be looked into before it was unpacked.</summary>
+    private SystemPlan? lateSteps;
 
     public bool RootMounted => mounts.Has("/");
 
@@ -23,7 +26,7 @@ internal sealed class ApplyStage(RunContext run, CheckedPlan job, ScriptRunner s
         var steps = job.Plan.Actions.Where(action => action.Phase != Phase.Power).ToLookup(action => action.Phase == Phase.Release);
         run.Reporter.Expect(steps.Sum(part => part.Count()));
         using var writing = run.Host.BeginWriting();
-        var scheduler = new Scheduler(Scheduler.FreeMemory(), StepAsync);
+        var scheduler = new Scheduler(Scheduler.FreeMemory(), (action, token) => StepAsync(action, isPart: false, token));
         await scheduler.RunAsync([.. steps[false]], cancellation);
         WriteRecord();
 
@@ -57,16 +60,24 @@ internal sealed class ApplyStage(RunContext run, CheckedPlan job, ScriptRunner s
         }
     }
 
-    private async Task StepAsync(PlanAction action, CancellationToken cancellation)
+    private async Task StepAsync(PlanAction action, bool isPart, CancellationToken cancellation)
     {
         using var timed = run.Reporter.Clock.Time(action.Phase.ToString().ToLowerInvariant());
         using var noted = run.Request.RunJournal?.During(action.Summary, action.Source ?? imageLine);
-        run.Reporter.Begin(action);
+        run.Reporter.Begin(action, isPart);
         try
         {
             cancellation.ThrowIfCancellationRequested();
             run.Host.Guard(job.Plan, action);
             releases.Begin(action);
+
+            // A program may write boot code, which must not reach the disk before what it rests on. Each file system is written back
+            // in its own time.
+            if (action is RunTool { Phase: Phase.Configure })
+            {
+                await Blocking(mounts.Flush);
+            }
+
             await PerformAsync(action, cancellation);
             releases.Complete(action);
             cancellation.ThrowIfCancellationRequested();
@@ -98,8 +109,8 @@ internal sealed class ApplyStage(RunContext run, CheckedPlan job, ScriptRunner s
         WriteFile file => Blocking(() => run.Target.WriteText(file.Path, file.Text, file.Mode)),
         FileAction file => Blocking(() => FileActions.Run(file, run.Target)),
         RunScript script => RunScriptAsync(script, cancellation),
-        ConfigureSystem => FollowAsync(action, SystemPlanner.Plan, cancellation),
-        FinishSystem => FinishAsync(action, cancellation),
+        ConfigureSystem => FollowAsync(lateSteps!, flushEach: false, cancellation),
+        FinishSystem => FinishAsync(cancellation),
         _ => throw new NotSupportedException($"there is no way to carry out a {action.GetType().Name}"),
     };
 
@@ -133,6 +144,9 @@ internal sealed class ApplyStage(RunContext run, CheckedPlan job, ScriptRunner s
         }
 
         run.Reporter.Report(warnings);
+
+        // Now, before the plan's own tables replace the image's.
+        lateSteps = job.Plan.Actions.Any(action => action is ConfigureSystem) ? SystemPlanner.Plan(LookAtSystem(cancellation)) : null;
     }
 
     private async Task RunScriptAsync(RunScript script, CancellationToken cancellation)
@@ -141,38 +155,36 @@ internal sealed class ApplyStage(RunContext run, CheckedPlan job, ScriptRunner s
         await Blocking(mounts.Flush);
     }
 
-    private Task FinishAsync(PlanAction finish, CancellationToken cancellation)
+    /// <summary>Looks at the system as %post has left it. Any of its last steps may be the one that lets it boot.</summary>
+    private async Task FinishAsync(CancellationToken cancellation)
     {
         // The files must exist before SELinux labels are set; writing them again at the end keeps the labels.
         WriteRecord();
-        return FollowAsync(finish, SystemPlanner.Finish, cancellation);
+        await FollowAsync(SystemPlanner.Finish(LookAtSystem(cancellation)), flushEach: true, cancellation);
+        await Blocking(mounts.Flush);
     }
 
-    /// <summary>Reads the image as it is now, and runs the plan that is made of that.</summary>
-    private async Task FollowAsync(
-        PlanAction step, Func<Document, Plan, ImageFacts, PlanOptions, SystemPlan> planner, CancellationToken cancellation)
-    {
-        var facts = ImageInspector.Inspect(run.Target, job.Options.Mode);
-        facts.BeforePost = loader;
-        var second = planner(job.File.Document, job.Plan, facts, job.Options);
-        loader = second.Loader;
-        run.ThrowIfErrors(second.Diagnostics);
-        run.Reporter.Expect(second.Actions.Length);
-        foreach (var action in second.Actions)
+    private BootInputs LookAtSystem(CancellationToken cancellation) => new(job.File.Document, job.Plan,
+        new TreeFacts(new FolderTree(run.Target.Path, cancellation))
         {
-            // A program may write boot code, and any last step may be the one that lets the system boot. Neither must reach the
-            // disk before what it rests on, and each file system is written back in its own time.
-            if (action is RunTool || step is FinishSystem)
+            Installer = InstallerProbe.WithFirmware(job.Installer, job.Options.Mode),
+            BeforePost = loader,
+        },
+        job.Options);
+
+    /// <summary>Runs steps that are parts of the present one.</summary>
+    private async Task FollowAsync(SystemPlan parts, bool flushEach, CancellationToken cancellation)
+    {
+        loader = parts.Loader;
+        run.ThrowIfErrors(parts.Diagnostics);
+        foreach (var action in parts.Actions)
+        {
+            if (flushEach && action is not RunTool)
             {
                 await Blocking(mounts.Flush);
             }
 
-            await StepAsync(action with { Phase = Phase.Configure, Source = action.Source ?? step.Source }, cancellation);
-        }
-
-        if (step is FinishSystem)
-        {
-            await Blocking(mounts.Flush);
+            await StepAsync(action, isPart: true, cancellation);
         }
     }
 }

@@ -6,6 +6,8 @@ internal sealed class PlanStage(RunContext run, Document document)
     /// <summary>The last inventory that was planned for. The file is planned again only when more is known of the machine.</summary>
     private (Inventory Machine, Plan Plan)? draft;
 
+    private Inventory? asRead;
+
     public PlanOptions Options { get; } = new(run.Request.Seed ?? (ulong)Random.Shared.NextInt64())
     {
         Mode = run.Request.Mode,
@@ -23,21 +25,33 @@ internal sealed class PlanStage(RunContext run, Document document)
 
         var first = PlanFor(reading.Inventory);
         draft = (first.Machine, first);
-        var probe = new KeptDeviceProbe(run.Host.Reader, run.Keys.ReadAsync, run.Releases);
-        return PlanFor(await probe.ProbeAsync(first.Machine, PlanFor, cancellation));
+        asRead = first.Machine;
+        return PlanFor(await NewProbe().ProbeAsync(asRead, PlanFor, cancellation));
+    }
+
+    /// <summary>Completes the plan with its OS image, and with what the file systems hold that the image is added to.</summary>
+    public Task<Plan> CompleteAsync(Plan plan, OsReading os, InstallerFacts installer, CancellationToken cancellation)
+    {
+        KeptFileSystem Kept(string folder) => new(new FolderTree(folder, cancellation), new ByteSize(new DriveInfo(folder).TotalFreeSpace));
+        return os.Files is null
+            ? Task.FromResult(OsPlanner.Complete(document, plan, os, Options))
+            : NewProbe().WhileMountedAsync(asRead!, plan, folders => OsPlanner.Complete(
+                document, plan, os, Options, installer, folders.ToDictionary(each => each.Key, each => Kept(each.Value))), cancellation);
     }
 
     /// <summary>Shows the plan, and ends the run if it is refused or is not the expected one.</summary>
     public void Preview(Plan plan)
     {
-        run.Reporter.Tell(new RunEvent.Planned(plan));
-        run.Reporter.Preview(TextPreview.Render(plan));
+        // What depends on the OS image is shown once that is read.
+        run.Reporter.Preview(TextPreview.Render(plan with { Intentions = [] }));
         run.ThrowIfErrors(
         [
             .. plan.Diagnostics, .. plan.ApplyBlockers, .. plan.DependsOnPre ? [] : plan.Unknowns, .. document.ApplyRefusals,
             .. Preflight.Expectation(document, plan, run.Request.Expect),
         ]);
     }
+
+    private KeptDeviceProbe NewProbe() => new(run.Host.Reader, run.Keys.ReadAsync, run.Releases);
 
     private Plan PlanFor(Inventory machine)
     {

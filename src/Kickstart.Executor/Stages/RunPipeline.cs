@@ -7,6 +7,7 @@ internal sealed class RunPipeline(RunContext run, ScriptRunner scripts)
     private readonly Consent consent = new(run);
     private string stage = "";
     private Plan? plan;
+    private bool announced;
     private ApplyStage? apply;
 
     /// <summary>Never throws: whatever goes wrong, cancellation too, is in the result.</summary>
@@ -48,6 +49,7 @@ internal sealed class RunPipeline(RunContext run, ScriptRunner scripts)
             await CleanUpAsync();
         }
 
+        AnnouncePlan();
         var result = new RunResult(exitCode, run.Reporter.Diagnostics, run.Reporter.Clock.Timings) { Plan = plan, DryRun = request.DryRun };
         run.Reporter.Say(FinalReport.Of(result, request.LogPath));
         return result;
@@ -81,8 +83,13 @@ internal sealed class RunPipeline(RunContext run, ScriptRunner scripts)
         }
 
         stage = "Check the plan";
-        await using var payload = OpenPayload(plan);
-        await new Preflight(run, file.Document, plan).CheckAsync(payload, cancellation);
+        await new Preflight(run, file.Document, plan).CheckAsync(cancellation);
+
+        stage = "Read the OS image";
+        using var os = new OsStage(run, planning);
+        plan = await os.CompleteAsync(plan, cancellation);
+        AnnouncePlan();
+        run.ThrowIfErrors(plan.Diagnostics);
         if (request.DryRun)
         {
             return;
@@ -91,13 +98,19 @@ internal sealed class RunPipeline(RunContext run, ScriptRunner scripts)
         await ConfirmAsync(file.Document, plan, cancellation);
 
         stage = "Carry out the plan";
-        apply = new ApplyStage(run, new CheckedPlan(file, plan, planning.Options, payload), scripts);
+        apply = new ApplyStage(run, new CheckedPlan(file, plan, planning.Options, os.Payload, os.Installer), scripts);
         await apply.RunAsync(cancellation);
     }
 
-    private PayloadInstaller? OpenPayload(Plan planned) => planned.Actions.OfType<UnpackPayload>().FirstOrDefault() is { } unpack
-        ? new PayloadInstaller(unpack, run.Log, run.Downloads) { Deadline = request.ToolDeadline ?? StallTimeout.Deadline }
-        : null;
+    /// <summary>Observers hear of one plan: the whole one, or the one that the run ends with before that.</summary>
+    private void AnnouncePlan()
+    {
+        if (plan is not null && !announced)
+        {
+            announced = true;
+            run.Reporter.Tell(new RunEvent.Planned(plan));
+        }
+    }
 
     /// <summary>The last things before the first write: the question, the passphrases, and whether the disks are still the same.</summary>
     private async Task ConfirmAsync(Document document, Plan planned, CancellationToken cancellation)

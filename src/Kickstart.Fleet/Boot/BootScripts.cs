@@ -35,6 +35,8 @@ internal sealed class BootScripts(Uri bootUrl, Uri installerUrl)
             $"ksfile={Private(grant.Token, $"files/{string.Join('/', file.Split('/').Select(Uri.EscapeDataString))}")}",
             $"ks.vars={Private(grant.Token, "variables")}",
             $"ks.report={Private(grant.Token, "report")}",
+            $"ks.hostname={host.Name}",
+            .. grant.Install.Image is { } image ? [$"ks.expect.os={image}"] : Array.Empty<string>(),
             $"ks.expect={grant.Install.Plan}",
         ]);
 

@@ -8,15 +8,15 @@ internal static class RolloutCommands
 {
     public static Command Plan()
     {
-        var format = FleetOptions.Format();
+        var (format, skipOs) = (FleetOptions.Format(), SkipOs());
         var command = new Command("plan",
-            "Show what a reprovision would do, from stored inventories. Hosts with one layout are shown once.") { format };
+            "Show what a reprovision would do, from stored inventories. Hosts with one layout are shown once.") { format, skipOs };
         var hosts = new HostChoice(command);
         command.SetAction(async parsed =>
         {
             var folder = FleetReader.Require(parsed.Root());
             await using var store = await parsed.OpenStoreAsync();
-            var review = await Review.OfAsync(folder, hosts.Read(parsed, folder, acts: false), store.Machines);
+            var review = await ReviewAsync(folder, hosts.Read(parsed, folder, acts: false), store, parsed.GetValue(skipOs));
             Console.Write(parsed.GetValue(format) == "json"
                 ? JsonSerializer.Serialize(ReviewAnswer.From(review), ApiJson.Default.ReviewAnswer) + "\n"
                 : review.Render());
@@ -33,17 +33,18 @@ internal static class RolloutCommands
         var hours = Limit("--hours", usual.Hours, "Disarm a host that has not booted by then.");
         var expect = FleetOptions.Value<string>("--expect", "REVIEW", "Ask nothing, but refuse unless 'plan' would print this review id.");
         var yes = new Option<bool>("--yes") { Description = "Show the plans and ask nothing." };
+        var skipOs = SkipOs();
         var command = new Command(
             "reprovision", "Arm hosts for one install of their reviewed plans. Those with a Redfish address are restarted.")
         {
-            parallel, failures, hours, expect, yes,
+            parallel, failures, hours, expect, yes, skipOs,
         };
         var hosts = new HostChoice(command);
         command.SetAction(async parsed =>
         {
             var folder = FleetReader.Require(parsed.Root());
             await using var store = await parsed.OpenStoreAsync();
-            var review = await Review.OfAsync(folder, hosts.Read(parsed, folder, acts: true), store.Machines);
+            var review = await ReviewAsync(folder, hosts.Read(parsed, folder, acts: true), store, parsed.GetValue(skipOs));
             var expected = parsed.GetValue(expect);
             Console.Write(expected is not null && review.HasId(expected) && !review.Failing.Any() ? "" : review.Render());
             if (!review.Failing.Any() && FleetCheck.Of(folder).Errors().Any())
@@ -66,6 +67,24 @@ internal static class RolloutCommands
             }
         });
         return command;
+    }
+
+    private static Option<bool> SkipOs() =>
+        new("--skip-os") { Description = "Do not read the OS images. Each host still checks its own before it writes." };
+
+    private static async Task<Review> ReviewAsync(FleetFolder folder, IEnumerable<Host> hosts, Store store, bool skipOs)
+    {
+        using var stop = new Executor.Interruption();
+        try
+        {
+            var review = await Review.OfAsync(folder, hosts, store.Machines, skipOs ? null : new ImageReview(stop.Token));
+            stop.Token.ThrowIfCancellationRequested();
+            return review;
+        }
+        catch (OperationCanceledException)
+        {
+            throw new FleetException("the review was interrupted");
+        }
     }
 
     private static Option<int> Limit(string name, int usual, string description) =>

@@ -4,7 +4,7 @@ namespace Kickstart.Fleet.Operator;
 
 /// <summary>The body of a request about some hosts.</summary>
 internal sealed record Selection(string[]? Hosts = null, string[]? Tags = null, bool All = false, string? Expect = null,
-    int? Parallel = null, int? MaxFailures = null, int? Hours = null);
+    int? Parallel = null, int? MaxFailures = null, int? Hours = null, bool SkipOs = false);
 
 /// <summary>The machine that a host was planned for. Its identity is null until it has booted.</summary>
 internal sealed record ReviewedMachine(string? Mac, string? Serial, string? Uuid, DateTimeOffset? Inventoried, string? InventoryFile)

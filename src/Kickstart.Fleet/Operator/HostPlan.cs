@@ -25,7 +25,7 @@ internal sealed record HostPlan(Host Host, Plan Plan, HostSource? Source = null)
     public string RefusalText => string.Join('\n', Refusals.Select(refusal => refusal.Render()));
 
     /// <summary>Equal for hosts whose previews differ only in serials and UUIDs.</summary>
-    public string Layout => string.Join('\n', Plan.Devices.Select(Shape).Prepend(Host.Profile.Name)
+    public string Layout => string.Join('\n', Plan.Devices.Select(Shape).Prepend($"{Host.Profile.Name} {Plan.Os?.Sha256}")
         .Concat(Losses.Of(Plan).Select(loss => (loss.Name, loss.Size.Bytes, loss.Held, loss.Former).ToString())));
 
     public static async Task<HostPlan> OfAsync(FleetFolder folder, Host host, Machines machines)

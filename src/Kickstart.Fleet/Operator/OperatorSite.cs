@@ -45,11 +45,13 @@ internal sealed class OperatorSite(WatchedFolder fleet, Store store, Metrics met
         await context.SendAsync(picture.Svg, "image/svg+xml");
     }
 
-    private Task<Review> ReviewAsync(FleetFolder folder, Selection request) =>
-        Review.OfAsync(folder, folder.Select([.. request.Hosts?.OfType<string>() ?? []], request.Tags ?? [], request.All), store.Machines);
+    private Task<Review> ReviewAsync(HttpContext context, FleetFolder folder, Selection request) => Review.OfAsync(
+        folder, folder.Select([.. request.Hosts?.OfType<string>() ?? []], request.Tags ?? [], request.All), store.Machines,
+        request.SkipOs ? null : new ImageReview(context.RequestAborted));
 
     private async Task PlanAsync(HttpContext context, FolderState state, Selection request) => await context.Response.WriteAsJsonAsync(
-        ReviewAnswer.From(await ReviewAsync(state.Folder, request)) with { Problem = state.Problem }, ApiJson.Default.ReviewAnswer);
+        ReviewAnswer.From(await ReviewAsync(context, state.Folder, request)) with { Problem = state.Problem },
+        ApiJson.Default.ReviewAnswer);
 
     private async Task CancelAsync(HttpContext context, FolderState state, Selection request)
     {
@@ -72,7 +74,7 @@ internal sealed class OperatorSite(WatchedFolder fleet, Store store, Metrics met
         var usual = new RolloutLimits();
         var limits =
             new RolloutLimits(request.Parallel ?? usual.Parallel, request.MaxFailures ?? usual.MaxFailures, request.Hours ?? usual.Hours);
-        var review = await ReviewAsync(state.Folder, request);
+        var review = await ReviewAsync(context, state.Folder, request);
         var rollout = await review.ArmAsync(store.Rollouts, limits, expected);
         await context.Response.WriteAsJsonAsync(new ArmedAnswer(rollout, [.. review.Plans.Select(plan => plan.Host.Name)]),
             ApiJson.Default.ArmedAnswer);

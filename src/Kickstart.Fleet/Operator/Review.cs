@@ -6,10 +6,11 @@ namespace Kickstart.Fleet.Operator;
 /// <summary>What a reprovision of some hosts would do.</summary>
 internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans)
 {
-    /// <summary>Names these hosts with these machines, plans and files, so that what is armed is what was read.</summary>
+    /// <summary>Names these hosts with these machines, plans, files and images, so that what is armed is what was read.</summary>
     public string Id => Convert.ToHexStringLower(XxHash128.Hash(
         Encoding.UTF8.GetBytes(string.Join('\n', Plans
-            .Select(plan => $"{plan.Host.Name} {plan.Plan.Id} {plan.Digest} {plan.Machine?.Identity}").Order(StringComparer.Ordinal)))));
+            .Select(plan => $"{plan.Host.Name} {plan.Plan.Id} {plan.Digest} {plan.Machine?.Identity} {plan.Plan.Os?.Sha256}")
+            .Order(StringComparer.Ordinal)))));
 
     public IEnumerable<HostPlan> Failing => Plans.Where(plan => plan.Refusals.Any());
 
@@ -21,12 +22,14 @@ internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans
     /// <summary>As with a plan's id, case and the space around it do not count.</summary>
     public bool HasId(string expected) => Id.Equals(expected.Trim(), StringComparison.OrdinalIgnoreCase);
 
-    public static async Task<Review> OfAsync(FleetFolder folder, IEnumerable<Host> hosts, Machines machines)
+    /// <param name="images">Null leaves the OS images to the hosts.</param>
+    public static async Task<Review> OfAsync(FleetFolder folder, IEnumerable<Host> hosts, Machines machines, ImageReview? images = null)
     {
         var plans = ImmutableArray.CreateBuilder<HostPlan>();
         foreach (var host in hosts)
         {
-            plans.Add(await HostPlan.OfAsync(folder, host, machines));
+            var plan = await HostPlan.OfAsync(folder, host, machines);
+            plans.Add(images is null ? plan : await images.CheckAsync(plan));
         }
 
         return new Review(folder, plans.ToImmutable());
@@ -45,6 +48,7 @@ internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans
             {
                 Tags = plan.Host.Tags,
                 Machine = plan.Machine?.Identity,
+                Image = plan.Plan.Os?.Sha256,
             });
         return rollouts.ArmAsync([.. armings], limits);
     }

@@ -48,6 +48,9 @@ internal sealed record Install(long Id, long Rollout, string Host, string Plan, 
     /// <summary>The host's tags when it was armed.</summary>
     public ImmutableArray<string> Tags { get; init; } = [];
 
+    /// <summary>The SHA-256 of the OS image, if the review read it.</summary>
+    public string? Image { get; init; }
+
     public long Step { get; init; }
 
     public long Steps { get; init; }
@@ -64,6 +67,7 @@ internal sealed record Install(long Id, long Rollout, string Host, string Plan, 
         Detail = row.Text("detail")!,
         Warnings = row.Lines("warnings"),
         Tags = row.Lines("tags"),
+        Image = row.Text("image") is { Length: > 0 } image ? image : null,
         Step = row.Number("step"),
         Steps = row.Number("steps"),
         Machine = MachineIdentity.From(row.Text("mac"), row.Text("serial"), row.Text("uuid")),
@@ -98,6 +102,8 @@ internal sealed record Arming(string Host, string Plan, string Digest, string Pi
     public ImmutableArray<string> Tags { get; init; } = [];
 
     public MachineIdentity? Machine { get; init; }
+
+    public string? Image { get; init; }
 }
 
 /// <summary>The limits of one <c>reprovision</c>.</summary>

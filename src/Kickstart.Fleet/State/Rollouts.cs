@@ -132,9 +132,9 @@ internal sealed class Rollouts(Database database, PendingCancellations pending, 
         await session.RunAsync($"""
             DELETE FROM logs WHERE install IN (SELECT id FROM installs WHERE host = {host.Host} AND id <> {lastResult});
             DELETE FROM pictures WHERE install IN (SELECT id FROM installs WHERE host = {host.Host});
-            INSERT INTO installs (id, rollout, host, plan, digest, redfish, tags, mac, serial, uuid, state, updated, expires)
+            INSERT INTO installs (id, rollout, host, plan, digest, redfish, tags, mac, serial, uuid, image, state, updated, expires)
             VALUES ({id}, {rollout}, {host.Host}, {host.Plan}, {host.Digest}, {(host.Redfish ? 1 : 0)}, {string.Join('\n', host.Tags)},
-                {host.Machine?.Mac ?? ""}, {host.Machine?.Serial ?? ""}, {host.Machine?.Uuid ?? ""},
+                {host.Machine?.Mac ?? ""}, {host.Machine?.Serial ?? ""}, {host.Machine?.Uuid ?? ""}, {host.Image ?? ""},
                 'armed', {now}, {now.AddHours(limits.Hours)});
             INSERT INTO pictures VALUES ({id}, {host.Picture})
             """);

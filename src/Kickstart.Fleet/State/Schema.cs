@@ -40,6 +40,8 @@ internal static class Schema
         UPDATE installs SET state = 'cancelled', detail = {OldPlanId}, updated = {now} WHERE state IN ('armed', 'restarting', 'booting');
         UPDATE installs SET digest = '' WHERE state = 'installing';
         """,
+
+        $"ALTER TABLE installs ADD COLUMN image TEXT NOT NULL DEFAULT '';",
     ];
 
     public static async Task<int> MigrateAsync(Session session)

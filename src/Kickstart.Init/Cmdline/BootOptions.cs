@@ -24,6 +24,12 @@ internal sealed record BootOptions
 
     public string? Expect { get; private init; }
 
+    /// <summary>The SHA-256 that the OS image had when it was reviewed.</summary>
+    public string? ExpectImage { get; private init; }
+
+    /// <summary>The new system's name, unless the file gives one.</summary>
+    public string? HostName { get; private init; }
+
     public ulong? Seed { get; private init; }
 
     public ImmutableDictionary<string, string> Variables { get; private init; } = ImmutableDictionary<string, string>.Empty;
@@ -91,6 +97,8 @@ internal sealed record BootOptions
         DryRun = read.Flag("ks.dryrun"),
         Discover = read.Flag("ks.discover"),
         Expect = read.Text("ks.expect"),
+        ExpectImage = read.Last(ParseHash, "ks.expect.os"),
+        HostName = read.Last(text => KernelValues.Plain(text, "a host name"), "ks.hostname"),
         Seed = read.Last<ulong?>(text => ParseSeed(text), "ks.seed"),
         Variables = ImmutableDictionary<string, string>.Empty.SetItems(
             read.Family(VariablePrefix).SelectMany(word => read.Try(word, () => ParseVariable(word)))),
@@ -147,7 +155,7 @@ internal sealed record BootOptions
     {
         if (read.Words("ksfile", "inst.ks").IsEmpty && !Discover)
         {
-            foreach (var word in read.Words("ks.sha256", "ks.expect", "ks.seed", "ks.dryrun", "ks.vars"))
+            foreach (var word in read.Words("ks.sha256", "ks.expect", "ks.expect.os", "ks.hostname", "ks.seed", "ks.dryrun", "ks.vars"))
             {
                 read.Diagnostics.Add(InitCodes.IgnoredArgument.At(null, $"kernel argument '{word}' does nothing without ksfile="));
             }
@@ -158,8 +166,8 @@ internal sealed record BootOptions
             // A misspelt ks.dryrun must not become an install.
             if (word.Name.StartsWith("ks.", StringComparison.Ordinal))
             {
-                read.Refuse(word, "unknown; there are ks.sha256, ks.dryrun, ks.discover, ks.expect, ks.seed, ks.var.NAME, ks.report, "
-                    + "ks.vars, ks.medium and ks.ntp");
+                read.Refuse(word, "unknown; there are ks.sha256, ks.dryrun, ks.discover, ks.expect, ks.expect.os, ks.hostname, ks.seed, "
+                    + "ks.var.NAME, ks.report, ks.vars, ks.medium and ks.ntp");
             }
             else if (word.Name is "ks" or "team" or "netroot" or "rootfallback" || word.Name.Split('.') is ["rd" or "inst", _, ..])
             {

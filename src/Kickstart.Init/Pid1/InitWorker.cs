@@ -147,6 +147,13 @@ internal sealed class InitWorker(BootContext boot)
             Variables = variables,
             Seed = options.Seed,
             Expect = options.Expect,
+            ExpectImage = options.ExpectImage,
+            Installer = new InstallerFacts
+            {
+                Network = InheritedNetwork.Lines(options.Network),
+                InterfaceNames = options.Network.Names,
+                HostName = options.HostName ?? options.Network.Addresses.Select(ip => ip.Hostname).LastOrDefault(name => name is not null),
+            },
             DryRun = options.DryRun,
             HasRootArgument = options.Root.IsGiven,
             OutOfReach = medium.OutOfReach(),

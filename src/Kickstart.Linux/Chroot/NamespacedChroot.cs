@@ -43,7 +43,7 @@ internal sealed class NamespacedChroot(Func<string>? imageDevices)
     public List<string> Beside(TargetRoot? target, IEnumerable<string> command) => Wrap(
         [
             .. target is null ? [] : SystemFolders(target),
-            .. target is null || target.Path == Plan.DefaultTargetRoot ? [] : AtUsualPlace(target),
+            .. target is null || target.Path == Plan.DefaultTargetRoot ? [] : AtUsualPlaces(target),
             "proc", "nosuid,nodev,noexec", "proc", "/proc",
             .. imageDevices is null ? [] : Devices("/dev", "/sys"),
         ],
@@ -64,9 +64,9 @@ internal sealed class NamespacedChroot(Func<string>? imageDevices)
     private static string[] Share(string from, string to) => [.. Folder(to), .. Bind(from, to)];
 
     // A workstation has no /mnt/sysimage, and we make nothing there: a tmpfs hides /mnt instead, in this namespace only.
-    private static string[] AtUsualPlace(TargetRoot target) => Directory.Exists(Plan.DefaultTargetRoot)
-        ? Bind(target.Path, Plan.DefaultTargetRoot)
-        : ["tmpfs", "mode=755", "tmpfs", "/mnt", .. Share(target.Path, Plan.DefaultTargetRoot)];
+    private static string[] AtUsualPlaces(TargetRoot target) => TargetRoot.UsualPlaces.All(Directory.Exists)
+        ? [.. TargetRoot.UsualPlaces.SelectMany(place => Bind(target.Path, place))]
+        : ["tmpfs", "mode=755", "tmpfs", "/mnt", .. TargetRoot.UsualPlaces.SelectMany(place => Share(target.Path, place))];
 
     private string[] SystemFolders(TargetRoot target)
     {

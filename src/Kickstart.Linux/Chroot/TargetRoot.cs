@@ -8,6 +8,9 @@ internal sealed class TargetRoot(string path)
     public static ImmutableArray<string> ProgramFolders { get; } =
         ["/usr/local/sbin", "/usr/local/bin", "/usr/sbin", "/usr/bin", "/sbin", "/bin"];
 
+    /// <summary>Where scripts find the new system. Newer Anacondas call it by the second name.</summary>
+    public static ImmutableArray<string> UsualPlaces { get; } = [Plan.DefaultTargetRoot, "/mnt/sysroot"];
+
     /// <summary>Where it is mounted.</summary>
     public string Path { get; } = System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path));
 

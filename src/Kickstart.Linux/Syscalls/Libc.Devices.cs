@@ -15,11 +15,15 @@ internal readonly record struct FileNode(uint Kind, uint Major, uint Minor)
     public string Sysfs => $"/sys/dev/block/{Major}:{Minor}";
 }
 
+/// <summary>What <c>statx</c> says of a file.</summary>
+internal readonly record struct InodeStatus(
+    uint Mode, uint Uid, uint Gid, uint Links, long Size, long Allocated, (long Device, long Inode) Identity, (long, uint) Modified);
+
 internal static partial class Libc
 {
     public const uint S_IFIFO = 0x1000;
 
-    private const int AT_FDCWD = -100, STATX_TYPE = 1, STATX_UID = 8, STATX_GID = 0x10;
+    private const int AT_FDCWD = -100, AT_SYMLINK_NOFOLLOW = 0x100, STATX_TYPE = 1, STATX_BASIC_STATS = 0x7ff;
 
     /// <summary>Follows links; null when there is nothing at the path.</summary>
     public static FileNode? NodeAt(string path)
@@ -32,13 +36,21 @@ internal static partial class Libc
                 BitConverter.ToUInt16(found[28..]) & 0xf000u, BitConverter.ToUInt32(found[128..]), BitConverter.ToUInt32(found[132..]));
     }
 
-    /// <summary>Follows links; null when there is nothing at the path.</summary>
-    public static (uint Uid, uint Gid)? OwnerOf(string path)
+    /// <summary>Of a link itself; null when there is nothing at the path.</summary>
+    public static InodeStatus? StatusOf(string path)
     {
         Span<byte> found = stackalloc byte[256];
-        return ReadStatx(AT_FDCWD, path, 0, STATX_UID | STATX_GID, found) < 0
-            ? null
-            : (BitConverter.ToUInt32(found[20..]), BitConverter.ToUInt32(found[24..]));
+        return ReadStatx(AT_FDCWD, path, AT_SYMLINK_NOFOLLOW, STATX_BASIC_STATS, found) < 0 ? null : new InodeStatus
+        {
+            Links = BitConverter.ToUInt32(found[16..]),
+            Uid = BitConverter.ToUInt32(found[20..]),
+            Gid = BitConverter.ToUInt32(found[24..]),
+            Mode = BitConverter.ToUInt16(found[28..]),
+            Identity = (BitConverter.ToInt64(found[136..]), BitConverter.ToInt64(found[32..])),
+            Size = BitConverter.ToInt64(found[40..]),
+            Allocated = BitConverter.ToInt64(found[48..]) * 512,
+            Modified = (BitConverter.ToInt64(found[112..]), BitConverter.ToUInt32(found[120..])),
+        };
     }
 
     /// <summary>Waits until a descriptor has something to read, and says whether it has.</summary>

@@ -18,9 +18,9 @@ internal static partial class Libc
     /// <summary>fsync, where the file knows it. .NET's own FlushToDisk lets an I/O error pass for success.</summary>
     public static void Flush(SafeHandle file, string name) => Check(Fsync(file) < 0 && Errno != EINVAL ? -1 : 0, $"write to {name}");
 
-    /// <summary>Renames any kind of entry, and never replaces one. ZFS 2.1 does not know renameat2's flag for that.</summary>
-    public static void Move(string from, string to) =>
-        Check(Path.Exists(to) ? throw new IOException($"cannot make {to}: it exists") : Rename(from, to), $"make {to}");
+    /// <summary>Renames any kind of entry, and replaces one only if told to. ZFS 2.1 does not know renameat2's flag for that.</summary>
+    public static void Move(string from, string to, bool replace = false) =>
+        Check(!replace && Path.Exists(to) ? throw new IOException($"cannot make {to}: it exists") : Rename(from, to), $"make {to}");
 
     /// <summary>Returns the error number, not -1.</summary>
     [LibraryImport(Library, EntryPoint = "posix_fadvise")]

@@ -71,17 +71,9 @@ internal static class AcceptedSpecs
             "--default --exclude-weakdeps|--excludeWeakdeps --excludedocs --ignorebroken --ignoredeps --ignoremissing "
             + "--inst-langs|--instLangs= --multilib --nobase --nocore --resolvedeps --retries= --timeout="),
 
-        Omit("auth", Harmless, options: null),
-        Omit("authconfig", Harmless, options: null),
-        Omit("authselect", Harmless, options: null),
         Omit("device", Harmless, "--opts="),
         Omit("deviceprobe", Harmless, options: null),
         Omit("driverdisk", Harmless, "--biospart= --source= --type="),
-        Omit(
-            "firewall",
-            Harmless,
-            "--enabled|--enable --disabled|--disable --use-system-defaults --trust= --port= --service= --remove-service= "
-            + "--ftp --http --smtp --ssh --telnet[=] --high[=] --medium[=]"),
         Omit("iscsiname", Harmless),
         Omit("key", Harmless, "--skip", SecretWords),
         Omit("langsupport", Harmless, "--default="),
@@ -106,7 +98,6 @@ internal static class AcceptedSpecs
             "--activation-key= --connect-to-insights --flatpak-registry-url= --organization= --proxy= --rhsm-baseurl= --server-hostname="),
         Omit("sshpw", Harmless, "--iscrypted --lock --plaintext --sshkey --username=", SecretWords),
         Omit("syspurpose", Harmless, "--addon= --role= --sla= --usage="),
-        Omit("timesource", Harmless, "--ntp-disable --ntp-pool= --ntp-server= --nts"),
         Omit("updates", Harmless),
         Omit("vnc", Harmless, "--connect= --host= --password= --port="),
         Omit(
@@ -117,7 +108,6 @@ internal static class AcceptedSpecs
         Omit("zipl", Harmless, "--force-secure-boot --no-secure-boot --secure-boot"),
         Omit("%addon", Harmless, options: null),
         Omit("%anaconda", Harmless),
-        Omit("%certificate", Harmless, "--dir= --filename= --type="),
     ];
 
     private static CommandSpec Screen(string name, string options = "") =>

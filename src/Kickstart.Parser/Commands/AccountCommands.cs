@@ -46,7 +46,8 @@ internal static class AccountSpecs
     private static readonly ValueKind<string> Path =
         Kinds.Name("PATH", "path", path => path[0] == '/' && !path.Contains(':'), "start it with '/', and use no colon", mayBeEmpty: true);
 
-    private static readonly Flag IsCrypted = new("--iscrypted", "The password is already hashed.") { IsNearSecret = true };
+    private static readonly Flag IsCrypted =
+        new("--iscrypted", "The password is a hash. Any other value locks the account.") { IsNearSecret = true };
 
     private static readonly Flag PlainText =
         new("--plaintext", "The password is not hashed. This is the default.") { IsNearSecret = true };
@@ -68,7 +69,7 @@ internal static class AccountSpecs
 
     private static readonly Valued<IReadOnlyList<GroupName>> Groups = new(
         "--groups", new ValueKind<GroupName>("NAME[(GID)]", ReadGroup) { MayBeEmpty = true }.List(),
-        "More groups, which are made if need be.")
+        "More groups, which are made if need be. `wheel` and `sudo` both mean the image's administrators.")
     {
         IsRepeatable = true,
     };
@@ -95,7 +96,7 @@ internal static class AccountSpecs
             IgnoresStrayWords = true,
             Read = line => new UserCommand(line.Source, line.Get(Name)!)
             {
-                Password = ReadPassword(line, line.Get(Password), Password),
+                Password = ReadPassword(line, line.Get(Password)),
                 Lock = line.Has(Lock),
                 Uid = line.Get(Uid),
                 Gid = line.Get(Gid),
@@ -134,7 +135,7 @@ internal static class AccountSpecs
                 "write the password last, in quotes if it starts with '#'");
         }
 
-        var password = ReadPassword(line, line.Get(RootPassword), RootPassword);
+        var password = ReadPassword(line, line.Get(RootPassword));
         if (line.Has(RootPassword) && password is null && !line.Has(Lock))
         {
             line.Report(
@@ -144,19 +145,8 @@ internal static class AccountSpecs
         return new RootPwCommand(line.Source, password, line.Has(Lock) || password is null, line.Has(AllowSsh));
     }
 
-    private static Password? ReadPassword(BoundCommand line, Secret? password, Parameter parameter)
-    {
-        if (line.Has(IsCrypted) && password is not null && password.Reveal().AsSpan().ContainsAny(':', ' ', '\t'))
-        {
-            line.Report(
-                ParserCodes.BadValue,
-                parameter,
-                "a password hash holds no colon or blank",
-                "make one with 'openssl passwd -6', or remove '--iscrypted'");
-        }
-
-        return password is null || password.Reveal().Length == 0 ? null : new Password(password, line.Has(IsCrypted));
-    }
+    private static Password? ReadPassword(BoundCommand line, Secret? password) =>
+        password is null || password.Reveal().Length == 0 ? null : new Password(password, line.Has(IsCrypted));
 
     private static Reading<GroupName> ReadGroup(string text) => text.Split('(', StringSplitOptions.TrimEntries) switch
     {

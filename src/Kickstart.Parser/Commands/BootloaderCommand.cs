@@ -51,7 +51,7 @@ internal static class BootloaderSpec
     private static readonly Valued<DeviceName> BootDrive = new("--boot-drive", StorageWords.Disk, "The disk to boot from.");
 
     private static readonly Valued<IReadOnlyList<DeviceName>> DriveOrder =
-        new("--driveorder", StorageWords.Disk.List(), "The firmware's order of disks.");
+        new("--driveorder", StorageWords.Disk.List(), "The firmware's order of disks. Absent ones are skipped.");
 
     private static readonly Valued<int?> Timeout = new("--timeout", Kinds.Number(-1), "Seconds that the menu waits; with -1, until a key.");
     private static readonly Valued<string> Default = new("--default", Kinds.Text("ENTRY"), "The entry that starts by default.");

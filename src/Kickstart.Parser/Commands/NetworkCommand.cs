@@ -18,6 +18,9 @@ internal sealed record NetworkCommand(Command Source) : TypedCommand(Source)
     /// <summary>A name, a MAC address, "link" or "bootif".</summary>
     public string? Device { get; init; }
 
+    /// <summary>Whether the device was written as eth0:1, so that this line only gives it a further address.</summary>
+    public bool IsAlias { get; init; }
+
     /// <summary>Static also when --ip is given without --bootproto.</summary>
     public BootProtocol Protocol { get; init; }
 
@@ -88,9 +91,9 @@ internal static class NetworkSpec
 
     private static readonly Valued<HostAddress> Ip = new("--ip", NetworkKinds.Ipv4, "A static IPv4 address.");
     private static readonly Valued<int?> Netmask = new("--netmask", NetworkKinds.Netmask, "Its netmask.");
-    private static readonly Valued<string> Gateway = new("--gateway", NetworkKinds.Address, "The default gateway.");
+    private static readonly Valued<string> Gateway = new("--gateway", NetworkKinds.Gateway, "The default gateway.");
     private static readonly Valued<string> Ipv6 = new("--ipv6", NetworkKinds.Ipv6, "How it gets its IPv6 address.");
-    private static readonly Valued<string> Ipv6Gateway = new("--ipv6gateway", NetworkKinds.Address, "The default IPv6 gateway.");
+    private static readonly Valued<string> Ipv6Gateway = new("--ipv6gateway", NetworkKinds.Gateway, "The default IPv6 gateway.");
 
     private static readonly Valued<IReadOnlyList<string>> NameServers =
         new("--nameserver", NetworkKinds.Address.List(", "), "DNS servers.") { IsRepeatable = true };
@@ -151,11 +154,13 @@ internal static class NetworkSpec
         var isStatic = ReadProtocol(line);
         WarnOfOverridden(line, isStatic);
         var gatewayIsIpv6 = gateway is not null && NetworkKinds.IsIpv6(gateway);
+        var aliased = line.Get(Device)?.Split(':') is [var name, _] ? name : null;
         return new NetworkCommand(line.Source)
         {
             HostnameOnly = line.Source.Options is [_, ..] && line.Source.Options.All(option => option.Name == Hostname.Name),
             Hostname = line.Get(Hostname),
-            Device = line.Get(Device),
+            Device = aliased ?? line.Get(Device),
+            IsAlias = aliased is not null,
             Protocol = isStatic && ip is not null ? BootProtocol.Static : BootProtocol.Dhcp,
             Ip = isStatic ? ip?.Address : null,
             PrefixLength = isStatic && ip is not null ? ip.PrefixLength ?? line.Get(Netmask) ?? UsualPrefixLength : null,

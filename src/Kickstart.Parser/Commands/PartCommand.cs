@@ -12,6 +12,10 @@ internal sealed record PartCommand(Command Source, VolumeTarget Target) : SizedV
     public bool Active { get; init; }
 }
 
+/// <summary>A <c>part --fstype=tmpfs</c>, which is only a line of the new system's fstab.</summary>
+/// <param name="Size">A share is of the memory. Null leaves the kernel's default, which is half.</param>
+internal sealed record TmpfsCommand(Command Source, string MountPoint, SizeValue? Size, string? Options) : TypedCommand(Source);
+
 internal static class PartSpec
 {
     private static readonly Positional<VolumeTarget> Target =
@@ -43,18 +47,27 @@ internal static class PartSpec
             .. OptionSpec.Accepted("--type=", OmissionKind.Harmless),
         ],
         Exclusive = [FormatOptions.KeepOrNot, .. EncryptionOptions.Exclusive],
-        Read = Read,
+        Read = line => line.Get(FormatOptions.FsType) == "tmpfs" ? ReadTmpfs(line) : ReadPartition(line),
     };
 
-    private static SizedVolumeCommand? Read(BoundCommand line)
+    private static TmpfsCommand? ReadTmpfs(BoundCommand line)
     {
-        if (line.Get(FormatOptions.FsType) == "tmpfs")
+        if (line.Get(Target)!.MountPoint is not { Length: > 1 } mountPoint)
         {
-            line.Findings.Omit(
-                "part --fstype=tmpfs", OmissionKind.Harmless, line.SpanOf(FormatOptions.FsType), "add it to /etc/fstab in %post");
+            line.Findings.Omit("part --fstype=tmpfs", OmissionKind.Harmless, line.SpanOf(Target), "mount it on a path such as /tmp");
             return null;
         }
 
+        line.NoEffect("on a tmpfs", [.. Spec.Options.Where(option => option.Omission is null).Except(
+            [FormatOptions.FsType, FormatOptions.FsOptions, SizeOptions.Size, SizeOptions.Grow, SizeOptions.MaxSize])]);
+        var size = !line.Has(SizeOptions.Grow) ? line.Get(SizeOptions.Size)
+            : line.Get(SizeOptions.MaxSize) is { } most ? new SizeValue(most, null)
+            : new SizeValue(null, 100);
+        return new TmpfsCommand(line.Source, mountPoint, size, line.Get(FormatOptions.FsOptions));
+    }
+
+    private static SizedVolumeCommand ReadPartition(BoundCommand line)
+    {
         var (target, format) = FormatOptions.Read(line, line.Get(Target)!, exists: line.Has(OnPart));
         if (format.Existing && !line.Has(OnPart))
         {

@@ -21,6 +21,9 @@ internal sealed record Script(ScriptKind Kind, ImmutableArray<byte> Body, Source
 
     public bool NoChroot { get; init; }
 
+    /// <summary>What a %post adds to the image, by the names that the refusals give.</summary>
+    public ImmutableArray<string> Provides { get; init; } = [];
+
     // A body may hold passwords, so only its place is ever printed.
     public override string ToString() => $"{Kind} script at {Span}";
 }
@@ -42,9 +45,18 @@ internal static class SectionSpecs
     private static readonly Valued<string> Log =
         new("--log", Kinds.Text("FILE"), "Also write its output here.") { Aliases = ["--logfile"] };
 
-    private static readonly Flag NoChroot = new("--nochroot", "Run outside the new system, which is at `/mnt/sysimage`.");
+    private static readonly Flag NoChroot =
+        new("--nochroot", "Run outside the new system, which is at `/mnt/sysimage` and `/mnt/sysroot`.");
 
-    public static readonly CommandSpec Post = Script("%post", "A script that runs in the new system when it is complete.", NoChroot);
+    private static readonly Valued<IReadOnlyList<string>> Provides = new("--provides", Kinds.Text("NAME").List(", "),
+        "What it adds to the image: `kernel`, `init`, `bootloader`, `firewall`, `selinux`, `network`, a package or a user. "
+            + "That is then checked after it, and not before the first write.")
+    {
+        IsRepeatable = true,
+    };
+
+    public static readonly CommandSpec Post =
+        Script("%post", "A script that runs in the new system when it is complete.", NoChroot, Provides);
 
     public static readonly ImmutableArray<CommandSpec> All =
     [
@@ -78,6 +90,7 @@ internal static class SectionSpecs
             ErrorOnFail = header.Has(ErrorOnFail),
             Log = header.Get(Log),
             NoChroot = header.Has(NoChroot),
+            Provides = header.Items(Provides),
         };
     }
 

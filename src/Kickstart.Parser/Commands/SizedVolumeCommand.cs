@@ -20,7 +20,7 @@ internal static class SizeOptions
     public static readonly Valued<SizeValue?> Size = new("--size", Kinds.SizeOrShare, "A bare number is MiB. With `--grow`, a minimum.");
     public static readonly Flag Grow = new("--grow", "Take a share of the space that is left.");
     public static readonly Flag Resize = new("--resize", "Change an existing volume and its file system to the size given.");
-    private static readonly Valued<ByteSize?> MaxSize = new("--maxsize", Kinds.Mebibytes, "The most that it may grow to.");
+    public static readonly Valued<ByteSize?> MaxSize = new("--maxsize", Kinds.Mebibytes, "The most that it may grow to.");
     private static readonly Flag Recommended = new("--recommended", "The usual size for swap or `/boot`.");
 
     public static readonly ImmutableArray<OptionSpec> All = [Size, Grow, MaxSize, Recommended, Resize];

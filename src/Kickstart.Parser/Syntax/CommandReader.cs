@@ -52,6 +52,9 @@ internal sealed class CommandReader(Findings findings, MaskedCopy copy)
         return (spec ?? (keyword.Text is ['%', var letter, ..] && char.IsAsciiLetter(letter) ? SectionSpecs.Post : null), null);
     }
 
+    /// <summary>Adds a section that is acted on like a command.</summary>
+    public void Add(TypedCommand section) => typed.Add(section);
+
     private void Collect(CommandSpec spec, BoundCommand bound, int errorsBefore)
     {
         var command = findings.ErrorCount == errorsBefore ? spec.Read?.Invoke(bound) : null;

@@ -177,6 +177,10 @@ internal sealed class FileReader(ParseOptions options, Findings findings, LimitC
             {
                 Scripts.Add(script);
             }
+            else if (CertificateSpec.Read(header, body) is { } certificate)
+            {
+                Commands.Add(certificate);
+            }
         }
 
         section = null;

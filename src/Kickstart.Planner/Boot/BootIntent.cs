@@ -1,6 +1,6 @@
 namespace Kickstart.Planner.Boot;
 
-/// <summary>What the first plan can already say about booting: what is meant to happen, what it needs and what is in the way.</summary>
+/// <summary>What a plan can say about booting before the OS is read: what is meant, what it needs and what is in the way.</summary>
 internal sealed record BootIntent(
     ImmutableArray<string> Intentions, ImmutableArray<Diagnostic> Diagnostics, Requirements Requires, ImmutableArray<string> Writes)
 {
@@ -81,9 +81,15 @@ internal sealed record BootIntent(
             yield return intention;
         }
 
-        yield return layout.NeedsOwnInitramfs
+        var keepsBoot = PayloadPlanner.KeptMounts(layout.Devices).Contains("/boot");
+        if (keepsBoot)
+        {
+            yield return "Put the image's kernel on the kept /boot, in place of files of the same names; other kernels stay";
+        }
+
+        yield return layout.NeedsOwnInitramfs || keepsBoot
             ? "Rebuild the initramfs with the image's own generator"
-            : "Keep the image's initramfs if it suits this layout, or else rebuild it";
+            : "Keep the image's initramfs if it has the drivers and tools for this machine, or else rebuild it";
         if (!installs)
         {
             yield return "Install no bootloader";

@@ -8,7 +8,15 @@ internal enum LoaderKind
 }
 
 /// <summary>Why the new system cannot be made to boot, and what would help.</summary>
-internal sealed record Obstacle(string Cause, string Help);
+internal sealed record Obstacle(string Cause, string Help)
+{
+    /// <summary>The names by which <c>%post --provides</c> can promise to remove it, the usual one first.</summary>
+    public ImmutableArray<string> Cures { get; init; } = [];
+
+    /// <param name="kind">The word for all packages of its kind, such as "kernel".</param>
+    public static Obstacle Lacking(string cause, string package, string? kind = null) =>
+        new(cause, $"add the package {package} to the image") { Cures = kind is null ? [package] : [kind, package] };
+}
 
 /// <summary>What the file and the layout say about booting, before anything is known of the image. There must be a root.</summary>
 internal sealed class BootLayout(SystemLayout layout, Inventory machine, Document document, PlanOptions options)
@@ -72,7 +80,7 @@ internal sealed class BootLayout(SystemLayout layout, Inventory machine, Documen
         (options.HasRootArgument && document.Last<PowerCommand>() is null ? BootCodes.BootsOnlyByRoot : BootCodes.CannotBoot).At(
             line ?? command?.Span ?? layout.Root!.Source,
             $"the new system cannot boot from its disk: {obstacle.Cause}",
-            $"{obstacle.Help}; if it is not meant to, or %post installs a bootloader of its own, use 'bootloader --disabled'");
+            $"{obstacle.Help}; if it is not meant to boot from its disk, or %post sets that up itself, use 'bootloader --disabled'");
 
     /// <summary>The disks of a mirrored /boot that get no loader.</summary>
     public IEnumerable<Device> UnbootableMirrorDisks(LoaderKind loader)

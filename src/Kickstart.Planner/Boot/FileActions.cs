@@ -12,6 +12,9 @@ internal sealed record CopyFile(string From, string To) : FileAction
 /// <summary>Removes a file, if it is there.</summary>
 internal sealed record RemoveFile(string Path) : FileAction;
 
+/// <summary>Adds to a file the lines that it lacks, and keeps its other bytes. A new file gets this mode.</summary>
+internal sealed record AppendLines(string Path, ImmutableArray<string> Lines, UnixFileMode Mode = (UnixFileMode)0b110_100_100) : FileAction;
+
 /// <summary>Writes a file that is not text, given in hex.</summary>
 internal sealed record WriteBytes(string Path, string Hex) : FileAction;
 

@@ -7,13 +7,15 @@ namespace Kickstart.Planner.Boot;
 /// <param name="Initrd">Its initramfs in /boot, if it has one.</param>
 internal sealed record Kernel(string Version, string Name, string Path, string? Initrd)
 {
-    /// <summary>Where it lies in an image that leaves /boot for the installer to fill.</summary>
+    /// <summary>Where it lies, when that is not where a loader can read it. It is then copied to its path.</summary>
     public string? Packaged { get; init; }
+
+    public static string ModulesFolder(ImageFacts facts) => facts.Has("/usr/lib/modules") ? "/usr/lib/modules" : "/lib/modules";
 
     /// <summary>The image's kernels, newest first.</summary>
     public static ImmutableArray<Kernel> In(ImageFacts facts)
     {
-        var modules = facts.Has("/usr/lib/modules") ? "/usr/lib/modules" : "/lib/modules";
+        var modules = ModulesFolder(facts);
         var versions = facts.List(modules)
             .Select(version => (Version: version, Name: facts.Read($"{modules}/{version}/pkgbase")?.Trim() ?? version))
             .ToList();
@@ -22,8 +24,7 @@ internal sealed record Kernel(string Version, string Name, string Path, string? 
                 facts.HasContent($"/boot/{file}"))
             .Select(file => (Name: file.Split('-', 2)[1], Path: $"/boot/{file}")).DistinctBy(file => file.Name)
             .Select(file => new Kernel(
-                versions.FirstOrDefault(known => known.Name == file.Name).Version ?? file.Name, file.Name, file.Path,
-                    InitrdOf(facts, $"-{file.Name}")))
+                VersionOf(file.Name, versions), file.Name, file.Path, InitrdOf(facts, $"-{file.Name}")))
             .ToList();
         var packaged = versions.Where(known => facts.HasContent($"{modules}/{known.Version}/vmlinuz") && IsKernelName(known.Name))
             .Where(known => inBoot.All(kernel => kernel.Name != known.Name))
@@ -40,8 +41,13 @@ internal sealed record Kernel(string Version, string Name, string Path, string? 
 
         // A kept /boot may hold the kernels of another system, whose modules are not here.
         var withModules = kernels.RemoveAll(kernel => versions.All(known => known.Version != kernel.Version));
-        return withModules.IsEmpty ? kernels : withModules;
+        return withModules.IsEmpty ? kernels.RemoveAll(kernel => facts.IsFromImage(kernel.Path) == false) : withModules;
     }
+
+    // Alpine names a kernel by its flavour alone: vmlinuz-lts for 6.6.1-0-lts.
+    private static string VersionOf(string name, List<(string Version, string Name)> versions) =>
+        versions.Find(known => known.Name == name).Version
+        ?? (versions.FindAll(known => known.Version.EndsWith($"-{name}", StringComparison.Ordinal)) is [var only] ? only.Version : name);
 
     // The name goes into boot menus, so it must be one plain word.
     private static bool IsKernelName(string name) =>

@@ -5,10 +5,18 @@ namespace Kickstart.Planner.Boot;
 /// <summary>Kernel command lines, as lists of arguments without their quotes.</summary>
 internal static partial class KernelArguments
 {
+    // The network settings name interfaces as the installer saw them, and the hardware keeps the quirks that it had.
+    private static readonly string[] Carried =
+        ["net.ifnames", "biosdevname", "ifname", "no_timer_check", "pci", "nomodeset", "fips", "selinux"];
+
     public static string Join(IEnumerable<string> arguments) => string.Join(' ', arguments.Select(argument =>
         argument.AsSpan().ContainsAny(' ', '\t') ? argument.Insert(argument.IndexOf('=') + 1, "\"") + '"' : argument));
 
     public static string KeyOf(string argument) => argument.Split('=')[0];
+
+    /// <summary>Whether a second value of this key counts beside the first.</summary>
+    public static bool AddsUp(string key) =>
+        key is "modprobe.blacklist" or "rd.driver.blacklist" or "rd.driver.pre" or "modules-load" or "systemd.mask" or "memmap" or "pci";
 
     /// <summary>What names the root, and what grub-mkconfig works out for itself.</summary>
     public static IEnumerable<string> Root(SystemLayout layout) =>
@@ -43,10 +51,8 @@ internal static partial class KernelArguments
     {
         var arguments = KernelWords.Split(installer).TakeWhile(argument => argument != "--").ToList();
         var hasSerial = arguments.Any(argument => KeyOf(argument) == "console" && !VirtualConsole().IsMatch(argument));
-        // The network settings name interfaces as the installer saw them, and a virtual machine's timer stays as erratic as it was.
         return arguments
-            .Where(argument => KeyOf(argument) is "net.ifnames" or "biosdevname" or "no_timer_check" ||
-                (hasSerial && KeyOf(argument) == "console"))
+            .Where(argument => Carried.Contains(KeyOf(argument)) || (hasSerial && KeyOf(argument) == "console"))
             .Where(argument => !appended.Any(given => KeyOf(given) == KeyOf(argument)));
     }
 
@@ -68,7 +74,7 @@ internal static partial class KernelArguments
     [GeneratedRegex("^(subvol=|degraded$|data=|logbsize=|[a-z]*quota$|[ugp]qnoenforce$)")]
     private static partial Regex FixedAtMount();
 
-    [GeneratedRegex(@"^(ro$|rw$|(root|rootflags|rootfstype|resume|resume_offset|BOOT_IMAGE)=|rd\.live\b)|[$`\\]")]
+    [GeneratedRegex(@"^(ro$|rw$|(root|rootflags|rootfstype|resume|resume_offset|BOOT_IMAGE)=|boot=(UUID=|LABEL=|/)|rd\.live\b)|[$`\\]")]
     private static partial Regex NotPortable();
 
     [GeneratedRegex(@"^console=tty[0-9]*$")]

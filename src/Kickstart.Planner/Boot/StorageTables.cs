@@ -3,9 +3,16 @@ namespace Kickstart.Planner.Boot;
 /// <summary>fstab, and the technologies' own tables.</summary>
 internal static class StorageTables
 {
-    public static IEnumerable<(string Path, string Text)> Of(SystemLayout layout) => StorageTechnologies.All
+    public static IEnumerable<(string Path, string Text)> Of(Document document, SystemLayout layout) => StorageTechnologies.All
         .SelectMany(technology => technology.Tables(layout)).OrderBy(table => table.Path, StringComparer.Ordinal)
-        .Prepend(("/etc/fstab", Fstab(layout)));
+        .Prepend(("/etc/fstab", Fstab(layout) + string.Concat(document.All<TmpfsCommand>().Select(Tmpfs))));
+
+    /// <summary>A tmpfs on a volume's mount point, or above it, would hide that volume.</summary>
+    public static IEnumerable<Diagnostic> Clashes(Document document, SystemLayout layout) =>
+        from tmpfs in document.All<TmpfsCommand>()
+        from device in layout.Mounted.Where(device => PayloadPlanner.IsWithin(device.MountPoint!, tmpfs.MountPoint)).Take(1)
+        select StorageCodes.UsedTwice.At(
+            tmpfs.Span, $"this tmpfs would hide {device.Name} on {device.MountPoint}", "give one of them another mount point");
 
     /// <summary>The options that the file gave, with the one that selects the device within its file system.</summary>
     public static IEnumerable<string> MountOptions(Device device)
@@ -26,6 +33,13 @@ internal static class StorageTables
                 layout.NameOf(device), device.MountPoint!, layout.FsTypeOf(device), Options(layout, device), "0", Pass(layout, device)));
         var swaps = layout.Swaps.Select(device => Line(layout.NameOf(device), "none", "swap", device.MountOptions ?? "defaults", "0", "0"));
         return "# <device> <mount point> <type> <options> <dump> <pass>\n" + string.Concat(mounts.Concat(swaps));
+    }
+
+    private static string Tmpfs(TmpfsCommand line)
+    {
+        var size = line.Size?.Bytes is { } bytes ? $"{bytes / ByteSize.KiB(1)}k" : line.Size?.Percent is { } share ? $"{share:0}%" : null;
+        var options = Wording.Join(",", line.Options, size is null ? null : $"size={size}");
+        return Line("tmpfs", line.MountPoint, "tmpfs", options is "" ? "defaults" : options, "0", "0");
     }
 
     private static string Options(SystemLayout layout, Device device)

@@ -38,6 +38,9 @@ internal sealed class SystemLayout
     /// <summary>All that the new system uses, parents first.</summary>
     public ImmutableArray<Device> InUse => Beneath([.. Mounted, .. Swaps, .. Devices.Where(device => device.Source is not null)]);
 
+    /// <summary>All that it must start to come up, parents first.</summary>
+    public ImmutableArray<Device> Needed => Beneath([.. Mounted, .. Swaps]);
+
     /// <summary>All that the initramfs must start, parents first.</summary>
     public ImmutableArray<Device> Early => Beneath([Root, At("/usr"), Resume]);
 

@@ -1,42 +1,60 @@
 namespace Kickstart.Planner.Boot;
 
-/// <summary>A second plan. Its actions run in order, and none runs when a diagnostic is an error.</summary>
+/// <summary>How far booting had come before %post.</summary>
+/// <param name="Installed">Null when the image lacked a kernel or a loader, which %post may yet supply.</param>
+/// <param name="HadFallback">Whether the ESP had a loader at the firmware's fallback path already.</param>
+internal sealed record LoaderState(LoaderKind? Installed, bool HadFallback);
+
+/// <summary>Steps that depend on the OS. They run in order, and none runs when a diagnostic is an error.</summary>
 internal sealed record SystemPlan(ImmutableArray<PlanAction> Actions, ImmutableArray<Diagnostic> Diagnostics)
 {
     /// <summary>What the plan before %post tells the one after it.</summary>
     public LoaderState? Loader { get; init; }
+
+    /// <summary>For the preview.</summary>
+    public ImmutableArray<string> Notes { get; init; } = [];
 }
 
-/// <summary>Plans what depends on the unpacked image: its settings, its initramfs and its bootloader.</summary>
+/// <summary>Plans what depends on the OS: its settings, its initramfs and its bootloader.</summary>
 internal static class SystemPlanner
 {
-    /// <summary>What comes before %post. It leaves a system that does not boot yet. What the image lacks, %post may supply.</summary>
-    public static SystemPlan Plan(Document document, Plan plan, ImageFacts facts, PlanOptions options)
+    /// <summary>What comes before %post, from the image as it is unpacked. It leaves a system that does not boot yet.</summary>
+    public static SystemPlan Plan(BootInputs job)
     {
-        var job = new BootInputs(document, plan, facts, options);
-        var settings = SettingsPlanner.Plan(document, facts, plan.Devices);
-        var loader = TakesLoader(job) && KernelObstacle(job) is null ? ChooseLoader(job).Loader : null;
-        var planned = Numbered("system", [.. settings.Actions, .. StorageFiles(job), .. Initramfs(job), .. loader?.Install() ?? []],
-            [.. settings.Diagnostics, .. loader?.Warnings() ?? []]);
-        return planned with { Loader = new LoaderState(loader?.Kind, Uefi.HasFallback(job)) };
+        // An image that could not be looked into before has come this far unchecked.
+        if (job.Facts is TreeFacts tree && OsImageCheck.WrongProcessor(job, tree) is { } wrong)
+        {
+            return new SystemPlan([], [wrong]);
+        }
+
+        var settings = SettingsPlanner.Plan(job.Document, job.Facts, job.Plan.Devices);
+        var fstab = new ImageFstab(job);
+        var loader = job.TakesLoader && BootCheck.KernelObstacle(job) is null ? Loader.Choose(job).Loader : null;
+        var storage = StorageTechnologies.All.SelectMany(technology => technology.Configure(job));
+        return Numbered("system", job,
+            [.. settings.Actions, .. fstab.Actions, .. storage, .. Initramfs(job), .. AtLoaderLine(job, loader?.Install() ?? [])],
+            [.. settings.Diagnostics, .. loader?.Warnings() ?? []]) with
+        {
+            Loader = new LoaderState(loader?.Kind, Uefi.HasFallback(job)),
+            Notes = [.. BootNotes(job, loader), .. settings.Notes, .. fstab.Notes],
+        };
     }
 
     /// <summary>What comes after %post, from the facts as it left them. It judges whether the system can boot.</summary>
-    public static SystemPlan Finish(Document document, Plan plan, ImageFacts facts, PlanOptions options)
+    public static SystemPlan Finish(BootInputs job)
     {
-        var job = new BootInputs(document, plan, facts, options);
-        var boot = TakesLoader(job) ? FinishBoot(job, document.Last<LiveImgCommand>()?.Span) : new SystemPlan([], []);
+        var boot = job.TakesLoader ? FinishBoot(job) : new SystemPlan([], []);
         if (boot.Loader is not null)
         {
-            return Numbered("late", [.. boot.Actions], [.. boot.Diagnostics]) with { Loader = boot.Loader };
+            return Numbered("late", job, [.. AtLoaderLine(job, boot.Actions)], [.. boot.Diagnostics]) with { Loader = boot.Loader };
         }
 
-        var settings = SettingsPlanner.Finish(document, facts, plan.Devices);
-        List<PlanAction> actions = [.. settings.Actions, .. boot.Actions];
+        var settings = SettingsPlanner.Finish(job.Document, job.Facts, job.Plan.Devices);
+        List<PlanAction> actions = [.. settings.Actions, .. AtLoaderLine(job, boot.Actions)];
         List<Diagnostic> found = [.. settings.Diagnostics, .. boot.Diagnostics];
-        if (document.Last<PowerCommand>() is { Kexec: true } power && options.Mode == RunMode.Initramfs)
+        if (job.Document.Last<PowerCommand>() is { Kexec: true } power && job.Options.Mode == RunMode.Initramfs)
         {
-            if (KernelObstacle(job) is { } missing)
+            if (BootCheck.KernelObstacle(job) is { } missing)
             {
                 found.Add(BootCodes.NoKexec.At(power.SpanOf("--kexec"), $"rebooting without kexec: {missing.Cause}", missing.Help));
             }
@@ -46,24 +64,44 @@ internal static class SystemPlanner
             }
         }
 
-        return Numbered("finish", actions, found);
+        return Numbered("finish", job, actions, found);
     }
 
-    private static SystemPlan Numbered(string name, List<PlanAction> actions, List<Diagnostic> found)
+    private static SystemPlan Numbered(string name, BootInputs job, List<PlanAction> actions, List<Diagnostic> found)
     {
         string IdOf(int index) => $"{name}-{index + 1}{(actions[index] is RunTool run ? $":{Path.GetFileName(run.Tool)}" : "")}";
         return new(
             [
-                .. actions.Select((action, index) =>
-                    action with { Id = IdOf(index), After = index == 0 ? [] : [IdOf(index - 1)], Phase = Phase.Configure }),
+                .. actions.Select(step => step is WriteFile file && job.Facts.HasContent(file.Path) ? file with { IsShown = false } : step)
+                    .Select((action, index) => action with
+                    {
+                        Id = IdOf(index),
+                        After = index == 0 ? [] : [IdOf(index - 1)],
+                        Phase = Phase.Configure,
+                        Source = action.Source ?? job.ImageLine,
+                    }),
             ],
             [.. found]);
     }
 
-    /// <summary>False when no loader is wanted, or the first plan has said why the layout takes none.</summary>
-    private static bool TakesLoader(BootInputs job) => job.Boot.IsWanted && job.Boot.ObstacleTo(job.Boot.Preferred) is null;
+    private static IEnumerable<PlanAction> AtLoaderLine(BootInputs job, IEnumerable<PlanAction> actions) =>
+        actions.Select(action => action with { Source = job.Command?.Span });
 
-    private static SystemPlan FinishBoot(BootInputs job, SourceSpan? imageLine)
+    private static IEnumerable<string> BootNotes(BootInputs job, Loader? loader)
+    {
+        if (loader is null)
+        {
+            yield return job.TakesLoader ? "The initramfs and the bootloader are set up after %post" : "No bootloader is installed";
+            yield break;
+        }
+
+        var initramfs = job.DefaultKernel.Initrd is null ? "no initramfs"
+            : job.Found.Any(kernel => job.Generator.Build(job, kernel) is not null) ? $"an initramfs that {job.Generator.Name} builds"
+            : "the image's initramfs";
+        yield return $"Boots through {BootLayout.NameOf(loader.Kind)}, with {initramfs} and: {KernelArguments.Join(job.Arguments)}";
+    }
+
+    private static SystemPlan FinishBoot(BootInputs job)
     {
         var before = job.Facts.BeforePost;
         var (loader, noLoader) = before switch
@@ -71,12 +109,15 @@ internal static class SystemPlanner
             { Installed: { } kind } => InstalledLoader(job, kind),
 
             // %post has put a loader of its own where every firmware looks.
-            { HadFallback: false } when Uefi.HasFallback(job) && ChooseLoader(job).Loader is null => (null, null),
-            _ => ChooseLoader(job),
+            { HadFallback: false } when Uefi.HasFallback(job) && Loader.Choose(job).Loader is null => (null, null),
+            _ => Loader.Choose(job),
         };
-        var noKernel = KernelObstacle(job);
-        ImmutableArray<Diagnostic> faults =
-            [.. new[] { noKernel, InitObstacle(job), noLoader }.OfType<Obstacle>().Select(each => job.Boot.Report(each, imageLine))];
+
+        // Without a script, these hold as they did when the image was checked. They may mean reading the initramfs again.
+        var isChecked = job.Plan.Os?.Loader is { Installed: not null } && !job.Document.HasPost && !job.Kernels.IsEmpty;
+        var noKernel = isChecked ? null : BootCheck.KernelObstacle(job);
+        Obstacle?[] obstacles = [noKernel, BootCheck.InitObstacle(job), noLoader, .. isChecked ? [] : BootCheck.VolumeObstacles(job)];
+        ImmutableArray<Diagnostic> faults = [.. obstacles.OfType<Obstacle>().Select(each => job.Boot.Report(each, job.ImageLine))];
         if (loader is null || noKernel is not null)
         {
             return new SystemPlan([], faults);
@@ -95,52 +136,22 @@ internal static class SystemPlanner
         };
     }
 
-    private static Obstacle? KernelObstacle(BootInputs job) => job.Kernels.IsEmpty
-        ? new("it has no kernel in /boot or /usr/lib/modules", "add one to the image")
-        : job.Generator.Lack(job);
-
-    private static Obstacle? InitObstacle(BootInputs job)
-    {
-        var named = job.ExtraArguments.TakeWhile(argument => argument != "--")
-            .LastOrDefault(argument => argument.StartsWith("init=", StringComparison.Ordinal))?["init=".Length..];
-        if (named is not null)
-        {
-            return job.Facts.CanRun(named)
-                ? null
-                : new($"init={named} is missing, empty or not executable", "correct that kernel argument, or add the program to the image");
-        }
-
-        return job.Generator.InitPaths(job).Any(job.Facts.CanRun)
-            ? null
-            : new("it has no init: /sbin/init is missing, empty or not executable",
-                "add one to the image (on Debian, systemd-sysv), or name it with 'bootloader --append=init=PATH'");
-    }
-
-    private static (Loader? Loader, Obstacle? Obstacle) ChooseLoader(BootInputs job)
-    {
-        var candidates = Loader.Candidates(job);
-        var loader = candidates.FirstOrDefault(candidate => candidate.IsInImage);
-        var names = string.Join(" or ", candidates.Select(candidate => BootLayout.NameOf(candidate.Kind)));
-        var obstacle = loader is null
-            ? new($"it has no {names} for {(job.Boot.IsUefi ? "UEFI" : "BIOS")}", "add a bootloader to the image")
-            : job.Boot.ObstacleTo(loader.Kind);
-        return (obstacle is null ? loader : null, obstacle);
-    }
-
     private static (Loader? Loader, Obstacle? Obstacle) InstalledLoader(BootInputs job, LoaderKind kind) =>
         Loader.Candidates(job).Single(candidate => candidate.Kind == kind) is { CanFinish: true } loader
             ? (loader, null)
             : (null, new($"%post has removed files that {BootLayout.NameOf(kind)} needs", "leave them in place"));
 
-    private static IEnumerable<PlanAction> StorageFiles(BootInputs job) =>
-        StorageTechnologies.All.SelectMany(technology => technology.Configure(job));
-
-    private static IEnumerable<PlanAction> Initramfs(BootInputs job) => KernelObstacle(job) is not null ? [] :
+    private static IEnumerable<PlanAction> Initramfs(BootInputs job) => BootCheck.KernelObstacle(job) is not null ? [] :
     [
-        .. job.Found.Where(kernel => kernel.Packaged is not null).Select(kernel => BootInputs.Copy(kernel.Packaged!, kernel.Path)),
+        .. job.Found.Where(kernel => kernel.Packaged is not null).SelectMany(kernel => CopyToBoot(job, kernel)),
         .. job.Generator.Configure(job),
         .. job.Found.Select(kernel => job.Generator.Build(job, kernel)).OfType<RunTool>(),
     ];
+
+    // A copy would follow a link that is there.
+    private static PlanAction[] CopyToBoot(BootInputs job, Kernel kernel) => job.Facts.Has(kernel.Path)
+        ? [BootInputs.Remove(kernel.Path), BootInputs.Copy(kernel.Packaged!, kernel.Path)]
+        : [BootInputs.Copy(kernel.Packaged!, kernel.Path)];
 
     private static RunTool LoadKernel(BootInputs job)
     {

@@ -41,7 +41,7 @@ internal static class FileDescription
     ]);
 
     private static bool IsPlacing(Command command, CommandOption option) =>
-        command.Name is "part" or "logvol" && PlacingOptions.Contains(option.Name);
+        command.Name is "part" or "logvol" && PlacingOptions.Contains(option.Name) && command.Find("--fstype")?.Value != "tmpfs";
 
     private static string? Value(Command command, CommandOption option) => (command.Name, option.Name) switch
     {
@@ -61,6 +61,8 @@ internal static class FileDescription
             return string.Join(' ', text.Split(' ').Select(SecretText.WithoutSecrets));
         }
 
-        return text is "" || (text[0] is '!' or '*' && command.Find("--iscrypted") is not null) ? "locked" : "set";
+        return text is "" || (command.Name is "rootpw" or "user" && command.Find("--iscrypted") is not null && !PasswordHashes.IsHash(text))
+            ? "locked"
+            : "set";
     }
 }

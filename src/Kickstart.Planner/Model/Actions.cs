@@ -70,7 +70,10 @@ internal sealed record VerifyStorage : PlanAction;
 internal sealed record WriteFile(string Path, string Text) : PlanAction
 {
     public UnixFileMode Mode { get; init; } = (UnixFileMode)0b110_100_100;
+
+    /// <summary>False when it quotes the image's own file, which may hold secrets, or is itself not for others to see.</summary>
+    public bool IsShown { get; init; } = true;
 }
 
-/// <summary>Reads the facts of the unpacked image, and runs the second plan that the Planner makes of them.</summary>
+/// <summary>Stands for the steps that depend on the OS image. If it cannot be looked into, they are planned after unpacking.</summary>
 internal sealed record ConfigureSystem : PlanAction;

@@ -40,7 +40,10 @@ public sealed record Plan
 
     internal ImmutableArray<DiskChoice> DiskChoices { get; init; } = [];
 
-    /// <summary>Steps that depend on what the OS image holds, in words.</summary>
+    /// <summary>Null until its OS image has been read.</summary>
+    internal OsPlan? Os { get; init; }
+
+    /// <summary>Steps that depend on what the OS image holds, in words, while that is not known.</summary>
     internal ImmutableArray<string> Intentions { get; init; } = [];
 
     /// <summary>Why <c>apply</c> will refuse a plan that can still be previewed, such as one that asks for packages.</summary>

@@ -53,6 +53,14 @@ internal static class PlanJson
             json.WriteEndObject();
         });
         List(json, "intentions", plan.Intentions, json.WriteStringValue);
+        if (plan.Os is { } os)
+        {
+            json.WriteStartObject("os");
+            json.WriteString("sha256", os.Sha256);
+            List(json, "notes", os.Notes, json.WriteStringValue);
+            json.WriteEndObject();
+        }
+
         json.WriteStartObject("requires");
         List(json, "tools", plan.Requires.Tools, json.WriteStringValue);
         List(json, "modules", plan.Requires.Modules, json.WriteStringValue);
@@ -76,6 +84,11 @@ internal static class PlanJson
             json.WriteString("version", since.Version);
             List(json, "arguments", since.Arguments, json.WriteStringValue);
             json.WriteEndObject();
+        }
+
+        if (action is RunTool { InTarget: true })
+        {
+            json.WriteBoolean("inTarget", true);
         }
 
         json.WriteBoolean("destructive", action.Destructive);
@@ -106,7 +119,7 @@ internal static class PlanJson
             WaitForDevice wait => [("kind", "wait"), ("path", wait.Path)],
             Mount mount => [("kind", "mount"), ("path", mount.Device), ("mountpoint", mount.MountPoint), ("options", mount.Options)],
             Unmount unmount => [("kind", "unmount"), ("mountpoint", unmount.MountPoint)],
-            WriteFile write => [("kind", "write"), ("path", write.Path), ("text", write.Text)],
+            WriteFile write => [("kind", "write"), ("path", write.Path), ("text", write.IsShown ? write.Text : null)],
             UnpackPayload unpack => [("kind", "unpack"), ("url", unpack.Url.ToString()), ("checksum", unpack.Checksum)],
             RunScript script => [("kind", "script"), ("section", script.Section)],
             VerifyStorage => [("kind", "verify")],

@@ -43,7 +43,7 @@ internal static class ScriptPreview
                     mount.Device, Inside(mount.MountPoint)]),
             ],
             Unmount unmount => [Join("umount", Inside(unmount.MountPoint))],
-            WriteFile write =>
+            WriteFile { IsShown: true } write =>
             [
                 $"{PrintLines(write.Text)} |\n    "
                 + $"{Join("install", "-D", "-m", Convert.ToString((int)write.Mode, 8), "/dev/stdin", Inside(write.Path))}",

@@ -27,6 +27,9 @@ internal static class TextPreview
     /// <summary>What is destroyed and its total, to stand before the question whether to go on.</summary>
     public static string RenderLosses(Plan plan) => Text([.. Destroyed(plan).Skip(1), Total(plan)]);
 
+    /// <summary>What reading the OS image adds to a preview that was shown before that.</summary>
+    public static string RenderOs(Plan plan) => Text(Os(plan).Skip(1));
+
     public static IEnumerable<PreviewLine> Lines(Plan plan, bool steps)
     {
         var view = new StorageView(plan);
@@ -44,7 +47,8 @@ internal static class TextPreview
                 .. Section("Result", Result(view)),
                 .. Scripts(plan),
                 .. Section("Steps", steps ? Steps(plan) : []),
-                .. Section("Once the image is unpacked, as far as it allows", plan.Intentions.Select(text => new PreviewLine($"- {text}"))),
+                .. Os(plan),
+                .. Section("Settings, initramfs and bootloader", plan.Os is null || steps ? [] : Steps(plan, Phase.Configure)),
                 .. Section("'apply' will refuse this file", plan.ApplyBlockers.Select(why => new PreviewLine($"- {why.Message}")),
                     Tone.Danger),
                 new(""),
@@ -59,6 +63,14 @@ internal static class TextPreview
 
     private static PreviewLine Total(Plan plan) =>
         new(Losses.Total(plan), plan.IsPartial || !Losses.Of(plan).IsEmpty ? Tone.Danger : Tone.Safe);
+
+    private static IEnumerable<PreviewLine> Os(Plan plan) =>
+    [
+        .. Section("The OS", (plan.Os?.Notes ?? []).Select(text => new PreviewLine(text))),
+        .. Section(
+            plan.Os is null ? "Planned after the OS image is read (use --check-os to see it now)" : "Planned after the image is unpacked",
+            plan.Intentions.Select(text => new PreviewLine($"- {text}"))),
+    ];
 
     private static IEnumerable<PreviewLine> Scripts(Plan plan) =>
         Section("Scripts", Wording.Scripts(plan).Select(text => new PreviewLine(text)));
@@ -162,13 +174,13 @@ internal static class TextPreview
         }
     }
 
-    private static IEnumerable<PreviewLine> Steps(Plan plan)
+    private static IEnumerable<PreviewLine> Steps(Plan plan, Phase? only = null)
     {
         var digits = plan.Actions.Length.ToString().Length;
-        return plan.Actions.Select((action, index) => new PreviewLine(
-            $"{(index + 1).ToString().PadLeft(digits)}{(action.Destructive ? '!' : '.')} {action.Summary}"
-            + $"{(action.Source is { } at ? $"  ({Place(at)})" : "")}",
-            action.Destructive ? Tone.Danger : action is WaitForDevice ? Tone.Quiet : Tone.Plain));
+        return plan.Actions.Index().Where(step => only is null || step.Item.Phase == only).Select(step => new PreviewLine(
+            $"{(step.Index + 1).ToString().PadLeft(digits)}{(step.Item.Destructive ? '!' : '.')} {step.Item.Summary}"
+            + $"{(step.Item.Source is { } at ? $"  ({Place(at)})" : "")}",
+            step.Item.Destructive ? Tone.Danger : step.Item is WaitForDevice ? Tone.Quiet : Tone.Plain));
     }
 
     /// <summary>Aligns rows of name, size and further words. A column that is empty throughout takes no room.</summary>

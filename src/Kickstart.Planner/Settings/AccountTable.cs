@@ -9,6 +9,8 @@ internal sealed class AccountTable(IEnumerable<string> lines)
 
     public IEnumerable<string> Lines => rows.Select(row => string.Join(':', row));
 
+    public IEnumerable<string> Names => rows.Select(row => row[0]);
+
     public bool Has(string name) => rows.Exists(row => row[0] == name);
 
     public string? Field(string name, int index) => rows.Find(row => row[0] == name)?.ElementAtOrDefault(index);

@@ -1,25 +1,26 @@
 namespace Kickstart.Planner.Settings;
 
-/// <summary>
-/// Groups, users and passwords. The image's own shadow tools make the changes. For an image without them, such as busybox
-/// alone, we write the account files ourselves.
-/// </summary>
+/// <summary>Groups and users.</summary>
 internal sealed class Accounts
 {
+    private const string Sudoers = "/etc/sudoers.d";
+
+    private static readonly string[] AdminGroups = ["sudo", "wheel"];
+
     private readonly SettingsDraft draft;
-    private readonly AccountTable users, groups, shadow, groupShadow;
-    private readonly bool hasTools;
+    private readonly AccountFiles files;
+    private readonly AccountTable users, groups;
     private readonly HashSet<uint> wantedUids, wantedGids;
+    private readonly Lazy<HashSet<uint>> keptOwners;
 
     // What needs the accounts to exist.
     private readonly List<Action> afterwards = [];
 
     private Accounts(SettingsDraft draft)
     {
-        this.draft = draft;
-        (users, groups) = (new(draft.Lines("/etc/passwd")), new(draft.Lines("/etc/group")));
-        (shadow, groupShadow) = (new(draft.Lines("/etc/shadow")), new(draft.Lines("/etc/gshadow")));
-        hasTools = draft.Image.Program("useradd") is not null;
+        (this.draft, files) = (draft, new AccountFiles(draft));
+        (users, groups) = (files.Users, files.Groups);
+        keptOwners = new(() => [.. draft.KeptMounts.SelectMany(draft.Image.OwnersOn)]);
         var asked = draft.Document.All<UserCommand>().ToList();
         wantedUids = [.. asked.Select(user => user.Uid ?? KeptOwner(user)?.Uid).OfType<uint>()];
         wantedGids = [.. draft.Document.All<GroupCommand>().Select(group => group.Gid)
@@ -29,10 +30,10 @@ internal sealed class Accounts
 
     public static void Plan(SettingsDraft draft) => new Accounts(draft).Plan();
 
-    /// <summary>Ids are chosen here, so that none goes to an early line when a later line or a kept home needs it.</summary>
-    private static uint FreeId(AccountTable table, HashSet<uint> wanted, uint id = 1000)
+    /// <summary>Ids are chosen here, so that none goes to an early line when a later line needs it, or kept files have it.</summary>
+    private uint FreeId(AccountTable table, HashSet<uint> wanted, uint id = 1000)
     {
-        while (table.NameOf(id) is not null || wanted.Contains(id))
+        while (table.NameOf(id) is not null || wanted.Contains(id) || keptOwners.Value.Contains(id))
         {
             id++;
         }
@@ -50,21 +51,54 @@ internal sealed class Accounts
         foreach (var user in draft.Document.All<UserCommand>())
         {
             AddUser(user);
-            SetPassword(user.Span, user.Name, user.Password, user.Lock);
         }
 
-        if (draft.Document.Last<RootPwCommand>() is { } root)
+        var passwordSteps = new Passwords(draft, files).Plan();
+        files.WriteUnlessToolsDo();
+        afterwards.Concat(passwordSteps).ToList().ForEach(step => step());
+        Empower();
+        Logins.Plan(draft, files, SshAccess.AuthorizeKeys(draft, users));
+        SshAccess.AllowRoot(draft);
+    }
+
+    /// <summary>Distributions call their administrators either sudo or wheel, and a file that says one means whichever it is.</summary>
+    private IEnumerable<GroupName> GroupsOf(UserCommand user) => user.Groups.SelectMany(group =>
+    {
+        if (!AdminGroups.Contains(group.Name))
         {
-            SetPassword(root.Span, "root", root.Password, root.Lock);
+            return [group];
         }
 
-        if (!hasTools)
+        var inImage = new AccountTable(draft.Lines("/etc/group"));
+        var candidates = AdminGroups.Prepend(group.Name).ToList();
+        var admins = candidates.Find(MayUseSudo) ?? candidates.Find(inImage.Has) ?? group.Name;
+        var isWantedToo = inImage.Has(group.Name) || draft.Document.All<GroupCommand>().Any(line => line.Name == group.Name);
+        return admins == group.Name ? [group] : isWantedToo ? [group, new(admins, null)] : new[] { new GroupName(admins, null) };
+    }).DistinctBy(group => group.Name);
+
+    private bool MayUseSudo(string group) => draft.Image.List(Sudoers).Select(name => $"{Sudoers}/{name}")
+        .Concat(["/etc/sudoers", "/usr/etc/sudoers"]).SelectMany(draft.Lines)
+        .Any(line => line.TrimStart().Split(' ', '\t')[0] == $"%{group}");
+
+    /// <summary>Arch and Alpine ship their rule as a comment. With root locked, the machine would have no administrator.</summary>
+    private void Empower()
+    {
+        var (user, group) = draft.Document.All<UserCommand>()
+            .SelectMany(line => GroupsOf(line).Select(each => (line, each.Name))).FirstOrDefault(each => AdminGroups.Contains(each.Name));
+        if (user is null || AdminGroups.Any(MayUseSudo) || draft.Image.Program("doas") is not null)
         {
-            WriteTables();
+            return;
         }
 
-        afterwards.ForEach(step => step());
-        SshAccess.Plan(draft, users);
+        if (draft.Image.Program("sudo") is not null && draft.Image.Has(Sudoers))
+        {
+            draft.Write(user.SpanOf("--groups"), $"{Sudoers}/kickstart", [$"%{group} ALL=(ALL:ALL) ALL"], (UnixFileMode)0b100_100_000);
+        }
+        else if (draft.Document.Last<RootPwCommand>() is null)
+        {
+            draft.Lacks(user.SpanOf("--groups"), $"{user.Name} cannot become root: the image has no sudo, and root is locked",
+                "add sudo to the image, or a 'rootpw' line");
+        }
     }
 
     private string HomeOf(UserCommand user) => user.HomeDir ?? users.Field(user.Name, 5)
@@ -72,7 +106,7 @@ internal sealed class Accounts
 
     /// <summary>A user whose home was kept takes its ids, since its files are not to be changed.</summary>
     private (uint Uid, uint Gid)? KeptOwner(UserCommand user) =>
-        !users.Has(user.Name) && draft.IsKept(HomeOf(user)) && draft.Facts.OwnerOf(HomeOf(user)) is { } owner
+        !users.Has(user.Name) && draft.IsKept(HomeOf(user)) && draft.Image.OwnerOf(HomeOf(user)) is { } owner
             && users.NameOf(owner.Uid) is null ? owner : null;
 
     private uint AddGroup(SourceSpan span, string name, uint? wanted)
@@ -91,8 +125,8 @@ internal sealed class Accounts
         var gid = wanted ?? FreeId(groups, wantedGids);
         var shared = Shares(span, groups, name, gid);
         groups.Add(name, "x", $"{gid}", "");
-        groupShadow.Add(name, "!", "", "");
-        RunShadowTool(span, $"Add the group {name}", "groupadd", ["--gid", $"{gid}", .. shared, "--", name]);
+        files.GroupShadow.Add(name, "!", "", "");
+        files.RunTool(span, $"Add the group {name}", "groupadd", ["--gid", $"{gid}", .. shared, "--", name]);
         return gid;
     }
 
@@ -118,10 +152,11 @@ internal sealed class Accounts
             null when uint.TryParse(users.Field(name, 3), out var present) => present,
             null => groups.IdOf(name) ?? AddGroup(span, name, FreeId(groups, wantedGids, Math.Max(uid, 1000))),
         };
-        foreach (var group in user.Groups)
+        var further = GroupsOf(user).ToList();
+        foreach (var group in further)
         {
             AddGroup(user.SpanOf("--groups"), group.Name, group.Gid);
-            foreach (var table in (AccountTable[])[groups, groupShadow])
+            foreach (var table in (AccountTable[])[groups, files.GroupShadow])
             {
                 table.Set(group.Name, 3, string.Join(',', (table.Field(group.Name, 3) ?? "").Split(',').Append(name).Except([""])));
             }
@@ -137,7 +172,7 @@ internal sealed class Accounts
         string[] details =
         [
             "--gid", $"{gid}", .. Words.Option("--comment", user.Gecos), .. Words.Option("--shell", shell),
-            .. user.Groups.IsEmpty ? [] : Words.Option("--groups", string.Join(',', user.Groups.Select(group => group.Name))),
+            .. further.Count == 0 ? [] : Words.Option("--groups", string.Join(',', further.Select(group => group.Name))),
         ];
         if (exists)
         {
@@ -146,15 +181,15 @@ internal sealed class Accounts
         else
         {
             var homeFlag = draft.Image.Has(home) ? "--no-create-home" : "--create-home";
-            RunShadowTool(span, $"Add the user {name}", "useradd",
+            files.RunTool(span, $"Add the user {name}", "useradd",
                 ["--uid", $"{uid}", .. Shares(span, users, name, uid), .. details, "--home-dir", home, homeFlag, "--", name]);
             users.Add(name, "x", $"{uid}", $"{gid}", user.Gecos ?? "", home, shell!);
-            WriteHash(name, null, locked: false);
+            files.SetHash(name, Passwords.LockedHash(draft.Document, name));
         }
 
         if (!exists || user.HomeDir is not null)
         {
-            afterwards.Add(() => HomeFolder.Prepare(draft, user, home, users.IdOf(name) ?? uid, gid, made: hasTools && !exists));
+            afterwards.Add(() => HomeFolder.Prepare(draft, user, home, users.IdOf(name) ?? uid, gid, made: files.HasTools && !exists));
         }
     }
 
@@ -181,75 +216,11 @@ internal sealed class Accounts
         details = [.. details, .. user.Groups.IsEmpty ? [] : (string[])["--append"], .. Words.Option("--home", user.HomeDir)];
         if (details.Length > 0)
         {
-            RunShadowTool(user.Span, $"Change the user {user.Name}", "usermod", [.. details, "--", user.Name]);
+            files.RunTool(user.Span, $"Change the user {user.Name}", "usermod", [.. details, "--", user.Name]);
         }
 
         users.Set(user.Name, 4, user.Gecos);
         users.Set(user.Name, 5, user.HomeDir);
         users.Set(user.Name, 6, user.Shell);
-    }
-
-    private void SetPassword(SourceSpan span, string name, Password? password, bool locked)
-    {
-        if (!users.Has(name))
-        {
-            draft.Lacks(span, $"the image has no account {name} whose password could be set", "add /etc/passwd to the image");
-            return;
-        }
-
-        var text = password?.Text.Reveal();
-        var hashed = password is null || password.IsHashed;
-        if (!hasTools && (hashed || locked))
-        {
-            WriteHash(name, hashed ? text : null, locked);
-        }
-        else if (password is not null)
-        {
-            var set = new RunTool("chpasswd", hashed ? ["-e"] : []) { Input = new ToolInput.Hidden(new Secret($"{name}:{text}\n")) };
-            afterwards.Add(draft.Image.Program("chpasswd") is not null
-                ? () => draft.Run(span, $"Set the password of {name}", set)
-                : () => draft.Lacks(span, $"the password of {name} is not set: the image has no chpasswd to hash it",
-                    "give the hash from 'openssl passwd -6' with --iscrypted"));
-        }
-
-        if (locked)
-        {
-            afterwards.Add(() => RunShadowTool(span, $"Lock the password of {name}", "usermod", ["--lock", "--", name]));
-        }
-    }
-
-    private void WriteHash(string name, string? hash, bool locked)
-    {
-        if (!shadow.Has(name))
-        {
-            shadow.Add(name, "*", "", "0", "99999", "7", "", "", "");
-        }
-
-        users.Set(name, 1, users.Field(name, 1) == "x" ? null : "x");
-        shadow.Set(name, 1, locked ? "!" + (hash ?? shadow.Field(name, 1)?.TrimStart('!')) : hash);
-    }
-
-    private void RunShadowTool(SourceSpan span, string summary, string tool, ImmutableArray<string> arguments)
-    {
-        if (hasTools)
-        {
-            draft.Run(span, summary, new RunTool(tool, arguments));
-        }
-    }
-
-    private void WriteTables()
-    {
-        foreach (var (path, table) in new[] { ("/etc/group", groups), ("/etc/passwd", users) }.Where(file => file.Item2.Changed))
-        {
-            draft.Write(null, path, table.Lines);
-        }
-
-        foreach (var (path, table) in new[] { ("/etc/shadow", shadow), ("/etc/gshadow", groupShadow) })
-        {
-            if (table.Changed && (table == shadow || draft.Image.Has(path)))
-            {
-                draft.Add(null, $"Write {path}", new WritePrivateFile(path, new Secret(string.Join('\n', table.Lines) + "\n")));
-            }
-        }
     }
 }

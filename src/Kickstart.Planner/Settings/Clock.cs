@@ -10,30 +10,34 @@ internal static class Clock
 
     public static void Plan(SettingsDraft draft)
     {
-        if (draft.Document.Last<TimezoneCommand>() is not { } time)
-        {
-            return;
-        }
-
-        if (time.Zone is not null)
+        var time = draft.Document.Last<TimezoneCommand>();
+        if (time?.Zone is not null)
         {
             SetZone(draft, time.SpanOf(0), time.Zone);
         }
 
-        if (time.Utc)
+        if (time is { Utc: true })
         {
             draft.Write(time.Span, "/etc/adjtime", ["0.0 0 0.0", "0", "UTC"]);
         }
 
-        var daemons = Daemons.Select(name => Services.Find(draft, name)).OfType<string>().Distinct().ToList();
-        if (!time.NtpServers.IsEmpty)
+        var lines = draft.Document.All<TimeSourceCommand>().ToList();
+        List<Source> sources =
+        [
+            .. (time?.NtpServers ?? []).Select(host => new Source("server", host, false, time!.SpanOf("--ntpservers"))),
+            .. lines.SelectMany(line => line.Servers.Select(host => new Source("server", host, line.Nts, line.Span))
+                .Concat(line.Pools.Select(host => new Source("pool", host, line.Nts, line.Span)))),
+        ];
+        if (sources.Count > 0)
         {
-            SetServers(draft, time);
+            SetSources(draft, sources);
         }
 
-        foreach (var daemon in time.NoNtp ? daemons : time.NtpServers.IsEmpty ? [] : daemons.Take(1))
+        var off = time is { NoNtp: true } ? time.Span : lines.Find(line => line.Disable)?.Span;
+        var daemons = Daemons.Select(name => Services.Find(draft, name)).OfType<string>().Distinct();
+        foreach (var daemon in off is not null ? daemons : daemons.Take(sources.Count > 0 ? 1 : 0))
         {
-            Services.Switch(draft, time.Span, daemon, on: !time.NoNtp);
+            Services.Switch(draft, off ?? sources[0].Span, daemon, on: off is null);
         }
     }
 
@@ -58,24 +62,36 @@ internal static class Clock
         }
     }
 
-    private static void SetServers(SettingsDraft draft, TimezoneCommand time)
+    private static void SetSources(SettingsDraft draft, List<Source> sources)
     {
-        var span = time.SpanOf("--ntpservers");
-        if (Configs.FirstOrDefault(draft.Image.Has) is { } config)
+        var (span, config) = (sources[0].Span, Configs.FirstOrDefault(draft.Image.Has));
+        var hasTimesyncd = Services.Find(draft, Timesyncd) is not null;
+        if (config is not null)
         {
             draft.Write(span, config,
             [
                 .. draft.Lines(config).Select(line => line.Split(' ', '\t')[0] is "pool" or "server" ? $"#{line}" : line),
-                .. time.NtpServers.Select(server => $"server {server} iburst"),
+                .. sources.Select(source => $"{source.Kind} {source.Host} iburst{(source.Nts ? " nts" : "")}"),
             ]);
         }
-        else if (Services.Find(draft, Timesyncd) is not null)
+
+        var knowsNts = config is not null && (config != "/etc/ntp.conf" || draft.Image.Program("ntpdig") is not null);
+        if (!knowsNts && sources.Find(source => source.Nts) is { } secured)
         {
-            draft.Write(span, "/etc/systemd/timesyncd.conf.d/kickstart.conf", ["[Time]", $"NTP={string.Join(' ', time.NtpServers)}"]);
+            draft.Report(SettingsCodes.Unprotected.At(secured.Span, "--nts needs chrony or NTPsec, and the image has neither",
+                "add the package chrony to the image; or remove --nts, and set it up in %post"));
         }
-        else
+        else if (config is null && hasTimesyncd)
         {
-            draft.Lacks(span, "--ntpservers has no effect: the image has no NTP client", $"add chrony or {Timesyncd} to the image");
+            draft.Write(span, "/etc/systemd/timesyncd.conf.d/kickstart.conf",
+                ["[Time]", $"NTP={string.Join(' ', sources.Select(source => source.Host))}"]);
+        }
+        else if (config is null)
+        {
+            draft.Lacks(span, "the time servers have no effect: the image has no NTP client", $"add chrony or {Timesyncd} to the image");
         }
     }
+
+    /// <param name="Kind">"server" or "pool".</param>
+    private sealed record Source(string Kind, string Host, bool Nts, SourceSpan Span);
 }

@@ -6,7 +6,7 @@ internal static class HomeFolder
     /// <param name="made">Whether useradd has made it, if it was missing.</param>
     public static void Prepare(SettingsDraft draft, UserCommand user, string home, uint uid, uint gid, bool made)
     {
-        var (span, owner) = (user.Span, draft.Facts.OwnerOf(home));
+        var (span, owner) = (user.Span, draft.Image.OwnerOf(home));
         var give = new RunTool("chown", ["-hR", $"{uid}:{gid}", home]);
         if (!draft.Image.Has(home))
         {

@@ -8,6 +8,9 @@ internal static class HostNameAndIds
 {
     private const string SystemdSeed = "/var/lib/systemd/random-seed", DbusId = "/var/lib/dbus/machine-id";
 
+    private const string IscsiName = "/etc/iscsi/initiatorname.iscsi";
+    private const UnixFileMode ReadOnly = (UnixFileMode)0b100_100_100;
+
     // Each is made again by its owner when it is missing.
     private static readonly string[] Leftovers =
     [
@@ -18,18 +21,18 @@ internal static class HostNameAndIds
     public static void Plan(SettingsDraft draft)
     {
         var image = draft.Image;
-        var systemd = image.Program("systemctl") is not null;
+        var systemd = image.HasSystemd;
 
         // Not left for the first boot to make: systemd would then apply its presets, and undo the 'services' command.
         var id = MachineId(image);
         if (systemd || image.Has("/etc/machine-id"))
         {
-            draft.Write(null, "/etc/machine-id", [id], (UnixFileMode)0b100_100_100);
+            draft.Write(null, "/etc/machine-id", [id], ReadOnly);
         }
 
         if (image.Has(DbusId) && image.Resolve(DbusId) != image.Resolve("/etc/machine-id") && !draft.IsKept(DbusId))
         {
-            draft.Write(null, DbusId, [id]);
+            draft.Write(null, DbusId, [id], ReadOnly);
         }
 
         if ((systemd || image.Has(SystemdSeed)) && !draft.IsKept(SystemdSeed))
@@ -40,18 +43,68 @@ internal static class HostNameAndIds
 
         Array.ForEach(Leftovers, draft.Remove);
         HostKeys(draft);
+        StorageHostNames(draft);
+        HostName(draft);
     }
 
+    /// <summary>The name that the file gives, else the one that the installer was given.</summary>
+    public static string? NameOf(SettingsDraft draft) => NamingLine(draft)?.Hostname ?? draft.Installer.HostName;
+
     /// <summary>A random UUID without dashes, the same for the same facts.</summary>
-    public static string MachineId(ImageFacts image)
+    public static string MachineId(ImageFacts image) => RandomUuid(image, "machine-id").ToString("N");
+
+    private static NetworkCommand? NamingLine(SettingsDraft draft) =>
+        draft.Document.All<NetworkCommand>().LastOrDefault(line => line.Hostname is not null);
+
+    private static Guid RandomUuid(ImageFacts image, string purpose)
     {
-        var hex = Convert.ToHexStringLower(Derive(image, "machine-id"));
-        return $"{hex[..12]}4{hex[13..16]}8{hex[17..32]}";
+        var hex = Convert.ToHexStringLower(Derive(image, purpose));
+        return Guid.Parse($"{hex[..12]}4{hex[13..16]}8{hex[17..32]}");
+    }
+
+    /// <summary>The image's own name is usually that of the machine that built it.</summary>
+    private static void HostName(SettingsDraft draft)
+    {
+        var (host, span) = (NameOf(draft), NamingLine(draft)?.SpanOf("--hostname"));
+        if (host is null)
+        {
+            draft.Remove("/etc/hostname");
+        }
+        else
+        {
+            draft.Write(span, "/etc/hostname", [host]);
+        }
+
+        // Debian finds its own name in this file, and sudo complains when it is not there.
+        var lines = draft.Image.IsDebian ? draft.Lines("/etc/hosts") : [];
+        var others = lines.Where(line => line.Split(' ', '\t')[0] != "127.0.1.1").ToList();
+        if (draft.Image.IsDebian && (host is not null || others.Count < lines.Length))
+        {
+            string[] own = host is null ? [] : [$"127.0.1.1\t{string.Join(' ', new[] { host, host.Split('.')[0] }.Distinct())}"];
+            draft.Write(span, "/etc/hosts", [.. others.DefaultIfEmpty("127.0.0.1\tlocalhost"), .. own]);
+        }
+    }
+
+    /// <summary>A storage array would take two machines with one name for one, and give both the same volumes.</summary>
+    private static void StorageHostNames(SettingsDraft draft)
+    {
+        if (ShellSettings.Get(draft.Read(IscsiName), "InitiatorName") is { } old)
+        {
+            var authority = old.StartsWith("iqn.", StringComparison.Ordinal) ? old.Split(':')[0] : "iqn.2005-03.org.open-iscsi";
+            draft.Write(null, IscsiName, [$"InitiatorName={authority}:{RandomUuid(draft.Image, "iscsi").ToString("N")[..12]}"]);
+        }
+
+        if (draft.Image.Has("/etc/nvme/hostnqn") || draft.Image.Has("/etc/nvme/hostid"))
+        {
+            var id = RandomUuid(draft.Image, "nvme");
+            draft.Write(null, "/etc/nvme/hostnqn", [$"nqn.2014-08.org.nvmexpress:uuid:{id}"]);
+            draft.Write(null, "/etc/nvme/hostid", [$"{id}"]);
+        }
     }
 
     /// <summary>The machine-id is no secret, so it must tell nothing of the seed.</summary>
     private static byte[] Derive(ImageFacts image, string purpose) =>
-        HMACSHA256.HashData(image.Entropy.AsSpan(), Encoding.ASCII.GetBytes(purpose));
+        HMACSHA256.HashData(image.Installer.Entropy.AsSpan(), Encoding.ASCII.GetBytes(purpose));
 
     private static void HostKeys(SettingsDraft draft)
     {

@@ -29,7 +29,7 @@ internal static class Keyboard
         ];
 
         draft.Assign(keys.Span, "/etc/vconsole.conf", ("KEYMAP", keymap));
-        if (draft.IsDebian)
+        if (draft.Image.IsDebian)
         {
             draft.Assign(keys.Span, "/etc/default/keyboard",
                 [("XKBMODEL", "\"pc105\""), .. xkb.Select(option => ($"XKB{option.Name.ToUpperInvariant()}", $"\"{option.Value}\""))]);
@@ -44,11 +44,11 @@ internal static class Keyboard
             ]);
         }
 
-        var loader = draft.IsDebian ? "setupcon" : "loadkeys";
+        var loader = draft.Image.IsDebian ? "setupcon" : "loadkeys";
         if (keymap != "us" && draft.Image.Program(loader) is null)
         {
             draft.Lacks(keys.Span, $"the keyboard is recorded, but the console keeps the US layout: the image has no {loader}",
-                $"add {(draft.IsDebian ? "console-setup" : "kbd")} to the image");
+                $"add {(draft.Image.IsDebian ? "console-setup" : "kbd")} to the image");
         }
     }
 

@@ -11,7 +11,7 @@ internal static class Locale
         }
 
         var (image, span) = (draft.Image, lang.Span);
-        string[] files = draft.IsDebian ? ["/etc/default/locale", "/etc/locale.conf"] : ["/etc/locale.conf"];
+        string[] files = draft.Image.IsDebian ? ["/etc/default/locale", "/etc/locale.conf"] : ["/etc/locale.conf"];
         foreach (var file in files.DistinctBy(image.Resolve))
         {
             draft.Assign(span, file, ("LANG", Spell(lang.Locale, image).Name));

@@ -12,18 +12,23 @@ internal static class Selinux
 
     public static void Plan(SettingsDraft draft)
     {
-        if (draft.Document.Last<SelinuxCommand>() is not { } selinux)
+        if (draft.Document.Last<SelinuxCommand>() is not { } selinux || !draft.IsDue("selinux"))
         {
             return;
         }
 
-        if (draft.Image.Has(Config))
+        if (draft.Image.Has(Config) && (selinux.Mode == SelinuxMode.Disabled || !draft.Image.List($"{PolicyFolder(draft)}/policy").IsEmpty))
         {
             draft.Assign(selinux.Span, Config, ("SELINUX", Word(selinux.Mode)));
         }
-        else if (selinux.Mode != SelinuxMode.Disabled)
+        else if (selinux.Mode == SelinuxMode.Enforcing)
         {
-            draft.Lacks(selinux.Span, $"SELinux stays off: the image has no {Config}", "add an SELinux policy to the image");
+            draft.Refuse(selinux.Span, "SELinux would stay off: the image has no policy in /etc/selinux",
+                draft.Image.IsDebian ? "selinux-policy-default" : "selinux-policy-targeted", "selinux");
+        }
+        else if (selinux.Mode == SelinuxMode.Permissive)
+        {
+            draft.Lacks(selinux.Span, "SELinux stays off: the image has no policy in /etc/selinux", "add one");
         }
     }
 
@@ -59,9 +64,12 @@ internal static class Selinux
         }
     }
 
+    private static string PolicyFolder(SettingsDraft draft) =>
+        $"/etc/selinux/{ShellSettings.Get(draft.Read(Config), "SELINUXTYPE") ?? "targeted"}";
+
     private static string? Contexts(SettingsDraft draft)
     {
-        var file = $"/etc/selinux/{ShellSettings.Get(draft.Read(Config), "SELINUXTYPE")}/contexts/files/file_contexts";
+        var file = $"{PolicyFolder(draft)}/contexts/files/file_contexts";
         return draft.Image.Has(file) && draft.Image.Program("setfiles") is not null ? file : null;
     }
 }

@@ -4,6 +4,7 @@ namespace Kickstart.Planner.Settings;
 internal static class Services
 {
     private static readonly string[] UnitFolders = ["/etc/systemd/system", "/usr/lib/systemd/system", "/lib/systemd/system"];
+    private static readonly string[] WantingTargets = ["multi-user", "sysinit"];
     private static readonly string[] UnitTypes = [".service", ".socket", ".timer", ".target", ".path", ".mount", ".automount", ".swap"];
 
     public static void Plan(SettingsDraft draft)
@@ -35,8 +36,7 @@ internal static class Services
         var image = draft.Image;
         var unit = UnitTypes.Contains(Path.GetExtension(name)) ? name : $"{name}.service";
         var file = unit.Split('@') is [var template, _] ? $"{template}@{Path.GetExtension(unit)}" : unit;
-        if (image.Program("systemctl") is not null
-            && UnitFolders.Select(folder => $"{folder}/{file}").FirstOrDefault(image.Has) is { } path)
+        if (image.HasSystemd && UnitFolders.Select(folder => $"{folder}/{file}").FirstOrDefault(image.Has) is { } path)
         {
             return file == unit && Path.GetFileName(image.Resolve(path)) is var real and not "null" ? real : unit;
         }
@@ -50,18 +50,22 @@ internal static class Services
         var services = draft.Document.All<ServicesCommand>().ToList();
         string[] names = [name, $"{name}.service"];
         return services.Exists(line => line.Enabled.Intersect(names).Any())
-            || (!services.Exists(line => line.Disabled.Intersect(names).Any())
-                && draft.Image.Has($"/etc/systemd/system/multi-user.target.wants/{name}.service"));
+            || (!services.Exists(line => line.Disabled.Intersect(names).Any()) && IsEnabledIn(draft.Image, name));
     }
 
-    public static void Switch(SettingsDraft draft, SourceSpan span, string service, bool on)
+    private static bool IsEnabledIn(ImageFacts image, string name) => image.HasSystemd
+        ? WantingTargets.Any(target => image.Has($"/etc/systemd/system/{target}.target.wants/{name}.service"))
+        : image.List("/etc/runlevels").Any(level => image.Has($"/etc/runlevels/{level}/{name}"))
+            || image.List("/etc/rcS.d").Concat(image.List("/etc/rc2.d")).Any(link => link is ['S', _, _, .. var rest] && rest == name);
+
+    public static void Switch(SettingsDraft draft, SourceSpan? span, string service, bool on, bool required = false)
     {
         var verb = on ? "enable" : "disable";
         var tool = draft.Image.Program("rc-update") is not null ? new RunTool("rc-update", [on ? "add" : "del", service, "default"])
-            : draft.Image.Program("systemctl") is null && draft.IsDebian ? new RunTool("update-rc.d", [service, verb])
+            : !draft.Image.HasSystemd && draft.Image.IsDebian ? new RunTool("update-rc.d", [service, verb])
 
             // With a root, systemctl only changes links, and never looks for a running systemd.
             : new RunTool("systemctl", ["--root=/", verb, "--", service]);
-        draft.Run(span, $"{(on ? "Enable" : "Disable")} {service}", tool with { Optional = true });
+        draft.Run(span, $"{(on ? "Enable" : "Disable")} {service}", tool with { Optional = !required });
     }
 }

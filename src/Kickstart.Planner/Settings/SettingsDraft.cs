@@ -9,17 +9,23 @@ internal sealed class SettingsDraft(Document document, ImageFacts image, Immutab
     private readonly List<Diagnostic> diagnostics = [];
     private readonly Dictionary<string, string> written = [];
 
+    /// <summary>For the preview.</summary>
+    public List<string> Notes { get; } = [];
+
+    public bool IsAfterPost { get; init; }
+
     public Document Document => document;
 
     public ImageFacts Image => image;
 
-    public SettingsFacts Facts => image.Settings;
+    public InstallerFacts Installer => image.Installer;
 
     public ImmutableArray<Device> Devices => devices;
 
     public ImmutableArray<string> KeptMounts { get; } = PayloadPlanner.KeptMounts(devices);
 
-    public bool IsDebian => image.Has("/etc/debian_version");
+    /// <summary>Whether it is the time for a setting. One whose needs a %post provides comes after that, and any other before.</summary>
+    public bool IsDue(params IEnumerable<string> needs) => document.PostProvides(needs) == IsAfterPost;
 
     public bool IsKept(string path) => KeptMounts.Any(mount => PayloadPlanner.IsWithin(image.Resolve(path), image.Resolve(mount)));
 
@@ -34,7 +40,7 @@ internal sealed class SettingsDraft(Document document, ImageFacts image, Immutab
     public void Write(SourceSpan? source, string path, IEnumerable<string> lines, UnixFileMode mode = Public)
     {
         var text = written[image.Resolve(path)] = string.Concat(lines.Select(line => line + "\n"));
-        Add(source, $"Write {path}", new WriteFile(path, text) { Mode = mode });
+        Add(source, $"Write {path}", new WriteFile(path, text) { Mode = mode, IsShown = mode == Public });
     }
 
     /// <summary>Sets <c>KEY=value</c> lines, and keeps the rest of the file. The values must need no quoting.</summary>
@@ -44,9 +50,12 @@ internal sealed class SettingsDraft(Document document, ImageFacts image, Immutab
         .. settings.Select(setting => $"{setting.Key}={setting.Value}"),
     ]);
 
+    public void Append(SourceSpan? source, string path, IEnumerable<string> lines, UnixFileMode mode = Public) =>
+        Add(source, $"Add to {path}", new AppendLines(path, [.. lines], mode));
+
     public void Remove(string path)
     {
-        if (image.Has(path) && !IsKept(path))
+        if (!IsKept(path) && image.Has(path))
         {
             Add(null, $"Remove the image's {path}", new RemoveFile(path));
         }
@@ -68,7 +77,13 @@ internal sealed class SettingsDraft(Document document, ImageFacts image, Immutab
 
     public void Lacks(SourceSpan? source, string message, string help) => Report(SettingsCodes.ImageLacks.At(source, message, help));
 
+    /// <summary>Refuses a line that protects the machine, because the image lacks a package that a %post may be declared to add.</summary>
+    public void Refuse(SourceSpan source, string message, string package, string provided) => Report(SettingsCodes.Unprotected.At(
+        source, message, IsAfterPost
+            ? $"let %post install {package}, as its --provides says"
+            : $"add the package {package} to the image, or if %post installs it, write '%post --provides={provided}'"));
+
     public void Report(Diagnostic diagnostic) => diagnostics.Add(diagnostic);
 
-    public SettingsPlan ToPlan() => new([.. actions], [.. diagnostics]);
+    public SettingsPlan ToPlan() => new([.. actions], [.. diagnostics], [.. Notes]);
 }

@@ -1,12 +1,13 @@
 namespace Kickstart.Planner.Settings;
 
 /// <summary>Actions that run in order.</summary>
-internal sealed record SettingsPlan(ImmutableArray<PlanAction> Actions, ImmutableArray<Diagnostic> Diagnostics);
+internal sealed record SettingsPlan(
+    ImmutableArray<PlanAction> Actions, ImmutableArray<Diagnostic> Diagnostics, ImmutableArray<string> Notes);
 
-/// <summary>Turns the file's accounts, region, network, services and SELinux mode into changes to the unpacked image.</summary>
+/// <summary>Turns the file's accounts, region, network, services and protections into changes to the image.</summary>
 internal static class SettingsPlanner
 {
-    /// <summary>What is wrong whatever the image holds, for the first plan: it must be refused before a disk is written.</summary>
+    /// <summary>What is wrong whatever the image holds.</summary>
     public static ImmutableArray<Diagnostic> Check(Document document) =>
         document.Last<LiveImgCommand>() is not null || !document.UnresolvedIncludes.IsEmpty ? [.. SettingsCheck.Run(document)]
 
@@ -21,22 +22,24 @@ internal static class SettingsPlanner
     [
         "Make a fresh machine-id, SSH host keys and random seed",
         .. document.Typed.Select(Describe).OfType<string>(),
+        Logins.Intention(document),
     ];
 
     public static SettingsPlan Plan(Document document, ImageFacts image, ImmutableArray<Device> devices)
     {
-        if (SettingsCheck.Run(document).ToImmutableArray() is [_, ..] errors)
-        {
-            return new SettingsPlan([], errors);
-        }
-
         var draft = new SettingsDraft(document, image, devices);
         HostNameAndIds.Plan(draft);
+
+        // Before any password is hashed.
+        Authentication.Plan(draft);
         Accounts.Plan(draft);
         Clock.Plan(draft);
         Locale.Plan(draft);
         Keyboard.Plan(draft);
         NetworkSettings.Plan(draft);
+        Firewall.Plan(draft);
+        Certificates.Plan(draft);
+        CloudInit.Plan(draft);
 
         // Last, so that the file's own word on a service outranks what another setting did to it.
         Services.Plan(draft);
@@ -44,10 +47,14 @@ internal static class SettingsPlanner
         return draft.ToPlan();
     }
 
-    /// <summary>What must follow every other write, those of %post included.</summary>
+    /// <summary>What has waited for %post, and what must follow every other write.</summary>
     public static SettingsPlan Finish(Document document, ImageFacts image, ImmutableArray<Device> devices)
     {
-        var draft = new SettingsDraft(document, image, devices);
+        var draft = new SettingsDraft(document, image, devices) { IsAfterPost = true };
+        SshAccess.AuthorizeKeys(draft, users: null);
+        NetworkSettings.Plan(draft);
+        Firewall.Plan(draft);
+        Selinux.Plan(draft);
         Selinux.Relabel(draft);
         return draft.ToPlan();
     }
@@ -59,12 +66,19 @@ internal static class SettingsPlanner
         UserCommand user => $"Add the user {user.Name}",
         SshKeyCommand key => $"Authorize an SSH key for {key.UserName}",
         TimezoneCommand time => time.Zone is null ? "Set up the clock" : $"Set the time zone to {time.Zone}",
+        TimeSourceCommand { Disable: true } => "Do not set the clock from the network",
+        TimeSourceCommand time => $"Take the time from {Words.List(time.Servers.Concat(time.Pools))}",
+        FirewallCommand { Mode: FirewallMode.Disabled } => "Turn the firewall off",
+        FirewallCommand { Mode: FirewallMode.Enabled } firewall => Firewall.Describe(firewall),
+        AuthCommand auth => $"Carry out '{auth.Source.Name}'",
+        CertificateCommand certificate => $"Install the certificate {certificate.FileName}",
         LangCommand lang => $"Set the language to {lang.Locale}",
         KeyboardCommand keys => $"Set the keyboard to {keys.Keymap ?? string.Join(", ", keys.XLayouts)}",
         ServicesCommand services => "Services: " + string.Join(", ",
             services.Disabled.Select(name => $"disable {name}").Concat(services.Enabled.Select(name => $"enable {name}"))),
         SelinuxCommand selinux => $"Set SELinux to {Selinux.Word(selinux.Mode)}",
         NetworkCommand { HostnameOnly: true } network => $"Name the host {network.Hostname}",
+        NetworkCommand { IsAlias: true } network => $"Give {network.Device} the further address {network.Ip}",
         NetworkCommand network => $"Configure {(network.Device is null or "link" ? "the wired network" : network.Device)}"
             + (network.VlanId is { } vlan ? $", VLAN {vlan}," : "")
             + (network.NoIpv4 ? " without IPv4" : network.Protocol == BootProtocol.Static ? $" as {network.Ip}" : " by DHCP")

@@ -5,26 +5,39 @@ internal static class SshAccess
 {
     private const string Config = "/etc/ssh/sshd_config";
 
-    public static void Plan(SettingsDraft draft, AccountTable users)
-    {
-        foreach (var keys in draft.Document.All<SshKeyCommand>().GroupBy(key => key.UserName))
-        {
-            Authorize(draft, users, keys.Key, [.. keys]);
-        }
+    /// <summary>Returns the users whose keys are installed.</summary>
+    /// <param name="users">Null for those that the system has now.</param>
+    public static List<string> AuthorizeKeys(SettingsDraft draft, AccountTable? users) =>
+    [
+        .. draft.Document.All<SshKeyCommand>().Where(key => draft.IsDue(key.UserName)).GroupBy(key => key.UserName)
+            .Where(keys => Authorize(draft, users ?? new(draft.Lines("/etc/passwd")), keys.Key, [.. keys])).Select(keys => keys.Key),
+    ];
 
+    public static void AllowRoot(SettingsDraft draft)
+    {
         if (draft.Document.Last<RootPwCommand>() is { AllowSsh: true } root)
         {
             AllowRoot(draft, root.SpanOf("--allow-ssh"));
         }
     }
 
-    private static void Authorize(SettingsDraft draft, AccountTable users, string name, SshKeyCommand[] keys)
+    /// <summary>The ports that the image's sshd listens on, where it is told any.</summary>
+    public static IEnumerable<ushort> Ports(SettingsDraft draft) =>
+        from file in draft.Image.List($"{Config}.d").Select(name => $"{Config}.d/{name}").Append(Config)
+        from line in draft.Lines(file)
+        let words = line.Split([' ', '\t', '='], StringSplitOptions.RemoveEmptyEntries)
+        where words is [var key, var port, ..] && key.Equals("Port", StringComparison.OrdinalIgnoreCase) && ushort.TryParse(port, out _)
+        select ushort.Parse(words[1]);
+
+    private static bool Authorize(SettingsDraft draft, AccountTable users, string name, SshKeyCommand[] keys)
     {
         var span = keys[0].Span;
         if (users.Field(name, 5) is not ['/', ..] home)
         {
-            draft.Report(SettingsCodes.Account.At(span, $"the key is not installed: there is no user {name}", $"add 'user --name={name}'"));
-            return;
+            draft.Report(SettingsCodes.NoSuchUser.At(span, $"there will be no user {name} for this key", draft.IsAfterPost
+                ? "let %post add that user, as its --provides says"
+                : $"add 'user --name={name}', or if %post adds that user, write '%post --provides={name}'"));
+            return false;
         }
 
         // A kept home is its user's to fill, and a link there could lead our write to any file of the system.
@@ -33,16 +46,10 @@ internal static class SshAccess
         if (draft.IsKept(home) && draft.Image.Resolve(file) != $"{draft.Image.Resolve(home)}/.ssh/authorized_keys")
         {
             draft.Report(SettingsCodes.Account.At(span, $"the key is not installed: {file} leads through a link", "add it in %post"));
-            return;
+            return false;
         }
 
-        var present = draft.Lines(file);
-        if (keys.Select(key => key.Key.Trim()).Except(present.Select(line => line.Trim())).ToList() is not [_, ..] added)
-        {
-            return;
-        }
-
-        draft.Write(span, file, [.. present, .. added], SettingsDraft.Private);
+        draft.Append(span, file, keys.Select(key => key.Key.Trim()), SettingsDraft.Private);
         if (new[] { folder, file }.Where(path => !draft.Image.Has(path)).ToArray() is [var top, ..] made)
         {
             var owner = $"{users.Field(name, 2)}:{users.Field(name, 3)}";
@@ -50,6 +57,8 @@ internal static class SshAccess
             draft.Run(span, $"Make {top} private", new RunTool("chmod", ["go=", top]));
             Selinux.LabelOnKept(draft, span, top);
         }
+
+        return true;
     }
 
     private static void AllowRoot(SettingsDraft draft, SourceSpan span)

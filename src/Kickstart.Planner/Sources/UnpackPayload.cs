@@ -21,4 +21,7 @@ internal sealed record UnpackPayload(MaskedUrl Url) : PlanAction
 
     /// <summary>The mount points of FAT file systems, which hold no owners, modes or links.</summary>
     public ImmutableArray<string> FatMounts { get; init; } = [];
+
+    /// <summary>Whether the image's file at this path takes the place of a kept one. A kernel must match its modules.</summary>
+    public static bool Replaces(string path) => TreePath.Parent(path) == "/boot";
 }

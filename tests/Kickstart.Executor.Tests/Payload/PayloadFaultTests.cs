@@ -12,6 +12,7 @@ public sealed class PayloadFaultTests : IDisposable
 
     private readonly ScratchFolder folder = new();
     private readonly List<TransferProgress> progress = [];
+    private long room = long.MaxValue;
 
     public PayloadFaultTests() => Directory.CreateDirectory(Target);
 
@@ -35,12 +36,12 @@ public sealed class PayloadFaultTests : IDisposable
     }
 
     [Theory, MemberData(nameof(Compressors))]
-    public async Task A_truncated_image_fails_and_leaves_no_kernel_or_init(string compressor)
+    public async Task A_truncated_image_is_refused_before_any_write(string compressor)
     {
         var image = await CompressAsync(Os(), compressor);
 
         Assert.Equal("KS0708", (await FailAsync(image[..^(image.Length / 10)])).Code);
-        AssertNothingBoots();
+        AssertNothingIsWritten();
     }
 
     [Theory]
@@ -53,7 +54,7 @@ public sealed class PayloadFaultTests : IDisposable
         image[image.Length / 2] ^= 1;
 
         Assert.Equal("KS0708", (await FailAsync(image)).Code);
-        AssertNothingBoots();
+        AssertNothingIsWritten();
     }
 
     [Fact]
@@ -63,15 +64,52 @@ public sealed class PayloadFaultTests : IDisposable
     [Theory]
     [InlineData("cat")]
     [InlineData("zstd")]
-    public async Task A_wrong_checksum_fails_and_leaves_no_kernel_or_init(string compressor)
+    public async Task A_wrong_checksum_is_refused_before_any_write(string compressor)
     {
         var image = await CompressAsync(Os(), compressor);
         var failure = await FailAsync(image, Sha256([]));
 
         Assert.Equal(("KS0706", Line), (failure.Code, failure.Span));
         Assert.Contains(Sha256(image), failure.Message);
+        AssertNothingIsWritten();
+    }
+
+    [Theory]
+    [InlineData(long.MaxValue, 1)]
+    [InlineData(1 << 20, 2)]
+    public async Task An_image_is_fetched_twice_only_when_there_is_no_room_for_it(long bytes, int downloads)
+    {
+        using var server = new ScriptedServer(request => request.Serve(Os()));
+        room = bytes;
+
+        Assert.Empty(await InstallAsync(server.Url));
+        Assert.Equal(downloads, server.Requests.Count);
+        Assert.Equal(Data, File.ReadAllBytes($"{Target}/usr/data"));
+        Assert.Empty(Directory.GetFileSystemEntries(folder.PathTo("copies")));
+    }
+
+    [Fact]
+    public async Task A_second_reading_that_differs_fails_and_leaves_no_kernel_or_init()
+    {
+        var changed = Tar(Regular("boot/vmlinuz"), Regular("sbin/init"), Regular("usr/data", [.. Data.Reverse()]));
+        using var server = new ScriptedServer(request => request.Serve(request.Number == 0 ? Os() : changed));
+        room = 0;
+
+        Assert.Contains("changed", (await Assert.ThrowsAsync<RunException>(() => InstallAsync(server.Url))).Message);
         Assert.True(File.Exists($"{Target}/usr/data"));
         AssertNothingBoots();
+    }
+
+    [Fact]
+    public async Task An_image_with_more_files_than_the_memory_can_list_is_still_verified()
+    {
+        File.WriteAllBytes(folder.PathTo("os.tar"), Os());
+        using var installer = Installer(folder.PathTo("os.tar"), null);
+
+        var reading = await installer.InspectAsync(How() with { IndexMemory = 300 }, _ => { }, default);
+
+        Assert.Equal((Sha256(Os()), null), (reading.Sha256, reading.Files));
+        Assert.StartsWith("the list of its files does not fit", reading.Obstacle);
     }
 
     [Fact]
@@ -90,10 +128,10 @@ public sealed class PayloadFaultTests : IDisposable
     public async Task An_archive_larger_than_the_target_is_refused_before_any_write()
     {
         using var server = new ScriptedServer(request => request.Serve(Os()));
-        await using var installer = new PayloadInstaller(new(new MaskedUrl(server.Url)) { Room = ByteSize.MiB(2) }, Logger.None);
+        using var installer = new PayloadInstaller(new(new MaskedUrl(server.Url)) { Room = ByteSize.MiB(2) }, Logger.None);
 
         Assert.EndsWith("is 3 MiB, and the file systems hold 2 MiB in all",
-            (await Assert.ThrowsAsync<RunException>(() => installer.CheckAsync(default))).Message);
+            (await Assert.ThrowsAsync<RunException>(() => installer.InspectAsync(How(), _ => { }, default))).Message);
     }
 
     [Theory]
@@ -115,17 +153,24 @@ public sealed class PayloadFaultTests : IDisposable
     public async Task A_missing_local_image_is_refused_before_any_write(string url, string cause) =>
         Assert.EndsWith(cause, (await RefuseAsync(url.Replace("{0}", folder.Path))).Message);
 
-    [Fact]
-    public async Task Cancelling_ends_a_stalled_install()
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public async Task Cancelling_ends_a_stalled_reading(int whole)
     {
         var image = await CompressAsync(Os(), "zstd");
-        using var server = new ScriptedServer(request => request.Serve(image) with { Only = image.Length / 2, Stalls = true });
+        using var server = new ScriptedServer(request =>
+            request.Number < whole ? request.Serve(image) : request.Serve(image) with { Only = image.Length / 2, Stalls = true });
         using var interrupt = new CancellationTokenSource();
-        await using var installer = Installer(server.Url, null);
-        await installer.CheckAsync(interrupt.Token);
+        using var installer = Installer(server.Url, null);
+        room = 0;
 
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(
-            () => installer.UnpackAsync(Target, _ => interrupt.Cancel(), interrupt.Token));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(async () =>
+        {
+            await installer.InspectAsync(How(), whole == 0 ? _ => interrupt.Cancel() : _ => { }, interrupt.Token);
+            await installer.UnpackAsync(Target, _ => interrupt.Cancel(), interrupt.Token);
+        });
+        Assert.Equal(whole + 1, server.Requests.Count);
         AssertNothingBoots();
     }
 
@@ -202,16 +247,19 @@ public sealed class PayloadFaultTests : IDisposable
     private static PayloadInstaller Installer(string url, string? checksum) =>
         new(new UnpackPayload(new MaskedUrl(url)) { Checksum = checksum, Source = Line }, Logger.None);
 
-    private static async Task<Diagnostic> RefuseAsync(string url, string? checksum = null)
+    private InspectionOptions How() =>
+        new(Directory.CreateDirectory(folder.PathTo("copies")).FullName, room, long.MaxValue) { IsForInstall = true };
+
+    private async Task<Diagnostic> RefuseAsync(string url, string? checksum = null)
     {
-        await using var installer = Installer(url, checksum);
-        return (await Assert.ThrowsAsync<RunException>(() => installer.CheckAsync(default))).Diagnostic;
+        using var installer = Installer(url, checksum);
+        return (await Assert.ThrowsAsync<RunException>(() => installer.InspectAsync(How(), _ => { }, default))).Diagnostic;
     }
 
     private async Task<ImmutableArray<Diagnostic>> InstallAsync(string url, string? checksum = null)
     {
-        await using var installer = Installer(url, checksum);
-        await installer.CheckAsync(default);
+        using var installer = Installer(url, checksum);
+        await installer.InspectAsync(How(), progress.Add, default);
         return await installer.UnpackAsync(Target, progress.Add, default);
     }
 
@@ -220,6 +268,8 @@ public sealed class PayloadFaultTests : IDisposable
         using var server = new ScriptedServer(request => request.Serve(image));
         return (await Assert.ThrowsAsync<RunException>(() => InstallAsync(server.Url, checksum))).Diagnostic;
     }
+
+    private void AssertNothingIsWritten() => Assert.Empty(Directory.GetFileSystemEntries(Target));
 
     private void AssertNothingBoots() => Assert.False(File.Exists($"{Target}/boot/vmlinuz") || File.Exists($"{Target}/sbin/init"));
 }

@@ -37,7 +37,7 @@ public sealed class PreflightTests
             Requires = new(["sh"], ["no_such_module"]),
         };
         var document = new Document("web.ks") { Scripts = [new(ScriptKind.PreInstall, [], Bench.Line7) { Interpreter = "/no/python" }] };
-        await Assert.ThrowsAsync<RunException>(() => new Preflight(bench.Run, document, plan).CheckAsync(null, default));
+        await Assert.ThrowsAsync<RunException>(() => new Preflight(bench.Run, document, plan).CheckAsync(default));
         Assert.Equal(["KS0601", "KS0602", "KS0603", "KS0603", "KS0604"], bench.Run.Reporter.Diagnostics.Select(found => found.Code));
         Assert.Equal(Bench.Line7, bench.Run.Reporter.Diagnostics[0].Span);
     }
@@ -51,7 +51,7 @@ public sealed class PreflightTests
 
         // Made-up names, so that the test loads nothing into this kernel.
         var plan = PlanOf() with { Requires = new([], ["no_such_cipher", "no_such_mode"]) };
-        var refusal = await Assert.ThrowsAsync<RunException>(() => new Preflight(bench.Run, file, plan).CheckAsync(null, default));
+        var refusal = await Assert.ThrowsAsync<RunException>(() => new Preflight(bench.Run, file, plan).CheckAsync(default));
 
         Assert.Contains("camellia_generic", needed);
         Assert.Equal("build the boot image again with '--module no_such_cipher --module no_such_mode'", refusal.Diagnostic.Help);

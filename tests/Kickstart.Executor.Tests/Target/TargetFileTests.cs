@@ -13,9 +13,9 @@ public sealed class TargetFileTests : IDisposable
         folder.Write("root/source", "theirs");
         File.CreateSymbolicLink(folder.PathTo("root/boot"), folder.PathTo("outside"));
 
-        Assert.False(ImageInspector.Inspect(Target, RunMode.DiskImage).Has("/boot/kernel"));
+        Assert.False(new TreeFacts(new FolderTree(Target.Path)).Has("/boot/kernel"));
         FileActions.Run(new CopyFile("/source", "/boot/kernel"), Target);
-        Assert.Equal("theirs", ImageInspector.Inspect(Target, RunMode.DiskImage).Read("/boot/kernel"));
+        Assert.Equal("theirs", new TreeFacts(new FolderTree(Target.Path)).Read("/boot/kernel"));
         FileActions.Run(new RemoveFile("/boot/kernel"), Target);
 
         Assert.Empty(Target.List("/boot"));
@@ -25,10 +25,20 @@ public sealed class TargetFileTests : IDisposable
     [Fact]
     public void Each_install_gets_randomness_of_its_own()
     {
-        folder.Write("root/etc/os-release", "");
         Assert.NotEqual(Entropy(), Entropy());
 
-        byte[] Entropy() => [.. ImageInspector.Inspect(Target, RunMode.DiskImage).Entropy];
+        static byte[] Entropy() => [.. InstallerProbe.Read(new(), new Inventory([]), RunMode.DiskImage).Entropy];
+    }
+
+    [Fact]
+    public void Lines_are_added_without_a_change_to_the_bytes_that_are_there()
+    {
+        byte[] kept = [.. "ssh-rsa A "u8, 0xfc, .. "\r\nssh-rsa B"u8];
+        File.WriteAllBytes(folder.Write("root/keys", ""), kept);
+
+        FileActions.Run(new AppendLines("/keys", ["ssh-rsa B", "ssh-rsa C"]), Target);
+
+        Assert.Equal([.. kept, .. "\nssh-rsa C\n"u8], File.ReadAllBytes(folder.PathTo("root/keys")));
     }
 
     [Fact]

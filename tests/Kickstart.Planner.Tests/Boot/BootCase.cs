@@ -56,11 +56,11 @@ internal sealed class BootCase
 
     public Plan First { get; }
 
-    public SystemPlan Second(ImageFacts facts) => SystemPlanner.Plan(document, First, facts, options);
+    public SystemPlan Second(ImageFacts facts) => SystemPlanner.Plan(new BootInputs(document, First, facts, options));
 
     public SystemPlan Second(Dictionary<string, string> files) => Second(new ListedImage(files));
 
-    public SystemPlan Finish(ImageFacts facts) => SystemPlanner.Finish(document, First, facts, options);
+    public SystemPlan Finish(ImageFacts facts) => SystemPlanner.Finish(new BootInputs(document, First, facts, options));
 
     /// <summary>The plan after a %post that has made this of the configured image.</summary>
     public SystemPlan AfterPost(Dictionary<string, string> files, Func<Dictionary<string, string>, Dictionary<string, string>> post) =>
@@ -81,7 +81,7 @@ internal sealed class BootCase
     public string Render(Dictionary<string, string> files, string installerArguments)
     {
         var (facts, later) = (new ListedImage(files), new ListedImage(Configured(files)));
-        facts.InstallerArguments = later.InstallerArguments = installerArguments;
+        facts.Installer = later.Installer = new InstallerFacts { Arguments = installerArguments };
         Assert.False(First.IsRefused, string.Join('\n', First.Diagnostics.Select(found => found.Render())));
         var text = new StringBuilder()
             .AppendJoin("", First.Actions.OfType<WriteFile>().Select(Describe))
@@ -109,6 +109,7 @@ internal sealed class BootCase
         RunTool run => $"{(run.InTarget ? "inside: " : "run: ")}{ShellWords.Join([run.Tool, .. run.Arguments])}\n" +
             (run.Input is ToolInput.Text input ? $"    < {input.Value}" : ""),
         WriteFile write => $"write {write.Path}\n{string.Concat(write.Text.TrimEnd().Split('\n').Select(line => $"    | {line}\n"))}",
+        AppendLines append => $"add to {append.Path}\n{string.Concat(append.Lines.Select(line => $"    | {line}\n"))}",
         _ => $"{action.Summary}\n",
     };
 }

@@ -97,8 +97,10 @@ public sealed class SecondPlanTests
     [InlineData("--leavebootorder", "0002,0000,0001")]
     public void The_new_entry_comes_first_unless_the_order_is_to_stay(string option, string order)
     {
-        var facts = new ListedImage(Tiny);
-        (facts.FirmwareEntries, facts.BootOrder) = ([new(0, null), new(2, "3b0a1f52-0000-4000-8000-000000000001")], [2, 7, 0]);
+        var facts = new ListedImage(Tiny)
+        {
+            Installer = new() { FirmwareEntries = [new(0, null), new(2, "3b0a1f52-0000-4000-8000-000000000001")], BootOrder = [2, 7, 0] },
+        };
 
         var calls = Tools(new BootCase($"{BootCase.Plain}bootloader {option}").Second(facts), "efibootmgr").ToList();
 

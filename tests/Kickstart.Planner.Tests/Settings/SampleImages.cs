@@ -26,6 +26,7 @@ internal static class SampleImages
                 ["/etc/systemd/system/multi-user.target.wants/NetworkManager.service"] = "",
                 ["/etc/chrony.conf"] = "pool example.org iburst\nrtcsync\n",
                 ["/etc/selinux/config"] = "SELINUX=permissive\nSELINUXTYPE=targeted\n",
+                ["/etc/selinux/targeted/policy/policy.33"] = "",
                 ["/etc/selinux/targeted/contexts/files/file_contexts"] = "",
                 ["/etc/ssh/sshd_config"] = "PermitRootLogin no\n",
                 ["/usr/lib/locale/de_DE.utf8/LC_CTYPE"] = "",
@@ -33,6 +34,7 @@ internal static class SampleImages
                 ["/var/lib/NetworkManager/secret_key"] = "shared",
             }),
         "networkd" => Image(["systemctl"], ["systemd-networkd.service", "systemd-resolved.service"], []),
+        "netplan" => Image(["systemctl", "netplan", "cloud-init"], ["systemd-networkd.service", "systemd-resolved.service"], []),
         _ => Image(Basics, [], []),
     };
 

@@ -3,7 +3,7 @@ namespace Kickstart.Planner.Tests;
 public sealed class SettingsTests
 {
     private const string Everything = """
-        rootpw --iscrypted --allow-ssh $6$salt$MARKER
+        rootpw --iscrypted --allow-ssh $1$MARKER$qJH7.N4xYta3aEG/dfqo/0
         group --name=ops --gid=1000
         user --name=ada --groups=wheel,ops,lab(2500) --password=MARKER --plaintext --gecos="Ada $(Lovelace)"
         user --name=bob --uid=1000 --homedir=/srv/bob --shell=/bin/zsh --lock
@@ -23,6 +23,8 @@ public sealed class SettingsTests
         network --device=52:54:00:AA:BB:CC --bootproto=dhcp --noipv6 --nodefroute --nodns --onboot=no
         network --device=bond0 --bondslaves=eth1,eth2 --bondopts=mode=1,miimon=100,primary=eth1,resend_igmp=2 --vlanid=7 --ipv6=dhcp
         network --device=br0 --bridgeslaves=eth3 --bridgeopts=stp=no,forward-delay=4 --noipv4
+        network --device=eth4 --ip=198.18.0.5/32 --gateway=198.18.1.1 --ipv6=2001:db8:4::5/64 --ipv6gateway=fe80::1%eth4
+        network --device=eth4:1 --ip=198.18.0.6/32
         network --device=link
         """;
 
@@ -38,9 +40,15 @@ public sealed class SettingsTests
     [InlineData("debian")]
     [InlineData("redhat")]
     [InlineData("networkd")]
+    [InlineData("netplan")]
     public Task Networks_plan_as_reviewed(string image) =>
         Verify(Render(Plan(Networks, Image(image)) is var plan
-            ? plan with { Actions = plan.Actions.RemoveAll(step => step.Source is null) } : plan))
+            ? plan with
+            {
+                Actions = plan.Actions.RemoveAll(step => step.Source is null),
+                Diagnostics = plan.Diagnostics.RemoveAll(found => found.Span is null),
+            }
+            : plan))
             .UseParameters(image);
 
     [Theory]
@@ -108,7 +116,7 @@ public sealed class SettingsTests
     public void A_user_takes_the_ids_of_a_kept_home_and_leaves_it_alone()
     {
         var image = Image("debian", "/home/ada/notes");
-        image.Settings = new SettingsFacts { OwnerOf = path => path == "/home/ada" ? (1000, 1200) : null };
+        image.Owners["/home/ada"] = (1000, 1200);
 
         var plan = Plan("user --name=bob\nuser --name=ada", image, KeptHome);
 
@@ -120,28 +128,32 @@ public sealed class SettingsTests
                 "useradd --uid 1000 --gid 1200 --shell /bin/bash --home-dir /home/ada --no-create-home -- ada",
             ],
             plan.Actions.OfType<RunTool>().Where(tool => tool.Source is not null).Select(Line));
-        Assert.Contains("stays as it is", Assert.Single(Plan("user --name=ada --uid=1500", image, KeptHome).Diagnostics).Message);
+        Assert.Contains("stays as it is",
+            Assert.Single(Plan("user --name=ada --uid=1500 --password=x", image, KeptHome).Diagnostics).Message);
     }
 
     [Fact]
     public void An_unnamed_interface_is_the_one_with_a_link_or_the_one_that_booted()
     {
         var image = Image("redhat");
-        image.InstallerArguments = "quiet BOOTIF=01-52-54-00-00-00-03\n";
-        image.Settings = new SettingsFacts { Ports = [new("eno1", "52:54:00:00:00:01", false), new("eno2", "52:54:00:00:00:02", true)] };
+        image.Installer = new InstallerFacts
+        {
+            Arguments = "quiet BOOTIF=01-52-54-00-00-00-03\n",
+            Ports = [new("eno1", "52:54:00:00:00:01", false), new("eno2", "52:54:00:00:00:02", true)],
+        };
 
         Assert.Contains("mac-address=52:54:00:00:00:02", Render(Plan("network --device=link", image)));
         Assert.Contains("mac-address=52:54:00:00:00:03", Render(Plan("network --device=bootif", image)));
         Assert.Contains("mac-address=52:54:00:00:00:01", Render(Plan("network --device=eno1 --bindto=mac", image)));
         Assert.Equal("this machine has no interface eth0, but eno1, eno2",
-            Assert.Single(Plan("network --device=eth0", image).Diagnostics).Message);
+            Assert.Single(Plan("network --device=eth0\nrootpw x", image).Diagnostics).Message);
     }
 
     [Fact]
     public void Two_installs_get_different_machine_ids()
     {
         var (one, other) = (Image("debian"), Image("debian"));
-        other.Entropy = [.. other.Entropy.Reverse()];
+        other.Installer = new InstallerFacts { Entropy = [.. other.Installer.Entropy.Reverse()] };
 
         Assert.Matches("^[0-9a-f]{32}$", HostNameAndIds.MachineId(one));
         Assert.NotEqual(HostNameAndIds.MachineId(one), HostNameAndIds.MachineId(other));
@@ -151,7 +163,7 @@ public sealed class SettingsTests
     public void Two_installs_get_different_random_seeds_that_their_machine_ids_do_not_show()
     {
         var (one, other) = (Image("debian"), Image("debian"));
-        other.Entropy = [.. other.Entropy.Reverse()];
+        other.Installer = new InstallerFacts { Entropy = [.. other.Installer.Entropy.Reverse()] };
         static string Seed(ImageFacts image) => Plan("", image).Actions.OfType<WritePrivateFile>()
             .Single(write => write.Path == "/var/lib/systemd/random-seed").Text.Reveal();
 
@@ -188,7 +200,7 @@ public sealed class SettingsTests
     private static ListedImage Image(string name, params string[] moreFiles) =>
         new ListedImage(SampleImages.Named(name).Concat(moreFiles.Select(path => KeyValuePair.Create(path, ""))).ToDictionary());
 
-    private static Document Parse(string text)
+    internal static Document Parse(string text)
     {
         var parsed = KickstartParser.Parse("test.ks", text, new ParseOptions());
         Assert.False(parsed.HasErrors, string.Join('\n', parsed.Diagnostics.Select(found => found.Render())));
@@ -200,11 +212,12 @@ public sealed class SettingsTests
 
     private static string Line(RunTool tool) => ShellWords.Join([tool.Tool, .. tool.Arguments]);
 
-    private static string Render(SettingsPlan plan) => string.Join('\n', plan.Actions.Select(action => action switch
+    internal static string Render(SettingsPlan plan) => string.Join('\n', plan.Actions.Select(action => action switch
     {
         RunTool tool => Line(tool) + (tool.Input is ToolInput.Hidden ? " < secret" : ""),
         WriteFile file => $"write {file.Path} {Convert.ToString((int)file.Mode, 8)}" + string.Concat(
             file.Text.TrimEnd('\n').Split('\n').Select(line => $"\n  | {line}".TrimEnd())),
+        AppendLines more => $"add to {more.Path}" + string.Concat(more.Lines.Select(line => $"\n  | {line}")),
         WritePrivateFile file => $"write {file.Path} privately",
         RemoveFile file => $"remove {file.Path}",
         _ => action.ToString(),

@@ -115,7 +115,7 @@ public sealed class InterruptionTests
         var (plan, facts) = (Planning.Plan(document, Machine(Used), seed: 1), new ListedImage(Tiny));
         static bool IsEntry(PlanAction action) => action is WriteFile file && file.Path.Contains("/entries/", StringComparison.Ordinal);
 
-        Assert.DoesNotContain(SystemPlanner.Plan(document, plan, facts, new PlanOptions(1)).Actions, IsEntry);
-        Assert.Contains(SystemPlanner.Finish(document, plan, facts, new PlanOptions(1)).Actions, IsEntry);
+        Assert.DoesNotContain(SystemPlanner.Plan(new BootInputs(document, plan, facts, new PlanOptions(1))).Actions, IsEntry);
+        Assert.Contains(SystemPlanner.Finish(new BootInputs(document, plan, facts, new PlanOptions(1))).Actions, IsEntry);
     }
 }

@@ -69,7 +69,7 @@ public sealed class PlanIdTests
     [Theory]
     [InlineData("--size=2000 --encrypted", "--encrypted --size 2048000KiB --ondisk=/dev/sda")]
     [InlineData("clearpart --all", "ignoredisk --only-use=sda\nclearpart --all --drives=sda")]
-    [InlineData("rootpw first", "rootpw --iscrypted $6$salt$hash")]
+    [InlineData("rootpw first", "rootpw --iscrypted $1$salt$qJH7.N4xYta3aEG/dfqo/0")]
     public void It_stays_when_the_same_is_said_in_another_way(string from, string to) =>
         Assert.Equal(Id, Machine(Sda).Plan(File.Replace(from, to)).Id);
 

@@ -50,24 +50,17 @@ public sealed class InstallTests
     }
 
     [Fact]
-    public async Task A_wrong_checksum_fails_at_its_line_and_leaves_nothing_bootable()
+    public async Task A_wrong_checksum_is_refused_at_its_line_before_any_write()
     {
         using var machine = new TestMachine();
         machine.AddDisk(ByteSize.GiB(4));
         var file = WithImage($"liveimg --url={machine.Server.Serve(Artifacts.TinyOs)} --checksum={new string('0', 64)}");
 
-        var install = (await machine.InstallAsync(file)).Expect(3);
+        var install = (await machine.InstallAsync(file)).Expect(1);
         var error = install.Result!["diagnostics"]!.AsArray().Single(finding => (string?)finding!["severity"] == "error")!;
         Assert.StartsWith("liveimg", file.Split('\n')[(int)error["line"]! - 1]);
         Assert.Contains(await Host.Sha256Async(Artifacts.TinyOs), (string?)error["message"]);
-        Assert.DoesNotContain(install.Events, report =>
-            (string?)report["event"] == "progress" && ((string?)report["summary"])!.Contains("%post"));
-
-        // The first sector is all that a BIOS runs.
-        await using var disk = File.OpenRead(machine.Disks[0].File);
-        var code = new byte[440];
-        await disk.ReadExactlyAsync(code);
-        Assert.Equal(new byte[440], code);
+        Assert.Equal("0\n", await Host.CheckAsync("stat", "-c", "%b", machine.Disks[0].File));
     }
 
     [Theory, Trait("Tier", "All")]

@@ -53,6 +53,11 @@ public sealed class OtherToolTests
             await tally.TryAsync(Sabotage.Fails.Kind, tool, () => UnpackAsync(station, tool, Sabotage.Fails));
         }
 
+        foreach (var way in (Sabotage[])[Sabotage.Fails, Sabotage.Hangs])
+        {
+            await tally.TryAsync(way.Kind, "gzip, in the first reading", () => UnpackAsync(station, "gzip", way, isEarly: true));
+        }
+
         // The decompressors are all run alike.
         foreach (var tool in (string[])["xz", "bsdtar"])
         {
@@ -207,14 +212,16 @@ public sealed class OtherToolTests
         }
     }
 
-    private static async Task UnpackAsync(Workstation station, string tool, Sabotage way)
+    private static async Task UnpackAsync(Workstation station, string tool, Sabotage way, bool isEarly = false)
     {
         // A run that only outwaits the hang must not pass, nor keep the test for long.
         const int Limit = 5 * Sabotage.Deadline;
         var deed = way == Sabotage.Hangs ? $"exec sleep {Limit}" : way.Deed;
 
-        // A decompressor starts during the checks, so it gives enough for those and goes wrong in the middle of a file.
-        station.StandIn(tool, tool == "bsdtar" ? deed : $"{HostTools.Find(tool)} \"$@\" 2>/dev/null | head -c 300000; {deed}");
+        // A decompressor runs once before the first write, and once after. It goes wrong in the middle of a file.
+        var first = isEarly ? "" : $"[ -e \"$0.ran\" ] || {{ touch \"$0.ran\"; exec {HostTools.Find(tool)} \"$@\"; }}; ";
+        station.StandIn(tool, tool == "bsdtar" ? deed : $"{first}{HostTools.Find(tool)} \"$@\" 2>/dev/null | head -c 300000; {deed}");
+        File.Delete(station.Folder.PathTo($"bin/{tool}.ran"));
         station.Blank("vda.img", 32 * Workstation.MiB);
         var clock = Stopwatch.StartNew();
         var failed = await station.ApplyAsync($"""
@@ -223,7 +230,7 @@ public sealed class OtherToolTests
             bootloader --location=none
             {Reinstall.OnError}
             """, $"{way.Options}{OnImage}");
-        Sabotage.Reported(failed.Expect(3).Errors, way.Cause);
+        Sabotage.Reported(failed.Expect(isEarly ? 1 : 3).Errors, way.Cause);
         Shows(@"case\.ks:2:\d+: error", failed.Errors);
         Assert.True(clock.Elapsed.TotalSeconds < Limit, $"The run waited for {tool} to end by itself.\n{failed.Errors}");
     }

@@ -82,7 +82,7 @@ public sealed class StopTests
                 if (happened is RunEvent.Progress progress)
                 {
                     steps.Add(progress.Action);
-                    _ = progress.Step == stopAfter + 1 ? stop.CancelAsync() : null;
+                    _ = steps.Count == stopAfter + 1 ? stop.CancelAsync() : null;
                 }
             },
         };

@@ -41,6 +41,8 @@ public sealed class FidelityTests
             Checksum = await Host.Sha256Async(tree.Folder.PathTo("image")),
         }));
         Assert.Equal(await tree.DescribeAsync("source", without), await tree.DescribeAsync("target", without));
+        AssertIndexed(tree.Reading!);
+        AssertIndexed(await PayloadInstaller.InspectAsync(tree.Local("image"), new(), _ => { }, default));
         Assert.DoesNotContain(tree.Folder.Path, await tree.ShellAsync("findmnt -rno TARGET; losetup --list"));
     }
 
@@ -66,5 +68,34 @@ public sealed class FidelityTests
 
         Assert.Empty(await tree.InstallAsync(tree.Local("image")));
         Assert.Contains("group:4242:rwx", await tree.ShellAsync("getfacl -n target/owned"));
+    }
+
+    [Theory]
+    [InlineData($"mksquashfs source image {Squash} 2>/dev/null")]
+    [InlineData($"{Ext4}; zstd <raw >image")]
+    public async Task An_image_that_cannot_be_held_is_verified_whole_and_still_installed(string pack)
+    {
+        await using var tree = await Tree.MakeAsync();
+        await tree.ShellAsync(pack);
+        using var server = new FileServer();
+        server.Serve(tree.Folder.PathTo("image"));
+        tree.Room = 1000;
+
+        await tree.InstallAsync(new UnpackPayload(new MaskedUrl($"http://127.0.0.1:{server.Port}/image")));
+
+        Assert.Equal((await Host.Sha256Async(tree.Folder.PathTo("image")), null), (tree.Reading!.Sha256, tree.Reading.Files));
+        Assert.Contains("do not fit into", tree.Reading.Obstacle);
+        Assert.Equal(await tree.DescribeAsync("source", Traits.Acls), await tree.DescribeAsync("target", Traits.Acls));
+    }
+
+    private static void AssertIndexed(OsReading reading)
+    {
+        Assert.Null(reading.Obstacle);
+        var facts = new TreeFacts(reading.Files!);
+        Assert.Equal("journal:x:4242:\n", facts.Read("/etc/group"));
+        Assert.Equal(["/bin/one", "/bin/one"], [facts.Resolve("/absolute"), facts.Resolve("/etc/relative")]);
+        Assert.Equal([7, 7, 6, 16 << 20], ((string[])["/bin/one", "/var/three", "/naïve 文件", "/var/log/sparse"]).Select(facts.SizeOf));
+        Assert.Equal([new string('f', 120)], facts.List($"/{new string('d', 120)}").ToList());
+        Assert.Equal((true, false), (facts.CanRun("/bin/su"), facts.Has("/dangling")));
     }
 }

@@ -94,6 +94,8 @@ public sealed class TargetTests
         var failure = (await Assert.ThrowsAsync<RunException>(() => tree.InstallAsync(tree.Local("image")))).Diagnostic;
 
         Assert.Contains("is truncated or corrupt", failure.Render());
+        Assert.Empty(Directory.GetFileSystemEntries(tree.Target));
+        await Assert.ThrowsAsync<RunException>(() => PayloadInstaller.InspectAsync(tree.Local("image"), new(), _ => { }, default));
         Assert.DoesNotContain(tree.Folder.Path, await tree.ShellAsync("findmnt -rno TARGET; losetup --list"));
     }
 

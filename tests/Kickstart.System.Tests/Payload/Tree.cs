@@ -39,6 +39,12 @@ internal sealed class Tree : IAsyncDisposable
 
     public string Target => Folder.PathTo("target");
 
+    /// <summary>For the copies of an image.</summary>
+    public long Room { get; set; } = long.MaxValue;
+
+    /// <summary>What the last install saw before it wrote.</summary>
+    public OsReading? Reading { get; private set; }
+
     public static async Task<Tree> MakeAsync()
     {
         var tree = new Tree();
@@ -55,8 +61,9 @@ internal sealed class Tree : IAsyncDisposable
 
     public async Task<ImmutableArray<Diagnostic>> InstallAsync(UnpackPayload action)
     {
-        await using var installer = new PayloadInstaller(action, Logger.None);
-        await installer.CheckAsync(default);
+        using var installer = new PayloadInstaller(action, Logger.None);
+        var how = new InspectionOptions(Directory.CreateDirectory(Folder.PathTo("copies")).FullName, Room, long.MaxValue);
+        Reading = await installer.InspectAsync(how with { IsForInstall = true }, _ => { }, default);
         return await installer.UnpackAsync(Target, _ => { }, default);
     }
 

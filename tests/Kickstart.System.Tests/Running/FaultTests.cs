@@ -69,8 +69,9 @@ public sealed class FaultTests : IDisposable
     public async Task A_full_target_is_named_and_no_post_runs()
     {
         var image = await station.LiveImgAsync();
-        await Host.CheckAsync("sh", "-c", """cd "$1" && yes | head -c 40M >os/big && tar -C os -czf os.tar .""", "sh", station.Folder.Path);
-        var failed = (await station.ApplyAsync($"part / --size=32\n{image}\n%post\necho post-ran\n%end{OnError}", Options))
+        await Host.CheckAsync("sh", "-c", """cd "$1" && yes | head -c 16M >os/big && tar -C os -czf os.tar .""", "sh", station.Folder.Path);
+        const string Fill = "%pre-install\nfallocate -l 16M /mnt/sysimage/ballast\n%end";
+        var failed = (await station.ApplyAsync($"part / --size=32\n{image}\n{Fill}\n%post\necho post-ran\n%end{OnError}", Options))
             .Expect(3).Errors;
         Assert.Matches("(?s)case.ks:2:.*(No space left|full).*onerror-ran", failed);
         Assert.DoesNotContain("post-ran", failed);

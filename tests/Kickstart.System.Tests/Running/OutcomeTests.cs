@@ -10,11 +10,19 @@ public sealed class OutcomeTests : IDisposable
     public void Dispose() => station.Dispose();
 
     [Fact]
-    public async Task An_image_with_one_readme_fails_and_runs_onerror()
+    public async Task A_post_that_does_not_provide_what_it_says_fails_and_runs_onerror()
     {
         station.Blank("vda.img");
 
-        var run = await station.ApplyAsync($"part / --grow\n{await ReadmeAsync()}\n%onerror\necho in onerror\n%end", OnBios);
+        var run = await station.ApplyAsync($"""
+            part / --grow
+            {await ReadmeAsync()}
+            %post --nochroot --provides=kernel,init,bootloader
+            %end
+            %onerror
+            echo in onerror
+            %end
+            """, OnBios);
 
         run.Expect(3).Errors.Shows("no kernel", "no init", "no GRUB or extlinux", "| in onerror", "Failed after");
     }
@@ -28,7 +36,7 @@ public sealed class OutcomeTests : IDisposable
         var run = await machine.ApplyToImageAsync($"""
             part / --grow
             bootloader --timeout=0 --append='{BootCases.GuestArguments}'
-            %post --nochroot --erroronfail
+            %post --nochroot --erroronfail --provides=kernel,init,bootloader
             tar --extract --file {Artifacts.TinyOs} --directory /mnt/sysimage --exclude=./dev --exclude=./proc --exclude=./sys
             %end
             """, station.Folder.PathTo("readme.tar"));

@@ -96,6 +96,7 @@ public sealed class SettingsTests : IDisposable
     {
         var system = new InstalledImage(folder.PathTo("disk.img"));
         var printed = await system.ApplyAsync(await InstalledImage.SettingsImageAsync(), $"""
+            timesource --ntp-pool=pool.example.org --nts
             {Accounts}
             selinux --enforcing
             timezone UTC --ntpservers=ntp.example.org
@@ -108,10 +109,32 @@ public sealed class SettingsTests : IDisposable
         Assert.DoesNotContain("KS07", printed);
         Assert.Equal("SELINUX=enforcing\nshadow_t\nssh_home_t\nnet_conf_t", await system.RunAsync(
             "grep ^SELINUX= /etc/selinux/config; stat -c %C /etc/shadow ~ada/.ssh/authorized_keys /etc/resolv.conf.late | cut -d: -f3"));
-        Assert.Equal("server ntp.example.org iburst", await system.RunAsync("chronyd -p | grep -E '^(server|pool)'"));
+        Assert.Equal("server ntp.example.org iburst\npool pool.example.org iburst nts",
+            await system.RunAsync("chronyd -p | grep -E '^(server|pool)'"));
         Assert.Equal("de nodeadkeys +U+007a", await system.RunAsync("""
             . /etc/default/keyboard
             echo $XKBLAYOUT $XKBVARIANT $(ckbcomp $XKBLAYOUT $XKBVARIANT | awk '$1 == "keycode" && $2 == 21 { print $4 }')
+            """));
+    }
+
+    [Fact, Trait("Tier", "All")]
+    public async Task An_authority_is_trusted_a_tmpfs_is_mounted_and_hashing_stays_strong()
+    {
+        var (system, authority) = (new InstalledImage(folder.PathTo("disk.img")), folder.PathTo("site.pem"));
+        await Host.CheckAsync("openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj", "/CN=Site", "-keyout", "/dev/null",
+            "-out", authority);
+
+        await system.ApplyAsync((await Host.CheckAsync(Repository.PathTo("scripts", "debian-13-image"), "luks")).Trim(), $"""
+            auth --useshadow --passalgo=md5
+            rootpw sesame
+            part /scratch --fstype=tmpfs --size=10
+            %certificate --filename=site.pem
+            {await File.ReadAllTextAsync(authority)}%end
+            """);
+
+        Assert.Equal("OK\ny\n10240", await system.RunAsync("""
+            openssl verify /usr/local/share/ca-certificates/site* | cut -d' ' -f2; getent shadow root | cut -d'$' -f2
+            mount --mkdir /scratch; df --output=size /scratch | tail -1 | tr -d ' '
             """));
     }
 

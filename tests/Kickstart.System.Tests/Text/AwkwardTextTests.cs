@@ -179,9 +179,9 @@ public sealed class AwkwardTextTests : IDisposable
     /// <summary>The kernel's arguments in our own grub.cfg, grub-mkconfig's settings, extlinux.conf and systemd-boot's entry.</summary>
     private async Task<string[][]> KernelWordsAsync(Document file, Plan plan)
     {
-        ImmutableArray<PlanAction> Configure(Plan first, params string[] paths) => SystemPlanner.Plan(
+        ImmutableArray<PlanAction> Configure(Plan first, params string[] paths) => SystemPlanner.Plan(new BootInputs(
             file, first, new ListedImage(paths.Concat(["/boot/vmlinuz-6", "/boot/initrd.img-6"]).ToDictionary(path => path, _ => "")),
-            new PlanOptions(1)).Actions;
+            new PlanOptions(1))).Actions;
         string[] grub = ["/usr/sbin/grub-install", "/usr/lib/grub/i386-pc/kernel.img"];
         var menu = Written(Configure(plan, grub), "grub.cfg");
         var settings =

@@ -97,6 +97,7 @@ internal sealed class ScriptRunner(RunContext run) : IDisposable
         try
         {
             using var resolver = script.InTarget ? TemporaryResolvConf.Begin(run.Target) : null;
+            using var alias = targetMounted && run.Host.HasOwnDisks && !script.InTarget ? LinkSecondPlace() : null;
             var enclosed = InNamespaces(script, interpreter, folder, targetMounted ? run.Target : null);
             var running = Cli.Wrap(ThisUser.FindProgram("sh") ?? "sh")
                 .WithArguments(["-c", ChildProcessTracker.ShellPreamble + (enclosed is null ? LastingRedirect : Redirect),
@@ -118,6 +119,24 @@ internal sealed class ScriptRunner(RunContext run) : IDisposable
                 run.Reporter.Report(RunCodes.NotLogged.At(script.Source, $"{script.LogFile} is not complete: {problem}"));
             }
         }
+    }
+
+    /// <summary>A link, since a second mount would keep the first from being released. A folder that is in use there stays.</summary>
+    private OnDispose? LinkSecondPlace()
+    {
+        var place = new DirectoryInfo(TargetRoot.UsualPlaces[1]);
+        if (place.LinkTarget is not null || MountTable.Under(place.FullName).Count > 0 || SystemFiles.Names(place.FullName).Length > 0)
+        {
+            return null;
+        }
+
+        if (place.Exists)
+        {
+            place.Delete();
+        }
+
+        Directory.CreateSymbolicLink(place.FullName, run.Target.Path);
+        return new OnDispose(() => File.Delete(place.FullName));
     }
 
     // What %pre and %pre-install mount or start is meant to stay, so on a real machine they run as they are.
@@ -155,9 +174,9 @@ internal sealed class ScriptRunner(RunContext run) : IDisposable
             return null;
         }
 
-        const string usualPlace = Plan.DefaultTargetRoot + "/";
+        var usualPlace = TargetRoot.UsualPlaces.FirstOrDefault(place => name.StartsWith($"{place}/", StringComparison.Ordinal));
         var path = script.InTarget ? run.Target.Resolve(name)
-            : name.StartsWith(usualPlace, StringComparison.Ordinal) ? run.Target.Resolve(name[usualPlace.Length..])
+            : usualPlace is not null ? run.Target.Resolve(name[usualPlace.Length..])
             : Path.GetFullPath(name);
         try
         {

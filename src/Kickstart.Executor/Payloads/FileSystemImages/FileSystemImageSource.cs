@@ -5,44 +5,75 @@ internal sealed class FileSystemImageSource : IOsSource
 {
     private static readonly string[] InnerImages = ["LiveOS/rootfs.img", "LiveOS/ext3fs.img"];
 
-    public async Task<bool> RecognizesAsync(PayloadInput input, CancellationToken cancellation) =>
-        await input.IdentifyAsync(cancellation) is { IsFileSystem: true };
+    public async Task<bool> RecognizesAsync(PayloadInput input) =>
+        await input.IdentifyAsync() is { IsFileSystem: true };
 
-    public async Task CheckAsync(PayloadInput input, CancellationToken cancellation)
+    public async Task CheckAsync(PayloadInput input)
     {
         var type = input.Format!.Name;
-        await input.RequireDriverAsync("loop", File.Exists("/dev/loop-control"), cancellation);
+        await input.RequireDriverAsync("loop", File.Exists("/dev/loop-control"));
         var known = File.ReadLines("/proc/filesystems").Any(line => line.EndsWith($"\t{type}", StringComparison.Ordinal));
-        await input.RequireDriverAsync(type, known, cancellation);
+        await input.RequireDriverAsync(type, known);
+    }
+
+    public void Inspect(PayloadInput input, OsInspection inspection)
+    {
+        if (inspection.FileOf(input) is not { } file)
+        {
+            return;
+        }
+
+        if (!inspection.Options.IsForInstall)
+        {
+            new UnmountedImage(inspection, input.Cancellation).Index(file, input.Format!);
+            return;
+        }
+
+        // Only the kernel that will unpack it can tell whether it can read every byte of it.
+        var (folder, format) = Mount(file, input.Format!, inspection.Workspace, inspection.Extractor);
+        inspection.Extractor.Pack(folder, ["."], HasHiddenHoles(format), tar => PayloadStream.Drain(inspection.Counted(tar)));
+
+        // erofs tells the size that a file is compressed to. Next to nothing is left of zeros.
+        inspection.Index.Add(inspection.Counted(new FolderTree(folder, input.Cancellation).Members()).Select(member =>
+            format.Name == "erofs" && member.Stored > member.Size / 100 ? member with { Stored = member.Size } : member));
     }
 
     public void Unpack(PayloadInput input, Extractor extractor, Workspace workspace, string root)
     {
-        var (action, kind) = (input.Action, input.Format!);
-        var mounted = Mount(input.AsFile(workspace), kind);
-        if (InnerImages.FirstOrDefault(new TargetRoot(mounted).FileExists) is { } inner)
-        {
-            var image = new TargetRoot(mounted).Resolve(inner);
-            kind = FormatOf(image) is { IsFileSystem: true } innerKind
-                ? innerKind
-                : throw Extractor.Damaged(action.Url, $"its {inner} holds no file system");
-            mounted = Mount(image, kind);
-        }
-
-        extractor.Copy(mounted, ["."], root, action.Mounts, scanForHoles: kind.Name is "squashfs" or "erofs");
-
-        string Mount(string file, PayloadFormat format)
-        {
-            var (folder, cause) = workspace.Mount(file, format);
-            return folder ?? throw Extractor.Damaged(action.Url, $"its {format.Name} does not mount ({cause})");
-        }
+        var (folder, format) = Mount(input.AsFile(workspace), input.Format!, workspace, extractor);
+        extractor.Copy(folder, ["."], root, input.Action.Mounts, HasHiddenHoles(format));
     }
 
-    private static PayloadFormat? FormatOf(string image)
+    /// <summary>The image that a live medium's outer one wraps, or null.</summary>
+    public static (string File, PayloadFormat Format)? InnerImage(string folder, Extractor extractor)
     {
+        var outer = new TargetRoot(folder);
+        if (InnerImages.FirstOrDefault(outer.FileExists) is not { } inner)
+        {
+            return null;
+        }
+
         var head = new byte[PayloadFormat.HeadSize];
-        using var file = File.OpenHandle(image);
+        using var file = File.OpenHandle(outer.Resolve(inner));
         RandomAccess.Read(file, head, 0);
-        return PayloadFormat.Of(head);
+        return PayloadFormat.Of(head) is { IsFileSystem: true } format
+            ? (outer.Resolve(inner), format)
+            : throw extractor.Damaged($"its {inner} holds no file system");
+    }
+
+    private static bool HasHiddenHoles(PayloadFormat format) => format.Name is "squashfs" or "erofs";
+
+    private static (string Folder, PayloadFormat Format) Mount(string file, PayloadFormat format, Workspace workspace, Extractor extractor)
+    {
+        string MountOne(string image, PayloadFormat kind)
+        {
+            var (folder, cause) = workspace.Mount(image, kind);
+            return folder ?? throw new RunException(PayloadCodes.CannotMount.At(null,
+                $"this kernel cannot mount the {kind.Name} of {extractor.Url}: {cause}",
+                "it is damaged, or has a compression or a feature that this kernel lacks, such as lzma in erofs; pack it as a tar"));
+        }
+
+        var outer = MountOne(file, format);
+        return InnerImage(outer, extractor) is var (inner, innerFormat) ? (MountOne(inner, innerFormat), innerFormat) : (outer, format);
     }
 }

@@ -3,10 +3,10 @@ namespace Kickstart.Executor.Payloads.Folders;
 /// <summary>A tree of files on this machine.</summary>
 internal sealed class FolderSource : IOsSource
 {
-    public Task<bool> RecognizesAsync(PayloadInput input, CancellationToken cancellation) =>
+    public Task<bool> RecognizesAsync(PayloadInput input) =>
         Task.FromResult(input.Action.Url.Scheme == "dir" || Directory.Exists(input.LocalPath));
 
-    public Task CheckAsync(PayloadInput input, CancellationToken cancellation)
+    public void Inspect(PayloadInput input, OsInspection inspection)
     {
         var folder = input.LocalPath!;
         if (!Directory.Exists(folder) || !Directory.EnumerateFileSystemEntries(folder).Any())
@@ -21,7 +21,9 @@ internal sealed class FolderSource : IOsSource
             throw new RunException(PayloadCodes.BadSource.At(null, $"{folder} is a folder, which has no checksum", "remove --checksum"));
         }
 
-        return Task.CompletedTask;
+        var tree = new FolderTree(folder, input.Cancellation);
+        inspection.Index.Add(inspection.Counted(tree.Members()));
+        inspection.Fingerprint = tree.Fingerprint();
     }
 
     public void Unpack(PayloadInput input, Extractor extractor, Workspace workspace, string root)
@@ -32,5 +34,9 @@ internal sealed class FolderSource : IOsSource
         }
 
         extractor.Copy(input.LocalPath!, ["."], root, input.Action.Mounts);
+        if (new FolderTree(input.LocalPath!, input.Cancellation).Fingerprint() != input.Expected)
+        {
+            throw VerifiedDownload.Changed(input.Action.Url);
+        }
     }
 }

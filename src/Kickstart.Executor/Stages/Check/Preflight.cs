@@ -49,7 +49,7 @@ internal sealed class Preflight(RunContext run, Document document, Plan plan)
         after.Scripts.Where(script => script.Kind == ScriptKind.Pre && !before.Scripts.Any(ran => ran.Span == script.Span))
             .Select(script => RunCodes.ScriptWarning.At(script.Span, "this %pre is not run: it appeared only after %pre had run"));
 
-    public async Task CheckAsync(PayloadInstaller? payload, CancellationToken cancellation)
+    public async Task CheckAsync(CancellationToken cancellation)
     {
         using var timed = run.Reporter.Clock.Time("check");
         var versions = run.Versions.TooOldAsync(plan, cancellation);
@@ -69,8 +69,6 @@ internal sealed class Preflight(RunContext run, Document document, Plan plan)
         {
             await run.NeedNetworkAsync(document, cancellation);
         }
-
-        await (payload?.CheckAsync(cancellation) ?? Task.CompletedTask);
     }
 
     private IEnumerable<Diagnostic> MissingTools()

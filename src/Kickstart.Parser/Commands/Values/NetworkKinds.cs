@@ -37,6 +37,13 @@ internal static class NetworkKinds
         MayBeEmpty = true,
     };
 
+    /// <summary>An address without its zone: in fe80::1%eth0, that only repeats the line's device.</summary>
+    public static readonly ValueKind<string> Gateway = new("ADDRESS", (text, span) =>
+        Address.Reader(text.Split('%') is [var address, [_, ..]] && IsIpv6(address) ? address : text, span))
+    {
+        MayBeEmpty = true,
+    };
+
     public static readonly ValueKind<HostAddress> Ipv4 = new("ADDRESS[/N]", text =>
         WithPrefix(text, IsIpv4, 32) is { } address ? address : NotAn("IPv4", "192.0.2.10"))
     {

@@ -5,12 +5,17 @@ internal sealed class Dracut : Generator
 {
     private const string Modules = "/usr/lib/dracut/modules.d";
 
-    public override string InitrdFor(BootInputs job, Kernel kernel) =>
-        job.Facts.Has("/etc/debian_version") ? $"/boot/initrd.img-{kernel.Name}" : $"/boot/initramfs-{kernel.Name}.img";
+    public override string Name => "dracut";
 
-    public override Obstacle? Lack(BootInputs job) => base.Lack(job) ?? FirstMissing(job.Features
-        .Where(feature => !job.Facts.List(Modules).Any(name => name is [_, _, .. var module] && module == feature.DracutModule))
-        .Select(feature => feature.DracutPackage).OfType<string>());
+    public override string InitrdFor(BootInputs job, Kernel kernel) =>
+        job.Facts.IsDebian ? $"/boot/initrd.img-{kernel.Name}"
+        : job.Facts.IsLike("suse") ? $"/boot/initrd-{kernel.Name}"
+        : $"/boot/initramfs-{kernel.Name}.img";
+
+    // Its initramfs runs systemd where the system does.
+    public override string? MissingPackage(ImageFacts facts, InitramfsFeature feature) =>
+        base.MissingPackage(facts, feature) ?? feature.MissingFrom(facts)
+        ?? (facts.List(Modules).Any(name => name is [_, _, .. var rest] && rest == feature.DracutModule) ? null : feature.DracutPackage);
 
     public override IEnumerable<string> InitPaths(BootInputs job) => [.. base.InitPaths(job), "/usr/lib/systemd/systemd"];
 
@@ -19,14 +24,14 @@ internal sealed class Dracut : Generator
     public override IEnumerable<PlanAction> Configure(BootInputs job)
     {
         var modules = job.Features.Select(feature => feature.DracutModule).Concat(job.Layout.Resume is null ? [] : ["resume"]).ToList();
-        return modules.Count == 0
-            ? []
-            : [BootInputs.Write("/etc/dracut.conf.d/90-kickstart.conf", $"add_dracutmodules+=\" {string.Join(' ', modules)} \"\n")];
+        var drivers = EarlyModules(job).Where(module => module.IsForController).Select(module => module.Name).ToList();
+        var text = Addition("add_dracutmodules", modules) + Addition("add_drivers", drivers);
+        return text is "" ? [] : [BootInputs.Write("/etc/dracut.conf.d/90-kickstart.conf", text)];
     }
 
     public override RunTool? Build(BootInputs job, Kernel kernel)
     {
-        if (kernel.Initrd is not null && !job.Layout.NeedsOwnInitramfs && !MayBeHostOnly(job.Facts))
+        if (!MayBeHostOnly(job.Facts) && Suits(job, kernel))
         {
             return null;
         }
@@ -35,6 +40,9 @@ internal sealed class Dracut : Generator
         string[] scope = job.Options.Mode == RunMode.DiskImage ? ["--no-hostonly"] : [];
         return Building(kernel, "dracut", ["--force", .. scope, kernel.Initrd ?? InitrdFor(job, kernel), kernel.Version]);
     }
+
+    private static string Addition(string setting, List<string> names) =>
+        names.Count == 0 ? "" : $"{setting}+=\" {string.Join(' ', names)} \"\n";
 
     private static bool MayBeHostOnly(ImageFacts facts)
     {

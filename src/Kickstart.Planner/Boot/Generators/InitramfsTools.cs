@@ -5,21 +5,36 @@ internal sealed class InitramfsTools : Generator
 {
     private const string Settings = "/etc/initramfs-tools";
 
+    public override string Name => "initramfs-tools";
+
     public override string InitrdFor(BootInputs job, Kernel kernel) => $"/boot/initrd.img-{kernel.Version}";
 
-    public override Obstacle? Lack(BootInputs job) => FirstMissing(job.Features.Select(feature => feature.InitramfsTools)
-        .Where(need => !job.Facts.Has($"/usr/share/initramfs-tools/hooks/{need.Hook}")).Select(need => need.Package));
+    public override string? MissingPackage(ImageFacts facts, InitramfsFeature feature) =>
+        facts.Has($"/usr/share/initramfs-tools/hooks/{feature.InitramfsTools.Hook}")
+            ? base.MissingPackage(facts, feature)
+            : feature.InitramfsTools.Package;
 
     public override IEnumerable<PlanAction> Configure(BootInputs job) =>
     [
         BootInputs.Write($"{Settings}/conf.d/resume", $"RESUME={(job.Layout.Resume is { } swap ? job.Layout.NameOf(swap) : "none")}\n"),
         .. job.Features.Select(feature => feature.InitramfsToolsFile?.Invoke(job.Layout)).OfType<PlanAction>(),
+        .. ListModules(job),
     ];
 
-    public override RunTool? Build(BootInputs job, Kernel kernel) =>
-        kernel.Initrd is null || job.Layout.NeedsOwnInitramfs || IsForAnotherMachine(job.Facts)
-        ? Building(kernel, "update-initramfs", kernel.Initrd is null || RefusesUpdates(job.Facts) ? "-c" : "-u", "-k", kernel.Version)
-        : null;
+    public override RunTool? Build(BootInputs job, Kernel kernel) => !IsForAnotherMachine(job.Facts) && Suits(job, kernel)
+        ? null
+        : Building(kernel, "update-initramfs", kernel.Initrd is null || RefusesUpdates(job.Facts) ? "-c" : "-u", "-k", kernel.Version);
+
+    // With MODULES=list or netboot, a rebuild alone would leave them out again.
+    private static PlanAction[] ListModules(BootInputs job)
+    {
+        const string List = $"{Settings}/modules";
+        var held = job.InitramfsOf(job.Found.First(kernel => kernel.Name == job.DefaultKernel.Name)).Modules;
+        var missing = EarlyModules(job).Select(module => module.Name).Where(module => !held.Contains(module));
+        return missing.Except((job.Facts.Read(List) ?? "").Split('\n')).ToList() is [_, ..] added
+            ? [new AppendLines(List, [.. added]) { Summary = $"Add {Words.List(added)} to {List}" }]
+            : [];
+    }
 
     // Then -u does nothing, and succeeds.
     private static bool RefusesUpdates(ImageFacts facts) =>

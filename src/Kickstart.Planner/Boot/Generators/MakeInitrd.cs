@@ -5,6 +5,8 @@ internal sealed class MakeInitrd : Generator
 {
     private const string Settings = "/etc/initrd.mk";
 
+    public override string Name => "make-initrd";
+
     public override string InitrdFor(BootInputs job, Kernel kernel) => $"/boot/initrd-{kernel.Version}.img";
 
     public override IEnumerable<PlanAction> Configure(BootInputs job) =>

@@ -3,20 +3,31 @@ namespace Kickstart.Planner.Boot.Generators;
 /// <summary>Arch's generator. Its initramfs is cut to the machine that builds it, so it is always rebuilt.</summary>
 internal sealed class Mkinitcpio : Generator
 {
-    private const string Settings = "/etc/mkinitcpio.conf";
+    private const string Settings = "/etc/mkinitcpio.conf", Vconsole = "/etc/vconsole.conf";
+
+    public override string Name => "mkinitcpio";
 
     public override string InitrdFor(BootInputs job, Kernel kernel) => $"/boot/initramfs-{kernel.Name}.img";
 
-    public override Obstacle? Lack(BootInputs job) =>
-        StorageHooks(job).Select(hook => UsesSystemd(job) ? null : hook.BusyboxObstacle?.Invoke(job.Layout))
-            .FirstOrDefault(obstacle => obstacle is not null)
-        ?? FirstMissing(Hooks(job).Where(hook => !HasHook(job, hook)).Select(hook => $"the mkinitcpio hook '{hook}'"));
+    public override IEnumerable<Obstacle> Lacks(BootInputs job) =>
+    [
+        .. StorageHooks(job).Select(hook => UsesSystemd(job) ? null : hook.BusyboxObstacle?.Invoke(job.Layout)).OfType<Obstacle>(),
+        .. base.Lacks(job),
+        .. Hooks(job).Where(hook => !HasHook(job, hook)).Select(hook =>
+            new Obstacle($"its initramfs needs the mkinitcpio hook '{hook}'", "add that hook's package to the image") { Cures = [hook] }),
+    ];
 
     public override IEnumerable<string> Arguments(BootInputs job) =>
         StorageHooks(job).SelectMany(hook => hook.Arguments?.Invoke(job.Layout, UsesSystemd(job)) ?? []);
 
     public override IEnumerable<PlanAction> Configure(BootInputs job)
     {
+        // sd-vconsole fails the build without this file. A 'keyboard' line has written it by now.
+        if (UsesSystemd(job) && HasHook(job, "sd-vconsole") && !job.Facts.Has(Vconsole) && job.Document.Last<KeyboardCommand>() is null)
+        {
+            yield return BootInputs.Write(Vconsole, "KEYMAP=us\n");
+        }
+
         string[] optional = [UsesSystemd(job) ? "sd-vconsole" : "keymap", "microcode"];
         var hooks = $"HOOKS=({string.Join(' ', Hooks(job, optional.Where(hook => HasHook(job, hook))))})\n";
         yield return job.Facts.Has($"{Settings}.d")

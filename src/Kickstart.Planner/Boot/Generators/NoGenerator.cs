@@ -3,12 +3,24 @@ namespace Kickstart.Planner.Boot.Generators;
 /// <summary>An image that cannot build an initramfs. The one it brings must take dracut's arguments, as ours does.</summary>
 internal sealed class NoGenerator : Generator
 {
+    public override string? Name => null;
+
     public override string? InitrdFor(BootInputs job, Kernel kernel) => null;
 
-    public override Obstacle? Lack(BootInputs job) => job.DefaultKernel.Initrd is null && OnlyPartition(job) is null
-        ? new("the image has neither an initramfs nor a generator, and a kernel alone finds a root only on a plain partition",
-            "add a generator to the image, or an initramfs from 'kickstart image build'")
-        : null;
+    public override IEnumerable<Obstacle> Lacks(BootInputs job)
+    {
+        var generator = job.Facts.IsDebian ? "initramfs-tools" : "dracut";
+        if (job.DefaultKernel.Initrd is null)
+        {
+            return OnlyPartition(job) is not null ? [] : [Obstacle.Lacking(
+                "it has neither an initramfs nor a generator, and a kernel alone finds a root only on a plain partition", generator)];
+        }
+
+        return job.Features.Where(feature => job.InitramfsOf(job.DefaultKernel) is { IsWhole: true } held && !feature.IsIn(held))
+            .Select(feature => Obstacle.Lacking(
+                $"its initramfs has no {feature.Program} (from {feature.Package}) for a root on {feature.Name}, and nothing to rebuild it",
+                generator));
+    }
 
     public override IEnumerable<string> InitPaths(BootInputs job) =>
         job.Kernels.Any(kernel => kernel.Initrd is not null) ? new Dracut().InitPaths(job) : base.InitPaths(job);

@@ -36,6 +36,8 @@ internal sealed class Extlinux(BootInputs job) : Loader(job)
 
     public override bool IsInImage => Facts.Program("extlinux") is not null && (!Job.Boot.WritesMbr || Partitions.All(HasMbrFor));
 
+    protected override string Package => Facts.IsDebian ? "extlinux" : "syslinux-extlinux";
+
     private IEnumerable<Device> Partitions => Job.Layout.Beneath(Job.Boot.Boot, DeviceKind.Partition);
 
     public override IEnumerable<PlanAction> Install() =>

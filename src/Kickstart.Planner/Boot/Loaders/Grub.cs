@@ -7,8 +7,7 @@ internal sealed class Grub(BootInputs job) : Loader(job)
 
     public override LoaderKind Kind => LoaderKind.Grub;
 
-    public override bool IsInImage => (Job.Boot.IsUefi && ReadyMadeVendor is not null) ||
-        (Facts.Program($"{Name}-install") is not null && (Facts.Has($"/usr/lib/grub/{Target}") || Facts.Has($"/usr/share/grub2/{Target}")));
+    public override bool IsInImage => (Job.Boot.IsUefi && ReadyMadeVendor is not null) || IsIn(Facts, Job.Boot.IsUefi, Job.IsArm);
 
     // Once installed, it needs nothing more from its packages.
     public override bool CanFinish => Facts.HasContent($"{Folder}/grub.cfg");
@@ -16,15 +15,37 @@ internal sealed class Grub(BootInputs job) : Loader(job)
     // blscfg pastes them into a script.
     protected override string EntryOptions => GrubScript.Words(Job.Arguments);
 
-    private string Name => Facts.Program("grub2-install") is null && Facts.Program("grub2-mkconfig") is null ? "grub" : "grub2";
+    protected override string Package => Facts.IsDebian ? DebianPackage
+        : Facts.IsLike("suse") ? $"grub2-{Target}"
+        : Facts.IsLike("fedora") || Facts.IsLike("rhel") ? (Job.Boot.IsUefi ? $"grub2-efi-{Job.EfiArch}" : "grub2-pc")
+        : "grub";
+
+    private string DebianPackage => !Job.Boot.IsUefi ? "grub-pc" : Job.IsArm ? "grub-efi-arm64" : "grub-efi-amd64";
+
+    private string Name => NameIn(Facts);
 
     private string Folder => $"/boot/{Name}";
 
-    private string Target => !Job.Boot.IsUefi ? "i386-pc" : Job.IsArm ? "arm64-efi" : "x86_64-efi";
+    private string Target => TargetFor(Job.Boot.IsUefi, Job.IsArm);
 
     private string Esp => Job.Layout.Esp!.MountPoint!;
 
-    private bool ReadsEntries => GrubSettings.Get(Facts, "GRUB_ENABLE_BLSCFG") == "true";
+    // Red Hat's GRUB reads them unless it is told not to. SUSE's knows the setting too, and waits to be told.
+    private bool ReadsEntries => GrubSettings.Get(Facts, "GRUB_ENABLE_BLSCFG") is { Length: > 0 } setting
+        ? setting == "true"
+        : Name == "grub2" && !Facts.IsLike("suse")
+            && (Facts.Read("/etc/grub.d/10_linux")?.Contains("blscfg", StringComparison.Ordinal) ?? Facts.Has(Entries));
+
+    // GRUB took the feature over from Red Hat under another name.
+    private string EntriesModule => Facts.Has($"/usr/lib/grub/{Target}/blsuki.mod") ? "blsuki" : "blscfg";
+
+    /// <summary>The kernel to start by default, when the menu's own order cannot be trusted with it.</summary>
+    private Kernel? PinnedKernel => Job.NamedKernel ?? (Job.KeepsBoot && (ReadsEntries || HasNewerOldKernel) ? Job.Kernels[0] : null);
+
+    // Its modules went with the old system.
+    private bool HasNewerOldKernel => Facts.List("/boot").Any(file => file.Split('-', 2) is ["vmlinuz", var name]
+        && Job.Kernels.All(kernel => kernel.Name != name)
+        && string.CompareOrdinal(Kernel.SortKey(name), Kernel.SortKey(Job.Kernels[0].Name)) > 0);
 
     private bool HasMkconfig => Facts.Program($"{Name}-mkconfig") is not null && Facts.Has("/etc/grub.d");
 
@@ -32,23 +53,28 @@ internal sealed class Grub(BootInputs job) : Loader(job)
     private bool RunsMkconfig => HasMkconfig && Job.Options.Mode != RunMode.DiskImage;
 
     /// <summary>The folder of the ESP in which Red Hat's packages put a signed GRUB, which grub2-install must not replace.</summary>
-    private string? ReadyMadeVendor => Name != "grub2" ? null : Facts.List($"{Esp}/EFI")
-        .Where(vendor => !vendor.Equals("BOOT", StringComparison.OrdinalIgnoreCase) &&
-            Facts.HasContent($"{Esp}/EFI/{vendor}/grub{Job.EfiArch}.efi"))
+    private string? ReadyMadeVendor => ReadyMadeVendors(Facts, Esp, Job.IsArm)
         .OrderByDescending(IsOurs).FirstOrDefault(vendor => Job.Layout.Esp!.Formatted || IsOurs(vendor));
 
-    private string? DefaultEntry => Job.NamedKernel switch
+    private string? DefaultEntry => PinnedKernel switch
     {
         // Anything else may be the title of an entry that only GRUB knows.
         null => RunsMkconfig ? Job.Command?.Default : null,
         var kernel when ReadsEntries => EntryName(kernel),
         var kernel when !RunsMkconfig => $"{Job.Kernels.IndexOf(kernel)}",
-        var kernel when kernel == Job.Kernels[0] => "0",
+        var kernel when kernel == Job.Kernels[0] && !HasNewerOldKernel => "0",
         var kernel => (GrubSettings.Get(Facts, "GRUB_DISABLE_SUBMENU") is "y" or "true" ? "" : $"gnulinux-advanced-{RootUuid}>") +
             $"gnulinux-{kernel.Name}-advanced-{RootUuid}",
     };
 
     private string? RootUuid => Job.Layout.FileSystemOf(Job.Layout.Root!).Uuid;
+
+    public static bool IsIn(ImageFacts facts, bool uefi, bool arm) => facts.Program($"{NameIn(facts)}-install") is not null
+        && (facts.Has($"/usr/lib/grub/{TargetFor(uefi, arm)}") || facts.Has($"/usr/share/grub2/{TargetFor(uefi, arm)}"));
+
+    public static IEnumerable<string> ReadyMadeVendors(ImageFacts facts, string esp, bool arm) => facts.List($"{esp}/EFI").Where(vendor =>
+        NameIn(facts) == "grub2" && !vendor.Equals("BOOT", StringComparison.OrdinalIgnoreCase)
+        && facts.HasContent($"{esp}/EFI/{vendor}/grub{Uefi.Arch(arm)}.efi"));
 
     public override IEnumerable<Diagnostic> Warnings() => [.. RunsMkconfig ? [] : UnknownDefault(), .. ExpandedArguments()];
 
@@ -60,7 +86,7 @@ internal sealed class Grub(BootInputs job) : Loader(job)
         .. Job.Boot.IsUefi ? InstallForUefi() : InstallForBios(),
         RunsMkconfig
             ? BootInputs.InTarget($"Write the boot menu with {Name}-mkconfig", $"{Name}-mkconfig", "-o", $"{Folder}/grub.cfg")
-            : Write($"{Folder}/grub.cfg", GrubScript.Menu(Job, ReadsEntries, DefaultEntry), executable: false),
+            : Write($"{Folder}/grub.cfg", GrubScript.Menu(Job, ReadsEntries ? EntriesModule : null, DefaultEntry), executable: false),
         .. RememberForUpgrades(),
     ];
 
@@ -69,6 +95,11 @@ internal sealed class Grub(BootInputs job) : Loader(job)
         .. Job.Boot.IsUefi ? Uefi.MirrorEsps(Job) : [],
         new RemoveFile($"{Folder}/{GrubScript.Unfinished}") { Summary = "Let GRUB boot the new system" },
     ];
+
+    private static string NameIn(ImageFacts facts) =>
+        facts.Program("grub2-install") is null && facts.Program("grub2-mkconfig") is null ? "grub" : "grub2";
+
+    private static string TargetFor(bool uefi, bool arm) => !uefi ? "i386-pc" : arm ? "arm64-efi" : "x86_64-efi";
 
     // blscfg fills in variables before it reads quotes, and nothing escapes that.
     private IEnumerable<Diagnostic> ExpandedArguments() => Job.Arguments.Where(argument => ReadsEntries && argument.Contains('$'))
@@ -162,8 +193,7 @@ internal sealed class Grub(BootInputs job) : Loader(job)
     // Debian's GRUB packages install themselves again at each upgrade, to where debconf says.
     private IEnumerable<PlanAction> RememberForUpgrades()
     {
-        var package = !Job.Boot.IsUefi ? "grub-pc" : Job.IsArm ? "grub-efi-arm64" : "grub-efi-amd64";
-        if (!Facts.Has($"/var/lib/dpkg/info/{package}.list") ||
+        if (!Facts.Has($"/var/lib/dpkg/info/{DebianPackage}.list") ||
             !(Job.Boot.IsUefi ? Uefi.FallbackPath(Job) is not null : Job.Boot.WritesMbr) ||
             (!Job.Boot.IsUefi && Job.Options.Mode == RunMode.DiskImage))
         {
@@ -177,7 +207,7 @@ internal sealed class Grub(BootInputs job) : Loader(job)
             : $"grub-pc/install_devices multiselect {string.Join(", ", disks)}";
         yield return BootInputs.InTarget("Tell debconf where GRUB is installed", "debconf-set-selections") with
         {
-            Input = new ToolInput.Text($"{package} {answer}\n"),
+            Input = new ToolInput.Text($"{DebianPackage} {answer}\n"),
             Optional = true,
         };
     }

@@ -35,8 +35,8 @@ internal static class GrubScript
 
         """);
 
-    /// <summary>A whole grub.cfg. With <paramref name="readsEntries"/>, the menu comes from /boot/loader/entries.</summary>
-    public static string Menu(BootInputs job, bool readsEntries, string? defaultEntry)
+    /// <summary>A whole grub.cfg. With <paramref name="entriesModule"/>, the menu comes from /boot/loader/entries.</summary>
+    public static string Menu(BootInputs job, string? entriesModule, string? defaultEntry)
     {
         string?[] lines =
         [
@@ -47,7 +47,7 @@ internal static class GrubScript
             $"set timeout={job.Timeout}",
             $"set default={Word(defaultEntry ?? "0")}",
             Preamble(job).TrimEnd(),
-            .. readsEntries ? ["insmod blscfg", "blscfg"] : job.Kernels.Select(kernel => MenuEntry(job, kernel)),
+            .. entriesModule is null ? job.Kernels.Select(kernel => MenuEntry(job, kernel)) : ReadEntries(job, entriesModule),
         ];
         return string.Join('\n', lines.OfType<string>()) + "\n";
     }
@@ -62,6 +62,13 @@ internal static class GrubScript
         return $"{string.Concat(unlock)}search --no-floppy --set=root {search}\n" +
             $"set prefix=($root){Word(job.LoaderPath(folder))}\nexport prefix\nconfigfile \"$prefix/grub.cfg\"\n";
     }
+
+    // Red Hat's blscfg begins each entry with load_video, and RHEL 8 gives its later kernels the options "$kernelopts".
+    private static string[] ReadEntries(BootInputs job, string module) =>
+    [
+        "function load_video {\n  insmod all_video\n}", $"set kernelopts={Word(Words(job.Arguments))}", "export kernelopts",
+        $"insmod {module}", "blscfg",
+    ];
 
     // GRUB starts with its root on the file system that holds this file, and the kernels with it.
     private static string MenuEntry(BootInputs job, Kernel kernel) =>
@@ -79,7 +86,7 @@ internal static class GrubScript
             return job.Command?.Password?.Text.Reveal();
         }
 
-        var salt = SHA512.HashData([.. "grub"u8, .. job.Facts.Entropy]);
+        var salt = SHA512.HashData([.. "grub"u8, .. job.Facts.Installer.Entropy]);
         var key = Rfc2898DeriveBytes.Pbkdf2(Encoding.UTF8.GetBytes(password.Text.Reveal()), salt, Iterations, HashAlgorithmName.SHA512, 64);
         return $"grub.pbkdf2.sha512.{Iterations}.{Convert.ToHexString(salt)}.{Convert.ToHexString(key)}";
     }

@@ -3,6 +3,8 @@ namespace Kickstart.Planner.Boot.Loaders;
 /// <summary>/etc/default/grub, from which the system rebuilds its menu at each kernel update.</summary>
 internal static class GrubSettings
 {
+    public const string Defaults = "GRUB_CMDLINE_LINUX_DEFAULT";
+
     private const string Main = "/etc/default/grub";
     private const string DropIns = "/etc/default/grub.d";
 
@@ -13,11 +15,13 @@ internal static class GrubSettings
 
     public static WriteFile Write(BootInputs job, string? defaultEntry)
     {
-        var arguments = job.Features.Any(feature => feature.GrubNeedsRoot) ? job.Arguments : job.ExtraArguments;
+        var arguments = (job.Features.Any(feature => feature.GrubNeedsRoot) ? job.Generator.RootArguments(job) : [])
+            .Concat(job.ExtraArguments);
         var serial = GrubScript.SerialCommand(job);
         (string Key, string? Value)[] wanted =
         [
             ("GRUB_CMDLINE_LINUX", GrubScript.Words(arguments)),
+            (Defaults, DefaultArguments(job)),
             ("GRUB_DISTRIBUTOR", Get(job.Facts, "GRUB_DISTRIBUTOR") is null ? job.Title.Replace(" GNU/Linux", "") : null),
             ("GRUB_TIMEOUT", job.Command?.Timeout?.ToString()),
             ("GRUB_DEFAULT", defaultEntry),
@@ -33,4 +37,11 @@ internal static class GrubSettings
             ? BootInputs.Write($"{DropIns}/zz-kickstart.cfg", ShellSettings.Set("", settings))
             : BootInputs.Write(Main, ShellSettings.Set(job.Facts.Read(Main) ?? "", settings));
     }
+
+    /// <summary>These come last on the command line, so the image's would overrule ours. Null when none of them is in the way.</summary>
+    private static string? DefaultArguments(BootInputs job) =>
+        Get(job.Facts, Defaults) is { } given && job.ImageArguments(given).ToList() is var rest
+        && rest.Count < KernelWords.Split(given).Count()
+            ? GrubScript.Words(rest)
+            : null;
 }

@@ -11,6 +11,9 @@ internal abstract class Loader(BootInputs job)
     /// <summary>Whether %post has left what it needs, once <see cref="Install"/> has run.</summary>
     public virtual bool CanFinish => IsInImage;
 
+    /// <summary>What to install for it, in this image's distribution.</summary>
+    protected abstract string Package { get; }
+
     protected BootInputs Job { get; } = job;
 
     protected ImageFacts Facts => Job.Facts;
@@ -22,6 +25,28 @@ internal abstract class Loader(BootInputs job)
         LoaderKind.Extlinux => [new Extlinux(job)],
         _ => [new Grub(job), job.Boot.IsUefi ? new SystemdBoot(job) : new Extlinux(job)],
     };
+
+    /// <summary>The best loader that the image has, or why none will do.</summary>
+    public static (Loader? Loader, Obstacle? Obstacle) Choose(BootInputs job)
+    {
+        var candidates = Candidates(job);
+        var loader = candidates.FirstOrDefault(candidate => candidate.IsInImage);
+        var names = string.Join(" or ", candidates.Select(candidate => BootLayout.NameOf(candidate.Kind)));
+        var obstacle = loader is null
+            ? Obstacle.Lacking($"it has no {names} for {(job.Boot.IsUefi ? "UEFI" : "BIOS")}", candidates[0].Package, "bootloader")
+            : job.Boot.ObstacleTo(loader.Kind) is { } unfit ? unfit with { Cures = ["bootloader"] }
+            : null;
+        return (obstacle is null ? loader : null, obstacle);
+    }
+
+    /// <summary>The loaders that an image has, each with its firmware.</summary>
+    public static IEnumerable<string> NamesIn(ImageFacts facts, bool arm) => new[]
+    {
+        Grub.IsIn(facts, uefi: true, arm) || Grub.ReadyMadeVendors(facts, "/boot/efi", arm).Any() ? "GRUB (UEFI)" : null,
+        !arm && Grub.IsIn(facts, uefi: false, arm) ? "GRUB (BIOS)" : null,
+        SystemdBoot.IsIn(facts, arm) ? "systemd-boot (UEFI)" : null,
+        facts.Program("extlinux") is not null ? "extlinux (BIOS)" : null,
+    }.OfType<string>();
 
     /// <summary>What comes before %post.</summary>
     public abstract IEnumerable<PlanAction> Install();
@@ -62,11 +87,12 @@ internal abstract class Loader(BootInputs job)
         (initrd is null ? "" : $"initrd {initrd}\n") + $"options {EntryOptions}\n";
 
     /// <summary>Removes the entries that came with the image, which name the root of the machine that it was made on.</summary>
-    protected IEnumerable<PlanAction> RemoveImageEntries(string folder) => Job.Layout.Holding(folder) is var holder &&
-        Job.Layout.FileSystemOf(holder) is { Formatted: true } or { State: DeviceState.Create }
-            ? Facts.List(folder).Where(name => name.EndsWith(".conf", StringComparison.Ordinal))
-                .Select(name => BootInputs.Remove($"{folder}/{name}"))
-            : [];
+    protected IEnumerable<PlanAction> RemoveImageEntries(string folder)
+    {
+        var isNew = Job.Layout.FileSystemOf(Job.Layout.Holding(folder)) is { Formatted: true } or { State: DeviceState.Create };
+        return Facts.List(folder).Where(name => name.EndsWith(".conf", StringComparison.Ordinal)).Select(name => $"{folder}/{name}")
+            .Where(path => Facts.IsFromImage(path) ?? isNew).Select(BootInputs.Remove);
+    }
 
     /// <summary>What kernel-install gives to the kernels that come later.</summary>
     protected WriteFile KernelInstallArguments() => BootInputs.Write("/etc/kernel/cmdline", EntryOptions + "\n");

@@ -5,15 +5,20 @@ internal sealed class SystemdBoot(BootInputs job) : Loader(job)
 {
     public override LoaderKind Kind => LoaderKind.SystemdBoot;
 
-    public override bool IsInImage => Facts.HasContent(Packaged) || Facts.HasContent($"{Packaged}.signed");
+    public override bool IsInImage => IsIn(Facts, Job.IsArm);
 
-    private string Packaged => $"/usr/lib/systemd/boot/efi/systemd-boot{Job.EfiArch}.efi";
+    protected override string Package => Facts.IsLike("fedora") ? "systemd-boot-unsigned" : "systemd-boot";
+
+    private string Packaged => PackagedFor(Job.IsArm);
 
     private string Installed => $"/EFI/systemd/systemd-boot{Job.EfiArch}.efi";
 
     private string Esp => Job.Layout.Esp!.MountPoint!;
 
     private bool KernelsAreOnEsp => Esp == "/boot";
+
+    public static bool IsIn(ImageFacts facts, bool arm) =>
+        facts.HasContent(PackagedFor(arm)) || facts.HasContent($"{PackagedFor(arm)}.signed");
 
     public override IEnumerable<PlanAction> Install() =>
     [
@@ -44,6 +49,8 @@ internal sealed class SystemdBoot(BootInputs job) : Loader(job)
             .. Uefi.MirrorEsps(Job),
         ];
     }
+
+    private static string PackagedFor(bool arm) => $"/usr/lib/systemd/boot/efi/systemd-boot{Uefi.Arch(arm)}.efi";
 
     private string EntryPath(Kernel kernel) => $"{Esp}/loader/entries/{Job.SystemId}-{kernel.Name}.conf";
 

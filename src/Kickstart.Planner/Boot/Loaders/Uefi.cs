@@ -3,6 +3,9 @@ namespace Kickstart.Planner.Boot.Loaders;
 /// <summary>How the firmware finds a loader: by an entry of its own, or else at the fallback path of any ESP.</summary>
 internal static class Uefi
 {
+    /// <summary>The processor as the names of EFI programs spell it.</summary>
+    public static string Arch(bool arm) => arm ? "aa64" : "x64";
+
     /// <summary>Null when a kept ESP has another system's loader there.</summary>
     public static string? FallbackPath(BootInputs job) => !job.Layout.Esp!.Formatted && job.Facts.Has(Fallback(job)) ? null : Fallback(job);
 
@@ -22,7 +25,7 @@ internal static class Uefi
         var wiped = job.Plan.Devices.Where(
             device => device.Kind == DeviceKind.Partition && (device.State == DeviceState.Destroy || device.Formatted))
             .Select(device => device.OwnUuid).OfType<string>().ToHashSet(StringComparer.OrdinalIgnoreCase);
-        var stale = job.Facts.FirmwareEntries.Where(entry => entry.PartitionUuid is { } uuid && wiped.Contains(uuid))
+        var stale = job.Facts.Installer.FirmwareEntries.Where(entry => entry.PartitionUuid is { } uuid && wiped.Contains(uuid))
             .Select(entry => entry.Number).ToList();
         foreach (var number in stale)
         {
@@ -31,8 +34,9 @@ internal static class Uefi
         }
 
         // efibootmgr refuses an order with a number that has no entry, and firmware leaves such numbers behind.
-        var others = job.Facts.BootOrder.Intersect(job.Facts.FirmwareEntries.Select(entry => entry.Number)).Except(stale).ToList();
-        var free = Enumerable.Range(0, ushort.MaxValue).Except(job.Facts.FirmwareEntries.Select(entry => entry.Number));
+        var taken = job.Facts.Installer.FirmwareEntries.Select(entry => entry.Number).ToList();
+        var others = job.Facts.Installer.BootOrder.Intersect(taken).Except(stale).ToList();
+        var free = Enumerable.Range(0, ushort.MaxValue).Except(taken);
         var entries = job.Boot.EspPartitions.Zip(free).ToList();
         foreach (var (partition, number) in entries)
         {

@@ -13,7 +13,7 @@ internal static class Ifupdown
     {
         var span = links[0].Line.Span;
         var names = links.Select(link => link.Id).ToHashSet();
-        foreach (var file in draft.Image.List($"{Interfaces}.d").Select(name => $"{Interfaces}.d/{name}"))
+        foreach (var file in NetworkManagers.Files(draft, $"{Interfaces}.d"))
         {
             if (Without(draft.Lines(file), names) is var rest && !rest.SequenceEqual(draft.Lines(file)))
             {
@@ -75,6 +75,7 @@ internal static class Ifupdown
             When(link.Address4 is not null, $"address {link.Address4}"),
             link.Gateway4 is null ? null
                 : link.Dhcp4 ? $"up ip route replace default via {link.Gateway4} dev $IFACE" : $"gateway {link.Gateway4}",
+            .. link.Aliases.Select(address => $"up ip address replace {address} dev $IFACE"),
             When(!link.NameServers.IsEmpty, $"dns-nameservers {string.Join(' ', link.NameServers)}"),
             When(!link.DnsSearch.IsEmpty, $"dns-search {string.Join(' ', link.DnsSearch)}"),
             link.Kind == LinkKind.Ethernet ? null : $"pre-up [ -e /sys/class/net/$IFACE ] || ip link add {Creation(draft, link)}",

@@ -36,25 +36,31 @@ internal static class Keyfile
 
     private static string[] Addresses(NetworkLink link)
     {
-        var method4 = link.Dhcp4 ? "auto" : link.Address4 is null ? "disabled" : "manual";
+        var method4 = link.Dhcp4 ? "auto" : link.Addresses(ipv6: false).Any() ? "manual" : "disabled";
         var method6 = link.Address6 is not null ? "manual" : link.Ipv6 ?? "disabled";
         return
         [
-            .. Family(link, "ipv4", method4, link.Address4, link.Gateway4, link.IgnoresDns4),
-            .. Family(link, "ipv6", method6, link.Address6, link.Gateway6, link.IgnoresDns6),
+            .. Family(link, "ipv4", method4, link.Gateway4, link.IgnoresDns4),
+            .. Family(link, "ipv6", method6, link.Gateway6, link.IgnoresDns6),
         ];
     }
 
-    private static string[] Family(NetworkLink link, string family, string method, string? address, string? gateway, bool ignoreDns)
+    private static string[] Family(NetworkLink link, string family, string method, string? gateway, bool ignoreDns)
     {
         var six = family == "ipv6";
-        return method == "disabled" ? Section(family, ("method", method)) : Section(family, ("method", method),
-            ("address1", address is null ? null : $"{address},{gateway}".TrimEnd(',')),
+        var addresses = link.Addresses(six).ToList();
+        return method == "disabled" ? Section(family, ("method", method)) : Section(family,
+        [
+            ("method", method),
+            .. addresses.Select((address, at) => ($"address{at + 1}", (object?)Wording.Join(",", address, at == 0 ? gateway : null))),
 
             // A gateway of its own is refused without an address of its own.
-            ("route1", When(address is null && gateway is not null, $"{(six ? "::" : "0.0.0.0")}/0,{gateway}")),
+            ("route1", gateway is null ? null
+                : addresses.Count == 0 ? $"{(six ? "::" : "0.0.0.0")}/0,{gateway}"
+                : When(link.IsOutsideSubnet(gateway), $"{gateway}/{(six ? 128 : 32)}")),
             ("dns", string.Concat(link.NameServers.Where(server => server.Contains(':') == six).Select(server => $"{server};"))),
             ("dns-search", string.Concat(link.DnsSearch.Select(domain => $"{domain};"))),
-            ("ignore-auto-dns", When(ignoreDns, "true")), ("never-default", When(link.Line.NoDefaultRoute, "true")));
+            ("ignore-auto-dns", When(ignoreDns, "true")), ("never-default", When(link.Line.NoDefaultRoute, "true")),
+        ]);
     }
 }

@@ -1,3 +1,5 @@
+using System.Net;
+
 namespace Kickstart.Planner.Settings.Network;
 
 internal enum LinkKind
@@ -22,6 +24,9 @@ internal sealed record NetworkLink(string? Name, LinkKind Kind, NetworkCommand L
 
     /// <summary>The interface under a VLAN.</summary>
     public string? Parent { get; init; }
+
+    /// <summary>Further addresses, each with its prefix.</summary>
+    public ImmutableArray<string> Aliases { get; init; } = [];
 
     /// <summary>What names its file or stanza.</summary>
     public string Id => Name ?? Mac?.Replace(":", "", StringComparison.Ordinal) ?? "wired";
@@ -51,6 +56,15 @@ internal sealed record NetworkLink(string? Name, LinkKind Kind, NetworkCommand L
     public IEnumerable<(string Key, string Value)> Options =>
         (Kind switch { LinkKind.Bond => Line.BondOptions, LinkKind.Bridge => Line.BridgeOptions, _ => [] })
         .Select(option => option.Split('=', 2)).Select(parts => (parts[0], parts.ElementAtOrDefault(1) ?? ""));
+
+    /// <summary>Its static addresses of one family, the line's own first.</summary>
+    public IEnumerable<string> Addresses(bool ipv6) =>
+        Aliases.Prepend(ipv6 ? Address6 : Address4).OfType<string>().Where(address => address.Contains(':') == ipv6);
+
+    /// <summary>Whether a gateway lies outside its subnets, as with a /32. The kernel must then be told that it is near.</summary>
+    public bool IsOutsideSubnet(string gateway) => Addresses(gateway.Contains(':')).ToList() is [_, ..] subnets
+        && IPAddress.Parse(gateway) is { IsIPv6LinkLocal: false } router
+        && !subnets.Exists(subnet => IPNetwork.Parse(subnet).Contains(router));
 
     public Diagnostic Unsupported(string what, string manager) =>
         SettingsCodes.Network.At(Line.Span, $"{what} is not carried out for {manager}",

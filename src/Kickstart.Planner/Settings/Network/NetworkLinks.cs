@@ -1,18 +1,15 @@
 namespace Kickstart.Planner.Settings.Network;
 
 /// <summary>Turns the network lines into interfaces, each after those that it is stacked on.</summary>
-internal sealed class NetworkLinks(SettingsDraft draft)
+internal sealed class NetworkLinks(SettingsDraft draft, List<NetworkCommand> lines)
 {
     private readonly List<NetworkLink> links = [];
 
-    public static List<NetworkLink> Of(SettingsDraft draft)
+    public static List<NetworkLink> Of(SettingsDraft draft, List<NetworkCommand> lines)
     {
-        var all = new NetworkLinks(draft);
-        foreach (var line in draft.Document.All<NetworkCommand>().Where(line => !line.HostnameOnly))
-        {
-            all.Add(line);
-        }
-
+        var all = new NetworkLinks(draft, lines);
+        lines.FindAll(line => !line.IsAlias).ForEach(all.Add);
+        lines.FindAll(line => line.IsAlias).ForEach(all.AddAlias);
         return [.. all.links.OrderBy(link => all.Height(link, all.links.Count))];
     }
 
@@ -33,7 +30,9 @@ internal sealed class NetworkLinks(SettingsDraft draft)
             : new NetworkLink(line.Device ?? (kind == LinkKind.Bond ? "bond0" : "br0"), kind, line);
         if (line.VlanId is not null && link.Name is null)
         {
-            Warn(line, "this line is not carried out: a VLAN needs the name of its interface", "give --device a name, such as enp1s0");
+            // A preview does not know the machine's cards, and its run may find the name.
+            draft.Report((draft.Installer.Ports.IsEmpty ? SettingsCodes.Network : SettingsCodes.Unprotected).At(line.Span,
+                "this line is not carried out: a VLAN needs the name of its interface", "give --device a name, such as enp1s0"));
             return;
         }
 
@@ -70,6 +69,23 @@ internal sealed class NetworkLinks(SettingsDraft draft)
         Put(new NetworkLink(name, LinkKind.Vlan, line) { Parent = link.Name, Addressed = true });
     }
 
+    private void AddAlias(NetworkCommand line)
+    {
+        if (links.Find(link => link.Name == line.Device && link.Addressed) is not { } link)
+        {
+            Add(line);
+        }
+        else if (line is { Ip: null, Ipv6: null or "auto" or "dhcp" })
+        {
+            Warn(line, "this line is not carried out: an alias needs an address of its own", "give it --ip");
+        }
+        else
+        {
+            var own = link with { Line = line };
+            Put(link with { Aliases = [.. link.Aliases, .. new[] { own.Address4, own.Address6 }.OfType<string>()] });
+        }
+    }
+
     private NetworkLink? Known(NetworkLink link) => links.Find(other => other.Id == link.Id);
 
     private void Put(NetworkLink link)
@@ -81,8 +97,8 @@ internal sealed class NetworkLinks(SettingsDraft draft)
     /// <summary>An interface that is not named is pinned by its MAC address, which holds whatever the new system calls it.</summary>
     private NetworkLink Find(NetworkCommand line, string? device)
     {
-        var ports = draft.Facts.Ports;
-        var booted = draft.Image.InstallerArguments.Split(' ', '\n')
+        var ports = draft.Installer.Ports;
+        var booted = draft.Installer.Arguments.Split(' ', '\n')
             .LastOrDefault(word => word.StartsWith("BOOTIF=01-", StringComparison.Ordinal));
         var unnamed = device?.ToLowerInvariant() is null or "link" or "bootif";
         var mac = AsMac(device) ?? (string.Equals(device, "bootif", StringComparison.OrdinalIgnoreCase) ? AsMac(booted?[10..]) : null)
@@ -94,7 +110,7 @@ internal sealed class NetworkLinks(SettingsDraft draft)
 
         var named = new NetworkLink(device, LinkKind.Ethernet, line);
         var present = ports.FirstOrDefault(port => port.Name == device);
-        var made = draft.Document.All<NetworkCommand>().Any(other =>
+        var made = lines.Exists(other =>
             device == other.InterfaceName || device == $"{other.Device}.{other.VlanId}"
             || (device == other.Device && other.BondSlaves.Length + other.BridgeSlaves.Length > 0));
         if (present is null && !made && !ports.IsEmpty)

@@ -1,63 +1,115 @@
 namespace Kickstart.Planner.Settings.Network;
 
-/// <summary>The host name, and the interfaces for whichever network manager the image uses.</summary>
+/// <summary>The interfaces, for whichever network manager the image uses.</summary>
 internal static class NetworkSettings
 {
-    private const string NetworkManager = "NetworkManager", Networkd = "systemd-networkd", Resolver = "/etc/resolv.conf";
+    private const string Resolver = "/etc/resolv.conf";
 
     public static void Plan(SettingsDraft draft)
     {
-        if (draft.Document.All<NetworkCommand>().LastOrDefault(line => line.Hostname is not null) is { Hostname: { } host } named)
+        var renames = !draft.IsAfterPost && draft.Image.Program("udevadm") is not null;
+        foreach (var (name, mac) in draft.Installer.InterfaceNames.Where(_ => renames))
         {
-            NameHost(draft, named.SpanOf("--hostname"), host);
+            // Only dracut reads ifname=. The permanent address, because a bond or a VLAN borrows the current one.
+            draft.Write(null, $"/etc/systemd/network/05-kickstart-{name}.link",
+                ["[Match]", $"PermanentMACAddress={mac}", "", "[Link]", $"Name={name}"]);
         }
 
-        if (NetworkLinks.Of(draft) is not [var first, ..] links)
+        if (LinesOf(draft) is not [_, ..] lines)
         {
-            return;
+            PlanDefault(draft);
         }
-
-        // One that is enabled outranks ifupdown, which many images carry unused. One that is only installed does not.
-        var installed = new[] { NetworkManager, Networkd }.Where(name => Services.Find(draft, name) is not null).ToList();
-        var enabled = installed.Find(name => Services.IsEnabled(draft, name));
-        if (enabled is null && draft.Image.Has(Ifupdown.Interfaces) && draft.Image.Program("ifup") is not null)
+        else if (draft.IsDue("network") && NetworkManagers.Of(draft) is { } manager)
         {
-            Ifupdown.Write(draft, links);
-            WriteResolver(draft, links);
-            return;
+            Write(draft, manager, NetworkLinks.Of(draft, lines), outranksCloudInit: true);
         }
-
-        switch (enabled ?? installed.FirstOrDefault())
+        else if (!draft.IsAfterPost && !draft.Document.PostProvides("network"))
         {
-            case NetworkManager:
-                links.ForEach(link => Keyfile.Write(draft, link));
-                break;
-            case Networkd:
-                links.ForEach(link => NetworkdUnits.Write(draft, link, links));
-                WriteResolver(draft, links);
-                break;
-            default:
-                draft.Lacks(first.Line.Span, "the network is not configured: the image has no NetworkManager, systemd-networkd or ifupdown",
-                    "add one of them to the image, or configure it in %post");
-                return;
-        }
-
-        if (enabled is null)
-        {
-            Services.Switch(draft, first.Line.Span, Services.Find(draft, installed[0])!, on: true);
+            ReportNoManager(draft, lines);
         }
     }
 
-    private static void NameHost(SettingsDraft draft, SourceSpan span, string host)
+    /// <summary>An image may ask for DHCP in ways that we do not know. It cannot guess an address or a VLAN.</summary>
+    private static void ReportNoManager(SettingsDraft draft, List<NetworkCommand> lines)
     {
-        draft.Write(span, "/etc/hostname", [host]);
+        const string Cause = "the network is not configured: the image has no NetworkManager, systemd-networkd, netplan or ifupdown";
+        const string Help = "add one of them to the image, or if %post sets up the network, write '%post --provides=network'";
+        var needed = lines.Find(line => line.Protocol == BootProtocol.Static || line.VlanId is not null || !line.BondSlaves.IsEmpty
+            || line.Ipv6 is not (null or "auto" or "dhcp"));
+        draft.Report((needed is null ? SettingsCodes.ImageLacks : SettingsCodes.Unprotected).At((needed ?? lines[0]).Span, Cause, Help));
+    }
 
-        // Debian finds its own name in this file, and sudo complains when it is not there.
-        if (draft.IsDebian)
+    /// <summary>A system whose network nobody configures gets the installer's. A %post might, so this then comes after it.</summary>
+    private static void PlanDefault(SettingsDraft draft)
+    {
+        if (draft.Document.Last<LiveImgCommand>() is not { } image
+            || (draft.IsAfterPost && !draft.Document.HasPost)
+            || NetworkManagers.Of(draft) is not { } manager || NetworkManagers.ConfiguresAnInterface(draft))
         {
-            string[] others = [.. draft.Lines("/etc/hosts").Where(line => line.Split(' ', '\t')[0] != "127.0.1.1")];
-            var names = string.Join(' ', new[] { host, host.Split('.')[0] }.Distinct());
-            draft.Write(span, "/etc/hosts", [.. others.DefaultIfEmpty("127.0.0.1\tlocalhost"), $"127.0.1.1\t{names}"]);
+            return;
+        }
+
+        var described = draft.Installer.Network;
+        var waits = draft.Document.HasPost && !draft.IsAfterPost;
+        draft.Notes.Add($"The image configures no network, so it gets {(described.IsEmpty ? "DHCP" : "the installer's")}, with {manager}"
+            + (waits ? ", unless %post configures one" : ""));
+        if (!waits)
+        {
+            var lines = described.DefaultIfEmpty(new NetworkCommand(image.Source) { Device = "bootif" })
+                .Select(line => line with { Source = image.Source });
+            Write(draft, manager, NetworkLinks.Of(draft, [.. lines]), outranksCloudInit: !described.IsEmpty);
+        }
+    }
+
+    private static List<NetworkCommand> LinesOf(SettingsDraft draft) =>
+        [.. draft.Document.All<NetworkCommand>().Where(line => !line.HostnameOnly)];
+
+    /// <param name="outranksCloudInit">False for DHCP that nobody asked for: in a cloud, the data source knows better.</param>
+    private static void Write(SettingsDraft draft, string manager, List<NetworkLink> links, bool outranksCloudInit)
+    {
+        if (links is not [{ Line.Span: var span }, ..])
+        {
+            return;
+        }
+
+        NetworkManagers.RemoveCloudInitFiles(draft);
+        if (outranksCloudInit)
+        {
+            CloudInit.LeaveNetworkAlone(draft, span);
+        }
+
+        switch (manager)
+        {
+            case NetworkManagers.NetplanName:
+                new Netplan(draft, links, outranksCloudInit).Write();
+                break;
+            case NetworkManagers.IfupdownName:
+                Ifupdown.Write(draft, links);
+                break;
+            case NetworkManagers.Networkd:
+                links.ForEach(link => NetworkdUnits.Write(draft, link, links));
+                break;
+            default:
+                links.ForEach(link => Keyfile.Write(draft, link));
+                break;
+        }
+
+        var daemon = manager == NetworkManagers.NetplanName ? Netplan.RendererOf(draft) : manager;
+        if (daemon != NetworkManagers.NetworkManager)
+        {
+            WriteResolver(draft, links);
+        }
+
+        if (daemon == NetworkManagers.Networkd && Services.Find(draft, "systemd-resolved") is null
+            && links.Find(link => link.Dhcp4 && !link.IgnoresDns4 && link.NameServers.IsEmpty) is { } leased)
+        {
+            draft.Lacks(leased.Line.Span, "the name servers from DHCP will not be used: the image has no systemd-resolved",
+                "add it to the image, or give 'network' a --nameserver");
+        }
+
+        if (daemon != NetworkManagers.IfupdownName && !Services.IsEnabled(draft, daemon))
+        {
+            Services.Switch(draft, span, Services.Find(draft, daemon)!, on: true);
         }
     }
 

@@ -270,7 +270,7 @@ internal sealed class DiskSelection
         BootDrive = graph.Document.Last<BootloaderCommand>() switch
         {
             { BootDrive: { } name } => RequireUsable(name).FirstOrDefault(),
-            { DriveOrder: [_, ..] order } => order.SelectMany(Require).ToList().Find(disk => !graph.OutOfReach.ContainsKey(disk)),
+            { DriveOrder: [_, ..] order } => order.SelectMany(Match).ToList().Find(disk => !graph.OutOfReach.ContainsKey(disk)),
             _ => null,
         };
         if (BootDrive is not null)

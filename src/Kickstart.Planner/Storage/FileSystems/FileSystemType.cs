@@ -27,6 +27,9 @@ internal sealed record FileSystemType(string Name, int LeastMebibytes, string[] 
     /// <summary>The mount options without which even a read-only mount replays its journal.</summary>
     public string? NoReplay { get; init; }
 
+    /// <summary>What it holds on a device of that many bytes, when it is made with those further options.</summary>
+    public Func<long, ImmutableArray<string>, Capacity> Capacity { get; init; } = (size, _) => new(size);
+
     /// <summary>Null when it cannot be resized.</summary>
     public Resizer? Resizer { get; init; }
 }

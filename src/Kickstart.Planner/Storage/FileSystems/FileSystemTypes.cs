@@ -15,6 +15,7 @@ internal static class FileSystemTypes
         new("xfs", 300, ["xfs", "crypto-crc32c"], XfsOptions)
         {
             Since = NewerXfsOptions,
+            Capacity = Capacity.OfXfs,
             DryRun = "-N",
             NoReplay = "norecovery,nouuid",
             Resizer = new((folder, _) => new RunTool("xfs_growfs", [folder])),
@@ -55,6 +56,7 @@ internal static class FileSystemTypes
         new(name, 8, ["ext4", "crypto-crc32c"], make => ["-q", "-F", .. make.Named("-L", "-U"), .. features])
         {
             Driver = "ext4",
+            Capacity = (size, options) => Capacity.OfExt(name, size, options),
             DryRun = "-n",
             NoReplay = name == "ext2" ? null : "noload",
             Resizer = new((device, size) => new RunTool("resize2fs", size is { } less ? [device, $"{less / ByteSize.KiB(1)}K"] : [device]))

@@ -14,6 +14,9 @@ internal sealed record BootSupport
     /// <summary>Whether it is a folder of its parent's file system, and goes by that one's UUID.</summary>
     public bool IsInParent { get; init; }
 
+    /// <summary>The kernel modules that the new system starts it with.</summary>
+    public ImmutableArray<string> Modules { get; init; } = [];
+
     public ImmutableArray<string> FstabOptions { get; init; } = [];
 
     /// <summary>The kernel arguments for a root on it, if they are of its own kind. Such a root gets no line in fstab.</summary>
@@ -48,9 +51,17 @@ internal sealed record BootSupport
 }
 
 /// <summary>A technology's support in an initramfs, as each generator calls it.</summary>
+/// <param name="Name">What people call the technology.</param>
 /// <param name="Program">What the OS image must have, whatever its generator.</param>
-internal sealed record InitramfsFeature(string Program)
+/// <param name="Package">The package of that program.</param>
+/// <param name="Module">The kernel module without which there is no such device.</param>
+internal sealed record InitramfsFeature(string Name, string Program, string Package, string Module)
 {
+    private static readonly string[] SystemdFolders = ["/usr/bin", "/usr/lib/systemd", "/lib/systemd"];
+
+    /// <summary>What systemd uses in place of that program, and has a package of the same name for.</summary>
+    public string? SystemdProgram { get; init; }
+
     public required string DracutModule { get; init; }
 
     /// <summary>The package of that module, if dracut comes without it.</summary>
@@ -76,6 +87,13 @@ internal sealed record InitramfsFeature(string Program)
 
     /// <summary>Whether grub-mkconfig may fail to work out <c>root=</c>, which must then be in its settings.</summary>
     public bool GrubNeedsRoot { get; init; }
+
+    public bool IsIn(InitramfsContents initramfs) => initramfs.Programs.Overlaps(new[] { Program, SystemdProgram }.OfType<string>());
+
+    /// <summary>The package that a system lacks to start such a device by itself, or null.</summary>
+    public string? MissingFrom(ImageFacts facts) => facts.HasSystemd && SystemdProgram is { } own
+        ? (SystemdFolders.Any(folder => facts.HasContent($"{folder}/{own}")) ? null : own)
+        : (facts.Program(Program) is null ? Package : null);
 }
 
 /// <summary>A hook's name in each of mkinitcpio's two kinds of initramfs.</summary>

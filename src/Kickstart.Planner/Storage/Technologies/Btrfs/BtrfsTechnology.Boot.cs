@@ -2,7 +2,7 @@ namespace Kickstart.Planner.Storage.Technologies.Btrfs;
 
 internal sealed partial class BtrfsTechnology
 {
-    public InitramfsFeature Initramfs { get; } = new("btrfs")
+    public InitramfsFeature Initramfs { get; } = new("btrfs", "btrfs", "btrfs-progs", "btrfs")
     {
         DracutModule = "btrfs",
         InitramfsTools = ("btrfs", "btrfs-progs"),

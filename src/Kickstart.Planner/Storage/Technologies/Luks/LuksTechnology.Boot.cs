@@ -4,8 +4,9 @@ internal sealed partial class LuksTechnology
 {
     private const string CrypttabPath = "/etc/crypttab";
 
-    public InitramfsFeature Initramfs { get; } = new("cryptsetup")
+    public InitramfsFeature Initramfs { get; } = new("LUKS", "cryptsetup", "cryptsetup", "dm_crypt")
     {
+        SystemdProgram = "systemd-cryptsetup",
         DracutModule = "crypt",
         InitramfsTools = ("cryptroot", "cryptsetup-initramfs"),
 
@@ -27,6 +28,7 @@ internal sealed partial class LuksTechnology
     public BootSupport Boot(Device device, SystemLayout layout) => new()
     {
         DracutArguments = device.OwnUuid is { } uuid ? [$"rd.luks.uuid={uuid}", $"rd.luks.name={uuid}={device.Name}"] : ["rd.auto"],
+        Modules = ["dm_mod", "dm_crypt"],
         TakesBootSector = true,
         GrubCommand = $"cryptomount -u {device.OwnUuid?.Replace("-", "")}",
         UnreadableByGrub = device.Metadata == "luks2" ? "a LUKS2 container" : null,

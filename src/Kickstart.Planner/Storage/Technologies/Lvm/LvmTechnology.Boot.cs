@@ -4,7 +4,7 @@ internal sealed partial class LvmTechnology
 {
     private const string DevicesFile = "/etc/lvm/devices/system.devices";
 
-    public InitramfsFeature Initramfs { get; } = new("lvm")
+    public InitramfsFeature Initramfs { get; } = new("LVM", "lvm", "lvm2", "dm_mod")
     {
         DracutModule = "lvm",
         InitramfsTools = ("lvm2", "lvm2"),
@@ -21,8 +21,9 @@ internal sealed partial class LvmTechnology
             Name = $"/dev/mapper/{LogicalVolumes.MapperName(GroupName(device, layout), device.Name)}",
             DracutArguments = [$"rd.lvm.lv={GroupName(device, layout)}/{device.Name}"],
             IsMirror = device.Level is "raid1" or "mirror",
+            Modules = ["dm_mod"],
         },
-        DeviceKind.ThinPool => new() { UnreadableByGrub = "a thin volume" },
+        DeviceKind.ThinPool => new() { UnreadableByGrub = "a thin volume", Modules = ["dm_thin_pool"] },
         _ => new() { TakesBootSector = true },
     };
 

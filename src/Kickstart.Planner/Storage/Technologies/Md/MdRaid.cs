@@ -87,7 +87,7 @@ internal static class MdRaid
         }
 
         array.Ready = graph.Steps.Build("erase", array, $"Erase old signatures on {array}", Wiping.Of(array), last);
-        graph.Modules.UnionWith(Modules(array));
+        graph.Modules.UnionWith(Modules(array.Device));
         return array;
     }
 
@@ -106,10 +106,10 @@ internal static class MdRaid
         return array;
     }
 
-    public static string[] Modules(Node array) => array.Device.Level switch
+    public static string[] Modules(Device array) => array.Level switch
     {
         "raid4" or "raid5" or "raid6" => ["md_mod", "raid456", "crypto-crc32c"],
-        "raid0" or "raid1" or "raid10" => ["md_mod", array.Device.Level],
+        "raid0" or "raid1" or "raid10" => ["md_mod", array.Level],
         _ => ["md_mod"],
     };
 

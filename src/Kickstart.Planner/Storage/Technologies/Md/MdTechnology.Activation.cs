@@ -10,7 +10,7 @@ internal sealed partial class MdTechnology
         }
 
         node.Device = node.Device with { Path = MdRaid.PathOf(node.Name) };
-        graph.Modules.UnionWith(MdRaid.Modules(node));
+        graph.Modules.UnionWith(MdRaid.Modules(node.Device));
         var assemble = new RunTool("mdadm", ["--assemble", node.Path, "--run", "--quiet", .. node.Parents.Select(member => member.Path)]);
         var started = graph.Steps.Build("start", node, $"Assemble {node}", assemble, after);
         return [graph.Steps.Add(Phase.Storage, "wait", node, $"Wait for {node.Path}", new WaitForDevice(node.Path), started)];

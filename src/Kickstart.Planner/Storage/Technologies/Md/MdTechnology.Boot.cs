@@ -4,7 +4,7 @@ internal sealed partial class MdTechnology
 {
     private const string ConfPath = "/etc/mdadm.conf";
 
-    public InitramfsFeature Initramfs { get; } = new("mdadm")
+    public InitramfsFeature Initramfs { get; } = new("RAID", "mdadm", "mdadm", "md_mod")
     {
         DracutModule = "mdraid",
         InitramfsTools = ("mdadm", "mdadm"),
@@ -25,6 +25,7 @@ internal sealed partial class MdTechnology
     {
         DracutArguments = [MdadmUuid(device) is { } uuid ? $"rd.md.uuid={uuid}" : "rd.auto"],
         IsMirror = device.Level == "raid1",
+        Modules = [.. MdRaid.Modules(device).Where(module => !module.StartsWith("crypto-", StringComparison.Ordinal))],
 
         // These versions put the superblock last.
         MembersReadAsPlain = device is { Level: "raid1", Metadata: "1.0" or "0.90" },

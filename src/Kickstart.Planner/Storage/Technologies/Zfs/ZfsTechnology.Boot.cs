@@ -7,7 +7,7 @@ internal sealed partial class ZfsTechnology
 {
     private const string InstallerCache = "/run/kickstart-zpool.cache";
 
-    public InitramfsFeature Initramfs { get; } = new("zpool")
+    public InitramfsFeature Initramfs { get; } = new("ZFS", "zpool", "zfsutils-linux", "zfs")
     {
         DracutModule = "zfs",
         DracutPackage = "zfs-dracut",
@@ -27,6 +27,7 @@ internal sealed partial class ZfsTechnology
         {
             Name = device.Name,
             FsType = "zfs",
+            Modules = ["zfs"],
 
             // Left to zfs-mount.service alone, /var would be mounted after services have written under it.
             FstabOptions =

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Kickstart.Executor.Payloads;
+namespace Kickstart.Executor.Payloads.Archives;
 
 /// <summary>The fields of a tar header block.</summary>
 internal static class TarHeader
@@ -41,7 +41,7 @@ internal static class TarHeader
         Encoding.UTF8.GetString(field.IndexOf((byte)0) is >= 0 and var end ? field[..end] : field);
 
     /// <summary>Octal, or base 256 when the top bit is set.</summary>
-    private static long Number(ReadOnlySpan<byte> field)
+    public static long Number(ReadOnlySpan<byte> field)
     {
         var (binary, value) = (field[0] >= 0x80, 0L);
         foreach (var digit in binary ? field[1..] : field.TrimStart((byte)' '))

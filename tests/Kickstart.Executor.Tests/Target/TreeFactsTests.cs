@@ -1,6 +1,6 @@
 namespace Kickstart.Executor.Tests;
 
-public sealed class ImageInspectorTests : IDisposable
+public sealed class TreeFactsTests : IDisposable
 {
     private readonly ScratchFolder root = new();
 
@@ -38,6 +38,6 @@ public sealed class ImageInspectorTests : IDisposable
     private async Task<ImageFacts> InspectAsync(string commands)
     {
         await Shell.RunAsync(root, commands);
-        return ImageInspector.Inspect(new TargetRoot(root.Path), RunMode.DiskImage);
+        return new TreeFacts(new FolderTree(root.Path));
     }
 }

@@ -1,32 +1,18 @@
-namespace Kickstart.Planner.Boot;
+namespace Kickstart.Planner.Os;
 
-/// <summary>A UEFI boot entry, and the partition that it starts from.</summary>
-internal sealed record FirmwareEntry(int Number, string? PartitionUuid);
-
-/// <summary>How far booting had come before %post.</summary>
-/// <param name="Installed">Null when the image lacked a kernel or a loader, which %post may yet supply.</param>
-/// <param name="HadFallback">Whether the ESP had a loader at the firmware's fallback path already.</param>
-internal sealed record LoaderState(LoaderKind? Installed, bool HadFallback);
-
-/// <summary>What the second plan may know: the unpacked image's files, and a little about the running installer.</summary>
+/// <summary>The new system's files as planning sees them, before the image is unpacked or after.</summary>
 internal abstract class ImageFacts
 {
     private static readonly string[] ProgramFolders = ["/usr/sbin", "/usr/bin", "/sbin", "/bin"];
 
-    /// <summary>Fresh random bytes, for salts and identities. Unlike the seed, they are never shown.</summary>
-    public ImmutableArray<byte> Entropy { get; set; } = [.. Enumerable.Range(1, 32).Select(value => (byte)value)];
-
-    /// <summary>The installer's own kernel command line; empty when the new system is for another machine.</summary>
-    public string InstallerArguments { get; set; } = "";
-
-    public ImmutableArray<FirmwareEntry> FirmwareEntries { get; set; } = [];
-
-    public ImmutableArray<int> BootOrder { get; set; } = [];
+    public InstallerFacts Installer { get; set; } = new();
 
     /// <summary>After %post: what the plan before it left. Null means that it installed the best loader that the image has.</summary>
     public LoaderState? BeforePost { get; set; }
 
-    public SettingsFacts Settings { get; set; } = new();
+    public bool IsDebian => Has("/etc/debian_version");
+
+    public bool HasSystemd => Program("systemctl") is not null;
 
     /// <summary>Whether a file or folder is there, following links inside the image.</summary>
     public abstract bool Has(string path);
@@ -43,11 +29,25 @@ internal abstract class ImageFacts
     /// <summary>The names in a folder, sorted; none when it is missing.</summary>
     public abstract ImmutableArray<string> List(string folder);
 
+    public abstract InitramfsContents Initramfs(string path);
+
     /// <summary>The same path with no link in it.</summary>
     public virtual string Resolve(string path) => path;
+
+    /// <summary>Null when nothing is there.</summary>
+    public abstract (uint Uid, uint Gid)? OwnerOf(string path);
+
+    /// <summary>Every user and group id that owns something on the kept file system that is mounted there. It reads all of it.</summary>
+    public abstract IReadOnlySet<uint> OwnersOn(string mountPoint);
+
+    /// <summary>Whether an entry comes with the image, or lies on a kept file system. Null once the two are merged.</summary>
+    public virtual bool? IsFromImage(string path) => null;
 
     /// <summary>The path of a program, or null.</summary>
     public string? Program(string name) => ProgramFolders.Select(folder => $"{folder}/{name}").FirstOrDefault(HasContent);
 
     public string? OsRelease(string key) => ShellSettings.Get(Read("/etc/os-release") ?? Read("/usr/lib/os-release") ?? "", key);
+
+    /// <summary>Whether it is that distribution, or says that it is like it.</summary>
+    public bool IsLike(string id) => $"{OsRelease("ID")} {OsRelease("ID_LIKE")}".Split(' ').Contains(id);
 }

@@ -1,0 +1,49 @@
+using System.Security.Cryptography;
+
+namespace Kickstart.Executor.Probing;
+
+/// <summary>Reads what only the running installer can tell of the machine that the new system is for.</summary>
+internal static class InstallerProbe
+{
+    /// <param name="given">What init has read from the kernel's arguments.</param>
+    public static InstallerFacts Read(InstallerFacts given, Inventory machine, RunMode mode)
+    {
+        var facts = given with { Entropy = [.. RandomNumberGenerator.GetBytes(32)] };
+        return mode == RunMode.DiskImage ? facts : WithFirmware(facts, mode) with
+        {
+            Arguments = File.ReadAllText("/proc/cmdline"),
+            Ports = [.. NetworkPorts()],
+            Drivers = machine.Disks.ToImmutableDictionary(disk => disk.Name, disk => DriversOf($"/sys/block/{disk.Name}")),
+        };
+    }
+
+    /// <summary>With the boot entries as they are now.</summary>
+    public static InstallerFacts WithFirmware(InstallerFacts facts, RunMode mode) =>
+        mode != RunMode.DiskImage && FirmwareVariables.Read(FirmwareVariables.Folder) is var (entries, order)
+            ? facts with { FirmwareEntries = entries, BootOrder = order }
+            : facts;
+
+    /// <summary>The modules that drive a disk and each device on the way to it. PCI bridges need none.</summary>
+    public static ImmutableArray<DiskDriver> DriversOf(string disk)
+    {
+        var drivers = ImmutableArray.CreateBuilder<DiskDriver>();
+        for (var device = SystemFiles.Resolve(disk); device is not null; device = Path.GetDirectoryName(device))
+        {
+            if (new FileInfo($"{device}/driver/module").LinkTarget is { } module
+                && !SystemFiles.TextOrEmpty($"{device}/class").StartsWith("0x06", StringComparison.Ordinal))
+            {
+                drivers.Add(new DiskDriver(Path.GetFileName(module), SystemFiles.Text($"{device}/modalias")));
+            }
+        }
+
+        return drivers.ToImmutable();
+    }
+
+    // Not every interface has every attribute, and one that is down has no carrier to tell of.
+    private static IEnumerable<NetworkPort> NetworkPorts() =>
+        from name in SystemFiles.Names("/sys/class/net")
+        let folder = $"/sys/class/net/{name}"
+        where SystemFiles.Text($"{folder}/type") == "1" && Path.Exists($"{folder}/device") && !Path.Exists($"{folder}/wireless")
+        let mac = SystemFiles.Text($"{folder}/bonding_slave/perm_hwaddr") ?? SystemFiles.TextOrEmpty($"{folder}/address")
+        select new NetworkPort(name, mac, SystemFiles.Text($"{folder}/carrier") == "1");
+}

@@ -1,0 +1,39 @@
+namespace Kickstart.Planner.Os;
+
+/// <summary>A UEFI boot entry, and the partition that it starts from.</summary>
+internal sealed record FirmwareEntry(int Number, string? PartitionUuid);
+
+/// <summary>A wired network interface of the machine.</summary>
+internal sealed record NetworkPort(string Name, string Mac, bool HasCarrier);
+
+/// <summary>A kernel module that drives a disk or its controller, and the device's modalias, which another kernel knows it by.</summary>
+internal sealed record DiskDriver(string Module, string? Alias = null);
+
+/// <summary>What only the running installer knows. All is empty when the new system is for another machine.</summary>
+internal sealed record InstallerFacts
+{
+    /// <summary>Fresh random bytes, for salts and identities. Unlike the seed, they are never shown.</summary>
+    public ImmutableArray<byte> Entropy { get; init; } = [.. Enumerable.Range(1, 32).Select(value => (byte)value)];
+
+    /// <summary>Its own kernel command line.</summary>
+    public string Arguments { get; init; } = "";
+
+    public ImmutableArray<FirmwareEntry> FirmwareEntries { get; init; } = [];
+
+    public ImmutableArray<int> BootOrder { get; init; } = [];
+
+    public ImmutableArray<NetworkPort> Ports { get; init; } = [];
+
+    /// <summary>By the name of the disk.</summary>
+    public ImmutableDictionary<string, ImmutableArray<DiskDriver>> Drivers { get; init; } =
+        ImmutableDictionary<string, ImmutableArray<DiskDriver>>.Empty;
+
+    /// <summary>The network that its kernel arguments describe, as the lines of a file would.</summary>
+    public ImmutableArray<NetworkCommand> Network { get; init; } = [];
+
+    /// <summary>What <c>ifname=</c> has named.</summary>
+    public ImmutableArray<(string Name, string Mac)> InterfaceNames { get; init; } = [];
+
+    /// <summary>The name that its kernel arguments give the machine.</summary>
+    public string? HostName { get; init; }
+}
