@@ -49,10 +49,10 @@ internal sealed class SpaceCheck(BootInputs job, TreeFacts facts, OsReading os, 
 
     private Capacity CapacityOf(Device whole, IEnumerable<Device> parts)
     {
-        // A kept file system gains only what it lacks.
+        // A kept file system gains only what it lacks. What a shrink takes is not known: a run that stopped may have done it already.
         if (parts.All(part => keptMounts.Contains(part.MountPoint!)))
         {
-            var grown = whole.OldSize is { } old ? whole.Size - old : ByteSize.Zero;
+            var grown = whole.OldSize is { } old && old < whole.Size ? whole.Size - old : ByteSize.Zero;
             var mounts = parts.Select(part => part.MountPoint!).ToList();
             return kept is not null && mounts.TrueForAll(kept.ContainsKey)
                 ? new Capacity((kept[mounts[0]].Free + grown).Bytes + mounts.Sum(mount => SizeOn(kept[mount].Files, mount, "/")))
