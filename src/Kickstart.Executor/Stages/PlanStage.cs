@@ -33,10 +33,8 @@ internal sealed class PlanStage(RunContext run, Document document)
     public Task<Plan> CompleteAsync(Plan plan, OsReading os, InstallerFacts installer, CancellationToken cancellation)
     {
         KeptFileSystem Kept(string folder) => new(new FolderTree(folder, cancellation), new ByteSize(new DriveInfo(folder).TotalFreeSpace));
-        return os.Files is null
-            ? Task.FromResult(OsPlanner.Complete(document, plan, os, Options))
-            : NewProbe().WhileMountedAsync(asRead!, plan, folders => OsPlanner.Complete(
-                document, plan, os, Options, installer, folders.ToDictionary(each => each.Key, each => Kept(each.Value))), cancellation);
+        return NewProbe().WhileMountedAsync(asRead!, plan, folders => OsPlanner.Complete(
+            document, plan, os, Options, installer, folders.ToDictionary(each => each.Key, each => Kept(each.Value))), cancellation);
     }
 
     /// <summary>Shows the plan, and ends the run if it is refused or is not the expected one.</summary>

@@ -75,6 +75,21 @@ public sealed class RefusalTests : IDisposable
     }
 
     [Fact]
+    public async Task An_old_package_database_is_refused_also_when_the_image_cannot_be_looked_into()
+    {
+        await PrepareAsync("seq 3000000 >large; mkfs.ext4 -q -d . ../raw 40M; zstd -q1 ../raw; cp --sparse=always ../{vda,before}.img");
+        var file = station.Folder.Write("case.ks", $"liveimg --url=file://{station.Folder.PathTo("raw.zst")}\n{KeptVar}");
+
+        // 104 MiB, which leave 6 for the image.
+        var run = await Host.RunAsync("env", "DOTNET_GCHeapHardLimit=6800000", Artifacts.Kickstart,
+            "apply", file, "--yes", "--firmware", "bios", "--disk-image", station.Folder.PathTo("vda.img"));
+        await station.ReleasedAsync();
+
+        run.Expect(1).Errors.Shows("what it holds was not checked", "error KS0720");
+        await ShellAsync("cmp vda.img before.img");
+    }
+
+    [Fact]
     public async Task A_kept_file_system_with_a_twin_on_another_disk_is_refused()
     {
         await PrepareAsync("rm var/lib/dpkg/status");
