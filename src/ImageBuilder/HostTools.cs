@@ -17,11 +17,11 @@ internal static class HostTools
         Cli.Wrap(Require(name, ToolPackages.Of(name))).WithArguments(arguments);
 
     /// <summary>Runs a command to its end, or kills it at the deadline; a failure quotes what it said.</summary>
-    public static async Task RunAsync(this Command command, CancellationToken cancellation)
+    public static async Task RunAsync(this Command command, CancellationToken cancellation, TimeSpan? limit = null)
     {
         var (name, errors) = (Path.GetFileName(command.TargetFilePath), new StringBuilder());
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        deadline.CancelAfter(TimeSpan.FromMinutes(DeadlineMinutes));
+        deadline.CancelAfter(limit ?? TimeSpan.FromMinutes(DeadlineMinutes));
         try
         {
             var ended = await command.WithStandardErrorPipe(PipeTarget.ToStringBuilder(errors))

@@ -28,6 +28,7 @@ internal static class KickstartProgram
             ("Install from a rescue system, if the plan is the reviewed one.", "sudo kickstart apply web.ks --this-machine --expect ID"),
             ("Install in QEMU, then boot the result.", "kickstart try web.ks --disk sda=20GiB --boot"),
             ("Imitate a server, and keep the disks.", "kickstart try web.ks --inventory server.json --keep rehearsal"),
+            ("Build an OS image from a file's packages.", "kickstart os build web.ks -o debian.tar.zst"),
             ("See what an OS image holds, and what it can boot from.", "kickstart os inspect debian.tar.zst"),
             ("Make an ISO that runs a file.", "kickstart image build -o web.iso --kickstart web.ks --cmdline ksfile=web.ks"),
             ("Make an initramfs and its kernel, for PXE.", "kickstart image build -o initramfs.img --copy-kernel vmlinuz"),

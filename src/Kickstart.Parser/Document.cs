@@ -22,6 +22,9 @@ public sealed class Document : IEquatable<Document>
     /// <summary>The include lines whose files could not be had, so that the document may be incomplete.</summary>
     internal ImmutableArray<SourceSpan> UnresolvedIncludes { get; init; } = [];
 
+    /// <summary>Those of them that stand in <c>%packages</c>.</summary>
+    internal ImmutableArray<SourceSpan> UnreadPackageLists { get; init; } = [];
+
     /// <summary>The variables that it was parsed with, for the scripts' environment.</summary>
     internal ImmutableSortedDictionary<string, string> Variables { get; init; } = ImmutableSortedDictionary<string, string>.Empty;
 

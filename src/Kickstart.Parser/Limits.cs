@@ -25,6 +25,9 @@ internal static class Limits
 
     public const int WordsInCommand = 20_000;
 
+    /// <summary>Names in all <c>%packages</c> sections.</summary>
+    public const int Packages = 20_000;
+
     /// <summary>Devices on top of one another. Planning a stack takes the square of its height.</summary>
     public const int StackHeight = 32;
 

@@ -24,6 +24,17 @@ public sealed record ParseOptions
 
     /// <summary>When the file is parsed.</summary>
     public ParsePass Pass { get; init; }
+
+    /// <summary>The image that <c>--os</c> or <c>ks.os=</c> puts in place of the file's own source.</summary>
+    internal GivenOs? Os { get; init; }
+}
+
+internal sealed record GivenOs(Url Url, bool NoVerifySsl = false)
+{
+    /// <summary>Takes what <c>liveimg --url</c> takes, or throws a <see cref="FormatException"/> that does not quote it.</summary>
+    public static GivenOs Parse(string text) => Urls.Image.Reader(text, new SourceSpan("", 1, 1, 1)) is var (url, problem) && problem is null
+        ? new GivenOs(url!)
+        : throw new FormatException($"it {problem.Fault}; {problem.Help}");
 }
 
 /// <summary>Supplies the file that an <c>%include</c> or <c>%ksappend</c> names.</summary>

@@ -18,6 +18,9 @@ internal static class BootNeeds
     /// <summary>The console's keymap, as <c>loadkeys --bkeymap</c> prints it.</summary>
     public const string KeymapFile = "/etc/kickstart/keymap.bmap";
 
+    /// <summary>The OS image's name on an ISO, and where init shows that ISO when <c>ks.os=</c> names a file in this folder.</summary>
+    public const string OsOnMedium = "os.img", OsMediumFolder = "/run/kickstart/os-medium";
+
     public const string Udevd = "/usr/lib/systemd/systemd-udevd";
 
     /// <summary>The points of a boot where hooks run and <c>rd.break=</c> stops, in order.</summary>

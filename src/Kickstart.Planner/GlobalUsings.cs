@@ -18,6 +18,7 @@ global using Kickstart.Planner.Settings;
 global using Kickstart.Planner.Settings.Firewalls;
 global using Kickstart.Planner.Settings.Network;
 global using Kickstart.Planner.Sources;
+global using Kickstart.Planner.Sources.Packages;
 global using Kickstart.Planner.Storage;
 global using Kickstart.Planner.Storage.Disks;
 global using Kickstart.Planner.Storage.Existing;

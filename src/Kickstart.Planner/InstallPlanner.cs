@@ -27,7 +27,7 @@ internal static class InstallPlanner
     public static InstallPlan Plan(Document document, Inventory machine, ImmutableArray<Device> devices, PlanOptions options)
     {
         var layout = new SystemLayout(devices);
-        var payload = PayloadPlanner.Plan(document, devices);
+        var payload = PayloadPlanner.Plan(document, devices, machine.Arch);
         var configures = payload.Action is not null && layout.Root is not null;
         var power = document.Last<PowerCommand>();
         var boot = BootIntent.Of(document, layout, machine, configures, options);
@@ -64,6 +64,10 @@ internal static class InstallPlanner
         }
 
         Diagnostic[] none = [];
+        var isUnbuilt = payload.Action is { IsUnbuilt: true };
+        var rootless = payload.Action is { } unpack && layout.Root is null && document.UnresolvedIncludes.IsEmpty
+            ? [BootCodes.NoRoot.At(unpack.Source, "the image has nowhere to go: the file mounts no '/'", "add 'autopart', or 'part /'")]
+            : none;
         return new InstallPlan
         {
             Actions = [.. actions.Select((action, index) => action with { After = index == 0 ? [] : [actions[index - 1].Id] })],
@@ -75,17 +79,16 @@ internal static class InstallPlanner
                 .. SettingsPlanner.Check(document),
                 .. boot.Diagnostics,
                 .. configures ? [.. KeptCheck.SharedUuids(machine, devices, layout), .. StorageTables.Clashes(document, layout)] : none,
-                .. payload.Action is { } unpack && layout.Root is null && document.UnresolvedIncludes.IsEmpty
-                    ? [BootCodes.NoRoot.At(
-                        unpack.Source, "the image has nowhere to go: the file mounts no '/'", "add 'autopart', or 'part /'")]
-                    : none,
+                .. isUnbuilt ? none : rootless,
                 .. homeless.Select(script => BootCodes.NoSystem.At(
                     script.Span, "the file mounts no '/', so this %post runs in the installer", "add --nochroot to say so")),
             ],
-            // The initramfs is thrown away; a rescue system or a workstation is not.
-            ApplyBlockers = options.Mode == RunMode.Initramfs ? [] :
+            ApplyBlockers =
             [
-                .. homeless.Select(script => BootCodes.ScriptNeedsSystem.At(
+                .. isUnbuilt ? [.. rootless, .. new OsRecipe(document, machine.Arch, devices).Check(hasMedia: false)] : none,
+
+                // The initramfs is thrown away; a rescue system or a workstation is not.
+                .. homeless.Where(_ => options.Mode != RunMode.Initramfs).Select(script => BootCodes.ScriptNeedsSystem.At(
                     script.Span, "this %post is meant for the new system, but the file mounts no '/'",
                     "add --nochroot if it should run on this machine")),
             ],

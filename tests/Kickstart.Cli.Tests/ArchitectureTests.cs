@@ -17,7 +17,7 @@ public sealed class ArchitectureTests
     [InlineData("Kickstart.Linux", "Kickstart.Planner")]
     [InlineData("Kickstart.Executor", "Kickstart.Linux")]
     [InlineData("Kickstart.Init", "Kickstart.Executor")]
-    [InlineData("ImageBuilder", "Kickstart.Planner")]
+    [InlineData("ImageBuilder", "Kickstart.Linux")]
     [InlineData("Kickstart.Vm", "ImageBuilder")]
     [InlineData("Kickstart.Fleet", "Kickstart.Executor")]
     [InlineData("Kickstart.Cli", "Kickstart.Init Kickstart.Vm")]

@@ -117,7 +117,7 @@ internal sealed record Compression(string Name, int Level, (int Least, int Most)
         using var input = new MemoryStream(packed.Array!, packed.Offset, packed.Count);
         if (Name == Zstd.Name)
         {
-            Zstandard.Unpack(packed, output);
+            Zstandard.Unpack(input, output);
         }
         else if (Name == Gzip.Name)
         {

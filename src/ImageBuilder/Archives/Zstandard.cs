@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using static Kickstart.Linux.Compression.LibZstd;
 
 namespace Kickstart.Images.Archives;
 
@@ -7,9 +7,8 @@ namespace Kickstart.Images.Archives;
 /// The library and not the program, because each of a thousand modules is a frame of its own. ZstdSharp.Port takes 1.7 times as long
 /// to pack an image, and would add 0.3 MB to each by way of /init.
 /// </remarks>
-internal sealed unsafe partial class Zstandard : Stream
+internal sealed unsafe class Zstandard : Stream
 {
-    private const string Library = "libzstd.so.1";
     private const int BufferSize = 64 << 10;
 
     private readonly Stream output;
@@ -26,8 +25,6 @@ internal sealed unsafe partial class Zstandard : Stream
         Check(ZSTD_CCtx_setParameter(context, ChecksumFlag, 1));
         Check(ZSTD_CCtx_setPledgedSrcSize(context, (ulong)(size ?? -1)));
     }
-
-    public static bool IsPresent { get; } = NativeLibrary.TryLoad(Library, out _);
 
     /// <summary>All that decides a frame's bytes, besides its level and what it holds.</summary>
     public static string Identity => $"libzstd {(IsPresent ? ZSTD_versionNumber() : 0)}";
@@ -53,31 +50,11 @@ internal sealed unsafe partial class Zstandard : Stream
     }
 
     /// <summary>Unpacks whole frames.</summary>
-    public static void Unpack(ReadOnlySpan<byte> packed, Stream output)
+    public static void Unpack(Stream packed, Stream output)
     {
         Require();
-        var (context, room) = (ZSTD_createDCtx(), new byte[BufferSize]);
-        try
-        {
-            fixed (byte* source = packed, target = room)
-            {
-                var input = new Buffer(source, packed.Length);
-                for (var wanted = (nuint)1; wanted > 0 || input.Position < input.Size;)
-                {
-                    var made = new Buffer(target, room.Length);
-                    wanted = Check(ZSTD_decompressStream(context, &made, &input));
-                    output.Write(room, 0, (int)made.Position);
-                    if (wanted > 0 && made.Position == 0 && input.Position == input.Size)
-                    {
-                        throw Failure("the data is cut short");
-                    }
-                }
-            }
-        }
-        finally
-        {
-            _ = ZSTD_freeDCtx(context);
-        }
+        using var reader = new ZstdReader(packed);
+        reader.CopyTo(output);
     }
 
     public void Finish() => Feed([], isLast: true);
@@ -109,63 +86,18 @@ internal sealed unsafe partial class Zstandard : Stream
         }
     }
 
-    private static ImageException Failure(string? cause) => new(ImageCodes.HostToolFailed, $"zstd failed: {cause}");
-
-    private static nuint Check(nuint result) =>
-        ZSTD_isError(result) == 0 ? result : throw Failure(Marshal.PtrToStringUTF8(ZSTD_getErrorName(result)));
-
     private void Feed(ReadOnlySpan<byte> bytes, bool isLast)
     {
         const int Continue = 0, End = 2;
         fixed (byte* source = bytes, target = room)
         {
-            var input = new Buffer(source, bytes.Length);
+            var input = new LibZstd.Buffer(source, bytes.Length);
             for (var held = (nuint)1; isLast ? held > 0 : input.Position < input.Size;)
             {
-                var made = new Buffer(target, room.Length);
+                var made = new LibZstd.Buffer(target, room.Length);
                 held = Check(ZSTD_compressStream2(context, &made, &input, isLast ? End : Continue));
                 output.Write(room, 0, (int)made.Position);
             }
         }
-    }
-
-    [LibraryImport(Library)]
-    private static partial uint ZSTD_versionNumber();
-
-    [LibraryImport(Library)]
-    private static partial uint ZSTD_isError(nuint result);
-
-    [LibraryImport(Library)]
-    private static partial nint ZSTD_getErrorName(nuint result);
-
-    [LibraryImport(Library)]
-    private static partial nint ZSTD_createCCtx();
-
-    [LibraryImport(Library)]
-    private static partial nuint ZSTD_freeCCtx(nint context);
-
-    [LibraryImport(Library)]
-    private static partial nuint ZSTD_CCtx_setParameter(nint context, int parameter, int value);
-
-    [LibraryImport(Library)]
-    private static partial nuint ZSTD_CCtx_setPledgedSrcSize(nint context, ulong size);
-
-    [LibraryImport(Library)]
-    private static partial nuint ZSTD_compressStream2(nint context, Buffer* output, Buffer* input, int directive);
-
-    [LibraryImport(Library)]
-    private static partial nint ZSTD_createDCtx();
-
-    [LibraryImport(Library)]
-    private static partial nuint ZSTD_freeDCtx(nint context);
-
-    [LibraryImport(Library)]
-    private static partial nuint ZSTD_decompressStream(nint context, Buffer* output, Buffer* input);
-
-    /// <summary>ZSTD_inBuffer and ZSTD_outBuffer.</summary>
-    private struct Buffer(byte* start, int size)
-    {
-        public byte* Start = start;
-        public nuint Size = (nuint)size, Position = 0;
     }
 }

@@ -8,11 +8,11 @@ internal static class BaseSystem
     public const string CertificateBundle = "/etc/ssl/certs/ca-certificates.crt";
 
     /// <summary>Opened by name at run time, so no ELF header lists them.</summary>
-    public static ImmutableArray<string> OpenedByInit { get; } = ["libblkid.so.1", "libcrypto.so.3", "libssl.so.3"];
+    public static ImmutableArray<string> OpenedByInit { get; } = ["libblkid.so.1", "libcrypto.so.3", "libssl.so.3", LibZstd.Library];
 
-    // Threads that exit need libgcc_s; newer udev opens the next four, and older glibc the last two.
+    // Threads that exit need libgcc_s; newer udev opens the next three, and older glibc the last two.
     private static readonly string[] OpenedByOthers =
-        ["libgcc_s.so.1", "libkmod.so.2", "liblzma.so.5", "libzstd.so.1", "libacl.so.1", "libnss_dns.so.2", "libnss_files.so.2"];
+        ["libgcc_s.so.1", "libkmod.so.2", "liblzma.so.5", "libacl.so.1", "libnss_dns.so.2", "libnss_files.so.2"];
 
     // For scripts. Where busybox has the same name, its version lacks options that scripts commonly use.
     private static readonly string[] ScriptTools =

@@ -57,7 +57,7 @@ internal static class ImageBuild
             using var initramfs = new MemoryStream();
             await WriteInitramfsAsync(initramfs);
             var boot = new BootFiles(kernel, initramfs.ToArray(), recipe.KernelArguments ?? "",
-                ElfFile.Read(image.Contents.Find("/init")!)!.Machine);
+                ElfFile.Read(image.Contents.Find("/init")!)!.Machine) { Os = recipe.Os };
             await (recipe.Format == ImageFormat.Iso
                 ? IsoImage.WriteAsync(boot, tools, file.Path, recipe.Time, cancellation)
                 : File.WriteAllBytesAsync(file.Path, UnifiedImage.Make(boot, tools), cancellation));
@@ -82,7 +82,7 @@ internal static class ImageBuild
     {
         bool Understood(Compression compression) => compression == Compression.None || kernel.Has(compression.KernelOption) != false;
         var chosen = recipe.Compression
-            ?? (Understood(Compression.Zstd) && Zstandard.IsPresent ? Compression.Zstd : Compression.Gzip);
+            ?? (Understood(Compression.Zstd) && LibZstd.IsPresent ? Compression.Zstd : Compression.Gzip);
         chosen = AtLevel(chosen, recipe) with { FiltersCalls = chosen == Compression.Xz && kernel.Has("CONFIG_XZ_DEC_X86") == true };
         return Understood(chosen) ? chosen : throw new ImageException(ImageCodes.NoKernel,
             $"the kernel {kernel.Version} was built without {chosen.KernelOption}, so it cannot unpack {chosen.Name}",

@@ -61,6 +61,9 @@ internal sealed record ImageRecipe
 
     public string? KernelArguments { get; init; }
 
+    /// <summary>The file of an OS image, to go onto an ISO.</summary>
+    public string? Os { get; init; }
+
     public ByteSize? MaxSize { get; init; }
 
     /// <summary>Whether packed pieces are kept and used again. The bytes are the same either way.</summary>

@@ -15,6 +15,8 @@ internal sealed class IsoImage(BootFiles boot, ToolTrees tools, ScratchSpace wor
 
     private string Tree => work.PathTo("tree");
 
+    private string OsArgument => boot.Os is null ? "" : $"ks.os={BootNeeds.OsMediumFolder}/{BootNeeds.OsOnMedium} ";
+
     public static bool Begins(ReadOnlySpan<byte> bytes) => bytes.Length > 0x8006 && bytes[0x8000..].StartsWith("\u0001CD001"u8);
 
     public static async Task WriteAsync(BootFiles boot, ToolTrees tools, string output, uint time, CancellationToken cancellation)
@@ -37,8 +39,14 @@ internal sealed class IsoImage(BootFiles boot, ToolTrees tools, ScratchSpace wor
     private async Task WriteAsync(string output, CancellationToken cancellation)
     {
         // GRUB and init find the medium by its label, so two different media must not share one.
-        var hash = XxHash3.HashToUInt64(boot.Initramfs, (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(boot.Arguments)));
-        var label = $"KICKSTART_{hash:X16}";
+        var hash = new XxHash3((long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(boot.Arguments)));
+        hash.Append(boot.Initramfs);
+        await using (var os = boot.Os is null ? Stream.Null : File.OpenRead(boot.Os))
+        {
+            await hash.AppendAsync(os, cancellation);
+        }
+
+        var label = $"KICKSTART_{hash.GetCurrentHashAsUInt64():X16}";
         Directory.CreateDirectory($"{Tree}/boot/grub");
         File.Copy(boot.Kernel.Image, $"{Tree}/boot/vmlinuz");
         await File.WriteAllBytesAsync(Tree + InitramfsPath, boot.Initramfs, cancellation);
@@ -49,11 +57,16 @@ internal sealed class IsoImage(BootFiles boot, ToolTrees tools, ScratchSpace wor
         var bios = boot.Machine == ElfFile.X64 ? await BiosAsync(cancellation) : [];
         var esp = await EspAsync(label, cancellation);
         var stamp = $"{DateTimeOffset.FromUnixTimeSeconds(time):yyyyMMddHHmmss}00";
+
+        // Level 3 holds files of over 4 GiB.
+        string[] grafts = boot.Os is null ? [] :
+            ["-iso-level", "3", "-graft-points", $"/{BootNeeds.OsOnMedium}={SourceTree.Host.Find(boot.Os)!.HostPath.Replace(@"\", @"\\").Replace("=", @"\=")}"];
         await Run("xorriso", [
             "-no_rc", "-report_about", "SORRY", "-as", "mkisofs", "-o", output, "-r", "-V", label, $"--modification-date={stamp}",
             "--set_all_file_dates", stamp, "-dir-mode", "0555", "-file-mode", "0444",
             .. bios, "-append_partition", "2", "0xef", esp, "-appended_part_as_gpt",
-            "-eltorito-alt-boot", "-e", "--interval:appended_partition_2:all::", "-no-emul-boot", Tree]).RunAsync(cancellation);
+            "-eltorito-alt-boot", "-e", "--interval:appended_partition_2:all::", "-no-emul-boot", Tree, .. grafts])
+            .RunAsync(cancellation);
     }
 
     private string Menu(string label) => $$"""
@@ -63,7 +76,7 @@ internal sealed class IsoImage(BootFiles boot, ToolTrees tools, ScratchSpace wor
         fi
         set timeout=2
         menuentry 'Kickstart' {
-            linux /boot/vmlinuz ks.medium=LABEL={{label}} {{GrubWords(boot.Arguments)}}
+            linux /boot/vmlinuz ks.medium=LABEL={{label}} {{OsArgument}}{{GrubWords(boot.Arguments)}}
             initrd {{InitramfsPath}}
         }
 

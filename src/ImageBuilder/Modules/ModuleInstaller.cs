@@ -32,7 +32,7 @@ internal sealed class ModuleInstaller(KernelTree kernel, ToolTrees tools, ImageC
         bool KnowsZstd(IEnumerable<string> paths) =>
             paths.Select(contents.Find).FirstOrDefault(entry => entry is not null)?.Source is { } file
             && File.ReadAllBytes(file).AsSpan().IndexOf("libzstd.so"u8) >= 0;
-        return Zstandard.IsPresent
+        return LibZstd.IsPresent
             && KnowsZstd(ToolTrees.ProgramFolders.Select(place => $"{place}/modprobe"))
             && KnowsZstd(init.SystemFolders.Select(place => $"{place}/libkmod.so.2"));
     }

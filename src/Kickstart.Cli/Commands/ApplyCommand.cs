@@ -9,6 +9,7 @@ internal sealed class ApplyCommand
 {
     private readonly Argument<string> file = new("FILE") { Description = "The kickstart file; - reads standard input." };
     private readonly FileOptions files = new();
+    private readonly OsOption os = new();
     private readonly Option<bool> thisMachine = Flag("--this-machine", "Write to this machine's own disks.");
     private readonly Option<bool> yes = new("--yes", "-y") { Description = "Ask no questions." };
     private readonly Option<bool> runScripts = Flag("--run-scripts", "With --disk-image: run the file's scripts, as root.");
@@ -35,7 +36,7 @@ internal sealed class ApplyCommand
         var command = new Command("apply", "Carry a kickstart file out: build its storage and install its image.")
         {
             apply.file, apply.thisMachine, apply.images, apply.yes, apply.expect, apply.seed, apply.firmware, apply.runScripts,
-            apply.log, apply.verbose, apply.toolDeadline,
+            apply.log, apply.verbose, apply.toolDeadline, apply.os.Option,
         };
         apply.files.AddTo(command, includes: false);
         command.SetAction((parsed, _) => apply.RunAsync(parsed));
@@ -71,6 +72,18 @@ internal sealed class ApplyCommand
         {
             signal.Cancel = true;
             _ = stop.CancelAsync();
+        }
+    }
+
+    private static async Task<string> BuildAsync(OsRecipe recipe, OsBuildListener listener, CancellationToken cancellation)
+    {
+        try
+        {
+            return (await OsBuild.RunAsync(recipe, media: null, listener, cancellation)).File;
+        }
+        catch (ImageException failure)
+        {
+            throw new RunException(failure.Diagnostic);
         }
     }
 
@@ -119,6 +132,8 @@ internal sealed class ApplyCommand
         {
             Images = disks,
             Variables = files.Read(parsed).Variables.ToImmutableDictionary(),
+            Os = os.Read(parsed),
+            BuildOs = File.Exists(BootNeeds.MarkerFile) ? null : BuildAsync,
             Seed = parsed.GetValue(seed),
             Expect = parsed.GetValue(expect),
             Firmware = parsed.GetValue(firmware) switch

@@ -11,19 +11,19 @@ internal static class PlanCommand
         var format = new Option<string>("--format") { Description = "How to show the plan.", DefaultValueFactory = _ => "text" }
             .AcceptOnlyFromAmong("text", "json", "script", "svg", "dot");
         var steps = Flag("--steps", "Also list the steps in the text preview. JSON and the script always have them.");
-        var checkOs = Flag("--check-os", "Read the OS image to its end, check it as a run would, and show the steps that depend on it.");
+        var checkOs = Flag("--check-os", "Read the OS image, or build it, check it as a run would, and show the steps that depend on it.");
         var seed = Seed("0");
-        var (machines, files) = (new MachineOptions(), new FileOptions());
+        var (machines, files, os) = (new MachineOptions(), new FileOptions(), new OsOption());
         var command = new Command("plan", "Show what a file would do to a machine: this one, unless another is described. Writes nothing.")
         {
-            file, format, steps, checkOs, seed,
+            file, format, steps, checkOs, os.Option, seed,
         };
         machines.AddTo(command);
         files.AddTo(command);
         command.SetAction(async (parsed, cancellation) =>
         {
             var described = machines.Read(parsed);
-            var source = SourceFiles.Parse(parsed.GetRequiredValue(file), files.Read(parsed));
+            var source = SourceFiles.Parse(parsed.GetRequiredValue(file), files.Read(parsed) with { Os = os.Read(parsed) });
             var (machine, findings) = described
                 ?? (source.HasErrors ? new(null, []) : await ReadThisMachineAsync(machines, parsed, cancellation));
             var plan = machine is null || source.HasErrors
@@ -50,11 +50,22 @@ internal static class PlanCommand
         using var stop = new Interruption();
         try
         {
+            if (image.IsUnbuilt)
+            {
+                var built = await BuildProgress.BuildAsync(new OsRecipe(document, plan.Machine.Arch, plan.Devices), null, stop.Token);
+                plan = PayloadPlanner.WithBuilt(plan, built.File);
+                image = plan.Actions.OfType<UnpackPayload>().Single();
+            }
+
             return OsPlanner.Complete(document, plan, await OsCommand.ReadAsync(image, stop.Token), new PlanOptions(plan.Seed));
+        }
+        catch (ImageException unbuilt)
+        {
+            return OsPlanner.Refused(plan, [unbuilt.Diagnostic]);
         }
         catch (OperationCanceledException)
         {
-            return OsPlanner.Refused(plan, [PayloadCodes.Interrupted.At(image.Source, $"reading {image.Url} was interrupted")]);
+            return OsPlanner.Refused(plan, [PayloadCodes.Interrupted.At(image.Source, "the check of the OS image was interrupted")]);
         }
         catch (RunException unreadable)
         {

@@ -17,9 +17,11 @@ internal static class TryCommand
         var seed = Seed("a fresh one");
         var arguments = Text("--cmdline", "ARGUMENTS", "Further kernel arguments for the install, such as rd.debug.");
         var timeout = Text("--timeout", "TIME", "The limit for the install and for each boot, such as 90s or 20m. [default: 2h and 15m]");
-        var (machines, files) = (new MachineOptions(), new FileOptions());
-        var command = new Command("try",
-            "Rehearse a file in QEMU, on scratch disks.") { file, image, kernelRoot, root, keep, boot, seed, arguments, timeout };
+        var (machines, files, os) = (new MachineOptions(), new FileOptions(), new OsOption());
+        var command = new Command("try", "Rehearse a file in QEMU, on scratch disks.")
+        {
+            file, os.Option, image, kernelRoot, root, keep, boot, seed, arguments, timeout,
+        };
         machines.AddTo(command);
         files.AddTo(command);
         command.SetAction((parsed, _) => ImageJob.RunAsync(async cancellation =>
@@ -27,7 +29,8 @@ internal static class TryCommand
             var machine = machines.Read(parsed)
                 ?? throw new UsageException("describe the machine, as in --disk vda=20GiB, or with --inventory");
             var (path, limit) = (parsed.GetRequiredValue(file), parsed.GetValue(timeout) is { } time ? Duration(time) : (TimeSpan?)null);
-            var bundle = KickstartBundle.Read(path, SourceFiles.Read(path), files.Read(parsed), absoluteIncludes: true);
+            var (content, options) = (SourceFiles.Read(path), files.Read(parsed) with { Os = os.Read(parsed) });
+            var bundle = KickstartBundle.Read(path, content, options, absoluteIncludes: true);
             if (!ImageJob.Accept(machine) || bundle.Parsed.HasErrors)
             {
                 // Warnings alone are left for the guest, which prints them too.
@@ -35,9 +38,17 @@ internal static class TryCommand
                 return ExitCode.Refused;
             }
 
+            if (bundle.Parsed.Document is var document && document.Last<LiveImgCommand>() is { IsUnbuilt: true })
+            {
+                var recipe = new OsRecipe(document, machine.Inventory!.Arch, Planning.Plan(document, machine.Inventory, seed: 0).Devices);
+                options = options with { Os = GivenOs.Parse((await BuildProgress.BuildAsync(recipe, null, cancellation)).File) };
+                bundle = KickstartBundle.Read(path, content, options, absoluteIncludes: true);
+            }
+
             using var keyboard = RawKeyboard.Open();
             var request = new TryRequest(bundle, machine.Inventory!, Console.Out, diagnostic => Terminal.Report([diagnostic]))
             {
+                Os = options.Os,
                 Image = parsed.GetValue(image),
                 KernelRoot = parsed.GetValue(kernelRoot),
                 Root = parsed.GetValue(root),

@@ -23,6 +23,12 @@ internal sealed record DownloadOptions
     /// <summary>The pause before the first retry. Each later one is twice as long.</summary>
     public TimeSpan RetryDelay { get; init; } = TimeSpan.FromMilliseconds(250);
 
+    /// <summary>The media types to ask for, if they matter.</summary>
+    public string? Accept { get; init; }
+
+    /// <summary>Answers the challenges of the URL's own server, if that is a registry.</summary>
+    public RegistryLogin? Login { get; init; }
+
     /// <summary>Hears, in a line for the console, of each fault that is being retried.</summary>
     public Action<string>? Notice { get; init; }
 }

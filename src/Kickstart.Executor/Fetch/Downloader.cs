@@ -26,6 +26,17 @@ internal static class Downloader
         return whole.ToArray();
     }
 
+    public static async Task SaveAsync(MaskedUrl url, string path, DownloadOptions options, CancellationToken cancellation)
+    {
+        using var download = await OpenAsync(url, options, cancellation);
+        await using var file = File.Create(path);
+        var buffer = new byte[256 << 10];
+        while (await download.ReadAsync(buffer, cancellation) is > 0 and var count)
+        {
+            await file.WriteAsync(buffer.AsMemory(0, count), cancellation);
+        }
+    }
+
     /// <summary>Returns once the file is known to be there.</summary>
     public static async Task<IDownload> OpenAsync(MaskedUrl url, DownloadOptions options, CancellationToken cancellation) =>
         url.IsRemote ? await HttpDownload.OpenAsync(url, options, cancellation) : new LocalFile(LocalFile.PathOf(url));

@@ -50,6 +50,16 @@ internal sealed class HttpSession : IDisposable
         for (var redirects = 0; redirects <= MostRedirects; redirects++)
         {
             var response = await SendAsync(address, offset, unchanged, cancellation);
+            if (response.StatusCode is HttpStatusCode.Unauthorized && options.Login is { } login && IsOrigin(address))
+            {
+                using (response)
+                {
+                    await login.AnswerAsync(response.Headers.WwwAuthenticate, cancellation);
+                }
+
+                response = await SendAsync(address, offset, unchanged, cancellation);
+            }
+
             if (response.StatusCode is HttpStatusCode.OK || (response.StatusCode is HttpStatusCode.PartialContent && offset > 0))
             {
                 current = address;
@@ -68,6 +78,13 @@ internal sealed class HttpSession : IDisposable
     }
 
     public void Dispose() => client.Dispose();
+
+    /// <summary>The header for the name and password in a URL, or null.</summary>
+    public static AuthenticationHeaderValue? Basic(Uri address) => CredentialsOf(address) is { } user
+        ? new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{user.UserName}:{user.Password}")))
+        : null;
+
+    private bool IsOrigin(Uri address) => (address.Scheme, address.Authority) == (origin.Scheme, origin.Authority);
 
     private static Uri Parse(string text, MaskedUrl shown) =>
         Uri.TryCreate(text, UriKind.Absolute, out var address) && address.Scheme is "http" or "https"
@@ -93,12 +110,12 @@ internal sealed class HttpSession : IDisposable
             request.Headers.IfRange = unchanged;
         }
 
-        var sameServer = (address.Scheme, address.Authority) == (origin.Scheme, origin.Authority);
-        if (CredentialsOf(sameServer ? origin : address) is { } user)
+        if (options.Accept is not null)
         {
-            request.Headers.Authorization =
-                new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{user.UserName}:{user.Password}")));
+            request.Headers.TryAddWithoutValidation("Accept", options.Accept);
         }
+
+        request.Headers.Authorization = (IsOrigin(address) ? options.Login?.Header : null) ?? Basic(IsOrigin(address) ? origin : address);
 
         try
         {
@@ -149,6 +166,8 @@ internal sealed class HttpSession : IDisposable
             // A signed address expires; the first URL hands out a new one.
             _ when shortcut => new TransientFault(answer),
             416 => HttpDownload.Changed(url),
+            401 or 403 when options.Login is { } login => Unreachable(answer, login.Help),
+            404 when options.Login is not null => Unreachable(answer, "check the image's name and its tag"),
             401 or 403 => Unreachable(answer, "check the credentials: scheme://name:password@host/path"),
             407 => Unreachable("the proxy answered 407", "check the name and password in --proxy"),
             _ => Unreachable(answer, "check the URL"),

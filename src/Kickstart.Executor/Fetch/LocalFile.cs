@@ -21,10 +21,10 @@ internal sealed class LocalFile : IDownload
 
     public long? Length => file.CanSeek && file.Length > 0 ? file.Length : null;
 
-    /// <summary>The path that a file or dir URL names.</summary>
+    /// <summary>The path that a local URL names.</summary>
     public static string PathOf(MaskedUrl url)
     {
-        if (url.Scheme is not ("" or "file" or "dir"))
+        if (url.Scheme is not ("" or "file" or "dir" or "oci" or "oci-archive"))
         {
             throw new RunException(PayloadCodes.BadSource.At(null, $"cannot read {url}", "use an http://, https:// or file:// URL"));
         }
@@ -35,10 +35,14 @@ internal sealed class LocalFile : IDownload
         }
 
         // People write two slashes as often as three, and leave a '%' or a space as it is in the file's name.
-        var path = url.Reveal()[(url.Scheme.Length + 1)..];
+        var path = url.Reveal()[(url.Scheme.Length + 1)..^(ImageNameOf(url) is { } name ? name.Length + 1 : 0)];
         path = "/" + (path.StartsWith("//localhost/", StringComparison.Ordinal) ? path["//localhost".Length..] : path).TrimStart('/');
         return Path.Exists(path) ? path : Uri.UnescapeDataString(path);
     }
+
+    /// <summary>The NAME of <c>oci:PATH:NAME</c>, or null.</summary>
+    public static string? ImageNameOf(MaskedUrl url) =>
+        url.Scheme is "oci" or "oci-archive" ? url.Reveal().Split(':', 3).ElementAtOrDefault(2) : null;
 
     public async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellation)
     {

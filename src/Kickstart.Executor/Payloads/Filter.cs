@@ -53,9 +53,11 @@ internal sealed class Filter : IDisposable
         ? $"{Name} was killed, perhaps for lack of memory"
         : Complaints.Count > 0 ? string.Join("; ", Complaints) : $"{Name} ended with status {process.ExitCode}";
 
-    public static string Require(string tool) => ThisUser.FindProgram(tool) ?? throw new RunException(PayloadCodes.MissingTool.At(null,
+    public static string Require(string tool) => ThisUser.FindProgram(tool) ?? throw Missing(tool);
+
+    public static RunException Missing(string tool) => new(PayloadCodes.MissingTool.At(null,
         $"this image needs '{tool}', which is not here",
-        $"install {ToolPackages.Of(tool)}, or build the initramfs with --kickstart naming this file"));
+        $"install {ToolPackages.Of(tool)}, or build the boot image with '--program {tool}'"));
 
     /// <summary>Blocking work would starve the thread pool, which a small machine keeps small.</summary>
     public static Task OnOwnThread(Action work) =>

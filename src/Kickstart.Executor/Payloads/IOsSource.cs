@@ -3,8 +3,15 @@ namespace Kickstart.Executor.Payloads;
 /// <summary>A kind of thing that the new system can be installed from.</summary>
 internal interface IOsSource
 {
-    /// <summary>The one list of them. The first that recognizes an input takes it, so those that go by its address come first.</summary>
-    static ImmutableArray<IOsSource> All { get; } = [new FolderSource(), new FileSystemImageSource(), new ArchiveSource()];
+    /// <summary>
+    /// The one list of them. The first that recognizes an input takes it, so those that go by its address come first. One list serves
+    /// both readings of an image, so a source may remember what it has seen.
+    /// </summary>
+    static ImmutableArray<IOsSource> All() =>
+    [
+        new RegistrySource(), new LayoutFolderSource(), new FolderSource(),
+        new DiskImageSource(), new FileSystemImageSource(), new ContainerArchiveSource(), new ArchiveSource(),
+    ];
 
     Task<bool> RecognizesAsync(PayloadInput input);
 

@@ -4,7 +4,7 @@ using static System.Buffers.Binary.BinaryPrimitives;
 namespace Kickstart.Executor.Payloads;
 
 /// <summary>What an image is, told by its first bytes.</summary>
-/// <param name="Name">tar, zip, cpio, or the kernel's name for a file system.</param>
+/// <param name="Name">An archive's, the kernel's name for a file system, or QEMU's for a disk.</param>
 /// <param name="MountOptions">For a file system: what mounts it without writing to it.</param>
 internal sealed record PayloadFormat(string Name, string? MountOptions = null)
 {
@@ -12,6 +12,12 @@ internal sealed record PayloadFormat(string Name, string? MountOptions = null)
     public const int HeadSize = 68 * 1024;
 
     public static readonly PayloadFormat Tar = new("tar"), Cpio = new("cpio"), Zip = new("zip");
+
+    /// <summary>Whole disks.</summary>
+    public static readonly PayloadFormat Raw = new("raw"), Qcow2 = new("qcow2"), Vmdk = new("vmdk");
+
+    /// <summary>Only as a disk's partition. By itself it would be taken for a disk.</summary>
+    public static readonly PayloadFormat Fat = new("vfat", "ro") { Extract = (file, folder) => ["mcopy", "-s", "-i", file, "::/", folder] };
 
     /// <summary>For a file system: how many bytes its superblock says that it has.</summary>
     public long Length { get; private init; }
@@ -24,24 +30,11 @@ internal sealed record PayloadFormat(string Name, string? MountOptions = null)
 
     public bool IsFileSystem => MountOptions is not null;
 
-    public bool NeedsSeeking => IsFileSystem || this == Zip;
+    public bool IsDisk => this == Raw || this == Qcow2 || this == Vmdk;
 
-    public string Tool => IsFileSystem ? "mount" : this == Tar ? "tar" : "bsdtar";
+    public bool NeedsSeeking => IsFileSystem || IsDisk || this == Zip;
 
-    /// <summary>The command that decompresses standard input, or null when the bytes are not compressed.</summary>
-    public static string[]? Decompressor(ReadOnlySpan<byte> head) => head switch
-    {
-        // A tar begins with a file's name, which may look like anything.
-        _ when TarHeader.IsValid(head) => null,
-        [0x1f, 0x8b, ..] => ["gzip", "-dc"],
-        [(byte)'B', (byte)'Z', (byte)'h', ..] => ["bzip2", "-dc"],
-        [0xfd, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', 0, ..] => ["xz", "-dc", "-T0"],
-
-        // pzstd begins with a skippable frame. The limit admits archives made with --long.
-        [0x28, 0xb5, 0x2f, 0xfd, ..] or [>= 0x50 and <= 0x5f, 0x2a, 0x4d, 0x18, ..] => ["zstd", "-dc", "--memory=2048MB"],
-        [0x04, 0x22, 0x4d, 0x18, ..] or [0x02, 0x21, 0x4c, 0x18, ..] => ["lz4", "-dc"],
-        _ => null,
-    };
+    public string Tool => IsFileSystem || this == Raw ? "mount" : IsDisk ? "qemu-img" : this == Tar ? "tar" : "bsdtar";
 
     public static PayloadFormat? Of(ReadOnlySpan<byte> head) => head switch
     {
@@ -49,6 +42,8 @@ internal sealed record PayloadFormat(string Name, string? MountOptions = null)
         [(byte)'P', (byte)'K', 3, 4, ..] => Zip,
         [0xc7, 0x71, ..] or [0x71, 0xc7, ..] => Cpio,
         _ when head.StartsWith("07070"u8) => Cpio,
+        [(byte)'Q', (byte)'F', (byte)'I', 0xfb, ..] when head.Length >= 512 => Qcow2,
+        _ when head.StartsWith("KDMV"u8) && head.Length >= 512 => Vmdk,
         { Length: >= 96 } when head.StartsWith("hsqs"u8) => new("squashfs", "ro")
         {
             Length = ReadInt64LittleEndian(head[40..]),
@@ -67,7 +62,7 @@ internal sealed record PayloadFormat(string Name, string? MountOptions = null)
         { Length: HeadSize } when Has(head, 0x10040, "_BHRfS_M"u8) => new("btrfs", "ro")
         {
             Length = ReadInt64LittleEndian(head[0x100d1..]),
-            Extract = (file, folder) => ["btrfs", "restore", "--symlinks", file, folder],
+            Extract = (file, folder) => ["btrfs", "restore", "--symlinks", "--snapshots", file, folder],
             ExtractsModes = false,
         },
         _ when Has(head, 1080, [0x53, 0xef]) => new("ext4", "ro,noload")
@@ -75,6 +70,7 @@ internal sealed record PayloadFormat(string Name, string? MountOptions = null)
             Length = (long)ReadUInt32LittleEndian(head[1028..]) << (10 + head[1048]),
             Extract = (file, folder) => ["debugfs", "-R", $"rdump / \"{folder.Replace("\"", "\"\"")}\"", file],
         },
+        _ when Has(head, 510, [0x55, 0xaa]) => Raw,
         _ => null,
     };
 
@@ -82,13 +78,13 @@ internal sealed record PayloadFormat(string Name, string? MountOptions = null)
     public static (string What, string Help) Guess(ReadOnlySpan<byte> head) => head switch
     {
         [] => ("is empty", "check that the image was built and uploaded whole"),
-        _ when Encoding.UTF8.GetString(head[..Math.Min(head.Length, 64)]).TrimStart('\uFEFF').TrimStart().StartsWith('<') =>
+        _ when Encoding.UTF8.GetString(head[..Math.Min(head.Length, 64)]).TrimStart('\uFEFF').TrimStart() is ['<', not '<', ..] =>
             ("is a web page", "use the address of the file itself, not of a page that offers it or asks for a login"),
-        _ when Has(head, 0x8001, "CD001"u8) => ("is an ISO image", "name the root file system inside it, such as LiveOS/squashfs.img"),
-        _ when head.StartsWith("QFI"u8) || Has(head, 510, [0x55, 0xaa]) =>
-            ("is the image of a whole disk", "pack its root file system as a tar, or name an image of that file system alone"),
+        _ when head.StartsWith("# Disk DescriptorFile"u8) => ("describes a vmdk whose data is in other files", "name its -flat.vmdk"),
+        _ when head.StartsWith("conectix"u8) || head.StartsWith("vhdxfile"u8) || head.StartsWith("<<< "u8) =>
+            ("is a disk in a format that we do not read", "convert it with 'qemu-img convert -O qcow2'"),
         _ => ("is no archive or file system that we know",
-            "use tar, zip, cpio, squashfs, erofs, ext4, xfs or btrfs, plain or packed by gzip, bzip2, xz, zstd or lz4"),
+            "use tar, zip, cpio, squashfs, erofs, ext4, xfs, btrfs, qcow2, vmdk or a raw disk, plain or packed by gzip, bzip2, xz, zstd or lz4"),
     };
 
     private static bool Has(ReadOnlySpan<byte> head, int offset, ReadOnlySpan<byte> magic) =>

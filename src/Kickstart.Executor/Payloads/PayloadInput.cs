@@ -3,8 +3,7 @@ using Serilog;
 namespace Kickstart.Executor.Payloads;
 
 /// <summary>One reading of what a liveimg line points at. It is opened only when a source asks what it holds.</summary>
-internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOptions? options, CancellationToken cancellation)
-    : IAsyncDisposable
+internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOptions? options, CancellationToken cancellation) : IDisposable
 {
     public UnpackPayload Action => action;
 
@@ -28,16 +27,30 @@ internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOp
     /// <summary>Null until it is opened.</summary>
     public PayloadFormat? Format { get; private set; }
 
+    /// <summary>Null until it is opened, and for a folder.</summary>
+    public Transfer? Transfer { get; set; }
+
     /// <summary>Whether it is a local file that its reader opens for itself.</summary>
-    public bool IsReadInPlace => LocalPath is not null && Format is { NeedsSeeking: true } && Stream is { IsCompressed: false };
+    public bool IsReadInPlace => LocalPath is not null && Format is { NeedsSeeking: true } && Stream is { IsDecoded: false };
+
+    /// <summary>How its server is reached.</summary>
+    public DownloadOptions Reach => (options ?? new DownloadOptions()) with
+    {
+        Proxy = action.Proxy,
+        VerifyCertificate = action.VerifyCertificate,
+        AllowDowngrade = action.Checksum is not null,
+    };
 
     public async Task<PayloadFormat> IdentifyAsync()
     {
         if (Format is null)
         {
-            Stream = new PayloadStream(await OpenAsync(), action.Url, cancellation);
+            var download = EarlierCopy is null ? await Downloader.OpenAsync(action.Url, Reach, cancellation) : new LocalFile(EarlierCopy);
+            Transfer = new Transfer(download.Length);
+            var verified = new VerifiedDownload(download, Transfer, EarlierCopy is null ? Verify : null, Copy, cancellation);
+            Stream = new PayloadStream(verified, action.Url, cancellation);
             Format = await Filter.OnOwnThread(Stream.Identify);
-            log.Debug("{Url} holds {Format} in {Bytes} bytes", action.Url.ToString(), Format.Name, Stream.Download.Length);
+            log.Debug("{Url} holds {Format} in {Bytes} bytes", action.Url.ToString(), Format.Name, download.Length);
         }
 
         return Format;
@@ -65,17 +78,20 @@ internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOp
         }
     }
 
-    public ValueTask DisposeAsync() => Stream?.DisposeAsync() ?? default;
+    public void Dispose() => Stream?.Dispose();
 
-    private async Task<VerifiedDownload> OpenAsync()
+    private void Verify(string actual)
     {
-        var reach = (options ?? new DownloadOptions()) with
+        if (Expected is not null && actual != Expected)
         {
-            Proxy = action.Proxy,
-            VerifyCertificate = action.VerifyCertificate,
-            AllowDowngrade = action.Checksum is not null,
-        };
-        var download = EarlierCopy is null ? await Downloader.OpenAsync(action.Url, reach, cancellation) : new LocalFile(EarlierCopy);
-        return new VerifiedDownload(download, action, EarlierCopy is not null, cancellation) { Expected = Expected, Copy = Copy };
+            throw VerifiedDownload.Changed(action.Url);
+        }
+
+        if (action.Checksum is not null && actual != action.Checksum)
+        {
+            throw new RunException(PayloadCodes.WrongChecksum.At(null,
+                $"the checksum of {action.Url} is wrong: its {Transfer!.Done} bytes have the SHA-256 {actual}, not {action.Checksum}",
+                "if the image was rebuilt, update --checksum; otherwise it is damaged or has been replaced"));
+        }
     }
 }

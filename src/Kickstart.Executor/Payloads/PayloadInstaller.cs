@@ -9,13 +9,15 @@ namespace Kickstart.Executor.Payloads;
 /// </summary>
 internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, DownloadOptions? options = null) : IDisposable
 {
+    private readonly ImmutableArray<IOsSource> sources = IOsSource.All();
+    private Workspace? copies;
     private string? copy, fingerprint;
 
     /// <summary>How long reading the image may stand still.</summary>
     public TimeSpan Deadline { get; init; } = StallTimeout.Deadline;
 
     /// <summary>Whether the download is kept, so that there is no second one.</summary>
-    public bool HasCopy => copy is not null;
+    public bool HasCopy { get; private set; }
 
     /// <summary>Reads an image without root, for a machine that is not this one. Copies go to the folder for temporary files.</summary>
     public static async Task<OsReading> InspectAsync(
@@ -35,11 +37,11 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
 
         async Task<OsReading> ReadAsync(CancellationToken stop)
         {
-            copy = how.IsForInstall && action.Url.IsRemote ? Path.Join(how.Folder, $"download-{Guid.NewGuid():N}") : null;
-            using var spool = copy is null ? null : new SpoolFile(copy, how.Room);
-            using var inspection = new OsInspection(action, how, stop);
-            await using var input = new PayloadInput(action, log, options, stop) { Copy = spool };
-            gauge = () => (input.Stream?.Download.Taken, inspection.Progress);
+            copies = new Workspace(how.Folder);
+            using var spool = how.IsForInstall && action.Url.IsRemote ? new SpoolFile(copies.PathTo("download"), how.Room) : null;
+            using var inspection = new OsInspection(action, how, copies, stop);
+            using var input = new PayloadInput(action, log, options, stop) { Copy = spool };
+            gauge = () => (input.Transfer?.Done, inspection.Progress, new DriveInfo(how.Folder).TotalFreeSpace);
             var source = await RecognizeAsync(input);
             if (how.IsForInstall)
             {
@@ -51,8 +53,9 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
             var reading = Filter.OnOwnThread(() => source.Inspect(input, inspection));
             await ReportAsync(input, reading, progress);
             await reading;
-            var sha256 = input.Stream?.Download.Sha256;
-            (copy, fingerprint) = (spool?.Close(), sha256 ?? inspection.Fingerprint);
+            var sha256 = input.Stream?.Download.Sha256 ?? inspection.Digest?.Split(':')[1];
+            (copy, fingerprint) = (inspection.Kept ?? (input.Stream is null ? null : spool?.Close()), sha256 ?? inspection.Fingerprint);
+            HasCopy = copy is not null || inspection.KeepsLayers;
             return inspection.Result(sha256);
         }
     }
@@ -62,7 +65,7 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
         string targetRoot, Action<TransferProgress> progress, CancellationToken cancellation) => AtSourceLineAsync(async () =>
     {
         using var release = new OnDispose(Dispose);
-        await using var input = new PayloadInput(action, log, options, cancellation) { EarlierCopy = copy, Expected = fingerprint };
+        using var input = new PayloadInput(action, log, options, cancellation) { EarlierCopy = copy, Expected = fingerprint };
         var unpacker = new Unpacker(await RecognizeAsync(input), input);
         await using var writeback = new Writeback(targetRoot);
         var unpacking = Filter.OnOwnThread(() => unpacker.Unpack(new TargetRoot(targetRoot), cancellation));
@@ -71,18 +74,11 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
     });
 
     /// <summary>Gives back the memory of the copy.</summary>
-    public void Dispose()
-    {
-        if (copy is not null)
-        {
-            File.Delete(copy);
-            copy = null;
-        }
-    }
+    public void Dispose() => copies?.Dispose();
 
-    private static async Task<IOsSource> RecognizeAsync(PayloadInput input)
+    private async Task<IOsSource> RecognizeAsync(PayloadInput input)
     {
-        foreach (var candidate in IOsSource.All)
+        foreach (var candidate in sources)
         {
             if (await candidate.RecognizesAsync(input))
             {
@@ -90,26 +86,26 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
             }
         }
 
-        throw new UnreachableException("every format is an archive or a file system");
+        throw new UnreachableException("every format has its source");
     }
 
     private static async Task ReportAsync(PayloadInput input, Task work, Action<TransferProgress> progress)
     {
-        var download = input.Stream?.Download;
-        var samples = new Queue<(long Time, long Bytes)>([(Stopwatch.GetTimestamp(), download?.Taken ?? 0)]);
+        var download = input.Transfer;
+        var samples = new Queue<(long Time, long Bytes)>([(Stopwatch.GetTimestamp(), download?.Done ?? 0)]);
         var shown = -1L;
         while (download is not null && !work.IsCompleted)
         {
             await work.WaitAsync(TimeSpan.FromSeconds(1)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
             // The rate is that of the last ten seconds.
-            var (done, (then, before)) = (download.Taken, samples.Count < 10 ? samples.Peek() : samples.Dequeue());
+            var (done, (then, before)) = (download.Done, samples.Count < 10 ? samples.Peek() : samples.Dequeue());
             samples.Enqueue((Stopwatch.GetTimestamp(), done));
-            if (!work.IsFaulted && shown != download.Length)
+            if (!work.IsFaulted && shown != download.Total)
             {
                 var rate = (done - before) / Math.Max(Stopwatch.GetElapsedTime(then).TotalSeconds, 0.001);
                 shown = done;
-                progress(new(new ByteSize(done), download.Length is { } total ? new ByteSize(total) : null, new ByteSize((long)rate)));
+                progress(new(new ByteSize(done), download.Total is { } total ? new ByteSize(total) : null, new ByteSize((long)rate)));
             }
         }
     }
@@ -124,6 +120,10 @@ internal sealed class PayloadInstaller(UnpackPayload action, ILogger log, Downlo
         {
             throw new RunException(RunCodes.ToolHung.At(action.Source, $"reading {action.Url} failed: {stalled.Message}",
                 "check its server, and the program that decompresses it"));
+        }
+        catch (InvalidDataException damage)
+        {
+            throw new RunException(Extractor.Damaged(action.Url, damage.Message).Diagnostic with { Span = action.Source });
         }
         catch (Exception fault) when (fault is RunException or IOException or UnauthorizedAccessException)
         {

@@ -1,89 +1,61 @@
 namespace Kickstart.Executor.Payloads;
 
-/// <summary>The image's content, decompressed by a program of its own when it is compressed.</summary>
-internal sealed class PayloadStream(VerifiedDownload download, MaskedUrl url, CancellationToken cancellation) : IAsyncDisposable
+/// <summary>The image's content: decompressed, and taken out of the ISO or the tar that may wrap it.</summary>
+internal sealed class PayloadStream(VerifiedDownload download, MaskedUrl url, CancellationToken cancellation) : IDisposable
 {
-    private ByteSource content = download.Read;
-    private Filter? decompressor;
-    private Task feeding = Task.CompletedTask;
+    private readonly Stack<Decoder> decoders = [];
+    private ByteReader content = new(download.Read);
 
     public VerifiedDownload Download => download;
 
-    public bool IsCompressed => decompressor is not null;
+    /// <summary>Whether the content differs from the bytes that are served.</summary>
+    public bool IsDecoded => decoders.Count > 0;
+
+    /// <summary>Its first bytes, until some are read.</summary>
+    public ReadOnlySpan<byte> Head => content.Peek(PayloadFormat.HeadSize);
 
     /// <summary>Reads on to the end, where a source reports what is wrong with it.</summary>
     public static void Drain(ByteSource source)
     {
-        var buffer = new byte[Filter.PipeSize / 4];
+        var buffer = GC.AllocateUninitializedArray<byte>(64 << 10);
         while (source(buffer) > 0)
         {
         }
     }
 
-    /// <summary>Looks at the first bytes, and starts the decompressor if they call for one.</summary>
+    /// <summary>Looks at the first bytes, and starts the decoders that they call for.</summary>
     public PayloadFormat Identify()
     {
-        if (PayloadFormat.Decompressor(Peek(TarHeader.Size)) is { } command)
-        {
-            var (compressed, filter) = (content, new Filter(command, cancellation));
-            decompressor = filter;
-            feeding = Filter.OnOwnThread(() =>
-            {
-                // A decompressor may end before the file does, and the checksum covers it all.
-                if (!filter.Feed(compressed) && filter.Wait() == 0)
-                {
-                    Drain(compressed);
-                }
-            });
-            content = buffer => ReadDecompressed(filter, buffer);
-        }
-
-        var head = Peek(PayloadFormat.HeadSize);
-        if (PayloadFormat.Of(head) is { } format)
+        Add(Decoder.For(content, cancellation));
+        var isIso = Wrappers.IsIso(Head);
+        Add(Wrappers.Unwrap(Head, content.Read, cancellation));
+        if (PayloadFormat.Of(Head) is { } format)
         {
             return format;
         }
 
-        var (what, help) = PayloadFormat.Guess(head);
-        throw new RunException(PayloadCodes.UnknownFormat.At(null, $"{url} {what}", help));
+        var (what, help) = PayloadFormat.Guess(Head);
+        throw new RunException(isIso ? Wrappers.NoLiveSystem(url) : PayloadCodes.UnknownFormat.At(null, $"{url} {what}", help));
     }
 
     /// <summary>A <see cref="ByteSource"/>.</summary>
-    public int Read(Span<byte> buffer) => content(buffer);
+    public int Read(Span<byte> buffer) => content.Read(buffer);
 
-    public async ValueTask DisposeAsync()
+    public void Dispose()
     {
+        // Each may be feeding the next from a thread of its own.
         download.Abort();
-        decompressor?.Stop();
-        await feeding.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        decompressor?.Dispose();
-        await download.DisposeAsync();
+        decoders.ToList().ForEach(decoder => decoder.Stop());
+        decoders.ToList().ForEach(decoder => decoder.Dispose());
+        download.Dispose();
     }
 
-    private byte[] Peek(int size)
+    private void Add(Decoder? decoder)
     {
-        var (head, rest) = (new byte[size], content);
-        var (filled, replayed) = (ByteReader.Fill(rest, head), 0);
-        content = buffer =>
+        if (decoder is not null)
         {
-            var count = Math.Min(buffer.Length, filled - replayed);
-            head.AsSpan(replayed, count).CopyTo(buffer);
-            replayed += count;
-            return count > 0 ? count : rest(buffer);
-        };
-        return head[..filled];
-    }
-
-    private int ReadDecompressed(Filter filter, Span<byte> buffer)
-    {
-        if (filter.Output.Read(buffer) is > 0 and var count)
-        {
-            return count;
+            decoders.Push(decoder);
+            content = new ByteReader(decoder.Read);
         }
-
-        // A failed download also makes the decompressor fail, and is the cause to name.
-        feeding.GetAwaiter().GetResult();
-        cancellation.ThrowIfCancellationRequested();
-        return filter.Wait() == 0 ? 0 : throw Extractor.Damaged(url, filter.Failure);
     }
 }

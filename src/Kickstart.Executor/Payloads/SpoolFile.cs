@@ -9,6 +9,9 @@ internal sealed class SpoolFile(string path, long limit = long.MaxValue) : IDisp
 
     private readonly SafeFileHandle file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.Write);
 
+    /// <summary>How many bytes it may store. Another thread may lower it.</summary>
+    public long Limit { get; set; } = limit;
+
     /// <summary>All that was written to it, also after it was given up.</summary>
     public long Length { get; private set; }
 
@@ -47,7 +50,13 @@ internal sealed class SpoolFile(string path, long limit = long.MaxValue) : IDisp
             file.Dispose();
         }
 
-        return Stored <= limit ? path : null;
+        if (Stored > Limit)
+        {
+            File.Delete(path);
+            return null;
+        }
+
+        return path;
     }
 
     public void Dispose() => file.Dispose();
@@ -55,7 +64,7 @@ internal sealed class SpoolFile(string path, long limit = long.MaxValue) : IDisp
     private void Store(ReadOnlySpan<byte> piece, long offset)
     {
         Stored += piece.Length;
-        if (Stored <= limit)
+        if (Stored <= Limit)
         {
             RandomAccess.Write(file, piece, offset);
         }

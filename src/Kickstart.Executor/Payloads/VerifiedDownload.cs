@@ -3,8 +3,20 @@ using System.Security.Cryptography;
 
 namespace Kickstart.Executor.Payloads;
 
-/// <summary>The image's bytes as they are served: fetched ahead into a bounded buffer, and hashed as they are taken from it.</summary>
-internal sealed class VerifiedDownload : IAsyncDisposable
+/// <summary>How much of an image has been read, in bytes as they are served.</summary>
+internal sealed class Transfer(long? total)
+{
+    private long done;
+
+    public long? Total => total;
+
+    public long Done => Interlocked.Read(ref done);
+
+    public void Add(int count) => Interlocked.Add(ref done, count);
+}
+
+/// <summary>A file's bytes as they are served: fetched, hashed and copied ahead of their reader, into a bounded buffer.</summary>
+internal sealed class VerifiedDownload : IDisposable
 {
     /// <summary>Lets the download run on across the pauses of a slow disk.</summary>
     private const int ReadAhead = 16 << 20;
@@ -12,37 +24,28 @@ internal sealed class VerifiedDownload : IAsyncDisposable
     private const int Chunk = 256 << 10;
 
     private readonly IDownload download;
-    private readonly UnpackPayload action;
-    private readonly IncrementalHash? hash;
+    private readonly Transfer transfer;
+    private readonly Action<string>? verify;
     private readonly Stream buffered;
     private readonly CancellationTokenSource stop;
     private readonly Task fetching;
-    private long taken;
 
-    /// <param name="isVerified">Whether it is our own copy of what was verified.</param>
-    public VerifiedDownload(IDownload download, UnpackPayload action, bool isVerified, CancellationToken cancellation)
+    /// <param name="verify">Gets the SHA-256 at the end, and throws if it is wrong. Null for our own copy of what was verified.</param>
+    /// <param name="copy">Gets all that is fetched.</param>
+    public VerifiedDownload(IDownload download, Transfer transfer, Action<string>? verify, SpoolFile? copy, CancellationToken cancellation)
     {
-        (this.download, this.action) = (download, action);
-        hash = isVerified ? null : IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        (this.download, this.transfer, this.verify) = (download, transfer, verify);
         var pipe = new Pipe(new PipeOptions(pauseWriterThreshold: ReadAhead, resumeWriterThreshold: ReadAhead - (4 * Chunk),
             minimumSegmentSize: Chunk, useSynchronizationContext: false));
         buffered = pipe.Reader.AsStream();
         stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        fetching = Task.Run(() => FetchAsync(pipe.Writer), CancellationToken.None);
+        fetching = Task.Run(() => FetchAsync(pipe.Writer, copy), CancellationToken.None);
     }
 
     public long? Length => download.Length;
 
-    public long Taken => Interlocked.Read(ref taken);
-
-    /// <summary>Of all that was taken.</summary>
-    public string? Sha256 => hash is null ? null : Convert.ToHexStringLower(hash.GetCurrentHash());
-
-    /// <summary>The SHA-256 of an earlier reading.</summary>
-    public string? Expected { get; init; }
-
-    /// <summary>Gets all that is taken.</summary>
-    public SpoolFile? Copy { get; init; }
+    /// <summary>Null until the end, and for our own copy.</summary>
+    public string? Sha256 { get; private set; }
 
     public static RunException Changed(MaskedUrl url) => new(PayloadCodes.Changed.At(null,
         $"{url} has changed since it was checked, before the first write", "install again, once nothing is writing to it"));
@@ -51,53 +54,43 @@ internal sealed class VerifiedDownload : IAsyncDisposable
     public int Read(Span<byte> buffer)
     {
         stop.Token.ThrowIfCancellationRequested();
-        var count = buffered.Read(buffer);
-        hash?.AppendData(buffer[..count]);
-        Copy?.Write(buffer[..count]);
-        Interlocked.Add(ref taken, count);
-        if (count > 0)
+        var count = buffer.IsEmpty ? 0 : buffered.Read(buffer);
+        transfer.Add(count);
+        if (count == 0 && !buffer.IsEmpty)
         {
-            return count;
+            fetching.GetAwaiter().GetResult();
+            verify?.Invoke(Sha256!);
         }
 
-        fetching.GetAwaiter().GetResult();
-        if (Sha256 is not { } actual)
-        {
-            return 0;
-        }
-
-        if (Expected is not null && actual != Expected)
-        {
-            throw Changed(action.Url);
-        }
-
-        return action.Checksum is null || actual == action.Checksum ? 0 : throw new RunException(PayloadCodes.WrongChecksum.At(null,
-            $"the checksum of {action.Url} is wrong: its {taken} bytes have the SHA-256 {actual}, not {action.Checksum}",
-            "if the image was rebuilt, update --checksum; otherwise it is damaged or has been replaced"));
+        return count;
     }
 
     /// <summary>Makes a blocked <see cref="Read"/> throw.</summary>
     public void Abort() => stop.Cancel();
 
-    public async ValueTask DisposeAsync()
+    public void Dispose()
     {
         Abort();
-        await fetching.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await buffered.DisposeAsync();
+        fetching.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        buffered.Dispose();
         download.Dispose();
-        hash?.Dispose();
         stop.Dispose();
     }
 
-    private async Task FetchAsync(PipeWriter writer)
+    private async Task FetchAsync(PipeWriter writer, SpoolFile? copy)
     {
         try
         {
-            while (await download.ReadAsync(writer.GetMemory(Chunk / 16), stop.Token) is > 0 and var count)
+            using var hash = verify is null ? null : IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+            while (writer.GetMemory(Chunk / 16) is var room && await download.ReadAsync(room, stop.Token) is > 0 and var count)
             {
+                hash?.AppendData(room.Span[..count]);
+                copy?.Write(room.Span[..count]);
                 writer.Advance(count);
                 await writer.FlushAsync(stop.Token);
             }
+
+            Sha256 = hash is null ? null : Convert.ToHexStringLower(hash.GetCurrentHash());
         }
         finally
         {

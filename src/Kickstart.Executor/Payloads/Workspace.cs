@@ -25,14 +25,13 @@ internal sealed class Workspace(string root) : IDisposable
     }
 
     /// <summary>Mounts an image read-only and returns where, or null and the cause. Its loop device goes with the mount.</summary>
-    public (string? Folder, string Cause) Mount(string image, PayloadFormat format)
+    public (string? Folder, string Cause) Mount(string image, PayloadFormat format, params IEnumerable<string> options)
     {
         var point = Directory.CreateDirectory(PathTo($"mount{mounts.Count}")).FullName;
+        var all = string.Join(',', ["loop,nodev,noexec,nosuid", format.MountOptions, .. options]);
 
         // Not cancellable: a mount that we did not note could not be undone.
-        using var mount = new Filter(
-            ["mount", "-n", "-t", format.Name, "-o", $"loop,nodev,noexec,nosuid,{format.MountOptions}", image, point],
-                CancellationToken.None);
+        using var mount = new Filter(["mount", "-n", "-t", format.Name, "-o", all, image, point], CancellationToken.None);
         if (mount.Wait() != 0)
         {
             return (null, mount.Complaints.FirstOrDefault()?.Replace($"{point}: ", "", StringComparison.Ordinal) ?? mount.Failure);

@@ -11,6 +11,26 @@ internal sealed class OsStage(RunContext run, PlanStage planning) : IDisposable
 
     public InstallerFacts Installer { get; private set; } = run.Request.Installer;
 
+    public static IEnumerable<Diagnostic> Unbuildable(Document document, RunRequest request) =>
+        document.All<LiveImgCommand>().Where(image => image.IsUnbuilt && request.BuildOs is null).Select(image =>
+            PackageCodes.NotHere.At(image.Span, "the file lists packages, and the boot image has no package manager",
+                $"on another machine run 'kickstart os build {Path.GetFileName(document.Name)} -o os.tar.zst'; then serve that image and boot "
+                + "with ks.os=URL, or put it on an ISO with 'kickstart image build --os os.tar.zst'"));
+
+    /// <summary>Builds the image, if the file lists packages.</summary>
+    public async Task<Plan> BuildAsync(Document document, Plan plan, CancellationToken cancellation)
+    {
+        if (!plan.Actions.Any(action => action is UnpackPayload { IsUnbuilt: true }))
+        {
+            return plan;
+        }
+
+        using var timed = run.Reporter.Clock.Time("build");
+        var listener = new OsBuildListener(run.Reporter.Say, text => run.Reporter.Status(text), found => run.Reporter.Report(found));
+        var file = await run.Request.BuildOs!(new OsRecipe(document, plan.Machine.Arch, plan.Devices), listener, cancellation);
+        return PayloadPlanner.WithBuilt(plan, file);
+    }
+
     /// <summary>The plan that it returns may be refused.</summary>
     public async Task<Plan> CompleteAsync(Plan plan, CancellationToken cancellation)
     {

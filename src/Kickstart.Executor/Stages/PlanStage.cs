@@ -45,7 +45,7 @@ internal sealed class PlanStage(RunContext run, Document document)
         run.ThrowIfErrors(
         [
             .. plan.Diagnostics, .. plan.ApplyBlockers, .. plan.DependsOnPre ? [] : plan.Unknowns, .. document.ApplyRefusals,
-            .. Preflight.Expectation(document, plan, run.Request.Expect),
+            .. Preflight.Expectation(document, plan, run.Request.Expect), .. OsStage.Unbuildable(document, run.Request),
         ]);
     }
 

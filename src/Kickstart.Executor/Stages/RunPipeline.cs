@@ -85,8 +85,11 @@ internal sealed class RunPipeline(RunContext run, ScriptRunner scripts)
         stage = "Check the plan";
         await new Preflight(run, file.Document, plan).CheckAsync(cancellation);
 
-        stage = "Read the OS image";
+        stage = "Build the OS image";
         using var os = new OsStage(run, planning);
+        plan = await os.BuildAsync(file.Document, plan, cancellation);
+
+        stage = "Read the OS image";
         plan = await os.CompleteAsync(plan, cancellation);
         AnnouncePlan();
         run.ThrowIfErrors(plan.Diagnostics);

@@ -18,6 +18,7 @@ internal sealed class SourceReader(RunContext run)
             {
                 Variables = run.Request.Variables,
                 Pass = pass,
+                Os = run.Request.Os,
                 Includes = (location, _) => Resolve(location, missing, wanted),
             });
             if (wanted.Count == 0)

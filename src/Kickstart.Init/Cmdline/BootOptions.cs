@@ -24,6 +24,9 @@ internal sealed record BootOptions
 
     public string? Expect { get; private init; }
 
+    /// <summary>The image that takes the place of the file's own source.</summary>
+    public GivenOs? Os { get; private init; }
+
     /// <summary>The SHA-256 that the OS image had when it was reviewed.</summary>
     public string? ExpectImage { get; private init; }
 
@@ -97,6 +100,7 @@ internal sealed record BootOptions
         DryRun = read.Flag("ks.dryrun"),
         Discover = read.Flag("ks.discover"),
         Expect = read.Text("ks.expect"),
+        Os = read.Last(GivenOs.Parse, "ks.os"),
         ExpectImage = read.Last(ParseHash, "ks.expect.os"),
         HostName = read.Last(text => KernelValues.Plain(text, "a host name"), "ks.hostname"),
         Seed = read.Last<ulong?>(text => ParseSeed(text), "ks.seed"),
@@ -155,7 +159,8 @@ internal sealed record BootOptions
     {
         if (read.Words("ksfile", "inst.ks").IsEmpty && !Discover)
         {
-            foreach (var word in read.Words("ks.sha256", "ks.expect", "ks.expect.os", "ks.hostname", "ks.seed", "ks.dryrun", "ks.vars"))
+            string[] forInstalls = ["ks.sha256", "ks.os", "ks.expect", "ks.expect.os", "ks.hostname", "ks.seed", "ks.dryrun", "ks.vars"];
+            foreach (var word in read.Words(forInstalls))
             {
                 read.Diagnostics.Add(InitCodes.IgnoredArgument.At(null, $"kernel argument '{word}' does nothing without ksfile="));
             }
@@ -167,7 +172,7 @@ internal sealed record BootOptions
             if (word.Name.StartsWith("ks.", StringComparison.Ordinal))
             {
                 read.Refuse(word, "unknown; there are ks.sha256, ks.dryrun, ks.discover, ks.expect, ks.expect.os, ks.hostname, ks.seed, "
-                    + "ks.var.NAME, ks.report, ks.vars, ks.medium and ks.ntp");
+                    + "ks.os, ks.var.NAME, ks.report, ks.vars, ks.medium and ks.ntp");
             }
             else if (word.Name is "ks" or "team" or "netroot" or "rootfallback" || word.Name.Split('.') is ["rd" or "inst", _, ..])
             {

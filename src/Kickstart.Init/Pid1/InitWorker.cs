@@ -147,6 +147,7 @@ internal sealed class InitWorker(BootContext boot)
             Variables = variables,
             Seed = options.Seed,
             Expect = options.Expect,
+            Os = options.Os is { } os ? os with { NoVerifySsl = !options.VerifyTls } : null,
             ExpectImage = options.ExpectImage,
             Installer = new InstallerFacts
             {

@@ -15,19 +15,24 @@ internal sealed class Medium(BootContext boot)
         where use.Name.Matches(device)
         select KeyValuePair.Create(device.Name, use.Reason));
 
-    public static void Unmount() => Libc.Umount2(Folder, 0);
+    public static void Unmount() => Array.ForEach([Folder, BootNeeds.OsMediumFolder], folder => Libc.Umount2(folder, 0));
 
     public async Task OpenAsync()
     {
         var holder = (boot.Options.File as KickstartSource.OnDevice)?.Device;
         if (boot.Options.Medium is { } medium && medium != holder)
         {
-            await UseAsync(medium, "the machine started from it", mount: holder is null);
+            await UseAsync(medium, "the machine started from it", holder is null ? Folder : null);
+        }
+
+        if (boot.Options is { Medium: { } withOs, Os.Url.LocalPath: { } os } && PayloadPlanner.IsWithin(os, BootNeeds.OsMediumFolder))
+        {
+            await UseAsync(withOs, "the machine started from it", BootNeeds.OsMediumFolder);
         }
 
         if (holder is not null)
         {
-            await UseAsync(holder, "the kickstart file is read from it", mount: true);
+            await UseAsync(holder, "the kickstart file is read from it", Folder);
         }
     }
 
@@ -42,7 +47,7 @@ internal sealed class Medium(BootContext boot)
                 "name it by UUID= or by its path");
     }
 
-    private async Task UseAsync(BootDeviceName name, string reason, bool mount)
+    private async Task UseAsync(BootDeviceName name, string reason, string? mountAt)
     {
         var poller = new Poller(boot, name.ToString(), boot.Options.DeviceTimeout);
         UdevDevice[] Look() => [.. UdevDatabase.All().Where(name.Matches)];
@@ -59,7 +64,8 @@ internal sealed class Medium(BootContext boot)
         }
 
         used.Add((name, reason));
-        if (mount && Choose(name, found) is var device && await boot.MountUntouchedAsync(device, Folder) is { Succeeded: false } result)
+        if (mountAt is not null && Choose(name, found) is var device
+            && await boot.MountUntouchedAsync(device, mountAt) is { Succeeded: false } result)
         {
             throw InitCodes.FileUnavailable.Stop(device.HoldsFiles
                 ? $"cannot mount {name} ({device.Path}, {device.Type}): {result.Complaint}"

@@ -11,12 +11,12 @@ internal enum OmissionKind
     /// <summary>It would change which disks are used or how data is protected: no plan is made.</summary>
     RefusesPlan,
 
-    /// <summary>The file asks for packages or another source, and has no liveimg: it plans, but is not applied.</summary>
+    /// <summary>The file asks for a source that we cannot install, and has no liveimg: it plans, but is not applied.</summary>
     RefusesApply,
 }
 
 /// <summary>A command, section or option that was accepted and is not carried out.</summary>
-/// <param name="What">Its name: "iscsi", "%packages", "part --escrowcert".</param>
+/// <param name="What">Its name: "iscsi", "part --escrowcert".</param>
 /// <param name="Kind">What leaving it out costs.</param>
 /// <param name="Span">Where it stands.</param>
 internal sealed record Omission(string What, OmissionKind Kind, SourceSpan Span);
@@ -24,8 +24,6 @@ internal sealed record Omission(string What, OmissionKind Kind, SourceSpan Span)
 /// <summary>Anaconda's commands that we accept and do not act on. Their options are known so that a typo still shows.</summary>
 internal static class AcceptedSpecs
 {
-    private const string Tls = "--noverifyssl --proxy= --sslcacert= --sslclientcert= --sslclientkey=";
-
     private static readonly Positional<string> Words = new(Kinds.Text("WORD"), "") { IsRepeatable = true };
     private static readonly Positional<Secret> SecretWords = new(Kinds.Secret, "") { IsRepeatable = true };
 
@@ -57,19 +55,10 @@ internal static class AcceptedSpecs
         Omit("zfcp", RefusesPlan, "--devnum= --fcplun= --scsiid= --scsilun= --wwpn="),
 
         Omit("bootc", RefusesApply, "--bootloader= --composefs --source-imgref= --stateroot= --target-imgref="),
-        Omit("cdrom", RefusesApply),
-        Omit("harddrive", RefusesApply, "--biospart= --dir= --partition="),
         Omit("hmc", RefusesApply),
         Omit("method", RefusesApply, options: null),
-        Omit("nfs", RefusesApply, "--dir= --opts= --server="),
         Omit("ostreecontainer", RefusesApply, "--no-signature-verification --remote= --stateroot= --transport= --url="),
         Omit("ostreesetup", RefusesApply, "--nogpg --osname= --ref= --remote= --url="),
-        Omit("url", RefusesApply, $"--url= --metalink= --mirrorlist= {Tls}"),
-        Omit(
-            "%packages",
-            RefusesApply,
-            "--default --exclude-weakdeps|--excludeWeakdeps --excludedocs --ignorebroken --ignoredeps --ignoremissing "
-            + "--inst-langs|--instLangs= --multilib --nobase --nocore --resolvedeps --retries= --timeout="),
 
         Omit("device", Harmless, "--opts="),
         Omit("deviceprobe", Harmless, options: null),
@@ -83,15 +72,10 @@ internal static class AcceptedSpecs
             "--append= --driveorder= --lba32 --linear --location= --md5pass= --nolinear --password= --upgrade --useLilo"),
         Omit("lilocheck", Harmless),
         Omit("logging", Harmless, "--host= --level= --port="),
-        Omit("module", Harmless, "--disable --name= --stream="),
         Omit("monitor", Harmless, "--hsync= --monitor= --noprobe --vsync="),
         Omit("mouse", Harmless, "--device= --emulthree"),
         Omit("rdp", Harmless, "--password= --username="),
         Omit("realm", Harmless, options: null),
-        Omit(
-            "repo",
-            Harmless,
-            $"--name= --baseurl= --metalink= --mirrorlist= --cost= --excludepkgs= --includepkgs= --ignoregroups= --install {Tls}"),
         Omit(
             "rhsm",
             Harmless,

@@ -1,7 +1,17 @@
 namespace Kickstart.Parser.Commands;
 
+/// <summary>The OS image: that of a liveimg line, the one that stands in for it, or the one that the file's packages will give.</summary>
 internal sealed record LiveImgCommand(Command Source, Url Url) : TypedCommand(Source)
 {
+    /// <summary>Whether it is yet to be built from the file's packages. It has no URL then.</summary>
+    public bool IsUnbuilt { get; init; }
+
+    /// <summary>Whether <c>--os</c> has named it, for a file that lists no packages. The file then does not tell what is installed.</summary>
+    public bool ReplacesSource { get; init; }
+
+    /// <summary>A further host that may get a registry's password.</summary>
+    public string? AuthHost { get; init; }
+
     public Url? Proxy { get; init; }
 
     public bool NoVerifySsl { get; init; }
@@ -26,7 +36,7 @@ internal sealed record PowerCommand(Command Source, PowerKind Kind, bool Eject, 
 internal static class InstallSpecs
 {
     private static readonly Valued<Url> Url =
-        new("--url", Urls.Image, "The archive or image; `dir://` names a folder.") { IsRequired = true };
+        new("--url", Urls.Image, "An archive, a file system, a disk, a live ISO or a container image.") { IsRequired = true };
 
     private static readonly Valued<Url> Proxy = new("--proxy", Urls.Proxy, "An HTTP proxy.");
     private static readonly Flag NoVerifySsl = new("--noverifyssl", "Do not check the server's certificate.");
@@ -34,20 +44,24 @@ internal static class InstallSpecs
     private static readonly Valued<string> Checksum =
         new("--checksum", new ValueKind<string>("SHA256", ReadChecksum), "What the image must hash to.");
 
+    private static readonly Valued<string> AuthHost =
+        new("--auth-host", Kinds.Text("HOST"), "The host that gives a registry's tokens, if it is another and may get the password.");
+
     private static readonly Flag Eject = new("--eject", "Eject the optical medium first.");
     private static readonly Flag Kexec = new("--kexec", "Start the new kernel directly, without firmware or bootloader.");
 
     public static readonly ImmutableArray<CommandSpec> All =
     [
-        new("liveimg", "Installs an image of the root file system.")
+        new("liveimg", "Installs an OS image.")
         {
-            Options = [Url, Proxy, NoVerifySsl, Checksum],
+            Options = [Url, Proxy, NoVerifySsl, Checksum, AuthHost],
             Once = "liveimg",
             Read = line => new LiveImgCommand(line.Source, line.Get(Url)!)
             {
                 Proxy = line.Get(Proxy),
                 NoVerifySsl = line.Has(NoVerifySsl),
                 Checksum = line.Get(Checksum),
+                AuthHost = line.Get(AuthHost),
             },
         },
         Power("reboot", PowerKind.Reboot, "Restarts the machine when the install is done."),

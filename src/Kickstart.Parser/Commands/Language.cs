@@ -10,6 +10,7 @@ internal static class Language
             "Volumes",
             [PartSpec.Spec, RaidSpec.Spec, VolGroupSpec.Spec, LogVolSpec.Spec, BtrfsSpec.Spec, .. ZfsSpecs.All, .. DeviceSpecs.All]),
         ("Installation", [.. InstallSpecs.All, BootloaderSpec.Spec]),
+        ("Packages", [.. RepositorySpecs.All, PackagesSpec.Spec]),
         ("Settings", [NetworkSpec.Spec, .. AccountSpecs.All, .. SettingSpecs.All, TimeSourceSpec.Spec, FirewallSpec.Spec,
             .. AuthSpecs.All, CertificateSpec.Spec]),
         ("Scripts and includes", SectionSpecs.All),

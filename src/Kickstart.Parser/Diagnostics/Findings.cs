@@ -45,7 +45,7 @@ internal sealed class Findings
         var usualHelp = kind switch
         {
             OmissionKind.RefusesPlan => "remove it; a %pre or %post script can do its work",
-            OmissionKind.RefusesApply => "we install images, not packages: 'apply' needs a 'liveimg' line that names one",
+            OmissionKind.RefusesApply => "'apply' needs a 'liveimg' line beside it, or 'url' and %packages in its place",
             _ => "set this up in the image or in %post",
         };
         Add(ParserCodes.NotCarriedOut, span, message, help ?? usualHelp);

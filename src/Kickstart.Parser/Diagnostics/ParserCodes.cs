@@ -54,5 +54,5 @@ internal static class ParserCodes
     public static readonly DiagnosticKind CannotPlan = new("KS0242", Error, "What is not carried out affects disks or data protection.");
 
     public static readonly DiagnosticKind CannotApply =
-        new("KS0243", Error, "The file asks for packages or a source other than an image.");
+        new("KS0243", Error, "The file asks for ostree, or another source that we cannot install.");
 }

@@ -175,7 +175,7 @@ internal sealed class Binder(Statement statement, CommandSpec spec, Findings fin
         {
             findings.Add(problem.Kind, span, $"{word} {problem.Fault}", problem.Help);
         }
-        else if (token.ValueWord.HasShellVariable && spec.Omission is null)
+        else if (token.ValueWord.HasShellVariable && spec.Omission is null && !parameter.Kind.HasOwnVariables)
         {
             findings.Add(
                 ParserCodes.PossibleTemplate, span, "'${...}' is not expanded, and is used as it stands", TextFaults.TemplateHelp);

@@ -26,8 +26,9 @@ internal sealed class DocumentBuilder(ParseOptions options)
             ? []
             : new StorageCheck(Passphrases.Share([.. reader.Commands.Typed], findings), undeclared, findings, counter).Run();
 
-        var mayHaveImage = incomplete || typed.Any(command => command is LiveImgCommand);
         var omissions = findings.Omissions.ToLookup(omission => omission.Kind);
+        typed = OsSource.Decide(typed, options.Os, omissions[OmissionKind.RefusesApply].Any(), shownName, findings);
+        var mayHaveImage = incomplete || typed.Any(command => command is LiveImgCommand);
         var document = new Document(shownName)
         {
             Commands = [.. reader.Commands.Commands],
@@ -35,6 +36,8 @@ internal sealed class DocumentBuilder(ParseOptions options)
             Typed = typed,
             Scripts = [.. reader.Scripts],
             UnresolvedIncludes = [.. reader.MissingIncludes.Select(missing => missing.Span)],
+            UnreadPackageLists =
+                [.. reader.MissingIncludes.Where(missing => missing.InSection == PackagesSpec.Spec.Name).Select(missing => missing.Span)],
             Variables = options.Variables.ToImmutableSortedDictionary(StringComparer.Ordinal),
             NamedVariables = reader.Commands.Variables.Named(options.Variables, reader.Scripts),
             HasErrors = findings.ErrorCount > 0,
@@ -51,8 +54,10 @@ internal sealed class DocumentBuilder(ParseOptions options)
 
     private static Diagnostic CannotApply(Omission omission) => ParserCodes.CannotApply.At(
         omission.Span,
-        $"'{omission.What}' asks for packages or another source, and we install only images",
-        "add 'liveimg --url=...' with an archive of the system, or remove such lines to set up storage alone");
+        omission.What is "bootc" or "ostreecontainer" or "ostreesetup"
+            ? $"'{omission.What}' asks for an ostree system, which only its own tools can deploy"
+            : $"'{omission.What}' asks for a source that we cannot read",
+        "add 'liveimg --url=...' with an image of an ordinary system, or replace this line with 'url' and %packages");
 
     private void Report(MissingInclude missing, bool hasPre)
     {

@@ -78,6 +78,11 @@ internal sealed class FileReader(ParseOptions options, Findings findings, LimitC
         if (section is not null && !IsDirective(content, out _))
         {
             section.Body.Add(bytes);
+            if (section.ListsPackages)
+            {
+                ReadPackages(content, new SourceSpan(source.Name, line, 1, 1) { IncludedFrom = source.IncludedFrom });
+            }
+
             copy.Add(MaskedCopy.Kind.Body, source.Text, start, next);
             return (next, line + 1);
         }
@@ -108,6 +113,20 @@ internal sealed class FileReader(ParseOptions options, Findings findings, LimitC
         }
 
         return (next, line + statement.LineCount);
+    }
+
+    private void ReadPackages(ReadOnlySpan<char> line, SourceSpan place)
+    {
+        var listed = line.IndexOf('#') is >= 0 and var comment ? line[..comment] : line;
+        if (!listed.IsWhiteSpace())
+        {
+            counter.AddCommand(listed.Length, place);
+            foreach (var selection in findings.Stopped ? [] : PackagesSpec.ReadLine(listed.ToString(), place))
+            {
+                counter.AddPackage(selection.Span);
+                section!.Selections.Add(selection);
+            }
+        }
     }
 
     /// <summary>Acts on a statement, and says whether an included file took its place.</summary>
@@ -181,6 +200,10 @@ internal sealed class FileReader(ParseOptions options, Findings findings, LimitC
             {
                 Commands.Add(certificate);
             }
+            else if (section.ListsPackages)
+            {
+                Commands.Add(PackagesSpec.Read(header, section.Selections));
+            }
         }
 
         section = null;
@@ -190,5 +213,9 @@ internal sealed class FileReader(ParseOptions options, Findings findings, LimitC
     private sealed record OpenSection(BoundCommand? Header, int Depth)
     {
         public SectionBody Body { get; } = new();
+
+        public bool ListsPackages => Header?.Source.Name == PackagesSpec.Spec.Name;
+
+        public List<PackageSelection> Selections { get; } = [];
     }
 }

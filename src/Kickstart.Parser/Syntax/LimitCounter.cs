@@ -11,6 +11,7 @@ internal sealed class LimitCounter(Findings findings)
     private int commands;
     private int includes;
     private int words;
+    private int packages;
     private long globSteps;
 
     public bool Stopped => findings.Stopped;
@@ -72,6 +73,15 @@ internal sealed class LimitCounter(Findings findings)
         else if (words > Limits.Words)
         {
             findings.Stop(place, $"more than {Limits.Words:N0} words in commands", CheckTheGenerator);
+        }
+    }
+
+    public void AddPackage(SourceSpan place)
+    {
+        packages++;
+        if (packages > Limits.Packages)
+        {
+            findings.Stop(place, $"more than {Limits.Packages:N0} names in %packages", CheckTheGenerator);
         }
     }
 

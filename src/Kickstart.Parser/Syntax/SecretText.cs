@@ -88,6 +88,15 @@ internal static partial class SecretText
 
     private static Range Credentials(ReadOnlySpan<char> word)
     {
+        // The at sign before a container image's digest ends no password.
+        word = word.IndexOf("@sha256:") is >= 0 and var digest && word.Contains("docker://", StringComparison.OrdinalIgnoreCase)
+            ? word[..digest]
+            : word;
+        if (!word.Contains('@'))
+        {
+            return default;
+        }
+
         // A proxy may lack its scheme, and a password may hold a slash or an at sign that should have been escaped.
         var (end, scheme) = (word.LastIndexOf('@'), word.IndexOf("://"));
         var hasScheme = scheme >= 0 && scheme < end;

@@ -111,7 +111,7 @@ internal sealed record BootIntent(
 
     private static IEnumerable<Diagnostic> WithoutSystem(Document document, BootloaderCommand? command, PowerCommand? kexec)
     {
-        // A file that asks for packages has been told already, and one with an unread include may yet get its image.
+        // A file that asks for ostree has been told already, and one with an unread include may yet get its image.
         if (!document.ApplyRefusals.IsEmpty || !document.UnresolvedIncludes.IsEmpty || document.Last<LiveImgCommand>() is not null)
         {
             yield break;

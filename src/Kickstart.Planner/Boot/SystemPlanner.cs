@@ -32,7 +32,10 @@ internal static class SystemPlanner
         var loader = job.TakesLoader && BootCheck.KernelObstacle(job) is null ? Loader.Choose(job).Loader : null;
         var storage = StorageTechnologies.All.SelectMany(technology => technology.Configure(job));
         return Numbered("system", job,
-            [.. settings.Actions, .. fstab.Actions, .. storage, .. Initramfs(job), .. AtLoaderLine(job, loader?.Install() ?? [])],
+            [
+                .. ImageLeftovers.Of(job), .. settings.Actions, .. fstab.Actions, .. storage, .. Initramfs(job),
+                .. AtLoaderLine(job, loader?.Install() ?? []),
+            ],
             [.. settings.Diagnostics, .. loader?.Warnings() ?? []]) with
         {
             Loader = new LoaderState(loader?.Kind, Uefi.HasFallback(job)),

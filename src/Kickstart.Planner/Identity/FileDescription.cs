@@ -16,6 +16,8 @@ internal static class FileDescription
         .. document.Commands.Where(command => !SelectingCommands.Contains(command.Name)).Select(Line),
         .. document.Sections.Select(section => new Fact(Line(section.Header).Text, Convert.ToHexStringLower(section.Body.AsSpan()))),
         .. document.NamedVariables.Select(variable => new Fact("variable", variable.Key, variable.Value)),
+        .. document.All<LiveImgCommand>().Where(image => image.ReplacesSource)
+            .Select(image => new Fact("os", new MaskedUrl(image.Url.Full.Reveal()).WithoutCredentials(keepQuery: true))),
     ];
 
     /// <summary>The scripts of one kind, with the variables that they read.</summary>

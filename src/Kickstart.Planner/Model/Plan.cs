@@ -46,7 +46,7 @@ public sealed record Plan
     /// <summary>Steps that depend on what the OS image holds, in words, while that is not known.</summary>
     internal ImmutableArray<string> Intentions { get; init; } = [];
 
-    /// <summary>Why <c>apply</c> will refuse a plan that can still be previewed, such as one that asks for packages.</summary>
+    /// <summary>Why <c>apply</c> will refuse a plan that can still be previewed, such as one whose packages have no source.</summary>
     internal ImmutableArray<Diagnostic> ApplyBlockers { get; init; } = [];
 
     /// <summary>What a preview cannot know. A run looks first, and refuses with these if it still cannot.</summary>

@@ -36,7 +36,8 @@ internal sealed record FileDetails
     /// <summary>The processor that a program or a kernel is for, as uname spells it.</summary>
     public string? Architecture { get; init; }
 
-    public InitramfsContents? Initramfs { get; init; }
+    /// <summary>It is listed beside the reading of the image, and is there when that ends.</summary>
+    public Lazy<InitramfsContents>? Initramfs { get; init; }
 }
 
 /// <summary>The kernel modules and the programs in an initramfs, by name. Modules are spelt with underscores.</summary>

@@ -7,8 +7,16 @@ internal static class OsImageCheck
 
     private static readonly string[] UsualPrograms = ["/sbin/init", "/usr/lib/systemd/systemd", "/bin/sh", "/usr/bin/env", "/bin/busybox"];
 
+    public static ImmutableArray<string> OstreeFolders { get; } = ["/ostree/deploy", "/sysroot/ostree/repo"];
+
     public static IEnumerable<Diagnostic> Of(BootInputs job, TreeFacts facts, OsIndex index, UnpackPayload unpack)
     {
+        if (OstreeFolders.Any(index.IsFolder))
+        {
+            yield return Ostree(unpack.Url) with { Span = unpack.Source };
+            yield break;
+        }
+
         if (!job.Document.PostProvides("init") && NestedRoot(index, "/") is { Length: > 1 } folder)
         {
             yield return PayloadCodes.NestedRoot.At(unpack.Source, $"the system in {unpack.Url} lies in its folder {folder[1..]}/",
@@ -28,6 +36,10 @@ internal static class OsImageCheck
                 "mount it where the image has a folder, or nothing");
         }
     }
+
+    public static Diagnostic Ostree(MaskedUrl url) => PayloadCodes.Ostree.At(null,
+        $"{url} is a bootc or ostree system, which boots only as a deployment that its own tools make; a copy of its files would not",
+        "install it with 'bootc install', or use an image of an ordinary system");
 
     public static Diagnostic? WrongProcessor(BootInputs job, TreeFacts facts)
     {

@@ -50,7 +50,7 @@ internal sealed class OsIndex : IFileTree
 
     public FileDetails? Header(string path) => (Find(path) as RegularEntry)?.Details;
 
-    public InitramfsContents Initramfs(string path) => Header(path)?.Initramfs ?? InitramfsContents.Unknown;
+    public InitramfsContents Initramfs(string path) => Header(path)?.Initramfs?.Value ?? InitramfsContents.Unknown;
 
     public IReadOnlySet<uint> Owners(string folder) => Under(folder).SelectMany(entry => new[] { entry.Uid, entry.Gid }).ToHashSet();
 

@@ -7,6 +7,12 @@ internal static class OsPlanner
         InstallerFacts? installer = null, IReadOnlyDictionary<string, KeptFileSystem>? kept = null)
     {
         var unpack = plan.Actions.OfType<UnpackPayload>().Single();
+        var known = new OsPlan(os.Sha256, os.Digest is null ? [] : [$"Container image {os.Digest}"])
+        {
+            Origin = os.Origin,
+            Digest = os.Digest,
+        };
+        OsPlan Noting(IEnumerable<string> more) => known with { Notes = known.Notes.AddRange(more) };
         var hiding = KeptCheck.Hiding(new SystemLayout(plan.Devices), os.Files, unpack, kept).ToList();
         if (os.Files is not { } index)
         {
@@ -14,11 +20,11 @@ internal static class OsPlanner
                 $"{unpack.Url} is whole, but what it holds was not checked: {os.Obstacle}",
                 "its processor, size, kernel, init, bootloader, tools and settings are found out only after the disks are written; "
                 + "run 'kickstart plan --check-os' on another machine first");
-            return Judged(plan with { Os = new OsPlan(os.Sha256, [$"Not looked into: {os.Obstacle}"]) }, [unseen, .. hiding]);
+            return Judged(plan with { Os = Noting([$"Not looked into: {os.Obstacle}"]) }, [unseen, .. hiding]);
         }
 
         var facts = new TreeFacts(index, unpack, kept) { Installer = installer ?? new() };
-        var job = new BootInputs(document, plan, facts, options);
+        var job = new BootInputs(document, plan with { Os = known }, facts, options);
         if (OsImageCheck.Of(job, facts, index, unpack).ToList() is [_, ..] unfit)
         {
             return Refused(plan, unfit);
@@ -32,12 +38,12 @@ internal static class OsPlanner
             var unplanned = PayloadCodes.NotChecked.At(unpack.Source,
                 $"the settings are planned later: the image's {Words.List(facts.Unread)} can be read only once it is unpacked");
             var certain = system.Diagnostics.Where(each => each.Severity == Severity.Error && !facts.Unread.Any(DecidesRefusals));
-            return Judged(plan with { Os = new OsPlan(os.Sha256, [.. notes]) }, [.. found, unplanned, .. certain]);
+            return Judged(plan with { Os = Noting(notes) }, [.. found, unplanned, .. certain]);
         }
 
         return Judged(plan with
         {
-            Os = new OsPlan(os.Sha256, [.. notes, .. system.Notes]) { Loader = system.Loader },
+            Os = Noting([.. notes, .. system.Notes]) with { Loader = system.Loader },
             Actions = InPlaceOfConfigure(plan.Actions, system.Actions),
             Intentions = [],
         }, [.. found, .. system.Diagnostics]);

@@ -93,7 +93,6 @@ internal sealed class SpaceCheck(BootInputs job, TreeFacts facts, OsReading os, 
             .Select(kernel => kernel.Initrd is null ? SmallestInitramfs.Bytes : facts.SizeOf(kernel.Initrd));
         return
         [
-            ("/", os.Spooled.Bytes),
             ("/boot", rebuilt.DefaultIfEmpty().Max()),
             .. system.Actions.OfType<CopyFile>().Where(copy => !copy.FromInstaller).Select(copy => (copy.To, facts.SizeOf(copy.From))),
             .. system.Loader?.Installed == LoaderKind.SystemdBoot && layout.Esp is { MountPoint: not "/boot" and { } esp }

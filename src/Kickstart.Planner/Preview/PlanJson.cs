@@ -57,6 +57,7 @@ internal static class PlanJson
         {
             json.WriteStartObject("os");
             json.WriteString("sha256", os.Sha256);
+            json.WriteString("digest", os.Digest);
             List(json, "notes", os.Notes, json.WriteStringValue);
             json.WriteEndObject();
         }
@@ -120,6 +121,7 @@ internal static class PlanJson
             Mount mount => [("kind", "mount"), ("path", mount.Device), ("mountpoint", mount.MountPoint), ("options", mount.Options)],
             Unmount unmount => [("kind", "unmount"), ("mountpoint", unmount.MountPoint)],
             WriteFile write => [("kind", "write"), ("path", write.Path), ("text", write.IsShown ? write.Text : null)],
+            UnpackPayload { IsUnbuilt: true } => [("kind", "unpack")],
             UnpackPayload unpack => [("kind", "unpack"), ("url", unpack.Url.ToString()), ("checksum", unpack.Checksum)],
             RunScript script => [("kind", "script"), ("section", script.Section)],
             VerifyStorage => [("kind", "verify")],

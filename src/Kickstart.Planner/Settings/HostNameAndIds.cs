@@ -115,6 +115,12 @@ internal static class HostNameAndIds
             draft.Run(null, "Make fresh SSH host keys", new RunTool("ssh-keygen", ["-A"]));
         }
 
+        if (draft.Image.Program("make-ssl-cert") is not null && !draft.IsKept("/etc/ssl"))
+        {
+            draft.Run(null, "Make a fresh self-signed certificate",
+                new RunTool("make-ssl-cert", ["generate-default-snakeoil", "--force-overwrite"]) { Optional = true });
+        }
+
         foreach (var name in draft.Image.List("/etc/dropbear").Where(name => !draft.IsKept($"/etc/dropbear/{name}")))
         {
             if (name.Split('_') is ["dropbear", var type, "host", "key"])

@@ -11,10 +11,10 @@ internal static class SettingsPlanner
     public static ImmutableArray<Diagnostic> Check(Document document) =>
         document.Last<LiveImgCommand>() is not null || !document.UnresolvedIncludes.IsEmpty ? [.. SettingsCheck.Run(document)]
 
-        // A network line also serves the installer, and a file that asks for packages has been told that it will not run.
+        // A network line also serves the installer, and a file that asks for ostree has been told that it will not run.
         : document.ApplyRefusals.IsEmpty
             && document.Typed.FirstOrDefault(line => line is not NetworkCommand && Describe(line) is not null) is { } first
-            ? [SettingsCodes.NoImage.At(first.Span, "settings are not carried out: the file installs no image", "add a liveimg line")]
+            ? [SettingsCodes.NoImage.At(first.Span, "settings are not carried out: the file installs no image", "add 'liveimg', or 'url'")]
             : [];
 
     /// <summary>What <see cref="Plan"/> will do, in words, for the preview.</summary>

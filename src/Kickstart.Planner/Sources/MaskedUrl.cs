@@ -12,16 +12,17 @@ internal sealed partial record MaskedUrl
     /// <summary>The scheme in lower case; empty for a bare path.</summary>
     public string Scheme => SchemePart().Match(whole.Reveal()).Groups[1].Value.ToLowerInvariant();
 
-    public bool IsRemote => Scheme is "http" or "https";
+    public bool IsRemote => Scheme is "http" or "https" or "docker";
 
-    private bool IsLocal => Scheme is "file" or "dir" || Reveal().StartsWith('/');
+    private bool IsLocal => Scheme is "file" or "dir" or "oci" or "oci-archive" || Reveal().StartsWith('/');
 
     public string Reveal() => whole.Reveal();
 
     /// <summary>With its user and password masked, but not its query. It is for hashing, and not for printing.</summary>
     public string WithoutCredentials(bool keepQuery)
     {
-        var url = IsLocal ? Reveal() : UserInfo().Replace(Reveal(), "$1***@");
+        var digest = Scheme == "docker" ? DigestPart().Match(Reveal()).Value : "";
+        var url = IsLocal ? Reveal() : UserInfo().Replace(Reveal()[..^digest.Length], "$1***@") + digest;
         return IsLocal || keepQuery ? url : url.Split('?')[0];
     }
 
@@ -31,6 +32,9 @@ internal sealed partial record MaskedUrl
 
     [GeneratedRegex("^([a-zA-Z][a-zA-Z0-9+.-]*):/")]
     private static partial Regex SchemePart();
+
+    [GeneratedRegex(@"@sha256:[0-9a-f]{64}\z")]
+    private static partial Regex DigestPart();
 
     // The name goes too, since a token often stands there alone. People leave '/', '#' and '@' unescaped in a password.
     [GeneratedRegex(@"^([a-zA-Z][a-zA-Z0-9+.-]*://)?(?:[^/]*|[^/:\[]*:(?!//|\d+/).*)@")]

@@ -24,4 +24,6 @@ internal static class PayloadCodes
     public static readonly DiagnosticKind HiddenByKept = new("KS0720", Severity.Error, "Kept files would hide the new system's own.");
     public static readonly DiagnosticKind SharedUuid = new("KS0721", Severity.Error, "Another disk has a kept file system's UUID.");
     public static readonly DiagnosticKind CannotMount = new("KS0722", Severity.Error, "The installer's kernel cannot mount the image.");
+    public static readonly DiagnosticKind Ostree = new("KS0723", Severity.Error, "The image is a bootc or ostree system.");
+    public static readonly DiagnosticKind NoSystem = new("KS0724", Severity.Error, "No one system can be taken from a disk, ISO or index.");
 }

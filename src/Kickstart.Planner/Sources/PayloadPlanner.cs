@@ -1,11 +1,11 @@
 namespace Kickstart.Planner.Sources;
 
-/// <summary>The step that unpacks the image, with no id or order yet; null when the file has no liveimg.</summary>
+/// <summary>The step that unpacks the image, with no id or order yet; null when the file installs none.</summary>
 internal sealed record PayloadPlan(UnpackPayload? Action, ImmutableArray<Diagnostic> Diagnostics, Requirements Requires);
 
 internal static class PayloadPlanner
 {
-    public static PayloadPlan Plan(Document document, ImmutableArray<Device> devices)
+    public static PayloadPlan Plan(Document document, ImmutableArray<Device> devices, Architecture arch = default)
     {
         if (document.Last<LiveImgCommand>() is not { } liveimg)
         {
@@ -16,6 +16,9 @@ internal static class PayloadPlanner
         var mounted = devices.Where(device => device.State != DeviceState.Destroy && device.MountPoint is ['/', _, ..]).ToList();
         var action = new UnpackPayload(url)
         {
+            IsUnbuilt = liveimg.IsUnbuilt,
+            Arch = arch,
+            AuthHost = liveimg.AuthHost,
             Checksum = liveimg.Checksum,
             Proxy = liveimg.Proxy is { } proxy ? new MaskedUrl(proxy.Full.Reveal()) : null,
             VerifyCertificate = !liveimg.NoVerifySsl,
@@ -25,10 +28,21 @@ internal static class PayloadPlanner
             FatMounts = MountPoints(mounted.Where(device => device.FsType == "vfat")),
             Phase = Phase.Payload,
             Source = liveimg.Span,
-            Summary = $"Unpack {url}{(liveimg.Checksum is null ? "" : " and verify its SHA-256")}",
+            Summary = liveimg.IsUnbuilt ? "Unpack the OS image that is built from the file's packages"
+                : $"Unpack {url}{(liveimg.Checksum is null ? "" : " and verify its SHA-256")}",
         };
         return new PayloadPlan(action, [.. Check(liveimg, url), .. CheckKeptRoot(liveimg, devices)], PayloadNeeds.For(url));
     }
+
+    /// <summary>The plan with the image that has been built for it.</summary>
+    public static Plan WithBuilt(Plan plan, string file) => plan with
+    {
+        Actions =
+        [
+            .. plan.Actions.Select(action =>
+                action is UnpackPayload unpack ? unpack with { Url = new MaskedUrl(file), IsUnbuilt = false } : action),
+        ],
+    };
 
     /// <summary>The mount points, below the root, of file systems that hold data already.</summary>
     public static ImmutableArray<string> KeptMounts(ImmutableArray<Device> devices) => MountPoints(devices.Where(device =>
@@ -62,10 +76,14 @@ internal static class PayloadPlanner
 
     private static IEnumerable<Diagnostic> Check(LiveImgCommand liveimg, MaskedUrl url)
     {
-        if (url.Scheme is not ("" or "file" or "dir" or "http" or "https"))
+        if (url.Scheme == "docker" && ImageReference.Parse(url) is null)
         {
-            yield return PayloadCodes.BadSource.At(liveimg.SpanOf("--url"), $"an image cannot be fetched by {url.Scheme}",
-                "serve it by http or https, or mount it in %pre and use file://");
+            yield return PayloadCodes.BadSource.At(liveimg.SpanOf("--url"), $"{url} names no image in a registry", ImageReference.Help);
+        }
+
+        if (url.Scheme != "docker" && liveimg.AuthHost is not null)
+        {
+            yield return PayloadCodes.BadSource.At(liveimg.SpanOf("--auth-host"), "--auth-host is for a docker:// URL", "remove it");
         }
 
         if (url.Scheme == "dir" && liveimg.Checksum is not null)
@@ -74,7 +92,8 @@ internal static class PayloadPlanner
                 "remove --checksum, or pack the folder into an archive");
         }
 
-        if (url.Scheme == "https" && liveimg is { NoVerifySsl: true, Checksum: null })
+        if (liveimg is { NoVerifySsl: true, Checksum: null }
+            && (url.Scheme == "https" || (url.Scheme == "docker" && ImageReference.Parse(url) is { Digest: null })))
         {
             yield return PayloadCodes.Unverified.At(liveimg.SpanOf("--noverifyssl"), "neither the server nor the image is verified",
                 "add --checksum with the image's SHA-256");

@@ -6,6 +6,15 @@ internal sealed record UnpackPayload(MaskedUrl Url) : PlanAction
     /// <summary>The SHA-256 of the file as it is served, in lower case.</summary>
     public string? Checksum { get; init; }
 
+    /// <summary>Whether it is yet to be built from the file's packages. It has no URL then.</summary>
+    public bool IsUnbuilt { get; init; }
+
+    /// <summary>The processor to choose a container image for.</summary>
+    public Architecture Arch { get; init; }
+
+    /// <summary>A further host that may get a registry's password.</summary>
+    public string? AuthHost { get; init; }
+
     public MaskedUrl? Proxy { get; init; }
 
     public bool VerifyCertificate { get; init; } = true;

@@ -25,6 +25,10 @@ internal static class AutoPart
         return [new ReqPartCommand(command.Source, !command.NoBoot), .. lines.Write(SwapOn(home), splits)];
     }
 
+    /// <summary>The kinds of line that it stands for, on no particular disk.</summary>
+    public static IEnumerable<TypedCommand> Outline(AutoPartCommand command) =>
+        new Lines(command, null, Group).Write(ByteSize.Zero, splits: false).Prepend(command);
+
     private static string FreeName(StorageGraph graph) =>
         Enumerable.Range(0, int.MaxValue).Select(number => number == 0 ? Group : $"{Group}{number}")
         .First(name => graph.Names.Match(VolumeGroup.Key(name)).TrueForAll(group => group.IsDestroyed)

@@ -58,7 +58,7 @@ internal sealed partial class GuestFiles
             Contents.Add($"{Folder}/fillers", ImageEntry.Text(string.Concat(disks.Fillers.Select(name => name + '\n'))));
         }
 
-        if (LoopbackUrl().IsMatch(Encoding.Latin1.GetString(document.Print()))
+        if (LoopbackUrl().IsMatch(Encoding.Latin1.GetString(document.Print()) + document.Last<LiveImgCommand>()?.Url)
             || file.Files.Values.Any(text => LoopbackUrl().IsMatch(ImageEntry.Data(text).ReadText())))
         {
             Contents.Add($"{Folder}/loopback", ImageEntry.Text(""));

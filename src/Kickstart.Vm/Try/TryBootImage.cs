@@ -19,6 +19,7 @@ internal static class TryBootImage
         // In a file, because a variable may be a secret and QEMU's arguments are there for all to see.
         var variables = request.File.Parsed.Document.Variables.Select(variable => KernelArgument($"ks.var.{variable.Key}", variable.Value));
         string[] arguments = [KernelArgument("ksfile", request.File.Name),
+            .. request.Os is { } os ? [KernelArgument("ks.os", os.Url.Full.Reveal())] : (string[])[],
             .. request.Seed is { } seed ? [$"ks.seed={seed}"] : (string[])[], .. variables];
         files.Contents.Add($"{BootNeeds.ArgumentFolder}/99-try.conf",
             ImageEntry.Text(string.Join('\n', arguments) + '\n', ImageEntry.Private));

@@ -5,6 +5,9 @@ namespace Kickstart.Vm.Try;
 /// <param name="Report">Gets our own findings, as they arise.</param>
 internal sealed record TryRequest(KickstartBundle File, Inventory Machine, TextWriter Screen, Action<Diagnostic> Report)
 {
+    /// <summary>What the file was parsed with in place of its own source.</summary>
+    public GivenOs? Os { get; init; }
+
     /// <summary>A built initramfs; null to build one.</summary>
     public string? Image { get; init; }
 

@@ -4,7 +4,7 @@ namespace Kickstart.Executor.Payloads.Archives;
 internal sealed class ArchiveSource : IOsSource
 {
     public async Task<bool> RecognizesAsync(PayloadInput input) =>
-        await input.IdentifyAsync() is { IsFileSystem: false };
+        await input.IdentifyAsync() is { IsFileSystem: false, IsDisk: false };
 
     // Unlike a raw file system, which may be mostly free space, an archive holds about as much as it weighs, or more.
     public Task CheckAsync(PayloadInput input) =>

@@ -43,6 +43,14 @@ internal sealed class ByteReader(ByteSource source)
     /// <summary>A <see cref="ByteSource"/>.</summary>
     public int Read(Span<byte> into)
     {
+        // A large piece need not pass through the buffer.
+        if (start == end && !ended && into.Length >= buffer.Length / 4)
+        {
+            var read = source(into);
+            (ended, Position) = (read == 0, Position + read);
+            return read;
+        }
+
         var count = into.IsEmpty ? 0 : Math.Min(into.Length, Peek().Length);
         buffer.AsSpan(start, count).CopyTo(into);
         (start, Position) = (start + count, Position + count);

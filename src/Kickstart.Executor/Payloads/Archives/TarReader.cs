@@ -14,6 +14,12 @@ internal sealed class TarReader(ByteSource source)
     /// <summary>Whether the end-of-archive mark has passed.</summary>
     public bool Ended { get; private set; }
 
+    /// <summary>Whether the source ended between two members, but for their padding.</summary>
+    public bool RanOut { get; private set; }
+
+    /// <summary>Where the present member lies in the archive, with its extended headers and its padding.</summary>
+    public (long Start, long End) Extent { get; private set; }
+
     /// <summary>The present member's extended headers, without its times.</summary>
     public Dictionary<string, string> Records { get; } = [];
 
@@ -23,7 +29,8 @@ internal sealed class TarReader(ByteSource source)
     /// <summary>It stops at the end mark, at the end of the source, and at what is no header.</summary>
     public IEnumerable<ArchiveMember> Members()
     {
-        for (var next = 0L; reader.TrySkipTo(next) && reader.TryFill(header);)
+        var (start, next) = (0L, 0L);
+        while (reader.TrySkipTo(next) && reader.TryFill(header))
         {
             var (type, size) = (TarHeader.Type(header), TarHeader.DataSize(header));
             if (!TarHeader.IsValid(header) || size < 0)
@@ -42,6 +49,7 @@ internal sealed class TarReader(ByteSource source)
             SkipSparseMap(type);
             size = type is '1' or '5' ? 0 : Recorded("size") ?? size;
             next = reader.Position + Padded(size);
+            (Extent, start) = ((start, next), next);
             if (type is not ('g' or 'V' or 'x' or 'X'))
             {
                 yield return Member(type, size);
@@ -49,9 +57,11 @@ internal sealed class TarReader(ByteSource source)
 
             Records.Clear();
         }
+
+        RanOut = start == next && Padded(reader.Position) == next;
     }
 
-    private static long Padded(long size) => (size + TarHeader.Size - 1) & -TarHeader.Size;
+    public static long Padded(long size) => (size + TarHeader.Size - 1) & -TarHeader.Size;
 
     private long? Recorded(string key) => long.TryParse(Records.GetValueOrDefault(key), out var value) && value >= 0 ? value : null;
 

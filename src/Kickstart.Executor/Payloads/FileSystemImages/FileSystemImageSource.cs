@@ -25,7 +25,8 @@ internal sealed class FileSystemImageSource : IOsSource
 
         if (!inspection.Options.IsForInstall)
         {
-            new UnmountedImage(inspection, input.Cancellation).Index(file, input.Format!);
+            using var extraction = new Extraction(inspection.Workspace, inspection.Extractor, input.Cancellation);
+            IndexUnmounted(file, input.Format!, inspection, extraction, isOuter: true);
             return;
         }
 
@@ -45,7 +46,7 @@ internal sealed class FileSystemImageSource : IOsSource
     }
 
     /// <summary>The image that a live medium's outer one wraps, or null.</summary>
-    public static (string File, PayloadFormat Format)? InnerImage(string folder, Extractor extractor)
+    private static (string File, PayloadFormat Format)? InnerImage(string folder, Extractor extractor)
     {
         var outer = new TargetRoot(folder);
         if (InnerImages.FirstOrDefault(outer.FileExists) is not { } inner)
@@ -61,19 +62,43 @@ internal sealed class FileSystemImageSource : IOsSource
             : throw extractor.Damaged($"its {inner} holds no file system");
     }
 
+    public static string MountOne(string image, PayloadFormat format, Workspace workspace, Extractor extractor, params string[] options)
+    {
+        var (folder, cause) = workspace.Mount(image, format, options);
+        return folder ?? throw new RunException(PayloadCodes.CannotMount.At(null,
+            $"this kernel cannot mount the {format.Name} of {extractor.Url}: {cause}",
+            "it is damaged, or has a compression or a feature that this kernel lacks, such as lzma in erofs; pack it as a tar"));
+    }
+
     private static bool HasHiddenHoles(PayloadFormat format) => format.Name is "squashfs" or "erofs";
+
+    private static void IndexUnmounted(string file, PayloadFormat format, OsInspection inspection, Extraction extraction, bool isOuter)
+    {
+        if (Extraction.Obstacle(format) is { } obstacle)
+        {
+            inspection.Skip(obstacle);
+        }
+        else if (format.Extract is null)
+        {
+            using var xfs = new XfsListing(file, inspection.Extractor);
+            inspection.Index.Add(inspection.Counted(xfs.Members()));
+        }
+        else if (extraction.Extract(file, format) is var folder && isOuter && InnerImage(folder, inspection.Extractor) is var (inner, kind))
+        {
+            IndexUnmounted(inner, kind, inspection, extraction, isOuter: false);
+        }
+        else
+        {
+            inspection.OverstatesSize = format.Name != "squashfs";
+            inspection.Index.Add(inspection.Counted(extraction.Members(folder)));
+        }
+    }
 
     private static (string Folder, PayloadFormat Format) Mount(string file, PayloadFormat format, Workspace workspace, Extractor extractor)
     {
-        string MountOne(string image, PayloadFormat kind)
-        {
-            var (folder, cause) = workspace.Mount(image, kind);
-            return folder ?? throw new RunException(PayloadCodes.CannotMount.At(null,
-                $"this kernel cannot mount the {kind.Name} of {extractor.Url}: {cause}",
-                "it is damaged, or has a compression or a feature that this kernel lacks, such as lzma in erofs; pack it as a tar"));
-        }
-
-        var outer = MountOne(file, format);
-        return InnerImage(outer, extractor) is var (inner, innerFormat) ? (MountOne(inner, innerFormat), innerFormat) : (outer, format);
+        var outer = MountOne(file, format, workspace, extractor);
+        return InnerImage(outer, extractor) is var (inner, innerFormat)
+            ? (MountOne(inner, innerFormat, workspace, extractor), innerFormat)
+            : (outer, format);
     }
 }

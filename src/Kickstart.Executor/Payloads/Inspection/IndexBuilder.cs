@@ -10,10 +10,11 @@ internal sealed partial class IndexBuilder(long memory, Extractor extractor, Can
     private const int LongestSetting = 1 << 20, LongestModuleIndex = 8 << 20;
 
     private readonly Dictionary<FileDetails, FileDetails> headers = [];
+    private Task listing = Task.CompletedTask;
     private long used;
 
     /// <summary>Null once it has outgrown its memory.</summary>
-    public OsIndex? Result { get; private set; } = new();
+    public OsIndex? Result { get; set; } = new();
 
     public static FileEntry EntryOf(ArchiveMember member) => member.Kind switch
     {
@@ -31,21 +32,38 @@ internal sealed partial class IndexBuilder(long memory, Extractor extractor, Can
     {
         foreach (var member in members.Where(member => member.Path != "/"))
         {
-            if ($"{member.Path}/".Contains("/../", StringComparison.Ordinal))
-            {
-                throw extractor.Failed($"{Wording.Printable(member.Path[1..])} leads out of it");
-            }
-
+            RequireInside(member);
             if (Result is { } index)
             {
                 var (folder, name) = (FolderAt(index, TreePath.Parent(member.Path), MostLinks), Path.GetFileName(member.Path));
                 var entry = Indexed(index, member with { Path = Path.Join(folder, name) });
                 index.Put(folder, name, entry);
-                used += EntryCost + (2 * (name.Length + ((entry as RegularEntry)?.Details?.Text?.Length ?? 0)));
+                used += CostOf(name, entry);
                 Result = used > memory ? null : index;
             }
         }
     }
+
+    /// <summary>The bytes that an entry takes in an index.</summary>
+    public static long CostOf(string name, FileEntry entry) =>
+        EntryCost + (2 * (name.Length + ((entry as RegularEntry)?.Details?.Text?.Length ?? 0)));
+
+    public void RequireInside(ArchiveMember member)
+    {
+        if ($"{member.Path}/".Contains("/../", StringComparison.Ordinal))
+        {
+            throw extractor.Failed($"{Wording.Printable(member.Path[1..])} leads out of it");
+        }
+    }
+
+    /// <summary>A member's entry, with what planning reads of its content.</summary>
+    public FileEntry Describe(ArchiveMember member) =>
+        EntryOf(member) is RegularEntry file && member is { Kind: MemberKind.File, Content: { } content } && LooksInto(member)
+            ? file with { Details = DetailsOf(member, content) }
+            : EntryOf(member);
+
+    /// <summary>Waits for what is being listed on another thread.</summary>
+    public void Complete() => listing.GetAwaiter().GetResult();
 
     private static bool IsExecutable(ArchiveMember file) => (file.Mode & 0b001_001_001) != 0;
 
@@ -57,9 +75,7 @@ internal sealed partial class IndexBuilder(long memory, Extractor extractor, Can
     {
         if (member.Kind != MemberKind.HardLink)
         {
-            return EntryOf(member) is RegularEntry file && member is { Kind: MemberKind.File, Content: { } content } && LooksInto(member)
-                ? file with { Details = DetailsOf(member, content) }
-                : EntryOf(member);
+            return Describe(member);
         }
 
         return index.Find(Path.Join(FolderAt(index, TreePath.Parent(member.Link), MostLinks), Path.GetFileName(member.Link))) switch
@@ -74,7 +90,7 @@ internal sealed partial class IndexBuilder(long memory, Extractor extractor, Can
     {
         if (InitramfsFile().IsMatch(file.Path))
         {
-            return new() { Initramfs = InitramfsReader.Read(content, cancellation) };
+            return new() { Initramfs = ListInitramfs(content, file.Size) };
         }
 
         if (!KeepsText(file))
@@ -87,6 +103,25 @@ internal sealed partial class IndexBuilder(long memory, Extractor extractor, Can
         ByteReader.Fill(content, bytes);
         using var text = new StreamReader(new MemoryStream(bytes));
         return FileHeaders.Of(bytes) with { Text = bytes.Contains((byte)0) ? null : text.ReadToEnd() };
+    }
+
+    /// <summary>It takes a quarter as long as all the rest, so where there is memory for a copy, another processor lists it.</summary>
+    private Lazy<InitramfsContents> ListInitramfs(ByteSource content, long size)
+    {
+        if (size > Math.Min(memory / 4, Array.MaxLength))
+        {
+            return new(InitramfsReader.Read(content, cancellation));
+        }
+
+        Complete();
+        var bytes = GC.AllocateUninitializedArray<byte>((int)size);
+        var copy = new MemoryStream(bytes, 0, ByteReader.Fill(content, bytes));
+        var listed = Filter.OnOwnThread(() => InitramfsReader.Read(copy.Read, cancellation));
+        listing = listed;
+        return Awaiting(listed);
+
+        // Apart, so that the index does not hold on to the copy.
+        static Lazy<InitramfsContents> Awaiting(Task<InitramfsContents> task) => new(() => task.Result);
     }
 
     /// <summary>The real path of a folder, which is made if need be. GNU tar follows only links that stay inside.</summary>

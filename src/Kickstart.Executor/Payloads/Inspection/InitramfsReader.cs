@@ -42,18 +42,15 @@ internal sealed class InitramfsReader
 
     private bool AddCompressed(ByteReader reader, CancellationToken cancellation)
     {
-        if (PayloadFormat.Decompressor(reader.Peek(TarHeader.Size)) is not { } command || ThisUser.FindProgram(command[0]) is null)
+        try
+        {
+            using var decoder = Decoder.For(reader, cancellation);
+            return decoder is not null && new ByteReader(decoder.Read) is var plain && AddPlain(plain) && plain.Peek().IsEmpty;
+        }
+        catch (Exception fault) when (fault is InvalidDataException || (fault as RunException)?.Diagnostic.Code == PayloadCodes.MissingTool.Code)
         {
             return false;
         }
-
-        using var decompressor = new Filter(command, cancellation);
-        var feeding = Filter.OnOwnThread(() => decompressor.Feed(reader.Read));
-        var plain = new ByteReader(decompressor.Output.Read);
-        var isWhole = AddPlain(plain) && plain.Peek().IsEmpty && decompressor.Wait() == 0;
-        decompressor.Stop();
-        feeding.GetAwaiter().GetResult();
-        return isWhole;
     }
 
     private void Note(string folder, string name)

@@ -14,10 +14,11 @@ internal sealed record InspectionOptions(string Folder, long Room, long IndexMem
 internal sealed class OsInspection : IDisposable
 {
     private string? obstacle;
-    private long spooled, progress;
+    private long progress;
 
-    public OsInspection(UnpackPayload action, InspectionOptions options, CancellationToken cancellation)
+    public OsInspection(UnpackPayload action, InspectionOptions options, Workspace copies, CancellationToken cancellation)
     {
+        Copies = copies;
         (Options, Extractor, Workspace) = (options, new Extractor(action, cancellation), new Workspace(options.Folder));
         Index = new IndexBuilder(options.IndexMemory, Extractor, cancellation);
     }
@@ -28,7 +29,21 @@ internal sealed class OsInspection : IDisposable
 
     public Workspace Workspace { get; }
 
+    /// <summary>Unlike <see cref="Workspace"/>, it lasts until the image is unpacked.</summary>
+    public Workspace Copies { get; }
+
+    /// <summary>The copy that the unpacking reads, if it is not that of the download: one that is decompressed or converted.</summary>
+    public string? Kept { get; set; }
+
+    /// <summary>Whether a container image's layers are among the copies.</summary>
+    public bool KeepsLayers { get; set; }
+
     public IndexBuilder Index { get; }
+
+    public OsOrigin Origin { get; set; }
+
+    /// <inheritdoc cref="OsReading.Digest"/>
+    public string? Digest { get; set; }
 
     /// <summary>What tells a source without a checksum from a changed one.</summary>
     public string? Fingerprint { get; set; }
@@ -61,11 +76,14 @@ internal sealed class OsInspection : IDisposable
     public string? FileOf(PayloadInput input)
     {
         var (stream, format) = (input.Stream!, input.Format!);
-        var isInPlace = !stream.IsCompressed && (input.LocalPath is not null || input.Copy is not null);
+        var isInPlace = !stream.IsDecoded && (input.LocalPath is not null || input.Copy is not null);
+        if (!isInPlace && input.Copy is not null)
+        {
+            // The content gets all the room, and saves a second download as well.
+            input.Copy.Limit = -1;
+        }
 
-        // The copy of the download comes first, since it saves a second one.
-        var room = Options.Room - (input.Copy is null ? 0 : Math.Min(Options.Room, stream.Download.Length ?? (Options.Room / 2)));
-        using var spool = new SpoolFile(Workspace.PathTo("image"), isInPlace ? 0 : room);
+        using var spool = new SpoolFile(Copies.PathTo("content"), isInPlace ? 0 : Options.Room);
         spool.WriteAll(stream.Read);
         if (spool.Length < format.Length)
         {
@@ -73,7 +91,7 @@ internal sealed class OsInspection : IDisposable
         }
 
         var file = isInPlace ? input.LocalPath ?? input.Copy!.Close() : spool.Close();
-        spooled = stream.IsCompressed || file is null ? spool.Stored : 0;
+        Kept = isInPlace ? null : file;
         if (file is null)
         {
             Skip($"a {format.Name} image must be held whole to be looked into, and this one's {new ByteSize(spool.Stored)} "
@@ -83,12 +101,14 @@ internal sealed class OsInspection : IDisposable
         return file;
     }
 
-    public OsReading Result(string? sha256) => obstacle is null && Index.Result is { } index
-        ? new OsReading(sha256) { Files = index, Spooled = new ByteSize(spooled), OverstatesSize = OverstatesSize }
-        : new OsReading(sha256)
-        {
-            Obstacle = obstacle ?? $"the list of its files does not fit into {new ByteSize(Options.IndexMemory)} of memory",
-        };
+    public OsReading Result(string? sha256)
+    {
+        Index.Complete();
+        var reading = new OsReading(sha256) { Origin = Origin, Digest = Digest };
+        return obstacle is null && Index.Result is { } index
+            ? reading with { Files = index, OverstatesSize = OverstatesSize }
+            : reading with { Obstacle = obstacle ?? $"the list of its files does not fit into {new ByteSize(Options.IndexMemory)} of memory" };
+    }
 
     public void Dispose() => Workspace.Dispose();
 }

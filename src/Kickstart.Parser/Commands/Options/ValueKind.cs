@@ -21,6 +21,9 @@ internal abstract class ValueKind(string placeholder)
 
     public bool MayBeEmpty { get; init; }
 
+    /// <summary>Whether <c>${name}</c> in it has a meaning.</summary>
+    public bool HasOwnVariables { get; init; }
+
     public abstract Reading<object> Read(string text, SourceSpan span);
 }
 

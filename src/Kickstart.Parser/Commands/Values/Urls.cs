@@ -5,7 +5,7 @@ namespace Kickstart.Parser.Commands.Values;
 /// <param name="Full">The URL as it was written, but that a bare path is a file URL and a bare proxy is http.</param>
 internal sealed record Url(string Text, Secret Full)
 {
-    /// <summary>The decoded path of a file or dir URL.</summary>
+    /// <summary>The decoded path of a local URL. Of a container image, without the name that may follow a colon.</summary>
     public string? LocalPath { get; init; }
 
     public override string ToString() => Text;
@@ -14,8 +14,12 @@ internal sealed record Url(string Text, Secret Full)
 /// <summary>Reads URLs, taking their credentials out of all that may be printed.</summary>
 internal static class Urls
 {
-    public static readonly ValueKind<Url> Image = new("URL", text =>
-        Read(text.StartsWith('/') ? "file://" + text.Replace("%", "%25") : text, ["http", "https", "ftp", "file", "dir", "nfs"]));
+    public static readonly ValueKind<Url> Image = new("URL", text => Read(
+        text.StartsWith('/') ? "file://" + text.Replace("%", "%25") : text, ["http", "https", "file", "dir", "docker", "oci", "oci-archive"]));
+
+    /// <summary>Any text: it may hold <c>$releasever</c>, and is judged only when an OS is built from it.</summary>
+    public static readonly ValueKind<Url> Repository =
+        new("URL", text => new Url(SecretText.Redact(text), new Secret(text))) { MayBeEmpty = true, HasOwnVariables = true };
 
     public static readonly ValueKind<Url> Proxy = new(
         "URL", text => Read(IncludePath.IsUrl(text) ? text : "http://" + text, ["http", "https"]))
@@ -33,11 +37,12 @@ internal static class Urls
         }
 
         var rest = text[(scheme.Length + 1)..];
-        if (scheme is "file" or "dir")
+        if (scheme is "file" or "dir" or "oci" or "oci-archive")
         {
             // In file://path, people mean a path and not a host.
             var path = Uri.UnescapeDataString(
                 "/" + (rest.StartsWith("//localhost/", StringComparison.Ordinal) ? rest[11..] : rest).TrimStart('/'));
+            path = scheme is "oci" or "oci-archive" ? path.Split(':')[0] : path;
             return UserText.Printable(path) == path
                 ? new Url(SecretText.Redact(text), new Secret(text)) { LocalPath = path }
                 : new Problem(ParserCodes.BadValue, "is a path with a control character", "check its percent escapes");

@@ -82,6 +82,7 @@ internal sealed class Grub(BootInputs job) : Loader(job)
     [
         BootInputs.Write($"{Folder}/{GrubScript.Unfinished}", "GRUB boots this system unattended once this file is gone.\n"),
         .. RemoveImageMenu(),
+        .. GrubSettings.ForgetOldRoot(Facts),
         .. Settings(),
         .. Job.Boot.IsUefi ? InstallForUefi() : InstallForBios(),
         RunsMkconfig

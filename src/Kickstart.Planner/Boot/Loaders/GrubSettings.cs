@@ -8,10 +8,17 @@ internal static class GrubSettings
     private const string Main = "/etc/default/grub";
     private const string DropIns = "/etc/default/grub.d";
 
-    public static string? Get(ImageFacts facts, string key) => ShellSettings.Get(
-        string.Join('\n', facts.List(DropIns).Where(name => name.EndsWith(".cfg", StringComparison.Ordinal))
-            .Select(name => $"{DropIns}/{name}").Prepend(Main).Select(facts.Read)),
-        key);
+    /// <summary>grub-mkconfig finds the root by itself, unless one of these overrules it.</summary>
+    private static readonly string[] RootSettings = ["GRUB_DEVICE", "GRUB_DEVICE_UUID", "GRUB_DEVICE_PARTUUID", "GRUB_DISABLE_LINUX_UUID"];
+
+    public static string? Get(ImageFacts facts, string key) => ShellSettings.Get(string.Join('\n', Files(facts).Select(facts.Read)), key);
+
+    /// <summary>Takes out what ties the menu to the disk that the image was made on.</summary>
+    public static IEnumerable<PlanAction> ForgetOldRoot(ImageFacts facts) =>
+        from file in Files(facts)
+        let text = facts.Read(file) ?? ""
+        where WithoutOldRoot(text) != text
+        select BootInputs.Write(file, WithoutOldRoot(text));
 
     public static WriteFile Write(BootInputs job, string? defaultEntry)
     {
@@ -35,8 +42,14 @@ internal static class GrubSettings
         // Debian's package owns the main file, and would ask about our changes at every upgrade.
         return job.Facts.Has(DropIns)
             ? BootInputs.Write($"{DropIns}/zz-kickstart.cfg", ShellSettings.Set("", settings))
-            : BootInputs.Write(Main, ShellSettings.Set(job.Facts.Read(Main) ?? "", settings));
+            : BootInputs.Write(Main, ShellSettings.Set(WithoutOldRoot(job.Facts.Read(Main) ?? ""), settings));
     }
+
+    private static IEnumerable<string> Files(ImageFacts facts) =>
+        facts.List(DropIns).Where(name => name.EndsWith(".cfg", StringComparison.Ordinal)).Select(name => $"{DropIns}/{name}").Prepend(Main);
+
+    private static string WithoutOldRoot(string text) =>
+        string.Join('\n', text.Split('\n').Where(line => RootSettings.All(key => ShellSettings.Get(line, key) is null)));
 
     /// <summary>These come last on the command line, so the image's would overrule ours. Null when none of them is in the way.</summary>
     private static string? DefaultArguments(BootInputs job) =>

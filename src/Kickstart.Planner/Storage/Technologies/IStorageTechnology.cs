@@ -68,6 +68,9 @@ internal interface IStorageTechnology
     /// <summary>The modules that a file's own options call for, each with the place that asks for it.</summary>
     IEnumerable<(string Module, SourceSpan Line)> ModulesAskedFor(Document document) => [];
 
+    /// <summary>What an OS that is built for these lines and devices needs, besides the packages of <see cref="Initramfs"/>.</summary>
+    IEnumerable<PackageNeed> FurtherPackages(IEnumerable<TypedCommand> lines, IEnumerable<Device> devices) => [];
+
     /// <summary>Its modules that the running kernel shows, as it does even without a module tree.</summary>
     /// <param name="procLines">Gives the lines of a file in /proc.</param>
     IEnumerable<string> ModulesPresent(Func<string, string[]> procLines) => [];

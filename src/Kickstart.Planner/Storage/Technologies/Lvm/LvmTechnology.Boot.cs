@@ -27,6 +27,11 @@ internal sealed partial class LvmTechnology
         _ => new() { TakesBootSector = true },
     };
 
+    public IEnumerable<PackageNeed> FurtherPackages(IEnumerable<TypedCommand> lines, IEnumerable<Device> devices) =>
+        lines.Any(line => line is LogVolCommand { IsThinPool: true }) || devices.Any(device => device.Kind == DeviceKind.ThinPool)
+            ? [new("thin-provisioning-tools", "device-mapper-persistent-data")]
+            : [];
+
     // LVM would see none but the devices of the machine that the image was made on. Without the file it sees all.
     public IEnumerable<PlanAction> Configure(BootInputs job) => job.Facts.Has(DevicesFile) ? [BootInputs.Remove(DevicesFile)] : [];
 

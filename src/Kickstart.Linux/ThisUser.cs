@@ -1,6 +1,6 @@
-namespace Kickstart;
+namespace Kickstart.Linux;
 
-/// <summary>Where this user's programs and cache are. The projects that need it share none that may do I/O, so each compiles it.</summary>
+/// <summary>Where this user's programs and cache are.</summary>
 internal static class ThisUser
 {
     // An ordinary user's PATH often lacks the sbin folders.
