@@ -67,3 +67,16 @@ recipe_of() { cat "$@" | sha256sum | cut -d' ' -f1; }
 is_current() { [ "$(cat "$1" 2>/dev/null)" = "$2" ]; }
 
 guest_kernel_version() { basename "$(find "$guest_root/usr/lib/modules" -mindepth 1 -maxdepth 1 -type d | sort -V | tail -1)"; }
+
+# Prints the Debian archive that this machine's apt uses, or with "security" that of its security updates. $DEBIAN_MIRROR names another.
+debian_mirror() {
+    local found
+    if [ -n "${DEBIAN_MIRROR:-}" ]; then
+        echo "${DEBIAN_MIRROR%/}${1:+-$1}"
+        return
+    fi
+    # shellcheck disable=SC2016 # apt's own variables
+    found=$(apt-get indextargets --format '$(REPO_URI)' "Label: Debian${1:+-Security}" | sed -n '1s|/$||p')
+    [ -n "$found" ] || die "apt knows no Debian archive here; run 'apt-get update', or set DEBIAN_MIRROR"
+    echo "$found"
+}

@@ -5,6 +5,7 @@ global using Kickstart.Fleet.Folder;
 global using Kickstart.Fleet.Operator;
 global using Kickstart.Fleet.Power;
 global using Kickstart.Fleet.State;
+global using Kickstart.Linux;
 global using Kickstart.Parser;
 global using Kickstart.Parser.Commands;
 global using Kickstart.Parser.Commands.Options;

@@ -65,6 +65,9 @@ internal static class InstallPlanner
 
         Diagnostic[] none = [];
         var isUnbuilt = payload.Action is { IsUnbuilt: true };
+
+        // A file of packages can be previewed for its storage, whatever keeps it from being installed.
+        var settings = SettingsPlanner.Check(document).ToLookup(found => isUnbuilt && found.Severity == Severity.Error);
         var rootless = payload.Action is { } unpack && layout.Root is null && document.UnresolvedIncludes.IsEmpty
             ? [BootCodes.NoRoot.At(unpack.Source, "the image has nowhere to go: the file mounts no '/'", "add 'autopart', or 'part /'")]
             : none;
@@ -76,7 +79,7 @@ internal static class InstallPlanner
             Diagnostics =
             [
                 .. payload.Diagnostics,
-                .. SettingsPlanner.Check(document),
+                .. settings[false],
                 .. boot.Diagnostics,
                 .. configures ? [.. KeptCheck.SharedUuids(machine, devices, layout), .. StorageTables.Clashes(document, layout)] : none,
                 .. isUnbuilt ? none : rootless,
@@ -85,7 +88,7 @@ internal static class InstallPlanner
             ],
             ApplyBlockers =
             [
-                .. isUnbuilt ? [.. rootless, .. new OsRecipe(document, machine.Arch, devices).Check(hasMedia: false)] : none,
+                .. isUnbuilt ? [.. rootless, .. settings[true], .. new OsRecipe(document, machine.Arch, devices).Check(hasMedia: false)] : none,
 
                 // The initramfs is thrown away; a rescue system or a workstation is not.
                 .. homeless.Where(_ => options.Mode != RunMode.Initramfs).Select(script => BootCodes.ScriptNeedsSystem.At(

@@ -138,9 +138,9 @@ public class ModelTests
     [InlineData("iscsi --ipaddr=10.0.0.1", 1, 0)]
     [InlineData("part / --encrypted --passphrase=x --escrowcert=http://a/b", 1, 0)]
     [InlineData("part / --fstype=reiserfs", 1, 0)]
-    [InlineData("url --url=http://a/b", 0, 1)]
-    [InlineData("%packages\n@core\n%end", 0, 1)]
-    [InlineData("cdrom\nliveimg --url=http://a/b.tar", 0, 0)]
+    [InlineData("ostreesetup --url=http://a/b", 0, 1)]
+    [InlineData("bootc --source-imgref=a\n%packages\n@core\n%end", 0, 1)]
+    [InlineData("hmc\nliveimg --url=http://a/b.tar", 0, 0)]
     [InlineData("realm join example.org\npart /", 0, 0)]
     public void What_is_not_carried_out_stops_a_plan_or_a_run_only_where_it_matters(string text, int plan, int apply)
     {

@@ -30,18 +30,20 @@ internal sealed partial class Dnf(BuildJob job) : PackageManager(job)
         ];
         wanted.AddRange(implied.Select(spec => (spec, (PackageSelection?)null)));
 
-        // dnf names all that it does not find, and only then looks at dependencies.
-        var tried = await dnf.QueryAsync(Install("--assumeno", wanted, skipsBroken: false));
-        var unmatched = Unmatched().Matches(tried.Text).ToLookup(match => match.Groups["name"].Value, match => match.Groups["excluded"].Success);
-        ReportMissing(
-            wanted.Where(each => unmatched[each.Spec.TrimStart('@')].Contains(false)).Select(each => each.Selection).OfType<PackageSelection>().Distinct(),
-            packages, groups.SelectMany(group => new[] { group.Id, group.Name }));
-        var skipsBroken = Recipe.Has(section => section.IgnoreBroken);
-        if (wanted.RemoveAll(each => unmatched.Contains(each.Spec.TrimStart('@'))) > 0 || skipsBroken)
+        // dnf names the groups that it does not find, then the packages, and only then looks at dependencies.
+        var (missing, skipsBroken) = (new List<PackageSelection?>(), Recipe.Has(section => section.IgnoreBroken));
+        ToolOutput tried;
+        ILookup<string, bool> unmatched;
+        do
         {
-            tried = await dnf.QueryAsync(Install("--assumeno", wanted, skipsBroken));
+            tried = wanted.Count > 0 ? await dnf.QueryAsync(Install("--assumeno", wanted, skipsBroken: false)) : new(1, "Nothing is left to install.");
+            unmatched = Unmatched().Matches(tried.Text).ToLookup(match => match.Groups["name"].Value, match => match.Groups["excluded"].Success);
+            missing.AddRange(wanted.Where(each => unmatched[each.Spec.TrimStart('@')].Contains(false)).Select(each => each.Selection));
         }
+        while (wanted.RemoveAll(each => unmatched.Contains(each.Spec.TrimStart('@'))) > 0);
 
+        ReportMissing(Recipe.Selections.Where(missing.Contains), packages, groups.SelectMany(group => new[] { group.Id, group.Name }));
+        tried = skipsBroken ? await dnf.QueryAsync(Install("--assumeno", wanted, skipsBroken)) : tried;
         return Total().Match(tried.Text) is { Success: true } total
             ? new Transaction([$"{Sandbox.Config}/dnf-install", .. dnf.Command(Sandbox.Root, Install("--assumeyes", wanted, skipsBroken))],
                 int.Parse(total.Groups[1].Value), [("(", "Fetching"), ("  Installing ", "Installing")])
@@ -91,9 +93,13 @@ internal sealed partial class Dnf(BuildJob job) : PackageManager(job)
         .Select(name => Find(name, isEnvironment: false)).OfType<Group>().Where(group => !IsExcluded(group)).Select(group => $"@{group.Id}");
 
     /// <summary>The indented lines under a heading such as "Mandatory Packages:".</summary>
-    private async Task<IEnumerable<string>> MembersAsync(Group group, string kind) => (await dnf.QueryAsync("--quiet", "group", "info", group.Id))
-        .Lines.SkipWhile(line => !line.StartsWith($" {kind} ", StringComparison.Ordinal)).Skip(1)
+    private async Task<IEnumerable<string>> MembersAsync(Group group, string kind) => (await AskAsync("--quiet", "group", "info", group.Id))
+        .SkipWhile(line => !line.StartsWith($" {kind} ", StringComparison.Ordinal)).Skip(1)
         .TakeWhile(line => line.StartsWith("   ", StringComparison.Ordinal)).Select(line => line.Trim());
+
+    private async Task<IEnumerable<string>> AskAsync(params string[] words) => await dnf.QueryAsync(words) is var answer && answer.ExitCode == 0
+        ? answer.Lines
+        : throw new ImageException(ImageCodes.HostToolFailed, $"'dnf {string.Join(' ', words)}' failed:{answer.Tail(3)}", "it needs dnf 4");
 
     private async Task ChooseModulesAsync()
     {
@@ -114,9 +120,9 @@ internal sealed partial class Dnf(BuildJob job) : PackageManager(job)
 
     private async Task ReadCatalogAsync()
     {
-        packages = [.. (await dnf.QueryAsync("--quiet", "repoquery", "--queryformat=%{name}")).Lines];
+        packages = [.. await AskAsync("--quiet", "repoquery", "--queryformat=%{name}")];
         var isEnvironment = false;
-        foreach (var line in (await dnf.QueryAsync("--quiet", "group", "list", "--hidden", "--ids")).Lines)
+        foreach (var line in await AskAsync("--verbose", "group", "list", "--hidden"))
         {
             if (GroupLine().Match(line) is { Success: true, Groups: var parts })
             {
@@ -133,7 +139,7 @@ internal sealed partial class Dnf(BuildJob job) : PackageManager(job)
     private static partial Regex GroupLine();
 
     [GeneratedRegex(@"(?m)^(No match for|All matches were filtered out by (?<excluded>exclude)?.* for) argument: (?<name>.*)$"
-        + @"|^Module or Group '(?<name>.*)' (is not available|does not exist)|^missing groups or modules: (?<name>.*)$")]
+        + @"|^Module or Group '(?<name>.*)' (is not available|does not exist)")]
     private static partial Regex Unmatched();
 
     [GeneratedRegex(@"(?m)^Install +([0-9]+) Package")]

@@ -4,8 +4,8 @@ using System.Text.Json;
 namespace Kickstart.Executor.Fetch;
 
 /// <summary>Logs in to a container registry as its challenge asks: with the password, or with a token that it says where to get.</summary>
-/// <param name="authHost">A host besides the registry's own that may get the password.</param>
-internal sealed class RegistryLogin(ImageReference image, string? authHost, DownloadOptions options)
+/// <param name="trustedHost">A host besides the registry's own that may get the password.</param>
+internal sealed class RegistryLogin(ImageReference image, string? trustedHost, DownloadOptions options)
 {
     private static readonly ByteSize LargestAnswer = ByteSize.MiB(1);
 
@@ -17,7 +17,7 @@ internal sealed class RegistryLogin(ImageReference image, string? authHost, Down
 
     /// <summary>What to do when it still refuses.</summary>
     public string Help => withheldFrom is not null
-        ? $"its tokens come from {withheldFrom}, which was not given the password; if it may have it, add --auth-host={withheldFrom}"
+        ? $"its tokens come from {withheldFrom}, which was not given the password; if it may have it, add --trust-host={withheldFrom}"
         : "check the image's name, and the credentials: docker://name:password@host/image";
 
     public async Task AnswerAsync(IEnumerable<AuthenticationHeaderValue> challenges, CancellationToken cancellation)
@@ -42,7 +42,7 @@ internal sealed class RegistryLogin(ImageReference image, string? authHost, Down
             throw Failure("it names no https address to get a token from");
         }
 
-        var isTrusted = realm.Host == registry.Host || realm.Host.Equals(authHost, StringComparison.OrdinalIgnoreCase);
+        var isTrusted = realm.Host == registry.Host || realm.Host.Equals(trustedHost, StringComparison.OrdinalIgnoreCase);
         withheldFrom = isTrusted || image.Credentials is null ? null : realm.Host;
         var service = Parameter(challenge, "service") is { } name ? $"&service={Uri.EscapeDataString(name)}" : "";
         var url = $"https://{(isTrusted ? UserInfo : "")}{realm.Authority}{realm.PathAndQuery}{(realm.Query is "" ? '?' : '&')}"

@@ -59,7 +59,7 @@ internal sealed record PayloadFormat(string Name, string? MountOptions = null)
             Length = (long)ReadUInt32LittleEndian(head[1060..]) << head[1036],
             Extract = (file, folder) => ["fsck.erofs", $"--extract={folder}", file],
         },
-        { Length: HeadSize } when Has(head, 0x10040, "_BHRfS_M"u8) => new("btrfs", "ro")
+        { Length: >= HeadSize } when Has(head, 0x10040, "_BHRfS_M"u8) => new("btrfs", "ro")
         {
             Length = ReadInt64LittleEndian(head[0x100d1..]),
             Extract = (file, folder) => ["btrfs", "restore", "--symlinks", "--snapshots", file, folder],

@@ -10,7 +10,7 @@ internal sealed record LiveImgCommand(Command Source, Url Url) : TypedCommand(So
     public bool ReplacesSource { get; init; }
 
     /// <summary>A further host that may get a registry's password.</summary>
-    public string? AuthHost { get; init; }
+    public string? TrustedHost { get; init; }
 
     public Url? Proxy { get; init; }
 
@@ -44,8 +44,8 @@ internal static class InstallSpecs
     private static readonly Valued<string> Checksum =
         new("--checksum", new ValueKind<string>("SHA256", ReadChecksum), "What the image must hash to.");
 
-    private static readonly Valued<string> AuthHost =
-        new("--auth-host", Kinds.Text("HOST"), "The host that gives a registry's tokens, if it is another and may get the password.");
+    private static readonly Valued<string> TrustedHost =
+        new("--trust-host", Kinds.Text("HOST"), "The host that gives a registry's tokens, if it is another and may get the password.");
 
     private static readonly Flag Eject = new("--eject", "Eject the optical medium first.");
     private static readonly Flag Kexec = new("--kexec", "Start the new kernel directly, without firmware or bootloader.");
@@ -54,14 +54,14 @@ internal static class InstallSpecs
     [
         new("liveimg", "Installs an OS image.")
         {
-            Options = [Url, Proxy, NoVerifySsl, Checksum, AuthHost],
+            Options = [Url, Proxy, NoVerifySsl, Checksum, TrustedHost],
             Once = "liveimg",
             Read = line => new LiveImgCommand(line.Source, line.Get(Url)!)
             {
                 Proxy = line.Get(Proxy),
                 NoVerifySsl = line.Has(NoVerifySsl),
                 Checksum = line.Get(Checksum),
-                AuthHost = line.Get(AuthHost),
+                TrustedHost = line.Get(TrustedHost),
             },
         },
         Power("reboot", PowerKind.Reboot, "Restarts the machine when the install is done."),

@@ -18,10 +18,10 @@ internal static class PayloadNeeds
 
     /// <summary>What serves every format but those below, with the file systems that <see cref="StorageNeeds"/> lists.</summary>
     public static Requirements Everything { get; } =
-        new(["bzip2", "gzip", "lz4", "mount", "tar", "xz", "zstd"], ["erofs", "loop", "squashfs"]);
+        new(["bzip2", "gzip", "lz4", "mount", "tar", "xz"], ["erofs", "loop", "squashfs"]);
 
-    /// <summary>What serves zip, cpio, ISO, qcow2 and vmdk. Apart, because their libraries can weigh 45 MB.</summary>
-    public static Requirements Bulky { get; } = new(["bsdtar", "qemu-img"], []);
+    /// <summary>What serves zip, cpio, ISO, qcow2 and vmdk, and zstd for scripts. Apart, because their libraries can weigh 45 MB.</summary>
+    public static Requirements Bulky { get; } = new(["bsdtar", "qemu-img", "zstd"], []);
 
     /// <summary>The same, and what may be needed: Ubuntu calls its qcow2 files .img, and others call a raw disk so.</summary>
     public static Requirements ForBootImage(MaskedUrl url) =>

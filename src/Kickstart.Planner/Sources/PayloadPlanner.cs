@@ -18,7 +18,7 @@ internal static class PayloadPlanner
         {
             IsUnbuilt = liveimg.IsUnbuilt,
             Arch = arch,
-            AuthHost = liveimg.AuthHost,
+            TrustedHost = liveimg.TrustedHost,
             Checksum = liveimg.Checksum,
             Proxy = liveimg.Proxy is { } proxy ? new MaskedUrl(proxy.Full.Reveal()) : null,
             VerifyCertificate = !liveimg.NoVerifySsl,
@@ -81,9 +81,9 @@ internal static class PayloadPlanner
             yield return PayloadCodes.BadSource.At(liveimg.SpanOf("--url"), $"{url} names no image in a registry", ImageReference.Help);
         }
 
-        if (url.Scheme != "docker" && liveimg.AuthHost is not null)
+        if (url.Scheme != "docker" && liveimg.TrustedHost is not null)
         {
-            yield return PayloadCodes.BadSource.At(liveimg.SpanOf("--auth-host"), "--auth-host is for a docker:// URL", "remove it");
+            yield return PayloadCodes.BadSource.At(liveimg.SpanOf("--trust-host"), "--trust-host is for a docker:// URL", "remove it");
         }
 
         if (url.Scheme == "dir" && liveimg.Checksum is not null)

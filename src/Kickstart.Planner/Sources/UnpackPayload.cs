@@ -13,7 +13,7 @@ internal sealed record UnpackPayload(MaskedUrl Url) : PlanAction
     public Architecture Arch { get; init; }
 
     /// <summary>A further host that may get a registry's password.</summary>
-    public string? AuthHost { get; init; }
+    public string? TrustedHost { get; init; }
 
     public MaskedUrl? Proxy { get; init; }
 

@@ -58,7 +58,7 @@ public sealed class PreflightTests
     }
 
     [Theory]
-    [InlineData("", "sgdisk:1 mkfs.xfs:2 tar:3 zstd:3 kexec:4 efibootmgr:3 unshare:3")]
+    [InlineData("", "sgdisk:1 mkfs.xfs:2 tar:3 kexec:4 efibootmgr:3 unshare:3")]
     [InlineData("bootloader --timeout=1", "tar:3 efibootmgr:5 unshare:5")]
     public void Every_tool_is_needed_by_a_line(string more, string expected)
     {
@@ -73,7 +73,7 @@ public sealed class PreflightTests
     [Fact]
     public void Every_tool_that_a_plan_may_need_has_a_package() =>
         Assert.Equal(
-            ["bzip2", "efibootmgr", "gzip", "lz4", "mdadm", "mount", "tar", "zstd"],
+            ["bzip2", "efibootmgr", "gzip", "lz4", "mdadm", "mount", "tar"],
             Requirements.Everything.Tools.Where(tool => ToolPackages.Of(tool) == tool));
 
     [Fact]

@@ -18,14 +18,15 @@ public sealed class PayloadPlannerTests
         Assert.Null(Plan("--url=file:///os.tar", Mounted("/", "btrfs")).Action!.Room);
 
     [Theory]
-    [InlineData("http://example.org/os.tar.zst?v=1.zip", "tar zstd")]
-    [InlineData("file:///os.CPIO.gz", "bsdtar gzip tar")]
+    [InlineData("http://example.org/os.tar.xz?v=1.zip", "tar xz")]
+    [InlineData("file:///os.CPIO.gz", "bsdtar tar")]
+    [InlineData("file:///cloud.qcow2", "mount qemu-img tar")]
     [InlineData("dir:///srv/os.zip", "tar")]
     public void The_name_hints_at_the_tools(string url, string tools) =>
         Assert.Equal(tools, string.Join(' ', Plan($"--url={url}").Requires.Tools));
 
     [Theory]
-    [InlineData("--url=ftp://example.org/os.tar", "KS0701")]
+    [InlineData("--url=docker://debian:13", "KS0701")]
     [InlineData("--url=https://example.org/os.tar --noverifyssl", "KS0714")]
     public void A_doubtful_source_is_reported(string options, string code) =>
         Assert.Equal(code, Assert.Single(Plan(options).Diagnostics).Code);

@@ -40,6 +40,7 @@ public sealed class ContainerTests : IAsyncLifetime
 
         Assert.Equal(await tree.DescribeAsync("source", Traits.None), await tree.DescribeAsync("target", Traits.None));
         Assert.Equal(("journal:x:4242:\n", null), (tree.Reading!.Files!.Text("/etc/group"), tree.Reading.Files.Find("/etc/gone")));
+        await tree.ShellAsync("rm {source,target}/caf*");
     }
 
     [Theory]

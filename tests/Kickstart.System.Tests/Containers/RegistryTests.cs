@@ -62,10 +62,10 @@ public sealed class RegistryTests : IAsyncLifetime, IDisposable
 
         var refusal = await Assert.ThrowsAsync<RunException>(() => tree.InstallAsync(Image));
 
-        Assert.Contains("--auth-host=localhost", refusal.Diagnostic.Help);
+        Assert.Contains("--trust-host=localhost", refusal.Diagnostic.Help);
         Assert.DoesNotContain("s3cret", refusal.Diagnostic.Render());
         Assert.All(elsewhere.Requests, request => Assert.Null(request["Authorization"]));
-        Assert.Empty(await tree.InstallAsync(Image with { AuthHost = "localhost" }));
+        Assert.Empty(await tree.InstallAsync(Image with { TrustedHost = "localhost" }));
     }
 
     [Fact]

@@ -15,7 +15,7 @@ public sealed class PackageInstallTests
         %end
         """;
 
-    [Fact]
+    [Fact, Trait("Tier", "All")]
     public async Task Try_builds_the_image_and_the_guest_boots_it()
     {
         using var builder = await Builder.StartAsync();

@@ -5,7 +5,7 @@ internal abstract class BlobSource : IOsSource
 {
     private readonly Dictionary<string, string> copies = [];
     private ContainerImage? image;
-    private Dictionary<string, List<LayerEntry>> entries = [];
+    private MergedLayers? merged;
 
     public async Task<bool> RecognizesAsync(PayloadInput input)
     {
@@ -29,8 +29,8 @@ internal abstract class BlobSource : IOsSource
     public void Inspect(PayloadInput input, OsInspection inspection)
     {
         var (lister, room) = (new LayerLister(inspection, input.Cancellation), inspection.Options.Room);
-        (inspection.Index.Result, entries) = LayerStack.Merge(image!, List, inspection.Extractor);
-        (inspection.Origin, inspection.Digest, inspection.KeepsLayers) = (OsOrigin.Container, image!.Digest, copies.Count == entries.Count);
+        (inspection.Index.Result, merged) = LayerStack.Merge(image!, List, inspection.Extractor);
+        (inspection.Origin, inspection.Digest, inspection.KeepsLayers) = (OsOrigin.Container, image!.Digest, copies.Count == Layers.Count());
 
         LayerListing List(Layer layer)
         {
@@ -49,16 +49,16 @@ internal abstract class BlobSource : IOsSource
 
     public void Unpack(PayloadInput input, Extractor extractor, Workspace workspace, string root)
     {
-        MergedTar.Unpack(Blobs(), input, extractor, root);
+        MergedTar.Unpack(merged!, Blobs(), input, extractor, root);
 
-        IEnumerable<(ByteSource, List<LayerEntry>)> Blobs()
+        IEnumerable<(string, ByteSource)> Blobs()
         {
             foreach (var layer in Layers)
             {
                 using var blob = copies.TryGetValue(layer.Name, out var copy)
                     ? new VerifiedDownload(new LocalFile(copy), input.Transfer!, null, null, input.Cancellation)
                     : Open(layer, input, null);
-                yield return (blob.Read, entries[layer.Name]);
+                yield return (layer.Name, blob.Read);
             }
         }
     }

@@ -10,8 +10,8 @@ internal sealed class ContainerArchiveSource : IOsSource
 {
     private static readonly string[] TopNames = ["blobs", "oci-layout", "index.json", "manifest.json", "repositories"];
 
-    /// <summary>By the layer's path in the tar.</summary>
-    private readonly Dictionary<string, List<LayerEntry>> entries = [];
+    /// <summary>A layer's name is its path in the tar.</summary>
+    private MergedLayers? merged;
 
     public async Task<bool> RecognizesAsync(PayloadInput input) => await input.IdentifyAsync() == PayloadFormat.Tar
         && (input.Action.Url.Scheme == "oci-archive" || (Wrappers.FirstMember(input.Stream!.Head)?.Path.Split('/')[1] is { } first
@@ -26,22 +26,21 @@ internal sealed class ContainerArchiveSource : IOsSource
             : manifests.OfDockerArchive(archive.Document("manifest.json"), archive.Document);
         var layers = image.Layers.Select(layer =>
             layer with { Name = archive.Locate(layer.Digest is null ? layer.Name : ContainerImage.BlobPath(layer.Digest)) });
-        (inspection.Index.Result, var kept) = LayerStack.Merge(image with { Layers = [.. layers] }, archive.Listing, inspection.Extractor);
+        (inspection.Index.Result, merged) = LayerStack.Merge(image with { Layers = [.. layers] }, archive.Listing, inspection.Extractor);
         (inspection.Origin, inspection.Digest) = (OsOrigin.Container, image.Digest);
-        kept.ToList().ForEach(layer => entries.Add(layer.Key, layer.Value));
     }
 
     public void Unpack(PayloadInput input, Extractor extractor, Workspace workspace, string root)
     {
-        MergedTar.Unpack(Blobs(), input, extractor, root);
+        MergedTar.Unpack(merged ?? throw VerifiedDownload.Changed(input.Action.Url), Blobs(), input, extractor, root);
 
-        IEnumerable<(ByteSource, List<LayerEntry>)> Blobs()
+        IEnumerable<(string, ByteSource)> Blobs()
         {
             foreach (var member in new TarReader(input.Stream!.Read).Members())
             {
-                if (member.Content is { } blob && entries.Remove(member.Path, out var kept))
+                if (member.Content is { } blob && merged.Entries.ContainsKey(member.Path))
                 {
-                    yield return (blob, kept);
+                    yield return (member.Path, blob);
                 }
             }
 

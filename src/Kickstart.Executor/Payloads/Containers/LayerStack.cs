@@ -1,5 +1,10 @@
 namespace Kickstart.Executor.Payloads.Containers;
 
+/// <summary>What is left of an image's layers.</summary>
+/// <param name="Entries">By the layer's name.</param>
+/// <param name="EmptyFolders">Those that only an entry implied which is gone.</param>
+internal sealed record MergedLayers(Dictionary<string, List<LayerEntry>> Entries, List<string> EmptyFolders);
+
 /// <summary>
 /// Lays an image's layers on each other in memory, as the OCI specification says. That tells which entries are left, and under which
 /// paths, so nothing is ever written to the target only to be removed, or through a link of a lower layer.
@@ -11,9 +16,7 @@ internal sealed class LayerStack(Extractor extractor)
     private readonly Node root = new(null, 0);
     private int layer;
 
-    /// <summary>Returns the index of the image, and by each layer's name the entries that it gives.</summary>
-    public static (OsIndex Index, Dictionary<string, List<LayerEntry>> Entries) Merge(
-        ContainerImage image, Func<Layer, LayerListing> list, Extractor extractor)
+    public static (OsIndex Index, MergedLayers Layers) Merge(ContainerImage image, Func<Layer, LayerListing> list, Extractor extractor)
     {
         var (stack, listings) = (new LayerStack(extractor), new Dictionary<string, LayerListing>());
         foreach (var layer in image.Layers)
@@ -24,14 +27,20 @@ internal sealed class LayerStack(Extractor extractor)
             (listing.IsTar ? listing.Entries : throw new InvalidDataException($"its layer {layer.Name} is no whole tar")).ForEach(stack.Apply);
         }
 
-        var index = new OsIndex();
+        var (index, implied) = (new OsIndex(), new List<string>());
         stack.root.Entry?.FinalPaths = ["/"];
-        Collect(stack.root, "/", index);
-        return (index, listings.ToDictionary(each => each.Key, each => each.Value.Entries.FindAll(entry => !entry.FinalPaths.IsEmpty)));
+        Collect(stack.root, "/", index, implied);
+        var entries = listings.ToDictionary(each => each.Key, each => each.Value.Entries.FindAll(entry => !entry.FinalPaths.IsEmpty));
+        return (index, new MergedLayers(entries, implied));
     }
 
-    private static void Collect(Node folder, string path, OsIndex index)
+    private static void Collect(Node folder, string path, OsIndex index, List<string> implied)
     {
+        if (folder is { Entry: null, Children.Count: 0 })
+        {
+            implied.Add(path);
+        }
+
         foreach (var (name, node) in folder.Children!)
         {
             var (entry, full) = (node.Entry, Path.Join(path, name));
@@ -41,7 +50,7 @@ internal sealed class LayerStack(Extractor extractor)
             entry?.FinalPaths = full == entry.Path ? [entry.Path, .. entry.FinalPaths] : [.. entry.FinalPaths, full];
             if (node.Children is not null)
             {
-                Collect(node, full, index);
+                Collect(node, full, index, implied);
             }
         }
     }

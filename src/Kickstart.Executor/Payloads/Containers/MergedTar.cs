@@ -5,11 +5,12 @@ namespace Kickstart.Executor.Payloads.Containers;
 /// <summary>One tar of what is left of an image's layers. Their entries pass unchanged, but for those that get another path.</summary>
 internal static class MergedTar
 {
-    /// <summary>Unpacks layers, in any order, each with the entries that it gives.</summary>
+    /// <param name="blobs">The layers by their names, in any order.</param>
     public static void Unpack(
-        IEnumerable<(ByteSource Blob, List<LayerEntry> Entries)> layers, PayloadInput input, Extractor extractor, string root)
+        MergedLayers merged, IEnumerable<(string Name, ByteSource Blob)> blobs, PayloadInput input, Extractor extractor, string root)
     {
-        using var pieces = layers.SelectMany(layer => PiecesOf(layer.Blob, layer.Entries, input.Cancellation))
+        using var pieces = blobs.SelectMany(layer => PiecesOf(layer.Blob, merged.Entries[layer.Name], input.Cancellation))
+            .Concat(merged.EmptyFolders.Select(folder => Bytes([.. Extended(Record("path", folder)), .. Header('5', 0)])))
             .Append(Bytes(new byte[2 * TarHeader.Size])).GetEnumerator();
         var hasMore = pieces.MoveNext();
         extractor.UnpackTar(Read, root, input.Action.Mounts);
@@ -92,10 +93,14 @@ internal static class MergedTar
     {
         var block = new byte[TarHeader.Size];
         void Set(int offset, string text) => Encoding.ASCII.GetBytes(text, block.AsSpan(offset));
+        string Octal(long number, int digits) => Convert.ToString(number, 8).PadLeft(digits, '0') + '\0';
         Set(0, "entry");
-        Set(100, $"0000644\00000000\00000000\0{Convert.ToString(size, 8).PadLeft(11, '0')}\000000000000\0        {type}");
-        Set(257, "ustar\000");
-        Set(148, $"{Convert.ToString(block.Sum(value => value), 8).PadLeft(6, '0')}\0");
+
+        // The mode, the user, the group, the size, the time, the checksum as it is counted, and the type.
+        var time = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
+        Set(100, $"{Octal(0b111_101_101, 7)}{Octal(0, 7)}{Octal(0, 7)}{Octal(size, 11)}{Octal(time, 11)}{"",8}{type}");
+        Set(257, "ustar\0" + "00");
+        Set(148, Octal(block.Sum(value => value), 6));
         return block;
     }
 }

@@ -18,7 +18,7 @@ internal sealed class RegistrySource : BlobSource
             : throw new RunException(PayloadCodes.BadSource.At(null, $"{input.Action.Url} names no image in a registry", ImageReference.Help));
         var reach = input.Reach with { AllowDowngrade = false };
         repository = $"https://{name.Host}/v2/{name.Repository}";
-        options = reach with { Login = new RegistryLogin(name, input.Action.AuthHost, reach) };
+        options = reach with { Login = new RegistryLogin(name, input.Action.TrustedHost, reach) };
 
         var manifest = Fetch(name.Digest ?? name.Tag, isManifest: true);
         ContainerImage.RequireDigest(name.Digest ?? ContainerImage.DigestOf(manifest), ContainerImage.DigestOf(manifest));
