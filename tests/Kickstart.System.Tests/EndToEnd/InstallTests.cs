@@ -65,7 +65,7 @@ public sealed class InstallTests
 
     [Theory, Trait("Tier", "All")]
     [InlineData("tiny", "tiny-os: / is ext4 on /dev/mapper/system-root", 1)]
-    [InlineData("debian", "demo: multi-user.target is active", 2)]
+    [InlineData("debian", " login: ", 1)]
     [InlineData("fleet", "demo: web1 is up", 3)]
     public async Task A_demo_runs_to_its_end(string demo, string sign, int times)
     {

@@ -7,13 +7,15 @@ public sealed class DebTests
         @"(?m)^Inst (linux-image-\S+|grub\S*|initramfs-tools\S*|dracut\S*|ipxe|lvm2|mdadm|cryptsetup-initramfs|systemd-boot|zfs\S+) ";
 
     [Fact]
-    public async Task A_user_of_a_clean_Debian_plans_builds_and_rehearses()
+    public async Task A_user_of_a_clean_Debian_plans_builds_and_takes_the_READMEs_file_to_a_login()
     {
         using var folder = new ScratchFolder();
         var root = folder.PathTo("root");
-        Task<Outcome> Inside(params string[] command) =>
-            Host.RunAsync("unshare", ["--mount", "--pid", "--kill-child", $"--root={root}", "--mount-proc", "env", "-i",
-                "PATH=/usr/sbin:/usr/bin", "DEBIAN_FRONTEND=noninteractive", .. command]);
+
+        // Not a chroot, in which no user namespace can be made.
+        Task<Outcome> Inside(params string[] command) => Host.RunAsync("unshare", ["--mount", "--pid", "--kill-child", "sh", "-ec", """
+            mount --bind "$0" "$0"; cd "$0"; mount -t proc proc proc; pivot_root . .; umount --lazy .; cd /; exec "$@"
+            """, root, "env", "-i", "PATH=/usr/sbin:/usr/bin", "DEBIAN_FRONTEND=noninteractive", .. command]);
         Task<Outcome> As(string user, params string[] command) => Inside(
             ["setpriv", $"--reuid={user}", $"--regid={user}", "--clear-groups", "--reset-env", "env", "-C", "/home/ada", .. command]);
         await MakeRootAsync(root);
@@ -41,6 +43,9 @@ public sealed class DebTests
         (await As("ada", "kickstart", "image", "fetch")).Expect();
         await Shipped.UseAsync($"{root}/home/ada", arguments => As("ada", ["kickstart", .. arguments]));
         Assert.Contains("boot/undionly.kpxe", (await As("ada", "kickstart-fleet", "init")).Expect().Output);
+
+        await File.WriteAllTextAsync($"{root}/home/ada/web.ks", await Host.CheckAsync(Repository.PathTo("scripts", "demo.d", "readme-file")));
+        (await As("ada", "kickstart", "try", "web.ks", "--disk", "vda=10GiB", "--boot")).Expect().Output.Shows("Debian GNU/Linux 13", " login: ");
 
         // As on a laptop: the machine has a kernel of its own, and neither LVM nor udev.
         const string Cache = "/home/ada/.cache/kickstart/root";
