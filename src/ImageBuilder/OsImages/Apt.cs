@@ -17,9 +17,10 @@ internal sealed class Apt(BuildJob job) : PackageManager(job)
         (await archives.UpdateAsync()).ForEach(NoteState);
 
         // A Release file has the hashes of all else. An archive that nothing signs may have none.
-        foreach (var index in new DirectoryInfo(Path.Join(Job.State, "var/lib/apt/lists")).GetFiles("*_*").OrderBy(file => file.Name, StringComparer.Ordinal))
+        var pattern = Job.Repositories.Exists(archive => archive.Line.NoGpg) ? "*_*" : "*Release";
+        foreach (var index in Directory.GetFiles(Path.Join(Job.State, "var/lib/apt/lists"), pattern).Order(StringComparer.Ordinal))
         {
-            NoteState(index.Name.EndsWith("Release", StringComparison.Ordinal) ? File.ReadAllText(index.FullName) : $"{index.Name} {index.Length}");
+            NoteState(File.ReadAllBytes(index));
         }
 
         var kept = Job.Repositories.Where(archive => !archive.IsLocal && (archive.Line.Name is null || archive.Line.Install)).ToList();

@@ -10,7 +10,6 @@ internal sealed class AptArchives(BuildJob job, string arch)
     private static readonly string[] KnownKeyrings =
         ["/usr/share/keyrings/debian-archive-keyring.gpg", "/usr/share/keyrings/ubuntu-archive-keyring.gpg"];
 
-    private static readonly string[] SignsOfNoKey = ["NO_PUBKEY", "is not signed", "Missing key", "no longer signed"];
 
     private readonly Sandbox sandbox = job.Sandbox;
     private readonly StringBuilder network = new(), logins = new(), sources = new(), kept = new();
@@ -43,6 +42,12 @@ internal sealed class AptArchives(BuildJob job, string arch)
         $"deb {(trust is "" ? "" : $"[{trust}] ")}{address.Replace(" ", "%20").Replace("#", "%23")} {archive.Line.Suite} "
         + $"{string.Join(' ', archive.Line.Suite!.EndsWith('/') ? [] : archive.Line.Components.DefaultIfEmpty("main"))}\n";
 
+    private static bool LacksKey(ToolOutput update) => ((string[])["NO_PUBKEY", "Missing key"]).Any(update.Text.Contains);
+
+    /// <summary>apt also says so of a signature that is bad or out of date.</summary>
+    private static bool IsUnsigned(ToolOutput update) => ((string[])["is not signed", "no longer signed"]).Any(update.Text.Contains)
+        && !((string[])["GPG error", "verification failed"]).Any(update.Text.Contains);
+
     private string Expand(Repository archive, string text) => Repository.Expand(text, archive.Line.Suite!, arch);
 
     private async Task AddAsync(Repository archive, List<byte[]> keys)
@@ -56,7 +61,8 @@ internal sealed class AptArchives(BuildJob job, string arch)
         var files = keys.Count > 0 ? names.Zip(keys, (name, key) => sandbox.Write($"keys/{name}", key)) : KnownKeyrings.Where(File.Exists);
         var trust = line.NoGpg ? Trusted : $"signed-by={string.Join(',', files.DefaultIfEmpty("/dev/null"))}";
         var updated = await UpdateAsync(Line(archive, trust, address));
-        if (updated.ExitCode != 0 && keys.Count == 0 && !line.NoGpg && SignsOfNoKey.Any(updated.Text.Contains))
+        var (lacksKey, isUnsigned) = (LacksKey(updated), IsUnsigned(updated));
+        if (updated.ExitCode != 0 && keys.Count == 0 && !line.NoGpg && (lacksKey || isUnsigned))
         {
             trust = RecipeCheck.IsAuthentic(line) ? Trusted : throw new ImageException(RecipeCheck.Untrusted(line));
             updated = await UpdateAsync(Line(archive, trust, address));
@@ -73,7 +79,13 @@ internal sealed class AptArchives(BuildJob job, string arch)
         {
             names.Zip(keys).ToList().ForEach(key => sandbox.Write($"final/etc/apt/keyrings/{key.First}", key.Second));
             var later = keys.Count > 0 ? $"signed-by={string.Join(',', names.Select(name => $"/etc/apt/keyrings/{name}"))}" : "";
-            kept.Append(Line(archive, trust == Trusted ? Trusted : later, address));
+            kept.Append(Line(archive, line.NoGpg || isUnsigned ? Trusted : later, SecretText.WithoutSecrets(address)));
+            if (lacksKey && !line.NoGpg)
+            {
+                job.Listener.Report(PackageCodes.UnknownKey.At(line.Span,
+                    "this machine lacks the archive's key, so https alone vouches for the build; the new system will check signatures",
+                    "unless one of its packages brings the key, add --gpgkey=FILE, or 'apt update' will fail there"));
+            }
         }
     }
 

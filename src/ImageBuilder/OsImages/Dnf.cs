@@ -33,12 +33,13 @@ internal sealed partial class Dnf(BuildJob job) : PackageManager(job)
         // dnf names the groups that it does not find, then the packages, and only then looks at dependencies.
         var (missing, skipsBroken) = (new List<PackageSelection?>(), Recipe.Has(section => section.IgnoreBroken));
         ToolOutput tried;
-        ILookup<string, bool> unmatched;
+        HashSet<string> unmatched;
         do
         {
             tried = wanted.Count > 0 ? await dnf.QueryAsync(Install("--assumeno", wanted, skipsBroken: false)) : new(1, "Nothing is left to install.");
-            unmatched = Unmatched().Matches(tried.Text).ToLookup(match => match.Groups["name"].Value, match => match.Groups["excluded"].Success);
-            missing.AddRange(wanted.Where(each => unmatched[each.Spec.TrimStart('@')].Contains(false)).Select(each => each.Selection));
+            unmatched = Unmatched().Matches(tried.Text).Select(match => match.Groups["name"].Value).ToHashSet();
+            missing.AddRange(wanted.Where(each => unmatched.Contains(each.Spec.TrimStart('@')))
+                .Where(each => !Recipe.Excludes(SelectionKind.Package, each.Spec)).Select(each => each.Selection));
         }
         while (wanted.RemoveAll(each => unmatched.Contains(each.Spec.TrimStart('@'))) > 0);
 
@@ -138,7 +139,7 @@ internal sealed partial class Dnf(BuildJob job) : PackageManager(job)
     [GeneratedRegex(@"^   (.*) \((\S+)\)( \[.*\])?$")]
     private static partial Regex GroupLine();
 
-    [GeneratedRegex(@"(?m)^(No match for|All matches were filtered out by (?<excluded>exclude)?.* for) argument: (?<name>.*)$"
+    [GeneratedRegex(@"(?m)^(No match for|All matches were filtered out by .* for) argument: (?<name>.*)$"
         + @"|^Module or Group '(?<name>.*)' (is not available|does not exist)")]
     private static partial Regex Unmatched();
 

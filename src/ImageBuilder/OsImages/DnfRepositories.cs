@@ -5,6 +5,8 @@ namespace Kickstart.Images.OsImages;
 /// <summary>Writes dnf's settings for a build's repositories, and reads and verifies their metadata.</summary>
 internal sealed class DnfRepositories(BuildJob job)
 {
+    private const string Index = "repodata/repomd.xml";
+
     private const string Macros = """
         %_dbpath /usr/lib/sysimage/rpm
         %_netsharedpath /dev:/proc:/sys
@@ -45,7 +47,14 @@ internal sealed class DnfRepositories(BuildJob job)
             await AddAsync(repository);
             foreach (var variant in await VariantsAsync(repository))
             {
-                await AddAsync(variant);
+                if (await variant.ReadAsync($"{variant.Address}/{Index}", job.Cancellation) is not null)
+                {
+                    await AddAsync(variant);
+                    continue;
+                }
+
+                job.Listener.Report(PackageCodes.LeftOut.At(repository.Line.Span,
+                    $"its .treeinfo names {new MaskedUrl(variant.Address)}, which holds no repository, so that is left out"));
             }
         }
 
@@ -80,10 +89,10 @@ internal sealed class DnfRepositories(BuildJob job)
         var address = repository.IsLocal ? $"file://{repository.ShareWith(sandbox, Expand(repository.Address))}" : repository.Address;
         var (authority, certificate, key) = repository.TlsFiles(sandbox);
         var (proxy, proxyUser) = repository.ProxyUrl is { } url ? Repository.Split(url) : (null, null);
+        var kind = line.BaseUrl is not null ? "baseurl" : RecipeCheck.IsMetalink(line) ? "metalink" : "mirrorlist";
         (string, object?)[] lasting =
         [
-            ("name", line.Name ?? id), (line.BaseUrl is not null ? "baseurl" : RecipeCheck.IsMetalink(line) ? "metalink" : "mirrorlist", address),
-            ("gpgcheck", keys.Count > 0 ? 1 : 0), ("sslverify", line.NoVerifySsl ? 0 : null), ("cost", line.Cost),
+            ("name", line.Name ?? id), ("gpgcheck", keys.Count > 0 ? 1 : 0), ("sslverify", line.NoVerifySsl ? 0 : null), ("cost", line.Cost),
             ("includepkgs", string.Join(',', line.Included)), ("excludepkgs", string.Join(',', line.Excluded)),
             ("enablegroups", line.IgnoreGroups ? 0 : null),
         ];
@@ -91,7 +100,7 @@ internal sealed class DnfRepositories(BuildJob job)
             string.Join(' ', keys.Select((bytes, index) => $"file://{place(sandbox.Write($"{folder}/RPM-GPG-KEY-{id}-{index}", bytes))}"));
         sandbox.Write($"repos/{id}.repo", Settings(id,
         [
-            .. lasting, ("gpgkey", WriteKeys("keys", path => path)), ("username", Part(repository.Credentials, 0)),
+            .. lasting, (kind, address), ("gpgkey", WriteKeys("keys", path => path)), ("username", Part(repository.Credentials, 0)),
             ("password", Part(repository.Credentials, 1)), ("proxy", proxy), ("proxy_username", Part(proxyUser, 0)),
             ("proxy_password", Part(proxyUser, 1)), ("sslcacert", authority), ("sslclientcert", certificate), ("sslclientkey", key),
         ]));
@@ -99,7 +108,8 @@ internal sealed class DnfRepositories(BuildJob job)
         {
             var name = id[..id.LastIndexOf('-')];
             var kept = WriteKeys("final/etc/pki/rpm-gpg", path => path[$"{Sandbox.Config}/final".Length..]);
-            sandbox.Write($"final/etc/yum.repos.d/{name}.repo", Settings(name, [.. lasting, ("gpgkey", kept)]));
+            sandbox.Write($"final/etc/yum.repos.d/{name}.repo",
+                Settings(name, [.. lasting, (kind, SecretText.WithoutSecrets(address)), ("gpgkey", kept)]));
         }
 
         if (await QueryAsync("--quiet", $"--repo={id}", "--refresh", "makecache") is { ExitCode: not 0 } failed)
@@ -114,7 +124,6 @@ internal sealed class DnfRepositories(BuildJob job)
     /// <summary>dnf follows a redirect to plain http. The index has the hashes of all else, so it alone is fetched again, strictly.</summary>
     private async Task<byte[]> VerifiedIndexAsync(Repository repository)
     {
-        const string Index = "repodata/repomd.xml";
         var (line, address) = (repository.Line, Expand(repository.Address));
         var index = File.ReadAllBytes(repository.IsLocal ? Path.Join(address, Index)
             : Directory.GetDirectories(Path.Join(job.State, "var/cache/dnf"), $"{repository.Id}-{new string('?', 16)}")
@@ -136,10 +145,8 @@ internal sealed class DnfRepositories(BuildJob job)
     private async Task<List<Repository>> VariantsAsync(Repository tree)
     {
         var top = $"{Expand(tree.Address).TrimEnd('/')}/";
-        var description = tree.Line is not { Name: null, BaseUrl: not null, Source.Name: "url" } || tree.Id.StartsWith("medium", StringComparison.Ordinal) ? null
-            : !tree.IsLocal ? (await tree.FetchAsync($"{top}.treeinfo", job.Cancellation)).Bytes
-            : File.Exists($"{top}.treeinfo") ? File.ReadAllBytes($"{top}.treeinfo")
-            : null;
+        var isTree = tree.Line is { Name: null, BaseUrl: not null } && !tree.Id.StartsWith("medium", StringComparison.Ordinal);
+        var description = isTree ? await tree.ReadAsync($"{top}.treeinfo", job.Cancellation) : null;
         var known = job.Repositories.Select(each => Expand(each.Address).TrimEnd('/'));
         return
         [

@@ -6,12 +6,12 @@ namespace Kickstart.Images.OsImages;
 /// <summary>The repositories on a distribution's ISO, or in a copy of its files.</summary>
 internal static class InstallMedium
 {
-    /// <param name="line">The line that they are blamed on.</param>
+    /// <param name="line">The line that they are blamed on. Its keys must sign them.</param>
     public static async Task<List<Repository>> RepositoriesAsync(
-        string path, Parser.Command line, OsBuildListener listener, CancellationToken cancellation)
+        string path, RepositoryCommand line, OsBuildListener listener, CancellationToken cancellation)
     {
         var folder = Directory.Exists(path) ? Path.GetFullPath(path) : await UnpackAsync(path, listener, cancellation);
-        var plain = new RepositoryCommand(line) { BaseUrl = new Url(path, new Secret(folder)) };
+        var plain = new RepositoryCommand(line.Source) { BaseUrl = new Url(path, new Secret(folder)), Keys = line.Keys };
         var rpm = Directory.GetDirectories(folder).Order(StringComparer.Ordinal).Prepend(folder)
             .Where(each => File.Exists($"{each}/repodata/repomd.xml")).Select(each => (Line: plain, Folder: each));
 

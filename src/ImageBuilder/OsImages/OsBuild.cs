@@ -10,6 +10,8 @@ internal static class OsBuild
     /// <summary>Raise it when the same recipe should give another image.</summary>
     private const int Version = 1;
 
+    private static readonly TimeSpan KeptUnused = TimeSpan.FromDays(30);
+
     public static string CacheFolder => Path.Join(ThisUser.CacheFolder, "os");
 
     /// <summary>The only processor that this machine builds for.</summary>
@@ -22,7 +24,8 @@ internal static class OsBuild
         Refuse([.. recipe.Check(hasMedia: media is not null), .. ForeignProcessor(recipe)], listener);
         var folder = Directory.CreateDirectory(CacheFolder, ImageEntry.PrivateRunnable).FullName;
         var lines = recipe.Repositories.Where(line => media is null || line.Name is not null).Select(Repository.Of);
-        var source = (recipe.Media ?? recipe.Base ?? (TypedCommand)recipe.Sections[0]).Source;
+        var source = recipe.Base ?? new RepositoryCommand((recipe.Media ?? (TypedCommand)recipe.Sections[0]).Source);
+        using var mediaTurn = media is null ? null : await LockAsync(Path.Join(folder, "media.lock"), listener, cancellation);
         List<Repository> repositories =
             [.. media is null ? [] : await InstallMedium.RepositoriesAsync(media, source, listener, cancellation), .. lines];
         var isApt = repositories[0].Line.Suite is not null;
@@ -38,10 +41,11 @@ internal static class OsBuild
         listener.Stage("Reading the repositories");
         await manager.RefreshAsync();
 
-        var name = Hash([places, recipe.Id]);
+        var name = Hash([places, recipe.Id, .. Sandbox.Method]);
         var built = new BuiltOs(Path.Join(folder, $"{name}-{manager.RepositoryState}.tar.zst"), WasCached: true);
-        if (File.Exists(built.File))
+        if (File.Exists(built.File) && File.Exists(built.PackageList))
         {
+            File.SetLastWriteTimeUtc(built.PackageList, DateTime.UtcNow);
             listener.Stage("The OS image is in the cache, and its repositories have not changed");
             return built;
         }
@@ -50,7 +54,9 @@ internal static class OsBuild
         var transaction = await manager.ResolveAsync();
         var older = Directory.GetFiles(folder, $"{name}-*");
         await InstallAsync(job, transaction, built, Path.Join(folder, $"{name}.log"));
-        Array.ForEach([.. older.Except([built.PackageList])], File.Delete);
+        var unused = Directory.GetFiles(folder, "*.packages").Where(list => File.GetLastWriteTimeUtc(list) < DateTime.UtcNow - KeptUnused)
+            .SelectMany(list => new[] { list, Path.ChangeExtension(list, null) });
+        Array.ForEach([.. older.Concat(unused).Except([built.File, built.PackageList])], File.Delete);
         return built with { WasCached = false };
     }
 
@@ -113,7 +119,9 @@ internal static class OsBuild
         if (!succeeded)
         {
             throw new ImageException(PackageCodes.Failed.At(job.Recipe.Span,
-                $"installing the packages failed:{new ToolOutput(1, string.Join('\n', log)).Tail(12)}", $"{logPath} has all that was printed"));
+                $"installing the packages failed:{new ToolOutput(1, string.Join('\n', log)).Tail(12)}",
+                log.Exists(line => line.Contains("GPG check FAILED", StringComparison.Ordinal))
+                    ? "give --gpgkey the key that signs them" : $"{logPath} has all that was printed"));
         }
 
         File.Copy(job.Sandbox.PackageList, built.PackageList, overwrite: true);

@@ -59,10 +59,20 @@ internal sealed record Repository(RepositoryCommand Line, string Id, string Addr
             keys.Add(RecipeCheck.Scheme(key) != "https" ? ReadFile(place, "--gpgkey")
                 : await FetchAsync(place, cancellation) is var (bytes, fault) && bytes is not null ? bytes
                 : throw Failure($"cannot fetch the key {key}: {fault}", "check its URL", Line.SpanOf("--gpgkey")));
+
+            // Without armor, it starts with the tag of a public key's packet.
+            if (keys[^1] is not [0x98 or 0x99 or 0x9a or 0xc6, ..] && keys[^1].AsSpan().IndexOf("BEGIN PGP PUBLIC KEY"u8) < 0)
+            {
+                throw Failure($"{key} is no OpenPGP public key", "name what 'gpg --export' writes", Line.SpanOf("--gpgkey"));
+            }
         }
 
         return keys;
     }
+
+    /// <summary>One of its own small files, or null.</summary>
+    public async Task<byte[]?> ReadAsync(string place, CancellationToken cancellation) =>
+        !IsLocal ? (await FetchAsync(place, cancellation)).Bytes : File.Exists(place) ? File.ReadAllBytes(place) : null;
 
     /// <summary>Fetches a small file as this repository is reached. From https, no redirect may lead to plain http.</summary>
     public async Task<(byte[]? Bytes, string Fault)> FetchAsync(string url, CancellationToken cancellation)
@@ -99,7 +109,9 @@ internal sealed record Repository(RepositoryCommand Line, string Id, string Addr
 
     /// <summary>Its folder as the sandbox sees it.</summary>
     public string ShareWith(Sandbox sandbox, string folder) =>
-        Directory.Exists(folder) ? sandbox.Share(folder) : throw Failure($"there is no folder {folder}", "check the path");
+        !Directory.Exists(folder) ? throw Failure($"there is no folder {folder}", "check the path")
+        : File.GetUnixFileMode(folder).HasFlag(UnixFileMode.OtherExecute) ? sandbox.Share(folder)
+        : throw Failure($"{folder} is closed to other users, and a build runs as one", "open it with 'chmod -R a+rX'");
 
     public ImageException Failure(string message, string help, SourceSpan? span = null) =>
         new(PackageCodes.Unreachable.At(span ?? Line.Span, message, help));

@@ -40,14 +40,16 @@ internal sealed class Sandbox : IDisposable
         Directory.CreateDirectory(work.PathTo("config/final"));
         foreach (var name in Scripts)
         {
-            using var script = new StreamReader(typeof(Sandbox).Assembly.GetManifestResourceStream($"os/{name}")!);
-            Write(name, script.ReadToEnd());
+            Write(name, Script(name));
             File.SetUnixFileMode(work.PathTo($"config/{name}"), ImageEntry.Runnable);
         }
     }
 
     /// <summary>The packages that <see cref="InstallAsync"/> installed, with their versions.</summary>
     public string PackageList => work.PathTo("tree/packages");
+
+    /// <summary>The text of the scripts that make an image.</summary>
+    public static IEnumerable<string> Method => Scripts.Select(Script);
 
     private static bool IsRoot => Environment.IsPrivilegedProcess;
 
@@ -113,6 +115,18 @@ internal sealed class Sandbox : IDisposable
         }
 
         work.Dispose();
+
+        // dnf logs whole URLs.
+        if (Path.Join(state, "var/log") is var logs && Directory.Exists(logs))
+        {
+            Directory.Delete(logs, recursive: true);
+        }
+    }
+
+    private static string Script(string name)
+    {
+        using var script = new StreamReader(typeof(Sandbox).Assembly.GetManifestResourceStream($"os/{name}")!);
+        return script.ReadToEnd();
     }
 
     private static Command AsRoot(IEnumerable<string> command) =>

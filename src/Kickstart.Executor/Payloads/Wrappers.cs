@@ -3,11 +3,14 @@ namespace Kickstart.Executor.Payloads;
 /// <summary>What holds the image as one of its files: a live ISO, or a tar with a disk in it.</summary>
 internal static class Wrappers
 {
-    /// <summary>Where Debian, Fedora and its kin, Ubuntu and Arch keep a live system.</summary>
+    /// <summary>Where Debian, Fedora and its kin, Ubuntu until 22.10 and Arch keep a live system.</summary>
     private static readonly string[] LiveImages =
         ["live/filesystem.squashfs", "LiveOS/squashfs.img", "casper/filesystem.squashfs", "arch/*/airootfs.sfs"];
 
-    public static bool IsIso(ReadOnlySpan<byte> head) => head.Length > 0x8006 && head[0x8001..].StartsWith("CD001"u8) && !TarHeader.IsValid(head);
+    private static readonly string[] DiskEndings = [".raw", ".img", ".qcow2", ".vmdk"];
+
+    public static bool IsIso(ReadOnlySpan<byte> head) =>
+        head.Length > 0x8006 && head[0x8001..].StartsWith("CD001"u8) && !TarHeader.IsValid(head);
 
     /// <summary>Null when those first bytes are not a wrapper's.</summary>
     public static Decoder? Unwrap(ReadOnlySpan<byte> head, ByteSource source, CancellationToken cancellation) =>
@@ -19,32 +22,44 @@ internal static class Wrappers
 
     public static Diagnostic NoLiveSystem(MaskedUrl url) => PayloadCodes.NoSystem.At(null,
         $"{url} is an ISO without a live system: it has no {string.Join(" or ", LiveImages)}",
-        "if it is an installer's medium, build an image from its packages with 'kickstart os build FILE --media ISO'");
+        "if it is an installer's medium, build an image from its packages with 'kickstart os build FILE --media ISO'; "
+        + "for Ubuntu's, which have a squashfs for each layer, use its cloud image");
 
-    /// <summary>The first entry of a tar that is more than its top folder; null for other bytes.</summary>
-    public static ArchiveMember? FirstMember(ReadOnlySpan<byte> head) => TarHeader.IsValid(head)
-        ? new TarReader(new MemoryStream(head.ToArray()).Read).Members().FirstOrDefault(member => member.Path != "/")
-        : null;
+    /// <summary>The members of a tar that start within those first bytes. Other bytes have none.</summary>
+    public static IEnumerable<ArchiveMember> MembersIn(ReadOnlySpan<byte> head) => new TarReader(new MemoryStream(head.ToArray()).Read).Members();
 
-    /// <summary>The arguments that name the disk in a tar. An OVA has its description first.</summary>
+    /// <summary>The arguments that name the disk in a tar. Small files may come before it, such as the description in an OVA.</summary>
     private static string[]? DiskIn(ReadOnlySpan<byte> head)
     {
-        if (FirstMember(head) is not { Kind: MemberKind.File } first)
+        var hasTop = false;
+        foreach (var member in MembersIn(head).TakeWhile(member => member.Kind == MemberKind.File || member.Path == "/"))
         {
-            return null;
+            // The tar of a whole folder is more likely a root, which may have any file at its top.
+            hasTop |= member.Path == "/";
+            if (!hasTop && Path.GetExtension(member.Path) == ".ovf")
+            {
+                return ["--wildcards", "*.vmdk"];
+            }
+
+            if (member.Path == "/disk.raw" || (!hasTop && IsDisk(member)))
+            {
+                return ["--no-wildcards", "--", member.Path[1..]];
+            }
         }
 
-        var start = new byte[4 << 10];
-        ByteReader.Fill(first.Content ?? (_ => 0), start);
-        return Path.GetExtension(first.Path) switch
-        {
-            ".ovf" => ["--wildcards", "*.vmdk"],
+        return null;
+    }
 
-            // A sparse file's first bytes are not at hand.
-            var ending when PayloadFormat.Of(start) is { IsDisk: true } || (first.Content is null && ending is ".raw" or ".qcow2" or ".vmdk")
-                || (first.Content is null && ending == ".img" && !first.Path.Contains("swap", StringComparison.Ordinal)) =>
-                ["--no-wildcards", "--", first.Path[1..]],
-            _ => null,
-        };
+    private static bool IsDisk(ArchiveMember member)
+    {
+        if (!DiskEndings.Contains(Path.GetExtension(member.Path)) || member.Size < ByteSize.MiB(1).Bytes)
+        {
+            return false;
+        }
+
+        // A sparse file's first bytes are not at hand.
+        var start = new byte[4 << 10];
+        ByteReader.Fill(member.Content ?? (_ => 0), start);
+        return member.Content is null ? !member.Path.Contains("swap", StringComparison.Ordinal) : PayloadFormat.Of(start) is { IsDisk: true };
     }
 }

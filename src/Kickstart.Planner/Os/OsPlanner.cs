@@ -17,7 +17,7 @@ internal static class OsPlanner
         if (os.Files is not { } index)
         {
             var unseen = PayloadCodes.NotChecked.At(unpack.Source,
-                $"{unpack.Url} is whole, but what it holds was not checked: {os.Obstacle}",
+                $"{unpack.Url} was read to its end, but what it holds was not checked: {os.Obstacle}",
                 "its processor, size, kernel, init, bootloader, tools and settings are found out only after the disks are written; "
                 + "run 'kickstart plan --check-os' on another machine first");
             return Judged(plan with { Os = Noting([$"Not looked into: {os.Obstacle}"]) }, [unseen, .. hiding]);

@@ -26,6 +26,11 @@ public sealed class ContainerTests : IAsyncLifetime
     [InlineData("skopeo copy -q oci:layout:os oci-archive:image")]
     [InlineData("skopeo copy -q oci:layout:os docker-archive:image:os:1")]
     [InlineData("skopeo copy -q oci:layout:os docker-archive:saved; gzip <saved >image")]
+    [InlineData("""skopeo copy -q oci:layout:os docker-archive:image; echo '{"manifests":null}' >index.json; tar -rf image index.json""")]
+    [InlineData("""
+        skopeo copy -q oci:layout:os docker-archive:saved; mkdir x; cd x; tar -xf ../saved; config=$(basename [0-9a-f]*.json .json)
+        mv $config.json sha256:$config; sed -i "s/$config.json/sha256:$config/" manifest.json; tar -cf ../image sha256:* *.tar manifest.json
+        """)]
     public async Task Each_form_of_an_image_arrives_equal_to_its_source(string pack)
     {
         await tree.ShellAsync("""

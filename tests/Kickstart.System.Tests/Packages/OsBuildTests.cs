@@ -82,6 +82,19 @@ public sealed class OsBuildTests
     }
 
     [Fact]
+    public async Task A_package_that_its_repository_filters_out_is_missing_and_so_may_a_variant_be()
+    {
+        using var builder = await Builder.StartAsync();
+        await Host.CheckAsync("cp", "-a", builder.Tree, builder.Tree = builder.Folder.PathTo("tree"));
+        Directory.Move($"{builder.Tree}/AppStream", $"{builder.Tree}/Apps");
+        var apps = $"repo --name=apps --baseurl=file://{builder.Tree}/Apps --excludepkgs=app-one";
+
+        var built = await builder.BuildAsync($"{builder.Url}\n{apps}\n%packages\napp-one\n%end");
+
+        built.Expect(1).Errors.Shows("AppStream, which holds no repository", "no repository has the package 'app-one'");
+    }
+
+    [Fact]
     public async Task An_ISO_gives_the_packages_for_cdrom()
     {
         using var builder = await Builder.StartAsync();
@@ -100,7 +113,11 @@ public sealed class OsBuildTests
     [InlineData("--url=http://HOST --gpgkey=/usr/share/keyrings/debian-archive-keyring.gpg", "KS0737", "its key")]
     [InlineData("--url=http://HOST --gpgkey=key.asc", "did you mean 'greeter'?")]
     [InlineData("--url=http://HOST --nogpg", "did you mean 'greeter'?")]
-    [InlineData("--url=https://SECURE --sslcacert=ca.pem", "did you mean 'greeter'?")]
+    [InlineData("--url=https://SECURE --sslcacert=ca.pem", "KS0742", "did you mean 'greeter'?")]
+    [InlineData("--url=http://HOST --gpgkey=ca.pem", "ca.pem is no OpenPGP public key")]
+    [InlineData("--url=file://TREE --gpgkey=''", "'--gpgkey' is empty")]
+    [InlineData("--url=file://TREE --mirrorlist=https://SECURE", "several addresses")]
+    [InlineData("--url=file://TREE/../private-keys-v1.d", "is closed to other users")]
     [InlineData("--url=https://SECURE --noverifyssl", "KS0732", "certificate is not checked")]
     [InlineData("--url=http://mirror.invalid --gpgkey=key.asc --proxy=HOST", "did you mean 'greeter'?")]
     [InlineData("--url=file://TREE --gpgkey=key.asc", "did you mean 'greeter'?")]

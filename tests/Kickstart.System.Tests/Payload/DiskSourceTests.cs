@@ -33,6 +33,7 @@ public sealed class DiskSourceTests
     [InlineData($"{Ext4}; zstd -q <raw >image")]
     [InlineData($"{Ext4}; mv raw disk.raw; tar --format=oldgnu -Sczf image disk.raw")]
     [InlineData($"{Ext4}; qemu-img convert -O vmdk -o subformat=streamOptimized raw a.vmdk; echo '<x/>' >a.ovf; tar -cf image a.ovf a.vmdk")]
+    [InlineData($"{Ext4}; mv raw os.img; echo hello >README; tar -cf image README os.img")]
     [InlineData($"{Xfs}; qemu-img convert -c -O qcow2 raw image")]
     [InlineData($"{Subvolumes}; qemu-img convert -O qcow2 raw a; xz -0 <a >image")]
     [InlineData($"{Xfs}; qemu-img convert -O vmdk raw image", 1000)]
@@ -56,6 +57,53 @@ public sealed class DiskSourceTests
     }
 
     [Fact]
+    public async Task A_converted_disk_without_a_table_is_still_a_disk()
+    {
+        await using var tree = await Tree.MakeAsync();
+        await tree.ShellAsync("""
+            mkdir -p top/@/etc; echo ID=os >top/@/etc/os-release; truncate -s 128M raw; mkfs.btrfs -q -r top raw >/dev/null
+            qemu-img convert -O qcow2 raw image
+            """);
+
+        await tree.InstallAsync(tree.Local("image"));
+
+        Assert.Equal("etc", await tree.ShellAsync("ls target"));
+    }
+
+    [Theory]
+    [InlineData("truncate -s 2M first.img")]
+    [InlineData("truncate -s 2M first.img; echo 'label: dos' | sfdisk -q first.img")]
+    [InlineData("echo {} >manifest.json")]
+    [InlineData("mkdir repositories blobs")]
+    public async Task A_root_is_a_root_whatever_its_first_file_is(string first)
+    {
+        await using var tree = await Tree.MakeAsync();
+        await tree.ShellAsync($"mkdir top; cd top; {first}; tar -Scf ../image .; tar -rf ../image -C ../source ./etc");
+
+        await tree.InstallAsync(tree.Local("image"));
+
+        Assert.Equal(await tree.ShellAsync("(ls top; echo etc) | sort"), await tree.ShellAsync("ls target | sort"));
+    }
+
+    [Theory]
+    [InlineData("head -c 100M raw >image", true)]
+    [InlineData("qemu-img convert -O qcow2 raw image; truncate -s -200K image", false)]
+    public async Task A_cut_disk_that_does_not_fit_into_the_memory_is_not_installed(string cut, bool isSeenFirst)
+    {
+        await using var tree = await Tree.MakeAsync();
+        await tree.ShellAsync($"{Ext4}; {cut}");
+        using var server = new FileServer();
+        server.Serve(tree.Folder.PathTo("image"));
+        tree.Room = 1000;
+
+        var refusal = await Assert.ThrowsAsync<RunException>(() =>
+            tree.InstallAsync(new UnpackPayload(new MaskedUrl($"http://127.0.0.1:{server.Port}/image"))));
+
+        Assert.Contains("truncated or corrupt", refusal.Message);
+        Assert.Equal(isSeenFirst, tree.Reading is null);
+    }
+
+    [Fact]
     public async Task A_live_ISO_gives_the_file_system_inside_it()
     {
         await using var tree = await Tree.MakeAsync();
@@ -73,6 +121,11 @@ public sealed class DiskSourceTests
     [InlineData("qemu-img create -q -f vmdk -o subformat=monolithicFlat image 1M", "whose data is in other files")]
     [InlineData($"{Ext4}; qemu-img convert -O qcow2 raw image; truncate -s -200K image", "truncated or corrupt")]
     [InlineData($"{Ext4}; qemu-img convert -c -O qcow2 raw image; truncate -s -2K image", "truncated or corrupt")]
+    [InlineData($"{Ext4}; qemu-img convert -O qcow2 raw image; truncate -s -45000 image", "truncated or corrupt")]
+    [InlineData($$"""
+        head -c 1M /dev/zero | tr '\0' A >source/data; {{Subvolumes}}
+        printf B | dd of=raw bs=1 seek="$(grep -abom1 AAAAAAAA raw | sed -n '1s/:.*//p')" conv=notrunc status=none; mv raw image
+        """, "data")]
     [InlineData($"{Ext4}; head -c 100M raw >image", "truncated or corrupt")]
     [InlineData($"{Partitions}\nfill ext4; cp -a source/. m; echo 'LABEL=data /data ext4 rw' >>m/etc/fstab; done_with; mv raw image", "LABEL=data")]
     [InlineData($"{Partitions}\nfill ext4; mkdir -p m/ostree/deploy m/boot/x; done_with; mv raw image", "bootc or ostree")]

@@ -14,7 +14,8 @@ prepare() {
 finish() {
     cd "$root" || exit
     rm -f etc/dracut.conf.d/99-kickstart-build.conf etc/hostname etc/ssh/ssh_host_* var/lib/{dbus/machine-id,systemd/random-seed} \
-        etc/ssl/{private/ssl-cert-snakeoil.key,certs/ssl-cert-snakeoil.pem} etc/.resolv.conf.*
+        etc/ssl/{private/ssl-cert-snakeoil.key,certs/ssl-cert-snakeoil.pem} etc/.resolv.conf.* etc/kernel/cmdline \
+        etc/resolvconf/resolv.conf.d/original
     rmdir --ignore-fail-on-non-empty etc/dracut.conf.d
     [ -L etc/resolv.conf ] || rm -f etc/resolv.conf
 

@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using System.Text.RegularExpressions;
 
 namespace Kickstart.Executor.Payloads.Containers;
 
@@ -6,22 +7,21 @@ namespace Kickstart.Executor.Payloads.Containers;
 /// A container image in a tar, as <c>docker save</c> and skopeo write it. Its manifest comes last, so every blob is listed as it streams
 /// past, and the layers are later unpacked in the order of the tar.
 /// </summary>
-internal sealed class ContainerArchiveSource : IOsSource
+internal sealed partial class ContainerArchiveSource : IOsSource
 {
-    private static readonly string[] TopNames = ["blobs", "oci-layout", "index.json", "manifest.json", "repositories"];
-
     /// <summary>A layer's name is its path in the tar.</summary>
     private MergedLayers? merged;
 
     public async Task<bool> RecognizesAsync(PayloadInput input) => await input.IdentifyAsync() == PayloadFormat.Tar
-        && (input.Action.Url.Scheme == "oci-archive" || (Wrappers.FirstMember(input.Stream!.Head)?.Path.Split('/')[1] is { } first
-            && (TopNames.Contains(first) || (first.Split('.')[0] is { Length: 64 } id && id.All(char.IsAsciiHexDigitLower)))));
+        && (input.Action.Url.Scheme == "oci-archive" || Wrappers.MembersIn(input.Stream!.Head).Any(member => Part().IsMatch(member.Path)));
 
     public void Inspect(PayloadInput input, OsInspection inspection)
     {
         var archive = Contents.Read(input.Stream!.Read, new LayerLister(inspection, input.Cancellation));
         var manifests = new ManifestReader(input.Action, (digest, _) => archive.Document(ContainerImage.BlobPath(digest)));
-        var image = archive.Documents.TryGetValue("/index.json", out var index)
+
+        // Docker 25.0 lists nothing in the index of an image that is saved by its id.
+        var image = archive.Documents.TryGetValue("/index.json", out var index) && index.AsSpan().IndexOf("digest"u8) >= 0
             ? manifests.OfLayout(index)
             : manifests.OfDockerArchive(archive.Document("manifest.json"), archive.Document);
         var layers = image.Layers.Select(layer =>
@@ -47,6 +47,10 @@ internal sealed class ContainerArchiveSource : IOsSource
             PayloadStream.Drain(input.Stream.Read);
         }
     }
+
+    /// <summary>A path that no root has.</summary>
+    [GeneratedRegex(@"\A/(oci-layout|(blobs/sha256/|sha256:)?[0-9a-f]{64})($|[./])")]
+    private static partial Regex Part();
 
     /// <summary>What the tar holds, by path.</summary>
     private sealed class Contents

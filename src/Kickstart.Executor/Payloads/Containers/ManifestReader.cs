@@ -29,7 +29,7 @@ internal sealed class ManifestReader(UnpackPayload action, Func<string, bool, by
     {
         var entry = Named(Parse(manifest), each =>
             each.TryGetProperty("RepoTags", out var tags) && tags.ValueKind == JsonValueKind.Array ? Strings(tags) : [])[0];
-        var file = entry.GetProperty("Config").GetString()!;
+        var file = entry.GetProperty("Config").GetString() ?? throw new JsonException();
         var config = readFile(file);
         ContainerImage.RequireDigest($"sha256:{Path.GetFileNameWithoutExtension(file).Split(':')[^1]}", ContainerImage.DigestOf(config));
         var layers = Strings(entry.GetProperty("Layers")).Select(name => new Layer(name, null, 0, ""));
@@ -58,6 +58,9 @@ internal sealed class ManifestReader(UnpackPayload action, Func<string, bool, by
         Text(descriptor, "digest") is { } digest && digest.Split(':') is ["sha256", { Length: 64 } hex] && hex.All(char.IsAsciiHexDigitLower)
             ? digest
             : throw new InvalidDataException("it names a part by something other than a SHA-256");
+
+    private static long SizeIn(JsonElement descriptor) =>
+        descriptor.GetProperty("size").GetInt64() is >= 0 and < 1L << 44 and var size ? size : throw new JsonException();
 
     private static ContainerImage Checked(Func<ContainerImage> reading)
     {
@@ -115,7 +118,7 @@ internal sealed class ManifestReader(UnpackPayload action, Func<string, bool, by
         }
 
         var layers = manifest.GetProperty("layers").EnumerateArray()
-            .Select(layer => new Layer(DigestIn(layer), DigestIn(layer), layer.GetProperty("size").GetInt64(), ""));
+            .Select(layer => new Layer(DigestIn(layer), DigestIn(layer), SizeIn(layer), ""));
         return WithDiffIds([.. layers], Fetch(DigestIn(manifest.GetProperty("config")), isManifest: false));
     }
 

@@ -3,7 +3,10 @@ namespace Kickstart.Executor.Payloads.Disks;
 /// <summary>The image of a whole disk, such as a cloud image. The files of its system are copied, and its layout is left behind.</summary>
 internal sealed class DiskImageSource : IOsSource
 {
-    public async Task<bool> RecognizesAsync(PayloadInput input) => await input.IdentifyAsync() is { IsDisk: true };
+    /// <summary>Whether the inspection has left a raw copy. That may begin like anything else.</summary>
+    private bool isConverted;
+
+    public async Task<bool> RecognizesAsync(PayloadInput input) => isConverted || await input.IdentifyAsync() is { IsDisk: true };
 
     public Task CheckAsync(PayloadInput input) => input.RequireDriverAsync("loop", File.Exists("/dev/loop-control"));
 
@@ -11,13 +14,21 @@ internal sealed class DiskImageSource : IOsSource
     {
         inspection.Origin = OsOrigin.Disk;
         QemuImage.RequireSelfContained(input);
-        if (inspection.FileOf(input) is not { } file || (input.Format == PayloadFormat.Raw ? file : ToRaw(file, input, inspection)) is not { } raw)
+        var head = input.Stream!.Head.ToArray();
+        var file = inspection.FileOf(input);
+        if (file is null && input.Format == PayloadFormat.Raw)
+        {
+            RequireAllPartitions(head, inspection);
+        }
+
+        if (file is null || (input.Format == PayloadFormat.Raw ? file : ToRaw(file, input, inspection)) is not { } raw)
         {
             return;
         }
 
         var (volumes, mounts) = (DiskVolume.In(raw), inspection.Options.IsForInstall);
-        if (!mounts && volumes.Select(volume => volume.Format).OfType<PayloadFormat>().Select(Extraction.Obstacle).OfType<string>().FirstOrDefault() is { } obstacle)
+        var obstacles = volumes.Select(volume => volume.Format).OfType<PayloadFormat>().Select(Extraction.Obstacle).OfType<string>();
+        if (!mounts && obstacles.FirstOrDefault() is { } obstacle)
         {
             inspection.Skip(obstacle);
             return;
@@ -25,27 +36,54 @@ internal sealed class DiskImageSource : IOsSource
 
         using var disk = new OpenDisk(raw, inspection.Workspace, inspection.Extractor, mounts, input.Cancellation);
         var root = new DiskSystem(volumes, disk, input.Action.Url).Assemble();
+        if (mounts)
+        {
+            // Only the kernel that will unpack it can tell whether it can read every byte of it.
+            inspection.Extractor.Pack(root, ["."], false, tar => PayloadStream.Drain(inspection.Counted(tar)));
+        }
+
         inspection.OverstatesSize = !mounts;
         inspection.Index.Add(inspection.Counted(disk.Members(root)));
     }
 
     public void Unpack(PayloadInput input, Extractor extractor, Workspace workspace, string root)
     {
-        QemuImage.RequireSelfContained(input);
-        var file = input.AsFile(workspace);
-        if (input.Format != PayloadFormat.Raw)
-        {
-            var converted = new QemuImage(file, input).ToRaw(workspace.PathTo("raw"));
-            File.Delete(workspace.PathTo("image"));
-            file = converted;
-        }
-
+        var file = isConverted ? input.EarlierCopy! : AsRaw(input, workspace);
         using var disk = new OpenDisk(file, workspace, extractor, mounts: true, input.Cancellation);
         extractor.Copy(new DiskSystem(DiskVolume.In(file), disk, input.Action.Url).Assemble(), ["."], root, input.Action.Mounts);
     }
 
+    private static string AsRaw(PayloadInput input, Workspace workspace)
+    {
+        QemuImage.RequireSelfContained(input);
+        var file = input.AsFile(workspace);
+        if (input.Format == PayloadFormat.Raw)
+        {
+            return file;
+        }
+
+        var image = new QemuImage(file, input);
+        image.Check();
+        var converted = image.ToRaw(workspace.PathTo("raw"));
+        File.Delete(workspace.PathTo("image"));
+        return converted;
+    }
+
+    /// <summary>A disk that is too large to keep still shows by its table and its length whether it is cut short.</summary>
+    private static void RequireAllPartitions(byte[] head, OsInspection inspection)
+    {
+        var path = inspection.Workspace.PathTo("table");
+        using (var hollow = File.Create(path))
+        {
+            hollow.Write(head);
+            hollow.SetLength(inspection.ContentLength);
+        }
+
+        DiskVolume.In(path);
+    }
+
     /// <summary>Null when it cannot be done here. The raw copy then takes the place of the download's.</summary>
-    private static string? ToRaw(string file, PayloadInput input, OsInspection inspection)
+    private string? ToRaw(string file, PayloadInput input, OsInspection inspection)
     {
         if (ThisUser.FindProgram(QemuImage.Tool) is null)
         {
@@ -54,7 +92,8 @@ internal sealed class DiskImageSource : IOsSource
         }
 
         var (image, isOurs) = (new QemuImage(file, input), file != input.LocalPath);
-        var needed = image.CheckAndMeasure() + (isOurs ? Libc.StatusOf(file)!.Value.Allocated : 0);
+        image.Check();
+        var needed = image.Measure() + (isOurs ? Libc.StatusOf(file)!.Value.Allocated : 0);
         if (needed > inspection.Options.Room)
         {
             inspection.Skip($"a {input.Format!.Name} image must be converted to be looked into, and the {new ByteSize(needed)} that this "
@@ -62,7 +101,7 @@ internal sealed class DiskImageSource : IOsSource
             return null;
         }
 
-        inspection.Kept = image.ToRaw(inspection.Copies.PathTo("raw"));
+        (inspection.Kept, isConverted) = (image.ToRaw(inspection.Copies.PathTo("raw")), true);
         if (isOurs)
         {
             File.Delete(file);

@@ -21,13 +21,25 @@ internal sealed class QemuImage(string file, PayloadInput input)
         }
     }
 
-    /// <summary>Returns how many bytes its data takes. A file that is cut short would otherwise read as zeros.</summary>
-    public long CheckAndMeasure()
+    /// <summary>A file that is cut short would otherwise read as zeros.</summary>
+    public void Check()
     {
         const int OnlyLeaks = 3;
         Run(["check", "-q", .. format, file], OnlyLeaks);
-        return JsonElement.Parse(Run(["measure", "--output=json", "-O", "qcow2", .. format, file])).GetProperty("required").GetInt64();
+
+        // That lets a cut inside the last cluster pass.
+        var length = new FileInfo(file).Length;
+        if (JsonElement.Parse(Run(["map", "--output=json", .. format, file])).EnumerateArray().Any(extent =>
+            extent.TryGetProperty("offset", out var offset) && !extent.GetProperty("zero").GetBoolean()
+            && offset.GetInt64() + extent.GetProperty("length").GetInt64() > length))
+        {
+            throw new InvalidDataException("the file ends inside its data");
+        }
     }
+
+    /// <summary>How many bytes its data takes.</summary>
+    public long Measure() =>
+        JsonElement.Parse(Run(["measure", "--output=json", "-O", "qcow2", .. format, file])).GetProperty("required").GetInt64();
 
     /// <summary>Writes a sparse file, and returns its path.</summary>
     public string ToRaw(string path)

@@ -51,6 +51,9 @@ internal sealed class OsInspection : IDisposable
     /// <inheritdoc cref="OsReading.OverstatesSize"/>
     public bool OverstatesSize { get; set; }
 
+    /// <summary>How many bytes <see cref="FileOf"/> has read.</summary>
+    public long ContentLength { get; private set; }
+
     /// <summary>Grows while the work gets on.</summary>
     public long Progress => Interlocked.Read(ref progress);
 
@@ -85,6 +88,7 @@ internal sealed class OsInspection : IDisposable
 
         using var spool = new SpoolFile(Copies.PathTo("content"), isInPlace ? 0 : Options.Room);
         spool.WriteAll(stream.Read);
+        ContentLength = spool.Length;
         if (spool.Length < format.Length)
         {
             throw Extractor.Damaged($"its {format.Name} has {format.Length:N0} bytes, and the file ends after {spool.Length:N0}");

@@ -75,6 +75,10 @@ internal static class RecipeCheck
         { Location: null, Name: null } => PackageCodes.NoSource.At(line.Span, "'url' names no repository", "add --url=..."),
         { Location: null } => PackageCodes.NoSource.At(line.Span,
             $"the repository '{line.Name}' has no address, and we have none built in", "add --baseurl=... or --metalink=..."),
+        _ when new[] { line.BaseUrl, line.Metalink, line.MirrorList }.Count(url => url is not null) > 1 =>
+            PackageCodes.BadLine.At(line.Span, "this repository has several addresses", "keep its URL, its metalink or its mirror list"),
+        _ when line.Source.Options.FirstOrDefault(option => option.Name == "--gpgkey" && option.Raw?.Reveal() is "") is { } empty =>
+            PackageCodes.BadLine.At(empty.Span, "'--gpgkey' is empty", "name the key's file"),
         { Name: "" } => PackageCodes.BadLine.At(line.Span, "this repository has no name", "add --name=..."),
         { Name: null, Suite: null, ReleaseVersion: null } when UsesRelease(line) =>
             PackageCodes.NoSource.At(line.Span, "nothing says which release $releasever is", "add --releasever=... to this line"),
