@@ -21,7 +21,9 @@ internal sealed record RunRequest(string FileName, byte[] Bytes, RunMode Mode)
     /// <summary>The image that takes the place of the file's own source.</summary>
     public GivenOs? Os { get; init; }
 
-    /// <summary>Builds the image of a file's packages and returns its path, or throws a <see cref="RunException"/>. The initramfs has none.</summary>
+    /// <summary>
+    /// Builds the image of a file's packages and returns its path, or throws a <see cref="RunException"/>. The initramfs has none.
+    /// </summary>
     public Func<OsRecipe, OsBuildListener, CancellationToken, Task<string>>? BuildOs { get; init; }
 
     /// <summary>The SHA-256 that the OS image had when it was reviewed.</summary>

@@ -32,7 +32,8 @@ public sealed record ParseOptions
 internal sealed record GivenOs(Url Url, bool NoVerifySsl = false)
 {
     /// <summary>Takes what <c>liveimg --url</c> takes, or throws a <see cref="FormatException"/> that does not quote it.</summary>
-    public static GivenOs Parse(string text) => Urls.Image.Reader(text, new SourceSpan("", 1, 1, 1)) is var (url, problem) && problem is null
+    public static GivenOs Parse(string text) =>
+        Urls.Image.Reader(text, new SourceSpan("", 1, 1, 1)) is var (url, problem) && problem is null
         ? new GivenOs(url!)
         : throw new FormatException($"it {problem.Fault}; {problem.Help}");
 }

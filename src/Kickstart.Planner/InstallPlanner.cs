@@ -88,7 +88,9 @@ internal static class InstallPlanner
             ],
             ApplyBlockers =
             [
-                .. isUnbuilt ? [.. rootless, .. settings[true], .. new OsRecipe(document, machine.Arch, devices).Check(hasMedia: false)] : none,
+                .. isUnbuilt
+                    ? [.. rootless, .. settings[true], .. new OsRecipe(document, machine.Arch, devices).Check(hasMedia: false)]
+                    : none,
 
                 // The initramfs is thrown away; a rescue system or a workstation is not.
                 .. homeless.Where(_ => options.Mode != RunMode.Initramfs).Select(script => BootCodes.ScriptNeedsSystem.At(

@@ -66,7 +66,8 @@ internal sealed class ImageAssembler
         if (!recipe.OnlyNeeded)
         {
             var payloads = recipe.Kickstarts.SelectMany(file => file.Parsed.Document.All<LiveImgCommand>())
-                .Select(payload => payload.Url.Full.Reveal()).Append(recipe.Os ?? "").Select(url => PayloadNeeds.ForBootImage(new MaskedUrl(url)));
+                .Select(payload => payload.Url.Full.Reveal()).Append(recipe.Os ?? "")
+                .Select(url => PayloadNeeds.ForBootImage(new MaskedUrl(url)));
             var asked = recipe.Kickstarts.SelectMany(file => StorageNeeds.ModulesAskedFor(file.Parsed.Document));
             return Requirements.Union([
                 Requirements.Everything, BootNeeds.Optional, recipe.Drivers == DriverSet.Generic ? PayloadNeeds.Bulky : Requirements.None,

@@ -60,7 +60,8 @@ internal sealed class IsoImage(BootFiles boot, ToolTrees tools, ScratchSpace wor
 
         // Level 3 holds files of over 4 GiB.
         string[] grafts = boot.Os is null ? [] :
-            ["-iso-level", "3", "-graft-points", $"/{BootNeeds.OsOnMedium}={SourceTree.Host.Find(boot.Os)!.HostPath.Replace(@"\", @"\\").Replace("=", @"\=")}"];
+            ["-iso-level", "3", "-graft-points",
+                $"/{BootNeeds.OsOnMedium}={SourceTree.Host.Find(boot.Os)!.HostPath.Replace(@"\", @"\\").Replace("=", @"\=")}"];
         await Run("xorriso", [
             "-no_rc", "-report_about", "SORRY", "-as", "mkisofs", "-o", output, "-r", "-V", label, $"--modification-date={stamp}",
             "--set_all_file_dates", stamp, "-dir-mode", "0555", "-file-mode", "0444",

@@ -35,7 +35,8 @@ internal sealed class Apt(BuildJob job) : PackageManager(job)
     public override async Task<Transaction> ResolveAsync()
     {
         await ReadCatalogAsync();
-        var wanted = Recipe.Selections.Where(selection => !selection.IsExcluded).Select(each => (Selection: each, Names: Find(each))).ToList();
+        var wanted = Recipe.Selections.Where(selection => !selection.IsExcluded).Select(each => (Selection: each, Names: Find(each)))
+            .ToList();
         ReportMissing(wanted.Where(each => each.Names.Count == 0).Select(each => each.Selection), packages,
             groups.Keys.Where(name => !name.Contains(':')));
 
@@ -44,14 +45,17 @@ internal sealed class Apt(BuildJob job) : PackageManager(job)
             .. Members("priority:required"), .. Recipe.WantsCore ? Members("core") : [],
             .. Recipe.Has(section => section.Default) && !Recipe.Excludes(SelectionKind.Group, "standard") ? Members("standard") : [],
         ];
-        var chosen = sets.Concat(wanted.SelectMany(each => each.Names)).Where(name => !Recipe.Excludes(SelectionKind.Package, name)).ToHashSet();
+        var chosen = sets.Concat(wanted.SelectMany(each => each.Names)).Where(name => !Recipe.Excludes(SelectionKind.Package, name))
+            .ToHashSet();
         List<string> names = [.. chosen.Union(Recipe.Additions(need => need.Deb, packages, chosen)).Order(StringComparer.Ordinal)];
 
         var recommends = $"APT::Install-Recommends={(Recipe.Has(section => section.ExcludeWeakDependencies) ? "false" : "true")}";
         Sandbox.Write("recommends.conf", $"{recommends.Replace('=', ' ')};\n");
-        Sandbox.Write("preferences", string.Concat(Recipe.ExcludedPackages.Select(name => $"Package: {name}\nPin: version *\nPin-Priority: -1\n\n")));
+        Sandbox.Write("preferences",
+            string.Concat(Recipe.ExcludedPackages.Select(name => $"Package: {name}\nPin: version *\nPin-Priority: -1\n\n")));
         var simulated = await Sandbox.QueryAsync(
-            AptArchives.Command(["apt-get", "install", "--simulate", "--quiet=1", "-o", recommends, "apt", .. Members("essential:yes"), .. names]));
+            AptArchives.Command(
+                ["apt-get", "install", "--simulate", "--quiet=1", "-o", recommends, "apt", .. Members("essential:yes"), .. names]));
         return simulated.ExitCode != 0 ? throw Unresolvable(simulated) : new Transaction(
             [
                 $"{Sandbox.Config}/apt-install", $"--architectures={archives.Architectures}", .. names.Select(name => $"--include={name}"),
@@ -77,7 +81,8 @@ internal sealed class Apt(BuildJob job) : PackageManager(job)
                 .Concat(["path-include=/usr/share/doc/*/copyright", "path-include=/usr/share/man/man[1-9]"])
             : [],
         .. Recipe.Languages is { } languages && !languages.Contains("all")
-            ? languages.SelectMany(name => new[] { name.Split('.')[0], name.Split('_', '.')[0] }).Distinct().Where(name => name.IsMadeOf("_@-"))
+            ? languages.SelectMany(name => new[] { name.Split('.')[0], name.Split('_', '.')[0] }).Distinct()
+                .Where(name => name.IsMadeOf("_@-"))
                 .Select(name => $"path-include=/usr/share/locale/{name}/*").Prepend("path-exclude=/usr/share/locale/*/*")
             : [],
     ];

@@ -22,7 +22,8 @@ internal sealed class AptArchives(BuildJob job, string arch)
     /// <summary>Returns the keys that the file names.</summary>
     public async Task<List<byte[]>> UpdateAsync()
     {
-        Array.ForEach(["etc/apt/apt.conf.d", "etc/apt/preferences.d", "etc/apt/sources.list.d", "var/lib/apt/lists/partial", "var/cache/apt"],
+        Array.ForEach(
+            ["etc/apt/apt.conf.d", "etc/apt/preferences.d", "etc/apt/sources.list.d", "var/lib/apt/lists/partial", "var/cache/apt"],
             folder => Directory.CreateDirectory(Path.Join(job.State, folder)));
         WriteSettings();
         var keys = new List<byte[]>();
@@ -56,8 +57,11 @@ internal sealed class AptArchives(BuildJob job, string arch)
         var (line, expanded) = (archive.Line, Expand(archive, archive.Address));
 
         // With file:, dpkg would look for the packages where the new system cannot see them.
-        var address = archive.IsLocal ? $"copy:{archive.ShareWith(sandbox, expanded)}" : line.BaseUrl is null ? $"mirror+{expanded}" : expanded;
-        var names = keys.Select((key, index) => $"{archive.Id}-{index}.{(key.AsSpan().IndexOf("BEGIN PGP"u8) >= 0 ? "asc" : "gpg")}").ToList();
+        var address = archive.IsLocal ? $"copy:{archive.ShareWith(sandbox, expanded)}"
+            : line.BaseUrl is null ? $"mirror+{expanded}"
+            : expanded;
+        var names = keys.Select((key, index) => $"{archive.Id}-{index}.{(key.AsSpan().IndexOf("BEGIN PGP"u8) >= 0 ? "asc" : "gpg")}")
+            .ToList();
         var files = keys.Count > 0 ? names.Zip(keys, (name, key) => sandbox.Write($"keys/{name}", key)) : KnownKeyrings.Where(File.Exists);
         var trust = line.NoGpg ? Trusted : $"signed-by={string.Join(',', files.DefaultIfEmpty("/dev/null"))}";
         var updated = await UpdateAsync(Line(archive, trust, address));

@@ -36,7 +36,9 @@ internal sealed partial class Dnf(BuildJob job) : PackageManager(job)
         HashSet<string> unmatched;
         do
         {
-            tried = wanted.Count > 0 ? await dnf.QueryAsync(Install("--assumeno", wanted, skipsBroken: false)) : new(1, "Nothing is left to install.");
+            tried = wanted.Count > 0
+                ? await dnf.QueryAsync(Install("--assumeno", wanted, skipsBroken: false))
+                : new(1, "Nothing is left to install.");
             unmatched = Unmatched().Matches(tried.Text).Select(match => match.Groups["name"].Value).ToHashSet();
             missing.AddRange(wanted.Where(each => unmatched.Contains(each.Spec.TrimStart('@')))
                 .Where(each => !Recipe.Excludes(SelectionKind.Package, each.Spec)).Select(each => each.Selection));
@@ -60,7 +62,8 @@ internal sealed partial class Dnf(BuildJob job) : PackageManager(job)
     private Group? Find(string name, bool isEnvironment) => groups.Find(group => group.IsEnvironment == isEnvironment
         && (group.Id.Equals(name, StringComparison.OrdinalIgnoreCase) || group.Name.Equals(name, StringComparison.OrdinalIgnoreCase)));
 
-    private bool IsExcluded(Group group) => Recipe.Excludes(SelectionKind.Group, group.Id) || Recipe.Excludes(SelectionKind.Group, group.Name)
+    private bool IsExcluded(Group group) =>
+        Recipe.Excludes(SelectionKind.Group, group.Id) || Recipe.Excludes(SelectionKind.Group, group.Name)
         || (group.Id == "core" && !Recipe.WantsCore);
 
     /// <summary>What dnf is asked for. An unknown group may be a module's profile, which dnf will tell.</summary>
@@ -91,14 +94,16 @@ internal sealed partial class Dnf(BuildJob job) : PackageManager(job)
         group.IsEnvironment && groups.Exists(IsExcluded) ? await GroupsInAsync(group, "Mandatory") : [$"@{group.Id}"];
 
     private async Task<IEnumerable<string>> GroupsInAsync(Group environment, string kind) => (await MembersAsync(environment, kind))
-        .Select(name => Find(name, isEnvironment: false)).OfType<Group>().Where(group => !IsExcluded(group)).Select(group => $"@{group.Id}");
+        .Select(name => Find(name, isEnvironment: false)).OfType<Group>().Where(group => !IsExcluded(group))
+        .Select(group => $"@{group.Id}");
 
     /// <summary>The indented lines under a heading such as "Mandatory Packages:".</summary>
     private async Task<IEnumerable<string>> MembersAsync(Group group, string kind) => (await AskAsync("--quiet", "group", "info", group.Id))
         .SkipWhile(line => !line.StartsWith($" {kind} ", StringComparison.Ordinal)).Skip(1)
         .TakeWhile(line => line.StartsWith("   ", StringComparison.Ordinal)).Select(line => line.Trim());
 
-    private async Task<IEnumerable<string>> AskAsync(params string[] words) => await dnf.QueryAsync(words) is var answer && answer.ExitCode == 0
+    private async Task<IEnumerable<string>> AskAsync(params string[] words) =>
+        await dnf.QueryAsync(words) is var answer && answer.ExitCode == 0
         ? answer.Lines
         : throw new ImageException(ImageCodes.HostToolFailed, $"'dnf {string.Join(' ', words)}' failed:{answer.Tail(3)}", "it needs dnf 4");
 
@@ -112,9 +117,11 @@ internal sealed partial class Dnf(BuildJob job) : PackageManager(job)
         foreach (var line in Recipe.Document.All<ModuleCommand>())
         {
             var name = line.Stream is null || line.Disable ? line.Name! : $"{line.Name}:{line.Stream}";
-            if (await dnf.QueryAsync("--quiet", "--assumeyes", "module", line.Disable ? "disable" : "enable", name) is { ExitCode: not 0 } failed)
+            var verb = line.Disable ? "disable" : "enable";
+            if (await dnf.QueryAsync("--quiet", "--assumeyes", "module", verb, name) is { ExitCode: not 0 } failed)
             {
-                throw new ImageException(PackageCodes.Missing.At(line.Span, $"cannot use the module '{name}':{failed.Tail(3)}", "check its name and stream"));
+                throw new ImageException(
+                    PackageCodes.Missing.At(line.Span, $"cannot use the module '{name}':{failed.Tail(3)}", "check its name and stream"));
             }
         }
     }

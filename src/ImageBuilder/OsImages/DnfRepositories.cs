@@ -65,14 +65,18 @@ internal sealed class DnfRepositories(BuildJob job)
         $"[{section}]\n{string.Concat(values.Where(each => each.Value is not (null or "")).Select(each => $"{each.Name}={each.Value}\n"))}";
 
     private static string? Part(Secret? credentials, int index) =>
-        credentials?.Reveal().Split(':', 2).ElementAtOrDefault(index) is { } part ? Uri.UnescapeDataString(part).ReplaceLineEndings("") : null;
+        credentials?.Reveal().Split(':', 2).ElementAtOrDefault(index) is { } part
+            ? Uri.UnescapeDataString(part).ReplaceLineEndings("")
+            : null;
 
     private string Expand(string text) => Repository.Expand(text, release ?? "0", arch);
 
     private void WriteSettings()
     {
         var recipe = job.Recipe;
-        var languages = recipe.Languages is { } some ? $"%_install_langs {string.Join(':', some.Where(name => name.IsMadeOf("._@-")).DefaultIfEmpty("C"))}\n" : "";
+        var languages = recipe.Languages is { } some
+            ? $"%_install_langs {string.Join(':', some.Where(name => name.IsMadeOf("._@-")).DefaultIfEmpty("C"))}\n"
+            : "";
         sandbox.Write(".rpmmacros", Macros + languages);
         sandbox.Write("dnf.conf", Settings("main",
             ("metadata_expire", "never"), ("skip_if_unavailable", 0), ("best", 0), ("check_config_file_age", 0),
@@ -92,8 +96,8 @@ internal sealed class DnfRepositories(BuildJob job)
         var kind = line.BaseUrl is not null ? "baseurl" : RecipeCheck.IsMetalink(line) ? "metalink" : "mirrorlist";
         (string, object?)[] lasting =
         [
-            ("name", line.Name ?? id), ("gpgcheck", keys.Count > 0 ? 1 : 0), ("sslverify", line.NoVerifySsl ? 0 : null), ("cost", line.Cost),
-            ("includepkgs", string.Join(',', line.Included)), ("excludepkgs", string.Join(',', line.Excluded)),
+            ("name", line.Name ?? id), ("gpgcheck", keys.Count > 0 ? 1 : 0), ("sslverify", line.NoVerifySsl ? 0 : null),
+            ("cost", line.Cost), ("includepkgs", string.Join(',', line.Included)), ("excludepkgs", string.Join(',', line.Excluded)),
             ("enablegroups", line.IgnoreGroups ? 0 : null),
         ];
         string WriteKeys(string folder, Func<string, string> place) =>
@@ -121,7 +125,9 @@ internal sealed class DnfRepositories(BuildJob job)
         state.AddRange([.. keys, await VerifiedIndexAsync(repository)]);
     }
 
-    /// <summary>dnf follows a redirect to plain http. The index has the hashes of all else, so it alone is fetched again, strictly.</summary>
+    /// <summary>
+    /// dnf follows a redirect to plain http. The index has the hashes of all else, so it alone is fetched again, strictly.
+    /// </summary>
     private async Task<byte[]> VerifiedIndexAsync(Repository repository)
     {
         var (line, address) = (repository.Line, Expand(repository.Address));
@@ -133,7 +139,8 @@ internal sealed class DnfRepositories(BuildJob job)
             return index;
         }
 
-        var (strict, fault) = await repository.FetchAsync(line.BaseUrl is null ? address : $"{address.TrimEnd('/')}/{Index}", job.Cancellation);
+        var (strict, fault) =
+            await repository.FetchAsync(line.BaseUrl is null ? address : $"{address.TrimEnd('/')}/{Index}", job.Cancellation);
         return strict is not null && (line.BaseUrl is null || strict.AsSpan().SequenceEqual(index))
             ? index
             : throw new ImageException(PackageCodes.NeedsKey.At(line.Span,

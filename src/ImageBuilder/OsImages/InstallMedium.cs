@@ -21,7 +21,8 @@ internal static class InstallMedium
             .Select(suite => (Line: plain with { Suite = suite.Name, Components = ComponentsOf(suite) }, Folder: folder));
         return rpm.Concat(apt).Select((each, index) => new Repository(each.Line, $"medium-{index}", each.Folder)).ToList() is [_, ..] found
             ? found
-            : throw new ImageException(PackageCodes.Unreachable.At(line.Span, $"{path} has no repodata/repomd.xml and no dists/SUITE/Release",
+            : throw new ImageException(PackageCodes.Unreachable.At(line.Span,
+                $"{path} has no repodata/repomd.xml and no dists/SUITE/Release",
                 "give --media a DVD image with packages; a boot or live ISO has none"));
     }
 

@@ -61,14 +61,16 @@ internal static class OsBuild
     }
 
     private static string Describe(RepositoryCommand line) =>
-        $"{line.Suite} {string.Join(',', line.Components)} {line.ReleaseVersion} {line.NoGpg} {line.NoVerifySsl} {string.Join(' ', line.Keys)}";
+        $"{line.Suite} {string.Join(',', line.Components)} {line.ReleaseVersion} "
+        + $"{line.NoGpg} {line.NoVerifySsl} {string.Join(' ', line.Keys)}";
 
     private static string Hash(IEnumerable<string> lines) =>
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', lines))))[..32];
 
     private static IEnumerable<Diagnostic> ForeignProcessor(OsRecipe recipe) => recipe.Arch == OwnArch ? [] :
         [
-            PackageCodes.NotHere.At(recipe.Span, "the machine has another processor than this one, so its packages' scripts cannot run here",
+            PackageCodes.NotHere.At(recipe.Span,
+                "the machine has another processor than this one, so its packages' scripts cannot run here",
                 "run 'kickstart os build' on a machine of its kind, and name that image with --os"),
         ];
 

@@ -6,7 +6,8 @@ namespace Kickstart.Images.OsImages;
 /// <summary>What the parts of one build share.</summary>
 /// <param name="State">The sandbox's <see cref="Sandbox.State"/>, as this process sees it.</param>
 internal sealed record BuildJob(
-    OsRecipe Recipe, List<Repository> Repositories, Sandbox Sandbox, string State, OsBuildListener Listener, CancellationToken Cancellation);
+    OsRecipe Recipe, List<Repository> Repositories, Sandbox Sandbox, string State,
+    OsBuildListener Listener, CancellationToken Cancellation);
 
 /// <summary>How the packages are installed.</summary>
 /// <param name="Command">One of the sandbox's install scripts, and its arguments.</param>
@@ -54,14 +55,16 @@ internal abstract class PackageManager(BuildJob job)
 
             // There are far more names than a suggestion looks at, so the likeliest go first.
             var alike = (isPackage ? packages : groups).Where(other => Math.Abs(other.Length - name.Length) < 3)
-                .OrderByDescending(other => other.AsSpan().CommonPrefixLength(name) + other.Reverse().Zip(name.Reverse()).TakeWhile(pair => pair.First == pair.Second).Count());
+                .OrderByDescending(other => other.AsSpan().CommonPrefixLength(name)
+                    + other.Reverse().Zip(name.Reverse()).TakeWhile(pair => pair.First == pair.Second).Count());
             if (refusal is not null)
             {
                 Job.Listener.Report(refusal);
             }
 
             refusal = PackageCodes.Missing.At(selection.Span, message,
-                Spelling.Suggest(name, alike, "check its name, or add the repository that has it; '%packages --ignoremissing' leaves it out"));
+                Spelling.Suggest(name, alike,
+                    "check its name, or add the repository that has it; '%packages --ignoremissing' leaves it out"));
         }
 
         if (refusal is not null)

@@ -18,7 +18,8 @@ internal sealed record Repository(RepositoryCommand Line, string Id, string Addr
 
     public static Repository Of(RepositoryCommand line, int number)
     {
-        var name = string.Concat((line.Name ?? "base").Select(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_' ? letter : '-'));
+        var name =
+            string.Concat((line.Name ?? "base").Select(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_' ? letter : '-'));
         var (address, credentials) = Split(line.Location!.Full.Reveal());
         return new Repository(line, $"{name}-{number}", address) { Credentials = credentials };
     }
@@ -36,7 +37,8 @@ internal sealed record Repository(RepositoryCommand Line, string Id, string Addr
     }
 
     public static string Expand(string text, string release, string arch) => new StringBuilder(text)
-        .Replace("${releasever}", release).Replace("$releasever", release).Replace("${basearch}", arch).Replace("$basearch", arch).ToString();
+        .Replace("${releasever}", release).Replace("$releasever", release).Replace("${basearch}", arch).Replace("$basearch", arch)
+        .ToString();
 
     public string? ProxyUrl => Line.Proxy?.Full.Reveal() is { } proxy ? (IncludePath.IsUrl(proxy) ? proxy : $"http://{proxy}") : null;
 
@@ -96,7 +98,8 @@ internal sealed record Repository(RepositoryCommand Line, string Id, string Addr
         var ended = await (config | HostTools.Command("curl", [
             "--disable", "--config", "-", "--silent", "--show-error", "--fail", "--location", "--globoff", "--max-time", "120",
             "--max-filesize", $"{LargestFile}", .. Line.NoVerifySsl ? ["--insecure"] : Array.Empty<string>()]) | body)
-            .WithStandardErrorPipe(PipeTarget.ToStringBuilder(errors)).WithValidation(CommandResultValidation.None).ExecuteAsync(cancellation);
+            .WithStandardErrorPipe(PipeTarget.ToStringBuilder(errors)).WithValidation(CommandResultValidation.None)
+            .ExecuteAsync(cancellation);
         return (ended.IsSuccess ? body.ToArray() : null, new ToolOutput(ended.ExitCode, errors.ToString().Split('\n')[0]).Tail().Trim());
     }
 
@@ -104,7 +107,8 @@ internal sealed record Repository(RepositoryCommand Line, string Id, string Addr
     public (string? Authority, string? Certificate, string? Key) TlsFiles(Sandbox sandbox)
     {
         string? Copy(string? path, string option) => path is null ? null : sandbox.Write($"tls/{Id}{option}", ReadFile(path, option));
-        return (Copy(Line.CaCertificate, "--sslcacert"), Copy(Line.ClientCertificate, "--sslclientcert"), Copy(Line.ClientKey, "--sslclientkey"));
+        return (Copy(Line.CaCertificate, "--sslcacert"), Copy(Line.ClientCertificate, "--sslclientcert"),
+            Copy(Line.ClientKey, "--sslclientkey"));
     }
 
     /// <summary>Its folder as the sandbox sees it.</summary>

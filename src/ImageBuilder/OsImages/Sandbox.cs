@@ -86,7 +86,8 @@ internal sealed class Sandbox : IDisposable
             tool => HostTools.Require(tool, ToolPackages.Describe(tool)));
         if (await QueryAsync("unshare", "--user", "true") is { ExitCode: not 0 } failed)
         {
-            throw new ImageException(PackageCodes.NotHere.At(null, $"a build needs user namespaces, and cannot make one here:{failed.Tail()}",
+            throw new ImageException(PackageCodes.NotHere.At(null,
+                $"a build needs user namespaces, and cannot make one here:{failed.Tail()}",
                 IsRoot ? "build outside any chroot or container, and with user.max_user_namespaces above 0"
                 : $"give {Environment.UserName} 65536 ids in /etc/subuid and /etc/subgid, or run this with sudo"));
         }

@@ -3,7 +3,7 @@ using System.IO.Compression;
 namespace Kickstart.Executor.Payloads;
 
 /// <summary>Gives what a compressed or wrapped stream holds. Damage is an <see cref="InvalidDataException"/>.</summary>
-/// <remarks>gzip and zstd are unpacked in this process: an image is read twice, and a pipe to a program costs as much as zstd does.</remarks>
+/// <remarks>gzip and zstd are unpacked in process: an image is read twice, and a pipe costs as much as zstd does.</remarks>
 internal abstract class Decoder : IDisposable
 {
     /// <summary>Null when the reader's next bytes are not compressed.</summary>
@@ -18,7 +18,8 @@ internal abstract class Decoder : IDisposable
 
     /// <summary>What a program prints when it is fed the source.</summary>
     /// <param name="isHarmless">Whether a line of its errors, and the exit status that goes with it, is no failure.</param>
-    public static Decoder Through(string[] command, ByteSource source, CancellationToken cancellation, Predicate<string>? isHarmless = null) =>
+    public static Decoder Through(string[] command, ByteSource source, CancellationToken cancellation,
+        Predicate<string>? isHarmless = null) =>
         new Program(command, source, isHarmless, cancellation);
 
     /// <summary>A <see cref="ByteSource"/>. Its end is that of the source too, where a checksum is judged.</summary>
@@ -116,6 +117,7 @@ internal abstract class Decoder : IDisposable
             filter.Dispose();
         }
 
-        private bool Succeeded() => filter.Wait() is var status && (status == 0 || (status == 1 && wasExcused && filter.Complaints.Count == 0));
+        private bool Succeeded() =>
+            filter.Wait() is var status && (status == 0 || (status == 1 && wasExcused && filter.Complaints.Count == 0));
     }
 }

@@ -84,7 +84,8 @@ internal sealed record PayloadFormat(string Name, string? MountOptions = null)
         _ when head.StartsWith("conectix"u8) || head.StartsWith("vhdxfile"u8) || head.StartsWith("<<< "u8) =>
             ("is a disk in a format that we do not read", "convert it with 'qemu-img convert -O qcow2'"),
         _ => ("is no archive or file system that we know",
-            "use tar, zip, cpio, squashfs, erofs, ext4, xfs, btrfs, qcow2, vmdk or a raw disk, plain or packed by gzip, bzip2, xz, zstd or lz4"),
+            "use tar, zip, cpio, squashfs, erofs, ext4, xfs, btrfs, qcow2, vmdk or a raw disk, "
+            + "plain or packed by gzip, bzip2, xz, zstd or lz4"),
     };
 
     private static bool Has(ReadOnlySpan<byte> head, int offset, ReadOnlySpan<byte> magic) =>

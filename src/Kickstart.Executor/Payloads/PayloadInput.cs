@@ -3,7 +3,8 @@ using Serilog;
 namespace Kickstart.Executor.Payloads;
 
 /// <summary>One reading of what a liveimg line points at. It is opened only when a source asks what it holds.</summary>
-internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOptions? options, CancellationToken cancellation) : IDisposable
+internal sealed class PayloadInput(UnpackPayload action, ILogger log, DownloadOptions? options, CancellationToken cancellation)
+    : IDisposable
 {
     public UnpackPayload Action => action;
 

@@ -15,7 +15,8 @@ internal static class Wrappers
     /// <summary>Null when those first bytes are not a wrapper's.</summary>
     public static Decoder? Unwrap(ReadOnlySpan<byte> head, ByteSource source, CancellationToken cancellation) =>
         IsIso(head) ? Decoder.Through(["bsdtar", "-xOf", "-", .. LiveImages], source, cancellation, isHarmless: line =>
-            line.EndsWith("Not found in archive", StringComparison.Ordinal) || line.Contains("Error exit delayed", StringComparison.Ordinal))
+            line.EndsWith("Not found in archive", StringComparison.Ordinal)
+                || line.Contains("Error exit delayed", StringComparison.Ordinal))
         : DiskIn(head) is { } name
             ? Decoder.Through(["tar", "-xOf", "-", "--read-full-records", "--occurrence=1", "--no-anchored", .. name], source, cancellation)
         : null;
@@ -26,7 +27,8 @@ internal static class Wrappers
         + "for Ubuntu's, which have a squashfs for each layer, use its cloud image");
 
     /// <summary>The members of a tar that start within those first bytes. Other bytes have none.</summary>
-    public static IEnumerable<ArchiveMember> MembersIn(ReadOnlySpan<byte> head) => new TarReader(new MemoryStream(head.ToArray()).Read).Members();
+    public static IEnumerable<ArchiveMember> MembersIn(ReadOnlySpan<byte> head) =>
+        new TarReader(new MemoryStream(head.ToArray()).Read).Members();
 
     /// <summary>The arguments that name the disk in a tar. Small files may come before it, such as the description in an OVA.</summary>
     private static string[]? DiskIn(ReadOnlySpan<byte> head)
@@ -60,6 +62,8 @@ internal static class Wrappers
         // A sparse file's first bytes are not at hand.
         var start = new byte[4 << 10];
         ByteReader.Fill(member.Content ?? (_ => 0), start);
-        return member.Content is null ? !member.Path.Contains("swap", StringComparison.Ordinal) : PayloadFormat.Of(start) is { IsDisk: true };
+        return member.Content is null
+            ? !member.Path.Contains("swap", StringComparison.Ordinal)
+            : PayloadFormat.Of(start) is { IsDisk: true };
     }
 }

@@ -14,8 +14,8 @@ internal sealed class OsStage(RunContext run, PlanStage planning) : IDisposable
     public static IEnumerable<Diagnostic> Unbuildable(Document document, RunRequest request) =>
         document.All<LiveImgCommand>().Where(image => image.IsUnbuilt && request.BuildOs is null).Select(image =>
             PackageCodes.NotHere.At(image.Span, "the file lists packages, and the boot image has no package manager",
-                $"on another machine run 'kickstart os build {Path.GetFileName(document.Name)} -o os.tar.zst'; then serve that image and boot "
-                + "with ks.os=URL, or put it on an ISO with 'kickstart image build --os os.tar.zst'"));
+                $"on another machine run 'kickstart os build {Path.GetFileName(document.Name)} -o os.tar.zst'; "
+                + "then serve that image and boot with ks.os=URL, or put it on an ISO with 'kickstart image build --os os.tar.zst'"));
 
     /// <summary>Builds the image, if the file lists packages.</summary>
     public async Task<Plan> BuildAsync(Document document, Plan plan, CancellationToken cancellation)

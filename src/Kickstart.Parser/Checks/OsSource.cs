@@ -1,6 +1,8 @@
 namespace Kickstart.Parser.Checks;
 
-/// <summary>Decides which OS image a file installs: the one given from outside, else its liveimg, else one built from its packages.</summary>
+/// <summary>
+/// Decides which OS image a file installs: the one given from outside, else its liveimg, else one built from its packages.
+/// </summary>
 internal static class OsSource
 {
     /// <summary>The commands, with that image as their one <see cref="LiveImgCommand"/>.</summary>
@@ -18,7 +20,8 @@ internal static class OsSource
         }
         else if (packages is null && typed.FirstOrDefault(line => line is RepositoryCommand or ModuleCommand) is { } unused)
         {
-            findings.Add(ParserCodes.NoEffect, unused.Span, $"'{unused.Source.Name}' has no effect without 'url' or %packages", "remove it");
+            findings.Add(ParserCodes.NoEffect, unused.Span, $"'{unused.Source.Name}' has no effect without 'url' or %packages",
+                "remove it");
         }
 
         if (given is not null)

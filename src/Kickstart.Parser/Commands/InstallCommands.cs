@@ -6,7 +6,9 @@ internal sealed record LiveImgCommand(Command Source, Url Url) : TypedCommand(So
     /// <summary>Whether it is yet to be built from the file's packages. It has no URL then.</summary>
     public bool IsUnbuilt { get; init; }
 
-    /// <summary>Whether <c>--os</c> has named it, for a file that lists no packages. The file then does not tell what is installed.</summary>
+    /// <summary>
+    /// Whether <c>--os</c> has named it, for a file that lists no packages. The file then does not tell what is installed.
+    /// </summary>
     public bool ReplacesSource { get; init; }
 
     /// <summary>A further host that may get a registry's password.</summary>

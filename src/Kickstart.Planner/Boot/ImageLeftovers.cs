@@ -53,7 +53,8 @@ internal static class ImageLeftovers
         // A cloud image grows its root into the free space at its first boot. The layout is the file's now.
         if (facts.Has("/etc/cloud/cloud.cfg.d"))
         {
-            yield return BootInputs.Write("/etc/cloud/cloud.cfg.d/99_zz-kickstart-disks.cfg", "growpart:\n  mode: 'off'\nresize_rootfs: false\n");
+            yield return BootInputs.Write("/etc/cloud/cloud.cfg.d/99_zz-kickstart-disks.cfg",
+                "growpart:\n  mode: 'off'\nresize_rootfs: false\n");
         }
 
         if (facts.Has("/usr/share/initramfs-tools/hooks/growroot"))
@@ -63,7 +64,8 @@ internal static class ImageLeftovers
 
         if (facts.HasSystemd && facts.List("/etc/repart.d").Concat(facts.List("/usr/lib/repart.d")).Any())
         {
-            yield return BootInputs.InTarget("Keep systemd-repart from changing the layout", "systemctl", "--root=/", "mask", "systemd-repart");
+            yield return BootInputs.InTarget("Keep systemd-repart from changing the layout", "systemctl", "--root=/", "mask",
+                "systemd-repart");
         }
     }
 }

@@ -22,7 +22,8 @@ public sealed class PackageTests(ITestOutputHelper output)
         };
         var corpus = SharedFactAttribute.PathTo("corpus");
         var kinds = new List<string>();
-        foreach (var path in Directory.EnumerateFiles(corpus, "*", SearchOption.AllDirectories).Where(path => Path.GetExtension(path) is ".ks" or ".cfg"))
+        foreach (var path in Directory.EnumerateFiles(corpus, "*", SearchOption.AllDirectories)
+            .Where(path => Path.GetExtension(path) is ".ks" or ".cfg"))
         {
             var options = new ParseOptions
             {
@@ -44,7 +45,8 @@ public sealed class PackageTests(ITestOutputHelper output)
 
     [Theory]
     [InlineData("autopart", "lvm2", "mdadm cryptsetup xfsprogs sudo openssh-server thin-provisioning-tools")]
-    [InlineData("autopart --type=thinp --fstype=xfs --encrypted --passphrase=x", "thin-provisioning-tools xfsprogs cryptsetup-initramfs", "mdadm")]
+    [InlineData("autopart --type=thinp --fstype=xfs --encrypted --passphrase=x", "thin-provisioning-tools xfsprogs cryptsetup-initramfs",
+        "mdadm")]
     [InlineData("part /\nuser --name=a --groups=wheel\nsshkey --username=a k\nfirewall", "sudo openssh-server nftables", "lvm2")]
     [InlineData("%include /tmp/layout", "lvm2 mdadm systemd-cryptsetup btrfs-progs xfsprogs", "zfsutils-linux")]
     [InlineData("part /\nbootloader --sdboot", "systemd-boot linux-image-amd64", "grub2-common")]
@@ -91,7 +93,8 @@ public sealed class PackageTests(ITestOutputHelper output)
 
         Assert.Equal(IdOf("autopart\nnetwork --hostname=a"), IdOf("autopart --nohome\nnetwork --hostname=b"));
         Assert.Equal(IdOf("autopart"), new OsRecipe(Parse($"{Debian}autopart"), Architecture.X64, Server.Try("autopart").Devices).Id);
-        Assert.Distinct(((string[])["part /", "autopart", "autopart\n%packages\nvim\n%end", "autopart\n%packages\n-vim\n%end"]).Select(IdOf));
+        Assert.Distinct(((string[])["part /", "autopart", "autopart\n%packages\nvim\n%end", "autopart\n%packages\n-vim\n%end"])
+            .Select(IdOf));
     }
 
     [Theory]

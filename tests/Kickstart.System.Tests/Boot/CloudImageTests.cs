@@ -6,7 +6,8 @@ public sealed class CloudImageTests
     public async Task A_Debian_qcow2_boots_from_LUKS_on_a_mirror()
     {
         using var folder = new ScratchFolder();
-        var (image, initramfs) = ((await Host.CheckAsync(Repository.PathTo("scripts", "cloud-image"))).Trim(), folder.PathTo("initramfs.img"));
+        var (image, initramfs) =
+            ((await Host.CheckAsync(Repository.PathTo("scripts", "cloud-image"))).Trim(), folder.PathTo("initramfs.img"));
         (await Host.KickstartAsync("image", "build", "--root", Artifacts.GuestRoot, "--drivers", "virtual", "--program", "qemu-img",
             "--compress", "none", "-o", initramfs)).Expect();
         using var machine = new TestMachine { Memory = ByteSize.GiB(2), Initramfs = initramfs }.WithDisks(2, ByteSize.GiB(2));
@@ -17,9 +18,11 @@ public sealed class CloudImageTests
             part raid.21 --size=900 --ondisk=vda
             part raid.22 --size=900 --ondisk=vdb
             raid /boot --device=boot --level=1 raid.11 raid.12
-            raid / --device=root --level=1 raid.21 raid.22 --encrypted --passphrase='{BootCases.Passphrase}' --pbkdf=pbkdf2 --pbkdf-iterations=1000
+            raid / --device=root --level=1 raid.21 raid.22 --encrypted --passphrase='{BootCases.Passphrase}' \
+                --pbkdf=pbkdf2 --pbkdf-iterations=1000
             {await machine.LiveImgAsync(image)}
-            bootloader --timeout=0 --append='{BootCases.GuestArguments} systemd.default_device_timeout_sec=900 systemd.default_timeout_start_sec=900'
+            bootloader --timeout=0 \
+                --append='{BootCases.GuestArguments} systemd.default_device_timeout_sec=900 systemd.default_timeout_start_sec=900'
             network --hostname=cloud
             rootpw toor
             poweroff

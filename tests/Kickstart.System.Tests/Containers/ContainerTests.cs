@@ -1,3 +1,4 @@
+using System.Formats.Tar;
 using Kickstart.SystemTests.Running;
 using static Kickstart.SystemTests.Containers.OciLayout;
 
@@ -98,7 +99,7 @@ public sealed class ContainerTests : IAsyncLifetime
     [Fact]
     public async Task A_link_of_a_lower_layer_leads_to_no_file_outside_the_target()
     {
-        var link = new System.Formats.Tar.PaxTarEntry(System.Formats.Tar.TarEntryType.SymbolicLink, "out") { LinkName = tree.Folder.PathTo("source") };
+        var link = new PaxTarEntry(TarEntryType.SymbolicLink, "out") { LinkName = tree.Folder.PathTo("source") };
         layout.Name("os", layout.AddImage([Tar(link), Tar(Entry("out/owned", "new"), Entry("out/.wh.labelled", ""))]));
 
         await tree.InstallAsync(tree.Local("layout"));
@@ -112,12 +113,14 @@ public sealed class ContainerTests : IAsyncLifetime
         using var station = new Workstation();
         station.Blank("vda.img", 200 * Workstation.MiB);
         await station.LiveImgAsync();
-        var leftovers = Tar(Entry(".dockerenv", ""), Entry("usr/sbin/policy-rc.d", "exit 101"), Entry("etc/apt/apt.conf.d/docker-clean", "x"));
+        var leftovers =
+            Tar(Entry(".dockerenv", ""), Entry("usr/sbin/policy-rc.d", "exit 101"), Entry("etc/apt/apt.conf.d/docker-clean", "x"));
         var digest = layout.Name("os", layout.AddImage([await File.ReadAllBytesAsync(station.Folder.PathTo("os.tar")), leftovers]));
 
         (await station.ApplyAsync("part / --grow\nbootloader --disabled", $"--yes --disk-image vda.img --os oci:{layout.Folder}")).Expect();
 
-        var names = string.Concat(await Task.WhenAll(((string[])["/", "/usr/sbin", "/etc/apt/apt.conf.d"]).Select(path => station.DebugfsAsync(1, $"ls {path}"))));
+        var names = string.Concat(await Task.WhenAll(((string[])["/", "/usr/sbin", "/etc/apt/apt.conf.d"])
+            .Select(path => station.DebugfsAsync(1, $"ls {path}"))));
         Assert.DoesNotMatch("docker|policy", names);
         Assert.Contains("localhost", await station.DebugfsAsync(1, "cat /etc/hosts"));
         Assert.Contains($"\"digest\": \"{digest}\"", await station.DebugfsAsync(1, "cat /var/log/kickstart/plan.json"));

@@ -19,7 +19,8 @@ public sealed class LayerPropertyTests
         {
             var random = new Random(seed);
             layout.Name($"{seed}", layout.AddImage(Enumerable.Range(0, 4).Select(_ => OciLayout.Tar(Layer(random)))));
-            if (await tree.ShellAsync($"rm -rf bundle target; mkdir target; umoci unpack --image layout:{seed} bundle 2>&1 || true") is not "")
+            if (await tree.ShellAsync(
+                $"rm -rf bundle target; mkdir target; umoci unpack --image layout:{seed} bundle 2>&1 || true") is not "")
             {
                 // Such as an entry under a file, which no builder writes.
                 continue;
@@ -40,7 +41,8 @@ public sealed class LayerPropertyTests
 
     private static List<TarEntry> Layer(Random random)
     {
-        string Place(int deepest) => string.Join('/', Enumerable.Range(0, random.Next(1, deepest + 1)).Select(_ => Names[random.Next(Names.Length)]));
+        string Place(int deepest) =>
+            string.Join('/', Enumerable.Range(0, random.Next(1, deepest + 1)).Select(_ => Names[random.Next(Names.Length)]));
         var entries = new List<TarEntry>();
         void Add(TarEntryType type, string path, string? link = null)
         {

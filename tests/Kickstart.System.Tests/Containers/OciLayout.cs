@@ -27,7 +27,8 @@ internal sealed class OciLayout(string folder)
     }
 
     public static PaxTarEntry Entry(string name, string? text = null) =>
-        text is null ? new(TarEntryType.Directory, name) : new(TarEntryType.RegularFile, name) { DataStream = new MemoryStream(Encoding.UTF8.GetBytes(text)) };
+        text is null ? new(TarEntryType.Directory, name)
+            : new(TarEntryType.RegularFile, name) { DataStream = new MemoryStream(Encoding.UTF8.GetBytes(text)) };
 
     public string PathOf(JsonNode descriptor) => $"{folder}/blobs/{((string)descriptor["digest"]!).Replace(':', '/')}";
 
@@ -40,7 +41,8 @@ internal sealed class OciLayout(string folder)
             ["architecture"] = architecture,
             ["os"] = "linux",
             ["config"] = new JsonObject { ["Labels"] = label is null ? null : new JsonObject { [label] = "1" } },
-            ["rootfs"] = new JsonObject { ["type"] = "layers", ["diff_ids"] = new JsonArray([.. tars.Select(tar => (JsonNode)Digest(tar))]) },
+            ["rootfs"] =
+                new JsonObject { ["type"] = "layers", ["diff_ids"] = new JsonArray([.. tars.Select(tar => (JsonNode)Digest(tar))]) },
         };
         var manifest = AddDocument("manifest", new JsonObject
         {
@@ -51,7 +53,8 @@ internal sealed class OciLayout(string folder)
         return manifest;
     }
 
-    public JsonObject AddIndex(params JsonObject[] images) => AddDocument("index", new JsonObject { ["manifests"] = new JsonArray(images) });
+    public JsonObject AddIndex(params JsonObject[] images) =>
+        AddDocument("index", new JsonObject { ["manifests"] = new JsonArray(images) });
 
     /// <summary>Lists an image or an index in index.json, and returns its digest.</summary>
     public string Name(string name, JsonObject descriptor)

@@ -24,9 +24,11 @@ public sealed class RegistryGuestTests
         var layout = new OciLayout(folder.PathTo("layout"));
         layout.Name("os", layout.AddImage(
         [
-            await File.ReadAllBytesAsync(Artifacts.TinyOs), Tar(Entry("etc/motd", "lower"), Entry("srv/old", "old"), Entry(".dockerenv", "")),
+            await File.ReadAllBytesAsync(Artifacts.TinyOs),
+            Tar(Entry("etc/motd", "lower"), Entry("srv/old", "old"), Entry(".dockerenv", "")),
             await File.ReadAllBytesAsync(folder.PathTo("large.tar")),
-            Tar(Entry("srv/.wh..wh..opq", ""), Entry("etc/motd", "upper"), Entry("etc/rc.local", "echo left: $(ls -A /srv /.docker*).; wc -c /large")),
+            Tar(Entry("srv/.wh..wh..opq", ""), Entry("etc/motd", "upper"),
+                Entry("etc/rc.local", "echo left: $(ls -A /srv /.docker*).; wc -c /large")),
         ]));
         using var registry = Process.Start(new ProcessStartInfo(folder.PathTo("registry/usr/bin/docker-registry"), ["serve", "config.yml"])
         {
@@ -38,7 +40,8 @@ public sealed class RegistryGuestTests
         var port = await PortAsync(registry);
         await Host.CheckAsync("skopeo", "copy", "--quiet", "--dest-tls-verify=false", "--dest-creds=me:s3cret-word",
             $"oci:{layout.Folder}:os", $"docker://127.0.0.1:{port}/os/tiny:1");
-        using var machine = new TestMachine { Memory = ByteSize.MiB(256), Initramfs = folder.PathTo("initramfs.img") }.WithDisks(1, ByteSize.GiB(1));
+        using var machine =
+            new TestMachine { Memory = ByteSize.MiB(256), Initramfs = folder.PathTo("initramfs.img") }.WithDisks(1, ByteSize.GiB(1));
         string Lines(string password) => $"""
             part / --grow
             liveimg --url=docker://me:{password}@{GuestNic.HostAddress}:{port}/os/tiny:1

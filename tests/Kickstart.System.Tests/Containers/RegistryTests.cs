@@ -50,7 +50,8 @@ public sealed class RegistryTests : IAsyncLifetime, IDisposable
         await tree.InstallAsync(Image);
 
         Assert.Equal((Large, (string?)tagged["digest"]), (await File.ReadAllTextAsync($"{tree.Target}/large"), tree.Reading!.Digest));
-        Assert.Single(registry.Requests, request => request.Target.EndsWith("/13", StringComparison.Ordinal) && request["Authorization"] is not null);
+        Assert.Single(registry.Requests,
+            request => request.Target.EndsWith("/13", StringComparison.Ordinal) && request["Authorization"] is not null);
         Assert.Equal(readings, elsewhere.Requests.Count(request => request["Range"] is not null));
         Assert.All(elsewhere.Requests, request => Assert.Null(request["Authorization"]));
     }
@@ -76,7 +77,8 @@ public sealed class RegistryTests : IAsyncLifetime, IDisposable
 
         Assert.Equal($"docker://***@{registry.Host}/os/web:13@sha256:{other}", pinned.Url.ToString());
         Assert.Equal("KS0708", (await Assert.ThrowsAsync<RunException>(() => tree.InstallAsync(pinned))).Diagnostic.Code);
-        Assert.Equal("KS0706", (await Assert.ThrowsAsync<RunException>(() => tree.InstallAsync(Image with { Checksum = other }))).Diagnostic.Code);
+        Assert.Equal("KS0706",
+            (await Assert.ThrowsAsync<RunException>(() => tree.InstallAsync(Image with { Checksum = other }))).Diagnostic.Code);
     }
 
     private Reply Answer(Request request)
@@ -85,7 +87,9 @@ public sealed class RegistryTests : IAsyncLifetime, IDisposable
         return request.Target.Split('/', '?') switch
         {
             ["", "token", "scope=repository%3Aos%2Fweb%3Apull&service=test"] =>
-                new Reply(200, request["Authorization"] == Password ? """{"token":"full"}"""u8.ToArray() : """{"access_token":"public"}"""u8.ToArray()),
+                new Reply(200, request["Authorization"] == Password
+                    ? """{"token":"full"}"""u8.ToArray()
+                    : """{"access_token":"public"}"""u8.ToArray()),
             ["", "stored", _] => request.Serve(File.ReadAllBytes(stored)) with { Only = request["Range"] is null ? 500_000 : null },
             _ when request["Authorization"] != "Bearer full" =>
                 new Reply(401, [], $"WWW-Authenticate: Bearer realm=\"https://{tokenHost}/token\",service=\"test\""),

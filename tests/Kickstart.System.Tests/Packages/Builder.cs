@@ -44,16 +44,19 @@ internal sealed class Builder : IDisposable
     {
         using var deadline = new CancellationTokenSource(Host.Deadline);
         var ended = await Cli.Wrap(Artifacts.Kickstart).WithArguments(arguments).WithValidation(CommandResultValidation.None)
-            .WithEnvironmentVariables(variables => variables.Set("XDG_CACHE_HOME", Folder.PathTo("cache"))).ExecuteBufferedAsync(deadline.Token);
+            .WithEnvironmentVariables(variables => variables.Set("XDG_CACHE_HOME", Folder.PathTo("cache")))
+            .ExecuteBufferedAsync(deadline.Token);
         return new Outcome(ended.ExitCode, ended.StandardOutput, ended.StandardError);
     }
 
     /// <summary>The names in the list beside the image.</summary>
-    public string Installed() => string.Join(' ', File.ReadLines($"{Image}.packages").Select(line => line.Split('.')[0]).Order(StringComparer.Ordinal));
+    public string Installed() =>
+        string.Join(' ', File.ReadLines($"{Image}.packages").Select(line => line.Split('.')[0]).Order(StringComparer.Ordinal));
 
     /// <summary>Runs commands in the unpacked image.</summary>
     public Task<string> InImageAsync(string commands) => Host.CheckAsync("bash", "-euo", "pipefail", "-c",
-        $"cd \"$0\"; rm -rf root; mkdir root; tar -xf os.tar.zst -C root --numeric-owner --xattrs --xattrs-include='*'; cd root; {commands}",
+        "cd \"$0\"; rm -rf root; mkdir root; "
+        + $"tar -xf os.tar.zst -C root --numeric-owner --xattrs --xattrs-include='*'; cd root; {commands}",
         Folder.Path);
 
     public void Dispose()

@@ -8,7 +8,8 @@ public sealed class OsBuildTests
     public async Task A_user_without_root_gets_owners_and_capabilities_and_no_script_reaches_the_builder()
     {
         using var builder = await Builder.StartAsync();
-        builder.Folder.Write("home/case.ks", $"url --url=http://{builder.Server.Host}/BaseOS --gpgkey=key.asc\n%packages\nspecial\nrpm\n{Builder.Small}\n%end\n");
+        builder.Folder.Write("home/case.ks",
+            $"url --url=http://{builder.Server.Host}/BaseOS --gpgkey=key.asc\n%packages\nspecial\nrpm\n{Builder.Small}\n%end\n");
 
         await Host.CheckAsync("unshare", "--mount", "bash", "-ec", """
             cd "$0"; chmod 755 .; cp "$1" "$2/key.asc" home; chown -R nobody home; chmod 700 home; echo nobody:300000:65536 >ids
@@ -45,7 +46,8 @@ public sealed class OsBuildTests
         using var builder = await Builder.StartAsync();
         var other = Directory.GetFiles("/etc/apt/trusted.gpg.d", "*.asc")[0];
 
-        (await builder.BuildAsync($"url --url=http://{builder.Server.Host}/BaseOS --gpgkey={other}\n{Core}")).Expect(1).Errors.Shows("GPG check FAILED");
+        (await builder.BuildAsync($"url --url=http://{builder.Server.Host}/BaseOS --gpgkey={other}\n{Core}")).Expect(1)
+            .Errors.Shows("GPG check FAILED");
     }
 
     [Fact]
@@ -136,7 +138,8 @@ public sealed class OsBuildTests
         var certificate = ScriptedServer.SelfSigned(-1, 1);
         builder.Folder.Write("ca.pem", certificate.ExportCertificatePem());
         using var secure = new ScriptedServer(builder.Serve, certificate);
-        using var plain = new ScriptedServer(request => builder.Serve(request with { Target = request.Target.Replace("http://mirror.invalid", "") }));
+        using var plain =
+            new ScriptedServer(request => builder.Serve(request with { Target = request.Target.Replace("http://mirror.invalid", "") }));
         var line = options.Replace("HOST", plain.Host).Replace("SECURE", secure.Host).Replace("TREE", builder.Tree);
 
         (await builder.BuildAsync($"url --suite=one {line}\n%packages\ngreter\n%end")).Expect(1).Errors.Shows(says);

@@ -20,7 +20,8 @@ public sealed class PackageInstallTests
     {
         using var builder = await Builder.StartAsync();
 
-        var tried = await builder.RunAsync("try", builder.Folder.Write("case.ks", $"{builder.Url}\n{Lines}\n"), "--disk", "vda=1GiB", "--boot",
+        var tried =
+            await builder.RunAsync("try", builder.Folder.Write("case.ks", $"{builder.Url}\n{Lines}\n"), "--disk", "vda=1GiB", "--boot",
             "--firmware", "bios", "--memory", "512MiB", "--image", Artifacts.Initramfs, "--kernel-root", Artifacts.GuestRoot);
 
         tried.Expect().Output.Shows("tiny-os: motd: BaseOS 1");
@@ -55,7 +56,8 @@ public sealed class PackageInstallTests
         Assert.Equal("0\n", await Host.CheckAsync("stat", "-c", "%b", machine.Disks[0].File));
 
         var iso = builder.Folder.PathTo("a=b.iso");
-        (await Host.KickstartAsync("image", "build", "-o", iso, "--root", Artifacts.GuestRoot, "--drivers", "virtual", "--os", builder.Image,
+        (await Host.KickstartAsync("image", "build", "-o", iso, "--root", Artifacts.GuestRoot, "--drivers", "virtual",
+            "--os", builder.Image,
             "--kickstart", builder.Folder.PathTo("case.ks"), "--cmdline", $"{BootCases.GuestArguments} ksfile=case.ks")).Expect();
         machine.Adjust = guest => guest with { Nics = [], Disks = [new GuestDisk(iso) { ReadOnly = true }, .. guest.Disks] };
         await machine.BootAsync(until: "reboot: Power down");

@@ -51,7 +51,8 @@ public sealed class RpmSelectionTests
             """)).Expect();
 
         Assert.Equal("core-default lvm2 recommended special streamed sudo tiny-base twin", builder.Installed());
-        (await builder.InImageAsync("cat usr/share/from/twin etc/yum.repos.d/*; find usr/share/locale etc/{pki,dnf} -type f -printf '<%f>'"))
+        (await builder.InImageAsync(
+            "cat usr/share/from/twin etc/yum.repos.d/*; find usr/share/locale etc/{pki,dnf} -type f -printf '<%f>'"))
             .Shows("Extras-7 1", "/Extras-$releasever\n", "<special.mo><RPM-GPG-KEY-extras-0-0><lang.module>");
         Assert.Equal("special.mo\n", await builder.InImageAsync("find usr/share -type f ! -path '*/from/*' -printf '%f\\n'"));
     }

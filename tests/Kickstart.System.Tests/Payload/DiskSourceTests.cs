@@ -9,7 +9,8 @@ public sealed class DiskSourceTests
         printf '%s\n' 'LABEL=root / auto defaults' 'PARTLABEL=boot /boot ext4 defaults' '/dev/sda1 /boot/efi vfat umask=077' \
             'LABEL=cloud /mnt auto nofail' 'UUID=1 none swap sw' >source/etc/fstab
         truncate -s 340M raw; printf 'label: gpt\n,4M,U\nsize=8M,name=boot\n,\n' | sfdisk -q raw
-        truncate -s 4M esp; mkfs.vfat esp >/dev/null; mcopy -s -i esp source/boot/efi/EFI ::/; dd if=esp of=raw bs=1M seek=1 conv=notrunc status=none
+        truncate -s 4M esp; mkfs.vfat esp >/dev/null; mcopy -s -i esp source/boot/efi/EFI ::/
+        dd if=esp of=raw bs=1M seek=1 conv=notrunc status=none
         cp -a source/boot boot; rm -r boot/efi/EFI; mkfs.ext4 -q -d boot -E offset=$((5 << 20)) raw 8M
         fill() { mkdir -p m; truncate -s 320M part; "mkfs.$1" -q -L root part; mount part m; }
         done_with() { rm -r "m/${1:-}/boot/"*; umount m; dd if=part of=raw bs=1M seek=13 conv=notrunc,sparse status=none; }
@@ -32,7 +33,8 @@ public sealed class DiskSourceTests
     [InlineData($"{Ext4}; mv raw image")]
     [InlineData($"{Ext4}; zstd -q <raw >image")]
     [InlineData($"{Ext4}; mv raw disk.raw; tar --format=oldgnu -Sczf image disk.raw")]
-    [InlineData($"{Ext4}; qemu-img convert -O vmdk -o subformat=streamOptimized raw a.vmdk; echo '<x/>' >a.ovf; tar -cf image a.ovf a.vmdk")]
+    [InlineData(
+        $"{Ext4}; qemu-img convert -O vmdk -o subformat=streamOptimized raw a.vmdk; echo '<x/>' >a.ovf; tar -cf image a.ovf a.vmdk")]
     [InlineData($"{Ext4}; mv raw os.img; echo hello >README; tar -cf image README os.img")]
     [InlineData($"{Xfs}; qemu-img convert -c -O qcow2 raw image")]
     [InlineData($"{Subvolumes}; qemu-img convert -O qcow2 raw a; xz -0 <a >image")]
@@ -52,7 +54,8 @@ public sealed class DiskSourceTests
         Assert.Equal(await tree.DescribeAsync("source", Traits.None), await tree.DescribeAsync("target", Traits.None));
         Assert.Equal((OsOrigin.Disk, room > 1000), (tree.Reading!.Origin, tree.Reading.Files is not null));
         Assert.All([preview, tree.Reading.Files is null ? preview : tree.Reading], reading => Assert.Equal(
-            [7, 7, 4], ((string[])["/boot/vmlinuz", "/boot/efi/EFI/shim.efi", "/shared/file"]).Select(new TreeFacts(reading.Files!).SizeOf)));
+            [7, 7, 4],
+            ((string[])["/boot/vmlinuz", "/boot/efi/EFI/shim.efi", "/shared/file"]).Select(new TreeFacts(reading.Files!).SizeOf)));
         Assert.DoesNotContain(tree.Folder.Path, await tree.ShellAsync("findmnt -rno TARGET; losetup --list"));
     }
 
@@ -127,9 +130,11 @@ public sealed class DiskSourceTests
         printf B | dd of=raw bs=1 seek="$(grep -abom1 AAAAAAAA raw | sed -n '1s/:.*//p')" conv=notrunc status=none; mv raw image
         """, "data")]
     [InlineData($"{Ext4}; head -c 100M raw >image", "truncated or corrupt")]
-    [InlineData($"{Partitions}\nfill ext4; cp -a source/. m; echo 'LABEL=data /data ext4 rw' >>m/etc/fstab; done_with; mv raw image", "LABEL=data")]
+    [InlineData($"{Partitions}\nfill ext4; cp -a source/. m; echo 'LABEL=data /data ext4 rw' >>m/etc/fstab; done_with; mv raw image",
+        "LABEL=data")]
     [InlineData($"{Partitions}\nfill ext4; mkdir -p m/ostree/deploy m/boot/x; done_with; mv raw image", "bootc or ostree")]
-    [InlineData($"{Partitions}\nprintf 'LABELONE\\1\\0\\0\\0\\0\\0\\0\\0\\0\\0\\0\\0 \\0\\0\\0LVM2 001' | dd of=raw bs=512 seek=26625 conv=notrunc status=none; mv raw image",
+    [InlineData($"{Partitions}\nprintf 'LABELONE\\1\\0\\0\\0\\0\\0\\0\\0\\0\\0\\0\\0 \\0\\0\\0LVM2 001' | "
+        + "dd of=raw bs=512 seek=26625 conv=notrunc status=none; mv raw image",
         "its partition 3 holds LVM")]
     [InlineData($"mkdir -p medium/Packages; {Iso}", "an ISO without a live system")]
     public async Task A_disk_that_gives_no_whole_system_is_refused_before_the_first_write(string pack, string says)

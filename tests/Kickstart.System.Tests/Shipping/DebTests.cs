@@ -44,8 +44,10 @@ public sealed class DebTests
         await Shipped.UseAsync($"{root}/home/ada", arguments => As("ada", ["kickstart", .. arguments]));
         Assert.Contains("boot/undionly.kpxe", (await As("ada", "kickstart-fleet", "init")).Expect().Output);
 
-        await File.WriteAllTextAsync($"{root}/home/ada/web.ks", await Host.CheckAsync(Repository.PathTo("scripts", "demo.d", "readme-file")));
-        (await As("ada", "kickstart", "try", "web.ks", "--disk", "vda=10GiB", "--boot")).Expect().Output.Shows("Debian GNU/Linux 13", " login: ");
+        await File.WriteAllTextAsync($"{root}/home/ada/web.ks",
+            await Host.CheckAsync(Repository.PathTo("scripts", "demo.d", "readme-file")));
+        (await As("ada", "kickstart", "try", "web.ks", "--disk", "vda=10GiB", "--boot")).Expect()
+            .Output.Shows("Debian GNU/Linux 13", " login: ");
 
         // As on a laptop: the machine has a kernel of its own, and neither LVM nor udev.
         const string Cache = "/home/ada/.cache/kickstart/root";

@@ -19,7 +19,8 @@ internal abstract class BlobSource : IOsSource
         if (input.Action.Checksum is { } checksum && image.Digest != $"sha256:{checksum}")
         {
             throw new RunException(PayloadCodes.WrongChecksum.At(null,
-                $"the digest of {input.Action.Url} is {image.Digest}, not sha256:{checksum}", "if the image was rebuilt, update --checksum"));
+                $"the digest of {input.Action.Url} is {image.Digest}, not sha256:{checksum}",
+                "if the image was rebuilt, update --checksum"));
         }
 
         input.Transfer = new Transfer(Layers.Sum(layer => layer.Size));
@@ -30,7 +31,8 @@ internal abstract class BlobSource : IOsSource
     {
         var (lister, room) = (new LayerLister(inspection, input.Cancellation), inspection.Options.Room);
         (inspection.Index.Result, merged) = LayerStack.Merge(image!, List, inspection.Extractor);
-        (inspection.Origin, inspection.Digest, inspection.KeepsLayers) = (OsOrigin.Container, image!.Digest, copies.Count == Layers.Count());
+        (inspection.Origin, inspection.Digest, inspection.KeepsLayers) =
+            (OsOrigin.Container, image!.Digest, copies.Count == Layers.Count());
 
         LayerListing List(Layer layer)
         {

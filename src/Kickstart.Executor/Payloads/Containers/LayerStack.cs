@@ -24,7 +24,8 @@ internal sealed class LayerStack(Extractor extractor)
             var listing = listings.GetValueOrDefault(layer.Name) ?? (listings[layer.Name] = list(layer));
             ContainerImage.RequireDigest(layer.DiffId, listing.DiffId);
             stack.layer++;
-            (listing.IsTar ? listing.Entries : throw new InvalidDataException($"its layer {layer.Name} is no whole tar")).ForEach(stack.Apply);
+            (listing.IsTar ? listing.Entries : throw new InvalidDataException($"its layer {layer.Name} is no whole tar"))
+                .ForEach(stack.Apply);
         }
 
         var (index, implied) = (new OsIndex(), new List<string>());
@@ -66,7 +67,8 @@ internal sealed class LayerStack(Extractor extractor)
         {
             Put(FolderAt(Resolve(TreePath.Parent(entry.Path))), name, entry);
         }
-        else if (name.StartsWith(Whiteout, StringComparison.Ordinal) && Find(Resolve(TreePath.Parent(entry.Path))) is { Children: not null } folder)
+        else if (name.StartsWith(Whiteout, StringComparison.Ordinal)
+            && Find(Resolve(TreePath.Parent(entry.Path))) is { Children: not null } folder)
         {
             RequireText(entry.Path, name);
             (name == Opaque ? [.. folder.Children.Keys] : new List<string> { name[Whiteout.Length..] }).ForEach(each => Hide(folder, each));

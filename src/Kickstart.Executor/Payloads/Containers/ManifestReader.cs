@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Kickstart.Executor.Payloads.Containers;
 
-/// <summary>Follows an image's index, manifest and configuration, and verifies each. Damage is an <see cref="InvalidDataException"/>.</summary>
+/// <summary>
+/// Follows an image's index, manifest and configuration, and verifies each. Damage is an <see cref="InvalidDataException"/>.
+/// </summary>
 /// <param name="read">Gives the document of a digest, and is told whether that is a manifest or an index.</param>
 internal sealed class ManifestReader(UnpackPayload action, Func<string, bool, byte[]> read)
 {
@@ -55,7 +57,8 @@ internal sealed class ManifestReader(UnpackPayload action, Func<string, bool, by
 
     /// <summary>It goes into paths and URLs.</summary>
     private static string DigestIn(JsonElement descriptor) =>
-        Text(descriptor, "digest") is { } digest && digest.Split(':') is ["sha256", { Length: 64 } hex] && hex.All(char.IsAsciiHexDigitLower)
+        Text(descriptor, "digest") is { } digest && digest.Split(':') is ["sha256", { Length: 64 } hex]
+            && hex.All(char.IsAsciiHexDigitLower)
             ? digest
             : throw new InvalidDataException("it names a part by something other than a SHA-256");
 
@@ -86,8 +89,10 @@ internal sealed class ManifestReader(UnpackPayload action, Func<string, bool, by
     {
         var all = list.EnumerateArray().ToList();
         var chosen = all.FindAll(entry => wanted is null || namesOf(entry).Any(name => name == wanted || name?.Split(':')[^1] == wanted));
-        chosen = [.. chosen.Where(entry => Text(entry, "platform", "os") != "unknown").DistinctBy(entry => Text(entry, "digest") ?? $"{entry}")];
-        if (chosen.Count == 0 || chosen.DistinctBy(entry => entry.TryGetProperty("platform", out var each) ? $"{each}" : "").Count() < chosen.Count)
+        chosen = [.. chosen.Where(entry => Text(entry, "platform", "os") != "unknown")
+            .DistinctBy(entry => Text(entry, "digest") ?? $"{entry}")];
+        if (chosen.Count == 0
+            || chosen.DistinctBy(entry => entry.TryGetProperty("platform", out var each) ? $"{each}" : "").Count() < chosen.Count)
         {
             var names = Words.List(all.SelectMany(namesOf).OfType<string>().Distinct().Select(Wording.Printable).DefaultIfEmpty("none"));
             throw new RunException(PayloadCodes.NoSystem.At(null,

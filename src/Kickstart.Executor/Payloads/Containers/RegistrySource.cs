@@ -15,7 +15,8 @@ internal sealed class RegistrySource : BlobSource
     {
         var name = ImageReference.Parse(input.Action.Url) is { } parsed && Uri.TryCreate($"https://{parsed.Host}", UriKind.Absolute, out _)
             ? parsed
-            : throw new RunException(PayloadCodes.BadSource.At(null, $"{input.Action.Url} names no image in a registry", ImageReference.Help));
+            : throw new RunException(
+                PayloadCodes.BadSource.At(null, $"{input.Action.Url} names no image in a registry", ImageReference.Help));
         var reach = input.Reach with { AllowDowngrade = false };
         repository = $"https://{name.Host}/v2/{name.Repository}";
         options = reach with { Login = new RegistryLogin(name, input.Action.TrustedHost, reach) };

@@ -87,7 +87,8 @@ internal sealed class DiskImageSource : IOsSource
     {
         if (ThisUser.FindProgram(QemuImage.Tool) is null)
         {
-            inspection.Skip($"reading {input.Format!.Name} needs {QemuImage.Tool}, from the package {ToolPackages.Describe(QemuImage.Tool)}");
+            inspection.Skip(
+                $"reading {input.Format!.Name} needs {QemuImage.Tool}, from the package {ToolPackages.Describe(QemuImage.Tool)}");
             return null;
         }
 

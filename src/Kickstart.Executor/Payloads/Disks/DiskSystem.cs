@@ -14,14 +14,16 @@ internal sealed class DiskSystem(List<DiskVolume> volumes, OpenDisk disk, Masked
     {
         var root = FindRoot();
         var lines = LinesOf(root).Where(line => line.MountPoint != "/").ToList();
-        var parts = lines.Select(line => (line.MountPoint, Folder: Locate(line) ?? (line.IsOptional ? null : throw NotOnDisk(line)))).ToList();
+        var parts = lines.Select(line => (line.MountPoint, Folder: Locate(line) ?? (line.IsOptional ? null : throw NotOnDisk(line))))
+            .ToList();
         if (lines.TrueForAll(line => line.MountPoint != "/boot")
             && volumes.Find(volume => volume is { Partition.Type: ExtendedBoot, Format: not null }) is { } boot)
         {
             parts.Add(("/boot", disk.FolderOf(boot)));
         }
 
-        foreach (var (mountPoint, folder) in parts.DistinctBy(part => part.MountPoint).OrderBy(part => part.MountPoint, StringComparer.Ordinal))
+        foreach (var (mountPoint, folder) in parts.DistinctBy(part => part.MountPoint)
+            .OrderBy(part => part.MountPoint, StringComparer.Ordinal))
         {
             // A subvolume may lie where it is mounted, or hold the root.
             var place = new TargetRoot(root).Resolve(mountPoint);
@@ -40,7 +42,8 @@ internal sealed class DiskSystem(List<DiskVolume> volumes, OpenDisk disk, Masked
     ];
 
     private static IEnumerable<string> Roots(string folder, int depth) =>
-        TargetRoot.IsRealFolder($"{folder}/etc") && (Path.Exists($"{folder}/etc/os-release") || Path.Exists($"{folder}/etc/fstab")) ? [folder]
+        TargetRoot.IsRealFolder($"{folder}/etc") && (Path.Exists($"{folder}/etc/os-release") || Path.Exists($"{folder}/etc/fstab"))
+            ? [folder]
         : depth == 0 ? []
         : Directory.EnumerateDirectories(folder).Where(TargetRoot.IsRealFolder).SelectMany(inner => Roots(inner, depth - 1));
 
@@ -51,7 +54,9 @@ internal sealed class DiskSystem(List<DiskVolume> volumes, OpenDisk disk, Masked
             Roots(disk.FolderOf(volume), FileSystemTypes.Of(volume.Format!.Name)?.TopLevel is null ? 0 : DeepestSubvolume)).ToList();
 
         // Snapshots and spare roots have the fstab of the real one.
-        var named = roots.Count > 1 ? roots.FindAll(root => LinesOf(root).Exists(line => line.MountPoint == "/" && Locate(line) == root)) : roots;
+        var named = roots.Count > 1
+            ? roots.FindAll(root => LinesOf(root).Exists(line => line.MountPoint == "/" && Locate(line) == root))
+            : roots;
         return named switch
         {
             [var only] => only,

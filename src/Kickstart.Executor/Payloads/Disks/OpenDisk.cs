@@ -2,7 +2,8 @@ namespace Kickstart.Executor.Payloads.Disks;
 
 /// <summary>Shows the file systems of a raw disk as folders.</summary>
 /// <param name="mounts">Whether to mount them, which needs root. Otherwise they are copied out.</param>
-internal sealed class OpenDisk(string file, Workspace workspace, Extractor extractor, bool mounts, CancellationToken cancellation) : IDisposable
+internal sealed class OpenDisk(string file, Workspace workspace, Extractor extractor, bool mounts, CancellationToken cancellation)
+    : IDisposable
 {
     private readonly Extraction extraction = new(workspace, extractor, cancellation);
     private readonly Dictionary<DiskVolume, string> folders = [];
@@ -31,7 +32,8 @@ internal sealed class OpenDisk(string file, Workspace workspace, Extractor extra
     private string Open(DiskVolume volume)
     {
         var format = volume.Format!;
-        string[] place = [$"offset={volume.Start},sizelimit={volume.Size}", .. new[] { FileSystemTypes.Of(format.Name)?.TopLevel }.OfType<string>()];
+        string[] place =
+            [$"offset={volume.Start},sizelimit={volume.Size}", .. new[] { FileSystemTypes.Of(format.Name)?.TopLevel }.OfType<string>()];
         return !mounts ? Extract(volume)
             : format != PayloadFormat.Fat ? FileSystemImageSource.MountOne(file, format, workspace, extractor, place)
 

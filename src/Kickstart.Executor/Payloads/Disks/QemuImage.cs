@@ -14,7 +14,8 @@ internal sealed class QemuImage(string file, PayloadInput input)
     public static void RequireSelfContained(PayloadInput input)
     {
         var head = input.Stream!.Head;
-        if ((input.Format == PayloadFormat.Qcow2 ? Qcow2Lacks(head) : input.Format == PayloadFormat.Vmdk ? VmdkLacks(head) : null) is { } fault)
+        var fault = input.Format == PayloadFormat.Qcow2 ? Qcow2Lacks(head) : input.Format == PayloadFormat.Vmdk ? VmdkLacks(head) : null;
+        if (fault is not null)
         {
             throw new RunException(PayloadCodes.NoSystem.At(null, $"{input.Action.Url} {fault}",
                 "make one plain file of it where all its parts are: qemu-img convert -O qcow2 IMAGE whole.qcow2"));

@@ -92,7 +92,9 @@ internal sealed class Extraction(Workspace workspace, Extractor extractor, Cance
         cancellation.ThrowIfCancellationRequested();
         if (tool.Complaints.Count > 0)
         {
-            throw tool.Failure.Contains("No space left", StringComparison.Ordinal) ? new IOException(tool.Failure) : extractor.Damaged(tool.Failure);
+            throw tool.Failure.Contains("No space left", StringComparison.Ordinal)
+                ? new IOException(tool.Failure)
+                : extractor.Damaged(tool.Failure);
         }
     }
 }

@@ -47,7 +47,8 @@ internal sealed class InitramfsReader
             using var decoder = Decoder.For(reader, cancellation);
             return decoder is not null && new ByteReader(decoder.Read) is var plain && AddPlain(plain) && plain.Peek().IsEmpty;
         }
-        catch (Exception fault) when (fault is InvalidDataException || (fault as RunException)?.Diagnostic.Code == PayloadCodes.MissingTool.Code)
+        catch (Exception fault) when (fault is InvalidDataException
+            || (fault as RunException)?.Diagnostic.Code == PayloadCodes.MissingTool.Code)
         {
             return false;
         }

@@ -109,9 +109,10 @@ internal sealed class OsInspection : IDisposable
     {
         Index.Complete();
         var reading = new OsReading(sha256) { Origin = Origin, Digest = Digest };
+        var tooLong = $"the list of its files does not fit into {new ByteSize(Options.IndexMemory)} of memory";
         return obstacle is null && Index.Result is { } index
             ? reading with { Files = index, OverstatesSize = OverstatesSize }
-            : reading with { Obstacle = obstacle ?? $"the list of its files does not fit into {new ByteSize(Options.IndexMemory)} of memory" };
+            : reading with { Obstacle = obstacle ?? tooLong };
     }
 
     public void Dispose() => Workspace.Dispose();

@@ -15,7 +15,8 @@ internal sealed record Url(string Text, Secret Full)
 internal static class Urls
 {
     public static readonly ValueKind<Url> Image = new("URL", text => Read(
-        text.StartsWith('/') ? "file://" + text.Replace("%", "%25") : text, ["http", "https", "file", "dir", "docker", "oci", "oci-archive"]));
+        text.StartsWith('/') ? "file://" + text.Replace("%", "%25") : text,
+        ["http", "https", "file", "dir", "docker", "oci", "oci-archive"]));
 
     /// <summary>Any text: it may hold <c>$releasever</c>, and is judged only when an OS is built from it.</summary>
     public static readonly ValueKind<Url> Repository =

@@ -46,7 +46,8 @@ internal static class GrubSettings
     }
 
     private static IEnumerable<string> Files(ImageFacts facts) =>
-        facts.List(DropIns).Where(name => name.EndsWith(".cfg", StringComparison.Ordinal)).Select(name => $"{DropIns}/{name}").Prepend(Main);
+        facts.List(DropIns).Where(name => name.EndsWith(".cfg", StringComparison.Ordinal)).Select(name => $"{DropIns}/{name}")
+            .Prepend(Main);
 
     private static string WithoutOldRoot(string text) =>
         string.Join('\n', text.Split('\n').Where(line => RootSettings.All(key => ShellSettings.Get(line, key) is null)));

@@ -71,8 +71,11 @@ internal sealed class OsRecipe
     /// <summary>What it lacks to be built, as far as that shows without the network.</summary>
     public IEnumerable<Diagnostic> Check(bool hasMedia) => RecipeCheck.Of(this, hasMedia);
 
-    /// <summary>The packages that its needs add to those that are chosen. A need is left unmet where the file excludes its package.</summary>
-    public IEnumerable<string> Additions(Func<PackageNeed, string> packagesOf, IReadOnlySet<string> available, IReadOnlySet<string> chosen) =>
+    /// <summary>
+    /// The packages that its needs add to those that are chosen. A need is left unmet where the file excludes its package.
+    /// </summary>
+    public IEnumerable<string> Additions(Func<PackageNeed, string> packagesOf, IReadOnlySet<string> available,
+        IReadOnlySet<string> chosen) =>
         from need in Needs
         where !need.Unless.Split(' ', StringSplitOptions.RemoveEmptyEntries).Any(glob => chosen.Any(name => Glob.Matches(glob, name)))
         from alternatives in packagesOf(need).Split(' ', StringSplitOptions.RemoveEmptyEntries)

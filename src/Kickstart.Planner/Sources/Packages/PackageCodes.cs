@@ -10,10 +10,12 @@ internal static class PackageCodes
     public static readonly DiagnosticKind Missing = new("KS0734", Severity.Error, "No repository has a package or a group.");
     public static readonly DiagnosticKind LeftOut = new("KS0735", Severity.Warning, "A missing package, group or variant is left out.");
     public static readonly DiagnosticKind Unresolvable = new("KS0736", Severity.Error, "The packages cannot be installed together.");
-    public static readonly DiagnosticKind Unreachable = new("KS0737", Severity.Error, "A repository or its key cannot be read or verified.");
+    public static readonly DiagnosticKind Unreachable =
+        new("KS0737", Severity.Error, "A repository or its key cannot be read or verified.");
     public static readonly DiagnosticKind Failed = new("KS0738", Severity.Error, "Installing the packages into the image failed.");
     public static readonly DiagnosticKind NotHere = new("KS0739", Severity.Error, "The OS image cannot be built on this machine.");
     public static readonly DiagnosticKind NoUpdates = new("KS0740", Severity.Warning, "The new system has no archive of security updates.");
-    public static readonly DiagnosticKind NeedsImage = new("KS0741", Severity.Warning, "An embedded file lists packages, and has no image.");
+    public static readonly DiagnosticKind NeedsImage =
+        new("KS0741", Severity.Warning, "An embedded file lists packages, and has no image.");
     public static readonly DiagnosticKind UnknownKey = new("KS0742", Severity.Warning, "An apt archive's key is not on this machine.");
 }

@@ -1,6 +1,8 @@
 namespace Kickstart.Planner.Sources.Packages;
 
-/// <summary>Packages for one purpose, with blanks between. Of "a|b" the first that a repository has is taken, and none if it has none.</summary>
+/// <summary>
+/// Packages for one purpose, with blanks between. Of "a|b" the first that a repository has is taken, and none if it has none.
+/// </summary>
 /// <param name="Unless">Globs of packages that meet the need, if the file has chosen one.</param>
 internal sealed record PackageNeed(string Deb, string Rpm, string Unless = "");
 
@@ -56,7 +58,8 @@ internal static class PackageNeeds
         foreach (var technology in StorageTechnologies.All)
         {
             var (feature, external) = (technology.Initramfs, technology.Needs.ExternalModule);
-            if ((isOpen && external is null) || lines.Exists(technology.Plans) || inUse.Any(device => device.Kind.Technology() == technology)
+            if ((isOpen && external is null) || lines.Exists(technology.Plans)
+                || inUse.Any(device => device.Kind.Technology() == technology)
                 || (technology is IEncryption && lines.Exists(line => Passphrases.Of(line) is not null)))
             {
                 var module = external is null ? "" : $"{external.Name}-dkms linux-headers-{deb}";
@@ -85,9 +88,11 @@ internal static class PackageNeeds
         TimeSourceCommand { Disable: false } => [TimeClient],
         LangCommand lang =>
         [
-            new("locales", string.Join(' ', lang.AddSupport.Prepend(lang.Locale).Select(each => $"glibc-langpack-{each.Split('_', '.')[0]}"))),
+            new("locales",
+                string.Join(' ', lang.AddSupport.Prepend(lang.Locale).Select(each => $"glibc-langpack-{each.Split('_', '.')[0]}"))),
         ],
-        KeyboardCommand keys when keys.XLayouts.Append(keys.Keymap).Any(name => name is not (null or "us")) => [new("console-setup", "kbd")],
+        KeyboardCommand keys when keys.XLayouts.Append(keys.Keymap).Any(name => name is not (null or "us")) =>
+            [new("console-setup", "kbd")],
         AuthCommand auth => [new("", auth.Tool)],
         _ => [],
     };

@@ -45,13 +45,15 @@ internal static class RecipeCheck
     }
 
     /// <summary>What does not go with the kind of packages that a medium turns out to have.</summary>
-    public static IEnumerable<Diagnostic> BesideMedium(OsRecipe recipe, bool isApt) => recipe.Repositories.Where(line => line.Name is not null)
+    public static IEnumerable<Diagnostic> BesideMedium(OsRecipe recipe, bool isApt) =>
+        recipe.Repositories.Where(line => line.Name is not null)
         .Select(line => Kind(line, isApt)).OfType<Diagnostic>().Concat(isApt ? OnlyForRpm(recipe) : []);
 
     /// <summary>What a file may ask only of RPM repositories.</summary>
     private static IEnumerable<Diagnostic> OnlyForRpm(OsRecipe recipe) =>
     [
-        .. recipe.Document.All<ModuleCommand>().Select(line => PackageCodes.BadLine.At(line.Span, "apt has no modules", "remove this line")),
+        .. recipe.Document.All<ModuleCommand>()
+        .Select(line => PackageCodes.BadLine.At(line.Span, "apt has no modules", "remove this line")),
         .. recipe.Sections.Where(section => section.IgnoreBroken).Select(section => PackageCodes.BadLine.At(
             section.SpanOf("--ignorebroken"), "apt cannot leave out broken packages by itself", "remove this option")),
         .. recipe.Selections.Where(each => !each.Options.IsEmpty).Select(group =>
@@ -64,11 +66,13 @@ internal static class RecipeCheck
 
     /// <summary>dnf takes a mirror list for a metalink by that word in its URL.</summary>
     public static bool IsMetalink(RepositoryCommand line) =>
-        line.BaseUrl is null && (line.Metalink is not null || line.MirrorList!.Full.Reveal().Contains("metalink", StringComparison.Ordinal));
+        line.BaseUrl is null
+            && (line.Metalink is not null || line.MirrorList!.Full.Reveal().Contains("metalink", StringComparison.Ordinal));
 
     public static string Scheme(Url url) => new MaskedUrl(url.Full.Reveal()).Scheme;
 
-    public static bool UsesRelease(RepositoryCommand line) => line.Location?.Full.Reveal().Contains("releasever", StringComparison.Ordinal) ?? false;
+    public static bool UsesRelease(RepositoryCommand line) =>
+        line.Location?.Full.Reveal().Contains("releasever", StringComparison.Ordinal) ?? false;
 
     private static Diagnostic? Place(OsRecipe recipe, RepositoryCommand line) => line switch
     {
@@ -85,7 +89,8 @@ internal static class RecipeCheck
         _ when Scheme(line.Location) is not ("http" or "https" or "file") && line.Location.Full.Reveal() is not ['/', ..] =>
             PackageCodes.BadLine.At(line.Span, $"packages cannot be read from {line.Location}",
                 "use an http://, https:// or file:// URL; mount anything else, and name its folder"),
-        _ when recipe.Repositories.Count(other => other.Name == line.Name) > 1 && recipe.Repositories.Last(other => other.Name == line.Name) == line =>
+        _ when recipe.Repositories.Count(other => other.Name == line.Name) > 1
+            && recipe.Repositories.Last(other => other.Name == line.Name) == line =>
             PackageCodes.BadLine.At(line.SpanOf("--name"), $"two repositories are called '{line.Name}'", "rename or remove one"),
         _ => null,
     };
