@@ -6,7 +6,8 @@ namespace Kickstart.Cli;
 /// <summary>The options that complete a kickstart file: <c>--var</c> and <c>--include</c>.</summary>
 internal sealed class FileOptions
 {
-    private readonly Option<string[]> variables = Repeated("--var", "NAME=VALUE", "The value of {{ NAME }}. May be repeated.");
+    private readonly Option<string[]> variables = Repeated(
+        "--var", "NAME=VALUE", "The value of {{ NAME }}; NAME alone takes it from the environment's KS_VAR_NAME. May be repeated.");
 
     private readonly Option<string[]> standIns = Repeated(
         "--include", "PATH=FILE", "Read FILE where the kickstart file includes PATH, such as one that %pre writes. May be repeated.");
@@ -35,8 +36,9 @@ internal sealed class FileOptions
     private static Dictionary<string, string> ReadVariables(string[] settings)
     {
         var values = new Dictionary<string, string>();
-        foreach (var setting in settings)
+        foreach (var given in settings)
         {
+            var setting = Environment.GetEnvironmentVariable($"KS_VAR_{given}") is { } inherited ? $"{given}={inherited}" : given;
             if (setting.Split('=', 2) is not [[_, ..] name, var value] || !name.All(WordGrammar.IsNameCharacter))
             {
                 // The message leaves the text out, because it may be a passphrase.

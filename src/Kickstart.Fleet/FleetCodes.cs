@@ -9,7 +9,7 @@ internal static class FleetCodes
     public static readonly DiagnosticKind BadValue =
         new("KS1104", Severity.Error, "A value in a fleet file is missing or has the wrong form.");
     public static readonly DiagnosticKind Duplicate =
-        new("KS1105", Severity.Error, "Two hosts share a name, MAC address, serial number, UUID or Redfish address.");
+        new("KS1105", Severity.Error, "Two hosts share a name, MAC address, serial number, UUID or controller.");
     public static readonly DiagnosticKind UnknownProfile = new("KS1106", Severity.Error, "A host names a profile that the fleet lacks.");
     public static readonly DiagnosticKind NoInventory =
         new("KS1107", Severity.Error, "A host cannot be planned, because its disks are not known yet.");

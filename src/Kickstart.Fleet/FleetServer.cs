@@ -6,7 +6,11 @@ namespace Kickstart.Fleet;
 /// <param name="Hosts">Plain HTTP, which iPXE needs.</param>
 /// <param name="SecureHosts">HTTPS for the installer: its file, variables and reports.</param>
 /// <param name="BootUrl">What hosts call us, when that is not the address we listen on.</param>
-internal sealed record ServerAddresses(Listener Hosts, Listener Operator, Listener? SecureHosts = null, Uri? BootUrl = null);
+internal sealed record ServerAddresses(Listener Hosts, Listener Operator, Listener? SecureHosts = null, Uri? BootUrl = null)
+{
+    /// <summary>A cache in front of this server, from which hosts fetch their kernel and initramfs.</summary>
+    public Uri? Mirror { get; init; }
+}
 
 /// <summary>The two sites. They share no port, so that the boot network cannot reach the operator's.</summary>
 internal sealed class FleetServer : IAsyncDisposable
@@ -21,8 +25,9 @@ internal sealed class FleetServer : IAsyncDisposable
         var metrics = new Metrics();
         hosts = Http.NewSite(new[] { addresses.Hosts, addresses.SecureHosts }.OfType<Listener>(), log);
         operators = Http.NewSite([addresses.Operator], log);
-        new HostSite(fleet, store, metrics, () => new BootScripts(BootUrl, InstallerUrl), log).Map(hosts);
-        new OperatorSite(fleet, store, metrics, token).Map(operators);
+        var files = new PublicFiles(fleet, metrics, addresses.Mirror);
+        new HostSite(fleet, store, metrics, files, () => new BootScripts(BootUrl, InstallerUrl, files), log).Map(hosts);
+        new OperatorSite(new OperatorApi(fleet, store, metrics, () => BootUrl, log), store.Tokens, token).Map(operators);
     }
 
     public Uri BootUrl => addresses.BootUrl ?? new Uri(hosts.Urls.First());
@@ -44,6 +49,11 @@ internal sealed class FleetServer : IAsyncDisposable
         {
             await server.hosts.StartAsync();
             await server.operators.StartAsync();
+            if (await store.Restarts.BootUrlAsync() != server.BootUrl)
+            {
+                await store.Restarts.SetBootUrlAsync(server.BootUrl);
+            }
+
             return server;
         }
         catch (Exception failure) when (failure is IOException or System.Net.Sockets.SocketException)

@@ -1,4 +1,5 @@
 global using Kickstart.Fleet;
+global using Kickstart.Fleet.Api;
 global using Kickstart.Fleet.Boot;
 global using Kickstart.Fleet.Commands;
 global using Kickstart.Fleet.Folder;

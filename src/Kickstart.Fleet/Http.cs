@@ -73,7 +73,8 @@ internal static class Http
         var headers = context.Response.Headers;
         (headers.XContentTypeOptions, headers.CacheControl) = ("nosniff", "no-store");
         headers.ContentSecurityPolicy =
-            "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src blob:; frame-ancestors 'none'";
+            "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src blob: data:; "
+            + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
         try
         {
             await next(context);
@@ -90,7 +91,9 @@ internal static class Http
             };
             if (status >= StatusCodes.Status500InternalServerError)
             {
-                log($"{context.Request.Method} {context.Request.Path}: {failure.GetType().Name}: {failure.Message}");
+                // The path of virtual media holds a token.
+                var path = context.Request.Path.StartsWithSegments("/media") ? "/media" : $"{context.Request.Path}";
+                log($"{context.Request.Method} {path}: {failure.GetType().Name}: {failure.Message}");
             }
 
             context.Response.StatusCode = status;

@@ -1,6 +1,6 @@
 try
 {
-    return await Usage.InvokeAsync(FleetProgram.Define(), args, "init", "serve", "reprovision", "cancel", "forget");
+    return await Usage.InvokeAsync(FleetProgram.Define(), args, "init", "serve", "reprovision", "cancel", "forget", "revoke");
 }
 catch (Exception failure) when (failure is FleetException or System.Data.Common.DbException or IOException or UnauthorizedAccessException)
 {

@@ -31,6 +31,7 @@ global using Kickstart.Planner.Identity;
 global using Kickstart.Planner.Machines.Metadata;
 global using Kickstart.Planner.Os;
 global using Kickstart.Planner.Preview;
+global using Kickstart.Planner.Settings;
 global using Kickstart.Planner.Storage;
 global using Kickstart.Planner.Storage.Graph;
 global using Kickstart.Planner.Storage.Technologies;

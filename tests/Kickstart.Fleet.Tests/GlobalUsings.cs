@@ -1,3 +1,4 @@
+global using Kickstart.Fleet.Api;
 global using Kickstart.Fleet.Boot;
 global using Kickstart.Fleet.Commands;
 global using Kickstart.Fleet.Folder;

@@ -13,7 +13,7 @@ public sealed class RedfishTests
         await AdvanceAsync(fleet);
         await AdvanceAsync(fleet);
 
-        Assert.Equal(["boot Once Pxe", $"reset {reset}"], controller.Done);
+        Assert.Equal(["boot Once Pxe UEFI", $"reset {reset}"], controller.Done);
         Assert.Equal("web1=restarting", await fleet.StatesAsync());
     }
 
@@ -95,11 +95,12 @@ public sealed class RedfishTests
     {
         await using var controller = await new MockController().StartAsync();
         var checks = 0;
-        using var redfish = new Redfish(new Controller(new Uri(controller.Url), "admin", "", controller.Fingerprint), new Secret("s3cret"),
-            beforeRequest: () => Interlocked.Increment(ref checks) == 1 ? Task.CompletedTask : throw new FleetException("cancelled"),
-            CancellationToken.None);
+        await using var redfish = controller.Connect(new ControllerRules(CancellationToken.None)
+        {
+            BeforeRequest = () => Interlocked.Increment(ref checks) == 1 ? Task.CompletedTask : throw new FleetException("cancelled"),
+        });
 
-        Assert.Equal("cancelled", (await Assert.ThrowsAsync<FleetException>(redfish.BootFromNetworkAsync)).Message);
+        Assert.Equal("cancelled", (await Assert.ThrowsAsync<FleetException>(() => redfish.BootOnceAsync(Firmware.Uefi, null))).Message);
         Assert.Equal(0, controller.Requests);
     }
 
@@ -137,6 +138,58 @@ public sealed class RedfishTests
 
         Assert.Equal("web1=restarting", await fleet.StatesAsync());
         Assert.True(controller.Reset.Task.IsCompleted);
+    }
+
+    [Fact]
+    public async Task A_restart_whose_server_died_is_taken_over_and_one_that_was_carried_out_is_not()
+    {
+        await using var controller = await new MockController().StartAsync();
+        await using var fleet = await ArmAsync(new(), controller);
+        Assert.Single(await fleet.Store.Rollouts.AdvanceAsync());
+        await AdvanceAsync(fleet);
+        Assert.Empty(controller.Done);
+
+        for (var round = 0; round < 2; round++)
+        {
+            fleet.Clock.Ahead += Restarts.Lease;
+            await AdvanceAsync(fleet);
+        }
+
+        Assert.Equal(["boot Once Pxe UEFI", "reset ForceRestart"], controller.Done);
+    }
+
+    [Fact]
+    public async Task The_power_command_switches_each_host_that_it_can_and_spares_one_that_is_installing()
+    {
+        await using var first = await new MockController().StartAsync();
+        await using var second = await new MockController().StartAsync();
+        await using var fleet = await ArmAsync(new(), first, second, null);
+        await fleet.BeginAsync(2);
+
+        Assert.Contains("no host was switched", (await fleet.RunAsync("power", "off", "--all")).Output);
+        Assert.Empty(first.Done);
+        var (exitCode, output) = await fleet.RunAsync("power", "off", "--all", "--yes");
+
+        Assert.Equal((1, "Off", "On"), (exitCode, first.Power, second.Power));
+        Assert.Matches("^web1: off\nerror: web2: it is installing; .*--force web2.*\nerror: web3: it has no controller", output);
+        Assert.Equal((0, "web1: off\nweb2: on\n"), await fleet.RunAsync("power", "status", "web1", "web2"));
+        Assert.Equal("on", (string?)(await fleet.ApiAsync("power", """{"action":"on","hosts":["web1"]}"""))["hosts"]![0]!["power"]);
+        Assert.Equal((0, "web1: restarting\n"), await fleet.RunAsync("power", "cycle", "web1"));
+        Assert.Equal(["reset ForceOff", "reset On", "reset ForceRestart"], first.Done);
+    }
+
+    [Fact]
+    public async Task A_host_is_booted_into_discovery_unless_that_would_install_it()
+    {
+        await using var controller = await new MockController().StartAsync();
+        await using var fleet = await ArmAsync(new(), controller);
+        Assert.Contains("a network boot would install it", (await fleet.RunAsync("power", "cycle", "--discover", "web1")).Output);
+        await fleet.ApiAsync("cancel", """{"all":true}""");
+
+        Assert.Equal(0, (await fleet.RunAsync("power", "cycle", "--discover", "web1")).ExitCode);
+
+        Assert.Equal(["boot Once Pxe UEFI", "reset ForceRestart"], controller.Done);
+        Assert.Contains("ks.discover", await fleet.BootAsync(1));
     }
 
     private static void Edit(TestFleet fleet, string before, string after) =>

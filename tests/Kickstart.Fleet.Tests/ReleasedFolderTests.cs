@@ -73,7 +73,7 @@ public sealed class ReleasedFolderTests
         }
 
         Assert.Equal("finished=done broken=failed withdrawn=cancelled found=ready", await fleet.StatesAsync());
-        Assert.Equal("log line of machine 1\nafter the upgrade\n", await fleet.ReadAsync("hosts/finished/log"));
+        Assert.Equal("log line of machine 1\n==> 2/2 Unmount\nafter the upgrade\n", await fleet.ReadAsync("hosts/finished/log"));
     }
 
     private static void Copy(ScratchFolder folder)

@@ -16,7 +16,7 @@ public sealed class ServerTests
 
         var script = await fleet.BootAsync(1);
         var token = TestFleet.TokenIn(script);
-        Assert.Contains($" ks.expect={plan} || goto disk\n", script);
+        Assert.Contains($" ks.expect={plan} || goto again\n", script);
         Assert.Equal("web1",
             (string?)JsonNode.Parse((await fleet.SendAsync(fleet.Server.BootUrl, "install/variables", token)).Text)!["hostname"]);
         Assert.StartsWith("reqpart", (await fleet.SendAsync(fleet.Server.BootUrl, "install/files/layout.ks", token)).Text);
@@ -234,7 +234,7 @@ public sealed class ServerTests
 
         await fleet.ReportAsync(token, """{"event":"log","text":"a\u001b[2J\u0000b\r\nc"}""");
         await fleet.ReportAsync(token, $$"""{"event":"progress","step":1,"summary":"{{new string('x', 9000)}}"}""");
-        Assert.Equal("a\\u001b[2J\\u0000b\nc\n", await fleet.ReadAsync("hosts/web1/log"));
+        Assert.Equal($"a\\u001b[2J\\u0000b\nc\n==> 1/0 {new string('x', 300)}\n", await fleet.ReadAsync("hosts/web1/log"));
         Assert.Equal(300, ((string?)(await fleet.HostAsync(1))["detail"])!.Length);
         Assert.DoesNotContain("shell", await fleet.BootAsync(7, "&serial=x%0Ashell"));
     }

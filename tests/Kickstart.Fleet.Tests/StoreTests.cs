@@ -25,7 +25,7 @@ public sealed class PostgresStoreTests(Postgres server) : StoreTests, IClassFixt
 }
 
 /// <summary>What the store promises on either database. Each store that a test opens stands for a server of its own.</summary>
-public abstract class StoreTests : IDisposable
+public abstract partial class StoreTests : IDisposable
 {
     private const string Mac = "52:54:00:00:00:01";
 
@@ -152,7 +152,7 @@ public abstract class StoreTests : IDisposable
     {
         await using var first = await OpenAsync();
         await using var second = await OpenAsync();
-        await first.Rollouts.ArmAsync([.. "abc".Select(name => new Arming($"{name}", "plan", "digest", "<svg/>", Redfish: true))],
+        await first.Rollouts.ArmAsync([.. "abc".Select(name => new Arming($"{name}", "plan", "digest", "<svg/>", HasController: true))],
             new(Parallel: 2));
 
         var taken = await Task.WhenAll(Task.Run(first.Rollouts.AdvanceAsync), Task.Run(second.Rollouts.AdvanceAsync));
@@ -160,41 +160,6 @@ public abstract class StoreTests : IDisposable
 
         await first.Rollouts.EndAsync((await GrantAsync(first, "a")).Install, new(InstallState.Done, ""));
         Assert.Equal("c", Assert.Single(await second.Rollouts.AdvanceAsync()).Host);
-    }
-
-    [Fact]
-    public async Task A_log_keeps_its_order_and_its_text_up_to_the_limit()
-    {
-        await using var store = await OpenAsync();
-        await ArmAsync(store, new(), "web1");
-        var (install, _) = await GrantAsync(store, "web1");
-        string[] sent = ["'); DROP TABLE logs; -- {0} @p0 é\n", $"a{string.Concat(Enumerable.Repeat("🐧", 500_000))}\n", "more\n"];
-        foreach (var lines in sent)
-        {
-            await store.Logs.AppendAsync(install, lines);
-        }
-
-        Assert.Equal(string.Concat(sent), await store.Logs.ReadAsync(install));
-    }
-
-    [Theory]
-    [InlineData(1, 3_000_000)]
-    [InlineData(300, 10_000)]
-    public async Task A_long_log_keeps_its_start_and_its_end(int reports, int length)
-    {
-        await using var store = await OpenAsync();
-        await ArmAsync(store, new(), "web1");
-        var (install, _) = await GrantAsync(store, "web1");
-        for (var report = 1; report <= reports; report++)
-        {
-            await store.Logs.AppendAsync(install, $"start {report}\n{new string('x', length)}\nend {report}\n");
-        }
-
-        var log = await store.Logs.ReadAsync(install);
-        Assert.StartsWith("start 1\n", log);
-        Assert.EndsWith($"\nend {reports}\n", log);
-        Assert.Contains("characters are left out here", log);
-        Assert.InRange(log.Length, InstallLogs.MaxLength * 0.9, InstallLogs.MaxLength + 100);
     }
 
     [Theory]
@@ -207,7 +172,7 @@ public abstract class StoreTests : IDisposable
         await using var server = await OpenAsync();
         await using var command = await OpenAsync();
         await server.Rollouts.ArmAsync([.. ((string[])["db1", "web1", "web2"]).Select(name =>
-            new Arming(name, "plan", "digest", "<svg/>", Redfish: false) { Tags = [name[..^1]] })], new());
+            new Arming(name, "plan", "digest", "<svg/>", HasController: false) { Tags = [name[..^1]] })], new());
         var booting = await GrantAsync(server, "web1");
         await database.UseAsync(session => session.RunAsync(RefuseWrites));
 
@@ -234,125 +199,16 @@ public abstract class StoreTests : IDisposable
         Assert.Equal("web1=armed web2=cancelled", await StatesAsync(store));
     }
 
-    [Fact]
-    public async Task Arming_and_cancelling_leaves_the_last_result_and_its_log()
-    {
-        await using var store = await OpenAsync();
-        await ArmAsync(store, new(), "web1");
-        var (failed, _) = await GrantAsync(store, "web1");
-        await store.Logs.AppendAsync(failed, "the cause\n");
-        await store.Rollouts.EndAsync(failed, new(InstallState.Failed, "why") { Warnings = ["one", "two"] });
-        for (var round = 0; round < 2; round++)
-        {
-            await ArmAsync(store, new(), "web1");
-            await store.Logs.AppendAsync((await GrantAsync(store, "web1")).Install, "booting\n");
-            await store.Rollouts.CancelAsync(new Cancellation([], [], all: true));
-        }
-
-        var history = (await store.Installs.HistoriesAsync())["web1"];
-        Assert.Equal((InstallState.Cancelled, "why", "one two"),
-            (history.Latest!.State, history.Result!.Detail, string.Join(' ', history.Result.Warnings)));
-        Assert.Equal("the cause\n", await store.Logs.ReadAsync(history.Logged!));
-    }
-
-    [Fact]
-    public async Task The_upgrade_from_schema_1_disarms_each_host_that_has_no_file_yet_and_lets_the_others_finish()
-    {
-        var (token, later) = (AccessToken.New(), clock.Now.AddMinutes(5));
-        await using (var database = await ConnectAsync())
-        {
-            await database.ExclusivelyAsync(async session =>
-            {
-                await session.RunAsync($"""
-                    DROP TABLE machines; DROP TABLE rollouts; DROP TABLE installs; DROP TABLE pictures; DROP TABLE logs;
-                    DELETE FROM migrations WHERE version > 1
-                    """);
-                await session.RunAsync(Schema.Migrations(clock.Now)[0]);
-                string[] states = ["armed", "booting", "cancelled", "done", "failed", "installing", "restarting", "unconfirmed"];
-                foreach (var (index, state) in states.Index())
-                {
-                    await session.RunAsync($"""
-                        INSERT INTO installs (id, rollout, host, plan, digest, redfish, state, detail, step, mac, token, updated, expires)
-                        VALUES ({index + 1}, 1, {state}, 'old id', 'old digest', 1, {state}, 'as it was', 1, {Mac},
-                            {(state == "installing" ? AccessToken.Hash(token) : state)}, 1, {later})
-                        """);
-                }
-
-                return await session.RunAsync($"""
-                    INSERT INTO rollouts VALUES (1, 9, 9);
-                    INSERT INTO machines (mac, serial, uuid, seen, inventory, inventoried)
-                    VALUES ({Mac}, 'Default string', '', 1, 'disks', 1)
-                    """);
-            });
-        }
-
-        await using var store = await OpenAsync();
-
-        Assert.Equal("armed=cancelled booting=cancelled cancelled=cancelled done=done failed=failed installing=installing "
-            + "restarting=cancelled unconfirmed=unconfirmed", await StatesAsync(store));
-        var reasons = (await store.Installs.HistoriesAsync()).ToLookup(host => host.Value.Latest!.Detail, host => host.Key);
-        Assert.Equal(["armed", "booting", "restarting"], reasons[Schema.OldPlanId].Order());
-        Assert.Equal(5, reasons["as it was"].Count());
-        Assert.Empty(await store.Rollouts.AdvanceAsync());
-        Assert.True(await store.Rollouts.EndAsync((await store.Installs.FindAsync(token))!, new(InstallState.Done, "")));
-
-        // The placeholder that was stored as its serial does not make the machine a new one.
-        await store.Machines.SeeAsync(MachineIdentity.From(Mac, "Default string", null)!, named: true);
-        Assert.Equal("disks", await store.Machines.InventoryAsync(Mac));
-    }
-
-    [Fact]
-    public async Task A_hosts_machines_are_found_by_whatever_it_states()
-    {
-        const string Uuid = "4c4c4544-0042-3510-8053-b4c04f4e4d32";
-        var folder = FleetReader.Parse("/fleet", TestFleet.Profiles, $"name,mac,serial,uuid\na,{Mac}\nb,,ab12\nc,,,{Uuid}").Folder!;
-        MachineIdentity[] machines = [Machine, new(TestFleet.MacOf(2), "Ab12", null), new(TestFleet.MacOf(3), null, Uuid)];
-        await using var store = await OpenAsync();
-        await Task.WhenAll(machines.Select(machine => store.Machines.SeeAsync(machine, named: true)));
-
-        var found = await Task.WhenAll(folder.Hosts.Select(host => store.Machines.OfAsync(folder, host)));
-
-        Assert.Equal(machines, found.Select(matching => matching.Machine?.Identity));
-    }
-
-    [Fact]
-    public async Task A_machine_is_discovered_once_and_again_when_its_card_moves_to_another()
-    {
-        await using var store = await OpenAsync();
-        var machine = new MachineIdentity(Mac, "S1", null);
-        await store.Machines.SeeAsync(machine, named: false);
-        var token = await store.Machines.BeginDiscoveryAsync(machine);
-        Assert.Equal(machine, await store.Machines.FindAsync(token!));
-        Assert.Null(await store.Machines.BeginDiscoveryAsync(machine));
-
-        await store.Machines.StoreAsync(machine, new Inventory([new Disk("sda", ByteSize.GiB(8))]), [Mac]);
-        clock.Now += TimeSpan.FromDays(1);
-        await store.Machines.SeeAsync(machine, named: false);
-        Assert.Null(await store.Machines.BeginDiscoveryAsync(machine));
-        Assert.Contains("sda", await store.Machines.InventoryAsync(Mac));
-
-        await store.Machines.SeeAsync(machine with { Serial = "S2" }, named: false);
-        Assert.Null(await store.Machines.InventoryAsync(Mac));
-    }
-
-    [Fact]
-    public async Task A_database_of_a_later_release_is_refused()
-    {
-        await using var database = await ConnectAsync();
-        await database.UseAsync(session => session.RunAsync($"INSERT INTO migrations VALUES (99)"));
-        Assert.Contains("upgrade kickstart-fleet", (await Assert.ThrowsAsync<FleetException>(ConnectAsync)).Message);
-    }
-
     private protected abstract Task<Database> ConnectAsync();
 
     private static Task<long> ArmAsync(Store store, RolloutLimits limits, params string[] hosts) =>
-        store.Rollouts.ArmAsync([.. hosts.Select(host => new Arming(host, "plan", "digest", "<svg/>", Redfish: false))], limits);
+        store.Rollouts.ArmAsync([.. hosts.Select(host => new Arming(host, "plan", "digest", "<svg/>", HasController: false))], limits);
 
     private static async Task<Claim.Granted> GrantAsync(Store store, string host) =>
         Assert.IsType<Claim.Granted>(await ClaimAsync(store, host));
 
-    private static async Task<Claim> ClaimAsync(Store store, string host) =>
-        await store.Rollouts.ClaimAsync((await store.Installs.HistoryAsync(host)).Latest!, Machine);
+    private static async Task<Claim> ClaimAsync(Store store, string host, string? attempt = null) =>
+        await store.Rollouts.ClaimAsync((await store.Installs.HistoryAsync(host)).Latest!, Machine, attempt);
 
     private static async Task<string> StatesAsync(Store store)
     {

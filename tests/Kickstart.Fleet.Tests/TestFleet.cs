@@ -32,6 +32,8 @@ internal sealed class TestFleet : IAsyncDisposable
 
     public HttpClient Client { get; } = new() { Timeout = TimeSpan.FromMinutes(5) };
 
+    public ShiftedClock Clock { get; } = new();
+
     public WatchedFolder Watched { get; private set; } = null!;
 
     public FleetFolder Current => Watched.Refresh().Folder;
@@ -50,7 +52,8 @@ internal sealed class TestFleet : IAsyncDisposable
     /// <summary>Starts with the hosts web1 and on, unless they are given as YAML.</summary>
     /// <param name="prepare">Changes the folder before the server reads it.</param>
     public static async Task<TestFleet> StartAsync(
-        int count = 2, string? hosts = null, X509Certificate2? certificate = null, Action<ScratchFolder>? prepare = null)
+        int count = 2, string? hosts = null, X509Certificate2? certificate = null,
+        Action<ScratchFolder>? prepare = null, Uri? mirror = null)
     {
         var fleet = new TestFleet();
         fleet.Folder.Write("fleet.yaml", Profiles + (hosts ?? "hosts:\n"
@@ -65,9 +68,11 @@ internal sealed class TestFleet : IAsyncDisposable
         var state = new StateFolder(fleet.Folder.Path);
         fleet.Watched = new WatchedFolder(fleet.Folder.Path, _ => { });
         fleet.Database = await Database.OpenSqliteAsync(state.PathTo(StateFolder.DatabaseName));
-        fleet.Store = new Store(fleet.Database, state, TimeProvider.System);
-        var addresses =
-            new ServerAddresses(Loopback(), Loopback(certificate)) { SecureHosts = certificate is null ? null : Loopback(certificate) };
+        fleet.Store = new Store(fleet.Database, state, fleet.Clock);
+        var addresses = new ServerAddresses(Loopback(), Loopback(certificate), certificate is null ? null : Loopback(certificate))
+        {
+            Mirror = mirror,
+        };
         fleet.Server = await FleetServer.StartAsync(fleet.Watched, fleet.Store, addresses, new Secret(OperatorToken), _ => { });
         return fleet;
     }
@@ -86,6 +91,32 @@ internal sealed class TestFleet : IAsyncDisposable
 
     public Task<string> BootAsync(int host, string query = "") => Client.GetStringAsync($"{Server.BootUrl}boot?mac={MacOf(host)}{query}");
 
+    /// <summary>The token that the new system of that boot script would hold.</summary>
+    public static string FirstBootTokenIn(string script) => Regex.Match(script, "ks.firstboot=http://host:([0-9a-f]+)@").Groups[1].Value;
+
+    /// <summary>Takes an armed host through its whole install, and returns its boot script.</summary>
+    public async Task<string> InstallAsync(int host, int exitCode = 0)
+    {
+        var script = await BootAsync(host);
+        Assert.Equal(HttpStatusCode.OK, (await FetchAsync(TokenIn(script))).Status);
+        await ReportAsync(TokenIn(script), $$"""{"event":"result","exitCode":{{exitCode}}}""");
+        return script;
+    }
+
+    public async Task<HttpStatusCode> ReportFirstBootAsync(string script) =>
+        (await SendAsync(Server.BootUrl, "install/booted", null, $$"""{"token":"{{FirstBootTokenIn(script)}}"}""")).Status;
+
+    /// <summary>Stops the server, and after that work starts another at the same addresses.</summary>
+    public async Task RestartAsync(Func<Task> meanwhile)
+    {
+        static Listener At(Uri site) => new(new IPEndPoint(IPAddress.Loopback, site.Port));
+        var addresses = new ServerAddresses(At(Server.BootUrl), At(Server.OperatorUrl));
+        await Server.DisposeAsync();
+        await meanwhile();
+        Watched = new WatchedFolder(Folder.Path, _ => { });
+        Server = await FleetServer.StartAsync(Watched, Store, addresses, new Secret(OperatorToken), _ => { });
+    }
+
     public async Task DiscoverAsync(int host, int gibibytes = 20, string query = "", int[]? cards = null)
     {
         var inventory = $$"""{"version":1,"disks":[{"name":"sda","size":{{(long)gibibytes << 30}},"serial":"S{{host}}"}]}""";
@@ -101,8 +132,9 @@ internal sealed class TestFleet : IAsyncDisposable
     {
         var names = $"\"hosts\":[{string.Join(',', hosts.Select(host => $"\"web{host}\""))}]";
         var review = (await ApiAsync("plan", $"{{{names}}}"))["id"];
-        await ApiAsync("reprovision",
-            $$"""{{{names}},"parallel":{{limits.Parallel}},"maxFailures":{{limits.MaxFailures}},"expect":"{{review}}"}""");
+        await ApiAsync("reprovision", $$"""
+            {{{names}},"parallel":{{limits.Parallel}},"maxFailures":{{limits.MaxFailures}},"canary":{{limits.Canary}},"expect":"{{review}}"}
+            """);
     }
 
     /// <summary>Boots an armed host as far as fetching its file, and returns its token.</summary>
@@ -125,8 +157,8 @@ internal sealed class TestFleet : IAsyncDisposable
 
     public async Task<JsonNode> HostAsync(int host) => (await ApiAsync("hosts"))["hosts"]![host - 1]!;
 
-    public async Task<string> StatesAsync() =>
-        string.Join(' ', (await ApiAsync("hosts"))["hosts"]!.AsArray().Select(host => $"{host!["name"]}={host["state"]}"));
+    public async Task<string> StatesAsync(string field = "state") =>
+        string.Join(' ', (await ApiAsync("hosts"))["hosts"]!.AsArray().Select(host => $"{host!["name"]}={host[field]}"));
 
     public async Task<string> ReadAsync(string path) => (await SendAsync(Server.OperatorUrl, $"api/{path}", OperatorToken)).Text;
 
@@ -136,16 +168,21 @@ internal sealed class TestFleet : IAsyncDisposable
     /// <summary>Runs the program itself on this folder.</summary>
     public async Task<(int ExitCode, string Output)> RunAsync(params string[] arguments)
     {
-        var ended = await CliWrap.Cli.Wrap("dotnet")
-            .WithArguments([Path.Combine(AppContext.BaseDirectory, "kickstart-fleet.dll"), "--fleet", Folder.Path, .. arguments])
-            .WithEnvironmentVariables(variables => variables.Set(FleetOptions.DatabaseVariable, null))
-            .WithValidation(CommandResultValidation.None).ExecuteBufferedAsync();
+        var ended = await Program(arguments).ExecuteBufferedAsync();
         return (ended.ExitCode, ended.StandardOutput + ended.StandardError);
     }
 
-    public async Task<(HttpStatusCode Status, string Text)> SendAsync(Uri site, string path, string? token, string? body = null)
+    /// <summary>The program, with the folder's bin/ first on its PATH.</summary>
+    public CliWrap.Command Program(params string[] arguments) => CliWrap.Cli.Wrap("dotnet")
+        .WithArguments([Path.Combine(AppContext.BaseDirectory, "kickstart-fleet.dll"), "--fleet", Folder.Path, .. arguments])
+        .WithEnvironmentVariables(variables => variables.Set(FleetOptions.DatabaseVariable, null)
+            .Set("PATH", $"{Folder.PathTo("bin")}:{Environment.GetEnvironmentVariable("PATH")}"))
+        .WithValidation(CommandResultValidation.None);
+
+    public async Task<(HttpStatusCode Status, string Text)> SendAsync(
+        Uri site, string path, string? token, string? body = null, HttpMethod? method = null)
     {
-        using var request = new HttpRequestMessage(body is null ? HttpMethod.Get : HttpMethod.Post, site + path);
+        using var request = new HttpRequestMessage(method ?? (body is null ? HttpMethod.Get : HttpMethod.Post), site + path);
         request.Content = body is null ? null : new StringContent(body);
         request.Headers.Authorization = token is null ? null : new AuthenticationHeaderValue("Bearer", token);
         request.Headers.ExpectContinue = body?.Length > Http.MaxBody;
@@ -160,4 +197,12 @@ internal sealed class TestFleet : IAsyncDisposable
         await Store.DisposeAsync();
         Folder.Dispose();
     }
+}
+
+/// <summary>The real time, which a test can put forward.</summary>
+internal sealed class ShiftedClock : TimeProvider
+{
+    public TimeSpan Ahead { get; set; }
+
+    public override DateTimeOffset GetUtcNow() => base.GetUtcNow() + Ahead;
 }

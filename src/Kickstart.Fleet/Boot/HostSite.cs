@@ -4,8 +4,11 @@ using Microsoft.AspNetCore.Http;
 namespace Kickstart.Fleet.Boot;
 
 /// <summary>What booting machines reach: scripts, kernels and payloads for anyone, and an install's own files for its token.</summary>
-internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics, Func<BootScripts> scripts, Action<string> log)
+internal sealed class HostSite(
+    WatchedFolder fleet, Store store, Metrics metrics, PublicFiles shared, Func<BootScripts> scripts, Action<string> log)
 {
+    private const int LongestAttempt = 64;
+
     private readonly InstallFiles files = new(fleet, store);
     private readonly Reports reports = new(store, metrics, log);
 
@@ -14,12 +17,14 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
         string[] reading = ["GET", "HEAD"];
         site.MapGet("/boot.ipxe", context => context.SendAsync(scripts().Entry));
         site.MapGet("/boot", BootAsync);
-        site.MapMethods("/profiles/{name}/kernel", reading, context => SendFileAsync(context, ProfileOf(context)?.Kernel));
-        site.MapMethods("/profiles/{name}/initramfs", reading, context => SendFileAsync(context, ProfileOf(context)?.Initramfs));
-        site.MapMethods("/payloads/{**path}", reading, context => SendFileAsync(context, PayloadOf(context)));
+        site.MapMethods("/profiles/{name}/kernel", reading, context => shared.SendBootFileAsync(context, "kernel"));
+        site.MapMethods("/profiles/{name}/initramfs", reading, context => shared.SendBootFileAsync(context, "initramfs"));
+        site.MapMethods("/payloads/{**path}", reading, shared.SendPayloadAsync);
+        site.MapMethods("/media/{token}/{name}", reading, SendMediaAsync);
         site.MapGet("/install/variables", files.SendVariablesAsync);
         site.MapGet("/install/files/{**path}", files.SendFileAsync);
         site.MapPost("/install/report", reports.TakeAsync);
+        site.MapPost("/install/booted", reports.TakeFirstBootAsync);
     }
 
     private async Task BootAsync(HttpContext context)
@@ -27,36 +32,45 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
         var query = context.Request.Query;
         var machine = MachineIdentity.From(query["mac"], query["serial"], query["uuid"])
             ?? throw Http.Refusal(StatusCodes.Status400BadRequest, "mac= is missing or no MAC address; start from /boot.ipxe");
+        var attempt = query["attempt"] is [{ Length: > 0 and <= LongestAttempt } given] ? given : null;
         var state = fleet.Recent;
         var host = state.Folder.Find(machine);
         await store.Machines.SeeAsync(machine, named: state.Folder.Matching(machine).Length > 0);
-        var (answer, script) = await DecideAsync(state, host, machine);
+        var (answer, script) = await DecideAsync(state, host, machine, attempt);
         metrics.CountBoot(answer);
         log($"{host?.Name ?? "unknown machine"} ({machine.Mac}) boots: {answer}");
         await context.SendAsync(script);
     }
 
-    private async Task<(string Answer, string Script)> DecideAsync(FolderState state, Host? host, MachineIdentity machine)
+    private async Task<(string Answer, string Script)> DecideAsync(FolderState state, Host? host, MachineIdentity machine, string? attempt)
     {
         var folder = state.Folder;
         if (host is not null)
         {
-            switch (await ClaimAsync(state, host, machine))
+            switch (await ClaimAsync(state, host, machine, attempt))
             {
                 case Claim.Granted grant:
-                    return ("install", scripts().Install(host, Path.GetRelativePath(folder.Root, host.Profile.Kickstart!), machine, grant));
+                    return ("install", scripts().Install(folder, host, machine, grant));
                 case Claim.Wait:
                     return ("wait", scripts().Wait);
             }
         }
 
-        var token = folder.Discovery is not null && host?.InventoryFile is null ? await store.Machines.BeginDiscoveryAsync(machine) : null;
-        return token is null
-            ? ("disk", BootScripts.LocalDisk)
-            : ("discover", scripts().Discover(host?.Profile ?? folder.Discovery!, machine, token));
+        if (folder.Discovery is not null && host?.InventoryFile is null)
+        {
+            if (await store.Machines.BeginDiscoveryAsync(machine) is { } token)
+            {
+                return ("discover", scripts().Discover(host?.Profile ?? folder.Discovery, host, machine, token));
+            }
+
+            await store.Machines.FailDiscoveryAsync(machine,
+                "it booted again without having sent its inventory; its console shows why, such as a network card that has no driver");
+        }
+
+        return ("disk", BootScripts.LocalDisk);
     }
 
-    private async Task<Claim> ClaimAsync(FolderState state, Host host, MachineIdentity machine)
+    private async Task<Claim> ClaimAsync(FolderState state, Host host, MachineIdentity machine, string? attempt)
     {
         if (await store.Installs.OpenAsync(host.Name) is not { } install)
         {
@@ -79,26 +93,30 @@ internal sealed class HostSite(WatchedFolder fleet, Store store, Metrics metrics
             return new Claim.NotArmed();
         }
 
-        return install.State < InstallState.Booting && ArmedSource.Of(state, install) is ArmedSource.OnHold
-            ? new Claim.Wait()
-            : await store.Rollouts.ClaimAsync(install, machine);
+        if (install.State < InstallState.Booting && ArmedSource.Of(state, install) is ArmedSource.OnHold)
+        {
+            await store.Rollouts.NoteWaitingAsync(install);
+            return new Claim.Wait();
+        }
+
+        return await store.Rollouts.ClaimAsync(install, machine, attempt);
     }
 
-    private string? PayloadOf(HttpContext context)
+    /// <summary>What a controller reads as its virtual CD. It can send no header, so the token is in the path.</summary>
+    private async Task SendMediaAsync(HttpContext context)
     {
-        var path = context.Route("path");
-        return path.Split('/').Any(part => part.StartsWith('.')) ? null : Path.Join(fleet.Recent.Folder.Root, "payloads", path);
-    }
+        var (folder, token) = (fleet.Recent.Folder, new Secret(context.Route("token")));
+        var install = await store.Installs.FindAsync(token);
+        var machine = install?.Machine ?? await store.Machines.FindAsync(token);
+        var host = install is not null ? folder.Named(install.Host) : machine is null ? null : folder.Find(machine);
+        if (machine is null || host?.Controller?.Media is not { } path)
+        {
+            throw Http.Refusal(StatusCodes.Status404NotFound, "this address belongs to no running install or discovery");
+        }
 
-    private Profile? ProfileOf(HttpContext context) =>
-        fleet.Recent.Folder.Profiles.FirstOrDefault(profile => profile.Name == context.Route("name"));
-
-    // As a stream, which follows a symbolic link for its length as well as for its bytes.
-    private static async Task SendFileAsync(HttpContext context, string? path)
-    {
-        await using var file = File.Exists(path) ? File.OpenRead(path) : throw Http.Refusal(StatusCodes.Status404NotFound, "no such file");
-        var changed = File.GetLastWriteTimeUtc(file.SafeFileHandle);
-        await TypedResults.Stream(file, lastModified: changed, entityTag: new($"\"{changed.Ticks:x}-{file.Length:x}\""),
-            enableRangeProcessing: true).ExecuteAsync(context);
+        await using var iso = VirtualMedia.Open(path, install is null
+            ? scripts().DiscoveryArguments(host.Arguments, machine, token)
+            : scripts().InstallArguments(folder, host, machine, new Claim.Granted(install, token)));
+        await shared.SendAsync(context, iso, path);
     }
 }

@@ -20,24 +20,54 @@ internal sealed class Reports(Store store, Metrics metrics, Action<string> log)
             throw Http.Refusal(StatusCodes.Status410Gone, install.Detail);
         }
 
-        var machine = install?.Machine ?? await store.Machines.FindAsync(context.Token())
-            ?? throw Http.Refusal(StatusCodes.Status401Unauthorized, "this token belongs to no running install or discovery");
+        var machine = install?.Machine ?? await store.Machines.FindAsync(context.Token());
+        var ended = machine is null ? await store.Installs.FindByFirstBootAsync(AccessToken.ForFirstBoot(context.Token())) : null;
+        if (machine is null && ended is null)
+        {
+            throw Unknown();
+        }
+
         using var body = await JsonDocument.ParseAsync(context.Request.Body, cancellationToken: context.RequestAborted);
         var report = body.RootElement;
         var kind = report.Text("event");
-        await ((kind, install) switch
+        await ((kind, install, machine) switch
         {
-            ("inventory", _) => StoreInventoryAsync(machine, report),
-            ("progress", not null) =>
-                store.Installs.ProgressAsync(install, report.Number("step") ?? 0, report.Number("steps") ?? 0, report.Text("summary")),
-            ("log", not null) => store.Logs.AppendAsync(install, report.Text("text", Http.MaxBody) + "\n"),
-            ("result", not null) => EndAsync(install, OutcomeOf(report)),
+            // A result is sent again when its answer was lost.
+            (_, _, null) => kind == "result" && OutcomeOf(report).State == ended!.State ? Task.CompletedTask : throw Unknown(),
+            ("inventory", _, _) => StoreInventoryAsync(machine, report),
+            ("progress", not null, _) => ProgressAsync(install, report),
+            ("log", not null, _) => store.Logs.AppendAsync(install, report.Text("text", Http.MaxBody) + "\n"),
+            ("result", not null, _) => EndAsync(install, OutcomeOf(report)),
+            ("result", null, _) when DiagnosticsOf(report, "error", MostErrors) is [_, ..] errors =>
+                store.Machines.FailDiscoveryAsync(machine, string.Join('\n', errors)),
             // Plans are ours already, and a later installer may send events that we do not know.
             _ => Task.CompletedTask,
         });
         metrics.CountReport(kind is "inventory" or "plan" or "progress" or "log" or "result" ? kind : "other");
         context.Response.StatusCode = StatusCodes.Status204NoContent;
     }
+
+    /// <summary>Takes the event of <c>ks.firstboot=</c>, whose token is in its body.</summary>
+    public async Task TakeFirstBootAsync(HttpContext context)
+    {
+        using var body = await JsonDocument.ParseAsync(context.Request.Body, cancellationToken: context.RequestAborted);
+        var install = await store.Installs.FindByFirstBootAsync(new Secret(body.RootElement.Text("token")));
+        if (install is null || install.State.CanBeCancelled() || install.State == InstallState.Cancelled)
+        {
+            throw Http.Refusal(StatusCodes.Status401Unauthorized, "this token belongs to no system that was installed");
+        }
+
+        if (await store.Rollouts.BootedAsync(install))
+        {
+            metrics.CountReport("booted");
+            log($"{install.Host} has booted its new system");
+        }
+
+        context.Response.StatusCode = StatusCodes.Status204NoContent;
+    }
+
+    private static BadHttpRequestException Unknown() =>
+        Http.Refusal(StatusCodes.Status401Unauthorized, "this token belongs to no running install or discovery");
 
     private static Outcome OutcomeOf(JsonElement result)
     {
@@ -65,15 +95,38 @@ internal sealed class Reports(Store store, Metrics metrics, Action<string> log)
         finding.Number("line") is { } line ? $"{finding.Text("file")}:{line}:" : null,
         finding.Text("code"), finding.Text("message", MaxReason));
 
-    private Task StoreInventoryAsync(MachineIdentity machine, JsonElement report)
+    private async Task ProgressAsync(Install install, JsonElement report)
     {
-        var bytes = report.Field("inventory") is { ValueKind: JsonValueKind.Object } sent ? JsonMarshal.GetRawUtf8Value(sent) : [];
-        var reading = bytes.Length <= MaxInventory
+        var (step, steps, summary) = (report.Number("step") ?? 0, report.Number("steps") ?? 0, report.Text("summary"));
+        await store.Installs.ProgressAsync(install, step, steps, summary);
+        if (step > 0 && (step, summary) != (install.Step, install.Detail))
+        {
+            await store.Logs.AppendAsync(install, $"==> {step}/{steps} {summary}\n");
+        }
+    }
+
+    private async Task StoreInventoryAsync(MachineIdentity machine, JsonElement report)
+    {
+        var reading = ReadInventory(report.Field("inventory"));
+        if (reading.Inventory is null)
+        {
+            var why = Wording.Printable(reading.Diagnostics[^1].Message);
+            await store.Machines.FailDiscoveryAsync(machine, $"its inventory cannot be read: {why[..Math.Min(why.Length, MaxReason)]}");
+            throw new JsonException(why);
+        }
+
+        var host = report.Field("host");
+        var cards = host.Items("macs").Take(MostCards).Select(mac => MachineIdentity.ParseMac(mac.AsText("macs"))).OfType<string>();
+        string Known(string name) => host.Text(name).Replace('\n', ' ').Trim() is var text && !Placeholders.IsSerial(text) ? text : "";
+        await store.Machines.StoreAsync(machine, reading.Inventory, new MachineFacts([.. cards], Known("vendor"), Known("model")));
+    }
+
+    private static InventoryReading ReadInventory(JsonElement sent)
+    {
+        var bytes = sent.ValueKind == JsonValueKind.Object ? JsonMarshal.GetRawUtf8Value(sent) : [];
+        return bytes.Length <= MaxInventory
             ? InventoryJson.Read("inventory", bytes)
-            : throw new JsonException($"the inventory is over {new ByteSize(MaxInventory)}");
-        var cards = report.Field("host").Items("macs").Take(MostCards).Select(mac => MachineIdentity.ParseMac(mac.AsText("macs")));
-        return store.Machines.StoreAsync(
-            machine, reading.Inventory ?? throw new JsonException(reading.Diagnostics[^1].Message), cards.OfType<string>());
+            : new(null, [FleetCodes.OverLimit.At(null, $"the inventory is over {new ByteSize(MaxInventory)}")]);
     }
 
     private async Task EndAsync(Install install, Outcome outcome)

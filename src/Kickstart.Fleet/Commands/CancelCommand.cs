@@ -6,17 +6,22 @@ internal static class CancelCommand
 {
     public static Command Create()
     {
-        var command = new Command("cancel", "Disarm hosts. One that has fetched its file goes on to the end.");
+        var force = new Option<bool>("--force")
+        {
+            Description = "Also give up on installs that have begun, so that their hosts can be armed again. Each counts as a failure.",
+        };
+        var command = new Command("cancel", "Disarm hosts. One that has fetched its file goes on to the end.") { force };
         var hosts = new HostChoice(command);
         command.SetAction(async parsed =>
         {
             var (names, tags, all) = hosts.Read(parsed, acts: true);
             var state = new StateFolder(parsed.Root());
+            var asked = new Cancellation(names, tags, all) { Force = parsed.GetValue(force), By = FleetOptions.User };
             Store? store = null;
             try
             {
-                Report(state, await new Canceller(FolderOf(parsed, state), new PendingCancellations(state))
-                    .CancelAsync(new Cancellation(names, tags, all), async () => store = await parsed.OpenStoreAsync()));
+                Report(state, asked, await new Canceller(FolderOf(parsed, state), new PendingCancellations(state))
+                    .CancelAsync(asked, async () => store = await parsed.OpenStoreAsync()));
             }
             finally
             {
@@ -32,7 +37,7 @@ internal static class CancelCommand
             ? FleetReader.Read(parsed.Root()).Folder
             : FleetReader.Require(parsed.Root());
 
-    private static void Report(StateFolder state, CancelResult result)
+    private static void Report(StateFolder state, Cancellation asked, CancelResult result)
     {
         var problems = new List<string>();
         if (result.DatabaseFailure is { } failure)
@@ -44,15 +49,26 @@ internal static class CancelCommand
             {
                 problems.Add($"a server that does not use {state.Location} has not heard of it; run this command on each such server too");
             }
+
+            if (asked.Force)
+            {
+                problems.Add("no install was given up on, since --force needs the database; run this again once that can be written");
+            }
         }
-        else if (!result.Disarmed.IsEmpty || result.TooLate.IsEmpty)
+        else if (!result.Disarmed.IsEmpty || (result.TooLate.IsEmpty && result.Abandoned.IsEmpty))
         {
             Console.WriteLine(result.Disarmed.IsEmpty ? "None of them was armed." : $"Disarmed: {string.Join(' ', result.Disarmed)}");
         }
 
+        if (!result.Abandoned.IsEmpty)
+        {
+            Console.WriteLine($"Gave up on: {string.Join(' ', result.Abandoned)}. An installer that still runs goes on writing until "
+                + "its machine is restarted.");
+        }
+
         if (!result.TooLate.IsEmpty)
         {
-            problems.Add($"too late for {string.Join(' ', result.TooLate)}: installing already, which only the power switch stops");
+            problems.Add($"too late for {string.Join(' ', result.TooLate)}: installing already; if it hangs, give up on it with --force");
         }
 
         if (result.Unmatched is { } unmatched)

@@ -23,6 +23,32 @@ internal static class FleetOptions
     /// <summary>The connection string of PostgreSQL, when the state is there.</summary>
     public static Secret? Postgres => Environment.GetEnvironmentVariable(DatabaseVariable) is { Length: > 0 } text ? new(text) : null;
 
+    /// <summary>Who runs this command, for a host's history.</summary>
+    public static string User =>
+        Wording.Printable($"{Environment.GetEnvironmentVariable("SUDO_USER") ?? Environment.UserName} (command line)");
+
+    public static bool Confirm(string question)
+    {
+        Console.Error.Write($"{question} Type 'yes': ");
+        return string.Equals(Console.ReadLine()?.Trim(), "yes", StringComparison.OrdinalIgnoreCase);
+    }
+
+    /// <summary>Lets the work clean up after Ctrl-C, and then ends the command with that consequence.</summary>
+    public static async Task<T> UntilInterruptedAsync<T>(string consequence, Func<CancellationToken, Task<T>> work)
+    {
+        using var stop = new Executor.Interruption();
+        try
+        {
+            var result = await work(stop.Token);
+            stop.Token.ThrowIfCancellationRequested();
+            return result;
+        }
+        catch (OperationCanceledException)
+        {
+            throw new FleetException($"interrupted, so {consequence}");
+        }
+    }
+
     public static async Task<Store> OpenStoreAsync(this ParseResult parsed)
     {
         var state = new StateFolder(parsed.Root());

@@ -17,6 +17,8 @@ internal static class ServeCommand
     private static readonly Option<string> Listen =
         Text("--listen", "ADDRESS:PORT", $"Where hosts reach us. [default: the interface's address, else loopback, port {HostPort}]");
     private static readonly Option<string> Url = Text("--url", "URL", "What hosts call us, when that is a name or a load balancer.");
+    private static readonly Option<string> Mirror =
+        Text("--mirror", "URL", "A cache or a CDN in front of this server, from which hosts fetch their kernel and initramfs.");
     private static readonly Option<string> Operator =
         Text("--operator", "ADDRESS:PORT", $"Where the page, API and metrics are. [default: 127.0.0.1:{OperatorPort}]");
     private static readonly Option<string> Certificate =
@@ -32,7 +34,7 @@ internal static class ServeCommand
         var command = new Command(
             "serve", "Run the server. Without --interface it answers HTTP only, and your own DHCP server points at it.")
         {
-            Interface, Range, Listen, Url, Operator, Certificate, Key, HttpsPort, Ipxe,
+            Interface, Range, Listen, Url, Mirror, Operator, Certificate, Key, HttpsPort, Ipxe,
         };
         command.SetAction(ServeAsync);
         return command;
@@ -73,7 +75,7 @@ internal static class ServeCommand
     {
         var hosts = Address(parsed, Listen) ?? new IPEndPoint(network?.Address ?? IPAddress.Loopback, HostPort);
         var certificates = Certificates(parsed);
-        var url = parsed.GetValue(Url) is { } text ? ParseUrl(text) : null;
+        var url = ParseUrl(parsed, Url);
         if (url is null && (hosts.Address.Equals(IPAddress.Any) || hosts.Address.Equals(IPAddress.IPv6Any)))
         {
             throw new UsageException($"hosts cannot reach {hosts.Address}; listen on one address, or say what they call us with --url");
@@ -81,14 +83,16 @@ internal static class ServeCommand
 
         var operators = Address(parsed, Operator) ?? new IPEndPoint(IPAddress.Loopback, OperatorPort);
         var secure = parsed.GetValue(HttpsPort) is { } port ? new Listener(new IPEndPoint(hosts.Address, port), certificates) : null;
-        return new ServerAddresses(new Listener(hosts), new Listener(operators, certificates), secure, url);
+        return new ServerAddresses(new Listener(hosts), new Listener(operators, certificates), secure, url) { Mirror = ParseUrl(parsed, Mirror) };
     }
 
-    private static Uri ParseUrl(string text) =>
-        Uri.TryCreate(text.TrimEnd('/') + "/", UriKind.Absolute, out var url)
-            && url is { Scheme: "http" or "https", UserInfo: "", Query: "" }
-            ? url
-            : throw new UsageException("--url takes an address such as http://boot.example.com:8080");
+    private static Uri? ParseUrl(ParseResult parsed, Option<string> option) => parsed.GetValue(option) switch
+    {
+        null => null,
+        var text when Uri.TryCreate(text.TrimEnd('/') + "/", UriKind.Absolute, out var url)
+            && url is { Scheme: "http" or "https", UserInfo: "", Query: "", Fragment: "" } => url,
+        _ => throw new UsageException($"{option.Name} takes an address such as http://boot.example.com:8080"),
+    };
 
     private static X509Certificate2Collection? Certificates(ParseResult parsed)
     {

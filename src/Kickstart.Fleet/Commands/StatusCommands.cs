@@ -23,23 +23,6 @@ internal static class StatusCommands
         return command;
     }
 
-    public static Command Logs()
-    {
-        var name = new Argument<string>("HOST") { Description = "A host by name." };
-        var command = new Command("logs", "Print what a host sent during its running install, or else the last that ran.") { name };
-        command.SetAction(async parsed =>
-        {
-            var folder = FleetReader.Require(parsed.Root());
-            var host = folder.Select([parsed.GetRequiredValue(name)], [], all: false).Single();
-            await using var store = await parsed.OpenStoreAsync();
-            var install = (await store.HistoryAsync(folder, host)).Logged;
-            Console.Write(install is not null && await store.Logs.ReadAsync(install) is { Length: > 0 } text
-                ? text
-                : throw new FleetException($"{host.Name} has sent no log"));
-        });
-        return command;
-    }
-
     public static Command Forget()
     {
         var names = new Argument<string[]>("HOST-OR-MAC") { Description = "Hosts by name or address.", Arity = ArgumentArity.OneOrMore };
@@ -75,12 +58,15 @@ internal static class StatusCommands
     {
         var hosts = Table(["HOST", "PROFILE", "STATE", "SINCE", "DETAIL"], status.Hosts.Select(host => (string[])
         [
-            host.Name, host.Profile, host.State, host.Updated?.ToString("u") ?? "",
+            host.Name, host.Profile, host.Phase, host.Updated?.ToString("u") ?? "",
             Wording.Join(" ", host.State == "installing" && host.Steps > 0 ? $"{host.Step}/{host.Steps}" : null,
                 DetailOf(host).Trim().Replace('\n', ' ')),
         ]));
-        var unknown = Table(["UNKNOWN MACHINE", "SERIAL", "UUID", "SEEN", "INVENTORY"], status.Unknown.Select(machine => (string[])
-            [machine.Mac, machine.Serial ?? "", machine.Uuid ?? "", machine.Seen.ToString("u"), machine.Inventoried ? "stored" : "none"]));
+        var unknown = Table(["UNKNOWN MACHINE", "MODEL", "SERIAL", "UUID", "SEEN", "INVENTORY"], status.Unknown.Select(machine => (string[])
+        [
+            machine.Mac, Wording.Join(" ", machine.Vendor, machine.Model), machine.Serial ?? "", machine.Uuid ?? "",
+            machine.Seen.ToString("u"), Wording.Join(": ", machine.Discovery, machine.Failure?.Replace('\n', ' ')),
+        ]));
         return status.Unknown.IsEmpty ? hosts : $"{hosts}\n\n{unknown}";
     }
 
@@ -91,7 +77,7 @@ internal static class StatusCommands
     private static string Describe(string detail, ImmutableArray<string> warnings) =>
         string.Join(' ', warnings.Select(warning => $"warning: {warning}").Prepend(detail.Trim())).Trim();
 
-    private static string Table(string[] titles, IEnumerable<string[]> body)
+    public static string Table(string[] titles, IEnumerable<string[]> body)
     {
         string[][] rows = [titles, .. body];
         var widths = titles.Select((_, column) => rows.Max(row => row[column].Length)).ToArray();

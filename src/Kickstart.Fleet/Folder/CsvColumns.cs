@@ -2,13 +2,16 @@ using System.Text.RegularExpressions;
 
 namespace Kickstart.Fleet.Folder;
 
-/// <summary>A column of <c>hosts.csv</c>: a key of a host, or a variable, or neither when its title cannot be made a name.</summary>
+/// <summary>A column of <c>hosts.csv</c>: a key of a host, a variable or both, or neither when its title cannot be made a name.</summary>
 internal sealed record CsvColumn(string Title, string? Key = null, string? Variable = null);
 
 /// <summary>Gives the titles of <c>hosts.csv</c> their meaning: "MAC Address" is <c>mac</c>, and "RAM (GB)" is <c>ram_gb</c>.</summary>
 internal static partial class CsvColumns
 {
     public static readonly string[] Identifying = ["mac", "serial", "uuid"];
+
+    // Many a spreadsheet has a column "IPMI" that is only a note, or that a kickstart file reads.
+    private static readonly string[] AlsoVariables = ["ipmi", "ipmi-user"];
 
     private const string Accented = "àáâãäåāăąçćčďđèéêëēėęěğìíîïīıłñńňòóôõöøōőřśşšţťùúûüūůűýÿźżž";
     private const string Unaccented = "aaaaaaaaacccddeeeeeeeegiiiiiilnnnoooooooorsssttuuuuuuuyyzzz";
@@ -62,6 +65,9 @@ internal static partial class CsvColumns
         return columns;
     }
 
+    /// <summary>Whether a column of that title gives the variable of that very name, and nothing else.</summary>
+    public static bool IsOnlyVariable(string title) => IsPlain(title) && Words(title) == title && KeyOf(title) is null;
+
     private static bool IsPlain(string title) => HostReader.IsVariableName(Words(title));
 
     private static string Words(string title) =>
@@ -74,7 +80,7 @@ internal static partial class CsvColumns
     {
         if (IsPlain(title))
         {
-            return KeyOf(title) is { } key ? new(title, Key: key) : new(title, Variable: Words(title));
+            return new(title, KeyOf(title), KeyOf(title) is { } key && !AlsoVariables.Contains(key) ? null : Words(title));
         }
 
         var latin = string.Concat(title.ToLowerInvariant().Replace("ß", "ss").Replace("æ", "ae").Replace("œ", "oe")

@@ -7,13 +7,16 @@ internal static class FleetCheck
 
     /// <summary>Reads every file that a host needs, so that <see cref="FleetFolder.Files"/> holds them from then on.</summary>
     public static IEnumerable<Diagnostic> Of(FleetFolder folder) => folder.Profiles.SelectMany(profile => BootFiles(folder, profile))
-        .Concat(folder.Hosts.SelectMany(host => Source(folder, host).Concat(Password(folder, host))))
+        .Concat(folder.Hosts.SelectMany(host => Source(folder, host).Concat(ControllerFiles(folder, host))))
         .Concat(folder.Hosts.DistinctBy(host => host.InventoryFile).SelectMany(host => Inventory(folder, host)))
         .DistinctBy(finding => (finding.Code, finding.Span, finding.Message));
 
     /// <summary>The errors that keep a host with a known plan from being restarted, booted or given its file.</summary>
     public static IEnumerable<Diagnostic> Obstacles(FleetFolder folder, Host host) =>
-        BootFiles(folder, host.Profile).Concat(Source(folder, host)).Concat(Password(folder, host)).Errors();
+        BootFiles(folder, host.Profile).Concat(Source(folder, host)).Concat(ControllerFiles(folder, host)).Errors();
+
+    /// <summary>The errors that a fleet would be rid of without this host.</summary>
+    public static IEnumerable<Diagnostic> OwnMistakes(FleetFolder folder, Host host) => Source(folder, host).Errors();
 
     public static IEnumerable<Diagnostic> Errors(this IEnumerable<Diagnostic> findings) =>
         findings.Where(finding => finding.Severity == Severity.Error);
@@ -29,8 +32,11 @@ internal static class FleetCheck
                 ? "correct the path"
                 : $"run: {ShellWords.Join("kickstart", "image", "build", "-o", profile.Initramfs, "--copy-kernel", profile.Kernel)}");
 
-    public static IEnumerable<Diagnostic> Password(FleetFolder folder, Host host) =>
-        Reading(folder, host, host.Redfish?.PasswordFile, _ => []);
+    public static IEnumerable<Diagnostic> ControllerFiles(FleetFolder folder, Host host) =>
+        Reading(folder, host, host.Controller?.PasswordFile, _ => []).Concat(host.Controller?.Media is { } iso && !folder.Files.Exists(iso)
+            ? [FleetCodes.Unreadable.At(null, $"redfish-media names {iso}, which is missing",
+                $"run: {ShellWords.Join("kickstart", "image", "build", "-o", iso)}")]
+            : []);
 
     private static ImmutableArray<Diagnostic> Source(FleetFolder folder, Host host) => folder.Files.Exists(host.Profile.Kickstart!)
         ? Reading(folder, host, host.Profile.Kickstart, _ => HostSource.Read(folder, host).Diagnostics)

@@ -5,8 +5,19 @@ internal sealed record Profile(string Name, string Kernel, string Initramfs, str
     ImmutableArray<string> Arguments, SourceSpan Source);
 
 /// <summary>A management controller, and the file that holds its password.</summary>
+/// <param name="Address">Its scheme is http or https for Redfish, and ipmi for IPMI.</param>
 /// <param name="Fingerprint">The SHA-256 of a certificate to trust, since most controllers sign their own.</param>
-internal sealed record Controller(Uri Address, string User, string PasswordFile, string? Fingerprint);
+internal sealed record Controller(Uri Address, string User, string PasswordFile, string? Fingerprint)
+{
+    public bool IsIpmi => Address.Scheme == "ipmi";
+
+    public string Protocol => IsIpmi ? "IPMI" : "Redfish";
+
+    /// <summary>The ISO file that it boots the installer from, in place of PXE.</summary>
+    public string? Media { get; init; }
+
+    public Secret PasswordIn(FleetFolder folder) => new(TextFile.Decode(folder.Files.Read(PasswordFile)).TrimEnd('\r', '\n'));
+}
 
 /// <summary>A machine that the operator has named.</summary>
 internal sealed record Host(string Name, Profile Profile, SourceSpan Source)
@@ -25,7 +36,10 @@ internal sealed record Host(string Name, Profile Profile, SourceSpan Source)
     /// <summary>An inventory to plan from until the machine sends its own.</summary>
     public string? InventoryFile { get; init; }
 
-    public Controller? Redfish { get; init; }
+    public Controller? Controller { get; init; }
+
+    /// <summary>The installer's kernel arguments: the profile's, and then its own.</summary>
+    public ImmutableArray<string> Arguments { get; init; } = [];
 
     public IEnumerable<string> Keys =>
         Macs.SelectMany(mac => MachineIdentity.KeysOf(mac, null, null)).Concat(MachineIdentity.KeysOf(null, Serial, Uuid));

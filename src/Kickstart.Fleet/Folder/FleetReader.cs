@@ -52,6 +52,9 @@ internal static partial class FleetReader
         }
     }
 
+    public static IEnumerable<string> ReadArguments(Fields fields, string key) =>
+        fields.List(key).Select(word => ReadArgument(fields, word)).OfType<string>();
+
     private static string PathTo(string root, string file) => Path.Join(root == "." ? null : root, file);
 
     private static FleetFolder? Assemble(string root, FolderFiles files, FleetYaml yaml, Findings findings)
@@ -84,10 +87,9 @@ internal static partial class FleetReader
         HostReader.Name(fields, name);
         HostReader.CheckVariables(fields);
         string PathOf(string key) => Path.Combine(root, fields.Required(key, "this profile")?.Text ?? "");
-        var arguments = fields.List("arguments").Select(word => ReadArgument(fields, word));
         return new Profile(name.Text, PathOf("kernel"), PathOf("initramfs"),
             fields.Optional("kickstart") is null ? null : PathOf("kickstart"),
-            [.. arguments.OfType<string>()], fields.Span);
+            [.. ReadArguments(fields, "arguments")], fields.Span);
     }
 
     private static string? ReadArgument(Fields fields, Value word) => word.Text switch
@@ -111,12 +113,12 @@ internal static partial class FleetReader
     private static IEnumerable<string> UniqueKeys(Host host)
     {
         var keys = host.Keys.Prepend($"name {host.Name.ToLowerInvariant()}");
-        return host.Redfish is null ? keys : keys.Append($"Redfish address {host.Redfish.Address.AbsoluteUri.TrimEnd('/')}");
+        return host.Controller is { } bmc ? keys.Append($"{bmc.Protocol} address {bmc.Address.AbsoluteUri.TrimEnd('/')}") : keys;
     }
 
     [GeneratedRegex(@"\A[A-Za-z0-9_][A-Za-z0-9_.,:/=+@%\[\]-]*\z")]
     private static partial Regex PlainArgument();
 
-    [GeneratedRegex(@"\A(ksfile|inst\.ks|ks\.(expect|report|vars|discover|seed|var\.[^=]*)|initrd|BOOTIF)(=|\z)")]
+    [GeneratedRegex(@"\A(ksfile|inst\.ks|ks\.(expect|report|firstboot|vars|discover|seed|var\.[^=]*)|initrd|BOOTIF)(=|\z)")]
     private static partial Regex OwnArgument();
 }

@@ -7,7 +7,7 @@ namespace Kickstart.Fleet.Folder;
 /// <summary>The shape of <c>fleet.yaml</c>. Every value is text, so that a serial such as 0123 or 1e5 stays as written.</summary>
 internal sealed class FleetYaml(string file, Findings findings)
 {
-    private static readonly string[] TopKeys = ["discovery", "variables", "profiles", "hosts", .. HostReader.RedfishKeys];
+    private static readonly string[] TopKeys = ["discovery", "variables", "profiles", "hosts", .. ControllerReader.SharedKeys];
     private static readonly string[] ProfileKeys = ["kernel", "initramfs", "kickstart", "arguments", "variables"];
 
     public Fields Top { get; private set; } = new(new SourceSpan(file, 1, 1, 1), findings);

@@ -12,6 +12,10 @@ internal sealed class FolderFiles
 
     public int Count => stamps.Count;
 
+    /// <summary>Differs between two readings if a file was changed between them.</summary>
+    public string Revision => Convert.ToHexStringLower(System.IO.Hashing.XxHash64.Hash(System.Text.Encoding.UTF8.GetBytes(
+        string.Join('\n', stamps.Select(file => $"{file.Key} {file.Value}").Order(StringComparer.Ordinal)))));
+
     /// <summary>Whether any file that was asked for has been changed, made or removed since.</summary>
     public bool HaveChanged => stamps.Any(file => StampOf(file.Key) != file.Value);
 
@@ -32,7 +36,8 @@ internal sealed class FolderFiles
         return TextFile.Read(path);
     }
 
-    private static string StampOf(string path)
+    /// <summary>A file's time and length.</summary>
+    public static string StampOf(string path)
     {
         if (!File.Exists(path))
         {

@@ -7,9 +7,8 @@ namespace Kickstart.Fleet.Folder;
 internal sealed partial class HostReader(
     string root, Fields fleet, IReadOnlyDictionary<string, (Profile Profile, Fields Fields)> profiles, Findings findings)
 {
-    public static readonly string[] RedfishKeys = ["redfish-user", "redfish-password-file"];
     public static readonly string[] Keys =
-        ["mac", "serial", "uuid", "profile", "tags", "inventory", "redfish", .. RedfishKeys, "redfish-fingerprint"];
+        ["mac", "serial", "uuid", "profile", "tags", "inventory", "installer-arguments", .. ControllerReader.Keys];
 
     private const int ProfilesShown = 50;
 
@@ -69,7 +68,8 @@ internal sealed partial class HostReader(
             Tags = [.. fields.List("tags", ',', ';').Select(tag => Name(fields, tag)).OfType<string>()],
             Variables = variables,
             InventoryFile = fields.Optional("inventory") is { } inventory ? Path.Combine(root, inventory.Text) : null,
-            Redfish = fields.Optional("redfish") is { } address ? ControllerOf(fields, address) : null,
+            Controller = new ControllerReader(root, fleet, fields).Read(),
+            Arguments = profile.Arguments.AddRange(FleetReader.ReadArguments(fields, "installer-arguments")),
         };
     }
 
@@ -141,31 +141,6 @@ internal sealed partial class HostReader(
                 ? $"add one with a 'kickstart' under 'profiles' in {FleetReader.MainFile}"
                 : $"the profiles are: {Wording.Printable(string.Join(", ", installing.Take(ProfilesShown)))}"));
         return null;
-    }
-
-    private Controller? ControllerOf(Fields fields, Value address)
-    {
-        // The address is not quoted back: it may hold a password.
-        var text = address.Text.Contains("://", StringComparison.Ordinal) ? address.Text : $"https://{address.Text}";
-        if (!Uri.TryCreate(text, UriKind.Absolute, out var url)
-            || url.Scheme is not ("http" or "https") || url.UserInfo.Length > 0)
-        {
-            fields.Reject(address, "this is not a Redfish address",
-                "write it as https://bmc1.example.com, and put the password in the redfish-password-file");
-            return null;
-        }
-
-        var pinned = fields.Optional("redfish-fingerprint");
-        var fingerprint = pinned?.Text.Replace(":", "", StringComparison.Ordinal);
-        if (pinned is not null && (fingerprint!.Length != 64 || !fingerprint.All(char.IsAsciiHexDigit)))
-        {
-            fields.Reject(pinned, "this is not a SHA-256 fingerprint", "give the 64 hexadecimal digits");
-        }
-
-        Value? Setting(string key) => fields.Optional(key) ?? fleet.Optional(key) ?? fields.Required(key, "a host with a Redfish address");
-        return (Setting("redfish-user"), Setting("redfish-password-file")) is ({ } user, { } file)
-            ? new Controller(url, user.Text, Path.Combine(root, file.Text), fingerprint)
-            : null;
     }
 
     [GeneratedRegex(@"\A[A-Za-z0-9][A-Za-z0-9._-]{0,252}\z")]

@@ -24,7 +24,7 @@ internal sealed record HostSource(
         var document = parsed.Document;
 
         var texts = document.NamedVariables.Keys.SelectMany(variable => (string[])[variable, host.Variables[variable]])
-            .Concat(host.Profile.Arguments).Concat(host.Keys).Concat(files.Keys).Append(host.Redfish?.Address.AbsoluteUri ?? "");
+            .Concat(host.Arguments).Concat(host.Keys).Concat(files.Keys).Append(host.Controller?.Address.AbsoluteUri ?? "");
         var hashes = texts.Select(Encoding.UTF8.GetBytes).Concat(files.Values).SelectMany(part => SHA256.HashData(part));
         var digest = Convert.ToHexStringLower(SHA256.HashData(hashes.ToArray()));
 

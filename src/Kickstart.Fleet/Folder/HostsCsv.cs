@@ -13,14 +13,8 @@ internal static partial class HostsCsv
     public static List<(Value Name, Fields Fields)> Read(string file, string text, Findings findings)
     {
         FleetLimits.CheckLines(file, text, FleetLimits.Rows);
-        var lines = text.TrimEnd('\r', '\n', ' ').ReplaceLineEndings("\n").Split('\n', HeaderWithin + 1);
-        var headers = from line in Enumerable.Range(0, Math.Min(lines.Length, HeaderWithin))
-                      let following = lines[line..].TakeWhile(next => next.Length <= FleetLimits.RowLength)
-                      let row = FirstRow().Match(string.Join('\n', following)).Value
-                      from separator in ",;\t|"
-                      where CsvColumns.IsHeader(row.Split(separator))
-                      select (line, (char?)separator);
-        if (headers.FirstOrDefault() is not (var start, { } delimiter))
+        var lines = LinesOf(text);
+        if (FindHeader(text) is not var (start, delimiter, _))
         {
             if (!string.IsNullOrWhiteSpace(text))
             {
@@ -45,10 +39,25 @@ internal static partial class HostsCsv
         return [.. hosts.Where(host => host.Name is not null).Select(host => (host.Name!, host.Fields))];
     }
 
+    /// <summary>The row that names the columns: the index of its first line, its separator, and its text with LF between lines.</summary>
+    public static (int Line, char Separator, string Text)? FindHeader(string text)
+    {
+        var lines = LinesOf(text);
+        var headers = from line in Enumerable.Range(0, Math.Min(lines.Length, HeaderWithin))
+                      let following = lines[line..].TakeWhile(next => next.Length <= FleetLimits.RowLength)
+                      let row = FirstRow().Match(string.Join('\n', following)).Value
+                      from separator in ",;\t|"
+                      where CsvColumns.IsHeader(row.Split(separator))
+                      select ((int, char, string)?)(line, separator, row);
+        return headers.FirstOrDefault();
+    }
+
+    private static string[] LinesOf(string text) => text.TrimEnd('\r', '\n', ' ').ReplaceLineEndings("\n").Split('\n', HeaderWithin + 1);
+
     // "#1041" in a column of asset numbers is a value. No name, address or other key of a host starts with '#'.
     private static bool IsComment(CsvColumn[] columns, CsvRow row) => CellsOf(columns, row, "name", "mac").Any(cell => cell is ['#', ..])
         || (row.Cells[0] is ['#', ..] first
-            && (columns[0].Key is not null || first is not [_, not ('#' or ' ' or '\t'), ..] || !NamesHost(columns, row)));
+            && (columns[0] is { Key: not null, Variable: null } || first is not [_, not ('#' or ' ' or '\t'), ..] || !NamesHost(columns, row)));
 
     private static bool NamesHost(CsvColumn[] columns, CsvRow row) =>
         CellsOf(columns, row, "name").Any(name => HostReader.IsName(name.TrimStart('#', ' ')))
@@ -90,11 +99,17 @@ internal static partial class HostsCsv
                     fields.Reject(value, $"column {index + 1} has a value but no title",
                         "give it a title, or quote a cell that holds the separator");
                     break;
-                case { Key: { } key }:
-                    fields.Values[key] = [value];
-                    break;
-                case { Variable: { } variable }:
-                    fields.Variables.Add((value with { Text = variable }, value.Text));
+                case var (_, key, variable):
+                    if (key is not null)
+                    {
+                        fields.Values[key] = [value];
+                    }
+
+                    if (variable is not null)
+                    {
+                        fields.Variables.Add((value with { Text = variable }, value.Text));
+                    }
+
                     break;
             }
         }

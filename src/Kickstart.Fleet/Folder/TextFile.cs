@@ -32,11 +32,15 @@ internal static class TextFile
     public static string Read(string path) => Decode(ReadBytes(path));
 
     /// <summary>UTF-8, UTF-16 with a BOM, or the Windows code page that spreadsheets still save.</summary>
-    public static string Decode(byte[] bytes)
+    public static string Decode(byte[] bytes) => Decode(bytes, out _);
+
+    public static string Decode(byte[] bytes, out Encoding found)
     {
         // Libraries that guess from the letters misread short files, even in UTF-8.
         var encoding = System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
         using var reader = new StreamReader(new MemoryStream(bytes), encoding, detectEncodingFromByteOrderMarks: true);
-        return reader.ReadToEnd();
+        var text = reader.ReadToEnd();
+        found = reader.CurrentEncoding;
+        return text;
     }
 }

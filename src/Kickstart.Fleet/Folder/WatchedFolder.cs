@@ -5,7 +5,18 @@ namespace Kickstart.Fleet.Folder;
 /// <summary>The fleet folder that a server works from.</summary>
 /// <param name="Problem">The mistakes in the folder as it is on the disk.</param>
 /// <param name="IsBehind">Whether <paramref name="Folder"/> is the last good state, and not what is on the disk.</param>
-internal sealed record FolderState(FleetFolder Folder, string? Problem, bool IsBehind);
+internal sealed record FolderState(FleetFolder Folder, string? Problem, bool IsBehind)
+{
+    /// <summary>The errors that <see cref="Problem"/> describes.</summary>
+    public ImmutableArray<Diagnostic> Mistakes { get; init; } = [];
+
+    /// <summary>Changes with each edit, whether or not that has taken effect.</summary>
+    public string Revision { get; init; } = "";
+
+    /// <summary>The folder as it is on the disk, for what must not go by an earlier state.</summary>
+    /// <param name="otherwise">How the refusal begins.</param>
+    public FleetFolder Current(string otherwise) => IsBehind ? throw new FleetException($"{otherwise}: {Problem}") : Folder;
+}
 
 /// <summary>
 /// The fleet folder as it is now. An edit takes effect at the next request, unless it adds a mistake that <c>check</c> would find.
@@ -66,7 +77,7 @@ internal sealed class WatchedFolder
 
         var problem = $"the latest edit is not in effect, because {FleetCheck.Describe(mistakes)}";
         log(problem);
-        return new(state.Folder, problem, IsBehind: true);
+        return new(state.Folder, problem, IsBehind: true) { Mistakes = [.. mistakes], Revision = watched.Revision };
     }
 
     private FolderState Accept(FleetFolder folder, Diagnostic[] mistakes)
@@ -78,6 +89,6 @@ internal sealed class WatchedFolder
             log(problem);
         }
 
-        return new(folder, problem, IsBehind: false);
+        return new(folder, problem, IsBehind: false) { Mistakes = [.. mistakes], Revision = watched.Revision };
     }
 }

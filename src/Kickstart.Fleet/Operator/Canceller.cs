@@ -6,7 +6,11 @@ namespace Kickstart.Fleet.Operator;
 /// <param name="Unmatched">Why some of the names or tags chose nothing. The others were cancelled all the same.</param>
 /// <param name="DatabaseFailure">Why the cancellation is only pending. Nothing else is known then.</param>
 internal sealed record CancelResult(
-    ImmutableArray<string> Disarmed, ImmutableArray<string> TooLate, string? Unmatched = null, string? DatabaseFailure = null);
+    ImmutableArray<string> Disarmed, ImmutableArray<string> TooLate, string? Unmatched = null, string? DatabaseFailure = null)
+{
+    /// <summary>The hosts that had their file, and were given up on by force.</summary>
+    public ImmutableArray<string> Abandoned { get; init; } = [];
+}
 
 /// <summary>Cancels installs whatever else is wrong: a row that is gone, a mistake in the folder, a database that takes no write.</summary>
 /// <param name="folder">Null when it has mistakes.</param>
@@ -18,7 +22,7 @@ internal sealed class Canceller(FleetFolder? folder, PendingCancellations pendin
     public async Task<CancelResult> CancelAsync(Cancellation asked, Func<Task<Store>> open)
     {
         var tagged = Hosts.Where(host => host.Tags.Any(asked.Tags.Contains)).Select(host => host.Name);
-        var cancellation = new Cancellation(asked.Hosts.Concat(tagged), asked.Tags, asked.All);
+        var cancellation = new Cancellation(asked.Hosts.Concat(tagged), asked.Tags, asked.All) { Force = asked.Force, By = asked.By };
         Install[]? latest = null;
         try
         {
@@ -26,7 +30,8 @@ internal sealed class Canceller(FleetFolder? folder, PendingCancellations pendin
             latest = [.. (await store.Installs.HistoriesAsync()).Values.Select(history => history.Latest!)];
             var covered = (await store.Rollouts.CancelAsync(cancellation))
                 .ToLookup(install => install.State.CanBeCancelled(), install => install.Host);
-            return new([.. covered[true]], [.. covered[false]], Unmatched(asked, latest));
+            var result = new CancelResult([.. covered[true]], [.. covered[false]], Unmatched(asked, latest));
+            return asked.Force ? result with { TooLate = [], Abandoned = result.TooLate } : result;
         }
         catch (Exception failure) when (failure is DbException or TimeoutException or IOException)
         {

@@ -14,6 +14,9 @@ internal sealed record HostPlan(Host Host, Plan Plan, HostSource? Source = null)
     /// <summary>The file that gave its disks, as the fleet folder names it; null when the machine sent them.</summary>
     public string? InventoryFile { get; init; }
 
+    /// <summary>The like host that was planned in its stead. Its own plan then has its id and its devices, and that host's steps.</summary>
+    public HostPlan? Pattern { get; init; }
+
     /// <summary>Which machine the plan is for, and where the facts about its disks come from.</summary>
     public string Origin => Wording.Printable(Wording.Join(", ",
         Machine?.Identity.ToString() ?? $"not seen yet ({string.Join(", ", Host.Keys)})",
@@ -25,21 +28,42 @@ internal sealed record HostPlan(Host Host, Plan Plan, HostSource? Source = null)
     public string RefusalText => string.Join('\n', Refusals.Select(refusal => refusal.Render()));
 
     /// <summary>Equal for hosts whose previews differ only in serials and UUIDs.</summary>
-    public string Layout => string.Join('\n', Plan.Devices.Select(Shape).Prepend($"{Host.Profile.Name} {Plan.Os?.Sha256}")
+    public string Layout => string.Join('\n', Plan.Devices.Select(Shape)
+        .Prepend($"{Host.Profile.Name} {Plan.Machine.Arch} {Plan.Machine.Firmware} {Plan.Os?.Sha256}")
         .Concat(Losses.Of(Plan).Select(loss => (loss.Name, loss.Size.Bytes, loss.Held, loss.Former).ToString())));
 
     public static async Task<HostPlan> OfAsync(FleetFolder folder, Host host, Machines machines)
     {
         var matching = await machines.OfAsync(folder, host);
+        var stored = matching.Machine is { Inventoried: not null } machine ? await machines.InventoryAsync(machine.Identity.Mac) : null;
+        return Read(folder, host, matching, stored).Planned();
+    }
+
+    /// <summary>Reads a host's file and its inventory. Unless that fails, the result has its <see cref="Source"/>, and no devices yet.</summary>
+    /// <param name="stored">The inventory that its machine sent.</param>
+    public static HostPlan Read(FleetFolder folder, Host host, HostMachines matching, string? stored)
+    {
         if (matching.Conflict is { } conflict)
         {
             return Refused(host, [FleetCodes.Conflict.At(host.Source, $"'{host.Name}' is in conflict: {conflict}")]);
         }
 
-        var stored = matching.Machine is { Inventoried: not null } machine ? await machines.InventoryAsync(machine.Identity.Mac) : null;
         var file = stored is null && host.InventoryFile is not null ? Path.GetRelativePath(folder.Root, host.InventoryFile) : null;
-        return Of(folder, host, stored) with { Machine = matching.Machine, InventoryFile = file };
+        return Read(folder, host, stored) with { Machine = matching.Machine, InventoryFile = file };
     }
+
+    public static InventoryReading InventoryOf(FleetFolder folder, Host? host, string? stored) => (stored, host?.InventoryFile) switch
+    {
+        ({ } json, _) => InventoryJson.Read("the stored inventory", Encoding.UTF8.GetBytes(json)),
+        (_, { } file) => InventoryJson.Read(file, folder.Files.Read(file)),
+        _ => new(null, [FleetCodes.NoInventory.At(null, "its disks are not known",
+            "turn discovery on and boot it from the network, or give it an 'inventory' file")]),
+    };
+
+    /// <summary>Plans a host that has only been read.</summary>
+    public HostPlan Planned() => Source is not null && Planning.Plan(Source.Document, Plan.Machine, seed: 0) is var plan
+        ? this with { Plan = plan with { Diagnostics = [.. Plan.Diagnostics, .. plan.Diagnostics] } }
+        : this;
 
     /// <summary>Whether the server would give the install these files, and the installer would accept this plan for its id.</summary>
     public bool IsArmedAs(Install install) =>
@@ -52,28 +76,16 @@ internal sealed record HostPlan(Host Host, Plan Plan, HostSource? Source = null)
     private static HostPlan Refused(Host host, IEnumerable<Diagnostic> why) =>
         new(host, new Plan(new Inventory([])) { Diagnostics = [.. why] });
 
-    private static InventoryReading InventoryOf(FleetFolder folder, Host host, string? stored) => (stored, host.InventoryFile) switch
-    {
-        ({ } json, _) => InventoryJson.Read("the stored inventory", Encoding.UTF8.GetBytes(json)),
-        (_, { } file) => InventoryJson.Read(file, folder.Files.Read(file)),
-        _ => new(null, [FleetCodes.NoInventory.At(null, "its disks are not known",
-            "turn discovery on and boot it from the network, or give it an 'inventory' file")]),
-    };
-
-    private static HostPlan Of(FleetFolder folder, Host host, string? stored)
+    private static HostPlan Read(FleetFolder folder, Host host, string? stored)
     {
         try
         {
             var source = HostSource.Read(folder, host);
             var reading = InventoryOf(folder, host, stored);
             var findings = source.Diagnostics.AddRange(reading.Diagnostics);
-            if (reading.Inventory is null || findings.Errors().Any())
-            {
-                return Refused(host, findings);
-            }
-
-            var plan = Planning.Plan(source.Document, reading.Inventory, seed: 0);
-            return new HostPlan(host, plan with { Diagnostics = [.. findings, .. plan.Diagnostics] }, source);
+            return reading.Inventory is null || findings.Errors().Any()
+                ? Refused(host, findings)
+                : new HostPlan(host, new Plan(reading.Inventory) { Diagnostics = findings }, source);
         }
         catch (FleetException failure)
         {

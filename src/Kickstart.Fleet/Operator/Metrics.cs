@@ -8,6 +8,9 @@ internal sealed class Metrics
 {
     private readonly ConcurrentDictionary<string, long> boots = [];
     private readonly ConcurrentDictionary<string, long> reports = [];
+    private long fileBytes;
+
+    public void CountFileBytes(long bytes) => Interlocked.Add(ref fileBytes, bytes);
 
     public void CountBoot(string answer) => boots.AddOrUpdate(answer, 1, (_, count) => count + 1);
 
@@ -18,6 +21,8 @@ internal sealed class Metrics
         var text = new StringBuilder();
         Family("hosts", "gauge", "Hosts by the state of their latest install.",
             FleetStatus.States.Select(state => ($"{{state=\"{state}\"}}", status.Hosts.LongCount(host => host.State == state))));
+        Family("booted_hosts", "gauge", "Hosts that are done, and whose new system has reported its first boot.",
+            [("", status.Hosts.Count(host => host.Phase == "booted"))]);
         Family("unknown_machines", "gauge", "Machines that booted and that no host names.", [("", status.Unknown.Length)]);
         Family("folder_valid", "gauge", "Whether the fleet folder is free of mistakes.",
             [("", status.Problem is null ? 1 : 0)]);
@@ -25,6 +30,8 @@ internal sealed class Metrics
             boots.Select(count => ($"{{answer=\"{count.Key}\"}}", count.Value)));
         Family("reports_total", "counter", "Events taken from installers.",
             reports.Select(count => ($"{{event=\"{count.Key}\"}}", count.Value)));
+        Family("file_bytes_total", "counter", "Bytes of kernels, initramfs images, payloads and virtual media that were asked for.",
+            [("", Interlocked.Read(ref fileBytes))]);
         Family("resident_bytes", "gauge", "This server's memory.", [("", Environment.WorkingSet)]);
         return text.ToString();
 

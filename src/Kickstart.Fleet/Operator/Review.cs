@@ -6,18 +6,26 @@ namespace Kickstart.Fleet.Operator;
 /// <summary>What a reprovision of some hosts would do.</summary>
 internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans)
 {
+    private readonly Dictionary<string, int> places = Plans.Index().ToDictionary(plan => plan.Item.Host.Name, plan => plan.Index);
+
     /// <summary>Names these hosts with these machines, plans, files and images, so that what is armed is what was read.</summary>
-    public string Id => Convert.ToHexStringLower(XxHash128.Hash(
-        Encoding.UTF8.GetBytes(string.Join('\n', Plans
-            .Select(plan => $"{plan.Host.Name} {plan.Plan.Id} {plan.Digest} {plan.Machine?.Identity} {plan.Plan.Os?.Sha256}")
-            .Order(StringComparer.Ordinal)))));
+    public string Id =>
+        HashOf(Plans.Select(plan => $"{plan.Host.Name} {plan.Plan.Id} {plan.Digest} {plan.Machine?.Identity} {plan.Plan.Os?.Sha256}"));
+
+    /// <summary>Names these hosts with these machines, inventories and files.</summary>
+    public string Basis { get; init; } = "";
 
     public IEnumerable<HostPlan> Failing => Plans.Where(plan => plan.Refusals.Any());
 
     /// <summary>The hosts that would install, by layout, the commonest first.</summary>
-    public IEnumerable<HostPlan[]> Groups =>
-        Plans.Where(plan => !plan.Refusals.Any()).GroupBy(plan => plan.Layout).Select(group => group.ToArray())
-            .OrderByDescending(group => group.Length);
+    public IEnumerable<HostPlan[]> Groups => Plans.Where(plan => !plan.Refusals.Any())
+        .GroupBy(plan => (plan.Pattern ?? plan).Host.Name).GroupBy(alike => alike.First().Layout)
+        .Select(group => group.SelectMany(alike => alike).OrderBy(plan => places[plan.Host.Name]).ToArray())
+        .OrderByDescending(group => group.Length);
+
+    /// <summary>What like hosts share is listed once.</summary>
+    public static IEnumerable<Diagnostic> FindingsOf(HostPlan[] group) =>
+        group.SelectMany(plan => plan.Plan.Diagnostics).DistinctBy(finding => (finding.Span, finding.Message));
 
     /// <summary>As with a plan's id, case and the space around it do not count.</summary>
     public bool HasId(string expected) => Id.Equals(expected.Trim(), StringComparison.OrdinalIgnoreCase);
@@ -25,18 +33,33 @@ internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans
     /// <param name="images">Null leaves the OS images to the hosts.</param>
     public static async Task<Review> OfAsync(FleetFolder folder, IEnumerable<Host> hosts, Machines machines, ImageReview? images = null)
     {
-        var plans = ImmutableArray.CreateBuilder<HostPlan>();
-        foreach (var host in hosts)
+        var machinesOf = HostMachines.Index(folder, await machines.ListAsync());
+        var matching = hosts.Select(host => (Host: host, Machines: machinesOf(host))).ToArray();
+        var stored = await machines.InventoriesAsync(matching.Select(each => each.Machines.Machine?.Identity.Mac).OfType<string>());
+        var keys = matching.AsParallel().AsOrdered().Select(each => LayoutKey.Of(
+            HostPlan.Read(folder, each.Host, each.Machines, stored.GetValueOrDefault(each.Machines.Machine?.Identity.Mac ?? "")))).ToArray();
+
+        var patterns = new Dictionary<UInt128, (LayoutKey Key, HostPlan Plan)>();
+        var plans = new HostPlan?[keys.Length];
+        foreach (var (index, key) in keys.Index().Where(each => !patterns.ContainsKey(each.Item.Hash)))
         {
-            var plan = await HostPlan.OfAsync(folder, host, machines);
-            plans.Add(images is null ? plan : await images.CheckAsync(plan));
+            var plan = plans[index] = images is null ? key.Host.Planned() : await images.CheckAsync(key.Host.Planned());
+            if (plan.Source is not null && !key.ShowsIn(plan.Plan))
+            {
+                patterns[key.Hash] = (key, plan);
+            }
         }
 
-        return new Review(folder, plans.ToImmutable());
+        var all = keys.AsParallel().AsOrdered().Select((key, index) => plans[index] ?? key.Follow(patterns[key.Hash].Key, patterns[key.Hash].Plan));
+        return new Review(folder, [.. all])
+        {
+            Basis = HashOf(keys.Select(key => Wording.Join(" ", key.Host.Host.Name, key.Host.Digest, $"{key.Host.Machine?.Identity} {key.Hash}",
+                string.Join(' ', key.Identifiers), key.Host.RefusalText))),
+        };
     }
 
     /// <summary>Arms every host, or none. Returns the rollout's number.</summary>
-    public Task<long> ArmAsync(Rollouts rollouts, RolloutLimits limits, string? expected)
+    public Task<long> ArmAsync(Rollouts rollouts, RolloutLimits limits, string? expected, string by = "")
     {
         if (Obstacle(limits, expected) is { } obstacle)
         {
@@ -44,13 +67,13 @@ internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans
         }
 
         var armings = Plans.Select(plan =>
-            new Arming(plan.Host.Name, plan.Plan.Id, plan.Digest, SvgPreview.Render(plan.Plan), plan.Host.Redfish is not null)
+            new Arming(plan.Host.Name, plan.Plan.Id, plan.Digest, SvgPreview.Render(plan.Plan), plan.Host.Controller is not null)
             {
                 Tags = plan.Host.Tags,
                 Machine = plan.Machine?.Identity,
                 Image = plan.Plan.Os?.Sha256,
             });
-        return rollouts.ArmAsync([.. armings], limits);
+        return rollouts.ArmAsync([.. armings], limits, by);
     }
 
     public string Render()
@@ -62,7 +85,7 @@ internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans
             text.Append($"=== {hosts}: {string.Join(' ', group.Select(plan => plan.Host.Name))}\n\n");
             text.AppendJoin("", group.Select(plan => $"{plan.Host.Name} is {plan.Origin}\n"));
             text.Append($"\n{TextPreview.Render(group[0].Plan)}\n");
-            text.AppendJoin("", group.SelectMany(plan => plan.Plan.Diagnostics).Select(finding => finding.Render() + "\n").Distinct());
+            text.AppendJoin("", FindingsOf(group).Select(finding => finding.Render() + "\n").Distinct());
         }
 
         foreach (var alike in Failing.GroupBy(plan => plan.RefusalText))
@@ -73,6 +96,9 @@ internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans
         var failing = Failing.Count();
         return text.Append($"Review {Id}: {Plans.Length - failing} would install, {failing} would fail.\n").ToString();
     }
+
+    private static string HashOf(IEnumerable<string> lines) =>
+        Convert.ToHexStringLower(XxHash128.Hash(Encoding.UTF8.GetBytes(string.Join('\n', lines.Order(StringComparer.Ordinal)))));
 
     private string? Obstacle(RolloutLimits limits, string? expected)
     {
@@ -91,13 +117,13 @@ internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans
             return $"the review is now {Id}, not {expected}; a file or an inventory has changed, so plan again";
         }
 
-        if (limits is not { Parallel: > 0, MaxFailures: > 0, Hours: > 0 and <= 24 * 365 })
+        if (limits.Mistake is { } mistake)
         {
-            return "each limit must be at least 1, and the hours at most a year";
+            return mistake;
         }
 
         var missing = Plans.SelectMany(plan =>
-            FleetCheck.BootFiles(Folder, plan.Host.Profile).Concat(FleetCheck.Password(Folder, plan.Host)));
+            FleetCheck.BootFiles(Folder, plan.Host.Profile).Concat(FleetCheck.ControllerFiles(Folder, plan.Host)));
         return missing.Select(file => $"{file.Message}; {file.Help}").FirstOrDefault();
     }
 }

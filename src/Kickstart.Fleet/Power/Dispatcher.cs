@@ -26,20 +26,29 @@ internal sealed class Dispatcher(WatchedFolder fleet, Store store, Action<string
         }
     }
 
-    /// <summary>Begins the restarts that are due, and returns them without waiting for any controller.</summary>
+    /// <summary>Begins the restarts and ejections that are due, and returns them without waiting for any controller.</summary>
     public async Task<Task[]> AdvanceAsync(CancellationToken stop)
     {
         var due = await RetryAsync(store.Rollouts.AdvanceAsync, stop);
-        return [.. due.Select(install => Task.Run(() => RestartAsync(install, stop), stop))];
+        var ended = await RetryAsync(store.Restarts.TakeEjectionsAsync, stop);
+        return
+        [
+            .. due.Select(install => Task.Run(() => RestartAsync(install, stop), stop)),
+            .. ended.Select(install => Task.Run(() => EjectAsync(install, stop), stop)),
+        ];
     }
 
     private async Task RestartAsync(Install install, CancellationToken stop)
     {
         try
         {
-            var (controller, password) = await ConfirmAsync(install, stop);
-            using var redfish = new Redfish(controller, password, beforeRequest: () => ConfirmAsync(install, stop), stop);
-            await redfish.BootFromNetworkAsync();
+            var (folder, host) = await ConfirmAsync(install, stop);
+            var firmware = await RetryAsync(() => HostPower.FirmwareOfAsync(folder, host, store.Machines), stop);
+            var media = host.Controller!.Media is null ? null : await RetryAsync(() => GrantMediaAsync(folder, host, install), stop);
+            var rules = new ControllerRules(stop) { BeforeRequest = () => ConfirmAsync(install, stop), RetryDelay = Interval };
+            await using var controller = IController.For(host.Controller, host.Controller.PasswordIn(folder), rules);
+            await controller.BootOnceAsync(firmware, media);
+            await RetryAsync(() => store.Restarts.FinishAsync(install), stop);
             log($"{install.Host} is restarting");
         }
         catch (RestartNotNeededException why)
@@ -48,15 +57,40 @@ internal sealed class Dispatcher(WatchedFolder fleet, Store store, Action<string
         }
         catch (FleetException failure)
         {
-            // Unless the host has begun to boot all the same.
-            await RetryAsync(() => store.Rollouts.EndAsync(
-                install, new(InstallState.Failed, failure.Message), from: state => state == InstallState.Restarting), stop);
+            // Unless the host has begun to boot all the same. One that boots from its media later is told to leave.
+            var outcome = new Outcome(InstallState.Failed, failure.Message) { KeepsToken = true };
+            await RetryAsync(() => store.Rollouts.EndAsync(install, outcome, from: state => state == InstallState.Restarting), stop);
             log($"{install.Host}: {failure.Message}");
         }
     }
 
+    private async Task<Secret> GrantMediaAsync(FleetFolder folder, Host host, Install install)
+    {
+        // Here its faults can be told. A controller would only say that it cannot mount it.
+        await VirtualMedia.Open(host.Controller!.Media!, host.Arguments).DisposeAsync();
+        var machine = install.Machine ?? await HostPower.MachineOfAsync(folder, host, store.Machines);
+        var token = await store.Restarts.GrantMediaAsync(install, machine) ?? throw new RestartNotNeededException();
+        return VirtualMedia.UrlOf((await store.Restarts.BootUrlAsync())!, token, install);
+    }
+
+    private async Task EjectAsync(Install install, CancellationToken stop)
+    {
+        try
+        {
+            if (fleet.Recent.Folder is var folder && folder.Named(install.Host)?.Controller is { } settings)
+            {
+                await using var controller = IController.For(settings, settings.PasswordIn(folder), new(stop) { RetryDelay = Interval });
+                await controller.EjectAsync(VirtualMedia.FileNameOf(install));
+            }
+        }
+        catch (FleetException failure)
+        {
+            log($"the virtual media of {install.Host} was not ejected, and no longer boots: {failure.Message}");
+        }
+    }
+
     /// <summary>Returns once the host is known to be due for a restart at this moment, and throws if it is not.</summary>
-    private async Task<(Controller, Secret)> ConfirmAsync(Install install, CancellationToken stop)
+    private async Task<(FleetFolder, Host)> ConfirmAsync(Install install, CancellationToken stop)
     {
         while (true)
         {
@@ -69,10 +103,11 @@ internal sealed class Dispatcher(WatchedFolder fleet, Store store, Action<string
                 throw new RestartNotNeededException();
             }
 
+            await RetryAsync(() => store.Restarts.RenewAsync(install), stop);
             switch (source)
             {
-                case ArmedSource.Unchanged { Host.Redfish: { } controller }:
-                    return (controller, new Secret(TextFile.Decode(state.Folder.Files.Read(controller.PasswordFile)).TrimEnd('\r', '\n')));
+                case ArmedSource.Unchanged { Host.Controller: not null } reviewed:
+                    return (state.Folder, reviewed.Host);
                 case ArmedSource.OnHold:
                     await Task.Delay(Interval, stop);
                     break;

@@ -11,5 +11,8 @@ internal static class AccessToken
 
     public static Secret New() => new(RandomNumberGenerator.GetHexString(32, lowercase: true));
 
+    /// <summary>What an install leaves in the new system. It opens nothing, and does not lead back to the install's token.</summary>
+    public static Secret ForFirstBoot(Secret token) => new(Hash(new Secret($"first boot {token.Reveal()}"))[..32]);
+
     public static string Hash(Secret token) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(token.Reveal())));
 }

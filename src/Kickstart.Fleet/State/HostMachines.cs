@@ -11,6 +11,8 @@ internal sealed class HostMachines(FleetFolder folder, Host host, IEnumerable<Se
     /// <summary>The record with the latest inventory. It stands for the host unless there is a <see cref="Conflict"/>.</summary>
     public SeenMachine? Machine => records.FirstOrDefault();
 
+    public IReadOnlyList<SeenMachine> Records => records;
+
     /// <summary>Why it is not known which machine the host is, with the fix.</summary>
     public string? Conflict
     {
@@ -27,6 +29,14 @@ internal sealed class HostMachines(FleetFolder folder, Host host, IEnumerable<Se
                 ? $"its machine, {records[0].Identity}, matches the host '{rival.Name}' too; correct or remove one of the two hosts"
                 : null;
         }
+    }
+
+    /// <summary>Sorts all the machines that were seen by their hosts, for work on many hosts.</summary>
+    public static Func<Host, HostMachines> Index(FleetFolder folder, IEnumerable<SeenMachine> seen)
+    {
+        var byHost = seen.SelectMany(machine => folder.Matching(machine.Identity), (machine, host) => (machine, host.Name))
+            .ToLookup(pair => pair.Name, pair => pair.machine);
+        return host => new HostMachines(folder, host, byHost[host.Name]);
     }
 
     /// <summary>A host's history without the ended installs of a machine that it has replaced.</summary>

@@ -17,7 +17,7 @@ internal sealed class InstallLogs(Database database, TimeProvider clock)
         await using var transaction = await session.Connection.BeginTransactionAsync();
         var ends = await session.QueryAsync($"""
             UPDATE installs SET logged = logged + {lines.Length}, expires = {clock.GetUtcNow() + AccessToken.Life}
-            WHERE id = {install.Id} AND state IN ('booting', 'installing') RETURNING logged
+            WHERE id = {install.Id} AND state IN ('restarting', 'booting', 'installing') RETURNING logged
             """, row => row.GetInt64(0));
         if (ends is [var end])
         {
@@ -39,11 +39,15 @@ internal sealed class InstallLogs(Database database, TimeProvider clock)
         return ends.Count;
     });
 
-    public async Task<string> ReadAsync(Install install)
+    public async Task<string> ReadAsync(Install install) => (await ReadAsync(install, 0)).Text;
+
+    /// <summary>What has come since an earlier reading ended, and where this one ends.</summary>
+    public async Task<(string Text, long End)> ReadAsync(Install install, long from)
     {
         var pieces = await database.QueryAsync(
-            $"SELECT position, text FROM logs WHERE install = {install.Id} ORDER BY position", row => (row.GetInt64(0), row.GetString(1)));
-        var (log, next) = (new StringBuilder(), 0L);
+            $"SELECT position, text FROM logs WHERE install = {install.Id} AND position >= {from} ORDER BY position",
+            row => (row.GetInt64(0), row.GetString(1)));
+        var (log, next) = (new StringBuilder(), from);
         foreach (var (position, text) in pieces)
         {
             if (position > next)
@@ -55,7 +59,7 @@ internal sealed class InstallLogs(Database database, TimeProvider clock)
             next = position + text.Length;
         }
 
-        return log.ToString();
+        return (log.ToString(), next);
     }
 
     private static IEnumerable<string> Pieces(string text)

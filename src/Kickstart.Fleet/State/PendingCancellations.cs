@@ -5,13 +5,19 @@ namespace Kickstart.Fleet.State;
 /// <summary>The installs that an operator cancels. It is matched against what was armed, so it needs no row in the fleet folder.</summary>
 internal sealed class Cancellation(IEnumerable<string> hosts, IEnumerable<string> tags, bool all)
 {
-    public const string Reason = "cancelled by the operator";
-
     public HashSet<string> Hosts { get; } = new(hosts, StringComparer.OrdinalIgnoreCase);
 
     public HashSet<string> Tags { get; } = [.. tags];
 
     public bool All => all;
+
+    /// <summary>Whether it also gives up on the installs whose hosts have their files.</summary>
+    public bool Force { get; init; }
+
+    /// <summary>Who asks for it, if that is known.</summary>
+    public string? By { get; init; }
+
+    public string Reason => By is null ? "cancelled by the operator" : $"cancelled by {By}";
 
     public bool IsEmpty => !all && Hosts.Count + Tags.Count == 0;
 

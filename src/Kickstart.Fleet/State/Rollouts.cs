@@ -6,26 +6,32 @@ namespace Kickstart.Fleet.State;
 internal sealed class Rollouts(Database database, PendingCancellations pending, TimeProvider clock)
 {
     /// <summary>Arms all of the hosts or, if one has an install under way, none. Returns the rollout's number.</summary>
-    public async Task<long> ArmAsync(IReadOnlyList<Arming> hosts, RolloutLimits limits)
+    /// <param name="by">Who asks for it.</param>
+    public async Task<long> ArmAsync(IReadOnlyList<Arming> hosts, RolloutLimits limits, string by = "")
     {
         // On its own, so that an earlier cancellation is gone before there is a new install for it to cover.
         await ExpireAsync();
         pending.Reserve();
-        return await DecideAsync(async session =>
+        return await DecideAsync(async change =>
         {
-            var open = await OpenAsync(session);
+            var (session, open) = (change.Session, await change.OpenAsync());
             if (open.IntersectBy(hosts.Select(host => host.Host), install => install.Host).FirstOrDefault() is { } busy)
             {
+                var force = busy.State.CanBeCancelled() ? "" : " --force";
                 throw new FleetException($"{busy.Host} is {busy.State.Word()} already, so no host was armed; "
-                    + $"wait for it, or 'kickstart-fleet cancel {busy.Host}'");
+                    + $"wait for it, or 'kickstart-fleet cancel{force} {busy.Host}'");
             }
 
             var rollout = await session.NumberAsync($"SELECT COALESCE(MAX(id), 0) + 1 FROM rollouts");
-            await session.RunAsync($"INSERT INTO rollouts VALUES ({rollout}, {limits.Parallel}, {limits.MaxFailures})");
+            await session.RunAsync($"""
+                INSERT INTO rollouts (id, parallel, max_failures, canary, boot_minutes, armed_by, armed)
+                VALUES ({rollout}, {limits.Parallel}, {limits.MaxFailures}, {Math.Min(limits.Canary, hosts.Count)}, {limits.BootMinutes},
+                    {by}, {change.Now})
+                """);
             var firstId = await session.NumberAsync($"SELECT COALESCE(MAX(id), 0) + 1 FROM installs");
             foreach (var (index, host) in hosts.Index())
             {
-                await AddAsync(session, firstId + index, rollout, host, limits);
+                await change.AddAsync(firstId + index, rollout, host, limits);
             }
 
             return rollout;
@@ -33,49 +39,49 @@ internal sealed class Rollouts(Database database, PendingCancellations pending, 
     }
 
     /// <summary>Decides what a host that boots from the network does. The grant is stored before the host hears of it.</summary>
-    public Task<Claim> ClaimAsync(Install install, MachineIdentity machine) => DecideAsync<Claim>(async session =>
+    /// <param name="attempt">The same for each time that iPXE asks in one boot; null when that is not known.</param>
+    public async Task<Claim> ClaimAsync(Install install, MachineIdentity machine, string? attempt = null)
     {
-        var now = clock.GetUtcNow();
-        switch (await session.QueryAsync($"SELECT * FROM installs WHERE id = {install.Id} AND expires > {now}", Install.From))
+        // Thousands may be waiting, and each asks four times a minute. Telling one to wait needs no lock.
+        var claim = install.State == InstallState.Armed && await IsFullAsync(install.Rollout)
+            ? new Claim.Wait()
+            : await DecideAsync(change => GrantAsync(change, install, machine, attempt));
+        if (claim is Claim.Wait)
         {
-            case [{ State: InstallState.Booting or InstallState.Installing }]:
-                await EndAsync(session, install,
-                    new(InstallState.Unconfirmed, "it restarted before its result arrived; it now boots from its disk"));
-                return new Claim.NotArmed();
-            case [{ State: InstallState.Armed }] when await RoomAsync(session, install.Rollout) <= 0:
-                return new Claim.Wait();
-            case [{ State: InstallState.Armed or InstallState.Restarting }]:
-                var token = AccessToken.New();
-                await session.RunAsync($"""
-                    UPDATE installs SET state = 'booting', mac = {machine.Mac}, serial = {machine.Serial ?? ""},
-                        uuid = {machine.Uuid ?? ""}, token = {AccessToken.Hash(token)}, updated = {now}, expires = {now + AccessToken.Life}
-                    WHERE id = {install.Id}
-                    """);
-                return new Claim.Granted(install, token);
-            default:
-                return new Claim.NotArmed();
+            await NoteWaitingAsync(install);
         }
-    });
+
+        return claim;
+    }
+
+    /// <summary>Notes that the host has asked to boot, and was told to wait.</summary>
+    public Task NoteWaitingAsync(Install install) => clock.GetUtcNow() - install.Asked < Install.WaitingFor / 3
+        ? Task.CompletedTask
+        : database.RunAsync($"UPDATE installs SET asked = {clock.GetUtcNow()} WHERE id = {install.Id}");
 
     /// <summary>Notes that the host is about to get its file. False when it was cancelled first, or has begun its steps.</summary>
-    public Task<bool> BeginAsync(Install install) => DecideAsync(async session => await session.RunAsync($"""
-        UPDATE installs SET state = 'installing', updated = {clock.GetUtcNow()}
-        WHERE id = {install.Id} AND state IN ('booting', 'installing') AND step = 0
+    public Task<bool> BeginAsync(Install install) => DecideAsync(async change => await change.Session.RunAsync($"""
+        UPDATE installs SET state = 'installing', updated = {change.Now}
+        WHERE id = {install.Id} AND state IN ('restarting', 'booting', 'installing') AND step = 0
         """) > 0);
 
     /// <summary>Ends what has run out of time, and takes the installs whose controllers this server is now to restart.</summary>
-    public Task<List<Install>> AdvanceAsync() => DecideAsync(async session =>
+    public Task<List<Install>> AdvanceAsync() => DecideAsync(async change =>
     {
-        await ExpireAsync(session);
-        var (taken, now) = (new List<Install>(), clock.GetUtcNow());
+        await change.ExpireAsync();
+        var (session, now, lease) = (change.Session, change.Now, change.Now + Restarts.Lease);
+        var taken = await session.QueryAsync(
+            $"UPDATE installs SET lease = {lease} WHERE state = 'restarting' AND lease BETWEEN 1 AND {now} RETURNING *", Install.From);
         var waiting = await session.QueryAsync(
             $"SELECT DISTINCT rollout FROM installs WHERE state = 'armed' AND redfish = 1", row => row.GetInt64(0));
         foreach (var rollout in waiting)
         {
+            var room = await change.RoomAsync(rollout);
             taken.AddRange(await session.QueryAsync($"""
-                UPDATE installs SET state = 'restarting', updated = {now}, expires = {now + AccessToken.Life} WHERE id IN (
-                    SELECT id FROM installs WHERE state = 'armed' AND rollout = {rollout} AND redfish = 1
-                    ORDER BY id LIMIT {await RoomAsync(session, rollout)})
+                UPDATE installs SET state = 'restarting', canary = {room.ForCanaries}, lease = {lease}, started = {now}, updated = {now},
+                    expires = {now + AccessToken.Life}
+                WHERE id IN (
+                    SELECT id FROM installs WHERE state = 'armed' AND rollout = {rollout} AND redfish = 1 ORDER BY id LIMIT {room.Hosts})
                 RETURNING *
                 """, Install.From));
         }
@@ -84,108 +90,87 @@ internal sealed class Rollouts(Database database, PendingCancellations pending, 
     });
 
     /// <summary>Ends what has run out of time.</summary>
-    public Task ExpireAsync() => DecideAsync(ExpireAsync);
+    public Task ExpireAsync() => DecideAsync(change => change.ExpireAsync());
 
     /// <summary>Ends an install whose state, by now, is one that <paramref name="from"/> accepts: by default any open one.</summary>
-    public Task<bool> EndAsync(Install install, Outcome outcome, Predicate<InstallState>? from = null) => DecideAsync(async session =>
+    public Task<bool> EndAsync(Install install, Outcome outcome, Predicate<InstallState>? from = null) => DecideAsync(async change =>
     {
-        var stored = (await session.QueryAsync($"SELECT * FROM installs WHERE id = {install.Id}", Install.From)).Single();
+        var stored = await change.ReadAsync(install);
         if (!(from ?? InstallStates.IsOpen)(stored.State))
         {
             return false;
         }
 
-        await EndAsync(session, install, outcome);
+        await change.EndAsync(stored, outcome);
         return true;
     });
 
-    /// <summary>Returns the open installs that it covers, as they were. One whose host has its file cannot be stopped from here.</summary>
-    public Task<List<Install>> CancelAsync(Cancellation cancellation) => DecideAsync(session => CancelAsync(session, cancellation));
+    /// <summary>Notes that the system which an install made has booted. False when that was known.</summary>
+    public Task<bool> BootedAsync(Install install) => DecideAsync(async change =>
+    {
+        var stored = await change.ReadAsync(install);
+        if (stored.State == InstallState.Installing)
+        {
+            await change.EndAsync(stored, new(InstallState.Done, "") { Warnings = ["Its result was lost, but its new system has booted."] });
+        }
 
-    private static Task<List<Install>> OpenAsync(Session session) => session.QueryAsync(
-        $"SELECT * FROM installs WHERE state IN ('armed', 'restarting', 'booting', 'installing') ORDER BY id", Install.From);
+        return await change.Session.RunAsync($"UPDATE installs SET booted = {change.Now} WHERE id = {install.Id} AND booted = 0") > 0;
+    });
 
-    private static async Task<long> RoomAsync(Session session, long rollout) => Math.Max(0, await session.NumberAsync($"""
-        SELECT parallel - (SELECT COUNT(*) FROM installs WHERE state IN ('restarting', 'booting', 'installing') AND rollout = {rollout})
-        FROM rollouts WHERE id = {rollout}
-        """));
+    /// <summary>Returns the open installs that it covers, as they were. One whose host has its file is ended only by force.</summary>
+    public Task<List<Install>> CancelAsync(Cancellation cancellation) => DecideAsync(change => change.CancelAsync(cancellation));
+
+    private static async Task<Claim> GrantAsync(InstallChange change, Install install, MachineIdentity machine, string? attempt)
+    {
+        var (stored, now) = (await change.ReadAsync(install), change.Now);
+        var isCanary = stored.IsCanary;
+        switch (stored.Expires > now ? stored.State : InstallState.Cancelled)
+        {
+            case InstallState.Armed:
+                var room = await change.RoomAsync(install.Rollout);
+                if (room.Hosts == 0)
+                {
+                    return new Claim.Wait();
+                }
+
+                isCanary = room.ForCanaries;
+                break;
+            case InstallState.Restarting:
+                break;
+            case InstallState.Booting when attempt is not null && attempt == stored.Attempt:
+                // The first answer was lost on its way. The token that it held ends here, and has opened nothing.
+                break;
+            case InstallState.Booting or InstallState.Installing:
+                await change.EndAsync(stored,
+                    new(InstallState.Unconfirmed, "it restarted before its result arrived; it now boots from its disk"));
+                return new Claim.NotArmed();
+            default:
+                return new Claim.NotArmed();
+        }
+
+        var token = AccessToken.New();
+        await change.Session.RunAsync($"""
+            UPDATE installs SET state = 'booting', mac = {machine.Mac}, serial = {machine.Serial ?? ""}, uuid = {machine.Uuid ?? ""},
+                token = {AccessToken.Hash(token)}, boot_token = {AccessToken.Hash(AccessToken.ForFirstBoot(token))}, canary = {isCanary},
+                attempt = {attempt ?? ""}, started = {stored.Started ?? now}, updated = {now}, expires = {now + AccessToken.Life}
+            WHERE id = {install.Id}
+            """);
+        return new Claim.Granted(install, token);
+    }
+
+    private Task<bool> IsFullAsync(long rollout) =>
+        database.UseAsync(async session => (await new InstallChange(session, clock.GetUtcNow()).RoomAsync(rollout)).Hosts == 0);
 
     /// <summary>A transaction that takes the pending cancellations first, so that it cannot start what was cancelled.</summary>
-    private async Task<T> DecideAsync<T>(Func<Session, Task<T>> decide)
+    private async Task<T> DecideAsync<T>(Func<InstallChange, Task<T>> decide)
     {
         var (result, taken) = await database.ExclusivelyAsync(async session =>
         {
-            var cancellation = pending.Read();
-            await CancelAsync(session, cancellation);
-            return (await decide(session), cancellation);
+            var (change, cancellation) = (new InstallChange(session, clock.GetUtcNow()), pending.Read());
+            await change.CancelAsync(cancellation);
+            return (await decide(change), cancellation);
         });
         pending.Remove(taken);
         return result;
-    }
-
-    private async Task AddAsync(Session session, long id, long rollout, Arming host, RolloutLimits limits)
-    {
-        var now = clock.GetUtcNow();
-        var lastResult = await session.NumberAsync($"""
-            SELECT COALESCE(MAX(id), 0) FROM installs WHERE host = {host.Host} AND state IN ('done', 'dry-run', 'failed', 'unconfirmed')
-            """);
-        await session.RunAsync($"""
-            DELETE FROM logs WHERE install IN (SELECT id FROM installs WHERE host = {host.Host} AND id <> {lastResult});
-            DELETE FROM pictures WHERE install IN (SELECT id FROM installs WHERE host = {host.Host});
-            INSERT INTO installs (id, rollout, host, plan, digest, redfish, tags, mac, serial, uuid, image, state, updated, expires)
-            VALUES ({id}, {rollout}, {host.Host}, {host.Plan}, {host.Digest}, {(host.Redfish ? 1 : 0)}, {string.Join('\n', host.Tags)},
-                {host.Machine?.Mac ?? ""}, {host.Machine?.Serial ?? ""}, {host.Machine?.Uuid ?? ""}, {host.Image ?? ""},
-                'armed', {now}, {now.AddHours(limits.Hours)});
-            INSERT INTO pictures VALUES ({id}, {host.Picture})
-            """);
-    }
-
-    private async Task<List<Install>> CancelAsync(Session session, Cancellation cancellation)
-    {
-        var covered = cancellation.IsEmpty ? [] : (await OpenAsync(session)).FindAll(cancellation.Covers);
-        foreach (var install in covered.Where(install => install.State.CanBeCancelled()))
-        {
-            await EndAsync(session, install, Outcome.Cancelled(Cancellation.Reason));
-        }
-
-        return covered;
-    }
-
-    private async Task<int> ExpireAsync(Session session)
-    {
-        var late = await session.QueryAsync(
-            $"SELECT * FROM installs WHERE state IN ('armed', 'restarting', 'booting', 'installing') AND expires <= {clock.GetUtcNow()}",
-                Install.From);
-        foreach (var install in late)
-        {
-            await EndAsync(session, install, install.State switch
-            {
-                InstallState.Armed => Outcome.Cancelled("it did not boot from the network while it was armed"),
-                InstallState.Restarting => new(InstallState.Failed, "it was to be restarted by its controller, but it never asked to boot"),
-                _ => new(InstallState.Unconfirmed, $"it sent nothing for {AccessToken.Life.TotalMinutes} minutes"),
-            });
-        }
-
-        return late.Count;
-    }
-
-    private async Task EndAsync(Session session, Install install, Outcome outcome)
-    {
-        var now = clock.GetUtcNow();
-        await session.RunAsync($"""
-            UPDATE installs SET state = {outcome.State}, detail = {outcome.Detail}, warnings = {string.Join('\n', outcome.Warnings)},
-                token = CASE WHEN {(outcome.KeepsToken ? 1 : 0)} = 1 THEN token END, updated = {now}
-            WHERE id = {install.Id}
-            """);
-        if (outcome.State is InstallState.Failed or InstallState.Unconfirmed)
-        {
-            await session.RunAsync($"""
-                UPDATE installs SET state = 'cancelled',
-                    detail = {$"its rollout stopped at its limit of failures, after {install.Host}"}, updated = {now}
-                WHERE state IN ('armed', 'restarting', 'booting') AND rollout = {install.Rollout}
-                    AND (SELECT max_failures FROM rollouts WHERE id = {install.Rollout})
-                    <= (SELECT COUNT(*) FROM installs WHERE state IN ('failed', 'unconfirmed') AND rollout = {install.Rollout})
-                """);
-        }
     }
 }

@@ -42,6 +42,31 @@ internal static class Schema
         """,
 
         $"ALTER TABLE installs ADD COLUMN image TEXT NOT NULL DEFAULT '';",
+
+        $"""
+        ALTER TABLE machines ADD COLUMN vendor TEXT NOT NULL DEFAULT '';
+        ALTER TABLE machines ADD COLUMN model TEXT NOT NULL DEFAULT '';
+        ALTER TABLE machines ADD COLUMN failure TEXT NOT NULL DEFAULT '';
+        ALTER TABLE rollouts ADD COLUMN canary BIGINT NOT NULL DEFAULT 0;
+        ALTER TABLE rollouts ADD COLUMN boot_minutes BIGINT NOT NULL DEFAULT 0;
+        ALTER TABLE rollouts ADD COLUMN armed_by TEXT NOT NULL DEFAULT '';
+        ALTER TABLE rollouts ADD COLUMN armed BIGINT NOT NULL DEFAULT 0;
+        ALTER TABLE rollouts ADD COLUMN stopped TEXT NOT NULL DEFAULT '';
+        ALTER TABLE installs ADD COLUMN canary BIGINT NOT NULL DEFAULT 0;
+        ALTER TABLE installs ADD COLUMN asked BIGINT NOT NULL DEFAULT 0;
+        ALTER TABLE installs ADD COLUMN attempt TEXT NOT NULL DEFAULT '';
+        ALTER TABLE installs ADD COLUMN lease BIGINT NOT NULL DEFAULT 0;
+        ALTER TABLE installs ADD COLUMN media BIGINT NOT NULL DEFAULT 0;
+        ALTER TABLE installs ADD COLUMN started BIGINT NOT NULL DEFAULT 0;
+        ALTER TABLE installs ADD COLUMN booted BIGINT NOT NULL DEFAULT 0;
+        ALTER TABLE installs ADD COLUMN boot_token TEXT;
+        CREATE INDEX installs_by_boot_token ON installs (boot_token);
+        CREATE INDEX installs_by_rollout ON installs (rollout, canary);
+        CREATE INDEX installs_of_canaries ON installs (canary, state) WHERE canary = 1;
+        CREATE INDEX installs_with_media ON installs (media) WHERE media = 1;
+        CREATE TABLE tokens (name TEXT PRIMARY KEY, role TEXT NOT NULL, hash TEXT NOT NULL UNIQUE, created BIGINT NOT NULL);
+        CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+        """,
     ];
 
     public static async Task<int> MigrateAsync(Session session)

@@ -38,6 +38,7 @@ internal sealed record Session(DbConnection Connection)
             {
                 null => DBNull.Value,
                 DateTimeOffset time => time.ToUnixTimeSeconds(),
+                bool flag => flag ? 1 : 0,
                 InstallState state => state.Word(),
                 // PostgreSQL's text cannot hold a NUL.
                 string text => text.Replace('\0', '\ufffd'),
@@ -55,10 +56,15 @@ internal static class Columns
 {
     public static string? Text(this DbDataReader row, string column) => row[column] as string;
 
+    public static string? TextIfAny(this DbDataReader row, string column) => row.Text(column) is { Length: > 0 } text ? text : null;
+
     public static ImmutableArray<string> Lines(this DbDataReader row, string column) =>
         [.. row.Text(column)!.Split('\n', StringSplitOptions.RemoveEmptyEntries)];
 
     public static long Number(this DbDataReader row, string column) => row.GetInt64(row.GetOrdinal(column));
 
     public static DateTimeOffset Time(this DbDataReader row, string column) => DateTimeOffset.FromUnixTimeSeconds(row.Number(column));
+
+    public static DateTimeOffset? TimeIfAny(this DbDataReader row, string column) =>
+        row.Number(column) is > 0 and var seconds ? DateTimeOffset.FromUnixTimeSeconds(seconds) : null;
 }

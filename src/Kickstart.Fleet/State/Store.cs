@@ -13,6 +13,12 @@ internal sealed class Store(Database database, StateFolder state, TimeProvider c
 
     public InstallLogs Logs { get; } = new(database, clock);
 
+    public Restarts Restarts { get; } = new(database, clock);
+
+    public Tokens Tokens { get; } = new(database, clock);
+
+    public DateTimeOffset Now => clock.GetUtcNow();
+
     /// <summary>The installs of the machine that a host is now.</summary>
     public async Task<InstallHistory> HistoryAsync(FleetFolder folder, Host host) =>
         (await Machines.OfAsync(folder, host)).OwnPartOf(await Installs.HistoryAsync(host.Name));

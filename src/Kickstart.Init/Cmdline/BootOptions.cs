@@ -30,6 +30,9 @@ internal sealed record BootOptions
     /// <summary>The new system's name, unless the file gives one.</summary>
     public string? HostName { get; private init; }
 
+    /// <summary>Where the new system reports its first boot.</summary>
+    public FirstBootTarget? FirstBoot { get; private init; }
+
     public ulong? Seed { get; private init; }
 
     public ImmutableDictionary<string, string> Variables { get; private init; } = ImmutableDictionary<string, string>.Empty;
@@ -99,6 +102,7 @@ internal sealed record BootOptions
         Expect = read.Text("ks.expect"),
         ExpectImage = read.Last(ParseHash, "ks.expect.os"),
         HostName = read.Last(text => KernelValues.Plain(text, "a host name"), "ks.hostname"),
+        FirstBoot = read.Last(ParseFirstBoot, "ks.firstboot"),
         Seed = read.Last<ulong?>(text => ParseSeed(text), "ks.seed"),
         Variables = ImmutableDictionary<string, string>.Empty.SetItems(
             read.Family(VariablePrefix).SelectMany(word => read.Try(word, () => ParseVariable(word)))),
@@ -135,6 +139,15 @@ internal sealed record BootOptions
         ? KickstartSource.ParseUrl(text)
         : throw new FormatException("expected an http, https or tftp URL");
 
+    private static FirstBootTarget ParseFirstBoot(string text)
+    {
+        var url = text.Split(':')[0].ToLowerInvariant() is "http" or "https"
+            ? KickstartSource.ParseUrl(text)
+            : throw new FormatException("expected an http or https URL");
+        var token = new Secret(Uri.UnescapeDataString(url.UserInfo.Split(':', 2)[^1]));
+        return new FirstBootTarget(new UriBuilder(url) { UserName = "", Password = "" }.Uri, token);
+    }
+
     // Only ports: a slip such as /dev/sda must not write events over a disk.
     private static Uri ParseReport(string text) => text.Split(':')[0].ToLowerInvariant() is "http" or "https"
         ? KickstartSource.ParseUrl(text)
@@ -155,7 +168,8 @@ internal sealed record BootOptions
     {
         if (read.Words("ksfile", "inst.ks").IsEmpty && !Discover)
         {
-            foreach (var word in read.Words("ks.sha256", "ks.expect", "ks.expect.os", "ks.hostname", "ks.seed", "ks.dryrun", "ks.vars"))
+            foreach (var word in read.Words(
+                "ks.sha256", "ks.expect", "ks.expect.os", "ks.hostname", "ks.firstboot", "ks.seed", "ks.dryrun", "ks.vars"))
             {
                 read.Diagnostics.Add(InitCodes.IgnoredArgument.At(null, $"kernel argument '{word}' does nothing without ksfile="));
             }
@@ -167,7 +181,7 @@ internal sealed record BootOptions
             if (word.Name.StartsWith("ks.", StringComparison.Ordinal))
             {
                 read.Refuse(word, "unknown; there are ks.sha256, ks.dryrun, ks.discover, ks.expect, ks.expect.os, ks.hostname, ks.seed, "
-                    + "ks.var.NAME, ks.report, ks.vars, ks.medium and ks.ntp");
+                    + "ks.var.NAME, ks.report, ks.firstboot, ks.vars, ks.medium and ks.ntp");
             }
             else if (word.Name is "ks" or "team" or "netroot" or "rootfallback" || word.Name.Split('.') is ["rd" or "inst", _, ..])
             {

@@ -152,6 +152,7 @@ internal sealed class InitWorker(BootContext boot)
             {
                 Network = InheritedNetwork.Lines(options.Network),
                 InterfaceNames = options.Network.Names,
+                FirstBoot = options.FirstBoot,
                 HostName = options.HostName ?? options.Network.Addresses.Select(ip => ip.Hostname).LastOrDefault(name => name is not null),
             },
             DryRun = options.DryRun,

@@ -12,7 +12,7 @@ public sealed record Plan
     public string Id { get; internal init; } = "";
 
     /// <summary>The machine it was made for.</summary>
-    public Inventory Machine { get; }
+    public Inventory Machine { get; internal init; }
 
     /// <summary>What is destroyed, kept and made, parents first.</summary>
     public ImmutableArray<Device> Devices { get; internal init; } = [];

@@ -36,4 +36,7 @@ internal sealed record InstallerFacts
 
     /// <summary>The name that its kernel arguments give the machine.</summary>
     public string? HostName { get; init; }
+
+    /// <summary>Where its kernel arguments have the new system report its first boot.</summary>
+    public FirstBootTarget? FirstBoot { get; init; }
 }

@@ -40,6 +40,10 @@ internal static class SettingsPlanner
         Firewall.Plan(draft);
         Certificates.Plan(draft);
         CloudInit.Plan(draft);
+        if (draft.Installer.FirstBoot is { } target)
+        {
+            draft.Notes.Add($"Reports its first boot to {target.Url.Authority}, with a script that then removes itself");
+        }
 
         // Last, so that the file's own word on a service outranks what another setting did to it.
         Services.Plan(draft);
@@ -54,6 +58,7 @@ internal static class SettingsPlanner
         SshAccess.AuthorizeKeys(draft, users: null);
         NetworkSettings.Plan(draft);
         Firewall.Plan(draft);
+        FirstBootReporter.Plan(draft);
         Selinux.Plan(draft);
         Selinux.Relabel(draft);
         return draft.ToPlan();
