@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Kickstart.Planner.Preview;
 
 namespace Kickstart.Fleet.Tests;
 
@@ -13,16 +12,17 @@ public sealed class LikeHostTests
     [Theory, MemberData(nameof(Examples))]
     public async Task Each_example_gives_every_host_its_own_plan_on_every_sample_machine(string example)
     {
-        var shared = 0;
         foreach (var machine in Example.Names.Cast<string>().Select(name => new Example(name).InventoryFile).Distinct())
         {
             var inventory = InventoryJson.Write(InventoryJson.Read(machine, File.ReadAllBytes(machine)).Inventory!);
-            var review = await ReviewAsync(new Example(example).Text, [.. Enumerable.Range(1, 3).Select(host => Renumbered(inventory, host))]);
-            shared += review.Plans.Count(plan => plan.Pattern is not null || plan.Source is null);
-        }
 
-        Assert.True(shared > 0 || new Example(example).Text.Contains("uuid", StringComparison.OrdinalIgnoreCase)
-            || new Example(example).Text.Contains("by-id"), "no plan was shared");
+            var review = await ReviewAsync(new Example(example).Text, [.. Enumerable.Range(1, 3).Select(host => Renumbered(inventory, host))]);
+
+            if (machine == new Example(example).InventoryFile)
+            {
+                Assert.Equal((0, 2), (review.Failing.Count(), review.Plans.Count(plan => plan.Pattern is not null)));
+            }
+        }
     }
 
     [Theory]
@@ -73,7 +73,7 @@ public sealed class LikeHostTests
             var alone = await HostPlan.OfAsync(folder, reviewed.Host, machines);
             Assert.Equal((alone.Plan.Id, alone.RefusalText, alone.Layout), (reviewed.Plan.Id, reviewed.RefusalText, reviewed.Layout));
             Assert.Equal(alone.Plan.Diagnostics.Select(each => each.Render()), reviewed.Plan.Diagnostics.Select(each => each.Render()));
-            Assert.Equal(SvgPreview.Render(alone.Plan), SvgPreview.Render(reviewed.Plan));
+            Assert.Equal(alone.Picture, reviewed.Picture);
         }
 
         return review;

@@ -24,7 +24,7 @@ internal sealed class MachineRequests(WatchedFolder fleet, Store store, Action<s
     {
         var draft = await DraftAsync(call, request, "there is no preview");
         var review = await Review.OfAsync(draft.Folder, [draft.Host], store.Machines);
-        return new(await ReviewAnswer.FromAsync(review, store), review.Failing.Any() ? null : SvgPreview.Render(review.Plans[0].Plan));
+        return new(await ReviewAnswer.FromAsync(review, store), review.Failing.Any() ? null : review.Plans[0].Picture);
     }
 
     public async Task<MachineDetail> NameAsync(Call call, NamingRequest request)

@@ -3,10 +3,13 @@ using System.Text;
 namespace Kickstart.Fleet.Operator;
 
 /// <summary>A host's plan, made from its stored inventory.</summary>
-/// <param name="Source">Null when no plan could be made.</param>
+/// <param name="Source">Null when no plan could be made, or a <see cref="Pattern"/> stands for it.</param>
 internal sealed record HostPlan(Host Host, Plan Plan, HostSource? Source = null)
 {
-    public string Digest => Source?.Digest ?? "";
+    public string Digest { get; init; } = Source?.Digest ?? "";
+
+    /// <summary>In a review: a hash of all that was read for it.</summary>
+    public UInt128 Basis { get; init; }
 
     /// <summary>The machine that matches the host; null when none has booted, or several have.</summary>
     public SeenMachine? Machine { get; init; }
@@ -14,8 +17,17 @@ internal sealed record HostPlan(Host Host, Plan Plan, HostSource? Source = null)
     /// <summary>The file that gave its disks, as the fleet folder names it; null when the machine sent them.</summary>
     public string? InventoryFile { get; init; }
 
-    /// <summary>The like host that was planned in its stead. Its own plan then has its id and its devices, and that host's steps.</summary>
+    /// <summary>The like host that was planned in its stead. <see cref="Plan"/> is then that host's, with this one's id and findings.</summary>
     public HostPlan? Pattern { get; init; }
+
+    /// <summary>With a <see cref="Pattern"/>: reads this host's own inventory.</summary>
+    public Func<Inventory>? OwnDisks { get; init; }
+
+    public string Picture => SvgPreview.Render(OwnDisks?.Invoke() is not { } machine ? Plan : Plan with
+    {
+        Machine = machine,
+        Devices = [.. Plan.Devices.Select(device => device with { Disk = machine.Disks.FirstOrDefault(own => own.Name == device.Disk?.Name) })],
+    });
 
     /// <summary>Which machine the plan is for, and where the facts about its disks come from.</summary>
     public string Origin => Wording.Printable(Wording.Join(", ",
@@ -36,21 +48,19 @@ internal sealed record HostPlan(Host Host, Plan Plan, HostSource? Source = null)
     {
         var matching = await machines.OfAsync(folder, host);
         var stored = matching.Machine is { Inventoried: not null } machine ? await machines.InventoryAsync(machine.Identity.Mac) : null;
-        return Read(folder, host, matching, stored).Planned();
+        return Of(folder, new ChosenHost(host, matching, stored));
     }
 
-    /// <summary>Reads a host's file and its inventory. Unless that fails, the result has its <see cref="Source"/>, and no devices yet.</summary>
-    /// <param name="stored">The inventory that its machine sent.</param>
-    public static HostPlan Read(FleetFolder folder, Host host, HostMachines matching, string? stored)
+    public static HostPlan Of(FleetFolder folder, ChosenHost chosen)
     {
-        if (matching.Conflict is { } conflict)
-        {
-            return Refused(host, [FleetCodes.Conflict.At(host.Source, $"'{host.Name}' is in conflict: {conflict}")]);
-        }
-
-        var file = stored is null && host.InventoryFile is not null ? Path.GetRelativePath(folder.Root, host.InventoryFile) : null;
-        return Read(folder, host, stored) with { Machine = matching.Machine, InventoryFile = file };
+        var (host, matching, stored) = chosen;
+        return matching.Conflict is { } conflict
+            ? Refused(host, [FleetCodes.Conflict.At(host.Source, $"'{host.Name}' is in conflict: {conflict}")])
+            : Of(folder, host, stored) with { Machine = matching.Machine, InventoryFile = InventoryFileOf(folder, chosen) };
     }
+
+    public static string? InventoryFileOf(FleetFolder folder, ChosenHost chosen) =>
+        chosen is { Stored: null, Host.InventoryFile: { } file } ? Path.GetRelativePath(folder.Root, file) : null;
 
     public static InventoryReading InventoryOf(FleetFolder folder, Host? host, string? stored) => (stored, host?.InventoryFile) switch
     {
@@ -59,11 +69,6 @@ internal sealed record HostPlan(Host Host, Plan Plan, HostSource? Source = null)
         _ => new(null, [FleetCodes.NoInventory.At(null, "its disks are not known",
             "turn discovery on and boot it from the network, or give it an 'inventory' file")]),
     };
-
-    /// <summary>Plans a host that has only been read.</summary>
-    public HostPlan Planned() => Source is not null && Planning.Plan(Source.Document, Plan.Machine, seed: 0) is var plan
-        ? this with { Plan = plan with { Diagnostics = [.. Plan.Diagnostics, .. plan.Diagnostics] } }
-        : this;
 
     /// <summary>Whether the server would give the install these files, and the installer would accept this plan for its id.</summary>
     public bool IsArmedAs(Install install) =>
@@ -76,16 +81,20 @@ internal sealed record HostPlan(Host Host, Plan Plan, HostSource? Source = null)
     private static HostPlan Refused(Host host, IEnumerable<Diagnostic> why) =>
         new(host, new Plan(new Inventory([])) { Diagnostics = [.. why] });
 
-    private static HostPlan Read(FleetFolder folder, Host host, string? stored)
+    private static HostPlan Of(FleetFolder folder, Host host, string? stored)
     {
         try
         {
             var source = HostSource.Read(folder, host);
             var reading = InventoryOf(folder, host, stored);
             var findings = source.Diagnostics.AddRange(reading.Diagnostics);
-            return reading.Inventory is null || findings.Errors().Any()
-                ? Refused(host, findings)
-                : new HostPlan(host, new Plan(reading.Inventory) { Diagnostics = findings }, source);
+            if (reading.Inventory is null || findings.Errors().Any())
+            {
+                return Refused(host, findings);
+            }
+
+            var plan = Planning.Plan(source.Document, reading.Inventory, seed: 0);
+            return new HostPlan(host, plan with { Diagnostics = [.. findings, .. plan.Diagnostics] }, source);
         }
         catch (FleetException failure)
         {

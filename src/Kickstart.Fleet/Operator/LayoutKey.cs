@@ -1,133 +1,121 @@
-using System.IO.Hashing;
-using System.Runtime.InteropServices;
 using System.Text;
 
 namespace Kickstart.Fleet.Operator;
 
 /// <summary>
 /// All that planning sees of a host, but for what is only carried through into the plan: its name and addresses, and the serial
-/// numbers and UUIDs on its disks. Hosts with one <paramref name="Hash"/> need to be planned only once.
+/// numbers and UUIDs on its disks. Hosts with one <see cref="Text"/> need to be planned only once.
 /// </summary>
-/// <param name="Host">It has been read, and not planned.</param>
-/// <param name="Identifiers">The serial numbers and UUIDs that were left out, in an order that like hosts share.</param>
-/// <param name="Addresses">The names and addresses that were left out.</param>
-internal sealed record LayoutKey(HostPlan Host, UInt128 Hash, List<string> Identifiers, List<string> Addresses)
+internal sealed class LayoutKey
 {
     // A file with one of these may choose or refuse a disk by its identifier.
     private static readonly string[] Selectors = ["uuid", "--serial", "--wwn", "by-id", "by-diskseq"];
 
-    public static LayoutKey Of(HostPlan host)
+    private readonly StringBuilder text;
+
+    /// <param name="inventory">As <see cref="InventoryJson"/> writes it.</param>
+    public LayoutKey(Profile profile, Document document, string inventory)
     {
-        var (identifiers, addresses) = (new List<string>(), new List<string>());
-        if (host.Source is not { } source)
+        text = new StringBuilder(profile.Name, inventory.Length + 1000).Append(' ').Append(document.UnresolvedIncludes.Length);
+        var choosesByIdentifier = false;
+        foreach (var line in document.Commands.Concat(document.Sections.Select(section => section.Header)))
         {
-            return new(host, default, identifiers, addresses);
+            choosesByIdentifier |= AddLine(line);
         }
 
-        var text = new StringBuilder($"{host.Host.Profile.Name} {source.Document.UnresolvedIncludes.Length}\n");
-        var choosesByIdentifier = false;
-        foreach (var line in source.Document.Commands.Concat(source.Document.Sections.Select(section => section.Header)))
+        if (choosesByIdentifier)
         {
-            text.Append($"\n{line.Span.File}:{line.Span.Line} {line.Name}");
-            foreach (var (name, value) in line.Arguments.Select(argument => ("", (string?)argument.Raw.Reveal()))
-                .Concat(line.Options.Select(option => (option.Name, option.Raw?.Reveal()))))
+            text.Append(inventory);
+        }
+        else
+        {
+            AddMachine(inventory);
+        }
+
+        Text = text.ToString();
+    }
+
+    /// <summary>It holds the file's secrets, so it is never printed.</summary>
+    public string Text { get; }
+
+    /// <summary>The serial numbers and UUIDs that were left out, as a plan's id spells them, in an order that like hosts share.</summary>
+    public List<string> Identifiers { get; } = [];
+
+    /// <summary>The names and addresses that were left out.</summary>
+    public List<string> Addresses { get; } = [];
+
+    private static bool IsSelector(ReadOnlySpan<char> word)
+    {
+        foreach (var selector in Selectors)
+        {
+            if (word.Contains(selector, StringComparison.OrdinalIgnoreCase))
             {
-                var isAddress = line.Name == "network" && IsAddress(name, value);
-                addresses.AddRange(isAddress ? [value!] : []);
-                text.Append($" {name} ").Append(isAddress ? "*" : $"{value?.Length}:{value}");
-                choosesByIdentifier |= IsSelector(name) || IsSelector(value ?? "");
+                return true;
             }
         }
 
-        var machine = host.Plan.Machine;
-        var isExact = choosesByIdentifier || SharesDiskIdentifier(machine);
-        text.Append(InventoryJson.Write(isExact ? machine : Anonymous(machine, identifiers)));
-        return new(host, XxHash128.HashToUInt128(MemoryMarshal.AsBytes(text.ToString().AsSpan())), identifiers, addresses);
+        return word.Contains("disk/", StringComparison.Ordinal) && word.ContainsAny("*?[");
     }
 
-    /// <summary>Whether a plan that was made for this host has one of its own words where <see cref="Follow"/> would leave it.</summary>
-    public bool ShowsIn(Plan plan) => plan.Diagnostics.Skip(Host.Plan.Diagnostics.Length).Concat(plan.ApplyBlockers).Concat(plan.Unknowns)
-        .Select(finding => $"{finding.Message} {finding.Help}").Concat(plan.DiskChoices.Select(choice => choice.Reason))
-        .Any(text => Identifiers.Concat(Addresses).Any(own => text.Contains(own, StringComparison.OrdinalIgnoreCase)));
-
-    /// <summary>This host's plan, from the one that was made for a like host.</summary>
-    public HostPlan Follow(LayoutKey first, HostPlan pattern)
+    /// <summary>The identifier on a line such as <c>"serial": "S1",</c>. One with an escape in it stays part of the key.</summary>
+    private static string? IdentifierOn(ReadOnlySpan<char> line, out bool isOfDisk)
     {
-        var own = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
-        foreach (var (theirs, ours) in first.Identifiers.Zip(Identifiers))
+        var colon = line.IndexOf("\": \"", StringComparison.Ordinal);
+        var name = colon < 0 || line.Contains('\\') ? "" : line[1..colon];
+        isOfDisk = name is "serial" or "wwn";
+        if (!isOfDisk && name is not ("uuid" or "tableUuid" or "ownUuid" or "memberUuid"))
         {
-            own[theirs] = ours;
+            return null;
         }
 
-        var disks = Host.Plan.Machine.Disks.ToDictionary(disk => disk.Name);
-        var plan = pattern.Plan with
-        {
-            Machine = Host.Plan.Machine,
-            Devices = [.. pattern.Plan.Devices.Select(device => With(device, text => own.GetValueOrDefault(text, text)) with
-            {
-                Disk = device.Disk is { } disk ? disks.GetValueOrDefault(disk.Name, disk) : null,
-            })],
-            Diagnostics = [.. Host.Plan.Diagnostics, .. pattern.Plan.Diagnostics.Skip(first.Host.Plan.Diagnostics.Length)],
-        };
-        return Host with { Plan = plan.Id is "" ? plan : plan with { Id = PlanId.Of(Host.Source!.Document, plan) }, Pattern = pattern };
+        var value = line[(colon + 4)..line.LastIndexOf('"')].ToString();
+        return value.AsSpan().Trim().Length != value.Length ? null
+            : name is "serial" ? value
+            : name is "wwn" ? DiskPaths.WwnOf(new Disk("", default) { Wwn = value })
+            : value.ToLowerInvariant();
     }
 
-    private static bool IsAddress(string option, string? value) => value is not null && option switch
+    /// <summary>Returns whether the line may go by an identifier.</summary>
+    private bool AddLine(Parser.Command line)
     {
-        "--hostname" or "--ip" => true,
-        "--ipv6" => value.Contains(':'),
-        _ => false,
-    };
+        text.Append($"\n{line.Span.File}:{line.Span.Line} {line.Name}");
+        var selects = false;
+        foreach (var (name, value) in line.Arguments.Select(argument => ("", (string?)argument.Raw.Reveal()))
+            .Concat(line.Options.Select(option => (option.Name, option.Raw?.Reveal()))))
+        {
+            if (line.Name == "network" && value is not null && (name is "--hostname" or "--ip" || (name == "--ipv6" && value.Contains(':'))))
+            {
+                Addresses.Add(value);
+                text.Append($" {name} *");
+            }
+            else
+            {
+                text.Append($" {name} {value?.Length}:{value}");
+                selects |= IsSelector(name) || IsSelector(value);
+            }
+        }
 
-    private static bool IsSelector(string word) => Selectors.Any(selector => word.Contains(selector, StringComparison.OrdinalIgnoreCase))
-        || (word.Contains("disk/", StringComparison.Ordinal) && word.AsSpan().ContainsAny("*?["));
+        return selects;
+    }
 
-    // Whether such disks are one depends on what the identifier is.
-    private static bool SharesDiskIdentifier(Inventory machine) => machine.Disks
-        .SelectMany(disk => new[] { disk.Serial, DiskPaths.WwnOf(disk) }.OfType<string>().Distinct(StringComparer.OrdinalIgnoreCase))
-        .CountBy(text => text, StringComparer.OrdinalIgnoreCase).Any(uses => uses.Value > 1);
-
-    /// <summary>Each identifier becomes the place where it first appears, so that those which were equal still are.</summary>
-    private static Inventory Anonymous(Inventory machine, List<string> identifiers)
+    // By its lines, since reading thousands of inventories would take longer than all the rest of a review.
+    private void AddMachine(string inventory)
     {
         var places = new Dictionary<string, int>(StringComparer.OrdinalIgnoreCase);
-        string Place(string text)
+        foreach (var indented in inventory.AsSpan().EnumerateLines())
         {
-            if (!string.IsNullOrWhiteSpace(text) && places.TryAdd(text, identifiers.Count))
+            var line = indented.TrimStart(' ');
+            if (IdentifierOn(line, out var isOfDisk) is [_, ..] identifier)
             {
-                identifiers.Add(text);
+                // Those that were equal still are. Whether two disks with one serial or WWN are one disk depends on what that is.
+                var isNew = places.TryAdd(identifier, Identifiers.Count);
+                Identifiers.AddRange(isNew ? [identifier] : []);
+                text.Append(!isNew && isOfDisk ? line : line[..line.IndexOf(':')]).Append('#').Append(places[identifier]).Append('\n');
             }
-
-            return places.TryGetValue(text, out var place) ? $"#{place}" : text;
-        }
-
-        static ImmutableArray<string> Shared(ImmutableArray<string> links) => links.RemoveAll(IsSelector);
-        return machine with
-        {
-            Disks = [.. machine.Disks.Select(disk => disk with
+            else if (!line.StartsWith("\"/dev/disk/") || !IsSelector(line))
             {
-                Serial = Map(disk.Serial, Place),
-                Wwn = Map(disk.Wwn, Place),
-                TableUuid = Map(disk.TableUuid, Place),
-                Links = Shared(disk.Links),
-                Content = With(disk.Content, Place),
-                Partitions = [.. disk.Partitions.Select(part =>
-                    part with { Uuid = Map(part.Uuid, Place), Links = Shared(part.Links), Content = With(part.Content, Place) })],
-            })],
-            Devices = [.. machine.Devices.Select(device => With(device, Place))],
-        };
+                text.Append(line).Append('\n');
+            }
+        }
     }
-
-    private static string? Map(string? text, Func<string, string> map) => text is null ? null : map(text);
-
-    private static Content? With(Content? content, Func<string, string> map) =>
-        content?.Uuid is { } uuid ? content with { Uuid = map(uuid) } : content;
-
-    private static Device With(Device device, Func<string, string> map) => device with
-    {
-        Uuid = Map(device.Uuid, map),
-        OwnUuid = Map(device.OwnUuid, map),
-        MemberUuid = Map(device.MemberUuid, map),
-        Replaces = With(device.Replaces, map),
-    };
 }

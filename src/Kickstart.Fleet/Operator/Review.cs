@@ -9,11 +9,13 @@ internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans
     private readonly Dictionary<string, int> places = Plans.Index().ToDictionary(plan => plan.Item.Host.Name, plan => plan.Index);
 
     /// <summary>Names these hosts with these machines, plans, files and images, so that what is armed is what was read.</summary>
-    public string Id =>
-        HashOf(Plans.Select(plan => $"{plan.Host.Name} {plan.Plan.Id} {plan.Digest} {plan.Machine?.Identity} {plan.Plan.Os?.Sha256}"));
+    public string Id => Convert.ToHexStringLower(XxHash128.Hash(
+        Encoding.UTF8.GetBytes(string.Join('\n', Plans
+            .Select(plan => $"{plan.Host.Name} {plan.Plan.Id} {plan.Digest} {plan.Machine?.Identity} {plan.Plan.Os?.Sha256}")
+            .Order(StringComparer.Ordinal)))));
 
     /// <summary>Names these hosts with these machines, inventories and files.</summary>
-    public string Basis { get; init; } = "";
+    public string Basis => $"{Plans.Aggregate(UInt128.Zero, (sum, plan) => sum ^ plan.Basis):x32}";
 
     public IEnumerable<HostPlan> Failing => Plans.Where(plan => plan.Refusals.Any());
 
@@ -36,26 +38,8 @@ internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans
         var machinesOf = HostMachines.Index(folder, await machines.ListAsync());
         var matching = hosts.Select(host => (Host: host, Machines: machinesOf(host))).ToArray();
         var stored = await machines.InventoriesAsync(matching.Select(each => each.Machines.Machine?.Identity.Mac).OfType<string>());
-        var keys = matching.AsParallel().AsOrdered().Select(each => LayoutKey.Of(
-            HostPlan.Read(folder, each.Host, each.Machines, stored.GetValueOrDefault(each.Machines.Machine?.Identity.Mac ?? "")))).ToArray();
-
-        var patterns = new Dictionary<UInt128, (LayoutKey Key, HostPlan Plan)>();
-        var plans = new HostPlan?[keys.Length];
-        foreach (var (index, key) in keys.Index().Where(each => !patterns.ContainsKey(each.Item.Hash)))
-        {
-            var plan = plans[index] = images is null ? key.Host.Planned() : await images.CheckAsync(key.Host.Planned());
-            if (plan.Source is not null && !key.ShowsIn(plan.Plan))
-            {
-                patterns[key.Hash] = (key, plan);
-            }
-        }
-
-        var all = keys.AsParallel().AsOrdered().Select((key, index) => plans[index] ?? key.Follow(patterns[key.Hash].Key, patterns[key.Hash].Plan));
-        return new Review(folder, [.. all])
-        {
-            Basis = HashOf(keys.Select(key => Wording.Join(" ", key.Host.Host.Name, key.Host.Digest, $"{key.Host.Machine?.Identity} {key.Hash}",
-                string.Join(' ', key.Identifiers), key.Host.RefusalText))),
-        };
+        return new Review(folder, await new LikeHostPlanner(folder, images).PlanAsync(matching.Select(each =>
+            new ChosenHost(each.Host, each.Machines, stored.GetValueOrDefault(each.Machines.Machine?.Identity.Mac ?? "")))));
     }
 
     /// <summary>Arms every host, or none. Returns the rollout's number.</summary>
@@ -66,8 +50,8 @@ internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans
             throw new FleetException($"no host was armed: {obstacle}");
         }
 
-        var armings = Plans.Select(plan =>
-            new Arming(plan.Host.Name, plan.Plan.Id, plan.Digest, SvgPreview.Render(plan.Plan), plan.Host.Controller is not null)
+        var armings = Plans.AsParallel().AsOrdered().Select(plan =>
+            new Arming(plan.Host.Name, plan.Plan.Id, plan.Digest, plan.Picture, plan.Host.Controller is not null)
             {
                 Tags = plan.Host.Tags,
                 Machine = plan.Machine?.Identity,
@@ -96,9 +80,6 @@ internal sealed record Review(FleetFolder Folder, ImmutableArray<HostPlan> Plans
         var failing = Failing.Count();
         return text.Append($"Review {Id}: {Plans.Length - failing} would install, {failing} would fail.\n").ToString();
     }
-
-    private static string HashOf(IEnumerable<string> lines) =>
-        Convert.ToHexStringLower(XxHash128.Hash(Encoding.UTF8.GetBytes(string.Join('\n', lines.Order(StringComparer.Ordinal)))));
 
     private string? Obstacle(RolloutLimits limits, string? expected)
     {

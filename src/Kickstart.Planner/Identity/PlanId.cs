@@ -18,6 +18,10 @@ internal static class PlanId
 
     public static string Of(Document document, Plan plan) => Of(document, plan, identifyBlankDisks: true);
 
+    /// <summary>The id of a plan of which only what its <see cref="StorageDescription"/> says is known, in any order.</summary>
+    public static string Of(Document document, Inventory machine, IEnumerable<Fact> storage) =>
+        Of(document, Describe(document, machine, storage.OrderBy(fact => fact.Text, StringComparer.Ordinal)));
+
     /// <summary>A preview for disks that were described by their size alone also holds for any blank disks of those sizes.</summary>
     public static bool Matches(string expected, Document document, Plan plan) =>
         Same(expected, plan.Id) || Same(expected, Of(document, plan, identifyBlankDisks: false));
@@ -32,16 +36,22 @@ internal static class PlanId
 
     /// <summary>All that the id covers. It holds no declared secret, but scripts and queries as they are, so it is never printed.</summary>
     public static IEnumerable<Fact> Describe(Document document, Plan plan, bool identifyBlankDisks) =>
+        Describe(document, plan.Machine, new StorageDescription(plan).Facts(identifyBlankDisks));
+
+    private static IEnumerable<Fact> Describe(Document document, Inventory machine, IEnumerable<Fact> storage) =>
     [
         new(Version),
-        new("machine", Wording.Arch(plan.Machine), plan.Machine.Firmware == Firmware.Uefi ? "uefi" : "bios"),
-        .. new StorageDescription(plan).Facts(identifyBlankDisks),
+        new("machine", Wording.Arch(machine), machine.Firmware == Firmware.Uefi ? "uefi" : "bios"),
+        .. storage,
         .. FileDescription.Facts(document),
     ];
 
-    private static string Of(Document document, Plan plan, bool identifyBlankDisks)
+    private static string Of(Document document, Plan plan, bool identifyBlankDisks) =>
+        Of(document, Describe(document, plan, identifyBlankDisks));
+
+    private static string Of(Document document, IEnumerable<Fact> description)
     {
-        var whole = Hash(Describe(document, plan, identifyBlankDisks))[..WholeDigits];
+        var whole = Hash(description)[..WholeDigits];
         return whole + Check(whole, document, ScriptKind.Pre) + Check(whole, document, ScriptKind.OnError);
     }
 
@@ -63,7 +73,20 @@ internal static class PlanId
 }
 
 /// <summary>One line of a plan's description. Each word is written after its length, so that no text can pass for two words.</summary>
-internal sealed class Fact(params IEnumerable<string?> words)
+internal sealed class Fact
 {
-    public string Text { get; } = string.Join(' ', words.Select(word => word is null ? "-" : $"{word.Length}:{word}"));
+    private readonly string?[] words;
+
+    public Fact(params IEnumerable<string?> words)
+    {
+        this.words = [.. words];
+        Text = string.Join(' ', Array.ConvertAll(this.words, word => word is null ? "-" : $"{word.Length}:{word}"));
+    }
+
+    public string Text { get; }
+
+    /// <summary>The same fact of another machine, whose serial numbers and UUIDs differ.</summary>
+    public Fact Replace(Dictionary<string, string> others) => Array.Exists(words, word => word is not null && others.ContainsKey(word))
+        ? new(Array.ConvertAll(words, word => word is null ? null : others.GetValueOrDefault(word, word)))
+        : this;
 }

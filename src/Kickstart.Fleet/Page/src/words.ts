@@ -1,6 +1,8 @@
 export const count = (number: number, noun: string) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
-export const sentence = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+/** The server's messages start in lower case. One that starts with a name or a path keeps its spelling. */
+export const sentence = (text: string) =>
+  text.replace(/^(an?|about|cancelled|each|its?|more|no|the|there|this|under)\b(?= )/, word => word.charAt(0).toUpperCase() + word.slice(1));
 
 export const joined = (separator: string, ...parts: (string | null | undefined | false)[]) => parts.filter(Boolean).join(separator);
 

@@ -71,7 +71,5 @@ export function Progress({ of }: { of: { phase: string; step: number; steps: num
     );
   }
 
-  // A place in a file keeps its spelling.
-  const text = /^\S+:\d/.test(of.detail) ? of.detail : sentence(of.detail);
-  return <span class="detail">{of.phase === "installing" ? "Reading its disks and its OS image" : text}</span>;
+  return <span class="detail">{of.phase === "installing" ? "Reading its disks and its OS image" : sentence(of.detail)}</span>;
 }
