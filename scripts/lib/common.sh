@@ -55,6 +55,9 @@ need_dotnet() {
     has_sdk || die "the .NET 10 SDK is missing; install it from https://dot.net"
 }
 
+# The fleet's page is bundled with npm. A Node.js from elsewhere brings its own, and conflicts with Debian's.
+need_npm() { command -v npm >/dev/null || need_packages nodejs npm; }
+
 # Waits until no other script is filling the named part of the cache.
 lock_cache() {
     mkdir -p "$cache"

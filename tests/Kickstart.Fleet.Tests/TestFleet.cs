@@ -107,10 +107,10 @@ internal sealed class TestFleet : IAsyncDisposable
         (await SendAsync(Server.BootUrl, "install/booted", null, $$"""{"token":"{{FirstBootTokenIn(script)}}"}""")).Status;
 
     /// <summary>Stops the server, and after that work starts another at the same addresses.</summary>
-    public async Task RestartAsync(Func<Task> meanwhile)
+    public async Task RestartAsync(Func<Task> meanwhile, Uri? bootUrl = null)
     {
         static Listener At(Uri site) => new(new IPEndPoint(IPAddress.Loopback, site.Port));
-        var addresses = new ServerAddresses(At(Server.BootUrl), At(Server.OperatorUrl));
+        var addresses = new ServerAddresses(At(Server.BootUrl), At(Server.OperatorUrl), BootUrl: bootUrl);
         await Server.DisposeAsync();
         await meanwhile();
         Watched = new WatchedFolder(Folder.Path, _ => { });

@@ -1,7 +1,7 @@
 discovery: fresh
 
 variables:
-  image: http://192.0.2.1:8080/payloads/tiny-os.tar
+  image: http://192.0.2.1:8081/payloads/tiny-os.tar
 
 profiles:
   fresh:

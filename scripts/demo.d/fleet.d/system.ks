@@ -1,10 +1,18 @@
 liveimg --url={{ image }}
 network --hostname={{ hostname }}
-bootloader --leavebootorder --timeout=0
+bootloader --leavebootorder --timeout=0 --append=panic=-1
 reboot
 
+# The tiny OS powers off after rc.local, so that waits for the first-boot reporter, which the installer adds to it.
 %post --erroronfail
-echo 'echo "demo: $(cat /etc/hostname) is up; /srv/note: $(cat /srv/note)"' >/etc/rc.local
+echo "address=$KS_VAR_address" >/etc/rc.local
+cat >>/etc/rc.local <<'END'
+card=$(basename /sys/class/net/e*)
+ip address add "$address/24" dev "$card"
+ip link set "$card" up
+wait
+echo "demo: $(cat /etc/hostname) is up; /srv/note: $(cat /srv/note); reporter: $(grep -rls 'install/[b]ooted\|first-[b]oot' /etc || echo gone)"
+END
 %end
 
 # UEFI would try every other kind of network boot before the disk, for minutes. Keep PXE first, and put the new system second.

@@ -19,7 +19,10 @@ internal sealed record ReviewGroup(ImmutableArray<string> Hosts, ImmutableArray<
         group[0].Host.Profile.Name, Planner.Preview.Losses.Total(group[0].Plan),
         [.. Planner.Preview.Losses.Of(group[0].Plan)
             .Select(loss => new ReviewLoss(loss.Name, $"{loss.Size}", loss.Kind, loss.Held, loss.How, loss.Former))],
-        [.. Review.FindingsOf(group).Where(finding => finding.Severity == Severity.Warning).Select(finding => finding.Render()).Distinct()]);
+        [.. Review.FindingsOf(group).Where(finding => finding.Severity == Severity.Warning).Select(Briefly)]);
+
+    private static string Briefly(Diagnostic warning) => Wording.Printable(Wording.Join(": ",
+        warning.Span is { } place ? $"{place.File}:{place.Line}" : null, Wording.Join("; ", warning.Message, warning.Help)));
 }
 
 internal sealed record ReviewFailure(string Host, ImmutableArray<string> Reasons);

@@ -16,7 +16,7 @@ internal enum Role
 internal sealed record Caller(string Name, Role Role, DateTimeOffset? Created = null)
 {
     /// <summary>The holder of the token in the state folder or the environment.</summary>
-    public static readonly Caller Default = new("default", Role.Operator);
+    public static readonly Caller Default = new("admin", Role.Operator);
 
     public string RoleName => Role.ToString().ToLowerInvariant();
 }

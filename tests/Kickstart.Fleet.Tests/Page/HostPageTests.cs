@@ -19,7 +19,7 @@ public sealed class HostPageTests(Chromium browser)
         var script = await BeginAsync(fleet, 1);
         await ReportAsync(fleet, script, """{"event":"progress","step":3,"steps":24,"summary":"Partition sda"}""");
         await using var tab = await browser.OpenAsync(fleet, "hosts/web1");
-        await tab.SeeAsync("Step 3 of 24: Partition sda", "==> 3/24", "64 GiB", "sda2 446 GiB", "by default", "(command line)", "mkfs.ext4 failed");
+        await tab.SeeAsync("Step 3 of 24: Partition sda", "==> 3/24", "64 GiB", "sda2 446 GiB", "by admin", "(command line)", "mkfs.ext4 failed");
         Assert.Contains("serial D000001", await tab.PictureAsync("The plan that it is armed for"));
 
         await ReportAsync(fleet, script, """{"event":"log","text":"The operation has completed successfully."}""");

@@ -23,7 +23,7 @@ public sealed class ListPageTests(Chromium browser)
         await fleet.BootAsync(4, Query(4));
         await using var tab = await browser.OpenAsync(fleet);
         await tab.ClickAsync("Select web7");
-        await tab.SeeAsync("1 booted", "1 failed", "1 installing", "1 waiting its turn", "1 armed, not booted", "1 undiscovered");
+        await tab.SeeAsync("1 booted", "1 failed", "1 installing", "1 waiting in line", "1 armed, not booted", "1 undiscovered");
         await tab.CaptureAsync("hosts");
 
         foreach (var (search, found) in new[] { ("WEB8", "web8"), ("5254.0000.0103", "web3"), ("sn4705", "web5"), ("rs-220 :02", "web2") })

@@ -34,14 +34,14 @@ public sealed class RolloutPageTests(Chromium browser)
         await tab.SeeAsync("Rollout 1", "held for its canaries", "5 armed, not booted", "Not known until", "ada");
         var canary = await BeginAsync(fleet, 1);
         await fleet.BootAsync(2, Query(2));
-        await tab.SeeAsync("1 installing", "1 waiting its turn", "3 armed, not booted");
+        await tab.SeeAsync("1 installing", "1 waiting in line", "3 armed, not booted");
         fleet.Clock.Ahead += TimeSpan.FromMinutes(6);
         await FinishAsync(fleet, canary);
         await fleet.ReportFirstBootAsync(canary);
         await ReportAsync(fleet, await BeginAsync(fleet, 2), """{"event":"progress","step":9,"steps":24,"summary":"Unpack the OS image"}""");
         await fleet.BootAsync(3, Query(3));
         await fleet.BootAsync(4, Query(4));
-        await tab.SeeAsync("1 of 1 booted", "About 12 minutes", "Step 9 of 24: Unpack the OS image", "1 waiting its turn");
+        await tab.SeeAsync("1 of 1 booted", "About 12 minutes", "Step 9 of 24: Unpack the OS image", "1 waiting in line");
         await tab.CaptureAsync("rollout");
 
         await tab.ClickAsync("Cancel rollout…");

@@ -5,7 +5,7 @@ const PHASES: Record<string, [tone: string, meaning: string, label?: string]> = 
   undiscovered: ["idle hollow", "Its disks are not known yet."],
   ready: ["idle", "Its disks are known, and it was never armed."],
   armed: ["warn hollow", "It is armed, and has not booted from the network.", "armed, not booted"],
-  waiting: ["queued", "It is armed, and waits for its turn.", "waiting its turn"],
+  waiting: ["queued", "It is armed, and waits for its turn.", "waiting in line"],
   restarting: ["busy", "Its controller is restarting it."],
   booting: ["busy", "It has the installer."],
   installing: ["busy", "It has its file."],
