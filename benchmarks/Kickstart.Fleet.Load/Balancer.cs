@@ -17,7 +17,8 @@ internal sealed class Balancer(params Uri[] servers) : IDisposable
 
     public int Resent => resent;
 
-    public static string TokenIn(string script, string argument) => Regex.Match(script, $"{argument}=http://host:([0-9a-f]+)@").Groups[1].Value;
+    public static string TokenIn(string script, string argument) =>
+        Regex.Match(script, $"{argument}=http://host:([0-9a-f]+)@").Groups[1].Value;
 
     public async Task<string> SendAsync(string kind, string path, string? token = null, string? body = null)
     {
@@ -42,13 +43,17 @@ internal sealed class Balancer(params Uri[] servers) : IDisposable
         }
     }
 
-    public Task DiscoverAllAsync(int count) => Parallel.ForAsync(0, count, new ParallelOptions { MaxDegreeOfParallelism = 50 }, async (host, _) =>
-        await SendAsync("discovery", "install/report",
-            TokenIn(await SendAsync("discovery", $"boot?mac={ScratchFleet.MacOf(host)}"), "ks.report"), ScratchFleet.InventoryOf(host)));
+    public Task DiscoverAllAsync(int count) =>
+        Parallel.ForAsync(0, count, new ParallelOptions { MaxDegreeOfParallelism = 50 }, async (host, _) =>
+        {
+            var token = TokenIn(await SendAsync("discovery", $"boot?mac={ScratchFleet.MacOf(host)}"), "ks.report");
+            await SendAsync("discovery", "install/report", token, ScratchFleet.InventoryOf(host));
+        });
 
     public void PrintLatencies()
     {
-        foreach (var kind in times.GroupBy(time => time.Request, time => time.Milliseconds).OrderBy(kind => kind.Key, StringComparer.Ordinal))
+        var kinds = times.GroupBy(time => time.Request, time => time.Milliseconds);
+        foreach (var kind in kinds.OrderBy(kind => kind.Key, StringComparer.Ordinal))
         {
             var sorted = kind.Order().ToArray();
             Console.WriteLine($"{kind.Key,-12} {sorted.Length,7} requests   "

@@ -2,4 +2,6 @@
 using Kickstart.Fleet.Load;
 
 using var fleet = new ScratchFleet(program: args[0], count: int.Parse(args[2]));
-return await (args[1] == "review" ? ReviewBenchmark.RunAsync(fleet, image: args[3]) : RolloutBenchmark.RunAsync(fleet, args[1] == "failover"));
+return await (args[1] == "review"
+    ? ReviewBenchmark.RunAsync(fleet, image: args[3])
+    : RolloutBenchmark.RunAsync(fleet, args[1] == "failover"));

@@ -9,7 +9,7 @@ internal static class ReviewBenchmark
 
     public static async Task<int> RunAsync(ScratchFleet fleet, string image)
     {
-        var (_, server) = fleet.Serve();
+        var (_, server, _) = fleet.Serve();
         File.CreateSymbolicLink($"{Directory.CreateDirectory($"{fleet.Folder}/payloads")}/os.tar", image);
         fleet.UseImage($"{server}payloads/os.tar");
         using (var balancer = new Balancer(server))
@@ -20,7 +20,8 @@ internal static class ReviewBenchmark
         var whole = $"{fleet.Count} would install, 0 would fail";
         (string[] Arguments, string Sign)[] commands =
             [(["status"], $"h{fleet.Count - 1} "), (["plan", "--skip-os"], whole), (["plan"], "Boots through")];
-        var times = Enumerable.Range(0, Rounds).SelectMany(_ => commands).ToLookup(command => string.Join(' ', command.Arguments), command =>
+        var runs = Enumerable.Range(0, Rounds).SelectMany(_ => commands);
+        var times = runs.ToLookup(command => string.Join(' ', command.Arguments), command =>
         {
             var started = Stopwatch.GetTimestamp();
             return fleet.Run(command.Arguments).Contains(command.Sign, StringComparison.Ordinal)

@@ -18,12 +18,20 @@ internal sealed class RolloutBenchmark(Balancer balancer)
     /// <param name="failover">Whether there are two servers, of which one is killed when half of the hosts have finished.</param>
     public static async Task<int> RunAsync(ScratchFleet fleet, bool failover)
     {
-        (Process Process, Uri Url)[] servers = failover ? [fleet.Serve(), fleet.Serve()] : [fleet.Serve()];
+        (Process Process, Uri Url, Uri Page)[] servers = failover ? [fleet.Serve(), fleet.Serve()] : [fleet.Serve()];
         using var balancer = new Balancer([.. servers.Select(server => server.Url)]);
         await balancer.DiscoverAllAsync(fleet.Count);
         var clock = Stopwatch.StartNew();
         fleet.Run("reprovision", "--all", "--yes", "--parallel", $"{AtOnce}");
         Console.WriteLine($"{fleet.Count} hosts reviewed and armed in {clock.Elapsed.TotalSeconds:0.0} s");
+
+        using var page = new Balancer(servers[0].Page);
+        var token = fleet.Run("token", "create", "page").Trim();
+        Task ListAsync(string when) => page.SendAsync($"list, {when}", "api/hosts?limit=100&search=acme", token);
+        for (var round = 0; round < 9; round++)
+        {
+            await ListAsync("idle");
+        }
 
         clock.Restart();
         await Parallel.ForAsync(0, fleet.Count * Requests, new ParallelOptions { MaxDegreeOfParallelism = AtOnce },
@@ -41,7 +49,7 @@ internal sealed class RolloutBenchmark(Balancer balancer)
                 + $"at most {server.PeakWorkingSet64 >> 20} MiB");
         }
 
-        await Task.WhenAll(Enumerable.Range(0, fleet.Count).Select(async host =>
+        var hosts = Task.WhenAll(Enumerable.Range(0, fleet.Count).Select(async host =>
         {
             await Task.Delay(IpxeSleep * (host / (double)fleet.Count) * (fleet.Count > AtOnce ? 1 : 0));
             if (await run.InstallAsync(host) == fleet.Count / 2 && failover)
@@ -51,9 +59,17 @@ internal sealed class RolloutBenchmark(Balancer balancer)
             }
         }));
 
+        // One operator watches the page meanwhile.
+        while (await Task.WhenAny(hosts, Task.Delay(TimeSpan.FromSeconds(5))) != hosts)
+        {
+            await ListAsync("busy");
+        }
+
+        await hosts;
         var real = clock.Elapsed;
         Account(0, "the server");
         balancer.PrintLatencies();
+        page.PrintLatencies();
         var booted = Regex.Count(fleet.Run("status", "--format", "json"), "\"phase\": \"booted\"");
         Console.WriteLine($"{booted} of {fleet.Count} booted in {real.TotalSeconds:0} s, {real / peer:0.0} times the peer's "
             + $"{peer.TotalSeconds:0.0} s; {run.secondInstalls} second installs; {balancer.Resent} requests were sent again");

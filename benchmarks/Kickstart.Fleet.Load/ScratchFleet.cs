@@ -12,7 +12,8 @@ internal sealed class ScratchFleet : IDisposable
     public ScratchFleet(string program, int count)
     {
         (this.program, Count) = (program, count);
-        File.WriteAllText($"{Folder}/fleet.yaml", "discovery: web\nprofiles:\n  web: { kickstart: web.ks, kernel: web.ks, initramfs: web.ks }\n");
+        File.WriteAllText($"{Folder}/fleet.yaml",
+            "discovery: web\nprofiles:\n  web: { kickstart: web.ks, kernel: web.ks, initramfs: web.ks }\n");
         UseImage("file:///srv/os.tar");
         File.WriteAllLines($"{Folder}/hosts.csv", ["name,mac", .. Enumerable.Range(0, count).Select(host => $"h{host},{MacOf(host)}")]);
     }
@@ -36,16 +37,18 @@ internal sealed class ScratchFleet : IDisposable
         """;
 
     public void UseImage(string url) =>
-        File.WriteAllText($"{Folder}/web.ks", $"clearpart --all\nautopart\nliveimg --url={url}\nnetwork --hostname={{{{ hostname }}}}\nreboot\n");
+        File.WriteAllText($"{Folder}/web.ks",
+            $"clearpart --all\nautopart\nliveimg --url={url}\nnetwork --hostname={{{{ hostname }}}}\nreboot\n");
 
-    /// <summary>Starts a server, and returns where hosts reach it.</summary>
-    public (Process Process, Uri Url) Serve()
+    /// <summary>Starts a server, and returns where hosts and operators reach it.</summary>
+    public (Process Process, Uri Url, Uri Page) Serve()
     {
         var server = Start("serve", "--listen", "127.0.0.1:0", "--operator", "127.0.0.1:0");
         servers.Add(server);
-        var url = new Uri(Regex.Match(server.StandardError.ReadLine()!, @"http://[^/]+/").Value);
+        Uri NextUrl() => new(Regex.Match(server.StandardError.ReadLine()!, "http://[^/]+/").Value);
+        var (url, page) = (NextUrl(), NextUrl());
         _ = server.StandardError.BaseStream.CopyToAsync(Stream.Null);
-        return (server, url);
+        return (server, url, page);
     }
 
     public string Run(params string[] arguments)

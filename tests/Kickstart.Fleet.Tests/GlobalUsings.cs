@@ -14,4 +14,6 @@ global using Kickstart.Parser.Syntax;
 global using Kickstart.Planner;
 global using Kickstart.Planner.Identity;
 global using Kickstart.Planner.Machines.Metadata;
+global using Kickstart.Planner.Os;
 global using Kickstart.Planner.Settings;
+global using Kickstart.Planner.Sources;

@@ -16,7 +16,8 @@ public sealed class GuestTests
             .StandardOutput.Trim();
         await using var controller = await new MockController().StartAsync();
         using var machine = new ScratchFolder();
-        await RunAsync(Kickstart, "image", "build", "--drivers", "virtual", "--compress", "lz4", "--root", $"{Path.GetDirectoryName(debian)}/root",
+        await RunAsync(Kickstart, "image", "build", "--drivers", "virtual", "--compress", "lz4", "--root",
+            $"{Path.GetDirectoryName(debian)}/root",
             "-o", machine.PathTo("installer.iso"));
         await RunAsync("truncate", "--size=4G", machine.PathTo("disk"));
         await using var fleet = await TestFleet.StartAsync(
@@ -53,7 +54,8 @@ public sealed class GuestTests
             string[] media = [];
             if (controller.Image is { } url)
             {
-                await File.WriteAllBytesAsync(machine.PathTo("cd"), await fleet.Client.GetByteArrayAsync(url.Replace("10.0.2.2", "127.0.0.1")));
+                await File.WriteAllBytesAsync(machine.PathTo("cd"),
+                    await fleet.Client.GetByteArrayAsync(url.Replace("10.0.2.2", "127.0.0.1")));
                 media = ["-drive", $"if=none,id=cd,media=cdrom,file={machine.PathTo("cd")}", "-device", "ide-cd,drive=cd,bootindex=0"];
             }
 
@@ -67,7 +69,8 @@ public sealed class GuestTests
         {
             Assert.Equal(0, (await fleet.RunAsync("power", "cycle", "--discover", "web1")).ExitCode);
             var console = await StartAsync(firmware);
-            Assert.True((string?)(await fleet.ApiAsync("hosts/web1"))["hardware"]?["firmware"] == (firmware is [] ? "BIOS" : "UEFI"), console);
+            Assert.True((string?)(await fleet.ApiAsync("hosts/web1"))["hardware"]?["firmware"] == (firmware is [] ? "BIOS" : "UEFI"),
+                console);
         }
 
         Assert.Equal(0, (await fleet.RunAsync("reprovision", "web1", "--yes", "--skip-os")).ExitCode);
@@ -84,10 +87,13 @@ public sealed class GuestTests
     [Fact]
     public async Task A_rehearsal_finds_the_group_whose_system_does_not_come_up()
     {
-        var hosts = Enumerable.Range(1, 3).Select(host => $"web{host},{TestFleet.MacOf(host)},{(host < 3 ? "small" : "large")}.json,{host}\n");
+        var hosts = Enumerable.Range(1, 3)
+            .Select(host => $"web{host},{TestFleet.MacOf(host)},{(host < 3 ? "small" : "large")}.json,{host}\n");
         await using var fleet = await TestFleet.WithCsvAsync($"name,mac,inventory,number\n{string.Concat(hosts)}");
-        fleet.Folder.Write("small.json", """{"version":1,"firmware":"bios","memory":1073741824,"disks":[{"name":"vda","size":2147483648}]}""");
-        fleet.Folder.Write("large.json", """{"version":1,"firmware":"bios","memory":1073741824,"disks":[{"name":"vda","size":4294967296}]}""");
+        fleet.Folder.Write("small.json",
+            """{"version":1,"firmware":"bios","memory":1073741824,"disks":[{"name":"vda","size":2147483648}]}""");
+        fleet.Folder.Write("large.json",
+            """{"version":1,"firmware":"bios","memory":1073741824,"disks":[{"name":"vda","size":4294967296}]}""");
         fleet.Folder.Write("web.ks", $$$"""
             reqpart
             part / --grow

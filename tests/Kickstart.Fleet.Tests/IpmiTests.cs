@@ -41,7 +41,7 @@ public sealed class IpmiTests
         await stop.CancelAsync();
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => server);
         Assert.Equal((done, "web1=restarting"), (string.Join('|', controller.Done), await fleet.StatesAsync()));
-        Assert.Equal(firmware == "uefi", controller.Arguments.Single(line => line.Contains("bootdev")).EndsWith("options=efiboot"));
+        Assert.Equal(firmware == "uefi", controller.Arguments.Last(line => line.Contains("bootdev")).EndsWith("options=efiboot"));
     }
 
     [Theory]

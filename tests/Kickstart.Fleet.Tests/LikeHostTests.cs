@@ -16,7 +16,8 @@ public sealed class LikeHostTests
         {
             var inventory = InventoryJson.Write(InventoryJson.Read(machine, File.ReadAllBytes(machine)).Inventory!);
 
-            var review = await ReviewAsync(new Example(example).Text, [.. Enumerable.Range(1, 3).Select(host => Renumbered(inventory, host))]);
+            var review =
+                await ReviewAsync(new Example(example).Text, [.. Enumerable.Range(1, 3).Select(host => Renumbered(inventory, host))]);
 
             if (machine == new Example(example).InventoryFile)
             {
@@ -49,7 +50,8 @@ public sealed class LikeHostTests
         static IEnumerable<string> Identifiers(JsonNode? node) => node switch
         {
             JsonArray items => items.SelectMany(Identifiers),
-            JsonObject members => members.SelectMany(each => Identifying.Contains(each.Key) ? [(string)each.Value!] : Identifiers(each.Value)),
+            JsonObject members =>
+                members.SelectMany(each => Identifying.Contains(each.Key) ? [(string)each.Value!] : Identifiers(each.Value)),
             _ => [],
         };
 

@@ -22,7 +22,8 @@ internal sealed partial class MockController
 
     public TaskCompletionSource Reset { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    private bool HasSettings => Quirk is Quirk.RefusesBootOutsideSettings or Quirk.IgnoresBootOutsideSettings or Quirk.RefusesBootInSettings;
+    private bool HasSettings =>
+        Quirk is Quirk.RefusesBootOutsideSettings or Quirk.IgnoresBootOutsideSettings or Quirk.RefusesBootInSettings;
 
     private string Drives => $"{(Quirk == Quirk.MediaUnderManager ? Manager : SystemPath)}/VirtualMedia";
 
@@ -73,7 +74,8 @@ internal sealed partial class MockController
             { "PowerState": "{{Power}}",
               "Boot": { "BootSourceOverrideEnabled": "{{boot.Enabled}}", "BootSourceOverrideTarget": "{{boot.Target}}",
                 "BootSourceOverrideMode": "{{boot.Mode}}",
-                "BootSourceOverrideTarget@Redfish.AllowableValues": {{Listed(Quirk == Quirk.MediaIsUsbCd ? ["Cd", "UsbCd"] : ["Pxe", "Cd"])}} },
+                "BootSourceOverrideTarget@Redfish.AllowableValues":
+                  {{Listed(Quirk == Quirk.MediaIsUsbCd ? ["Cd", "UsbCd"] : ["Pxe", "Cd"])}} },
               {{(HasSettings ? $$""" "@Redfish.Settings": { "SettingsObject": { "@odata.id": "{{Settings}}" } }, """ : "")}}
               {{(Quirk == Quirk.MediaUnderManager ? "" : $$""" "VirtualMedia": { "@odata.id": "{{Drives}}" }, """)}}
               "Links": { "ManagedBy": [{ "@odata.id": "{{Manager}}" }] },
@@ -84,7 +86,8 @@ internal sealed partial class MockController
     private (string, string, string) Override(JsonNode sent)
     {
         var (enabled, target, mode) =
-            ((string)sent["BootSourceOverrideEnabled"]!, (string)sent["BootSourceOverrideTarget"]!, (string?)sent["BootSourceOverrideMode"]);
+            ((string)sent["BootSourceOverrideEnabled"]!, (string)sent["BootSourceOverrideTarget"]!,
+                (string?)sent["BootSourceOverrideMode"]);
         mode = (Quirk, mode) switch
         {
             (Quirk.BusyInPost, _) when ++refusals <= BusyFor =>
@@ -131,12 +134,13 @@ internal sealed partial class MockController
         Change("PATCH", $"{Drives}/2", (body, _) => Insert(Quirk == Quirk.MediaByPatch ? body : throw Error(405, "Base.1.0.NotAllowed")));
     }
 
-    private void Insert(JsonNode sent) => Image = (string?)sent["Image"] switch
+    private void Insert(JsonNode sent) => Image = (string?)sent[nameof(Image)] switch
     {
         null => null,
         var url when Image is not null || url.Contains("unreachable") => throw Error(500, "Base.1.0.InternalError", $"Cannot mount {url}."),
         _ when Quirk == Quirk.MediaRejectsOptions && sent.AsObject().Count > 1 => throw Error(400, "Base.1.0.ActionParameterUnknown"),
-        _ when Quirk == Quirk.MediaNeedsProtocol && sent["TransferProtocolType"] is null => throw Error(400, "Base.1.0.ActionParameterMissing"),
+        _ when Quirk == Quirk.MediaNeedsProtocol && sent["TransferProtocolType"] is null =>
+            throw Error(400, "Base.1.0.ActionParameterMissing"),
         var url => url,
     };
 }

@@ -85,7 +85,8 @@ internal sealed partial class MockController : IAsyncDisposable
         RequestDelegate root = context => context.SendAsync($$"""{"Systems":{"@odata.id":"{{Root}}/Systems"}{{links}} }""");
         site.MapGet($"{Root}/", Quirk == Quirk.ClosedRoot ? Guarded(root) : root);
         site.MapPost(Sessions, SignInAsync);
-        site.MapDelete($"{Sessions}/{{token}}", Guarded(context => Task.FromResult(OpenSessions.TryRemove(context.Route("token"), out _))));
+        site.MapDelete($"{Sessions}/{{token}}", Guarded(context =>
+            OpenSessions.TryRemove(context.Route("token"), out _) ? Task.CompletedTask : throw Error(404, "Base.1.0.ResourceMissing")));
         Get($"{Root}/Systems", () => $$"""{"Members":[{"@odata.id":"{{SystemPath}}"}]}""");
         MapSystem();
         MapMedia();
@@ -138,10 +139,11 @@ internal sealed partial class MockController : IAsyncDisposable
         return context.SendAsync(body());
     }));
 
-    private void Change(string method, string path, Action<JsonNode, string> change) => site.MapMethods(path, [method], Guarded(async context =>
-    {
-        change(context.Request.HasJsonContentType() ? (await JsonNode.ParseAsync(context.Request.Body))! : throw Error(415, "Base.1.0.NotJson"),
-            context.Request.Headers.IfMatch.ToString());
-        context.Response.StatusCode = StatusCodes.Status204NoContent;
-    }));
+    private void Change(string method, string path, Action<JsonNode, string> change) =>
+        site.MapMethods(path, [method], Guarded(async context =>
+        {
+            var body = context.Request.HasJsonContentType() ? await JsonNode.ParseAsync(context.Request.Body) : throw Error(415, "NotJson");
+            change(body!, context.Request.Headers.IfMatch.ToString());
+            context.Response.StatusCode = StatusCodes.Status204NoContent;
+        }));
 }

@@ -20,7 +20,8 @@ public sealed class NamingTests
     public async Task The_row_is_added_in_the_files_own_form_and_the_file_stays_as_private_as_it_was(
         string encoding, bool marked, string before, string after)
     {
-        byte[] Bytes(string text) => [.. marked ? Encoding.GetEncoding(encoding).Preamble : [], .. Encoding.GetEncoding(encoding).GetBytes(text)];
+        byte[] Bytes(string text) =>
+            [.. marked ? Encoding.GetEncoding(encoding).Preamble : [], .. Encoding.GetEncoding(encoding).GetBytes(text)];
         await using var fleet = await TestFleet.StartAsync(hosts: "");
         var file = fleet.Folder.PathTo("rack.csv");
         File.WriteAllBytes(file, Bytes(before));
@@ -78,7 +79,8 @@ public sealed class NamingTests
         foreach (var machine in (int[])[1, 9])
         {
             var token = TestFleet.TokenIn(await fleet.BootAsync(machine));
-            await (happening == "nonsense" ? fleet.ReportAsync(token, """{"event":"inventory","inventory":{"disks":7}}""") : Task.CompletedTask);
+            await (happening == "nonsense"
+                ? fleet.ReportAsync(token, """{"event":"inventory","inventory":{"disks":7}}""") : Task.CompletedTask);
             await (happening is "restart" or "nonsense" ? fleet.BootAsync(machine) : Task.CompletedTask);
         }
 

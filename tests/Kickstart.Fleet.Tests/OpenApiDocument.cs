@@ -82,7 +82,8 @@ internal sealed class OpenApiDocument
         return ApiJson.Default.GetTypeInfo(type)! switch
         {
             { Kind: JsonTypeInfoKind.Enumerable } list => new() { ["type"] = "array", ["items"] = SchemaOf(list.ElementType!) },
-            { Kind: JsonTypeInfoKind.Dictionary } map => new() { ["type"] = "object", ["additionalProperties"] = SchemaOf(map.ElementType!) },
+            { Kind: JsonTypeInfoKind.Dictionary } map =>
+                new() { ["type"] = "object", ["additionalProperties"] = SchemaOf(map.ElementType!) },
             { Kind: JsonTypeInfoKind.Object } record => Reference(record),
             _ when type == typeof(DateTimeOffset) => new() { ["type"] = "string", ["format"] = "date-time" },
             _ => Typed(Type.GetTypeCode(type) switch
@@ -105,7 +106,8 @@ internal sealed class OpenApiDocument
             ["properties"] = new JsonObject(record.Properties.Select(member => Pair(member.Name, member.IsGetNullable
                 ? new JsonObject { ["anyOf"] = new JsonArray(SchemaOf(member.PropertyType), Typed("null")) }
                 : SchemaOf(member.PropertyType)))),
-            ["required"] = new JsonArray([.. record.Properties.Where(member => !isRequest || member.IsRequired).Select(member => (JsonNode)member.Name)]),
+            ["required"] = new JsonArray(
+                [.. record.Properties.Where(member => !isRequest || member.IsRequired).Select(member => (JsonNode)member.Name)]),
         };
         return new JsonObject { ["$ref"] = $"#/components/schemas/{record.Type.Name}" };
     }

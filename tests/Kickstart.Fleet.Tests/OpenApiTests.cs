@@ -35,7 +35,8 @@ public sealed class OpenApiTests
     public async Task The_document_is_made_from_the_routes()
     {
         await using var fleet = await TestFleet.StartAsync();
-        GeneratedFile.Expect(Published, OpenApiDocument.Of(new OperatorApi(fleet.Watched, fleet.Store, new(), () => null!, _ => { }).Endpoints));
+        GeneratedFile.Expect(Published,
+            OpenApiDocument.Of(new OperatorApi(fleet.Watched, fleet.Store, new(), () => null!, _ => { }).Endpoints));
     }
 
     [Fact]
@@ -48,7 +49,8 @@ public sealed class OpenApiTests
         var review = (string)(await fleet.ApiAsync("plan", """{"hosts":["web2"]}"""))["id"]!;
         var viewer = (await fleet.Store.Tokens.CreateAsync("visitor", Role.Viewer)).Reveal();
         var document = JsonNode.Parse((await fleet.SendAsync(fleet.Server.OperatorUrl, "api/openapi.json", null)).Text)!;
-        Assert.Equal(document["paths"]!.AsObject().SelectMany(path => path.Value!.AsObject(), (path, method) => (method.Key, path.Key)).Order(),
+        Assert.Equal(
+            document["paths"]!.AsObject().SelectMany(path => path.Value!.AsObject(), (path, method) => (method.Key, path.Key)).Order(),
             Requests.Select(request => (request.Method, request.Path)).Order());
 
         foreach (var (method, path, url, body) in Requests)

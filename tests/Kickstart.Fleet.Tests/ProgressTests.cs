@@ -18,7 +18,8 @@ public sealed class ProgressTests
         await fleet.FetchAsync(TestFleet.TokenIn(script));
         for (var time = 0; time < 2; time++)
         {
-            Assert.Equal(HttpStatusCode.NoContent, await fleet.ReportAsync(TestFleet.TokenIn(script), """{"event":"result","exitCode":0}"""));
+            Assert.Equal(HttpStatusCode.NoContent,
+                await fleet.ReportAsync(TestFleet.TokenIn(script), """{"event":"result","exitCode":0}"""));
         }
 
         Assert.Equal(HttpStatusCode.NoContent, await fleet.ReportFirstBootAsync(script));
@@ -108,13 +109,15 @@ public sealed class ProgressTests
         await using var fleet = await TestFleet.StartAsync(mirror: new Uri("http://cdn.example.com/fleet/"));
         async Task<string> KernelAsync(int host) =>
             Regex.Match(await fleet.BootAsync(host), @"kernel http://cdn.example.com/fleet/(\S+) ").Groups[1].Value;
-        async Task<bool> IsKeptAsync(string path) => (await fleet.Client.GetAsync(fleet.Server.BootUrl + path)).Headers.CacheControl!.Public;
+        async Task<bool> IsKeptAsync(string path) =>
+            (await fleet.Client.GetAsync(fleet.Server.BootUrl + path)).Headers.CacheControl!.Public;
         var before = await KernelAsync(1);
         Assert.True(await IsKeptAsync(before));
 
         fleet.Folder.Write("vmlinuz", "a newer kernel");
 
-        Assert.Equal((false, true, false), (await IsKeptAsync(before), await IsKeptAsync(await KernelAsync(2)), await IsKeptAsync("boot.ipxe")));
+        Assert.Equal((false, true, false),
+            (await IsKeptAsync(before), await IsKeptAsync(await KernelAsync(2)), await IsKeptAsync("boot.ipxe")));
     }
 
     private static async Task<TestFleet> ArmedAsync()

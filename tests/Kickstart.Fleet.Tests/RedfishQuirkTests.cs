@@ -135,7 +135,8 @@ public sealed class RedfishQuirkTests
         closed.Bind(new IPEndPoint(IPAddress.Loopback, 0));
         using var page = new ScriptedServer(_ => new Reply(200, [.. "<html>Log in</html>"u8]));
 
-        Assert.EndsWith("refuses the connection; check the port, and that Redfish is turned on", await FailureAsync($"https://{closed.LocalEndPoint}"));
+        Assert.EndsWith("refuses the connection; check the port, and that Redfish is turned on",
+            await FailureAsync($"https://{closed.LocalEndPoint}"));
         Assert.EndsWith("answers with something other than Redfish; check the address", await FailureAsync($"http://{page.Host}"));
     }
 

@@ -18,7 +18,8 @@ public sealed class RehearsalTests
         Assert.Equal(["web1 booted ", "web3 failed file:///srv/os.tar did not boot"],
             guests.Select(guest => $"{guest!["host"]} {guest["outcome"]} {guest["console"]}"));
         Assert.Equal(1, ended.ExitCode);
-        Assert.All(File.ReadAllLines(fleet.Folder.PathTo("arguments")), line => Assert.EndsWith("--var hostname --var image -- web.ks", line));
+        Assert.All(File.ReadAllLines(fleet.Folder.PathTo("arguments")),
+            line => Assert.EndsWith("--var hostname --var image -- web.ks", line));
     }
 
     [Fact]

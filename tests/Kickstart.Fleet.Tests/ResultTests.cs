@@ -26,7 +26,7 @@ public sealed class ResultTests
         await fleet.ReportAsync(token, """
             {"event":"result","exitCode":0,"diagnostics":[
               {"severity":"note","message":"worth knowing"},
-              {"severity":"warning","code":"KS0626","message":"%post exited with 1","file":"web.ks","line":9}]}
+              {"severity":"warning","code":"KS0626","message":"%post exited with 1","file":"http://***@b/install/files/web.ks","line":9}]}
             """);
         Assert.Equal("web.ks:9: KS0626 %post exited with 1", (string?)Assert.Single((await fleet.HostAsync(1))["warnings"]!.AsArray()));
         Assert.Matches("web1 +web +done .* warning: web.ks:9: KS0626 %post exited with 1", (await fleet.RunAsync("status")).Output);

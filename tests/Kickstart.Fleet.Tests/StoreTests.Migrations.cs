@@ -88,12 +88,14 @@ public abstract partial class StoreTests
 
         await using var store = await OpenAsync();
         Assert.Equal("broken=failed finished=done withdrawn=cancelled", await StatesAsync(store));
-        Assert.All(await store.Installs.RolloutsAsync(long.MaxValue, 9), rollout => Assert.Equal((null, null), (rollout.ArmedBy, rollout.Armed)));
+        Assert.All(await store.Installs.RolloutsAsync(long.MaxValue, 9),
+            rollout => Assert.Equal((null, null), (rollout.ArmedBy, rollout.Armed)));
         await ArmAsync(store, new(Canary: 1), "finished");
         Assert.IsType<Claim.Granted>(await ClaimAsync(store, "finished"));
     }
 
-    private static Dictionary<string, object> Cells(DbDataReader row) => Enumerable.Range(0, row.FieldCount).ToDictionary(row.GetName, row.GetValue);
+    private static Dictionary<string, object> Cells(DbDataReader row) =>
+        Enumerable.Range(0, row.FieldCount).ToDictionary(row.GetName, row.GetValue);
 
     private List<Dictionary<string, object>> ReleasedRows(string table)
     {

@@ -127,6 +127,7 @@ public abstract partial class StoreTests
         await store.Machines.StoreAsync(Machine, new Inventory([new Disk("sda", ByteSize.GiB(8))]), new([Mac], "Acme", "R1"));
 
         Assert.NotEqual(before, await store.Machines.RevisionAsync());
-        Assert.Contains("sda", Assert.Single(await store.Machines.InventoriesAsync(Enumerable.Range(0, 250).Select(TestFleet.MacOf))).Value);
+        Assert.Contains("sda",
+            Assert.Single(await store.Machines.InventoriesAsync(Enumerable.Range(0, 250).Select(TestFleet.MacOf))).Value);
     }
 }

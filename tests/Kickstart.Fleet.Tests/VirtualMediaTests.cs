@@ -19,8 +19,8 @@ public sealed class VirtualMediaTests
 
         var (url, menu) = (controller.Image!, await MenuAsync(fleet, controller.Image!));
         Assert.Equal("Cd UEFI", controller.StartedWith);
-        Assert.Matches(@"linux /boot/vmlinuz ks.medium=LABEL=K  'BOOTIF=01-52-54-00-00-00-01' 'console=ttyS0' 'ip=dhcp' 'ksfile=.*'ks.expect=\w+'"
-            + @"\n    initrd /boot/initramfs.img\n}\n$", menu);
+        Assert.Matches(@"linux /boot/vmlinuz ks.medium=LABEL=K  'BOOTIF=01-52-54-00-00-00-01' 'console=ttyS0' 'ip=dhcp' "
+            + @"'ksfile=.*'ks.expect=\w+'\n    initrd /boot/initramfs.img\n}\n$", menu);
         Assert.Equal(HttpStatusCode.OK, (await fleet.FetchAsync(TestFleet.TokenIn(menu))).Status);
         await fleet.ReportAsync(TestFleet.TokenIn(menu), """{"event":"result","exitCode":0}""");
         await fleet.ReportFirstBootAsync(menu);
@@ -114,7 +114,8 @@ public sealed class VirtualMediaTests
     {
         using var tree = new ScratchFolder();
         tree.Write("files/boot/grub/grub.cfg", Menu);
-        await CliWrap.Cli.Wrap("xorriso").WithArguments(["-as", "mkisofs", "-no-pad", "-r", "-o", tree.PathTo("a.iso"), tree.PathTo("files")])
+        await CliWrap.Cli.Wrap("xorriso")
+            .WithArguments(["-as", "mkisofs", "-no-pad", "-r", "-o", tree.PathTo("a.iso"), tree.PathTo("files")])
             .ExecuteBufferedAsync();
         return await TestFleet.StartAsync(
             hosts: HostWith(controller, "ip=dhcp"), prepare: folder => File.Copy(tree.PathTo("a.iso"), folder.PathTo("installer.iso")));

@@ -11,12 +11,13 @@ card=$(basename /sys/class/net/e*)
 ip address add "$address/24" dev "$card"
 ip link set "$card" up
 wait
-echo "demo: $(cat /etc/hostname) is up; /srv/note: $(cat /srv/note); reporter: $(grep -rls 'install/[b]ooted\|first-[b]oot' /etc || echo gone)"
+left=$(grep -rlE '"[b]ooted"|first-[b]oot' /etc || echo gone)
+echo "demo: $(cat /etc/hostname) is up; /srv/note: $(cat /srv/note); reporter: $left"
 END
 %end
 
 # UEFI would try every other kind of network boot before the disk, for minutes. Keep PXE first, and put the new system second.
 %post --nochroot --erroronfail
-[ -d /sys/firmware/efi ] || exit 0
+efibootmgr 2>/dev/null | grep -q '^BootCurrent' || exit 0
 efibootmgr --quiet --bootorder "$(efibootmgr | sed -n 's/^BootCurrent: //p'),$(efibootmgr | sed -n 's/^BootOrder: .*,//p')"
 %end

@@ -7,7 +7,8 @@ internal sealed record Selection(string[]? Hosts = null, string[]? Tags = null, 
     int? Parallel = null, int? MaxFailures = null, int? Hours = null, bool SkipOs = false, int? Canary = null, int? BootMinutes = null);
 
 /// <param name="Rollout">Also the hosts whose install in that rollout is open.</param>
-internal sealed record CancelRequest(string[]? Hosts = null, string[]? Tags = null, bool All = false, long? Rollout = null, bool Force = false);
+internal sealed record CancelRequest(
+    string[]? Hosts = null, string[]? Tags = null, bool All = false, long? Rollout = null, bool Force = false);
 
 /// <param name="Action">"status", "on", "off" or "cycle".</param>
 internal sealed record PowerRequest(string Action, string[]? Hosts = null, string[]? Tags = null, bool All = false, bool Discover = false);
@@ -38,7 +39,8 @@ internal sealed record FleetSummary(string Caller, string Role, string BootUrl, 
 
 /// <param name="Controller">Its protocol and its address.</param>
 /// <param name="History">Its installs, the latest first.</param>
-internal sealed record HostDetail(HostStatus Status, string? Uuid, string? Controller, Hardware? Hardware, ImmutableArray<InstallStatus> History);
+internal sealed record HostDetail(HostStatus Status, string? Uuid, string? Controller, Hardware? Hardware,
+    ImmutableArray<InstallStatus> History);
 
 /// <param name="Host">The host that it is, once one names it.</param>
 internal sealed record MachineDetail(DiscoveredMachine Machine, string? Host, Hardware? Hardware);

@@ -46,7 +46,8 @@ internal sealed class HostRequests(WatchedFolder fleet, Store store, Func<Uri> b
     {
         var (state, host) = HostOf(call);
         var install = (await store.HistoryAsync(state.Folder, host)).Logged;
-        var from = call.Query("after")?.Split('-') is [var id, var end] && id == $"{install?.Id}" && long.TryParse(end, out var at) ? at : 0;
+        var after = call.Query("after")?.Split('-');
+        var from = after is [var id, var end] && id == $"{install?.Id}" && long.TryParse(end, out var at) ? at : 0;
         var (text, next) = install is null ? ("", 0) : await store.Logs.ReadAsync(install, from);
         call.Context.Response.Headers["Kickstart-Log"] = $"{install?.Id ?? 0}-{next}";
         return text;
@@ -79,7 +80,8 @@ internal sealed class HostRequests(WatchedFolder fleet, Store store, Func<Uri> b
         return new([.. await new HostPower(folder, store, CancellationToken.None).SwitchAsync(hosts, action, request.Discover)]);
     }
 
-    private (FolderState, Host) HostOf(Call call) => fleet.Refresh() is var state && state.Folder.Named(call.Context.Route("name")) is { } host
-        ? (state, host)
-        : throw Http.Refusal(StatusCodes.Status404NotFound, "no host has that name");
+    private (FolderState, Host) HostOf(Call call) =>
+        fleet.Refresh() is var state && state.Folder.Named(call.Context.Route("name")) is { } host
+            ? (state, host)
+            : throw Http.Refusal(StatusCodes.Status404NotFound, "no host has that name");
 }

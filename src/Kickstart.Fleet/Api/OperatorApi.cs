@@ -28,7 +28,8 @@ internal sealed class OperatorApi(WatchedFolder fleet, Store store, Metrics metr
             ],
         },
         Endpoint.Get("/api/hosts/{name}", "A host with its hardware and its installs.", Json.HostDetail, hosts.DetailAsync),
-        Endpoint.Get("/api/hosts/{name}/log", "The log of its running install, or else of its last result.", "text/plain", hosts.LogAsync) with
+        Endpoint.Get("/api/hosts/{name}/log", "The log of its running install, or else of its last result.",
+            "text/plain", hosts.LogAsync) with
         {
             Query = [new("after", "string", "The Kickstart-Log header of an earlier answer, to get only what has come since.")],
             Headers = [("Kickstart-Log", "The install's number, a dash, and where this answer ends. Another number means a new log.")],
@@ -41,7 +42,9 @@ internal sealed class OperatorApi(WatchedFolder fleet, Store store, Metrics metr
         },
         Endpoint.Get("/api/machines/{mac}", "A machine that has booted, with its hardware.", Json.MachineDetail, machines.DetailAsync),
         new("DELETE", "/api/machines/{mac}", Role.Operator, "Forgets a machine, so that its next boot discovers it.", machines.ForgetAsync),
-        Endpoint.Post("/api/machines/{mac}/preview", Role.Viewer, "Reviews a machine as if it had that row, without its OS image.",
+
+        // Not for viewers: a variable may choose an include, and so have an error quote any file of the folder.
+        Endpoint.Post("/api/machines/{mac}/preview", Role.Operator, "Reviews a machine as if it had that row, without its OS image.",
             Json.NamingRequest, Json.MachinePreview, machines.PreviewAsync),
         Endpoint.Post("/api/machines/{mac}/host", Role.Operator, "Names a machine, by adding its row to hosts.csv.",
             Json.NamingRequest, Json.MachineDetail, machines.NameAsync),

@@ -38,7 +38,8 @@ internal sealed class RolloutRequests(WatchedFolder fleet, Store store, Action<s
         };
         var result = await new Canceller(fleet.Refresh().Folder, store.Pending).CancelAsync(asked, () => Task.FromResult(store));
         return result.Unmatched is { } unmatched
-            ? throw new FleetException(result.Disarmed.IsEmpty ? unmatched : $"disarmed {string.Join(' ', result.Disarmed)}, but {unmatched}")
+            ? throw new FleetException(
+                result.Disarmed.IsEmpty ? unmatched : $"disarmed {string.Join(' ', result.Disarmed)}, but {unmatched}")
             : new(result.Disarmed, result.TooLate, result.Abandoned, result.DatabaseFailure is not null);
     }
 
@@ -56,7 +57,8 @@ internal sealed class RolloutRequests(WatchedFolder fleet, Store store, Action<s
         var (now, phase) = (store.Now, call.Query("phase"));
         var matching = installs.FindAll(install => phase is null || install.PhaseAt(now) == phase);
         var shown = matching.OrderBy(Urgency).Skip(call.Number("offset", 0)).Take(call.Number("limit", int.MaxValue));
-        return new(RolloutStatus.Of(rollout, installs, now), matching.Count, [.. shown.Select(each => InstallStatus.Of(each, rollout, now))]);
+        return new(RolloutStatus.Of(rollout, installs, now), matching.Count,
+            [.. shown.Select(each => InstallStatus.Of(each, rollout, now))]);
     }
 
     private static int Urgency(Install install) => install switch

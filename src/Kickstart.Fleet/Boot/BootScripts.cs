@@ -2,7 +2,7 @@ using System.Security.Cryptography;
 
 namespace Kickstart.Fleet.Boot;
 
-/// <summary>The iPXE scripts and the kernel arguments. Nothing that a machine sent is put into one, but for its parsed MAC address.</summary>
+/// <summary>The iPXE scripts and the kernel arguments. They hold nothing that a machine sent, but its parsed MAC address.</summary>
 /// <param name="bootUrl">Where iPXE reaches us.</param>
 /// <param name="installerUrl">Where the installer does, which may be HTTPS.</param>
 /// <param name="files">Gives the URLs of the kernel and the initramfs.</param>

@@ -31,7 +31,8 @@ internal sealed class PublicFiles(WatchedFolder fleet, Metrics metrics, Uri? mir
     {
         var profile = fleet.Recent.Folder.Profiles.FirstOrDefault(profile => profile.Name == context.Route("name"));
         var path = profile is null ? null : PathOf(profile, kind);
-        return SendAsync(context, path, path is not null && context.Request.Query["v"] is [var asked] && asked == VersionOf(path) ? ForGood : null);
+        return SendAsync(context, path,
+            path is not null && context.Request.Query["v"] is [var asked] && asked == VersionOf(path) ? ForGood : null);
     }
 
     public Task SendPayloadAsync(HttpContext context)

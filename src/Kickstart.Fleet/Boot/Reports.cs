@@ -91,8 +91,9 @@ internal sealed class Reports(Store store, Metrics metrics, Action<string> log)
         return all.Length <= most ? [.. all] : [all[0], $"({all.Length - most} more are in the log)", .. all[^(most - 1)..]];
     }
 
+    // The installer knows a file by its URL, and the operator by its place in the folder.
     private static string Describe(JsonElement finding) => Wording.Join(" ",
-        finding.Number("line") is { } line ? $"{finding.Text("file")}:{line}:" : null,
+        finding.Number("line") is { } line ? $"{finding.Text("file").Split("/install/files/", 2)[^1]}:{line}:" : null,
         finding.Text("code"), finding.Text("message", MaxReason));
 
     private async Task ProgressAsync(Install install, JsonElement report)

@@ -63,7 +63,8 @@ internal sealed class VirtualMedia : Stream
         {
             iso.Dispose();
             throw wrong as FleetException
-                ?? new FleetException($"{path} is not one of our ISO files; run: {ShellWords.Join("kickstart", "image", "build", "-o", path)}");
+                ?? new FleetException(
+                    $"{path} is not one of our ISO files; run: {ShellWords.Join("kickstart", "image", "build", "-o", path)}");
         }
     }
 

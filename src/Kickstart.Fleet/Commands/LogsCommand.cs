@@ -9,7 +9,8 @@ internal static class LogsCommand
     public static Command Create()
     {
         var name = new Argument<string>("HOST") { Description = "A host by name." };
-        var follow = new Option<bool>("--follow", "-f") { Description = "Go on until its install ends, and exit with 1 unless that is done." };
+        var follow =
+            new Option<bool>("--follow", "-f") { Description = "Go on until its install ends, and exit with 1 unless that is done." };
         var command = new Command("logs", "Print the steps and the console of a host's running install, or else of the last that ran.")
         {
             name, follow,
@@ -23,7 +24,8 @@ internal static class LogsCommand
             if (parsed.GetValue(follow))
             {
                 var followed = history.Latest is { } latest && latest.State.IsOpen() ? latest : history.Logged;
-                return (int)await FollowAsync(store, followed ?? throw new FleetException($"{host.Name} was never armed, and has sent no log"));
+                return (int)await FollowAsync(store,
+                    followed ?? throw new FleetException($"{host.Name} was never armed, and has sent no log"));
             }
 
             Console.Write(history.Logged is { } install && await store.Logs.ReadAsync(install) is { Length: > 0 } text

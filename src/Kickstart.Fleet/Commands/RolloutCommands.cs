@@ -9,9 +9,13 @@ internal static class RolloutCommands
     public static Command Plan()
     {
         var (format, skipOs) = (FleetOptions.Format(), SkipOs());
-        var rehearse = new Option<bool>("--rehearse") { Description = "Then install and boot one QEMU guest for each group of like hosts." };
+        var rehearse =
+            new Option<bool>("--rehearse") { Description = "Then install and boot one QEMU guest for each group of like hosts." };
         var command = new Command("plan",
-            "Show what a reprovision would do, from stored inventories. Hosts with one layout are shown once.") { format, skipOs, rehearse };
+            "Show what a reprovision would do, from stored inventories. Hosts with one layout are shown once.")
+        {
+            format, skipOs, rehearse,
+        };
         var hosts = new HostChoice(command);
         command.SetAction(async parsed =>
         {

@@ -83,7 +83,10 @@ internal static class ServeCommand
 
         var operators = Address(parsed, Operator) ?? new IPEndPoint(IPAddress.Loopback, OperatorPort);
         var secure = parsed.GetValue(HttpsPort) is { } port ? new Listener(new IPEndPoint(hosts.Address, port), certificates) : null;
-        return new ServerAddresses(new Listener(hosts), new Listener(operators, certificates), secure, url) { Mirror = ParseUrl(parsed, Mirror) };
+        return new ServerAddresses(new Listener(hosts), new Listener(operators, certificates), secure, url)
+        {
+            Mirror = ParseUrl(parsed, Mirror),
+        };
     }
 
     private static Uri? ParseUrl(ParseResult parsed, Option<string> option) => parsed.GetValue(option) switch

@@ -4,7 +4,8 @@ namespace Kickstart.Fleet.Folder;
 internal sealed class ControllerReader(string root, Fields fleet, Fields host)
 {
     /// <summary>These may also be given once, for every host.</summary>
-    public static readonly string[] SharedKeys = ["redfish-user", "redfish-password-file", "redfish-media", "ipmi-user", "ipmi-password-file"];
+    public static readonly string[] SharedKeys =
+        ["redfish-user", "redfish-password-file", "redfish-media", "ipmi-user", "ipmi-password-file"];
 
     public static readonly string[] Keys = ["redfish", "redfish-fingerprint", "ipmi", .. SharedKeys];
 

@@ -57,7 +57,8 @@ internal static partial class HostsCsv
     // "#1041" in a column of asset numbers is a value. No name, address or other key of a host starts with '#'.
     private static bool IsComment(CsvColumn[] columns, CsvRow row) => CellsOf(columns, row, "name", "mac").Any(cell => cell is ['#', ..])
         || (row.Cells[0] is ['#', ..] first
-            && (columns[0] is { Key: not null, Variable: null } || first is not [_, not ('#' or ' ' or '\t'), ..] || !NamesHost(columns, row)));
+            && (columns[0] is { Key: not null, Variable: null } || first is not [_, not ('#' or ' ' or '\t'), ..]
+                || !NamesHost(columns, row)));
 
     private static bool NamesHost(CsvColumn[] columns, CsvRow row) =>
         CellsOf(columns, row, "name").Any(name => HostReader.IsName(name.TrimStart('#', ' ')))

@@ -100,7 +100,8 @@ internal sealed record FleetStatus(ImmutableArray<HostStatus> Hosts, ImmutableAr
             { } install when install.State.IsOpen() || conflict is null => Of(install, host.Profile.Name, host.Tags, conflict, now),
             _ when conflict is not null => new HostStatus(host.Name, host.Profile.Name, host.Tags, "conflict", conflict),
             _ => new HostStatus(host.Name, host.Profile.Name, host.Tags, isKnown ? "ready" : "undiscovered",
-                Wording.Join("\n", isKnown ? null : machine?.DiscoveryAt(now).Why, whole.Latest is { } other ? ReplacedDetail(other) : null))
+                Wording.Join("\n", isKnown ? null : machine?.DiscoveryAt(now).Why,
+                    whole.Latest is { } other ? ReplacedDetail(other) : null))
             { Updated = machine?.Inventoried },
         };
         return status with

@@ -17,7 +17,7 @@ internal sealed record HostPlan(Host Host, Plan Plan, HostSource? Source = null)
     /// <summary>The file that gave its disks, as the fleet folder names it; null when the machine sent them.</summary>
     public string? InventoryFile { get; init; }
 
-    /// <summary>The like host that was planned in its stead. <see cref="Plan"/> is then that host's, with this one's id and findings.</summary>
+    /// <summary>The like host that was planned in its stead. <see cref="Plan"/> is that host's, with this one's id and findings.</summary>
     public HostPlan? Pattern { get; init; }
 
     /// <summary>With a <see cref="Pattern"/>: reads this host's own inventory.</summary>
@@ -26,7 +26,8 @@ internal sealed record HostPlan(Host Host, Plan Plan, HostSource? Source = null)
     public string Picture => SvgPreview.Render(OwnDisks?.Invoke() is not { } machine ? Plan : Plan with
     {
         Machine = machine,
-        Devices = [.. Plan.Devices.Select(device => device with { Disk = machine.Disks.FirstOrDefault(own => own.Name == device.Disk?.Name) })],
+        Devices =
+            [.. Plan.Devices.Select(device => device with { Disk = machine.Disks.FirstOrDefault(own => own.Name == device.Disk?.Name) })],
     });
 
     /// <summary>Which machine the plan is for, and where the facts about its disks come from.</summary>

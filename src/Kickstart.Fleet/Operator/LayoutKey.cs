@@ -83,7 +83,8 @@ internal sealed class LayoutKey
         foreach (var (name, value) in line.Arguments.Select(argument => ("", (string?)argument.Raw.Reveal()))
             .Concat(line.Options.Select(option => (option.Name, option.Raw?.Reveal()))))
         {
-            if (line.Name == "network" && value is not null && (name is "--hostname" or "--ip" || (name == "--ipv6" && value.Contains(':'))))
+            if (line.Name == "network" && value is not null
+                && (name is "--hostname" or "--ip" || (name == "--ipv6" && value.Contains(':'))))
             {
                 Addresses.Add(value);
                 text.Append($" {name} *");

@@ -43,7 +43,8 @@ internal sealed class LikeHostPlanner(FleetFolder folder, ImageReview? images)
         var said = plan.Diagnostics.Skip(findingsOfFile).Concat(plan.ApplyBlockers).Concat(plan.Unknowns)
             .Select(finding => $"{finding.Message} {finding.Help}").Concat(plan.DiskChoices.Select(choice => choice.Reason)).ToList();
         return key.Identifiers.Exists(own => key.Text.Contains(own, StringComparison.OrdinalIgnoreCase))
-            || key.Identifiers.Concat(key.Addresses).Any(own => said.Exists(text => text.Contains(own, StringComparison.OrdinalIgnoreCase)));
+            || key.Identifiers.Concat(key.Addresses)
+                .Any(own => said.Exists(text => text.Contains(own, StringComparison.OrdinalIgnoreCase)));
     }
 
     /// <summary>Null when something is wrong, which planning the host alone will tell.</summary>
@@ -102,7 +103,8 @@ internal sealed class LikeHostPlanner(FleetFolder folder, ImageReview? images)
         if (reading is var (source, key) && plan.Source is not null && !IsPeculiar(plan.Plan, key, source.Diagnostics.Length))
         {
             // From before the image was read, as its id is.
-            patterns[key.Text] = new(key, plan, plan.Plan.Id is "" ? [] : [.. new StorageDescription(planned.Plan).Facts(identifyBlankDisks: true)]);
+            patterns[key.Text] =
+                new(key, plan, plan.Plan.Id is "" ? [] : [.. new StorageDescription(planned.Plan).Facts(identifyBlankDisks: true)]);
         }
 
         return plan;

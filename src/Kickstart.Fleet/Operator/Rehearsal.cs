@@ -27,7 +27,8 @@ internal sealed class Rehearsal(FleetFolder folder, CancellationToken cancellati
 
         var machine = host.Plan.Machine with
         {
-            Disks = [.. host.Plan.Machine.Disks.Select(disk => disk with { Table = null, TableUuid = null, Content = null, Partitions = [] })],
+            Disks = [.. host.Plan.Machine.Disks.Select(disk =>
+                disk with { Table = null, TableUuid = null, Content = null, Partitions = [] })],
             Devices = [],
         };
         if (Planning.Plan(document, machine, seed: 0).Diagnostics.Errors().FirstOrDefault() is { } needed)
@@ -72,7 +73,8 @@ internal sealed class Rehearsal(FleetFolder folder, CancellationToken cancellati
             .WithArguments(
             [
                 "try", "--boot", "--inventory", inventory, "--image", host.Profile.Initramfs, "--cmdline", $"ks.hostname={host.Name}",
-                .. variables.SelectMany(name => (string[])["--var", name]), "--", Path.GetRelativePath(folder.Root, host.Profile.Kickstart!),
+                .. variables.SelectMany(name => (string[])["--var", name]),
+                "--", Path.GetRelativePath(folder.Root, host.Profile.Kickstart!),
             ])
             .WithEnvironmentVariables(variables.ToDictionary(name => $"KS_VAR_{name}", name => (string?)host.Variables[name]))
             .WithStandardOutputPipe(keep).WithStandardErrorPipe(keep).WithValidation(CommandResultValidation.None)

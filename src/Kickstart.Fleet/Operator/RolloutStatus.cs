@@ -31,10 +31,11 @@ internal sealed record RolloutStatus(long Id, string State, string? Reason, stri
             installs.Count, installs.CountBy(install => install.PhaseAt(now)).ToDictionary(), Estimate(rollout, installs, open, now));
     }
 
-    /// <summary>Each host that has not begun takes the place that is free first, for as long as the finished ones took on average.</summary>
+    /// <summary>Each waiting host takes the place that is free first, for as long as the finished ones took on average.</summary>
     private static long? Estimate(Rollout rollout, IReadOnlyList<Install> installs, List<Install> open, DateTimeOffset now)
     {
-        var usual = installs.Where(install => install.State == InstallState.Done).Average(done => (done.Updated - done.Started)?.TotalSeconds);
+        var usual = installs.Where(install => install.State == InstallState.Done)
+            .Average(done => (done.Updated - done.Started)?.TotalSeconds);
         if (open.Count == 0 || usual is not { } seconds)
         {
             return null;

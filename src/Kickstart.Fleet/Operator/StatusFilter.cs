@@ -27,7 +27,8 @@ internal sealed record StatusFilter(string Search, string[] Tags, string? Phase,
             Hosts = [.. hosts.Skip(Offset).Take(Limit)],
             Unknown = [.. unknown.Skip(Offset).Take(Limit)],
             Totals = new(whole.Hosts.Length, hosts.Count, whole.Unknown.Length, unknown.Count,
-                found.CountBy(host => host.Phase).ToDictionary(), whole.Hosts.SelectMany(host => host.Tags).CountBy(tag => tag).ToDictionary()),
+                found.CountBy(host => host.Phase).ToDictionary(),
+                whole.Hosts.SelectMany(host => host.Tags).CountBy(tag => tag).ToDictionary()),
         };
     }
 

@@ -39,7 +39,7 @@ internal sealed class ConnectionFailures(Controller controller)
                 ? "speaks only a version of TLS that this server's OpenSSL has turned off; update its firmware, or use 'ipmi'"
             : Says("handshake failure", "key too small", "no shared cipher", "insufficient security", "legacy")
                 ? "offers only ciphers or keys that this server's OpenSSL finds too weak; update its firmware, or use 'ipmi'"
-            : "ended the connection during the TLS handshake; it may be restarting, or have no version or cipher in common with this server";
+            : "ended the connection during the TLS handshake; it may be restarting, or share no version or cipher with this server";
     }
 
     private string? ObjectionTo(X509Certificate2 certificate, X509Chain? chain, SslPolicyErrors errors)
@@ -53,9 +53,10 @@ internal sealed class ConnectionFailures(Controller controller)
         }
 
         var (from, until, now) = (certificate.NotBefore.ToUniversalTime(), certificate.NotAfter.ToUniversalTime(), DateTime.UtcNow);
-        var isUnsigned = chain?.ChainStatus.Any(status => status.Status != X509ChainStatusFlags.NotTimeValid) ?? true;
+        var isUnsigned = errors.HasFlag(SslPolicyErrors.RemoteCertificateChainErrors)
+            && (chain?.ChainStatus.Any(status => status.Status != X509ChainStatusFlags.NotTimeValid) ?? true);
         var causes = Wording.Join(", and ",
-            errors.HasFlag(SslPolicyErrors.RemoteCertificateChainErrors) && isUnsigned ? "no authority that this server knows signed it" : null,
+            isUnsigned ? "no authority that this server knows signed it" : null,
             until < now ? $"it expired on {until:yyyy-MM-dd}" : from > now ? $"it is not valid before {from:yyyy-MM-dd}" : null,
             errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch)
                 ? $"it is for '{certificate.GetNameInfo(X509NameType.DnsName, forIssuer: false)}', not for '{controller.Address.Host}'"

@@ -11,7 +11,8 @@ internal sealed class HostPower(FleetFolder folder, Store store, CancellationTok
     private readonly ControllerRules rules = new(cancellation) { BusyFor = TimeSpan.FromMinutes(2) };
 
     public static PowerAction? Parse(string? word) =>
-        Enum.GetValues<PowerAction>().Cast<PowerAction?>().FirstOrDefault(action => $"{action}".Equals(word, StringComparison.OrdinalIgnoreCase));
+        Enum.GetValues<PowerAction>().Cast<PowerAction?>()
+            .FirstOrDefault(action => $"{action}".Equals(word, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>What its inventory says. A machine that has none is taken to have UEFI.</summary>
     public static async Task<Firmware> FirmwareOfAsync(FleetFolder folder, Host host, Machines machines)
@@ -23,7 +24,8 @@ internal sealed class HostPower(FleetFolder folder, Store store, CancellationTok
     /// <summary>The record of a host's machine. One that boots from virtual media never says who it is, so its row does.</summary>
     public static async Task<MachineIdentity> MachineOfAsync(FleetFolder folder, Host host, Machines machines)
     {
-        var machine = (await machines.OfAsync(folder, host)).Machine?.Identity ?? MachineIdentity.From(host.Macs[0], host.Serial, host.Uuid)!;
+        var machine = (await machines.OfAsync(folder, host)).Machine?.Identity
+            ?? MachineIdentity.From(host.Macs[0], host.Serial, host.Uuid)!;
         await machines.SeeAsync(machine, named: true);
         return machine;
     }
@@ -50,7 +52,9 @@ internal sealed class HostPower(FleetFolder folder, Store store, CancellationTok
         try
         {
             var settings = host.Controller ?? throw new FleetException("it has no controller; give it a 'redfish' or an 'ipmi' address");
-            var guarded = action is PowerAction.Off or PowerAction.Cycle ? rules with { BeforeRequest = () => GuardAsync(host, discover) } : rules;
+            var guarded = action is PowerAction.Off or PowerAction.Cycle
+                ? rules with { BeforeRequest = () => GuardAsync(host, discover) }
+                : rules;
             await guarded.BeforeRequest();
             await using var controller = IController.For(settings, settings.PasswordIn(folder), guarded);
             if (discover)
@@ -88,7 +92,8 @@ internal sealed class HostPower(FleetFolder folder, Store store, CancellationTok
 
         // Asked first, so that a controller which cannot be used costs no inventory.
         var firmware = await FirmwareOfAsync(folder, host, store.Machines);
-        var server = await store.Restarts.BootUrlAsync() ?? throw new FleetException("no server has run yet; start 'kickstart-fleet serve'");
+        var server = await store.Restarts.BootUrlAsync()
+            ?? throw new FleetException("no server has run yet; start 'kickstart-fleet serve'");
         await using (var probe = IController.For(host.Controller!, host.Controller!.PasswordIn(folder), rules))
         {
             await probe.SwitchAsync(PowerAction.Status);

@@ -8,6 +8,9 @@ internal sealed class Ipmi(Controller controller, Secret password, ControllerRul
 {
     private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(60);
 
+    // ipmitool would choose between these two itself, but waits ten seconds for each old controller that will not list its own.
+    private int[] cipherSuites = [17, 3];
+
     public async Task<bool> SwitchAsync(PowerAction action)
     {
         var isOn = (await RunAsync("Chassis Power is o", "power", "status")).Contains("Chassis Power is on", StringComparison.Ordinal);
@@ -42,6 +45,7 @@ internal sealed class Ipmi(Controller controller, Secret password, ControllerRul
         var last = errors.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).LastOrDefault();
         return Says("password is longer") ? "takes no password of over 20 bytes"
             : Says("RAKP") ? "refuses the login; check ipmi-user, its password, and that it is an administrator"
+            : Says("open session response") ? "refuses the session; turn on its cipher suite 17 or 3, or wait until it has one to spare"
             : Says("Address lookup") ? "has a name that this server cannot resolve; check its spelling and the DNS"
             : Says("Unable to establish") ? "does not answer; check its address, and that IPMI over LAN is turned on"
             : Wording.Join(": ", $"refuses 'chassis {string.Join(' ', command)}'", last);
@@ -50,6 +54,28 @@ internal sealed class Ipmi(Controller controller, Secret password, ControllerRul
     /// <param name="success">What it prints when it has worked. Its exit code is 0 after some failures too.</param>
     private async Task<string> RunAsync(string success, params string[] command)
     {
+        var output = "";
+        foreach (var suite in cipherSuites)
+        {
+            (var exitCode, output) = await RunToolAsync(suite, command);
+            if (exitCode == 0 && output.Contains(success, StringComparison.Ordinal))
+            {
+                cipherSuites = [suite];
+                return output;
+            }
+
+            // A wrong password is not tried twice, since that locks accounts.
+            if (!output.Contains("Unable to establish", StringComparison.Ordinal) || output.Contains("RAKP", StringComparison.Ordinal))
+            {
+                break;
+            }
+        }
+
+        throw Failure(Cause(output, command));
+    }
+
+    private async Task<(int ExitCode, string Output)> RunToolAsync(int cipherSuite, string[] command)
+    {
         var program = ThisUser.FindProgram("ipmitool") ?? throw new FleetException("ipmitool is missing; install the package ipmitool");
         await rules.BeforeRequest();
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(rules.Cancellation);
@@ -57,14 +83,12 @@ internal sealed class Ipmi(Controller controller, Secret password, ControllerRul
         try
         {
             // -E takes the password from the environment, which other users cannot read. -v tells a wrong one from silence.
-            var (address, user) = (controller.Address, controller.User);
+            string[] login = ["-H", controller.Address.IdnHost, "-p", $"{controller.Address.Port}", "-U", controller.User, "-E"];
             var ended = await CliWrap.Cli.Wrap(program)
-                .WithArguments(["-I", "lanplus", "-H", address.IdnHost, "-p", $"{address.Port}", "-U", user, "-E", "-v", "chassis", .. command])
+                .WithArguments(["-I", "lanplus", "-C", $"{cipherSuite}", .. login, "-v", "chassis", .. command])
                 .WithEnvironmentVariables(variables => variables.Set("IPMITOOL_PASSWORD", password.Reveal()))
                 .WithValidation(CommandResultValidation.None).ExecuteBufferedAsync(limit.Token);
-            return ended.ExitCode == 0 && ended.StandardOutput.Contains(success, StringComparison.Ordinal)
-                ? ended.StandardOutput
-                : throw Failure(Cause(ended.StandardOutput + ended.StandardError, command));
+            return (ended.ExitCode, ended.StandardOutput + ended.StandardError);
         }
         catch (OperationCanceledException) when (!rules.Cancellation.IsCancellationRequested)
         {

@@ -62,7 +62,8 @@ internal sealed class Redfish(Controller controller, Secret password, Controller
         throw first!;
     }
 
-    public static string?[]? Texts(JsonNode? list) => list is JsonArray { Count: > 0 } items ? [.. items.Select(item => (string?)item)] : null;
+    public static string?[]? Texts(JsonNode? list) =>
+        list is JsonArray { Count: > 0 } items ? [.. items.Select(item => (string?)item)] : null;
 
     private static string? PowerOf(Resource system) => (string?)system["PowerState"];
 

@@ -127,7 +127,8 @@ internal sealed class RedfishClient : IAsyncDisposable
         try
         {
             var error = JsonNode.Parse(text)?["error"];
-            var details = (error?["@Message.ExtendedInfo"] as JsonArray ?? []).Select(info => (string?)(info?["Message"] ?? info?["MessageId"]));
+            var details = (error?["@Message.ExtendedInfo"] as JsonArray ?? [])
+                .Select(info => (string?)(info?["Message"] ?? info?["MessageId"]));
             return Wording.Join(" ", details.DefaultIfEmpty((string?)error?["message"]));
         }
         catch (Exception other) when (other is JsonException or InvalidOperationException or ArgumentException)
@@ -196,7 +197,9 @@ internal sealed class RedfishClient : IAsyncDisposable
         using var request = new HttpRequestMessage(method,
             controller.Address.GetLeftPart(UriPartial.Authority) + new Uri(controller.Address, path).PathAndQuery);
         request.Content = body is null ? null : new StringContent(body.ToJsonString(), new MediaTypeHeaderValue("application/json"));
-        var basic = sendsPassword ? $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes($"{controller.User}:{password.Reveal()}"))}" : null;
+        var basic = sendsPassword
+            ? $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes($"{controller.User}:{password.Reveal()}"))}"
+            : null;
         foreach (var (name, value) in new[] { ("If-Match", version), ("X-Auth-Token", session?.Token), ("Authorization", basic) })
         {
             _ = value is not null && request.Headers.TryAddWithoutValidation(name, value);

@@ -5,7 +5,7 @@ namespace Kickstart.Fleet.Power;
 /// <summary>The CD drive that a Redfish controller fills from a URL.</summary>
 internal sealed class VirtualDrive(RedfishClient client, Resource drive)
 {
-    private string? Image => (string?)drive["Image"];
+    private string? Mounted => (string?)drive["Image"];
 
     /// <summary>Newer controllers list it under the system, and older ones under its manager.</summary>
     public static async Task<VirtualDrive> FindAsync(RedfishClient client, Resource system)
@@ -30,7 +30,7 @@ internal sealed class VirtualDrive(RedfishClient client, Resource drive)
 
     public async Task InsertAsync(Secret url)
     {
-        if (!string.IsNullOrEmpty(Image) || (bool?)drive["Inserted"] == true)
+        if (!string.IsNullOrEmpty(Mounted) || (bool?)drive["Inserted"] == true)
         {
             await EjectAsync();
         }
@@ -48,7 +48,7 @@ internal sealed class VirtualDrive(RedfishClient client, Resource drive)
     }
 
     public Task EjectAsync(string fileName) =>
-        Image?.EndsWith($"/{fileName}", StringComparison.Ordinal) == true ? EjectAsync() : Task.CompletedTask;
+        Mounted?.EndsWith($"/{fileName}", StringComparison.Ordinal) == true ? EjectAsync() : Task.CompletedTask;
 
     private Task EjectAsync() => ActAsync("EjectMedia", [], patch: new() { ["Image"] = null, ["Inserted"] = false });
 

@@ -25,7 +25,8 @@ internal sealed class InstallRecords(Database database, PendingCancellations pen
         ListAsync($"SELECT * FROM installs WHERE rollout BETWEEN {first} AND {last} ORDER BY id");
 
     public Task<List<Install>> AllOpenAsync() =>
-        ListAsync($"SELECT * FROM installs WHERE state IN ('armed', 'restarting', 'booting', 'installing') AND expires > {clock.GetUtcNow()}");
+        ListAsync(
+            $"SELECT * FROM installs WHERE state IN ('armed', 'restarting', 'booting', 'installing') AND expires > {clock.GetUtcNow()}");
 
     /// <summary>Those up to that number, the latest first.</summary>
     public Task<List<Rollout>> RolloutsAsync(long last, int most) =>

@@ -111,7 +111,8 @@ internal sealed class Machines(Database database, TimeProvider clock)
         {
             var list = string.Join(", ", some.Select((_, index) => $"{{{index}}}"));
             await database.QueryAsync(
-                FormattableStringFactory.Create($"SELECT mac, inventory FROM machines WHERE inventory IS NOT NULL AND mac IN ({list})", some),
+                FormattableStringFactory.Create($"SELECT mac, inventory FROM machines WHERE inventory IS NOT NULL AND mac IN ({list})",
+                    some),
                 row => found[row.GetString(0)] = row.GetString(1));
         }
 

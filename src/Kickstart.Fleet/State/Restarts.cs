@@ -29,7 +29,8 @@ internal sealed class Restarts(Database database, TimeProvider clock)
     /// </summary>
     public Task<List<Install>> TakeEjectionsAsync() => database.QueryAsync($"""
         UPDATE installs SET media = 0
-        WHERE media = 1 AND (state IN ('done', 'dry-run', 'failed', 'unconfirmed') OR (state = 'cancelled' AND expires <= {clock.GetUtcNow()}))
+        WHERE media = 1
+            AND (state IN ('done', 'dry-run', 'failed', 'unconfirmed') OR (state = 'cancelled' AND expires <= {clock.GetUtcNow()}))
         RETURNING *
         """, Install.From);
 

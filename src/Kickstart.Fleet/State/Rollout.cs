@@ -16,7 +16,8 @@ internal sealed record RolloutLimits(int Parallel = 10, int MaxFailures = 1, int
 /// <summary>The hosts that were armed together.</summary>
 /// <param name="ArmedBy">Null, as is <paramref name="Armed"/>, when a release that did not note it armed them.</param>
 /// <param name="Stopped">Why the rest of its hosts were disarmed, unless an operator did that.</param>
-internal sealed record Rollout(long Id, long Parallel, long MaxFailures, long Canary, string? ArmedBy, DateTimeOffset? Armed, string? Stopped)
+internal sealed record Rollout(long Id, long Parallel, long MaxFailures, long Canary, string? ArmedBy, DateTimeOffset? Armed,
+    string? Stopped)
 {
     public static Rollout From(DbDataReader row) => new(row.Number("id"), row.Number("parallel"), row.Number("max_failures"),
         row.Number("canary"), row.TextIfAny("armed_by"), row.TimeIfAny("armed"), row.TextIfAny("stopped"));

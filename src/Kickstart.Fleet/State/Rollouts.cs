@@ -111,7 +111,8 @@ internal sealed class Rollouts(Database database, PendingCancellations pending, 
         var stored = await change.ReadAsync(install);
         if (stored.State == InstallState.Installing)
         {
-            await change.EndAsync(stored, new(InstallState.Done, "") { Warnings = ["Its result was lost, but its new system has booted."] });
+            await change.EndAsync(stored,
+                new(InstallState.Done, "") { Warnings = ["Its result was lost, but its new system has booted."] });
         }
 
         return await change.Session.RunAsync($"UPDATE installs SET booted = {change.Now} WHERE id = {install.Id} AND booted = 0") > 0;

@@ -9,7 +9,7 @@ public sealed class KernelArgumentSpecs
         "ksfile", "ks.sha256", "ks.report", "ks.vars", "ks.seed", "ks.medium", "ks.ntp", "ks.var.", "ip", "vlan", "bond", "bridge",
         "ifname", "BOOTIF", "bootdev", "nameserver", "rd.route", "root", "rootwait", "rootfstype", "resume", "init", "rd.md.uuid",
         "rd.lvm.lv", "rd.luks.uuid", "rd.luks.name", "rd.luks.key", "rd.luks.options", "rd.luks.allow-discards", "rd.break",
-        "rd.timeout", "rd.driver.pre",
+        "rd.timeout", "rd.driver.pre", "ks.firstboot",
     ];
 
     private static readonly string[] Pieces =
@@ -63,6 +63,7 @@ public sealed class KernelArgumentSpecs
     [InlineData("ks.seed=-1", "whole number")]
     [InlineData("ks.report=/dev/sda", "serial port")]
     [InlineData("ks.report=/dev/tty/../sda", "serial port")]
+    [InlineData("ks.firstboot=tftp://server/booted", "http or https")]
     [InlineData("rd.break=somewhere", "pre-pivot")]
     [InlineData("rd.emergency=explode", "reboot, poweroff, halt")]
     [InlineData("rd.driver.pre=--remove", "module names")]

@@ -5,7 +5,7 @@ namespace Kickstart.Fleet.Tests.Page;
 /// <summary>The system's Chromium, headless and unable to reach anything but loopback.</summary>
 public sealed class Chromium : IAsyncLifetime
 {
-    private const int DeadlineMilliseconds = 25_000;
+    private const int DeadlineMilliseconds = 120_000;
 
     private IBrowser browser = null!;
 

@@ -13,13 +13,13 @@ public sealed class HostPageTests(Chromium browser)
     {
         await using var fleet = await StartAsync(count: 1);
         await fleet.RunAsync("reprovision", "web1", "--yes");
-        await ReportAsync(fleet, await BeginAsync(fleet, 1),
-            """{"event":"result","exitCode":3,"diagnostics":[{"severity":"error","message":"mkfs.ext4 failed","file":"layout.ks","line":4}]}""");
+        await ReportAsync(fleet, await BeginAsync(fleet, 1), Failure);
         await fleet.ArmAsync(1);
         var script = await BeginAsync(fleet, 1);
         await ReportAsync(fleet, script, """{"event":"progress","step":3,"steps":24,"summary":"Partition sda"}""");
         await using var tab = await browser.OpenAsync(fleet, "hosts/web1");
-        await tab.SeeAsync("Step 3 of 24: Partition sda", "==> 3/24", "64 GiB", "sda2 446 GiB", "by admin", "(command line)", "mkfs.ext4 failed");
+        await tab.SeeAsync("Step 3 of 24: Partition sda", "==> 3/24", "64 GiB", "sda2 446 GiB", "by admin", "(command line)",
+            "mkfs.ext4 failed");
         Assert.Contains("serial D000001", await tab.PictureAsync("The plan that it is armed for"));
 
         await ReportAsync(fleet, script, """{"event":"log","text":"The operation has completed successfully."}""");

@@ -11,15 +11,16 @@ public sealed class ListPageTests(Chromium browser)
     public async Task The_list_filters_by_exact_tag_and_by_search_and_a_reload_keeps_the_filter_and_the_selection()
     {
         await using var fleet = await StartAsync(count: 8);
-        File.AppendAllText(fleet.Folder.PathTo("hosts.csv"), $"db{string.Concat(Enumerable.Repeat(".a-very-long-name", 12))},{TestFleet.MacOf(9)},db\ndb2,{TestFleet.MacOf(10)},db\n");
+        var longName = $"db{string.Concat(Enumerable.Repeat(".a-very-long-name", 12))}";
+        File.AppendAllText(fleet.Folder.PathTo("hosts.csv"), $"{longName},{TestFleet.MacOf(9)},db\ndb2,{TestFleet.MacOf(10)},db\n");
         await DiscoverAsync(fleet, 9, model: "ST-900");
         await fleet.ArmAsync(new RolloutLimits(Parallel: 1, MaxFailures: 9), 1, 2, 3, 4, 5);
         var first = await BeginAsync(fleet, 1);
         await FinishAsync(fleet, first);
         await fleet.ReportFirstBootAsync(first);
-        await ReportAsync(fleet, await BeginAsync(fleet, 2),
-            """{"event":"result","exitCode":3,"diagnostics":[{"severity":"error","message":"mkfs.ext4 failed","file":"layout.ks","line":4}]}""");
-        await ReportAsync(fleet, await BeginAsync(fleet, 3), """{"event":"progress","step":9,"steps":24,"summary":"Unpack the OS image"}""");
+        await ReportAsync(fleet, await BeginAsync(fleet, 2), Failure);
+        await ReportAsync(fleet, await BeginAsync(fleet, 3),
+            """{"event":"progress","step":9,"steps":24,"summary":"Unpack the OS image"}""");
         await fleet.BootAsync(4, Query(4));
         await using var tab = await browser.OpenAsync(fleet);
         await tab.ClickAsync("Select web7");
@@ -59,7 +60,8 @@ public sealed class ListPageTests(Chromium browser)
 
         await tab.ClickAsync("web180");
 
-        await tab.UntilAsync("() => document.activeElement.innerText === 'web180' && document.activeElement.tagName === 'H1' && scrollY === 0");
+        await tab.UntilAsync(
+            "() => document.activeElement.innerText === 'web180' && document.activeElement.tagName === 'H1' && scrollY === 0");
     }
 
     [Fact]

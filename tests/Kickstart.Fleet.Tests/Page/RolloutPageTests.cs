@@ -19,7 +19,8 @@ public sealed class RolloutPageTests(Chromium browser)
         await tab.ClickAsync("Review");
 
         await tab.SeeAsync("Data will be destroyed on 5 hosts", "1 host would fail", "4 hosts with one layout", "ext4 \"data\"");
-        Assert.Matches(@"(?s)^Data will be destroyed.*\|1 host would fail\s+web6\s.*\|4 hosts.*web4\s.*\|1 host, ", await tab.TextAsync(".verdict, .card"));
+        Assert.Matches(@"(?s)^Data will be destroyed.*\|1 host would fail\s+web6\s.*\|4 hosts.*web4\s.*\|1 host, ",
+            await tab.TextAsync(".verdict, .card"));
         Assert.Null(await tab.Page.QuerySelectorAsync(Confirmation));
         await tab.CaptureAsync("review-failing");
         await tab.ClickAsync("Review only the other 5 hosts");
@@ -38,7 +39,8 @@ public sealed class RolloutPageTests(Chromium browser)
         fleet.Clock.Ahead += TimeSpan.FromMinutes(6);
         await FinishAsync(fleet, canary);
         await fleet.ReportFirstBootAsync(canary);
-        await ReportAsync(fleet, await BeginAsync(fleet, 2), """{"event":"progress","step":9,"steps":24,"summary":"Unpack the OS image"}""");
+        await ReportAsync(fleet, await BeginAsync(fleet, 2),
+            """{"event":"progress","step":9,"steps":24,"summary":"Unpack the OS image"}""");
         await fleet.BootAsync(3, Query(3));
         await fleet.BootAsync(4, Query(4));
         await tab.SeeAsync("1 of 1 booted", "About 12 minutes", "Step 9 of 24: Unpack the OS image", "1 waiting in line");
@@ -52,7 +54,8 @@ public sealed class RolloutPageTests(Chromium browser)
         await tab.Page.ClickAsync("dialog input");
         await tab.ClickAsync("Disarm");
         await tab.SeeAsync("Gave up on web2", "Cancelled by ada");
-        Assert.StartsWith("web1=booted web2=failed web3=cancelled web4=cancelled web5=cancelled web6=ready", await fleet.StatesAsync("phase"));
+        Assert.StartsWith("web1=booted web2=failed web3=cancelled web4=cancelled web5=cancelled web6=ready",
+            await fleet.StatesAsync("phase"));
     }
 
     [Fact]

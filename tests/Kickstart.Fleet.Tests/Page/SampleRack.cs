@@ -3,6 +3,10 @@ namespace Kickstart.Fleet.Tests.Page;
 /// <summary>Machines with systems on their disks, for the page to show.</summary>
 internal static class SampleRack
 {
+    public const string Failure = """
+        {"event":"result","exitCode":3,"diagnostics":[{"severity":"error","message":"mkfs.ext4 failed","file":"layout.ks","line":4}]}
+        """;
+
     /// <summary>The hosts web1 and on, of which the first six are in rack1 and the others in rack10.</summary>
     public static async Task<TestFleet> StartAsync(int count)
     {
@@ -16,14 +20,17 @@ internal static class SampleRack
         return fleet;
     }
 
-    public static async Task DiscoverAsync(TestFleet fleet, int host, int gibibytes = 447, string model = "RS-220", string label = "data") =>
+    public static async Task DiscoverAsync(TestFleet fleet, int host, int gibibytes = 447, string model = "RS-220",
+        string label = "data") =>
         await fleet.ReportAsync(TestFleet.TokenIn(await fleet.BootAsync(host, Query(host))), $$"""
-            {"event":"inventory","host":{"macs":["{{TestFleet.MacOf(host)}}","52:54:00:00:01:{{host:x2}}"],"vendor":"Acme","model":"{{model}}"},
+            {"event":"inventory",
+             "host":{"macs":["{{TestFleet.MacOf(host)}}","52:54:00:00:01:{{host:x2}}"],"vendor":"Acme","model":"{{model}}"},
              "inventory":{"version":1,"memory":68719476736,"disks":[
-              {"name":"sda","size":{{(long)gibibytes << 30}},"serial":"D{{host:d6}}","model":"Acme SSD","transport":"sata","rotational":false,
-               "table":"gpt","partitions":[
+              {"name":"sda","size":{{(long)gibibytes << 30}},"serial":"D{{host:d6}}","model":"Acme SSD",
+               "transport":"sata","rotational":false,"table":"gpt","partitions":[
                 {"name":"sda1","number":1,"start":1048576,"size":536870912,"content":{"type":"vfat","label":"EFI"} },
-                {"name":"sda2","number":2,"start":537919488,"size":{{(gibibytes - 1L) << 30}},"content":{"type":"ext4","label":"{{label}}"} }]}]} }
+                {"name":"sda2","number":2,"start":537919488,"size":{{(gibibytes - 1L) << 30}},
+                 "content":{"type":"ext4","label":"{{label}}"} }]}]} }
             """);
 
     /// <summary>What iPXE says of a machine.</summary>

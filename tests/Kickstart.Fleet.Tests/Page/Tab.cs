@@ -39,10 +39,12 @@ internal sealed class Tab : IAsyncDisposable
     public Task GoAsync(string view) => Page.EvaluateFunctionAsync("view => { location.hash = `#/${view}`; }", view);
 
     public Task<string> TextAsync(string selector = "body") =>
-        Page.EvaluateFunctionAsync<string>("selector => [...document.querySelectorAll(selector)].map(each => each.innerText).join('|')", selector);
+        Page.EvaluateFunctionAsync<string>("selector => [...document.querySelectorAll(selector)].map(each => each.innerText).join('|')",
+            selector);
 
     /// <summary>Waits until all of those texts are shown.</summary>
-    public Task SeeAsync(params string[] texts) => UntilAsync("texts => texts.every(text => document.body.innerText.includes(text))", texts);
+    public Task SeeAsync(params string[] texts) =>
+        UntilAsync("texts => texts.every(text => document.body.innerText.includes(text))", texts);
 
     public Task SeeNoAsync(string text) => UntilAsync("text => !document.body.innerText.includes(text)", text);
 
@@ -84,7 +86,8 @@ internal sealed class Tab : IAsyncDisposable
     public Task HoldAsync(string part) => Page.EvaluateFunctionAsync("part => { holding = part; }", part);
 
     public Task ReleaseAsync() =>
-        Page.EvaluateExpressionAsync("holding = null; held.splice(0).forEach(release => release()); new Promise(done => setTimeout(done, 200))");
+        Page.EvaluateExpressionAsync(
+            "holding = null; held.splice(0).forEach(release => release()); new Promise(done => setTimeout(done, 200))");
 
     /// <summary>Leaves four screenshots in artifacts/screenshots, and fails if the page is wider than a screen.</summary>
     public async Task CaptureAsync(string name)

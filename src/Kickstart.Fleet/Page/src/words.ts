@@ -2,7 +2,10 @@ export const count = (number: number, noun: string) => `${number.toLocaleString(
 
 /** The server's messages start in lower case. One that starts with a name or a path keeps its spelling. */
 export const sentence = (text: string) =>
-  text.replace(/^(an?|about|cancelled|each|its?|more|no|the|there|this|under)\b(?= )/, word => word.charAt(0).toUpperCase() + word.slice(1));
+  text.replace(
+    /^(an?|about|cancelled|each|its?|more|no|the|there|this|under)\b(?= )/,
+    word => word.charAt(0).toUpperCase() + word.slice(1),
+  );
 
 export const joined = (separator: string, ...parts: (string | null | undefined | false)[]) => parts.filter(Boolean).join(separator);
 

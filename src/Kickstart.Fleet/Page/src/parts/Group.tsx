@@ -28,7 +28,9 @@ export function Names({ hosts }: { hosts: readonly string[] }) {
 /** What each host of a group loses, before all else about its plan. */
 export const Losses = ({ group, children }: { group: ReviewGroup; children?: ComponentChildren }) => (
   <>
-    <p class={group.losses.length > 0 ? "destroys" : "keeps"}>{group.hosts.length > 1 ? group.destroys.replace("In total", "On each") : group.destroys}</p>
+    <p class={group.losses.length > 0 ? "destroys" : "keeps"}>
+      {group.hosts.length > 1 ? group.destroys.replace("In total", "On each") : group.destroys}
+    </p>
     <ul class="volumes losses">
       {group.losses.map(loss => (
         <li key={`${loss.kind} ${loss.name}`}>

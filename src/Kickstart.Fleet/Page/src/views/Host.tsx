@@ -64,7 +64,7 @@ function Power({ host }: { host: string }) {
           <p>{`This restarts ${host}, without a shutdown.`}</p>
         </Confirm>
         <Confirm label="Discover" verb="Restart it" act={() => ask("cycle", true)}>
-          <p>{`This restarts ${host}, without a shutdown. It sends its hardware and its disks afresh, writes nothing, and restarts again.`}</p>
+          <p>{`This restarts ${host}, without a shutdown. It sends its inventory afresh, writes nothing, and restarts again.`}</p>
         </Confirm>
         <span role="status">{said}</span>
       </div>

@@ -89,11 +89,9 @@ function Naming({ mac }: { mac: string }) {
             <button type="button" disabled={action.busy} onClick={() => action.run(look)}>
               Preview
             </button>
-            {fleet.canAct && (
-              <button type="submit" class="primary" disabled={action.busy}>
-                Add to hosts.csv
-              </button>
-            )}
+            <button type="submit" class="primary" disabled={action.busy}>
+              Add to hosts.csv
+            </button>
           </div>
         </form>
         <Failure text={action.error} />
@@ -133,7 +131,7 @@ export function Machine({ mac }: { mac: string }) {
         {hardware && <Disks hardware={hardware} />}
       </div>
       {host === null ? (
-        <Naming mac={mac} />
+        fleet.canAct && <Naming mac={mac} />
       ) : (
         <p class="notice">
           This machine is the host <a href={href(`hosts/${host}`)}>{host}</a>.
