@@ -37,7 +37,7 @@ internal sealed class VirtualMedia : Stream
     /// <summary>Throws a <see cref="FleetException"/> if the file is not such an ISO, or the arguments do not fit.</summary>
     public static VirtualMedia Open(string path, IEnumerable<string> arguments)
     {
-        var iso = File.Exists(path) ? File.OpenRead(path) : throw new FleetException($"there is no file {path}");
+        var iso = OpenFile(path);
         try
         {
             var record = ((string[])["BOOT", "GRUB", "GRUB.CFG;1"]).Aggregate((long)RootRecord, (folder, name) => Find(iso, folder, name));
@@ -99,6 +99,18 @@ internal sealed class VirtualMedia : Stream
     {
         iso.Dispose();
         base.Dispose(disposing);
+    }
+
+    private static FileStream OpenFile(string path)
+    {
+        try
+        {
+            return File.OpenRead(path);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            throw new FleetException(File.Exists(path) ? $"the server's user cannot read {path}" : $"there is no file {path}");
+        }
     }
 
     /// <summary>The place of the record with that name, in the folder whose own record is at the given place.</summary>

@@ -90,6 +90,10 @@ internal sealed class Ipmi(Controller controller, Secret password, ControllerRul
                 .WithValidation(CommandResultValidation.None).ExecuteBufferedAsync(limit.Token);
             return (ended.ExitCode, ended.StandardOutput + ended.StandardError);
         }
+        catch (System.ComponentModel.Win32Exception)
+        {
+            throw new FleetException($"{program} cannot be run; check its permissions, or install the package ipmitool again");
+        }
         catch (OperationCanceledException) when (!rules.Cancellation.IsCancellationRequested)
         {
             throw Failure($"did not answer within {Deadline.TotalSeconds} seconds");
