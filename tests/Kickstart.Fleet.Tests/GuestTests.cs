@@ -85,6 +85,31 @@ public sealed class GuestTests
     }
 
     [Fact]
+    public async Task Reprovision_builds_a_files_packages_and_the_host_installs_them_from_the_server()
+    {
+        var rpms = (await RunAsync(Repository.PathTo("scripts", "rpm-repository"))).Trim();
+        await using var fleet = await TestFleet.StartAsync(count: 1);
+        await fleet.RestartAsync(() => Task.CompletedTask, new Uri($"http://10.0.2.2:{fleet.Server.BootUrl.Port}"));
+        fleet.Folder.Write("web.ks", $"reqpart\npart / --grow\nurl --url=file://{rpms}/BaseOS\npoweroff\n%packages\n@web\n%end\n");
+        await RunAsync("truncate", "--size=1G", fleet.Folder.PathTo("disk"));
+        var kernel = Directory.GetFiles($"{Linux.ThisUser.CacheFolder}/root/boot", "vmlinuz-*")[0];
+        async Task<string> BootAsync() => await RunAsync("timeout", "900", "qemu-system-x86_64", "-cpu", "max", "-m", "512", "-nodefaults",
+            "-nographic", "-no-reboot", "-serial", "stdio", "-nic", $"user,model=virtio-net-pci,mac={TestFleet.MacOf(1)}",
+            "-drive", $"if=virtio,format=raw,file={fleet.Folder.PathTo("disk")}", "-kernel", kernel,
+            "-initrd", Repository.PathTo("artifacts", "initramfs.img"),
+            "-append", $"no_timer_check {ArgumentsIn(await fleet.BootAsync(1))} rd.emergency=poweroff");
+        static string ArgumentsIn(string script) => script.Split("initrd=initramfs ")[1].Split(" ||")[0];
+
+        await BootAsync();
+        var (exitCode, output) = await fleet.RunAsync("reprovision", "web1", "--yes");
+        Assert.True(exitCode == 0, output);
+        var console = await BootAsync();
+
+        Assert.True(await fleet.StatesAsync() == "web1=done", console);
+        Assert.Contains("***@10.0.2.2", console);
+    }
+
+    [Fact]
     public async Task A_rehearsal_finds_the_group_whose_system_does_not_come_up()
     {
         var hosts = Enumerable.Range(1, 3)

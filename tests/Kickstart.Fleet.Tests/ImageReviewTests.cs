@@ -1,5 +1,8 @@
 using System.Formats.Tar;
+using System.Net;
 using System.Security.Cryptography;
+using System.Text;
+using Kickstart.Images.OsImages;
 
 namespace Kickstart.Fleet.Tests;
 
@@ -46,6 +49,32 @@ public sealed class ImageReviewTests
         var script = await fleet.BootAsync(1);
         Assert.Contains("ks.expect=", script);
         Assert.DoesNotContain("ks.expect.os", script);
+    }
+
+    [Fact]
+    public async Task The_server_builds_nothing_and_gives_a_built_image_only_to_its_install()
+    {
+        const string Kickstart = "clearpart --all\nautopart\nbootloader --disabled\nurl --url=file:///srv/rpms\n%packages\n%end\n";
+        await using var fleet = await TestFleet.StartAsync(prepare: folder => folder.Write("web.ks", Kickstart));
+        await fleet.DiscoverAsync(1);
+        Assert.Contains("the server builds nothing", $"{await fleet.ApiAsync("plan", """{"hosts":["web1"],"skipOs":true}""")}");
+
+        var built = new BuiltOs(fleet.Folder.PathTo("built"), WasCached: true);
+        await File.WriteAllBytesAsync(built.File, Image());
+        fleet.Folder.Write("built.packages", "");
+        await Review.OfAsync(fleet.Current, [fleet.Current.Named("web1")!], fleet.Store.Machines,
+            new ImageReview(new BuiltImages(fleet.Folder.Path), default) { Build = _ => Task.FromResult(built) });
+        await fleet.ArmAsync(1);
+
+        var script = await fleet.BootAsync(1);
+        var token = TestFleet.TokenIn(script);
+        Task<(HttpStatusCode, string)> FetchAsync(string? key) => fleet.SendAsync(fleet.Server.BootUrl, "install/os", key);
+        var sha256 = Convert.ToHexStringLower(SHA256.HashData(Image()));
+        Assert.Matches($" ks.os=http://host:{token}@\\S+/install/os ks.expect.os={sha256} ", script);
+        Assert.Equal((HttpStatusCode.OK, Encoding.UTF8.GetString(Image())), await FetchAsync(token));
+        Assert.Equal(HttpStatusCode.Unauthorized, (await FetchAsync(null)).Item1);
+        await fleet.ReportAsync(token, """{"event":"result","exitCode":1}""");
+        Assert.NotEqual(HttpStatusCode.OK, (await FetchAsync(token)).Item1);
     }
 
     private static byte[] Image()

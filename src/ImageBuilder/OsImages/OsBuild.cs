@@ -54,10 +54,20 @@ internal static class OsBuild
         var transaction = await manager.ResolveAsync();
         var older = Directory.GetFiles(folder, $"{name}-*");
         await InstallAsync(job, transaction, built, Path.Join(folder, $"{name}.log"));
-        var unused = Directory.GetFiles(folder, "*.packages").Where(list => File.GetLastWriteTimeUtc(list) < DateTime.UtcNow - KeptUnused)
-            .SelectMany(list => new[] { list, Path.ChangeExtension(list, null) });
-        Array.ForEach([.. older.Concat(unused).Except([built.File, built.PackageList])], File.Delete);
+        Array.ForEach([.. older.Except([built.File, built.PackageList])], File.Delete);
+        RemoveUnused(folder);
         return built with { WasCached = false };
+    }
+
+    /// <summary>Removes a folder's images whose lists of packages have not been touched for long.</summary>
+    public static void RemoveUnused(string folder)
+    {
+        var oldest = DateTime.UtcNow - KeptUnused;
+        foreach (var list in Directory.GetFiles(folder, "*.packages").Where(list => File.GetLastWriteTimeUtc(list) < oldest))
+        {
+            File.Delete(Path.ChangeExtension(list, null));
+            File.Delete(list);
+        }
     }
 
     private static string Describe(RepositoryCommand line) =>

@@ -33,8 +33,8 @@ internal static class OsBuildCommand
 
             var path = parsed.GetRequiredValue(output);
             using var image = new PendingFile(path);
-            var built =
-                await BuildProgress.BuildAsync(new OsRecipe(source.Document, OsBuild.OwnArch, []), parsed.GetValue(media), cancellation);
+            var recipe = new OsRecipe(source.Document, OsBuild.OwnArch, []);
+            var built = await BuildProgress.BuildAsync(recipe, parsed.GetValue(media), found => Terminal.Report([found]), cancellation);
             await built.CopyToAsync(image, path, cancellation);
             await using var written = File.OpenRead(path);
             Console.WriteLine($"{path}: {new ByteSize(written.Length)}, {File.ReadLines(built.PackageList).Count()} packages, "

@@ -52,7 +52,8 @@ internal static class PlanCommand
         {
             if (image.IsUnbuilt)
             {
-                var built = await BuildProgress.BuildAsync(new OsRecipe(document, plan.Machine.Arch, plan.Devices), null, stop.Token);
+                var recipe = new OsRecipe(document, plan.Machine.Arch, plan.Devices);
+                var built = await BuildProgress.BuildAsync(recipe, media: null, found => Terminal.Report([found]), stop.Token);
                 plan = PayloadPlanner.WithBuilt(plan, built.File);
                 image = plan.Actions.OfType<UnpackPayload>().Single();
             }

@@ -41,7 +41,8 @@ internal static class TryCommand
             if (bundle.Parsed.Document is var document && document.Last<LiveImgCommand>() is { IsUnbuilt: true })
             {
                 var recipe = new OsRecipe(document, machine.Inventory!.Arch, Planning.Plan(document, machine.Inventory, seed: 0).Devices);
-                options = options with { Os = GivenOs.Parse((await BuildProgress.BuildAsync(recipe, null, cancellation)).File) };
+                var built = await BuildProgress.BuildAsync(recipe, media: null, found => Terminal.Report([found]), cancellation);
+                options = options with { Os = GivenOs.Parse(built.File) };
                 bundle = KickstartBundle.Read(path, content, options, absoluteIncludes: true);
             }
 

@@ -77,5 +77,5 @@ internal sealed class RolloutRequests(WatchedFolder fleet, Store store, Action<s
 
     private Task<Review> ReviewAsync(Call call, FleetFolder folder, Selection request) => Review.OfAsync(
         folder, folder.Select([.. request.Hosts?.OfType<string>() ?? []], request.Tags ?? [], request.All), store.Machines,
-        request.SkipOs ? null : new ImageReview(call.Context.RequestAborted));
+        new ImageReview(new BuiltImages(folder.Root), call.Context.RequestAborted) { SkipsNamed = request.SkipOs });
 }

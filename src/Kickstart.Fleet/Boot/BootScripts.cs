@@ -46,6 +46,9 @@ internal sealed class BootScripts(Uri bootUrl, Uri installerUrl, PublicFiles fil
             // Not the installer's HTTPS, whose authority the new system need not know.
             $"ks.firstboot={Private(bootUrl, AccessToken.ForFirstBoot(grant.Token), "booted")}",
             $"ks.hostname={host.Name}",
+            .. grant.Install.Image is not null && HostSource.Read(folder, host).Document.All<LiveImgCommand>().Any(os => os.IsUnbuilt)
+                ? [$"ks.os={Private(installerUrl, grant.Token, "os")}"]
+                : Array.Empty<string>(),
             .. grant.Install.Image is { } image ? [$"ks.expect.os={image}"] : Array.Empty<string>(),
             $"ks.expect={grant.Install.Plan}",
         ];

@@ -23,6 +23,7 @@ internal sealed class HostSite(
         site.MapMethods("/media/{token}/{name}", reading, SendMediaAsync);
         site.MapGet("/install/variables", files.SendVariablesAsync);
         site.MapGet("/install/files/{**path}", files.SendFileAsync);
+        site.MapMethods("/install/os", reading, context => files.SendOsAsync(context, shared));
         site.MapPost("/install/report", reports.TakeAsync);
         site.MapPost("/install/booted", reports.TakeFirstBootAsync);
     }

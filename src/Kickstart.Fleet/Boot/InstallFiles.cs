@@ -22,6 +22,19 @@ internal sealed class InstallFiles(WatchedFolder fleet, Store store)
         await context.SendAsync(bytes, "text/plain");
     }
 
+    /// <summary>The image that was built from the host's packages. An install may read it again once it has begun to write.</summary>
+    public async Task SendOsAsync(HttpContext context, PublicFiles sender)
+    {
+        var install = await store.Installs.FindAsync(context.Token());
+        if (install is null || !install.State.IsOpen())
+        {
+            throw RefusalOf(install);
+        }
+
+        var path = install.Image is { } image ? new BuiltImages(fleet.Recent.Folder.Root).PathOf(image) : null;
+        await sender.SendAsync(context, path, caching: null);
+    }
+
     private static BadHttpRequestException RefusalOf(Install? install) => install switch
     {
         { State: InstallState.Cancelled or InstallState.Failed } => Http.Refusal(StatusCodes.Status410Gone, install.Detail),

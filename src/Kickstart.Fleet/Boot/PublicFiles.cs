@@ -44,7 +44,7 @@ internal sealed class PublicFiles(WatchedFolder fleet, Metrics metrics, Uri? mir
 
     private static string PathOf(Profile profile, string kind) => kind == "kernel" ? profile.Kernel : profile.Initramfs;
 
-    private async Task SendAsync(HttpContext context, string? path, string? caching)
+    public async Task SendAsync(HttpContext context, string? path, string? caching)
     {
         await using var file = File.Exists(path) ? File.OpenRead(path) : throw Http.Refusal(StatusCodes.Status404NotFound, "no such file");
         context.Response.Headers.CacheControl = caching ?? "no-store";

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
+using Kickstart.Images.OsImages;
 
 namespace Kickstart.Fleet.Commands;
 
@@ -90,11 +91,15 @@ internal static class RolloutCommands
     }
 
     private static Option<bool> SkipOs() =>
-        new("--skip-os") { Description = "Do not read the OS images. Each host still checks its own before it writes." };
+        new("--skip-os") { Description = "Do not read the OS images that files name. Each host still checks its own before it writes." };
 
     private static Task<Review> ReviewAsync(FleetFolder folder, IEnumerable<Host> hosts, Store store, bool skipOs) =>
-        FleetOptions.UntilInterruptedAsync("there is no review",
-            stop => Review.OfAsync(folder, hosts, store.Machines, skipOs ? null : new ImageReview(stop)));
+        FleetOptions.UntilInterruptedAsync("there is no review", stop => Review.OfAsync(folder, hosts, store.Machines,
+            new ImageReview(new BuiltImages(folder.Root), stop)
+            {
+                SkipsNamed = skipOs,
+                Build = recipe => BuildProgress.BuildAsync(recipe, media: null, found => Console.Error.WriteLine(found.Render()), stop),
+            }));
 
     private static Task<ImmutableArray<RehearsalResult>> RehearseAsync(Review review, TextWriter output) =>
         FleetOptions.UntilInterruptedAsync("not every group was rehearsed", async stop =>

@@ -23,6 +23,9 @@ internal sealed class LayoutKey
             choosesByIdentifier |= AddLine(line);
         }
 
+        // A variable may choose the list that is included.
+        text.AppendJoin(' ', document.All<PackagesCommand>().SelectMany(section => section.Selections)
+            .Select(each => $"{each.IsExcluded}{each}{string.Concat(each.Options)}"));
         if (choosesByIdentifier)
         {
             text.Append(inventory);

@@ -16,7 +16,7 @@ public sealed class RegistryGuestTests
             cd "$0"; source "$1/common.sh"; source "$1/unpack.sh"; update_private_apt; unpack_packages "$PWD/registry" docker-registry
             openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out ca.crt -subj /CN=registry \
                 -addext subjectAltName=IP:10.0.2.2,IP:127.0.0.1 2>/dev/null
-            echo s3cret-word | htpasswd -iBc users me 2>/dev/null; head -c 160M /dev/urandom >large; tar -cf large.tar large
+            echo s3cret-word | htpasswd -iBc users me 2>/dev/null; head -c 96M /dev/urandom >large; tar -cf large.tar large
             echo '{version: 0.1, storage: {filesystem: {rootdirectory: store}}, auth: {htpasswd: {realm: test, path: users}},
                 http: {addr: "127.0.0.1:0", tls: {certificate: ca.crt, key: key.pem}}}' >config.yml
             "$2" image build --root "$guest_root" --drivers virtual --ca-certificate ca.crt -o initramfs.img
@@ -51,9 +51,9 @@ public sealed class RegistryGuestTests
         (await machine.InstallAsync(Lines("wrong-word"))).Expect(1).Console.Shows("401", "the credentials");
         var install = await machine.InstallAsync(Lines("s3cret-word"));
 
-        install.Expect().Console.Shows("Container image sha256:", "it will be fetched again");
+        install.Expect().Console.Shows("it will be fetched again", "Container image sha256:");
         Assert.DoesNotContain("s3cret", install.Console + install.Plan);
-        (await machine.BootAsync()).Shows("tiny-os: motd: upper", "left: /srv:.", $"{160 << 20} /large");
+        (await machine.BootAsync()).Shows("tiny-os: motd: upper", "left: /srv:.", $"{96 << 20} /large");
     }
 
     private static async Task<string> PortAsync(Process registry)

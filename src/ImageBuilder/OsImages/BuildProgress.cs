@@ -1,6 +1,7 @@
 using System.Diagnostics;
+using Kickstart.Linux.Processes;
 
-namespace Kickstart.Cli.Images;
+namespace Kickstart.Images.OsImages;
 
 /// <summary>Builds an OS image, and shows on standard error how that gets on.</summary>
 internal static class BuildProgress
@@ -8,13 +9,11 @@ internal static class BuildProgress
     /// <summary>In a log, where no line can be rewritten.</summary>
     private static readonly TimeSpan LineEvery = TimeSpan.FromSeconds(10);
 
-    public static async Task<BuiltOs> BuildAsync(OsRecipe recipe, string? media, CancellationToken cancellation)
+    public static async Task<BuiltOs> BuildAsync(OsRecipe recipe, string? media, Action<Diagnostic> report, CancellationToken cancellation)
     {
         var quiet = Stopwatch.StartNew();
         using var clear = new OnDispose(() => Rewrite(""));
-        return await OsBuild.RunAsync(recipe, media, new OsBuildListener(Stage, Progress, found => Terminal.Report([found])), cancellation);
-
-        void Stage(string text) => Console.Error.WriteLine($"==> {text}");
+        return await OsBuild.RunAsync(recipe, media, new(text => Console.Error.WriteLine($"==> {text}"), Progress, report), cancellation);
 
         void Progress(string text)
         {
