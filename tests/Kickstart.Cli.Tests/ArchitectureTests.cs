@@ -19,7 +19,7 @@ public sealed class ArchitectureTests
     [InlineData("Kickstart.Init", "Kickstart.Executor")]
     [InlineData("ImageBuilder", "Kickstart.Linux")]
     [InlineData("Kickstart.Vm", "ImageBuilder")]
-    [InlineData("Kickstart.Fleet", "ImageBuilder", "Kickstart.Executor")]
+    [InlineData("Kickstart.Fleet", "Kickstart.Executor ImageBuilder")]
     [InlineData("Kickstart.Cli", "Kickstart.Init Kickstart.Vm")]
     public void References_point_one_way(string project, string references) => Assert.Equal(references, string.Join(' ',
         Regex.Matches(File.ReadAllText(Repository.PathTo("src", project, $"{project}.csproj")), @"ProjectReference Include=""\.\./([^/]+)/")
