@@ -89,7 +89,6 @@ public sealed class GuestTests
     {
         var rpms = (await RunAsync(Repository.PathTo("scripts", "rpm-repository"))).Trim();
         await using var fleet = await TestFleet.StartAsync(count: 1);
-        await fleet.RestartAsync(() => Task.CompletedTask, new Uri($"http://10.0.2.2:{fleet.Server.BootUrl.Port}"));
         fleet.Folder.Write("web.ks", $"reqpart\npart / --grow\nurl --url=file://{rpms}/BaseOS\npoweroff\n%packages\n@web\n%end\n");
         await RunAsync("truncate", "--size=1G", fleet.Folder.PathTo("disk"));
         var kernel = Directory.GetFiles($"{Linux.ThisUser.CacheFolder}/root/boot", "vmlinuz-*")[0];
@@ -98,7 +97,9 @@ public sealed class GuestTests
             "-drive", $"if=virtio,format=raw,file={fleet.Folder.PathTo("disk")}", "-kernel", kernel,
             "-initrd", Repository.PathTo("artifacts", "initramfs.img"),
             "-append", $"no_timer_check {ArgumentsIn(await fleet.BootAsync(1))} rd.emergency=poweroff");
-        static string ArgumentsIn(string script) => script.Split("initrd=initramfs ")[1].Split(" ||")[0];
+
+        // The guest knows this machine's loopback as 10.0.2.2.
+        static string ArgumentsIn(string script) => script.Split("initrd=initramfs ")[1].Split(" ||")[0].Replace("127.0.0.1", "10.0.2.2");
 
         await BootAsync();
         var (exitCode, output) = await fleet.RunAsync("reprovision", "web1", "--yes");

@@ -36,14 +36,19 @@ internal sealed class DiskImageSource : IOsSource
 
         using var disk = new OpenDisk(raw, inspection.Workspace, inspection.Extractor, mounts, input.Cancellation);
         var root = new DiskSystem(volumes, disk, input.Action.Url).Assemble();
-        if (mounts)
-        {
-            // Only the kernel that will unpack it can tell whether it can read every byte of it.
-            inspection.Extractor.Pack(root, ["."], false, tar => PayloadStream.Drain(inspection.Counted(tar)));
-        }
-
         inspection.OverstatesSize = !mounts;
-        inspection.Index.Add(inspection.Counted(disk.Members(root)));
+
+        // Only the kernel that will unpack it can tell whether it can read every byte of it.
+        var reading = !mounts ? Task.CompletedTask
+            : Filter.OnOwnThread(() => inspection.Extractor.Pack(root, ["."], false, tar => PayloadStream.Drain(inspection.Counted(tar))));
+        try
+        {
+            inspection.Index.Add(inspection.Counted(disk.Members(root)));
+        }
+        finally
+        {
+            reading.GetAwaiter().GetResult();
+        }
     }
 
     public void Unpack(PayloadInput input, Extractor extractor, Workspace workspace, string root)
