@@ -9,7 +9,7 @@ namespace Kickstart.Fleet.Load;
 /// </summary>
 internal sealed class RolloutBenchmark(Balancer balancer)
 {
-    private const int Steps = 10, AtOnce = 1000, Requests = (2 * Steps) + 8;
+    private const int Steps = 5, AtOnce = 1000, Requests = (2 * Steps) + 8;
 
     private static readonly TimeSpan IpxeSleep = TimeSpan.FromSeconds(15);
 
