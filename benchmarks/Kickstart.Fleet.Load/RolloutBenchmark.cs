@@ -79,9 +79,10 @@ internal sealed class RolloutBenchmark(Balancer balancer)
     /// <summary>Returns how many hosts have finished.</summary>
     private async Task<int> InstallAsync(int host)
     {
-        Task<string> BootAsync() => balancer.SendAsync("boot script", $"boot?attempt={Guid.NewGuid():N}&mac={ScratchFleet.MacOf(host)}");
+        Task<string> BootAsync(bool again = false) => balancer.SendAsync(again ? "asking again" : "boot script",
+            $"boot?{(again ? "waiting=1&" : "")}attempt={Guid.NewGuid():N}&mac={ScratchFleet.MacOf(host)}");
         var script = await BootAsync();
-        for (; script.Contains("waiting for its turn", StringComparison.Ordinal); script = await BootAsync())
+        for (; script.Contains("waiting for its turn", StringComparison.Ordinal); script = await BootAsync(again: true))
         {
             await Task.Delay(IpxeSleep);
         }

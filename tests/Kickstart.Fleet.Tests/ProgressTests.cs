@@ -104,6 +104,21 @@ public sealed class ProgressTests
     }
 
     [Fact]
+    public async Task Hosts_that_ask_again_in_a_crowd_are_told_to_wait_without_the_database_and_one_alone_gets_its_turn()
+    {
+        await using var fleet = await ArmedAsync();
+        var release = new TaskCompletionSource<bool>();
+        var busy = fleet.Database.UseAsync(_ => release.Task);
+        Task<string>[] crowd = [.. Enumerable.Range(10, 100).Select(machine => fleet.BootAsync(machine, "&waiting=1"))];
+
+        Assert.Contains("/boot?waiting=1&attempt=", await await Task.WhenAny(crowd));
+
+        release.SetResult(true);
+        await Task.WhenAll([busy, .. crowd]);
+        Assert.Contains("installing web1", await fleet.BootAsync(1, "&waiting=1"));
+    }
+
+    [Fact]
     public async Task A_mirror_may_keep_a_kernel_only_under_the_name_of_its_contents()
     {
         await using var fleet = await TestFleet.StartAsync(mirror: new Uri("http://cdn.example.com/fleet/"));

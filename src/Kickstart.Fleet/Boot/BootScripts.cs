@@ -17,11 +17,11 @@ internal sealed class BootScripts(Uri bootUrl, Uri installerUrl, PublicFiles fil
         """;
 
     /// <summary>What DHCP points at. It tells us who is booting.</summary>
-    public string Entry => $"#!ipxe\n{Ask()}";
+    public string Entry => $"#!ipxe\n{Ask("")}";
 
     public static string LocalDisk => $"#!ipxe\necho Kickstart: nothing to install, booting from disk\n{FromDisk}";
 
-    public string Wait => $"#!ipxe\necho Kickstart: armed, and waiting for its turn\nsleep 15\n{Ask()}";
+    public string Wait => $"#!ipxe\necho Kickstart: armed, and waiting for its turn\nsleep 15\n{Ask("waiting=1&")}";
 
     public string Discover(Profile profile, Host? host, MachineIdentity machine, Secret token) =>
         Start("reading this machine's disks", profile, DiscoveryArguments(host?.Arguments ?? profile.Arguments, machine, token));
@@ -57,12 +57,11 @@ internal sealed class BootScripts(Uri bootUrl, Uri installerUrl, PublicFiles fil
         $"{site.Scheme}://host:{token.Reveal()}@{site.Authority}{site.AbsolutePath}install/{path}";
 
     // A server may die as it answers. The attempt's number tells the next that this is the same boot, asking again.
-    private string Ask()
+    private string Ask(string flags)
     {
         var attempt = RandomNumberGenerator.GetHexString(16, lowercase: true);
-        var chain = $$"""
-            chain --replace --autofree {{bootUrl}}boot?attempt={{attempt}}&mac=${netX/mac:hexhyp}&uuid=${uuid}&serial=${serial:uristring} ||
-            """;
+        var chain = $"chain --replace --autofree {bootUrl}boot?{flags}attempt={attempt}"
+            + "&mac=${netX/mac:hexhyp}&uuid=${uuid}&serial=${serial:uristring} ||";
         return $"{chain} sleep 2\n{chain} sleep 8\n{chain}\n{FromDisk}";
     }
 

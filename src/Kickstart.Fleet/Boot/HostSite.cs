@@ -7,10 +7,11 @@ namespace Kickstart.Fleet.Boot;
 internal sealed class HostSite(
     WatchedFolder fleet, Store store, Metrics metrics, PublicFiles shared, Func<BootScripts> scripts, Action<string> log)
 {
-    private const int LongestAttempt = 64;
+    private const int LongestAttempt = 64, MostAskingAgain = 48;
 
     private readonly InstallFiles files = new(fleet, store);
     private readonly Reports reports = new(store, metrics, log);
+    private int askingAgain;
 
     public void Map(WebApplication site)
     {
@@ -27,7 +28,27 @@ internal sealed class HostSite(
         site.MapPost("/install/booted", reports.TakeFirstBootAsync);
     }
 
+    // Thousands of waiting hosts ask four times a minute, and would starve those that are installing of the database.
+    // Past a few at once, they are told to wait on without a look, which is never wrong.
     private async Task BootAsync(HttpContext context)
+    {
+        if (!context.Request.Query.ContainsKey("waiting"))
+        {
+            await AnswerBootAsync(context);
+            return;
+        }
+
+        try
+        {
+            await (Interlocked.Increment(ref askingAgain) > MostAskingAgain ? context.SendAsync(scripts().Wait) : AnswerBootAsync(context));
+        }
+        finally
+        {
+            Interlocked.Decrement(ref askingAgain);
+        }
+    }
+
+    private async Task AnswerBootAsync(HttpContext context)
     {
         var query = context.Request.Query;
         var machine = MachineIdentity.From(query["mac"], query["serial"], query["uuid"])

@@ -43,9 +43,15 @@ internal sealed class Machines(Database database, TimeProvider clock)
     /// </summary>
     public async Task SeeAsync(MachineIdentity machine, bool named)
     {
-        if (await BehindAsync(machine.Mac) is { } known && known.Identity != machine)
+        var known = await BehindAsync(machine.Mac);
+        if (known is not null && known.Identity != machine)
         {
             await ForgetAsync(machine.Mac);
+        }
+        else if (clock.GetUtcNow() - known?.Seen < Install.WaitingFor)
+        {
+            // A waiting host asks often, and each write waits for the disk.
+            return;
         }
 
         await database.RunAsync($"""
