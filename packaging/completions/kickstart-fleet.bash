@@ -11,7 +11,12 @@ _kickstart_fleet() {
             'kickstart-fleet cancel') command+=" $word" ;;
             'kickstart-fleet status') command+=" $word" ;;
             'kickstart-fleet logs') command+=" $word" ;;
+            'kickstart-fleet power') command+=" $word" ;;
             'kickstart-fleet forget') command+=" $word" ;;
+            'kickstart-fleet token') command+=" $word" ;;
+            'kickstart-fleet token create') command+=" $word" ;;
+            'kickstart-fleet token list') command+=" $word" ;;
+            'kickstart-fleet token revoke') command+=" $word" ;;
         esac
     done
     # bash splits --option=value into three words.
@@ -21,7 +26,7 @@ _kickstart_fleet() {
             options='--help --version --fleet'
             case $previous in
                 --fleet) action=-d ;;
-                *) words='init check serve plan reprovision cancel status logs forget' ;;
+                *) words='init check serve plan reprovision cancel status logs power forget token' ;;
             esac
             ;;
         'kickstart-fleet init')
@@ -39,16 +44,16 @@ _kickstart_fleet() {
             esac
             ;;
         'kickstart-fleet serve')
-            options='--interface --dhcp-range --listen --url --operator --certificate --key --https-port --ipxe --help --fleet'
+            options='--interface --dhcp-range --listen --url --mirror --operator --certificate --key --https-port --ipxe --help --fleet'
             case $previous in
-                --interface | --dhcp-range | --listen | --url | --operator | --https-port) ;;
+                --interface | --dhcp-range | --listen | --url | --mirror | --operator | --https-port) ;;
                 --certificate | --key) action=-f ;;
                 --ipxe | --fleet) action=-d ;;
                 *) ;;
             esac
             ;;
         'kickstart-fleet plan')
-            options='--format --skip-os --tag --all --help --fleet'
+            options='--format --skip-os --rehearse --tag --all --help --fleet'
             case $previous in
                 --format) words='json text' ;;
                 --tag) ;;
@@ -57,15 +62,15 @@ _kickstart_fleet() {
             esac
             ;;
         'kickstart-fleet reprovision')
-            options='--parallel --max-failures --hours --expect --yes --skip-os --tag --all --help --fleet'
+            options='--parallel --max-failures --hours --canary --boot-minutes --expect --yes --skip-os --tag --all --help --fleet'
             case $previous in
-                --parallel | --max-failures | --hours | --expect | --tag) ;;
+                --parallel | --max-failures | --hours | --canary | --boot-minutes | --expect | --tag) ;;
                 --fleet) action=-d ;;
                 *) ;;
             esac
             ;;
         'kickstart-fleet cancel')
-            options='--tag --all --help --fleet'
+            options='--force --tag --all --help --fleet'
             case $previous in
                 --tag) ;;
                 --fleet) action=-d ;;
@@ -82,13 +87,50 @@ _kickstart_fleet() {
             esac
             ;;
         'kickstart-fleet logs')
+            options='--follow --help --fleet'
+            case $previous in
+                --fleet) action=-d ;;
+                *) ;;
+            esac
+            ;;
+        'kickstart-fleet power')
+            options='--discover --yes --tag --all --help --fleet'
+            case $previous in
+                --tag) ;;
+                --fleet) action=-d ;;
+                *) ;;
+            esac
+            ;;
+        'kickstart-fleet forget')
             options='--help --fleet'
             case $previous in
                 --fleet) action=-d ;;
                 *) ;;
             esac
             ;;
-        'kickstart-fleet forget')
+        'kickstart-fleet token')
+            options='--help --fleet'
+            case $previous in
+                --fleet) action=-d ;;
+                *) words='create list revoke' ;;
+            esac
+            ;;
+        'kickstart-fleet token create')
+            options='--role --help --fleet'
+            case $previous in
+                --role) words='operator viewer' ;;
+                --fleet) action=-d ;;
+                *) ;;
+            esac
+            ;;
+        'kickstart-fleet token list')
+            options='--help --fleet'
+            case $previous in
+                --fleet) action=-d ;;
+                *) ;;
+            esac
+            ;;
+        'kickstart-fleet token revoke')
             options='--help --fleet'
             case $previous in
                 --fleet) action=-d ;;

@@ -9,6 +9,7 @@ _kickstart() {
             'kickstart apply') command+=" $word" ;;
             'kickstart try') command+=" $word" ;;
             'kickstart os') command+=" $word" ;;
+            'kickstart os build') command+=" $word" ;;
             'kickstart os inspect') command+=" $word" ;;
             'kickstart image') command+=" $word" ;;
             'kickstart image build') command+=" $word" ;;
@@ -37,10 +38,10 @@ _kickstart() {
             esac
             ;;
         'kickstart plan')
-            options='--format --steps --check-os --seed --inventory --disk --memory --firmware --arch --var --include --help'
+            options='--format --steps --check-os --os --seed --inventory --disk --memory --firmware --arch --var --include --help'
             case $previous in
                 --format) words='dot json script svg text' ;;
-                --seed | --disk | --memory | --var) ;;
+                --os | --seed | --disk | --memory | --var) ;;
                 --inventory | --include) action=-f ;;
                 --firmware) words='bios uefi' ;;
                 --arch) words='aarch64 x86_64' ;;
@@ -54,20 +55,20 @@ _kickstart() {
             esac
             ;;
         'kickstart apply')
-            options='--this-machine --disk-image --yes --expect --seed --firmware --run-scripts --log --verbose --tool-deadline --var --help'
+            options='--this-machine --disk-image --yes --expect --seed --firmware --run-scripts --log --verbose --tool-deadline --os --var --help'
             case $previous in
                 --disk-image | --log) action=-f ;;
-                --expect | --seed | --tool-deadline | --var) ;;
+                --expect | --seed | --tool-deadline | --os | --var) ;;
                 --firmware) words='bios uefi' ;;
                 *) action=-f ;;
             esac
             ;;
         'kickstart try')
-            options='--image --kernel-root --root --keep --boot --seed --cmdline --timeout --inventory --disk --memory --firmware --arch --var --include --help'
+            options='--os --image --kernel-root --root --keep --boot --seed --cmdline --timeout --inventory --disk --memory --firmware --arch --var --include --help'
             case $previous in
+                --os | --seed | --cmdline | --timeout | --disk | --memory | --var) ;;
                 --image | --inventory | --include) action=-f ;;
                 --kernel-root | --root | --keep) action=-d ;;
-                --seed | --cmdline | --timeout | --disk | --memory | --var) ;;
                 --firmware) words='bios uefi' ;;
                 --arch) words='aarch64 x86_64' ;;
                 *) action=-f ;;
@@ -76,13 +77,22 @@ _kickstart() {
         'kickstart os')
             options='--help'
             case $previous in
-                *) words='inspect' ;;
+                *) words='build inspect' ;;
+            esac
+            ;;
+        'kickstart os build')
+            options='--output --media --var --include --help'
+            case $previous in
+                --output | -o | --include) action=-f ;;
+                --media | --var) ;;
+                *) action=-f ;;
             esac
             ;;
         'kickstart os inspect')
-            options='--format --help'
+            options='--format --arch --help'
             case $previous in
                 --format) words='json text' ;;
+                --arch) words='aarch64 x86_64' ;;
                 *) ;;
             esac
             ;;
@@ -93,12 +103,12 @@ _kickstart() {
             esac
             ;;
         'kickstart image build')
-            options='--output --copy-kernel --kickstart --format --compress --compress-level --add --overlay --hook --cmdline --max-size --no-cache --drivers --kernel --kernel-root --root --init --only-needed --program --module --omit-module --firmware-file --ca-certificate --keymap --microcode --var --include --inventory --disk --memory --firmware --arch --help'
+            options='--output --copy-kernel --kickstart --os --format --compress --compress-level --add --overlay --hook --cmdline --max-size --no-cache --drivers --kernel --kernel-root --root --init --only-needed --program --module --omit-module --firmware-file --ca-certificate --keymap --microcode --var --include --inventory --disk --memory --firmware --arch --help'
             case $previous in
                 --output | -o | --copy-kernel | --kickstart | --add | --hook | --init | --ca-certificate | --include | --inventory) action=-f ;;
+                --os | --compress-level | --cmdline | --max-size | --kernel | --program | --module | --omit-module | --firmware-file | --keymap | --var | --disk | --memory) ;;
                 --format) words='initramfs iso overlay uki' ;;
                 --compress) words='gzip lz4 none xz zstd' ;;
-                --compress-level | --cmdline | --max-size | --kernel | --program | --module | --omit-module | --firmware-file | --keymap | --var | --disk | --memory) ;;
                 --overlay | --kernel-root | --root) action=-d ;;
                 --drivers) words='generic host virtual' ;;
                 --firmware) words='bios uefi' ;;

@@ -4,7 +4,7 @@
 _kickstart_image_check() {
     _arguments -C \
         '*--kickstart=[A file that the image must be able to run]:FILE:_files' \
-        '*--var=[The value of {{ NAME }}]:NAME=VALUE:()' \
+        '*--var=[The value of {{ NAME }}; NAME alone takes it from the environment'\''s KS_VAR_NAME]:NAME=VALUE:()' \
         '*--include=[Read FILE where the kickstart file includes PATH, such as one that %pre writes]:PATH=FILE:_files' \
         '--inventory=[The machine, as saved by '\''kickstart inventory'\'' or '\''lsblk --json --bytes --output-all'\'']:FILE.json:_files' \
         '*--disk=[A blank disk with 512-byte sectors, such as sda=500GiB]:NAME=SIZE:()' \
@@ -44,6 +44,7 @@ _kickstart_image_build() {
         '-o+[The file to write]:OUT:_files' \
         '--copy-kernel=[Also write the kernel that goes with the image]:FILE:_files' \
         '*--kickstart=[A kickstart file to embed with its includes]:FILE:_files' \
+        '--os=[An OS image'\''s file or http(s) URL, to go onto the ISO]:SOURCE:()' \
         '--format=[What to make]:initramfs|iso|overlay|uki:(initramfs iso overlay uki)' \
         '--compress=[\[default\: zstd; gzip for an overlay\]]:gzip|lz4|none|xz|zstd:(gzip lz4 none xz zstd)' \
         '--compress-level=[Higher is smaller and slower]:N:()' \
@@ -66,7 +67,7 @@ _kickstart_image_build() {
         '*--ca-certificate=[A further certificate authority to trust]:FILE:_files' \
         '--keymap=[The console'\''s keymap, such as de-latin1, or its file]:NAME:()' \
         '--microcode[Put the processors'\'' microcode in front of the image]' \
-        '*--var=[The value of {{ NAME }}]:NAME=VALUE:()' \
+        '*--var=[The value of {{ NAME }}; NAME alone takes it from the environment'\''s KS_VAR_NAME]:NAME=VALUE:()' \
         '*--include=[Read FILE where the kickstart file includes PATH, such as one that %pre writes]:PATH=FILE:_files' \
         '--inventory=[The machine, as saved by '\''kickstart inventory'\'' or '\''lsblk --json --bytes --output-all'\'']:FILE.json:_files' \
         '*--disk=[A blank disk with 512-byte sectors, such as sda=500GiB]:NAME=SIZE:()' \
@@ -101,15 +102,29 @@ _kickstart_image() {
 _kickstart_os_inspect() {
     _arguments -C \
         '--format=[How to print it]:json|text:(json text)' \
+        '--arch=[The processor to choose a container image for]:aarch64|x86_64:(aarch64 x86_64)' \
         '--help[Show help and usage information]' \
         '-h[Show help and usage information]' \
         ':SOURCE:()'
+}
+
+_kickstart_os_build() {
+    _arguments -C \
+        '--output=[The image to write\: a tar, packed by zstd unless its name ends in .tar, .gz or .xz]:OUT:_files' \
+        '-o+[The image to write\: a tar, packed by zstd unless its name ends in .tar, .gz or .xz]:OUT:_files' \
+        '--media=[The medium with the packages, for a file with cdrom, harddrive or nfs]:ISO-OR-FOLDER:()' \
+        '*--var=[The value of {{ NAME }}; NAME alone takes it from the environment'\''s KS_VAR_NAME]:NAME=VALUE:()' \
+        '*--include=[Read FILE where the kickstart file includes PATH, such as one that %pre writes]:PATH=FILE:_files' \
+        '--help[Show help and usage information]' \
+        '-h[Show help and usage information]' \
+        ':FILE:_files'
 }
 
 _kickstart_os() {
     local curcontext=$curcontext state state_descr line
     local -A opt_args
     local -a choices=(
+        'build:Turn a file'\''s url, repo and %packages into an OS image'
         'inspect:Read an OS image to its end, and say what it holds'
     )
     _arguments -C \
@@ -125,6 +140,7 @@ _kickstart_os() {
 
 _kickstart_try() {
     _arguments -C \
+        '--os=[An OS image, as for '\''liveimg --url'\'', in place of the file'\''s own source]:SOURCE:()' \
         '--image=[The image to boot]:INITRAMFS:_files' \
         '--kernel-root=[A tree with a kernel and its modules]:DIR:_files -/' \
         '--root=[A tree to take the tools from as well]:DIR:_files -/' \
@@ -138,7 +154,7 @@ _kickstart_try() {
         '--memory=[Installed RAM]:SIZE:()' \
         '--firmware=[What it boots through]:bios|uefi:(bios uefi)' \
         '--arch=[Its processor]:aarch64|x86_64:(aarch64 x86_64)' \
-        '*--var=[The value of {{ NAME }}]:NAME=VALUE:()' \
+        '*--var=[The value of {{ NAME }}; NAME alone takes it from the environment'\''s KS_VAR_NAME]:NAME=VALUE:()' \
         '*--include=[Read FILE where the kickstart file includes PATH, such as one that %pre writes]:PATH=FILE:_files' \
         '--help[Show help and usage information]' \
         '-h[Show help and usage information]' \
@@ -158,7 +174,8 @@ _kickstart_apply() {
         '--log=[Add the log, as JSON lines, to this file]:FILE:_files' \
         '--verbose[Show each step'\''s id, its command and its output]' \
         '--tool-deadline=[Give up on a program that runs for longer than this]:SECONDS:()' \
-        '*--var=[The value of {{ NAME }}]:NAME=VALUE:()' \
+        '--os=[An OS image, as for '\''liveimg --url'\'', in place of the file'\''s own source]:SOURCE:()' \
+        '*--var=[The value of {{ NAME }}; NAME alone takes it from the environment'\''s KS_VAR_NAME]:NAME=VALUE:()' \
         '--help[Show help and usage information]' \
         '-h[Show help and usage information]' \
         ':FILE:_files'
@@ -175,14 +192,15 @@ _kickstart_plan() {
     _arguments -C \
         '--format=[How to show the plan]:dot|json|script|svg|text:(dot json script svg text)' \
         '--steps[Also list the steps in the text preview]' \
-        '--check-os[Read the OS image to its end, check it as a run would, and show the steps that depend on it]' \
+        '--check-os[Read the OS image, or build it, check it as a run would, and show the steps that depend on it]' \
+        '--os=[An OS image, as for '\''liveimg --url'\'', in place of the file'\''s own source]:SOURCE:()' \
         '--seed=[What new UUIDs are derived from]:N:()' \
         '--inventory=[The machine, as saved by '\''kickstart inventory'\'' or '\''lsblk --json --bytes --output-all'\'']:FILE.json:_files' \
         '*--disk=[A blank disk with 512-byte sectors, such as sda=500GiB]:NAME=SIZE:()' \
         '--memory=[Installed RAM]:SIZE:()' \
         '--firmware=[What it boots through]:bios|uefi:(bios uefi)' \
         '--arch=[Its processor]:aarch64|x86_64:(aarch64 x86_64)' \
-        '*--var=[The value of {{ NAME }}]:NAME=VALUE:()' \
+        '*--var=[The value of {{ NAME }}; NAME alone takes it from the environment'\''s KS_VAR_NAME]:NAME=VALUE:()' \
         '*--include=[Read FILE where the kickstart file includes PATH, such as one that %pre writes]:PATH=FILE:_files' \
         '--help[Show help and usage information]' \
         '-h[Show help and usage information]' \
@@ -193,7 +211,7 @@ _kickstart_validate() {
     _arguments -C \
         '--strict[Treat warnings as errors]' \
         '--format=[How to report]:json|text:(json text)' \
-        '*--var=[The value of {{ NAME }}]:NAME=VALUE:()' \
+        '*--var=[The value of {{ NAME }}; NAME alone takes it from the environment'\''s KS_VAR_NAME]:NAME=VALUE:()' \
         '*--include=[Read FILE where the kickstart file includes PATH, such as one that %pre writes]:PATH=FILE:_files' \
         '--help[Show help and usage information]' \
         '-h[Show help and usage information]' \
@@ -209,7 +227,7 @@ _kickstart() {
         'inventory:Print this machine'\''s disks and what lies on them as JSON'
         'apply:Carry a kickstart file out: build its storage and install its image'
         'try:Rehearse a file in QEMU, on scratch disks'
-        'os:Examine OS images'
+        'os:Build and examine OS images'
         'image:Build and examine the initramfs and boot media'
     )
     _arguments -C \
