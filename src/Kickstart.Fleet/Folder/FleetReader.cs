@@ -119,6 +119,6 @@ internal static partial class FleetReader
     [GeneratedRegex(@"\A[A-Za-z0-9_][A-Za-z0-9_.,:/=+@%\[\]-]*\z")]
     private static partial Regex PlainArgument();
 
-    [GeneratedRegex(@"\A(ksfile|inst\.ks|ks\.(expect|report|firstboot|vars|discover|seed|var\.[^=]*)|initrd|BOOTIF)(=|\z)")]
+    [GeneratedRegex(@"\A(ksfile|inst\.ks|ks\.(expect|os|report|firstboot|vars|discover|seed|var\.[^=]*)|initrd|BOOTIF)(=|\z)")]
     private static partial Regex OwnArgument();
 }

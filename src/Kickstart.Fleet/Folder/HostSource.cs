@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
+using Kickstart.Planner.Sources.Packages;
 
 namespace Kickstart.Fleet.Folder;
 
@@ -34,8 +35,13 @@ internal sealed record HostSource(
             FleetCodes.UnseenInclude.At(place, "the review cannot read this include, and a host runs only the plan that was reviewed",
                 "put it in the fleet folder and name it by a relative path; a 'disk' rule and variables can replace a %pre that writes it"))
             .Select(finding => finding with { Severity = severity });
+
+        // What a recipe lacks is the same for every machine.
+        var unbuildable = document.ApplyRefusals.IsEmpty && document.All<LiveImgCommand>().Any(image => image.IsUnbuilt)
+            ? new OsRecipe(document, Architecture.X64, []).Check(hasMedia: false)
+            : [];
         return new HostSource(document, files.ToImmutable(), digest,
-            [.. parsed.Diagnostics, .. document.PlanRefusals, .. document.ApplyRefusals, .. unseen]);
+            [.. parsed.Diagnostics, .. document.PlanRefusals, .. document.ApplyRefusals, .. unbuildable, .. unseen]);
 
         IncludeResult Include(string location, string written)
         {
