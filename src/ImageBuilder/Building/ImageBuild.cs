@@ -56,9 +56,8 @@ internal static class ImageBuild
         {
             using var initramfs = new MemoryStream();
             await WriteInitramfsAsync(initramfs);
-            var boot = new BootFiles(kernel, initramfs.ToArray(), recipe.KernelArguments ?? "",
-                ElfFile.Read(image.Contents.Find("/init")!)!.Machine)
-            { Os = recipe.Os };
+            var machine = ElfFile.Read(image.Contents.Find("/init")!)!.Machine;
+            var boot = new BootFiles(kernel, initramfs.ToArray(), recipe.KernelArguments ?? "", machine) { Os = recipe.Os };
             await (recipe.Format == ImageFormat.Iso
                 ? IsoImage.WriteAsync(boot, tools, file.Path, recipe.Time, cancellation)
                 : File.WriteAllBytesAsync(file.Path, UnifiedImage.Make(boot, tools), cancellation));
