@@ -29,7 +29,7 @@ internal static class PackedLength
                 : Gzip(bytes);
             return length <= bytes.Count ? length : throw Short();
         }
-        catch (Exception past) when (past is ArgumentException or IndexOutOfRangeException)
+        catch (Exception past) when (past is ArgumentException or IndexOutOfRangeException or InvalidDataException)
         {
             throw Short();
         }
