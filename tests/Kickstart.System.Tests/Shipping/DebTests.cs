@@ -65,7 +65,7 @@ public sealed class DebTests
     {
         await Shipped.NeedAsync("mmdebstrap", "debian-archive-keyring");
         await Host.CheckAsync("unshare", "--mount", "mmdebstrap", "--variant=apt", "--dpkgopt=force-unsafe-io",
-            "--skip=cleanup/apt/lists", "bookworm", root);
+            "--skip=cleanup/apt/lists", "--include=mount", "bookworm", root);
 
         // No package may start a service.
         await File.WriteAllTextAsync($"{root}/usr/sbin/policy-rc.d", "#!/bin/sh\nexit 101\n");
