@@ -69,5 +69,8 @@ public sealed class Document : IEquatable<Document>
 
     internal IEnumerable<T> All<T>() where T : TypedCommand => Typed.OfType<T>();
 
+    /// <summary>Stands for the image that is yet to be built from the file's packages. Null when there is nothing to build.</summary>
+    internal LiveImgCommand? UnbuiltImage => Last<LiveImgCommand>() is { IsUnbuilt: true } image ? image : null;
+
     internal T? Last<T>() where T : TypedCommand => All<T>().LastOrDefault();
 }

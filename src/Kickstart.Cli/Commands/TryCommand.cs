@@ -38,7 +38,7 @@ internal static class TryCommand
                 return ExitCode.Refused;
             }
 
-            if (bundle.Parsed.Document is var document && document.Last<LiveImgCommand>() is { IsUnbuilt: true })
+            if (bundle.Parsed.Document is { UnbuiltImage: not null } document)
             {
                 var recipe = new OsRecipe(document, machine.Inventory!.Arch, Planning.Plan(document, machine.Inventory, seed: 0).Devices);
                 var built = await BuildProgress.BuildAsync(recipe, media: null, found => Terminal.Report([found]), cancellation);

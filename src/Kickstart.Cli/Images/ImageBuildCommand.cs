@@ -32,7 +32,7 @@ internal static class ImageBuildCommand
             using var scratch = os.Read(parsed) is null ? null : new ScratchSpace();
             recipe = recipe with { Os = os.Read(parsed) is { } given ? await OsFileAsync(given, scratch!, cancellation) : null };
             Terminal.Report(recipe.Os is not null || (recipe.KernelArguments ?? "").Contains("ks.os=", StringComparison.Ordinal) ? [] :
-                bundles.SelectMany(bundle => bundle.Parsed.Document.All<LiveImgCommand>()).Where(image => image.IsUnbuilt).Select(image =>
+                bundles.Select(bundle => bundle.Parsed.Document.UnbuiltImage).OfType<LiveImgCommand>().Select(image =>
                     PackageCodes.NeedsImage.At(image.Span, "the file lists packages, so it installs only when it is booted with ks.os=URL",
                         "run 'kickstart os build FILE -o os.tar.zst', and add '--os os.tar.zst' to put that image on an ISO")));
             using var kernelFile = kernelCopy is null ? null : new PendingFile(kernelCopy);

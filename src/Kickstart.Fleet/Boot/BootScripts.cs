@@ -46,7 +46,7 @@ internal sealed class BootScripts(Uri bootUrl, Uri installerUrl, PublicFiles fil
             // Not the installer's HTTPS, whose authority the new system need not know.
             $"ks.firstboot={Private(bootUrl, AccessToken.ForFirstBoot(grant.Token), "booted")}",
             $"ks.hostname={host.Name}",
-            .. grant.Install.Image is not null && HostSource.Read(folder, host).Document.All<LiveImgCommand>().Any(os => os.IsUnbuilt)
+            .. grant.Install.Image is not null && HostSource.Read(folder, host).Document.UnbuiltImage is not null
                 ? [$"ks.os={Private(installerUrl, grant.Token, "os")}"]
                 : Array.Empty<string>(),
             .. grant.Install.Image is { } image ? [$"ks.expect.os={image}"] : Array.Empty<string>(),

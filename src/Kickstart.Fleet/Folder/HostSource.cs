@@ -37,7 +37,7 @@ internal sealed record HostSource(
             .Select(finding => finding with { Severity = severity });
 
         // What a recipe lacks is the same for every machine.
-        var unbuildable = document.ApplyRefusals.IsEmpty && document.All<LiveImgCommand>().Any(image => image.IsUnbuilt)
+        var unbuildable = document.ApplyRefusals.IsEmpty && document.UnbuiltImage is not null
             ? new OsRecipe(document, Architecture.X64, []).Check(hasMedia: false)
             : [];
         return new HostSource(document, files.ToImmutable(), digest,
