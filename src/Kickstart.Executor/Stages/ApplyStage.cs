@@ -13,6 +13,9 @@ internal sealed class ApplyStage(RunContext run, CheckedPlan job, ScriptRunner s
 
     // A step that no line asks for by itself, such as writing fstab, is there because the file installs an image.
     private readonly SourceSpan? imageLine = job.File.Document.Last<LiveImgCommand>()?.Span;
+
+    // Made while the disks are busy.
+    private readonly RsaHostKey? hostKey = job.Plan.Actions.Any(action => action is WriteRsaHostKey) ? new() : null;
     private bool unpacked;
     private LoaderState? loader = job.Plan.Os?.Loader;
 
@@ -111,6 +114,7 @@ internal sealed class ApplyStage(RunContext run, CheckedPlan job, ScriptRunner s
         UnpackPayload => UnpackAsync(cancellation),
         WriteFile file => Blocking(() => run.Target.WriteText(file.Path, file.Text, file.Mode)),
         FileAction file => Blocking(() => FileActions.Run(file, run.Target)),
+        WriteRsaHostKey key => (hostKey ?? new()).WriteAsync(key, run.Target, cancellation),
         RunScript script => RunScriptAsync(script, cancellation),
         ConfigureSystem => FollowAsync(lateSteps!, flushEach: false, cancellation),
         FinishSystem => FinishAsync(cancellation),

@@ -24,5 +24,8 @@ internal sealed record WritePrivateFile(string Path, Secret Text) : FileAction
     public bool Executable { get; init; }
 }
 
+/// <summary>Writes a new RSA key for sshd, and its .pub file.</summary>
+internal sealed record WriteRsaHostKey(string Path) : PlanAction;
+
 /// <summary>Copies all that the mounted ESP holds to another, which is mounted only meanwhile.</summary>
 internal sealed record MirrorEsp(string From, string Device) : FileAction;

@@ -5,7 +5,7 @@ internal static class HostNameAndIds
 {
     private const string SystemdSeed = "/var/lib/systemd/random-seed", DbusId = "/var/lib/dbus/machine-id";
 
-    private const string IscsiName = "/etc/iscsi/initiatorname.iscsi";
+    private const string IscsiName = "/etc/iscsi/initiatorname.iscsi", RsaKey = "/etc/ssh/ssh_host_rsa_key";
     private const UnixFileMode ReadOnly = (UnixFileMode)0b100_100_100;
 
     // Each is made again by its owner when it is missing.
@@ -119,7 +119,13 @@ internal static class HostNameAndIds
 
         if (shipped.Count > 0 || draft.Image.Program("sshd") is not null)
         {
-            draft.Run(null, kept.IsEmpty ? "Make fresh SSH host keys" : "Make the other SSH host keys", new RunTool("ssh-keygen", ["-A"]));
+            // The one slow key is made by the installer, while the image is unpacked.
+            if (!draft.IsKept(RsaKey) && kept.All(key => key.FileName != Path.GetFileName(RsaKey)))
+            {
+                draft.Add(null, "Write a fresh RSA host key", new WriteRsaHostKey(RsaKey));
+            }
+
+            draft.Run(null, "Make the other SSH host keys", new RunTool("ssh-keygen", ["-A"]));
         }
 
         if (draft.Image.Program("make-ssl-cert") is not null && !draft.IsKept("/etc/ssl"))

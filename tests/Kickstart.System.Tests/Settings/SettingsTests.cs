@@ -52,8 +52,12 @@ public sealed class SettingsTests : IDisposable
             "ifquery eth0 | grep -E '^(address|gateway)'; cat /etc/resolv.conf; getent hosts web1 | awk '{ print $2 }'"));
 
         Assert.Matches("^[0-9a-f]{32}$", await system.RunAsync("systemd-id128 machine-id"));
-        var key = await system.RunAsync("ssh-keygen -y -f /etc/ssh/ssh_host_ed25519_key | cut -d' ' -f2");
-        Assert.DoesNotContain(key, await Host.CheckAsync("tar", "-xOf", image, "./etc/ssh/ssh_host_ed25519_key.pub"));
+        foreach (var file in (string[])["/etc/ssh/ssh_host_ed25519_key", "/etc/ssh/ssh_host_rsa_key"])
+        {
+            var key = await system.RunAsync($"ssh-keygen -y -f {file} | cut -d' ' -f2");
+            Assert.Equal($"{key}\n600 644", await system.RunAsync($"cut -d' ' -f2 {file}.pub; echo $(stat -c %a {file} {file}.pub)"));
+            Assert.DoesNotContain(key, await Host.CheckAsync("tar", "-xOf", image, $".{file}.pub"));
+        }
     }
 
     [Fact]
