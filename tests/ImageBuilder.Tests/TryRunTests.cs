@@ -85,7 +85,27 @@ public sealed class TryRunTests : IDisposable
     public async Task The_console_tells_whether_a_system_came_up(string text, string outcome)
     {
         var console = new GuestConsole(new MemoryStream(Encoding.UTF8.GetBytes(text)), Stream.Null, null);
-        Assert.Equal(outcome, (await ConsoleWatch.SystemAsync(console, [], attended: false, default)).Outcome.ToString());
+        Assert.Equal(outcome, (await ConsoleWatch.SystemAsync(console, [], null, attended: false, default)).Outcome.ToString());
+    }
+
+    [Theory]
+    [InlineData(true, "Stuck", "")]
+    [InlineData(false, "LoginPrompt", "sesame\r")]
+    public async Task A_passphrase_is_not_typed_for_a_system_that_must_unlock_alone(bool alone, string outcome, string typed)
+    {
+        var (screen, keys) = (new System.IO.Pipelines.Pipe(), new System.IO.Pipelines.Pipe());
+        var console = new GuestConsole(screen.Reader.AsStream(), keys.Writer.AsStream(), null);
+        await screen.Writer.WriteAsync("Please unlock disk root: "u8.ToArray());
+
+        var watching = ConsoleWatch.SystemAsync(console, [new("sesame")], alone ? TimeSpan.FromSeconds(1) : null, attended: false, default);
+        var reading = keys.Reader.ReadAsync().AsTask();
+        await Task.WhenAny(watching, reading);
+        await screen.Writer.WriteAsync("\nweb login: "u8.ToArray());
+
+        Assert.Equal(outcome, (await watching).Outcome.ToString());
+        await keys.Writer.CompleteAsync();
+        Assert.Equal(typed, Encoding.UTF8.GetString((await reading).Buffer));
+        await screen.Writer.CompleteAsync();
     }
 
     private static Disk Blank(string name) => new(name, ByteSize.MiB(8));

@@ -24,6 +24,9 @@ internal sealed class Unlocking(SystemLayout layout, InstallerFacts? installer =
     public IEnumerable<EncryptedVolume> NeedingPassphrase =>
         Volumes.IntersectBy(layout.Needed.Select(device => device.Id), volume => volume.Mapping.Id).Where(each => KindsOf(each).IsEmpty);
 
+    /// <summary>Whether there are encrypted volumes, and each opens without a person.</summary>
+    public bool NeedsNobody => !Volumes.IsEmpty && Volumes.All(volume => !KindsOf(volume).IsEmpty);
+
     public static IEnumerable<PackageNeed> Packages(IEnumerable<TypedCommand> lines) =>
         from method in Methods
         where lines.Any(line => Passphrases.Of(line)?.Unlock.Contains(method.Kind) ?? false)

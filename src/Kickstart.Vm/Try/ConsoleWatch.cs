@@ -39,8 +39,9 @@ internal static partial class ConsoleWatch
     }
 
     /// <summary>Waits for the installed system, and types the file's passphrases when it asks.</summary>
+    /// <param name="unlockLimit">For a system that must unlock alone: nothing is typed, and a prompt may stand this long.</param>
     public static async Task<(Outcome Outcome, string? Cause)> SystemAsync(
-        GuestConsole console, ImmutableArray<Secret> passphrases, bool attended, CancellationToken cancellation)
+        GuestConsole console, ImmutableArray<Secret> passphrases, TimeSpan? unlockLimit, bool attended, CancellationToken cancellation)
     {
         var (asked, restarts) = (0, 0);
         while (await console.NextAsync(SystemSigns(), cancellation) is { } sign)
@@ -56,7 +57,14 @@ internal static partial class ConsoleWatch
                 return (Outcome.Stuck, sign.Groups["stuck"].Success ? $"its console said '{sign.Value.Trim()}'" : "it keeps restarting");
             }
 
-            if (sign.Groups["asks"].Success && await IsWaitingAsync(console, cancellation))
+            if (sign.Groups["asks"].Success && unlockLimit is { } limit)
+            {
+                if (await KeepsWaitingAsync(console, limit, cancellation))
+                {
+                    return (Outcome.Stuck, "it asks for a passphrase, although --unlock should open every volume");
+                }
+            }
+            else if (sign.Groups["asks"].Success && await IsWaitingAsync(console, cancellation))
             {
                 if (!passphrases.IsEmpty)
                 {
@@ -71,6 +79,20 @@ internal static partial class ConsoleWatch
         }
 
         return (Outcome.Off, null);
+    }
+
+    // The prompt is also shown while clevis is at work.
+    private static async Task<bool> KeepsWaitingAsync(GuestConsole console, TimeSpan limit, CancellationToken cancellation)
+    {
+        for (var waited = TimeSpan.Zero; waited < limit; waited += Silence)
+        {
+            if (!await IsWaitingAsync(console, cancellation))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     // A prompt is known by the silence after it. The pause also lets the asker turn echo off.

@@ -1,3 +1,5 @@
+using Kickstart.Planner.Keys;
+
 namespace Kickstart.Vm.Try;
 
 /// <summary>Runs a kickstart file in QEMU on scratch disks, and then the system that it installed.</summary>
@@ -9,6 +11,7 @@ internal sealed class TryRun(
 
     private static readonly TimeSpan InstallLimit = TimeSpan.FromHours(2), BootLimit = TimeSpan.FromMinutes(15);
     private static readonly TimeSpan ShutdownLimit = TimeSpan.FromSeconds(90), LastWords = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan UnlockLimit = TimeSpan.FromMinutes(3);
 
     // SMBIOS still reports all of a larger machine's memory, which is what a plan goes by.
     private static readonly ByteSize MostUsedMemory = ByteSize.GiB(8);
@@ -171,7 +174,8 @@ internal sealed class TryRun(
         stop.CancelAfter(limit);
         try
         {
-            var ended = await ConsoleWatch.SystemAsync(running.Console, files.Passphrases, Attended, stop.Token);
+            var ended = await ConsoleWatch.SystemAsync(
+                running.Console, files.Passphrases, UnlocksAlone() ? UnlockLimit : null, Attended, stop.Token);
             if (ended.Outcome == Outcome.Off)
             {
                 await running.WaitForExitAsync(stop.Token);
@@ -186,6 +190,9 @@ internal sealed class TryRun(
             return (Outcome.Stuck, Interruption(limit));
         }
     }
+
+    private bool UnlocksAlone() =>
+        new Unlocking(new SystemLayout(Planning.Plan(request.File.Parsed.Document, request.Machine, seed: 0).Devices)).NeedsNobody;
 
     private async Task<ExitCode> ConcludeAsync(RunningGuest running, string? failure, string how)
     {
