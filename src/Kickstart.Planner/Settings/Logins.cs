@@ -21,7 +21,7 @@ internal static class Logins
         var declared = PasswordHashes.Declared(document).ToList();
         var logins = declared.Where(account => !account.Lock && PasswordHashes.Usable(account.Password) is not null)
             .Select(account => (account.Name, Way: ByPassword))
-            .Concat(document.All<SshKeyCommand>().Select(key => (Name: key.UserName, Way: ByKey)))
+            .Concat(document.All<SshKeyCommand>().Where(PublicKeys.IsWhole).Select(key => (Name: key.UserName, Way: ByKey)))
             .Distinct().GroupBy(each => each.Name, (name, ways) => new Login(name, [.. ways.Select(each => each.Way)]));
         return "Can log in: " + Wording.Join(", and ", string.Join(", ", logins), declared.Count == 0
             ? "whoever can in the image"
@@ -36,8 +36,7 @@ internal static class Logins
         List<string> ways =
         [
             .. logins.Where(login => !login.Ways.IsEmpty).Select(login => $"{login}"),
-            .. draft.Document.All<SshKeyCommand>().Where(key => !draft.IsDue(key.UserName)).Select(key => key.UserName).Distinct()
-                .Select(name => $"{name} ({ByKey}, after %post)"),
+            .. SshAccess.KeyedAfterPost(draft).Select(name => $"{name} ({ByKey}, after %post)"),
         ];
         if (CloudInit.Runs(draft))
         {

@@ -54,7 +54,7 @@ internal static class RemoteAccess
         {
             yield return (image, "the image has no OpenSSH server", "add the package openssh-server to it");
         }
-        else if (!logins.Any(login => IsLetIn(draft, login)) && document.All<SshKeyCommand>().All(key => draft.IsDue(key.UserName)))
+        else if (!logins.Any(login => IsLetIn(draft, login)) && !SshAccess.KeyedAfterPost(draft).Any())
         {
             yield return (image, "no account has a key or a password that its SSH server accepts",
                 "add a line such as: sshkey --username=root \"ssh-ed25519 AAAA...\"");

@@ -17,4 +17,5 @@ internal static class SettingsCodes
     public static readonly DiagnosticKind NoSuchUser = new("KS0758", Severity.Error, "An SSH key is for a user who will not exist.");
     public static readonly DiagnosticKind HashingStays = new("KS0759", Severity.Note, "The image's password hashing is not weakened.");
     public static readonly DiagnosticKind LockedOut = new("KS0760", Severity.Error, "A reinstall over SSH would lock its operator out.");
+    public static readonly DiagnosticKind BrokenKey = new("KS0761", Severity.Warning, "An SSH key is cut short, or is no public key.");
 }

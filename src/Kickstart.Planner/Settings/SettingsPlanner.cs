@@ -9,7 +9,8 @@ internal static class SettingsPlanner
 {
     /// <summary>What is wrong whatever the image holds.</summary>
     public static ImmutableArray<Diagnostic> Check(Document document) =>
-        document.Last<LiveImgCommand>() is not null || !document.UnresolvedIncludes.IsEmpty ? [.. SettingsCheck.Run(document)]
+        document.Last<LiveImgCommand>() is not null || !document.UnresolvedIncludes.IsEmpty
+            ? [.. SettingsCheck.Run(document), .. PublicKeys.Check(document)]
 
         // A network line also serves the installer, and a file that asks for ostree has been told that it will not run.
         : document.ApplyRefusals.IsEmpty

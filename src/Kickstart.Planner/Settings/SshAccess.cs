@@ -5,13 +5,18 @@ internal static class SshAccess
 {
     private const string Config = "/etc/ssh/sshd_config";
 
-    /// <summary>Returns the users whose keys are installed.</summary>
+    /// <summary>Returns the users for whom a whole key is installed.</summary>
     /// <param name="users">Null for those that the system has now.</param>
     public static List<string> AuthorizeKeys(SettingsDraft draft, AccountTable? users) =>
     [
         .. draft.Document.All<SshKeyCommand>().Where(key => draft.IsDue(key.UserName)).GroupBy(key => key.UserName)
-            .Where(keys => Authorize(draft, users ?? new(draft.Lines("/etc/passwd")), keys.Key, [.. keys])).Select(keys => keys.Key),
+            .Where(keys => Authorize(draft, users ?? new(draft.Lines("/etc/passwd")), keys.Key, [.. keys]))
+            .Where(keys => keys.Any(PublicKeys.IsWhole)).Select(keys => keys.Key),
     ];
+
+    /// <summary>The users whom %post adds, and who then get a whole key.</summary>
+    public static IEnumerable<string> KeyedAfterPost(SettingsDraft draft) => draft.Document.All<SshKeyCommand>()
+        .Where(key => !draft.IsDue(key.UserName) && PublicKeys.IsWhole(key)).Select(key => key.UserName).Distinct();
 
     public static void AllowRoot(SettingsDraft draft)
     {

@@ -3,7 +3,7 @@ namespace Kickstart.Planner.Tests;
 /// <summary>The new system of a reinstall over SSH.</summary>
 public sealed class RemoteAccessTests
 {
-    private const string Key = "sshkey --username=root 'ssh-ed25519 A'\n", Config = "/etc/ssh/sshd_config";
+    private const string Key = $"sshkey --username=root '{SampleImages.PublicKey}'\n", Config = "/etc/ssh/sshd_config";
 
     [Theory]
     [InlineData(Key, null, null, 22, null)]
@@ -11,6 +11,7 @@ public sealed class RemoteAccessTests
     [InlineData("rootpw x --allow-ssh", null, null, 22, null)]
     [InlineData("%post --provides=ssh\n%end", null, null, 22, null)]
     [InlineData("", null, null, 22, "no account has")]
+    [InlineData("sshkey --username=root 'ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIOMqqnkV'", null, null, 22, "no account has")]
     [InlineData("rootpw x", null, null, 22, "no account has")]
     [InlineData("user --name=ada --password=x", Config, "PasswordAuthentication no\n", 22, "no account has")]
     [InlineData("user --name=ada --password=x", Config, "Match User git\nPasswordAuthentication no\n", 22, null)]
@@ -30,6 +31,23 @@ public sealed class RemoteAccessTests
         var refusals = Plan(lines, port, file, text).Diagnostics.Where(found => found.Code == SettingsCodes.LockedOut.Code).ToList();
         Assert.Equal(cause is null ? 0 : 1, refusals.Count);
         Assert.All(refusals, refusal => Assert.Contains(cause!, refusal.Message));
+    }
+
+    [Theory]
+    [InlineData(SampleImages.PublicKey + " ada at home", true)]
+    [InlineData("from=\"192.0.2.0/24\",command=\"echo a b\" " + SampleImages.PublicKey, true)]
+    [InlineData("ssh-rsa AAAAB3NzaC1yc2EAAAADAQABAAAABQDAAQID", true)]
+    [InlineData("ssh-rsa AAAAB3NzaC1yc2EAAAADAQABAAAABQDA", false)]
+    [InlineData("ssh-ed25519 AAAAC3NzaC1lZDI1NTE5", false)]
+    [InlineData("ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIOMqqnkVzrm0SdG6 UOoqKLsabgH5C9okWi0dh2l9GKJl", false)]
+    [InlineData("AAAAC3NzaC1lZDI1NTE5AAAAIOMqqnkVzrm0SdG6UOoqKLsabgH5C9okWi0dh2l9GKJl", false)]
+    [InlineData("~/.ssh/id_ed25519.pub", false)]
+    public void Only_a_whole_key_is_a_way_in(string key, bool isWhole)
+    {
+        var text = $"liveimg --url=file:///os.tar\nsshkey --username=root '{key}'";
+        var document = KickstartParser.Parse("case.ks", text, new ParseOptions()).Document;
+        Assert.Equal(isWhole, SettingsPlanner.Check(document).All(found => found.Code != "KS0761"));
+        Assert.Equal(isWhole, Logins.Intention(document).Contains("root (SSH key)"));
     }
 
     [Fact]

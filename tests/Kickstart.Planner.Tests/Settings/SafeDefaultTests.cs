@@ -11,7 +11,8 @@ public sealed class SafeDefaultTests
     [InlineData(Hash, "", false, "root (password)")]
     [InlineData(Hash, "user --name=ada --password=x", true, "ada (password)")]
     [InlineData(Hash, "user --name=ada", true, "nobody")]
-    [InlineData(Hash, "user --name=ada\nsshkey --username=ada 'ssh-ed25519 A'\nrootpw x", false, "root (password), ada (SSH key)")]
+    [InlineData(Hash, $"user --name=ada\nsshkey --username=ada '{SampleImages.PublicKey}'\nrootpw x", false,
+        "root (password), ada (SSH key)")]
     [InlineData(Hash, "rootpw --iscrypted *\nuser --name=ada --password=x", true, "ada (password)")]
     public void Root_keeps_only_a_password_that_was_chosen_for_this_machine(string had, string lines, bool locked, string who)
     {

@@ -3,6 +3,8 @@ namespace Kickstart.Planner.Tests;
 /// <summary>The files of a few kinds of image that the settings look at.</summary>
 internal static class SampleImages
 {
+    public const string PublicKey = "ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIOMqqnkVzrm0SdG6UOoqKLsabgH5C9okWi0dh2l9GKJl";
+
     private static readonly string[] Shadow = ["useradd", "usermod", "groupadd", "chpasswd"], Basics = ["ln", "chown", "chmod", "mkdir"];
 
     public static Dictionary<string, string> Named(string name) => name switch

@@ -235,6 +235,7 @@ public sealed class SettingsTests
             file.Text.TrimEnd('\n').Split('\n').Select(line => $"\n  | {line}".TrimEnd())),
         AppendLines more => $"add to {more.Path}" + string.Concat(more.Lines.Select(line => $"\n  | {line}")),
         WritePrivateFile file => $"write {file.Path} privately",
+        WriteRsaHostKey key => $"write a new key to {key.Path}",
         RemoveFile file => $"remove {file.Path}",
         _ => action.ToString(),
     }).Concat(plan.Diagnostics.Select(found => $"line {found.Span?.Line}: {found.Code} {found.Message}")));
