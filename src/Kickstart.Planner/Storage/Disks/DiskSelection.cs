@@ -27,9 +27,10 @@ internal sealed class DiskSelection
         FindNamed();
         foreach (var disk in graph.Disks.Where(disk => !named.ContainsKey(disk)))
         {
-            if (SpecialDisks.OnlyWhenNamed(graph, disk) is { } what)
+            if (SpecialDisks.OnlyWhenNamed(graph, disk) is { } what
+                && graph.OutOfReach.TryAdd(disk, $"it is {what}, and the file does not name it"))
             {
-                graph.OutOfReach.TryAdd(disk, $"it is {what}, and the file does not name it");
+                graph.Unnamed.Add(disk);
             }
         }
 
@@ -165,7 +166,9 @@ internal sealed class DiskSelection
         var reason = graph.OutOfReach.GetValueOrDefault(disk) ?? (disk.IsUsed
             ? named.GetValueOrDefault(disk)
                 ?? (disk.Erased is not null ? "'erase' erases it"
-                    : Clearing.IsBlank(disk) ? "it is blank" : disk.ClearedBy is null ? "it has room" : "'clearpart' clears it")
+                    : Clearing.IsBlank(disk) ? "it is blank"
+                    : disk.ClearedBy is not null ? "'clearpart' clears it"
+                    : disk.Children.Exists(child => !child.Exists) ? "it has room" : "the file uses what it holds")
             : Rules!.PassedOver.GetValueOrDefault(disk) ?? "the file needs nothing of it");
         return new DiskChoice(disk.Name, disk.IsUsed, reason);
     })];

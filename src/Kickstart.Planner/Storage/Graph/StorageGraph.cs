@@ -35,6 +35,9 @@ internal sealed class StorageGraph
     /// <summary>Why a disk may not be used.</summary>
     public Dictionary<Node, string> OutOfReach { get; } = [];
 
+    /// <summary>Those of them that could be used if a line named them.</summary>
+    public HashSet<Node> Unnamed { get; } = [];
+
     /// <summary>The disks that have several paths, or a multipath map.</summary>
     public HashSet<Node> Multipathed { get; } = [];
 
@@ -108,7 +111,9 @@ internal sealed class StorageGraph
         }
 
         var what = disk == node ? disk.Name : $"{node} lies on {disk}, which";
-        Report(StorageCodes.OutOfReach, span, $"{what} cannot be used: {OutOfReach[disk]}", "name another device");
+        Report(StorageCodes.OutOfReach, span, $"{what} cannot be used: {OutOfReach[disk]}", Unnamed.Contains(disk)
+            ? $"list {disk.Name} and the file's other disks in 'ignoredisk --only-use='"
+            : "name another device");
         return false;
     }
 
