@@ -136,6 +136,41 @@ public sealed class MultipathTests
         run.Output.Matches("multipath over sda and sdc", "mpath.wwid=3", "tiny-os: / is xfs on /dev/mapper/system-root");
     }
 
+    [Fact, Trait("Tier", "All")]
+    public async Task A_pool_that_another_machine_has_imported_is_kept_only_by_force()
+    {
+        using var machine = await ServerImages.MachineAsync(memoryMiB: 1024);
+        var lun = AddLun(machine, Wwid, ByteSize.MiB(256));
+        const string Join = "modprobe -a zfs dm_multipath dm_service_time; multipath -a /dev/sda; multipath; udevadm settle";
+        await using (var other = await GuestShell.StartAsync(machine))
+        {
+            await other.CheckAsync($"""
+                {Join}; echo 4660 >/sys/module/spl/parameters/spl_hostid
+                zpool create -R /run/old -m none tank /dev/mapper/mpatha
+                zfs create -o mountpoint=/srv tank/srv; echo precious >/run/old/srv/file; zpool sync
+                """);
+        }
+
+        var before = await Host.Sha256Async(lun);
+        await using var shell = await GuestShell.StartAsync(machine);
+        await shell.CheckAsync(Join);
+        const string Use = """
+            ignoredisk --only-use=mpatha
+            zfs /srv tank/srv --useexisting
+            %post --nochroot --erroronfail
+            grep precious /mnt/sysimage/srv/file
+            %end
+            """;
+
+        (await shell.ApplyAsync("zpool tank --useexisting --force")).Expect(1).Errors.Shows("KS0304", "help: list mpatha and");
+        (await shell.ApplyAsync($"zpool tank --useexisting\n{Use}")).Expect(1).Errors.Shows("KS0411", "through mpatha");
+        Assert.Equal(before, await Host.Sha256Async(lun));
+        (await shell.ApplyAsync($"zpool tank --useexisting --force\n{Use}")).Expect();
+
+        // That run has exported it.
+        (await shell.ApplyAsync($"zpool tank --useexisting\n{Use}")).Expect();
+    }
+
     private static string IdOf(string file, string inventory)
     {
         var machine = InventoryJson.Read("guest", Encoding.UTF8.GetBytes(inventory)).Inventory! with { Firmware = Firmware.Bios };

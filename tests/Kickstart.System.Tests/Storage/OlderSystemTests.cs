@@ -18,10 +18,12 @@ public sealed class OlderSystemTests(ITestOutputHelper output)
     [InlineData(BootCases.EncryptedMirror, "/dev/mapper/system-root ext4")]
     [InlineData(BootCases.BtrfsSubvolumes, "/dev/vda1[/root] btrfs")]
     [InlineData("part / --grow --fstype=xfs", "/dev/vda1 xfs")]
+    [InlineData($"part /boot --size=300\n{BootCases.ZfsRoot}", "rpool/root zfs")]
     public async Task Debian_12_boots_from_what_the_preview_showed(string storage, string root)
     {
         using var machine = await NewInstallerAsync(storage == BootCases.EncryptedMirror ? 2 : 1, ByteSize.GiB(3));
-        var text = $"{storage}\n{await machine.LiveImgAsync(await Artifacts.DebianAsync("virtual"))}\n{Common}\n";
+        var isZfs = root.EndsWith("zfs", StringComparison.Ordinal);
+        var text = $"{storage}\n{await machine.LiveImgAsync(await Artifacts.DebianAsync(isZfs ? "zfs" : "virtual"))}\n{Common}\n";
         Disk[] disks = [.. machine.Disks.Select((_, index) => new Disk($"vd{(char)('a' + index)}", ByteSize.GiB(3)))];
         var preview = StorageGuest.Preview(text, new Inventory([.. disks]) { Firmware = Firmware.Bios, Memory = machine.Memory }, seed: 1);
 
@@ -41,7 +43,29 @@ public sealed class OlderSystemTests(ITestOutputHelper output)
             await guest.Console.TypeAsync(keys);
         }
 
-        guest.Console.Text.Shows($"6.1. {root} {preview.Devices.Single(device => device.MountPoint == "/").Uuid} inspected");
+        var uuid = isZfs ? "" : $" {preview.Devices.Single(device => device.MountPoint == "/").Uuid}";
+        guest.Console.Text.Shows($"6.1. {root}{uuid} inspected");
+    }
+
+    [Fact]
+    public async Task Debian_12s_ZFS_imports_our_pool_and_not_the_one_that_zpool_alone_makes()
+    {
+        using var machine = await NewInstallerAsync(2, ByteSize.MiB(256));
+        await using (var newer = await GuestShell.StartAsync(machine))
+        {
+            (await newer.ApplyAsync("part zfs.1 --ondisk=vda --grow\nzpool ours zfs.1\nzfs /srv ours/srv")).Expect();
+            output.WriteLine(await newer.CheckAsync("zpool version; zpool create -m none plain /dev/vdb; zpool export plain"));
+        }
+
+        using var old = new TestMachine { Memory = ByteSize.GiB(1) };
+        old.Disks.AddRange(machine.Disks);
+        await using var older = await GuestShell.StartAsync(old);
+
+        (await older.CheckAsync("modprobe zfs; zpool version")).Shows("zfs-kmod-2.1.");
+        var refused = (await older.RunAsync("zpool import plain")).Expect(1);
+        (refused.Output + refused.Errors).Shows("unsupported version or feature");
+        await older.CheckAsync("zpool import -R /run/seen ours; findmnt /run/seen/srv; touch /run/seen/srv/written");
+        (await older.CheckAsync("zpool get -H all ours")).Lacks("unsupported@", "disabled");
     }
 
     [Fact]
@@ -107,7 +131,7 @@ public sealed class OlderSystemTests(ITestOutputHelper output)
 
     private static async Task<(string, string)> BuildAsync()
     {
-        var root = (await Host.CheckAsync(Repository.PathTo("scripts", "guest-root"), "forky")).Trim();
+        var root = (await Host.CheckAsync(Repository.PathTo("scripts", "suite-zfs"), "forky")).Trim();
         var image = Repository.PathTo("artifacts", "initramfs-forky.img");
         (await Host.KickstartAsync("image", "build", "--root", root, "--drivers", "virtual", "-o", image)).Expect();
         return (KernelTree.Locate(root, null).Image, image);
