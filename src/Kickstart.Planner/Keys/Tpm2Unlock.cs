@@ -44,14 +44,17 @@ internal sealed class Tpm2Unlock : IUnlockMethod
 
         """;
 
-    // Straight from our own initramfs, the PCRs are still the installer's.
+    // Straight from our own initramfs, the PCRs are still the installer's. Logins wait, so that nobody who sees a prompt packs the
+    // machine up before it is bound.
     private const string Service = $"""
         [Unit]
         Description=Bind the encrypted volumes to this boot's PCRs
         ConditionPathExists=!/run/kickstart
+        Before=systemd-user-sessions.service
 
         [Service]
         Type=oneshot
+        TimeoutStartSec=5min
         ExecStart=/bin/sh {Script}
         ExecStartPost=/bin/rm {Script} /etc/systemd/system/{Unit} /etc/systemd/system/multi-user.target.wants/{Unit}
 
