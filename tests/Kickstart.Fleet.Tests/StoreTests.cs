@@ -10,6 +10,17 @@ public sealed class SqliteStoreTests : StoreTests
     private protected override Task<Database> ConnectAsync() => Database.OpenSqliteAsync(Folder.PathTo("fleet.db"));
 }
 
+public sealed class DatabaseTests
+{
+    [Fact]
+    public async Task A_file_that_cannot_be_opened_is_named_with_the_fix()
+    {
+        using var folder = new ScratchFolder();
+        var refused = await Assert.ThrowsAsync<FleetException>(() => Database.OpenSqliteAsync(folder.Path));
+        Assert.Contains($"cannot open {folder.Path} for writing; run this as the user that runs the server", refused.Message);
+    }
+}
+
 public sealed class PostgresStoreTests(Postgres server) : StoreTests, IClassFixture<Postgres>
 {
     private readonly string connection = server.NewDatabase();

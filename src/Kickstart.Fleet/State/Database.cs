@@ -19,12 +19,19 @@ internal sealed class Database : IAsyncDisposable
 
     private Database(DbDataSource source, int connections) => (this.source, gate) = (source, new SemaphoreSlim(connections));
 
-    public static Task<Database> OpenSqliteAsync(string file)
+    public static async Task<Database> OpenSqliteAsync(string file)
     {
         _ = SqliteLoaded.Value;
         var settings = new SqliteConnectionStringBuilder { DataSource = file };
-        return PrepareAsync(new Database(SqliteFactory.Instance.CreateDataSource(settings.ToString()), connections: 1),
-            $"PRAGMA journal_mode = WAL");
+        try
+        {
+            return await PrepareAsync(new Database(SqliteFactory.Instance.CreateDataSource(settings.ToString()), connections: 1),
+                $"PRAGMA journal_mode = WAL");
+        }
+        catch (SqliteException denied) when (denied.SqliteErrorCode is SQLitePCL.raw.SQLITE_CANTOPEN or SQLitePCL.raw.SQLITE_READONLY)
+        {
+            throw new FleetException($"cannot open {file} for writing; run this as the user that runs the server, such as with sudo");
+        }
     }
 
     public static Task<Database> OpenPostgresAsync(Secret connection)
