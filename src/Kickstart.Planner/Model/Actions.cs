@@ -42,10 +42,11 @@ internal sealed record RunTool(string Tool, ImmutableArray<string> Arguments) : 
     /// <summary>What newer versions of the program need besides, and older ones refuse.</summary>
     public VersionedArguments? Since { get; init; }
 
-    /// <summary>The arguments for a program of this version; null stands for one that does not tell.</summary>
-    public ImmutableArray<string> ArgumentsFor(Version? version) => Since is { } since && version >= Version.Parse(since.Version)
-        ? Arguments.InsertRange(Arguments.Length - since.Operands, since.Arguments)
-        : Arguments;
+    /// <summary>The arguments for a program of this version; one whose answer we cannot read counts as new.</summary>
+    public ImmutableArray<string> ArgumentsFor(Version? version) =>
+        Since is { } since && (version is null || version >= Version.Parse(since.Version))
+            ? Arguments.InsertRange(Arguments.Length - since.Operands, since.Arguments)
+            : Arguments;
 }
 
 /// <summary>Removes a device that the run has made, if its node is still there.</summary>

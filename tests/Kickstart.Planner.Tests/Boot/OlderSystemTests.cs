@@ -24,6 +24,7 @@ public sealed class OlderSystemTests
 
         Assert.Equal(isOff, Regex.IsMatch(Line(mkfs, "6.19"), @" --features \^block-group-tree /dev/\w+ /dev/\w+$"));
         Assert.DoesNotContain("^block", Line(mkfs, "6.17"));
+        Assert.Equal(Line(mkfs, "6.19"), string.Join(' ', mkfs.ArgumentsFor(version: null)));
     }
 
     [Theory]
