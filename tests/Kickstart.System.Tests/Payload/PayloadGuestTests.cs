@@ -37,12 +37,12 @@ public sealed class PayloadGuestTests
         }
     }
 
-    [Fact, Trait("Tier", "All")]
+    [Fact]
     public async Task An_image_larger_than_the_memory_installs_in_256_MiB()
     {
         await using var tree = await Tree.MakeAsync();
         await tree.ShellAsync("for n in {1..9}; do head -c 32M /dev/urandom >source/large$n; done; tar -C source -c . | zstd -1 >image");
-        using var machine = new TestMachine { Memory = ByteSize.MiB(256) };
+        using var machine = new TestMachine { Memory = ByteSize.MiB(256), Initramfs = await Artifacts.DefaultInitramfsAsync() };
         machine.AddDisk(ByteSize.GiB(2));
 
         var outcome = await machine.InstallAsync($"""

@@ -136,7 +136,7 @@ public sealed class StorageOptionTests(ITestOutputHelper output)
     [Trait("Tier", "All")]
     public async Task Keys_that_would_not_fit_in_memory_together_are_derived_in_turn()
     {
-        using var machine = new TestMachine { Memory = ByteSize.MiB(256) };
+        using var machine = new TestMachine { Memory = ByteSize.MiB(256), Initramfs = await Artifacts.DefaultInitramfsAsync() };
         var lines = Enumerable.Range(0, 4).Select(disk => machine.AddDisk(ByteSize.MiB(40))).Select((_, disk) =>
             $"part none --ondisk=vd{(char)('a' + disk)} --grow --encrypted --passphrase=sesame-123 --pbkdf-iterations=4\n");
 
