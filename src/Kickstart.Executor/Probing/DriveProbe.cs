@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Kickstart.Planner.Storage.Disks;
 
 namespace Kickstart.Executor.Probing;
 
@@ -21,7 +22,7 @@ internal sealed partial class DriveProbe(ToolRunner tools, CancellationToken can
                 { Disk.Transport: "usb" } => plain with { WhyNone = "a drive's own erase is not safe over USB" },
 
                 // Its drive or subsystem may hold the disks of other hosts, which this one cannot see.
-                { Disk.Transport: "fc" or "fcoe" or "iscsi" or "nvme-tcp" or "nvme-rdma" or "nvme-fc" } =>
+                { Disk: { } disk } when SpecialDisks.SanNoun(disk) is not null =>
                     plain with { WhyNone = "it is on a SAN, where a drive's own erase may reach other machines' disks" },
                 _ when node.Name.StartsWith("nvme", StringComparison.Ordinal) => await NvmeAsync(device, node, plain),
                 _ when node["device/vendor"] == "ATA" => await AtaAsync(device, plain),

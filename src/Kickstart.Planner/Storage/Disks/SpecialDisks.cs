@@ -6,13 +6,13 @@ internal static class SpecialDisks
     public const string MultipathDisk = "a multipath disk";
 
     /// <summary>Whether other machines may reach a disk too.</summary>
-    public static bool MayBeShared(StorageGraph graph, Node disk) => SanNoun(disk) is not null || graph.Multipathed.Contains(disk);
+    public static bool MayBeShared(StorageGraph graph, Node disk) => SanNoun(disk.Device.Disk!) is not null || graph.Multipathed.Contains(disk);
 
     /// <summary>What makes a disk one that is used only when it is named; null for an ordinary disk.</summary>
     public static string? OnlyWhenNamed(StorageGraph graph, Node disk) => disk.Device.Disk!.Transport?.ToLowerInvariant() switch
     {
         "usb" => "a USB disk",
-        _ when SanNoun(disk) is { } noun => noun,
+        _ when SanNoun(disk.Device.Disk) is { } noun => noun,
         _ when graph.Multipathed.Contains(disk) => MultipathDisk,
         _ when disk.Device.Disk.Composer() is { } technology => technology.Noun,
         _ when disk.Device.Disk.Removable => "removable",
@@ -20,7 +20,8 @@ internal static class SpecialDisks
         _ => null,
     };
 
-    private static string? SanNoun(Node disk) => disk.Device.Disk!.Transport?.ToLowerInvariant() switch
+    /// <summary>Null for a disk that is not on a SAN.</summary>
+    public static string? SanNoun(Disk disk) => disk.Transport?.ToLowerInvariant() switch
     {
         "fc" or "fcoe" => "a Fibre Channel disk",
         "iscsi" => "an iSCSI disk",
