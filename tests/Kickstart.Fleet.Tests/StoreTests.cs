@@ -16,7 +16,7 @@ public sealed class DatabaseTests
     public async Task A_file_that_cannot_be_opened_is_named_with_the_fix()
     {
         using var folder = new ScratchFolder();
-        var refused = await Assert.ThrowsAsync<FleetException>(() => Database.OpenSqliteAsync(folder.Path));
+        var refused = await Assert.ThrowsAnyAsync<System.Data.Common.DbException>(() => Database.OpenSqliteAsync(folder.Path));
         Assert.Contains($"cannot open {folder.Path} for writing; run this as the user that runs the server", refused.Message);
     }
 }

@@ -30,7 +30,8 @@ internal sealed class Database : IAsyncDisposable
         }
         catch (SqliteException denied) when (denied.SqliteErrorCode is SQLitePCL.raw.SQLITE_CANTOPEN or SQLitePCL.raw.SQLITE_READONLY)
         {
-            throw new FleetException($"cannot open {file} for writing; run this as the user that runs the server, such as with sudo");
+            throw new SqliteException(
+                $"cannot open {file} for writing; run this as the user that runs the server, such as with sudo", denied.SqliteErrorCode);
         }
     }
 
