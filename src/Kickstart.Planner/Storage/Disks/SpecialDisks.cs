@@ -6,7 +6,8 @@ internal static class SpecialDisks
     public const string MultipathDisk = "a multipath disk";
 
     /// <summary>Whether other machines may reach a disk too.</summary>
-    public static bool MayBeShared(StorageGraph graph, Node disk) => SanNoun(disk.Device.Disk!) is not null || graph.Multipathed.Contains(disk);
+    public static bool MayBeShared(StorageGraph graph, Node disk) =>
+        SanNoun(disk.Device.Disk!) is not null || graph.Multipathed.Contains(disk);
 
     /// <summary>What makes a disk one that is used only when it is named; null for an ordinary disk.</summary>
     public static string? OnlyWhenNamed(StorageGraph graph, Node disk) => disk.Device.Disk!.Transport?.ToLowerInvariant() switch
