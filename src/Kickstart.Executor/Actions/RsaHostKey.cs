@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
-using Kickstart.Planner.Settings;
 
 namespace Kickstart.Executor.Actions;
 

@@ -27,9 +27,9 @@ internal sealed class DiskSelection
         FindNamed();
         foreach (var disk in graph.Disks.Where(disk => !named.ContainsKey(disk)))
         {
-            if (SpecialDisks.OnlyWhenNamed(graph, disk) is { } what
-                && graph.OutOfReach.TryAdd(disk, $"it is {what}, and the file does not name it"))
+            if (!graph.OutOfReach.ContainsKey(disk) && SpecialDisks.OnlyWhenNamed(graph, disk) is { } what)
             {
+                graph.OutOfReach.Add(disk, $"it is {what}, and the file does not name it");
                 graph.Unnamed.Add(disk);
             }
         }
