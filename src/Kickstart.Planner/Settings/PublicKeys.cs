@@ -6,13 +6,16 @@ namespace Kickstart.Planner.Settings;
 internal static class PublicKeys
 {
     public static IEnumerable<Diagnostic> Check(Document document) =>
-        from key in document.All<SshKeyCommand>()
-        where !IsWhole(key)
-        select SettingsCodes.BrokenKey.At(key.Span, $"this is no whole public key, so it will not let {key.UserName} in",
+        from line in document.All<SshKeyCommand>().Select(line => (line.Span, line.UserName, Key: (string?)line.Key))
+            .Concat(document.All<SshPwCommand>().Select(line => (line.Span, line.UserName, line.Key)))
+        where line.Key is not null && !IsWhole(line.Key)
+        select SettingsCodes.BrokenKey.At(line.Span, $"this is no whole public key, so it will not let {line.UserName} in",
             "paste the whole line of your .pub file, such as ~/.ssh/id_ed25519.pub");
 
-    /// <summary>Options may come before the key's type, and a comment after its data.</summary>
-    public static bool IsWhole(SshKeyCommand line) => line.Key.Split(' ', '\t').Skip(1).Any(IsKeyData);
+    public static bool IsWhole(SshKeyCommand line) => IsWhole(line.Key);
+
+    // Options may come before the key's type, and a comment after its data.
+    private static bool IsWhole(string key) => key.Split(' ', '\t').Skip(1).Any(IsKeyData);
 
     // RFC 4253, 6.6: the key's type and then its numbers, each after its length.
     private static bool IsKeyData(string word)

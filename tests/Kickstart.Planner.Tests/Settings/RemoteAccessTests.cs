@@ -44,9 +44,9 @@ public sealed class RemoteAccessTests
     [InlineData("~/.ssh/id_ed25519.pub", false)]
     public void Only_a_whole_key_is_a_way_in(string key, bool isWhole)
     {
-        var text = $"liveimg --url=file:///os.tar\nsshkey --username=root '{key}'";
+        var text = $"liveimg --url=file:///os.tar\nsshkey --username=root '{key}'\nsshpw --username=root --sshkey '{key}'";
         var document = KickstartParser.Parse("case.ks", text, new ParseOptions()).Document;
-        Assert.Equal(isWhole, SettingsPlanner.Check(document).All(found => found.Code != "KS0761"));
+        Assert.Equal(isWhole ? 0 : 2, SettingsPlanner.Check(document).Count(found => found.Code == "KS0761"));
         Assert.Equal(isWhole, Logins.Intention(document).Contains("root (SSH key)"));
     }
 
