@@ -102,9 +102,11 @@ internal sealed class SshServer(BootContext boot, BootNetwork network)
             await boot.RunAsync("dropbearkey", "-t", "ed25519", "-f", $"{KeyFolder}/fresh_key");
         }
 
-        // It goes into the background by itself, and must not be what the kernel kills for memory.
-        var (keys, port) = (Directory.GetFiles(KeyFolder), boot.Options.Ssh.Port);
+        // Newer versions of dropbearkey leave a .pub file beside the key.
+        var (keys, port) = (Directory.GetFiles(KeyFolder, "*_key"), boot.Options.Ssh.Port);
         string[] arguments = ["-p", $"{port}", .. keys.SelectMany(key => new[] { "-r", key })];
+
+        // It goes into the background by itself, and must not be what the kernel kills for memory.
         if (await (boot.Tools with { Killable = false }).RunAsync(program, arguments, CancellationToken.None) is { Succeeded: false } ended)
         {
             throw InitCodes.ToolFailed.Stop($"the SSH server did not start: {ended.Complaint}");

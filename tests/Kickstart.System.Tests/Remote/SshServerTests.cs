@@ -59,6 +59,15 @@ public sealed class SshServerTests
     }
 
     [Fact]
+    [Trait("Tier", "All")]
+    public async Task A_newer_dropbear_starts_too()
+    {
+        using var machine = await NewerInstaller.MachineAsync(1, ByteSize.MiB(64));
+        var outcome = await machine.InstallAsync("sshpw --username=bob first-secret\n%pre --erroronfail\npidof dropbear\n%end\n");
+        outcome.Expect().Console.Shows("SSH on port 22, host key ssh-ed25519 SHA256:");
+    }
+
+    [Fact]
     public async Task Without_a_key_or_a_password_no_server_runs()
     {
         using var machine = Machine();

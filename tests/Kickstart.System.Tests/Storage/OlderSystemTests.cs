@@ -12,8 +12,6 @@ public sealed class OlderSystemTests(ITestOutputHelper output)
         poweroff
         """;
 
-    private static readonly Lazy<Task<(string Kernel, string Initramfs)>> Testing = new(BuildAsync);
-
     [Theory]
     [InlineData(BootCases.EncryptedMirror, "/dev/mapper/system-root ext4")]
     [InlineData(BootCases.BtrfsSubvolumes, "/dev/vda1[/root] btrfs")]
@@ -21,7 +19,7 @@ public sealed class OlderSystemTests(ITestOutputHelper output)
     [InlineData($"part /boot --size=300\n{BootCases.ZfsRoot}", "rpool/root zfs")]
     public async Task Debian_12_boots_from_what_the_preview_showed(string storage, string root)
     {
-        using var machine = await NewInstallerAsync(storage == BootCases.EncryptedMirror ? 2 : 1, ByteSize.GiB(3));
+        using var machine = await NewerInstaller.MachineAsync(storage == BootCases.EncryptedMirror ? 2 : 1, ByteSize.GiB(3));
         var isZfs = root.EndsWith("zfs", StringComparison.Ordinal);
         var text = $"{storage}\n{await machine.LiveImgAsync(await Artifacts.DebianAsync(isZfs ? "zfs" : "virtual"))}\n{Common}\n";
         Disk[] disks = [.. machine.Disks.Select((_, index) => new Disk($"vd{(char)('a' + index)}", ByteSize.GiB(3)))];
@@ -50,7 +48,7 @@ public sealed class OlderSystemTests(ITestOutputHelper output)
     [Fact]
     public async Task Debian_12s_ZFS_imports_our_pool_and_not_the_one_that_zpool_alone_makes()
     {
-        using var machine = await NewInstallerAsync(2, ByteSize.MiB(256));
+        using var machine = await NewerInstaller.MachineAsync(2, ByteSize.MiB(256));
         await using (var newer = await GuestShell.StartAsync(machine))
         {
             (await newer.ApplyAsync("part zfs.1 --ondisk=vda --grow\nzpool ours zfs.1\nzfs /srv ours/srv")).Expect();
@@ -71,7 +69,7 @@ public sealed class OlderSystemTests(ITestOutputHelper output)
     [Fact]
     public async Task Debian_12s_kernel_and_tools_take_the_arrays_and_file_systems()
     {
-        using var machine = await NewInstallerAsync(4, ByteSize.GiB(1));
+        using var machine = await NewerInstaller.MachineAsync(4, ByteSize.GiB(1));
         string Members(string name, int count, int size) =>
             string.Concat("abcd"[..count].Select(disk => $"part {name}{disk} --size={size} --ondisk=vd{disk}\n"));
         var text = Members("raid.0", 2, 32) + Members("raid.1", 3, 48) + Members("raid.e", 2, 64) + Members("btrfs.", 2, 128) + """
@@ -116,24 +114,5 @@ public sealed class OlderSystemTests(ITestOutputHelper output)
                 mount -t $type $device /run/seen; touch /run/seen/written; umount /run/seen
             done
             """);
-    }
-
-    private static async Task<TestMachine> NewInstallerAsync(int disks, ByteSize size)
-    {
-        var (kernel, initramfs) = await Testing.Value;
-        return new TestMachine
-        {
-            Memory = ByteSize.GiB(1),
-            Initramfs = initramfs,
-            Adjust = guest => guest.Boot is KernelBoot boot ? guest with { Boot = boot with { Kernel = kernel } } : guest,
-        }.WithDisks(disks, size);
-    }
-
-    private static async Task<(string, string)> BuildAsync()
-    {
-        var root = (await Host.CheckAsync(Repository.PathTo("scripts", "suite-zfs"), "forky")).Trim();
-        var image = Repository.PathTo("artifacts", "initramfs-forky.img");
-        (await Host.KickstartAsync("image", "build", "--root", root, "--drivers", "virtual", "-o", image)).Expect();
-        return (KernelTree.Locate(root, null).Image, image);
     }
 }
