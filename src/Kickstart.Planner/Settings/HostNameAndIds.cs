@@ -139,6 +139,7 @@ internal static class HostNameAndIds
             if (name.Split('_') is ["dropbear", var type, "host", "key"])
             {
                 draft.Remove($"/etc/dropbear/{name}");
+                draft.Remove($"/etc/dropbear/{name}.pub");
                 draft.Run(null, $"Make a fresh {type} host key", new RunTool("dropbearkey", ["-t", type, "-f", $"/etc/dropbear/{name}"]));
             }
         }

@@ -37,7 +37,11 @@ internal static class SampleImages
             }),
         "networkd" => Image(["systemctl"], ["systemd-networkd.service", "systemd-resolved.service"], []),
         "netplan" => Image(["systemctl", "netplan", "cloud-init"], ["systemd-networkd.service", "systemd-resolved.service"], []),
-        _ => Image(Basics, [], []),
+        _ => Image([.. Basics, "dropbearkey"], [], new()
+        {
+            ["/etc/dropbear/dropbear_ed25519_host_key"] = "shared",
+            ["/etc/dropbear/dropbear_ed25519_host_key.pub"] = "shared",
+        }),
     };
 
     private static Dictionary<string, string> Image(string[] programs, string[] units, Dictionary<string, string> files)
