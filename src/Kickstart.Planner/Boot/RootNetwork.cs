@@ -57,12 +57,14 @@ internal sealed class RootNetwork
             .. Stack.SelectMany(DracutDevice), .. used.Select(each => DracutAddress(each.Link, each.Ipv6)), .. DracutGeneral(),
             .. NameServers.Select(server => $"nameserver={server}"),
         ],
+
+        // Never a plain ip=dhcp: clevis takes that for the name of a card, and starts no network.
         InitramfsTools when used is [var (link, _)] =>
         [
             .. link.Mac is { } mac ? [$"BOOTIF=01-{mac.Replace(':', '-')}"] : Array.Empty<string>(),
             "ip=" + (Static(link, link.Mac is null ? link.Name : null, ipv6: false) is { } address
                 ? string.Join(':', NameServers.Where(server => !server.Contains(':')).Take(2).Prepend(address))
-                : link is { Mac: null, Name: { } name } ? $":::::{name}:dhcp" : "dhcp"),
+                : $":::::{(link.Mac is null ? link.Name : null)}:dhcp"),
         ],
         _ => [],
     };

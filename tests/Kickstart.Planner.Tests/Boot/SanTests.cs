@@ -84,8 +84,8 @@ public sealed class SanTests
     }
 
     [Theory]
-    [InlineData("debian", "", "ip=dhcp")]
-    [InlineData("debian", "network --device=52:54:00:12:34:56", "BOOTIF=01-52-54-00-12-34-56 ip=dhcp")]
+    [InlineData("debian", "", "ip=::::::dhcp")]
+    [InlineData("debian", "network --device=52:54:00:12:34:56", "BOOTIF=01-52-54-00-12-34-56 ip=::::::dhcp")]
     [InlineData("debian", "network --device=eno1\nnetwork --device=eno2 --ip=192.0.2.5/26", "ip=192.0.2.5:::255.255.255.192::eno2:none")]
     [InlineData("redhat", "network --device=52:54:00:12:34:56 --mtu=9000",
         "ifname=bootnet0:52:54:00:12:34:56 ip=bootnet0:dhcp:9000 rd.neednet=1")]
