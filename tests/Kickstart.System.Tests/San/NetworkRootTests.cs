@@ -29,6 +29,7 @@ public sealed class NetworkRootTests : IAsyncLifetime, IDisposable
 
     [Theory]
     [InlineData(4, "nfs4", $"root=nfs:{Server}:/root:actimeo=5")]
+    [InlineData(4, "nfs4", $"root=nfs:{Server}:/root:vers=4.1")]
     [InlineData(3, "nfs", $"root=/dev/nfs nfsroot={Server}:/root,actimeo=5")]
     public async Task NFS_in_the_version_that_the_server_has(int version, string type, string arguments)
     {
