@@ -37,11 +37,7 @@ internal static class SampleImages
             }),
         "networkd" => Image(["systemctl"], ["systemd-networkd.service", "systemd-resolved.service"], []),
         "netplan" => Image(["systemctl", "netplan", "cloud-init"], ["systemd-networkd.service", "systemd-resolved.service"], []),
-        _ => Image([.. Basics, "dropbearkey"], [], new()
-        {
-            ["/etc/dropbear/dropbear_ed25519_host_key"] = "shared",
-            ["/etc/dropbear/dropbear_ed25519_host_key.pub"] = "shared",
-        }),
+        _ => Image(Basics, [], []),
     };
 
     private static Dictionary<string, string> Image(string[] programs, string[] units, Dictionary<string, string> files)

@@ -200,6 +200,18 @@ public sealed class SettingsTests
         Assert.Equal([path], Plan("", Image("busybox", path)).Actions.OfType<RemoveFile>().Select(removal => removal.Path));
 
     [Fact]
+    public void A_dropbear_key_goes_with_its_public_file_which_dropbearkey_would_not_replace()
+    {
+        const string Key = "/etc/dropbear/dropbear_ed25519_host_key";
+        var files = SampleImages.Named("busybox");
+        (files[Key], files[$"{Key}.pub"], files["/bin/dropbearkey"]) = ("shared", "shared", "");
+        var steps = SettingsPlanner.Plan(Parse(""), new ListedImage(files), []).Actions;
+
+        Assert.Equal([Key, $"{Key}.pub"], steps.OfType<RemoveFile>().Select(removal => removal.Path));
+        Assert.Contains($"dropbearkey -t ed25519 -f {Key}", steps.OfType<RunTool>().Select(Line));
+    }
+
+    [Fact]
     public void Relabelling_leaves_kept_files_out_and_falls_back_to_the_first_boot()
     {
         var files = SampleImages.Named("redhat");
