@@ -30,6 +30,10 @@ internal sealed class StorageView
 
         Disks = [.. Remaining.Where(device => device.Kind == DeviceKind.Disk && involved.Contains(device.Id))];
 
+        // A volume that goes with its members has another id than its name.
+        involved.UnionWith(plan.Devices.Where(device => device is { Kind: DeviceKind.Disk, State: DeviceState.Destroy })
+            .Select(volume => volume.Name));
+
         // A second path to a used disk is that disk.
         Untouched =
         [

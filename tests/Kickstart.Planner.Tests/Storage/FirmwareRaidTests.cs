@@ -60,6 +60,15 @@ public sealed class FirmwareRaidTests
     }
 
     [Fact]
+    public void A_volume_that_goes_with_its_members_is_not_shown_as_untouched()
+    {
+        var plan = Vroc.Plan(Members + "part /srv");
+
+        Assert.DoesNotContain("Not touched", TextPreview.Render(plan));
+        Assert.Equal("the file clears its members", plan.DiskChoices.Single(choice => choice.Disk == "md126").Reason);
+    }
+
+    [Fact]
     public void Lsblk_shows_a_volume_that_can_be_kept() =>
         Assert.Equal("/data", Saved("firmware-raid.lsblk").Plan("mount md126p1 /data").Named("md126p1").MountPoint);
 

@@ -163,6 +163,11 @@ internal sealed class DiskSelection
 
     public ImmutableArray<DiskChoice> Choices() => [.. graph.Nodes.Where(node => node.Kind == DeviceKind.Disk).Select(disk =>
     {
+        if (disk.Device.State == DeviceState.Destroy)
+        {
+            return new DiskChoice(disk.Name, disk.IsUsed, "the file clears its members");
+        }
+
         var reason = graph.OutOfReach.GetValueOrDefault(disk) ?? (disk.IsUsed
             ? named.GetValueOrDefault(disk)
                 ?? (disk.Erased is not null ? "'erase' erases it"
