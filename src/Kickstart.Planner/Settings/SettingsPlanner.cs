@@ -8,15 +8,7 @@ internal sealed record SettingsPlan(
 internal static class SettingsPlanner
 {
     /// <summary>What is wrong whatever the image holds.</summary>
-    public static ImmutableArray<Diagnostic> Check(Document document) =>
-        document.Last<LiveImgCommand>() is not null || !document.UnresolvedIncludes.IsEmpty
-            ? [.. SettingsCheck.Run(document), .. PublicKeys.Check(document)]
-
-        // A network line also serves the installer, and a file that asks for ostree has been told that it will not run.
-        : document.ApplyRefusals.IsEmpty
-            && document.Typed.FirstOrDefault(line => line is not NetworkCommand && Describe(line) is not null) is { } first
-            ? [SettingsCodes.NoImage.At(first.Span, "settings are not carried out: the file installs no image", "add 'liveimg', or 'url'")]
-            : [];
+    public static ImmutableArray<Diagnostic> Check(Document document) => [.. CheckSettings(document), .. PublicKeys.Check(document)];
 
     /// <summary>What <see cref="Plan"/> will do, in words, for the preview.</summary>
     public static ImmutableArray<string> Intentions(Document document) =>
@@ -91,4 +83,14 @@ internal static class SettingsPlanner
             + (network.Hostname is { } host ? $", and name the host {host}" : ""),
         _ => null,
     };
+
+    private static ImmutableArray<Diagnostic> CheckSettings(Document document) =>
+        document.Last<LiveImgCommand>() is not null || !document.UnresolvedIncludes.IsEmpty
+            ? [.. SettingsCheck.Run(document)]
+
+        // A network line also serves the installer, and a file that asks for ostree has been told that it will not run.
+        : document.ApplyRefusals.IsEmpty
+            && document.Typed.FirstOrDefault(line => line is not NetworkCommand && Describe(line) is not null) is { } first
+            ? [SettingsCodes.NoImage.At(first.Span, "settings are not carried out: the file installs no image", "add 'liveimg', or 'url'")]
+            : [];
 }

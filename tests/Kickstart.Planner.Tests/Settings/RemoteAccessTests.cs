@@ -51,6 +51,13 @@ public sealed class RemoteAccessTests
     }
 
     [Fact]
+    public void A_cut_key_for_the_installer_is_found_in_a_file_that_installs_no_OS()
+    {
+        var document = KickstartParser.Parse("case.ks", "sshpw --username=root --sshkey 'ssh-rsa AAAAB3Nz'", new ParseOptions()).Document;
+        Assert.Equal("KS0761", Assert.Single(SettingsPlanner.Check(document)).Code);
+    }
+
+    [Fact]
     public void It_keeps_the_port_the_host_keys_and_the_addresses_whatever_the_image_configures()
     {
         var steps = Plan(Key, 2222, null, null).Actions;
