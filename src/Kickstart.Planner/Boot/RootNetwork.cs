@@ -57,15 +57,9 @@ internal sealed class RootNetwork
             .. Stack.SelectMany(DracutDevice), .. used.Select(each => DracutAddress(each.Link, each.Ipv6)), .. DracutGeneral(),
             .. NameServers.Select(server => $"nameserver={server}"),
         ],
-
-        // Never a plain ip=dhcp: clevis takes that for the name of a card, and starts no network.
-        InitramfsTools when used is [var (link, _)] =>
-        [
-            .. link.Mac is { } mac ? [$"BOOTIF=01-{mac.Replace(':', '-')}"] : Array.Empty<string>(),
-            "ip=" + (Static(link, link.Mac is null ? link.Name : null, ipv6: false) is { } address
-                ? string.Join(':', NameServers.Where(server => !server.Contains(':')).Take(2).Prepend(address))
-                : $":::::{(link.Mac is null ? link.Name : null)}:dhcp"),
-        ],
+        InitramfsTools when used is [var (link, _)] => link.Mac is { } mac
+            ? [$"BOOTIF=01-{mac.Replace(':', '-')}", InitramfsToolsAddress(link, name: null)]
+            : [InitramfsToolsAddress(link, link.Name)],
         _ => [],
     };
 
@@ -164,6 +158,11 @@ internal sealed class RootNetwork
         var mtu = link.Line.Mtu is { } size && name is not null ? $":{size}" : "";
         return $"ip={Static(link, name, ipv6) ?? Wording.Join(":", name, method)}{mtu}";
     }
+
+    // Never a plain ip=dhcp: clevis takes that for the name of a card, and starts no network.
+    private string InitramfsToolsAddress(NetworkLink link, string? name) => Static(link, name, ipv6: false) is { } address
+        ? "ip=" + string.Join(':', NameServers.Where(server => !server.Contains(':')).Take(2).Prepend(address))
+        : $"ip=:::::{name}:dhcp";
 
     private string[] DracutGeneral() => used switch
     {

@@ -28,6 +28,16 @@ public sealed class TangBootTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public async Task With_initramfs_tools_Tang_is_reached_by_DHCP_when_the_file_names_no_card()
+    {
+        using var tang = await TangPeer.StartAsync(output);
+        using var machine = new TestMachine { Memory = ByteSize.MiB(1024) }.WithDisks(1, ByteSize.GiB(3));
+        await InstallAsync(machine, await FileAsync(machine, "clevis", $"--unlock=tang {tang.Options}", "--unlock=keyfile", ""));
+
+        (await machine.BootDebianAsync()).Shows("bound: tang");
+    }
+
+    [Fact]
     public async Task With_dracut_either_Tang_or_the_TPM_opens_both_volumes_and_without_them_one_passphrase_does()
     {
         using var tang = await TangPeer.StartAsync(output);
