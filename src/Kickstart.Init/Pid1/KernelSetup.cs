@@ -56,6 +56,9 @@ internal sealed class KernelSetup(BootContext boot)
         Supply("/etc/hosts", "127.0.0.1 localhost\n::1 localhost\n");
         Supply("/etc/nsswitch.conf", "passwd: files\ngroup: files\nhosts: files dns\n");
 
+        // Only where this file exists does a newer mdmon ask to outlive the switch to the root. Without mdmon, writes there hang.
+        Supply("/etc/initrd-release", "ID=kickstart\n");
+
         // Under /run it also binds the real system's udevd, as it does with dracut.
         if (!boot.Options.Blacklist.IsEmpty)
         {

@@ -45,7 +45,6 @@ internal sealed class RootMounter
     /// <param name="mayResume">False after a kickstart file: a hibernated system's picture of its disks is out of date by then.</param>
     public async Task PrepareAsync(bool mayResume)
     {
-        SwitchRoot.MarkInitramfs();
         if (boot.Options.File is not null)
         {
             await new Udev(boot).RereadAsync();

@@ -11,9 +11,6 @@ internal static class SwitchRoot
 
     public static bool IsReady => File.Exists(Order);
 
-    /// <summary>Only where this file exists does a newer mdmon ask to outlive the switch. Without mdmon, writes to the root hang.</summary>
-    public static void MarkInitramfs() => File.WriteAllText("/etc/initrd-release", "ID=kickstart\n");
-
     public static void Prepare(string init) => File.WriteAllText(Order, init);
 
     public static void Run(string[] arguments)

@@ -8,15 +8,18 @@ public sealed class FirmwareRaidTests
         ignoredisk --only-use=md/Volume0
         clearpart --all
         part /boot --size=200
-        part / --grow
+        part / --grow --label=system
         """;
 
     [Theory]
-    [InlineData("imsm")]
-    [InlineData("ddf")]
-    public async Task A_volume_is_read_without_a_write_installed_on_booted_from_and_given_up(string metadata)
+    [InlineData("imsm", 12)]
+    [InlineData("ddf", 12)]
+    [InlineData("imsm", 13)]
+    [InlineData("ddf", 13)]
+    public async Task A_volume_is_read_without_a_write_installed_on_booted_from_and_given_up(string metadata, int debian)
     {
-        using var machine = await WithMirrorAsync(metadata, ByteSize.MiB(700));
+        using var machine = await (debian == 13 ? ServerImages.Debian13MachineAsync() : ServerImages.MachineAsync());
+        await AddMirrorAsync(machine, metadata, ByteSize.MiB(700));
         var file = $"{Layout}\n{await machine.LiveImgAsync(await ServerImages.TinyOsAsync())}\n";
         Task<string[]> HashesAsync() => Task.WhenAll(machine.Disks.Select(disk => Host.Sha256Async(disk.File)));
         var before = await HashesAsync();
@@ -25,13 +28,13 @@ public sealed class FirmwareRaidTests
             .Console.Matches("KS0460");
         Assert.Equal(before, await HashesAsync());
 
+        // The new root is written to in the same boot, which hangs unless the install's mdmon outlives the switch.
         var run = (await machine.InstallAsync($"""
             {file}
             %post --erroronfail
             echo 'cat /proc/mdstat' >/etc/rc.local
             %end
-            poweroff
-            """)).Expect();
+            """, $"root=LABEL=system rw rd.md.{metadata}=1", until: "tiny-os: done")).Expect();
         Assert.DoesNotMatch("warning KS0[56]", run.Console);
 
         (await machine.BootAsync()).Matches(@"tiny-os: / is ext4 on /dev/md\d+p2", @"active raid1 sd", @"\[UU\]");
@@ -46,13 +49,14 @@ public sealed class FirmwareRaidTests
             %end
             poweroff
             """)).Expect();
-        cleared.Console.Matches(@"md\d+p2 .* ext4 +removed");
+        cleared.Console.Matches(@"md\d+p2 .* ext4 ""system"" +removed");
     }
 
     [Fact]
     public async Task Debian_boots_from_a_DDF_mirror()
     {
-        using var machine = await WithMirrorAsync("ddf", ByteSize.GiB(2), memoryMiB: 2048);
+        using var machine = await ServerImages.MachineAsync(memoryMiB: 2048);
+        await AddMirrorAsync(machine, "ddf", ByteSize.GiB(2));
         (await machine.InstallAsync($"""
             {ExampleStorageTests.StorageOf(new Example("firmware-raid").Text).Replace("4GiB", "64MiB")}
             {await machine.LiveImgAsync(await Artifacts.DebianAsync("virtual"))}
@@ -66,9 +70,8 @@ public sealed class FirmwareRaidTests
             .Matches("system=running", @"/ +/dev/md\d+p2 +xfs +rw", "Active Devices : 2", "updated=0");
     }
 
-    private static async Task<TestMachine> WithMirrorAsync(string metadata, ByteSize size, int memoryMiB = 768)
+    private static async Task AddMirrorAsync(TestMachine machine, string metadata, ByteSize size)
     {
-        var machine = await ServerImages.MachineAsync(memoryMiB: memoryMiB);
         foreach (var serial in new[] { "member-1", "member-2" })
         {
             machine.AddDisk(size, DiskBus.Scsi);
@@ -81,6 +84,5 @@ public sealed class FirmwareRaidTests
             mdadm --create /dev/md/Volume0 --quiet --run --level=1 --assume-clean --raid-devices=2 /dev/md/set
             udevadm settle; mdadm --stop /dev/md/Volume0; mdadm --stop /dev/md/set; sync
             """);
-        return machine;
     }
 }

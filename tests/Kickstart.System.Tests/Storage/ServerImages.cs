@@ -10,10 +10,26 @@ internal static class ServerImages
 
     private static readonly Lazy<Task<(string Initramfs, string TinyOs)>> Built = new(BuildAsync);
 
+    private static readonly Lazy<Task<(string Kernel, string Initramfs)>> BuiltFromDebian13 = new(BuildFromDebian13Async);
+
+    private static string Folder => Repository.PathTo("artifacts", "server-images");
+
     public static async Task<string> TinyOsAsync() => (await Built.Value).TinyOs;
 
     public static async Task<TestMachine> MachineAsync(Firmware firmware = Firmware.Bios, int memoryMiB = 768) =>
         new(firmware) { Initramfs = (await Built.Value).Initramfs, Memory = ByteSize.MiB(memoryMiB) };
+
+    /// <summary>Its installer has the kernel and the tools of Debian 13.</summary>
+    public static async Task<TestMachine> Debian13MachineAsync()
+    {
+        var (kernel, initramfs) = await BuiltFromDebian13.Value;
+        return new TestMachine
+        {
+            Memory = ByteSize.MiB(768),
+            Initramfs = initramfs,
+            Adjust = guest => guest.Boot is KernelBoot boot ? guest with { Boot = boot with { Kernel = kernel } } : guest,
+        };
+    }
 
     /// <summary>Logs in to a real system as root, and returns what the commands print once it has started.</summary>
     public static async Task<string> AskAsync(this RunningGuest guest, string commands)
@@ -35,17 +51,30 @@ internal static class ServerImages
 
     private static async Task<(string, string)> BuildAsync()
     {
-        var folder = Directory.CreateDirectory(Repository.PathTo("artifacts", "server-images", "boot")).Parent!.FullName;
-        var (wrapper, os) = ($"{folder}/mdadm", $"{folder}/tiny-os.tar");
         var initrd = $"boot/{Path.GetFileName(Artifacts.Kernel).Replace("vmlinuz", "initrd.img")}";
-        await File.WriteAllTextAsync(wrapper, Mdadm);
-        await Host.CheckAsync("chmod", "755", wrapper);
-        await Host.CheckAsync(Artifacts.Kickstart, "image", "build", "--root", Artifacts.GuestRoot, "--drivers", "virtual",
-            "--compress", "lz4", "--program", "multipath", "--program", "mdmon", "-o", $"{folder}/{initrd}",
-            "--add", $"{wrapper}:/usr/sbin/mdadm", "--add", $"{Artifacts.GuestRoot}/usr/sbin/mdadm:/usr/sbin/mdadm.real");
+        var os = $"{Folder}/tiny-os.tar";
+        await BuildImageAsync(Artifacts.GuestRoot, $"{Folder}/{initrd}");
         File.Copy(Artifacts.TinyOs, os, overwrite: true);
         await Host.CheckAsync("tar", "--delete", "--file", os, $"./{initrd}");
-        await Host.CheckAsync("tar", "--append", "--file", os, "--owner=0", "--group=0", "--directory", folder, $"./{initrd}");
-        return ($"{folder}/{initrd}", os);
+        await Host.CheckAsync("tar", "--append", "--file", os, "--owner=0", "--group=0", "--directory", Folder, $"./{initrd}");
+        return ($"{Folder}/{initrd}", os);
+    }
+
+    private static async Task<(string, string)> BuildFromDebian13Async()
+    {
+        var root = (await Host.CheckAsync(Repository.PathTo("scripts", "guest-root"), "trixie")).Trim();
+        var image = $"{Folder}/debian-13/initramfs.img";
+        await BuildImageAsync(root, image);
+        return (KernelTree.Locate(root, null).Image, image);
+    }
+
+    private static async Task BuildImageAsync(string root, string image)
+    {
+        var wrapper = $"{Directory.CreateDirectory(Path.GetDirectoryName(image)!).FullName}/mdadm";
+        await File.WriteAllTextAsync(wrapper, Mdadm);
+        await Host.CheckAsync("chmod", "755", wrapper);
+        await Host.CheckAsync(Artifacts.Kickstart, "image", "build", "--root", root, "--drivers", "virtual",
+            "--compress", "lz4", "--program", "multipath", "--program", "mdmon", "-o", image,
+            "--add", $"{wrapper}:/usr/sbin/mdadm", "--add", $"{root}/usr/sbin/mdadm:/usr/sbin/mdadm.real");
     }
 }

@@ -52,13 +52,17 @@ internal sealed class DeviceUse(IReadOnlySet<BlockNode> known, IReadOnlySet<Bloc
         }
 
         return node.Partitions.Concat(node.Holders).Select(Of).FirstOrDefault(reason => reason is not null)
-            ?? (!IsHeld(node) && IsBusy(node)
+            ?? (!IsHeld(node) && IsBusy(node) && !IsOnHeldDisk(node)
                 ? $"{node.Shown} is open for exclusive use by a program or by a mount that we cannot see"
                 : null);
     }
 
     private bool IsHeld(BlockNode node) => claimed.Contains(node) || node.Holders.Any()
         || node.Partitions.Any(partition => node.IsMultipathMap || IsHeld(partition));
+
+    // The members of a firmware mirror can show the volume's partitions, and whoever holds a disk keeps those busy.
+    private bool IsOnHeldDisk(BlockNode node) =>
+        known.Any(disk => !disk.IsMultipathMap && disk.Holders.Any() && disk.Partitions.Contains(node));
 
     private static bool IsBusy(BlockNode node)
     {

@@ -37,16 +37,30 @@ internal sealed partial class FirmwareRaidTechnology
         string[] paths = [.. members.Select(member => member.Path)];
         var examined = await host.RunAsync(Mdadm, ["--examine", "--brief", "--config=none", .. paths]);
         var arrays = examined.Output.Split('\n').Where(line => line.StartsWith("ARRAY ", StringComparison.Ordinal))
-            .Select(line => $"ARRAY {string.Join(' ', line.Split(' ').Where(word => word.Contains('=') && word[0] != '/'))}\n").ToList();
-        if (examined.Succeeded && !arrays.Exists(line => line.Contains(" member=", StringComparison.Ordinal)))
+            .Select(line => string.Join(' ', line.Split(' ').Where(word => word.Contains('=') && word[0] != '/'))).ToList();
+        var volumes = arrays.FindAll(IsVolumeLine);
+        if (examined.Succeeded && volumes.Count == 0)
         {
             return;
         }
 
-        host.WriteFile(ScratchConf, $"DEVICE containers {string.Join(' ', paths)}\nAUTO -all\n{string.Concat(arrays)}");
-        var result = examined.Succeeded
-            ? await host.RunAsync(Mdadm, "--assemble", "--scan", "--readonly", $"--config={ScratchConf}")
-            : examined;
+        var result = examined;
+        if (examined.Succeeded)
+        {
+            // mdadm 4.3 and 4.4 crash when --assemble starts a DDF container, and --incremental would start its volumes writable.
+            WriteConf(paths, arrays.Select(line => IsVolumeLine(line) ? $"<ignore> {line}" : line));
+            foreach (var path in paths)
+            {
+                result = await host.RunAsync(Mdadm, "--incremental", $"--config={ScratchConf}", path);
+            }
+        }
+
+        if (Holders(members, host).Any())
+        {
+            WriteConf(["containers"], volumes);
+            result = await host.RunAsync(Mdadm, "--assemble", "--scan", "--readonly", $"--config={ScratchConf}");
+        }
+
         if (!Holders(members, host).Any(holder => holder.Size > 0))
         {
             await StopAsync(members, host);
@@ -55,6 +69,11 @@ internal sealed partial class FirmwareRaidTechnology
                     + Wording.Printable(result.Complaint),
                 "to install on it, see to its disks in the firmware's setup; its members can still be cleared"));
         }
+
+        static bool IsVolumeLine(string line) => line.Contains(" member=", StringComparison.Ordinal);
+
+        void WriteConf(string[] devices, IEnumerable<string> lines) => host.WriteFile(ScratchConf,
+            $"DEVICE {string.Join(' ', devices)}\nAUTO -all\n{string.Concat(lines.Select(line => $"ARRAY {line}\n"))}");
     }
 
     /// <summary>Volumes before their container.</summary>
