@@ -17,6 +17,9 @@ internal interface IRunHost : IDisposable
     /// <summary>Makes the disks reachable.</summary>
     Task AttachAsync(Document document, CancellationToken cancellation);
 
+    /// <summary>Lets the disks appear before a script looks for them.</summary>
+    Task WaitForDisksAsync(CancellationToken cancellation);
+
     /// <summary>Lets the kernel and udev catch up with what a script did to the disks.</summary>
     Task RescanAsync(CancellationToken cancellation);
 

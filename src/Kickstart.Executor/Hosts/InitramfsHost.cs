@@ -11,6 +11,10 @@ internal sealed class InitramfsHost(ToolRunner tools, Reporter reporter) : Rescu
     private static readonly DiagnosticKind[] CuredByADisk =
         [StorageCodes.NoSuchDisk, StorageCodes.PossibleTypo, StorageCodes.RuleMismatch, StorageCodes.NoSuchDevice, StorageCodes.NoRoom];
 
+    /// <summary>There is no plan yet to say which disks are needed, and a %pre may be what attaches the first.</summary>
+    public override Task WaitForDisksAsync(CancellationToken cancellation) =>
+        new DiskPoller(DiskPoller.Snapshot, Reader.ReadAsync, TimeProvider.System).WaitUnreadAsync(HasDisk, LateDisk, cancellation);
+
     /// <summary>The plan's modules load while the disks prove steady. Those that fail to are named later, by the checks.</summary>
     public override async Task<MachineReading> ReadMachineAsync(Func<Inventory, Plan> plan, CancellationToken cancellation)
     {
@@ -43,4 +47,7 @@ internal sealed class InitramfsHost(ToolRunner tools, Reporter reporter) : Rescu
         before.ForEach(limit => File.WriteAllText(limit.Path, "1"));
         return new OnDispose(() => before.ForEach(limit => File.WriteAllText(limit.Path, limit.Value)));
     }
+
+    // Loop and RAM devices have no hardware behind them.
+    private static bool HasDisk() => SystemFiles.Names("/sys/block").Any(name => Directory.Exists($"/sys/block/{name}/device"));
 }

@@ -13,6 +13,8 @@ internal class RescueHost(ToolRunner tools) : IRunHost
 
     public Task AttachAsync(Document document, CancellationToken cancellation) => Task.CompletedTask;
 
+    public virtual Task WaitForDisksAsync(CancellationToken cancellation) => Task.CompletedTask;
+
     public Task RescanAsync(CancellationToken cancellation) => Reader.Tools.RunAsync("udevadm", ["settle"], cancellation);
 
     public virtual Task<MachineReading> ReadMachineAsync(Func<Inventory, Plan> plan, CancellationToken cancellation) =>

@@ -19,6 +19,21 @@ internal sealed class DiskPoller(Func<string> snapshot, Func<CancellationToken, 
         .Concat(SystemFiles.Names("/sys/block").Select(name => new BlockNode(name)["size"]))
         .Concat(SystemFiles.Names("/dev/disk").SelectMany(kind => SystemFiles.Names($"/dev/disk/{kind}"))));
 
+    /// <summary>Waits until there is a disk and the set is steady, and opens none of them.</summary>
+    public async Task WaitUnreadAsync(Func<bool> hasDisk, TimeSpan timeout, CancellationToken cancellation)
+    {
+        var started = time.GetTimestamp();
+        var (seen, since) = (snapshot(), started);
+        while (time.GetElapsedTime(started) < timeout && !(hasDisk() && time.GetElapsedTime(since) >= Quiet))
+        {
+            await Task.Delay(Interval, time, cancellation);
+            if (snapshot() is var now && now != seen)
+            {
+                (seen, since) = (now, time.GetTimestamp());
+            }
+        }
+    }
+
     public async Task<MachineReading> WaitAsync(Func<Inventory, bool> enough, TimeSpan timeout, Action<string> say,
         CancellationToken cancellation)
     {

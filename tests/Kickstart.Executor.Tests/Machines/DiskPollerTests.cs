@@ -24,6 +24,20 @@ public class DiskPollerTests
         Assert.InRange(clock.Seconds, 30, 30.5);
     }
 
+    [Theory]
+    [InlineData(new[] { 0.0 }, 1)]
+    [InlineData(new[] { 3, 3.5 }, 4.5)]
+    [InlineData(new double[0], 10)]
+    public async Task A_script_waits_for_a_first_disk_and_a_quiet_second_but_not_without_end(double[] arrivals, double seconds)
+    {
+        int Count() => arrivals.Count(at => at <= clock.Seconds);
+        var watch = new DiskPoller(() => $"{Count()}", _ => throw new InvalidOperationException("No disk may be read."), clock);
+
+        await watch.WaitUnreadAsync(() => Count() > 0, TimeSpan.FromSeconds(10), default);
+
+        Assert.InRange(clock.Seconds, seconds, seconds + 0.3);
+    }
+
     private async Task<int> DisksFoundAsync(int needed, double[] arrivals)
     {
         Inventory Now() => new([.. arrivals.Where(at => at <= clock.Seconds)

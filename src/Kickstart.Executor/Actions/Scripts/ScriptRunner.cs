@@ -28,6 +28,7 @@ internal sealed class ScriptRunner(RunContext run) : IDisposable
             await run.NeedNetworkAsync(document, cancellation);
         }
 
+        await run.Host.WaitForDisksAsync(cancellation);
         foreach (var script in Sections(document, ScriptKind.Pre))
         {
             using var noted = run.Request.RunJournal?.During(script.Summary, script.Source);

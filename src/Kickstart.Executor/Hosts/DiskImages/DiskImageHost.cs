@@ -29,6 +29,8 @@ internal sealed class DiskImageHost(RunContext run) : IRunHost
         await RescanAsync(cancellation);
     }
 
+    public Task WaitForDisksAsync(CancellationToken cancellation) => Task.CompletedTask;
+
     /// <summary>Shows the kernel each image's partitions: not every kernel reads tables by itself.</summary>
     /// <remarks>Without a range, partx stops at the first gap in the numbers.</remarks>
     public Task RescanAsync(CancellationToken cancellation) =>
