@@ -48,6 +48,7 @@ internal sealed class InitramfsHost(ToolRunner tools, Reporter reporter) : Rescu
         return new OnDispose(() => before.ForEach(limit => File.WriteAllText(limit.Path, limit.Value)));
     }
 
-    // Loop and RAM devices have no hardware behind them.
-    private static bool HasDisk() => SystemFiles.Names("/sys/block").Any(name => Directory.Exists($"/sys/block/{name}/device"));
+    // Loop and RAM devices have no hardware behind them, and the CD or stick that we started from is always there.
+    private static bool HasDisk() => SystemFiles.Names("/sys/block")
+        .Any(name => Directory.Exists($"/sys/block/{name}/device") && new BlockNode(name)["removable"] != "1");
 }
